@@ -1,0 +1,1 @@
+"""Evaluates the rule tree: exactly with sympy, in bulk with Polars, or for all data by proof."""

@@ -1,0 +1,111 @@
+"""Makes up small scenarios, smallest first, to look for one in which a claim fails."""
+
+from collections.abc import Callable, Iterator, Sequence
+from datetime import date, timedelta
+from fractions import Fraction
+from itertools import product
+from random import Random
+
+from hubspec.clock.periods import HOUR, day_start
+from hubspec.engine.evaluator import reach, with_owners
+from hubspec.engine.exact import OPERATORS, ExactEngine, Point
+from hubspec.engine.scenario import Scenario, indices_in
+from hubspec.engine.world import Member
+from hubspec.language.expressions import Expr, Number
+from hubspec.language.nodes import walk
+from hubspec.language.units import FLAG
+from hubspec.rulebook.model import (
+    HUB_BUS,
+    SCED_RUN,
+    TIME_DOMAINS,
+    Hub,
+    Index,
+    Variable,
+    closure,
+)
+
+TRIES = 120
+_ORDINARY = [Fraction(n) for n in (1, 2, 10, 30, 100, -10, 0)]
+
+
+class Sampler:
+    def __init__(self, formulas: Sequence[Expr], indices: Sequence[Index] = ()) -> None:
+        self._indices = with_owners([*indices, *indices_in(*formulas)])
+        variables = closure(*formulas)
+        self._inputs = [variable for variable in variables if variable.body is None]
+        bodies = [*formulas, *(variable.body for variable in variables if variable.body)]
+        figures = {n.value for body in bodies for n in walk(body) if isinstance(n, Number)}
+        # Faults hide at the rules' own figures, and just beside them.
+        nudges = (0, Fraction(1, 100), Fraction(-1, 100))
+        beside = {sign * f + nudge for f in figures for sign in (1, -1) for nudge in nudges}
+        self._edges = sorted(beside | {2 * each for each in beside}) or _ORDINARY
+
+    def scenario(self, random: Random, size: int) -> Scenario:
+        """Up to `size` members for each owner. Of a hub's Hub Buses, only a few have any."""
+        day = date(2024, 1, 1) + timedelta(days=random.randrange(366))
+        scenario = Scenario(day_start(day) + HOUR * random.randrange(23))
+        hub_buses: list[Member] = []
+        peopled: set[Member] = set()
+        for hub in dict.fromkeys(i.owner for i in self._indices if isinstance(i.owner, Hub)):
+            for part in hub.parts or (hub,):
+                hub_buses += [key for key in part.bus_keys if key not in hub_buses]
+                peopled.update(part.bus_keys[:size])
+        for index in self._indices:
+            if index.domain in (HUB_BUS, *TIME_DOMAINS):
+                continue
+            owners: list[Member] = [""]
+            if isinstance(index.owner, Index):
+                is_hub_bus = index.owner.domain == HUB_BUS
+                owners = hub_buses if is_hub_bus else scenario.all_members(index.owner.domain)
+            owned = scenario.members.setdefault(index.relation, {})
+            for owner in (each for each in owners if each not in owned):
+                fewest = 0 if owner or (index.period and index.domain != SCED_RUN) else 1
+                barren = owner in hub_buses and owner not in peopled
+                count = 0 if barren else max(random.randint(fewest, size) for _ in range(2))
+                stem = f"{owner}_" if owner else index.domain.lower()
+                numbers = range(1, count + 1)
+                owned[owner] = [n if index.domain == SCED_RUN else f"{stem}{n}" for n in numbers]
+        for variable in self._inputs:
+            values = scenario.values.setdefault(variable.table, {})
+            choices = [
+                [s.settlement_point]
+                if isinstance(s, Hub)
+                else (hub_buses if s.domain == HUB_BUS else scenario.all_members(s.domain))
+                for s in variable.subscripts
+            ]
+            for key in product(*choices):
+                values.setdefault(key, self._value(variable, random))
+        return scenario
+
+    def _value(self, variable: Variable, random: Random) -> Fraction:
+        if variable.unit == FLAG:
+            return Fraction(random.random() < 0.75)
+        pool = self._edges if random.random() < 0.35 else _ORDINARY
+        if variable.bound:
+            sign, limit = variable.bound
+            pool = [v for v in (*pool, limit - 1, limit + 1) if OPERATORS[sign](v, limit)]
+        return random.choice(pool)
+
+
+def points(engine: ExactEngine, indices: Sequence[Index], time: int) -> Iterator[Point]:
+    """Every way to give the indices a member."""
+    found = [Point(time, {})]
+    for index in with_owners(indices):
+        found = [inner for point in found for inner in engine.members(index, point) or ()]
+    return iter(found)
+
+
+def search(
+    formulas: Sequence[Expr],
+    indices: Sequence[Index],
+    is_witness: Callable[[ExactEngine, Point], bool],
+) -> tuple[Scenario, ExactEngine, Point] | None:
+    """The first scenario and point at which `is_witness` holds, replayed in the exact engine."""
+    sampler, random, span = Sampler(formulas, indices), Random(0), reach(*formulas)
+    for attempt in range(TRIES):
+        scenario = sampler.scenario(random, 1 + 3 * attempt // TRIES)
+        engine = ExactEngine(scenario.world(span), rational=Fraction)
+        for point in points(engine, indices, scenario.time):
+            if is_witness(engine, point):
+                return scenario, engine, point
+    return None

@@ -1,0 +1,90 @@
+"""The data that an engine evaluates the rules on: a calendar, values and domains' members."""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import polars as pl
+
+from hubspec.clock.columns import period_start
+from hubspec.clock.periods import Grain
+from hubspec.rulebook.model import SCED_RUN, TableKey
+
+Member = str | int
+Relation = tuple[str, str]
+RUNS: Relation = (SCED_RUN, Grain.INTERVAL.word)
+# The one input that the clock supplies, and no file does.
+TLMP: TableKey = ("TLMP", (SCED_RUN,))
+
+
+def member_type(domain: str) -> type[pl.DataType]:
+    return pl.Int64 if domain == SCED_RUN else pl.String
+
+
+@dataclass(frozen=True)
+class Table:
+    """Columns k0, k1, ... for the subscripts, `time` unless constant, and `value`.
+
+    Keys are unique. `file` and `row`, where present, say where a value was read.
+    """
+
+    frame: pl.DataFrame
+    grain: Grain = Grain.CONSTANT
+
+    @cached_property
+    def whole(self) -> bool:
+        value = self.frame["value"]
+        return bool((value == value.round()).all())
+
+
+@dataclass(frozen=True)
+class Membership:
+    """Columns `owner` and `member`. An owner in `known` with no rows has no members.
+
+    The owner is a period's start, a member of another domain, or "" for a domain with none.
+    """
+
+    frame: pl.DataFrame
+    known: pl.Series
+
+
+@dataclass(frozen=True)
+class World:
+    intervals: pl.Series
+    tables: dict[TableKey, Table] = field(default_factory=dict)
+    members: dict[Relation, Membership] = field(default_factory=dict)
+
+    def around(self, instants: pl.Series, grain: Grain) -> "World":
+        """Only what bears on the periods that hold the instants."""
+        if not grain:
+            return self
+        calendar = self.intervals.to_frame("time")
+        wanted = instants.to_frame("time").select(period_start(pl.col("time"), grain))
+        calendar = calendar.filter(
+            period_start(pl.col("time"), grain).is_in(wanted["time"].implode())
+        )
+        members = dict(self.members)
+        if runs := members.get(RUNS):
+            held = runs.frame.filter(pl.col("owner").is_in(calendar["time"].implode()))
+            members[RUNS] = replace(runs, frame=held)
+
+        def narrowed(key: TableKey, table: Table) -> Table:
+            frame = table.frame
+            if table.grain:
+                starts = calendar.select(period_start(pl.col("time"), table.grain))["time"]
+                frame = frame.filter(pl.col("time").is_in(starts.implode()))
+            if SCED_RUN in key[1] and RUNS in members:
+                column = pl.col(f"k{key[1].index(SCED_RUN)}")
+                frame = frame.filter(column.is_in(members[RUNS].frame["member"].implode()))
+            return Table(frame, table.grain)
+
+        tables = {key: narrowed(key, table) for key, table in self.tables.items()}
+        return World(calendar["time"], tables, members)
+
+
+def listed_members(domain: str, names: list[str]) -> dict[Relation, Membership]:
+    """A domain that belongs to nothing, with the given members."""
+    frame = pl.DataFrame({"owner": [""] * len(names), "member": names}, dict.fromkeys(_PAIR, str))
+    return {(domain, ""): Membership(frame, pl.Series([""]))}
+
+
+_PAIR = ("owner", "member")

@@ -1,0 +1,1 @@
+"""The rule language: text to a tree with source spans, and back."""

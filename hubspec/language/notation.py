@@ -1,0 +1,97 @@
+"""Prints a formula, on one line or folded to a width."""
+
+from collections.abc import Callable
+
+from hubspec.language import expressions as e
+
+Override = Callable[[e.Expr], str | None]
+
+_LEVELS = {"or": 1, "and": 2, "not": 3, "in": 4, "+": 5, "-": 5, "*": 6, "/": 6}
+_COMPARISON, _SIGN, _ATOM = 4, 7, 8
+
+
+def _no_override(_: e.Expr) -> None:
+    return None
+
+
+def show(expression: e.Expr, override: Override = _no_override) -> str:
+    """One line. `override` may give the text of any part, such as its value."""
+    return fold(expression, 10**9, 0, override)
+
+
+def fold(node: e.Expr, room: int, indent: int, override: Override = _no_override) -> str:
+    """The formula in `room` columns, with further lines indented by `indent`."""
+    if (text := override(node)) is not None:
+        return text
+    flat = _print(node, 10**9, None, override)
+    return flat if len(flat) <= room else _print(node, room, indent, override)
+
+
+def _level(node: e.Expr) -> int:
+    match node:
+        case e.Binary(operator):
+            return _LEVELS.get(operator, _COMPARISON)
+        case e.Unary(operator):
+            return _LEVELS["not"] if operator == "not" else _SIGN
+    return _ATOM
+
+
+def _chain(node: e.Binary) -> list[tuple[str, e.Expr, int]]:
+    """Each operand with the operator before it, and the level below which it needs brackets."""
+    match node:
+        case e.Binary("and", e.Binary(first, low, middle), e.Binary(second, again, high)) if (
+            middle == again and {first, second} <= {"<", "<=", ">", ">="}
+        ):
+            return [("", low, 5), (first, middle, 5), (second, high, 5)]
+    level = _level(node)
+    left = node.left
+    if isinstance(left, e.Binary) and _level(left) == level > _COMPARISON:
+        return [*_chain(left), (node.operator, node.right, level + 1)]
+    least = level + 1 if level == _COMPARISON else level
+    return [("", left, least), (node.operator, node.right, level + 1)]
+
+
+def _print(node: e.Expr, room: int, indent: int | None, override: Override) -> str:
+    def part(child: e.Expr, used: int, least: int = 0) -> str:
+        bracketed = _level(child) < least and override(child) is None
+        used += bracketed
+        text = fold(child, room - used, (indent or 0) + used, override)
+        return f"({text})" if bracketed else text
+
+    def arguments(head: str, terms: tuple[e.Expr, ...], tail: str = "") -> str:
+        gap = " " if indent is None else "\n" + " " * (indent + len(head) + 1)
+        return f"{head}({f',{gap}'.join(part(term, len(head) + 1) for term in terms)}{tail})"
+
+    match node:
+        case e.Number(digits, unit):
+            return digits + (unit if unit in ("", "%") else f" {unit}")
+        case e.Truth(value):
+            return str(value).lower()
+        case e.Hole(name):
+            return f"?{name}"
+        case e.Ref(name, subscripts):
+            inside = ", ".join(part(each, 0) for each in subscripts)
+            return f"{name}[{inside}]" if subscripts else name
+        case e.Unary(operator, operand):
+            sign = "not " if operator == "not" else operator
+            return sign + part(operand, len(sign), _level(node))
+        case e.Binary():
+            (_, first, least), *rest = _chain(node)
+            text = part(first, 0, least)
+            for operator, operand, least in rest:
+                piece = f"{operator} {part(operand, len(operator) + 1, least)}"
+                used = len(text.rpartition("\n")[2]) - ((indent or 0) if "\n" in text else 0)
+                fits = "\n" not in piece and used + 1 + len(piece) <= room
+                if indent is None or fits or operator in ("=", "!=", "in"):
+                    text += f" {piece}"
+                else:
+                    text += f"\n{' ' * indent}{piece}"
+            return text
+        case e.Call(function, terms):
+            return arguments(function, terms)
+        case e.Aggregate(function, index, condition, terms, if_empty):
+            where = f" where {show(condition, override)}" if condition else ""
+            head = f"{function}[{show(index)}{where}]"
+            tail = f" else {show(if_empty, override)}" if if_empty else ""
+            return arguments(head, terms, tail) if terms else head
+    raise TypeError(f"cannot print {type(node).__name__}")

@@ -1,0 +1,1 @@
+"""Sections and revisions, to the checked rules in force on a day."""

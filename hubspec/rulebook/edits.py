@@ -1,0 +1,197 @@
+"""Applies a revision's edits to the sections. An edit that does nothing is an error."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+from hubspec.language import revisions as r
+from hubspec.language import statements as s
+from hubspec.language.expressions import Ref
+from hubspec.language.nodes import Node, map_children, rewrite
+from hubspec.language.placement import check_placement
+from hubspec.language.source import RuleError
+from hubspec.rulebook import numbering, patterns
+
+_Change = Callable[[s.Block], s.Block]
+_Places = tuple[tuple[r.Place, ...], ...]
+
+
+@dataclass(frozen=True)
+class Editor:
+    """`credit` is the revision named in citations; text that it restores is not its own."""
+
+    revision: str
+    credit: tuple[str, ...]
+
+    def apply(self, root: s.Block, edit: s.Statement, places: _Places = ()) -> s.Block:
+        if isinstance(edit, r.Within):
+            for place in edit.places:
+                self._check_exists(root, (*places, (place,)), place)
+            for inner in edit.items:
+                root = self.apply(root, inner, (*places, edit.places))
+            return root
+        for part in _one_at_a_time(edit):
+            edited = _within(root, places, self._change_for(part))
+            if edited == root:
+                remedy = "check it against the rules of that day; --as-of picks another day"
+                raise self._fault("this edit matches nothing, or changes nothing", part, remedy)
+            root = edited
+        check_placement(root)
+        return root
+
+    def _fault(self, message: str, node: Node, remedy: str) -> RuleError:
+        return RuleError("conflict", message, node.span, remedy, f"revision {self.revision}")
+
+    def _check_exists(self, root: s.Block, places: _Places, place: r.Place) -> None:
+        found: list[s.Block] = []
+
+        def note(block: s.Block) -> s.Block:
+            found.append(block)
+            return block
+
+        _within(root, places, note)
+        if not found:
+            remedy = "check the number or title against the rules of that day"
+            raise self._fault("the rules have no such place", place, remedy)
+
+    def _stamped(self, node: Node) -> Node:
+        if not isinstance(node, s.Statement):
+            return node
+        return replace(node, revised_by=(*node.revised_by, *self.credit))
+
+    def _change_for(self, edit: s.Statement) -> _Change:
+        match edit:
+            case r.Insert():
+                new = rewrite(edit, self._stamped).items[0]
+                return lambda block: self._insert(block, new)
+            case r.Replace():
+                items = rewrite(edit, self._stamped).items
+                return lambda block: _replace(block, items)
+            case r.Delete((target,)):
+                return lambda block: _delete(block, target)
+            case r.Change():
+                return self._each_statement(lambda item: patterns.changed(item, edit))
+        assert isinstance(edit, r.Rename)
+        return self._each_statement(lambda item: patterns.renamed(item, edit))
+
+    def _each_statement(self, change: Callable[[s.Statement], s.Statement]) -> _Change:
+        def visit(node: Node) -> Node:
+            if not isinstance(node, s.Statement):
+                return node
+            node = map_children(node, visit)
+            return node if (new := change(node)) is node else self._stamped(new)
+
+        return lambda block: map_children(block, visit)
+
+    def _insert(self, block: s.Block, new: s.Statement) -> s.Block:
+        if isinstance(new, s.Bus) and not isinstance(block, s.Hub):
+            return _at(block, r.Target("hub"), lambda hub: self._insert(hub, new))
+        if isinstance(new, s.Section) and any(_key(item) == _key(new) for item in block.items):
+            remedy = "write `replace section` to change it"
+            raise self._fault(f'there is already a section "{new.title}"', new, remedy)
+        return replace(block, items=numbering.inserted(block.items, new))
+
+
+def _one_at_a_time(edit: s.Statement) -> list[s.Statement]:
+    """Splits a list of changes, so that each must find its own match."""
+    if isinstance(edit, r.Delete):
+        return [r.Delete((target,), span=target.span) for target in edit.targets]
+    if isinstance(edit, r.Insert):
+        return [r.Insert(items=(item,), span=item.span) for item in edit.items]
+    if isinstance(edit, r.Replace):
+        groups: dict[object, list[s.Statement]] = {}
+        for item in edit.items:
+            for new in item.items if isinstance(item, s.Variables | s.Where) else (item,):
+                groups.setdefault(_key(new), []).append(new)
+        return [r.Replace(items=tuple(group), span=group[0].span) for group in groups.values()]
+    return [edit]
+
+
+def _within(block: s.Block, places: _Places, change: _Change) -> s.Block:
+    if not places:
+        return change(block)
+
+    def follow(inner: s.Block, steps: tuple[r.Target, ...]) -> s.Block:
+        if not steps:
+            return _within(inner, places[1:], change)
+        return _at(inner, steps[0], lambda found: follow(found, steps[1:]))
+
+    for place in places[0]:
+        block = follow(block, place.steps)
+    return block
+
+
+def _at(block: s.Block, target: r.Target, change: _Change) -> s.Block:
+    def visit(node: Node) -> Node:
+        if not isinstance(node, s.Block):
+            return node
+        return change(node) if _is(node, target) else map_children(node, visit)
+
+    return map_children(block, visit)
+
+
+def _is(item: s.Statement, target: r.Target) -> bool:
+    name = target.name
+    match target.kind, item:
+        case "section", s.Section(number, title):
+            return title == name if target.quoted else f"{number}.".startswith(f"{name}.")
+        case "symbol", s.Definition(ref) | s.Declaration(ref) | s.Input(ref):
+            assert isinstance(name, Ref)
+            return ref == name if name.subscripts else ref.name == name.name
+        case "symbol", s.IndexDeclaration(word) | s.Constant(word):
+            return Ref(word) == name
+        case "case", s.Definition(guard=guard):
+            return guard == name
+    kind, own_name = _key(item)
+    return kind == target.kind and name in ("", own_name)
+
+
+def _key(item: s.Statement) -> tuple[str, object]:
+    """What makes two statements versions of the same thing."""
+    kind = type(item).__name__.lower()
+    match item:
+        case s.Declaration(target) | s.Input(target):
+            return "declaration", target
+        case s.Definition(target) | s.Departure(target):
+            return kind, target
+        case s.Section(_, name) | s.Bus(_, name):
+            return kind, name
+        case s.Paragraph(name) | s.Method(name) | s.Identity(name) | s.Example(name):
+            return kind, name
+        case s.Hub(name) | s.Constant(name) | s.Domain(name) | s.Term(name) | s.Readings(name):
+            return kind, name
+        case s.IndexDeclaration(name) | s.Apply(name) | s.Defect(name) | s.Provenance(name):
+            return kind, name
+    return kind, ""
+
+
+def _replace(block: s.Block, new: tuple[s.Statement, ...]) -> s.Block:
+    key = _key(new[0])
+    hits = [item for item in block.items if _key(item) == key]
+    if isinstance(new[0], s.Section):
+        # Other revisions renumber sections, so the title decides, and the number stays.
+        hits = hits or [i for i in block.items if numbering.label_of(i) == new[0].number]
+        new = (replace(new[0], number=numbering.label_of(hits[0])),) if hits else new
+    items: list[s.Statement] = []
+    for item in block.items:
+        if hits and item is hits[0]:
+            items += new
+        elif not any(item is hit for hit in hits):
+            items.append(_replace(item, new) if isinstance(item, s.Block) else item)
+    return replace(block, items=tuple(items))
+
+
+def _delete(block: s.Block, target: r.Target) -> s.Block:
+    gone = [item for item in block.items if _is(item, target)]
+    items = tuple(
+        _delete(item, target) if isinstance(item, s.Block) else item
+        for item in block.items
+        if not _is(item, target)
+    )
+    for item in reversed(gone):
+        items = numbering.closed_up(items, item)
+        if target.kind == "case" and isinstance(item, s.Definition):
+            left = [each for each in items if _key(each) == _key(item)]
+            if len(left) == 1 and isinstance(only := left[0], s.Definition):
+                plain = replace(only, guard=None, otherwise=False)
+                items = tuple(plain if each is only else each for each in items)
+    return replace(block, items=items)

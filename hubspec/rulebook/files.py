@@ -1,0 +1,66 @@
+"""Reads rule files, keeping their trees in the cache so that most runs need no parser."""
+
+import pickle
+import sys
+from functools import cache
+from hashlib import sha256
+from pathlib import Path
+
+from hubspec import language
+from hubspec.errors import HubspecError
+from hubspec.language.statements import Document
+from hubspec.storage import cached, keep_in_cache, shipped
+
+SUFFIX = ".hub"
+LARGEST = 2_000_000
+
+
+def rule_files(path: Path) -> list[Path]:
+    if not path.exists():
+        raise HubspecError("no such file or folder", place=str(path), remedy="check the path")
+    found = sorted(path.rglob(f"[!.]*{SUFFIX}")) if path.is_dir() else [path]
+    if not found:
+        remedy = f"name a folder of {SUFFIX} files, such as a copy of {shipped('rules')}"
+        raise HubspecError("this folder holds no rule files", place=str(path), remedy=remedy)
+    return found
+
+
+def read_text(path: Path) -> str:
+    try:
+        if path.stat().st_size > LARGEST:
+            message = f"a rule file may hold at most {LARGEST:,} bytes"
+            raise HubspecError(message, place=str(path), remedy="check that it is a rule file")
+        content = path.read_bytes()
+        return content.decode("utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8")
+    except OSError as error:
+        raise HubspecError(f"cannot read the file: {error.strerror}", place=str(path)) from error
+    except UnicodeError as error:
+        message = "this is not a rule file, or it is not saved as UTF-8"
+        raise HubspecError(message, place=str(path), remedy="save it as UTF-8 text") from error
+
+
+def display_name(path: Path) -> str:
+    home = shipped("rules")
+    return path.relative_to(home.parent).as_posix() if path.is_relative_to(home) else str(path)
+
+
+def read_documents(paths: list[Path]) -> tuple[list[Document], str]:
+    """Each file's tree, and a hash of all their text."""
+    texts = {display_name(path): read_text(path) for path in paths}
+    entry = f"rules-{sha256(repr((_parser_version(), texts)).encode()).hexdigest()[:32]}.pickle"
+    content_hash = sha256(repr(list(texts.values())).encode()).hexdigest()
+    if (stored := cached(entry)) and sha256(stored[32:]).digest() == stored[:32]:
+        return pickle.loads(stored[32:]), content_hash
+    from hubspec.language.parser import parse
+
+    documents = [parse(text, name) for name, text in texts.items()]
+    pickled = pickle.dumps(documents)
+    keep_in_cache(entry, sha256(pickled).digest() + pickled)
+    return documents, content_hash
+
+
+@cache
+def _parser_version() -> str:
+    sources = [*Path(language.__file__).parent.glob("*.py"), *shipped("grammar").glob("*.lark")]
+    code = b"".join(path.read_bytes() for path in sorted(sources))
+    return sha256(sys.version.encode() + code).hexdigest()

@@ -1,0 +1,221 @@
+"""Resolves one formula, checking that its indices are bound and its units agree."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import NoReturn
+
+from hubspec.clock.periods import CALENDAR_FUNCTIONS, Grain
+from hubspec.errors import did_you_mean, listed
+from hubspec.language import expressions as e
+from hubspec.language.notation import show
+from hubspec.language.units import FLAG, NONE, Unit
+from hubspec.rulebook.model import (
+    HUB_BUS,
+    TIME_DOMAINS,
+    Fold,
+    Hub,
+    Index,
+    IndexOrder,
+    InHub,
+    Use,
+    Variable,
+)
+from hubspec.rulebook.names import Names
+
+_ARITY = {"IF": 3, "Abs": 1, "Max": -2, "Min": -2} | dict.fromkeys(CALENDAR_FUNCTIONS, 0)
+_OPERANDS = {"Count": 0, "ArgMin": 2, "ArgMax": 2}
+
+
+@dataclass(frozen=True)
+class Typed:
+    """A resolved formula. A bare zero has no unit of its own and fits any."""
+
+    node: e.Expr
+    unit: Unit | None
+    grain: Grain = Grain.CONSTANT
+
+
+@dataclass(frozen=True)
+class Resolver:
+    names: Names
+    variable_for: Callable[[Names, e.Ref], Variable]
+    bound: frozenset[str] = frozenset()
+    filtering: tuple[str, ...] = ()
+
+    def resolve(self, node: e.Expr) -> Typed:
+        match node:
+            case e.Number(_, unit):
+                return Typed(node, Unit.parse(unit) if unit or node.value else None)
+            case e.Truth():
+                return Typed(node, FLAG)
+            case e.Ref():
+                return self._use(node)
+            case e.Unary(operator, operand):
+                inner = self.condition(operand) if operator == "not" else self.amount(operand)
+                return replace(inner, node=replace(node, operand=inner.node))
+            case e.Binary():
+                return self._about_indices(node) or self._binary(node)
+            case e.Call():
+                return self._call(node)
+            case e.Aggregate():
+                return self._aggregate(node)
+        remedy = "`?name` is for the `change` of a revision, and must appear before `to` as well"
+        self.names.fail("syntax", f"{show(node)} cannot stand here", node.span, remedy)
+
+    def condition(self, node: e.Expr) -> Typed:
+        typed = self.resolve(node)
+        if typed.unit != FLAG:
+            self._clash(f"{show(node)} is not a condition", node, "compare it, as in X != 0")
+        return typed
+
+    def amount(self, node: e.Expr) -> Typed:
+        typed = self.resolve(node)
+        if typed.unit == FLAG:
+            self._clash(f"{show(node)} is not a number", node, "write IF(condition, 1, 0)")
+        return typed
+
+    def common_unit(self, parts: Sequence[Typed], written: Sequence[e.Expr]) -> Unit | None:
+        measured = [(p.unit, w) for p, w in zip(parts, written, strict=True) if p.unit is not None]
+        for unit, node in measured[1:]:
+            first_unit, first = measured[0]
+            if unit != first_unit:
+                message = f"{_brief(node)} is in {unit}, but {_brief(first)} is in {first_unit}"
+                self._clash(message, node, "give each number its unit, as in 5 $/MWh")
+        if any(p.unit is None for p in parts) and measured and measured[0][0] == FLAG:
+            self._clash("a flag is true or false, not a number", written[0], "write true or false")
+        return measured[0][0] if measured else None
+
+    def _clash(self, message: str, node: e.Expr, remedy: str) -> NoReturn:
+        self.names.fail("unit-mismatch", message, node.span, remedy)
+
+    def _bound_index(self, ref: e.Ref) -> Index:
+        index = self.names.index(ref)
+        if ref.name not in self.bound:
+            remedy = f"sum over it, as in Σ[{ref.name}](...), or add it to the left side"
+            self.names.fail("subscript-mismatch", f"{ref.name} is not bound here", ref.span, remedy)
+        if index.domain in TIME_DOMAINS:
+            remedy = "leave it out: inside its aggregate, every variable is taken at that time"
+            self.names.fail("subscript-mismatch", "time is not a subscript", ref.span, remedy)
+        return index
+
+    def _use(self, ref: e.Ref) -> Typed:
+        hubs = self.names.book.hubs
+        indices = tuple(self._bound_index(s) for s in ref.subscripts if s.name not in hubs)
+        variable = self.variable_for(self.names, ref)
+        grain = max([variable.grain, *(index.period for index in indices)])
+        return Typed(Use(variable, indices, span=ref.span), variable.unit, grain)
+
+    def _about_indices(self, node: e.Binary) -> Typed | None:
+        """`hb in North345`, `h != West345` or `z < y`; None for any other operation."""
+        known = {*self.names.declared, *self.names.book.hubs}
+        sides = [s for s in (node.left, node.right) if isinstance(s, e.Ref) and s.name in known]
+        if node.operator != "in" and (len(sides) < 2 or node.operator not in e.COMPARISONS):
+            return None
+        match node.operator, [self.names.book.hubs.get(s.name) or self._bound_index(s) for s in sides]:
+            case "in", [Index() as index, Hub() as hub] if index.domain == HUB_BUS:
+                return Typed(InHub(index, hub, span=node.span), FLAG)
+            case (("=" | "!="), [Hub() as left, Hub() as right]):
+                return Typed(e.Truth((left is right) == (node.operator == "=")), FLAG)
+            case operator, [Index() as a, Index() as b] if (
+                a.domain == b.domain and operator != "in"
+            ):
+                return Typed(IndexOrder(operator, a, b, span=node.span), FLAG, a.period)
+        remedy = "compare two indices of one domain, or ask whether a Hub Bus is `in` a hub"
+        self.names.fail("subscript-mismatch", "these cannot be compared", node.span, remedy)
+
+    def _binary(self, node: e.Binary) -> Typed:
+        operator, written = node.operator, (node.left, node.right)
+        check = {"and": self.condition, "or": self.condition, "=": self.resolve, "!=": self.resolve}
+        left, right = (check.get(operator, self.amount)(side) for side in written)
+        unit: Unit | None
+        if operator in ("*", "/"):
+            power = 1 if operator == "*" else -1
+            unit = left.unit.times(right.unit or NONE, power) if left.unit else None
+            unit = None if operator == "*" and right.unit is None else unit
+        else:
+            unit = self.common_unit((left, right), written)
+        if operator == "and" and isinstance(right.node, e.Truth):
+            return left if right.node.value else right  # as in `... and h != ERCOT345Bus`
+        resolved = replace(node, left=left.node, right=right.node)
+        grain = max(left.grain, right.grain)
+        return Typed(resolved, unit if operator in e.ARITHMETIC else FLAG, grain)
+
+    def _call(self, node: e.Call) -> Typed:
+        function, written = node.function, node.arguments
+        if function not in _ARITY:
+            remedy = did_you_mean(function, _ARITY, f"the functions are {listed(_ARITY)}")
+            self.names.fail("undefined-variable", f"{function} is no function", node.span, remedy)
+        arity = _ARITY[function]
+        if len(written) != arity and not (arity < 0 and len(written) >= -arity):
+            wanted = f"{abs(arity)}{' or more' * (arity < 0)}"
+            self.names.fail(
+                "syntax", f"{function} takes {wanted} values", node.span, "check its commas"
+            )
+        if function in CALENDAR_FUNCTIONS:
+            return Typed(node, NONE, CALENDAR_FUNCTIONS[function])
+        if function == "IF":
+            parts = [self.condition(written[0]), *map(self.resolve, written[1:])]
+            unit = self.common_unit(parts[1:], written[1:])
+        else:
+            parts = [self.amount(each) for each in written]
+            unit = self.common_unit(parts, written)
+        resolved = replace(node, arguments=tuple(part.node for part in parts))
+        return Typed(resolved, unit, max(part.grain for part in parts))
+
+    def _aggregate(self, node: e.Aggregate) -> Typed:
+        index = self.names.index(node.index)
+        self._check_aggregate(node, index)
+        # Whatever belongs to the index, or to a moment that it moves, is out of reach inside.
+        moves_time = index.domain in TIME_DOMAINS
+        kept = {
+            name
+            for name in self.bound
+            if not (moves_time and self.names.index(e.Ref(name)).period > index.period)
+        }
+        inner = replace(self, bound=frozenset({*kept, index.name}))
+        stated = self.names.declared[index.name].filter
+        guarded = replace(inner, filtering=(*self.filtering, index.name))
+        declared = guarded.condition(stated) if stated else None
+        own = inner.condition(node.filter) if node.filter else None
+        operands = [inner.amount(each) for each in node.operands]
+        grain = max([index.period, *(t.grain for t in (declared, own, *operands) if t)])
+        if moves_time:
+            if grain > TIME_DOMAINS[index.domain]:
+                message = f"this changes each {grain.word}, more often than {index.name} does"
+                remedy = f"declare {index.name} in {grain.word.title()}"
+                self.names.fail("subscript-mismatch", message, node.span, remedy)
+            grain = index.period
+        unit = operands[-1].unit if operands else NONE
+        if_empty = self.amount(node.if_empty) if node.if_empty else None
+        if if_empty and node.if_empty:
+            unit = self.common_unit((operands[-1], if_empty), (node.operands[-1], node.if_empty))
+            grain = max(grain, if_empty.grain)
+        fold = Fold(
+            node.function,
+            index,
+            declared.node if declared else None,
+            own.node if own else None,
+            tuple(each.node for each in operands),
+            if_empty.node if if_empty else None,
+            span=node.span,
+        )
+        return Typed(fold, unit, grain)
+
+    def _check_aggregate(self, node: e.Aggregate, index: Index) -> None:
+        name = index.name
+        if name in self.filtering:
+            message = f"the filter of {name} ranges over {name}"
+            self.names.fail("circular-definition", message, node.span, "use a second index")
+        if isinstance(index.owner, Index) and index.owner.name not in self.bound:
+            message = f"{name} belongs to {index.owner.name}, which is not bound here"
+            remedy = f"put this inside Σ[{index.owner.name}](...), or add it to the left side"
+            self.names.fail("subscript-mismatch", message, node.index.span, remedy)
+        if len(node.operands) != (wanted := _OPERANDS.get(node.function, 1)):
+            form = ("", "(value)", "(what to compare, value)")[wanted]
+            message = f"{node.function} has the wrong number of values"
+            self.names.fail("syntax", message, node.span, f"write {node.function}[{name}]{form}")
+
+
+def _brief(node: e.Expr) -> str:
+    text = show(node)
+    return text if len(text) <= 40 else f"{text[:37]}..."

@@ -1,0 +1,184 @@
+"""Finds what each name means, in its own paragraph first."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+from typing import NoReturn
+
+from hubspec.clock.periods import GRAINS, Grain
+from hubspec.errors import did_you_mean, listed
+from hubspec.language import statements as s
+from hubspec.language.expressions import Ref
+from hubspec.language.notation import show
+from hubspec.language.source import RuleError, Span
+from hubspec.rulebook.model import HUB, HUB_BUS, SCED_RUN, TIME_DOMAINS, Hub, Index
+from hubspec.rulebook.scopes import Entry, Scope
+
+# A name, and for each subscript a hub's name or an index's domain.
+Signature = tuple[str, tuple[str, ...]]
+
+
+@dataclass(eq=False)
+class Symbol:
+    """All that one paragraph says of one variable."""
+
+    names: "Names"
+    target: Ref
+    cases: list[Entry] = field(default_factory=list)
+    declaration: Entry | None = None
+
+    @property
+    def is_input(self) -> bool:
+        return self.declaration is not None and isinstance(self.declaration.statement, s.Input)
+
+    @property
+    def exported(self) -> bool:
+        statement = (self.declaration or self.cases[0]).statement
+        return isinstance(statement, s.Constant) or (
+            isinstance(statement, s.Declaration) and statement.exported and bool(self.cases)
+        )
+
+
+@dataclass
+class Book:
+    """What every paragraph can see."""
+
+    hubs: dict[str, Hub]
+    domains: dict[str, s.Domain]
+    exported: dict[Signature, list[Symbol]] = field(default_factory=lambda: defaultdict(list))
+    everything: list[Symbol] = field(default_factory=list)
+
+
+class Names:
+    """The names of one scope."""
+
+    def __init__(self, scope: Scope, book: Book, problems: list[RuleError]) -> None:
+        self.scope, self.book = scope, book
+        self.declared: dict[str, s.IndexDeclaration] = {}
+        self.symbols: dict[Signature, Symbol] = {}
+        for entry in sorted(scope.entries, key=lambda e: not _declares_index(e)):
+            try:
+                self._record(entry)
+            except RuleError as error:
+                problems.append(error)
+        for signature, symbol in self.symbols.items():
+            book.everything.append(symbol)
+            if symbol.exported:
+                book.exported[signature].append(symbol)
+
+    def fail(self, code: str, message: str, at: Span, remedy: str, symbol: str = "") -> NoReturn:
+        raise RuleError(code, message, at, remedy, self.scope.citation.heading, symbol)
+
+    def _record(self, entry: Entry) -> None:
+        match entry.statement:
+            case s.IndexDeclaration(name) as index:
+                if self.declared.setdefault(name, index) != index or name in self.book.hubs:
+                    self.fail("conflict", f"{name} is declared twice", index.span, "keep one")
+            case s.Definition(target):
+                self._symbol(target).cases.append(entry)
+            case s.Constant(name, span=span):
+                self._symbol(Ref(name, span=span)).cases.append(entry)
+            case s.Declaration(target) | s.Input(target):
+                symbol = self._symbol(target)
+                if symbol.declaration and symbol.declaration.statement != entry.statement:
+                    message = f"{show(target)} is declared twice"
+                    self.fail("conflict", message, target.span, "keep one", target.name)
+                symbol.declaration = entry
+
+    def _symbol(self, target: Ref) -> Symbol:
+        return self.symbols.setdefault(self.signature(target), Symbol(self, target))
+
+    def subscript(self, ref: Ref) -> Index | Hub:
+        return self.book.hubs.get(ref.name) or self.index(ref)
+
+    def signature(self, ref: Ref) -> Signature:
+        found = (self.subscript(each) for each in ref.subscripts)
+        return ref.name, tuple(s.name if isinstance(s, Hub) else s.domain for s in found)
+
+    def index(self, ref: Ref, path: tuple[str, ...] = ()) -> Index:
+        declared = self.declared.get(ref.name)
+        if declared is None or ref.subscripts:
+            remedy = f"declare it under `variables`, as in: {ref.name} in ElectricalBus of hb"
+            remedy = did_you_mean(ref.name, [*self.book.hubs, *self.declared], remedy)
+            message = f"{show(ref)} is neither an index of this paragraph nor a hub"
+            self.fail("subscript-mismatch", message, ref.span, remedy)
+        if ref.name in path:
+            self.fail("circular-definition", f"{ref.name} belongs to itself", ref.span, "remove it")
+        domains = [HUB_BUS, SCED_RUN, *TIME_DOMAINS, *self.book.domains]
+        if declared.domain == HUB or declared.domain not in domains:
+            remedy = did_you_mean(declared.domain, domains, "declare it with `domain`")
+            if declared.domain == HUB:
+                remedy = 'write a method `for h in Hub`, and `apply "..." to every Hub`'
+            message = f"an index cannot range over {declared.domain}"
+            self.fail("undefined-variable", message, declared.span, remedy)
+        owner: Index | Hub | None = None
+        if declared.owner:
+            hub = self.book.hubs.get(declared.owner.name)
+            owner = hub or self.index(declared.owner, (*path, ref.name))
+        period = self.grain(declared.period, declared.span)
+        self._check_owner(declared, owner, period)
+        return Index(ref.name, declared.domain, owner, period)
+
+    def _check_owner(
+        self, declared: s.IndexDeclaration, owner: Index | Hub | None, period: Grain
+    ) -> None:
+        domain = declared.domain
+        if domain == SCED_RUN and period is not Grain.INTERVAL:
+            needed = "overlapping the interval"
+        elif domain in TIME_DOMAINS and not Grain.CONSTANT < period < TIME_DOMAINS[domain]:
+            needed = "of a longer period, as in `of the month`"
+        elif domain == HUB_BUS and not isinstance(owner, Hub):
+            needed = "of a hub, as in `of North345`"
+        else:
+            return
+        message = f"{declared.name} must say which members of {domain} it ranges over"
+        self.fail("subscript-mismatch", message, declared.span, f"declare it {needed}")
+
+    def grain(self, word: str, at: Span) -> Grain:
+        if word and word not in GRAINS:
+            self.fail("syntax", f"{word} is not a period", at, f"write {listed(GRAINS, 'or')}")
+        return GRAINS.get(word, Grain.CONSTANT)
+
+    def candidates(self, ref: Ref) -> list[Symbol]:
+        """The local symbol, or else every exported one of that name and those subscripts."""
+        signature = self.signature(ref)
+        local = self.symbols.get(signature)
+        if local and (local.cases or local.is_input):
+            return [local]
+        return self.book.exported.get(signature) or self._undefined(ref, signature)
+
+    def _undefined(self, ref: Ref, signature: Signature) -> NoReturn:
+        real = [each for each in self.book.everything if each.cases or each.is_input]
+        visible = [each for each in real if each.names is self or each.exported]
+        namesakes = [each for each in visible if each.target.name == ref.name]
+        code, message = "undefined-variable", f"{show(ref)} is used but never defined"
+        hidden = [each for each in real if each.names.symbols.get(signature) is each]
+
+        def shape(symbol: Symbol, given: tuple[str, ...]) -> list[str]:
+            return [HUB if word in symbol.names.book.hubs else word for word in given]
+
+        alike = [
+            each
+            for each in namesakes
+            if shape(each, each.names.signature(each.target)[1]) == shape(each, signature[1])
+        ]
+        if alike:
+            hubs = [s.name for e in alike for s in e.target.subscripts if s.name in self.book.hubs]
+            remedy = f"{ref.name} is defined for {listed(dict.fromkeys(hubs))} only"
+        elif hidden and not any(each.names is self for each in namesakes):
+            where = hidden[0].names.scope.citation.heading
+            remedy = f"{where} has its own; mark it `exported` there, or declare it here too"
+        elif namesakes:
+            code, message = "subscript-mismatch", f"{show(ref)} has the wrong subscripts"
+            forms = dict.fromkeys(show(each.target) for each in namesakes)
+            remedy = f"it is written {listed(forms, 'or', most=4)}"
+        elif ref.name in self.declared or ref.name in self.book.hubs:
+            code, message = "subscript-mismatch", f"{ref.name} is not a value"
+            remedy = "an index or a hub stands in square brackets, after a variable"
+        else:
+            remedy = "define it under `where`, or declare it under `variables` as an input"
+            remedy = did_you_mean(ref.name, (each.target.name for each in visible), remedy)
+        self.fail(code, message, ref.span, remedy, ref.name)
+
+
+def _declares_index(entry: Entry) -> bool:
+    return isinstance(entry.statement, s.IndexDeclaration)

@@ -1,0 +1,51 @@
+"""A revision's `change` and `rename`: find a phrase in formulas and put another in its place."""
+
+from dataclasses import replace
+from typing import Any
+
+from hubspec.language import statements as s
+from hubspec.language.expressions import Expr, Hole, Ref
+from hubspec.language.nodes import Node, map_children, parts, rewrite
+from hubspec.language.revisions import Change, Rename
+
+
+def changed(statement: s.Statement, edit: Change) -> s.Statement:
+    """The statement with the phrase changed in its own formulas; its left side stays."""
+
+    def swap(node: Node) -> Node:
+        found: dict[str, Expr] = {}
+        if not _matches(edit.old, node, found):
+            return node
+        return rewrite(edit.new, lambda n: found.get(n.name, n) if isinstance(n, Hole) else n)
+
+    def in_formula(child: Node) -> Node:
+        is_formula = isinstance(child, Expr) and child is not getattr(statement, "target", None)
+        return rewrite(child, swap) if is_formula else child
+
+    # An example's figures are its own, whatever a revision does to the same figure in a formula.
+    is_figure = isinstance(statement, s.Given | s.Expect | s.Hub | s.Apply)
+    return statement if is_figure else map_children(statement, in_formula)
+
+
+def renamed(statement: s.Statement, edit: Rename) -> s.Statement:
+    def swap(node: Node) -> Node:
+        is_old = isinstance(node, Ref) and node.name == edit.old
+        return replace(node, name=edit.new) if isinstance(node, Ref) and is_old else node
+
+    if isinstance(statement, s.Bus if edit.bus else s.Constant):
+        assert isinstance(statement, s.Bus | s.Constant)
+        statement = replace(statement, name=edit.new) if statement.name == edit.old else statement
+    if edit.bus:
+        return statement
+    return map_children(statement, lambda c: rewrite(c, swap) if isinstance(c, Expr) else c)
+
+
+def _matches(pattern: Any, value: Any, found: dict[str, Expr]) -> bool:
+    if isinstance(pattern, Hole):
+        return isinstance(value, Expr) and found.setdefault(pattern.name, value) == value
+    if isinstance(pattern, Node):
+        return type(value) is type(pattern) and _matches(parts(pattern), parts(value), found)
+    if isinstance(pattern, tuple | list):
+        pairs = zip(pattern, value, strict=False)
+        return len(pattern) == len(value) and all(_matches(p, v, found) for p, v in pairs)
+    return bool(pattern == value)

@@ -1,0 +1,139 @@
+"""One version of the rules: its variables, hubs, and what is claimed of them."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date
+from fnmatch import fnmatchcase
+from fractions import Fraction
+from functools import cached_property
+
+from hubspec.language import statements as s
+from hubspec.language.expressions import Binary, Expr, conjuncts
+from hubspec.language.source import RuleError, Span
+from hubspec.rulebook.model import HUB, Citation, Hub, Index, Use, Variable, digest
+
+
+@dataclass(frozen=True)
+class Identity:
+    """A claim that holds for every value of `indices`, wherever the assumption does."""
+
+    title: str
+    claim: Expr
+    assumption: Expr | None
+    reason: str
+    indices: tuple[Index, ...]
+    citation: Citation
+    span: Span
+
+    @cached_property
+    def fingerprint(self) -> str:
+        return digest(self.claim, self.assumption)
+
+    @cached_property
+    def limits(self) -> "Limits | None":
+        return limits_in(self.claim)
+
+
+@dataclass(frozen=True)
+class Limits:
+    """The least and the greatest value of a variable. An equation gives the same for both."""
+
+    target: Use
+    low: Expr | None
+    high: Expr | None
+
+
+def limits_in(claim: Expr) -> Limits | None:
+    """What `X = a`, `X >= a`, `X <= b` or `a <= X <= b` says of X."""
+    match conjuncts(claim):
+        case [Binary("=", Use() as target, value)]:
+            return Limits(target, value, value)
+        case [Binary(">=", Use() as target, low)]:
+            return Limits(target, low, None)
+        case [Binary("<=", Use() as target, high)]:
+            return Limits(target, None, high)
+        case [Binary("<=", low, Use() as target), Binary("<=", again, high)] if again == target:
+            return Limits(target, low, high)
+    return None
+
+
+@dataclass(frozen=True)
+class Unknown:
+    quantity: Expr
+    least: Fraction
+    text: str
+
+
+@dataclass(frozen=True)
+class Range:
+    assumed: str
+    limits: Limits
+    text: str
+
+
+@dataclass(frozen=True)
+class Departure:
+    variable: Variable
+    first: date
+    last: date
+    text: str
+
+
+@dataclass(frozen=True)
+class Choice:
+    """A question that the text leaves open, its readings, and the one in use."""
+
+    readings: s.Readings
+    chosen: s.Reading
+    citation: Citation
+
+
+@dataclass(frozen=True, eq=False)
+class Program:
+    sections: tuple[s.Section, ...]
+    revisions: tuple[str, ...]
+    hubs: dict[str, Hub]
+    domains: dict[str, s.Domain]
+    variables: tuple[Variable, ...]
+    identities: tuple[Identity, ...]
+    unknowns: tuple[Unknown, ...]
+    ranges: tuple[Range, ...]
+    departures: tuple[Departure, ...]
+    choices: tuple[Choice, ...]
+    examples: tuple[tuple[s.Example, Citation], ...]
+    defects: tuple[tuple[s.Defect, Citation], ...]
+    problems: tuple[RuleError, ...]
+
+    def named(self, symbol: str) -> list[Variable]:
+        """The variables of a name: the exported ones, or else those local to a paragraph."""
+        found = [v for v in self.variables if v.name == symbol]
+        defined = [v for v in found if v.body is not None]
+        chosen = [v for v in defined if v.suppliable] or defined or found
+        return list({v.fingerprint: v for v in reversed(chosen)}.values())[::-1]
+
+    @cached_property
+    def hub_at(self) -> dict[str, Hub]:
+        return {hub.settlement_point: hub for hub in self.hubs.values()}
+
+    def point_domain(self, point: str) -> str:
+        """The kind of Settlement Point that a name is: the one whose pattern fits it closest."""
+        if point in self.hub_at:
+            return HUB
+        fitting = [
+            (len(pattern), domain.name)
+            for domain in self.domains.values()
+            for pattern in domain.patterns
+            if fnmatchcase(point, pattern)
+        ]
+        return max(fitting)[1] if fitting else ""
+
+    def at_point(self, symbol: str, point: str) -> Variable | None:
+        """The variable that gives a symbol at a Settlement Point."""
+        return next(self._at_point(symbol, point), None)
+
+    def _at_point(self, symbol: str, point: str) -> Iterator[Variable]:
+        hub, domain = self.hub_at.get(point), self.point_domain(point)
+        for variable in self.named(symbol):
+            hubs = [each for each in variable.subscripts if isinstance(each, Hub)]
+            if hub in hubs or (not hubs and domain in variable.table[1]):
+                yield variable

@@ -1,0 +1,179 @@
+"""The rulebook: sections as of one edition, and the revisions that lead to any other day."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import date
+from itertools import product
+from pathlib import Path
+
+from hubspec.clock.periods import today
+from hubspec.errors import HubspecError, did_you_mean, listed
+from hubspec.language import revisions as r
+from hubspec.language import statements as s
+from hubspec.language.nodes import walk
+from hubspec.language.source import RuleError
+from hubspec.rulebook.assembly import assemble
+from hubspec.rulebook.edits import Editor
+from hubspec.rulebook.files import read_documents, rule_files
+from hubspec.rulebook.history import Revision, Step
+from hubspec.rulebook.numbering import order
+from hubspec.rulebook.program import Program
+from hubspec.storage import shipped
+
+
+@dataclass(frozen=True, eq=False)
+class Rulebook:
+    """`applied` are the revisions asked for on top of those in force."""
+
+    sections: tuple[s.Section, ...]
+    revisions: dict[str, Revision]
+    content_hash: str
+    files: tuple[Path, ...] = ()
+    applied: tuple[str, ...] = ()
+    readings: tuple[str, ...] = ()
+    as_of: date | None = None
+    _programs: dict[object, Program] = field(default_factory=dict, repr=False)
+
+    def program(self, day: date | None = None) -> Program:
+        """The rules for an Operating Day, today by default. Of several versions, the newest."""
+        return _sound(self._assembled(*self._candidates(day)[0]))
+
+    def versions(self, day: date | None = None) -> list[Program]:
+        """The rules for a day: several, newest first, where a revision's date is uncertain."""
+        return [_sound(program) for program in self.unchecked_versions(day)]
+
+    def unchecked_versions(self, day: date | None = None) -> list[Program]:
+        return [self._assembled(*candidate) for candidate in self._candidates(day)]
+
+    def as_written(self) -> Program:
+        """The section files as they stand, with no revision applied or undone."""
+        return self._assembled((), tuple(v.id for v in self._in_force() if _only_restores(v)))
+
+    def turning_days(self) -> list[date]:
+        """The days on which the rules change, or may have."""
+        return sorted({day for each in self.revisions.values() for day in each.turning_days()})
+
+    def eras(self, days: Iterable[date]) -> list[list[date]]:
+        """The days in order, in groups that share their rules."""
+        turns = [] if self.as_of else self.turning_days()
+        groups: dict[int, list[date]] = {}
+        for day in sorted(set(days)):
+            groups.setdefault(sum(turn <= day for turn in turns), []).append(day)
+        return list(groups.values())
+
+    def reading_names(self) -> list[str]:
+        roots = [*self.sections, *(each.written for each in self.revisions.values())]
+        found = (node for root in roots for node in walk(root) if isinstance(node, s.Reading))
+        return sorted({reading.name for reading in found})
+
+    def _in_force(self) -> list[Revision]:
+        return [each for each in self.revisions.values() if each.status == "in force"]
+
+    def _candidates(self, day: date | None) -> list[tuple[tuple[Step, ...], tuple[str, ...]]]:
+        day = self.as_of or day or today()
+        dated = [each for each in self._in_force() if each.id not in self.applied]
+        asked = [self.revisions[name] for name in self.applied]
+        candidates = []
+        for states in product(*(each.states(day) for each in dated)):
+            on = [each for each, state in zip(dated, states, strict=True) if state]
+            names = tuple(each.id for each in (*on, *asked))
+            if any(earlier not in names for each in on for earlier in each.follows):
+                continue
+            steps = [
+                step
+                for each in (*dated, *asked)
+                for step in each.steps(day, each.id in names, each.id in self.applied)
+            ]
+            back = sorted((x for x in steps if x.restores), key=lambda x: x.day, reverse=True)
+            forward = sorted((x for x in steps if not x.restores), key=lambda x: x.day)
+            candidates.append(((*back, *forward), names))
+        if not candidates:
+            message = f"on {day} a revision is in force before one that it follows"
+            raise HubspecError(message, remedy="check the `follows` and `effective` lines")
+        return candidates
+
+    def _assembled(self, steps: tuple[Step, ...], names: tuple[str, ...]) -> Program:
+        key = (tuple((step.revision, step.day, step.restores) for step in steps), self.readings)
+        if key not in self._programs:
+            root: s.Block = s.Document(items=self.sections)
+            for step in steps:
+                editor = Editor(step.revision, () if step.restores else (step.revision,))
+                for edit in step.edits:
+                    root = editor.apply(root, edit)
+            sections = tuple(item for item in root.items if isinstance(item, s.Section))
+            undone = frozenset(self.revisions) - set(names)
+            self._programs[key] = assemble(sections, self.readings, names, undone)
+        return self._programs[key]
+
+    def choosing(
+        self, applied: Sequence[str] = (), readings: Sequence[str] = (), as_of: date | None = None
+    ) -> "Rulebook":
+        """The same files with more revisions applied, other readings, or one day's rules."""
+        ids = {name.casefold(): name for name in self.revisions}
+        for name in applied:
+            if name.casefold() not in ids:
+                known = f"the revisions are {listed(self.revisions, most=40)}"
+                remedy = did_you_mean(name, self.revisions, known)
+                raise HubspecError(f"{name} is neither a revision nor a file", remedy=remedy)
+        for name in readings:
+            if name not in (known_readings := self.reading_names()):
+                remedy = f"the readings are {listed(known_readings, most=40)}"
+                raise HubspecError(f"there is no reading {name}", remedy=remedy)
+        return replace(
+            self,
+            applied=tuple(dict.fromkeys([*self.applied, *(ids[n.casefold()] for n in applied)])),
+            readings=tuple(dict.fromkeys([*self.readings, *readings])),
+            as_of=as_of or self.as_of,
+        )
+
+
+def load_rulebook(folder: Path | None = None, additions: Sequence[str | Path] = ()) -> Rulebook:
+    """A folder of rules, the shipped one by default, with revisions applied by id or by file."""
+    paths = rule_files(folder or shipped("rules"))
+    documents, content_hash = read_documents(paths)
+    items = [item for document in documents for item in document.items]
+    applied = []
+    for addition in additions:
+        path = Path(addition)
+        if isinstance(addition, str) and not (path.is_file() or path.suffix or path.parent.name):
+            applied.append(addition)
+            continue
+        extra_paths = rule_files(path)
+        extra, extra_hash = read_documents(extra_paths)
+        added = [item for document in extra for item in document.items]
+        ids = [item.id for item in added if isinstance(item, r.Revision)]
+        if not any(isinstance(item, s.Section | r.Revision) for item in added):
+            remedy = "a rule file holds a `revision` or a `section`"
+            raise HubspecError("this file holds no rules", place=str(path), remedy=remedy)
+        # A user's own copy of a revision stands in for the shipped one.
+        items = [i for i in items if not (isinstance(i, r.Revision) and i.id in ids)] + added
+        applied += ids
+        paths += extra_paths
+        content_hash += f"+{extra_hash}"
+    return _gathered(items, content_hash, tuple(paths)).choosing(applied)
+
+
+def _gathered(items: list[s.Statement], content_hash: str, files: tuple[Path, ...]) -> Rulebook:
+    sections: dict[str, s.Section] = {}
+    revisions: dict[str, Revision] = {}
+    for item in items:
+        if isinstance(item, s.Section) and sections.setdefault(item.number, item) is not item:
+            remedy = "give it another number, or write a revision with `replace section`"
+            raise RuleError("conflict", f"there are two sections {item.number}", item.span, remedy)
+        if isinstance(item, r.Revision):
+            if item.id in revisions:
+                message = f"there are two revisions {item.id}"
+                raise RuleError("conflict", message, item.span, "give it another id")
+            revisions[item.id] = Revision.of(item)
+    in_order = tuple(sorted(sections.values(), key=lambda section: order(section.number)))
+    return Rulebook(in_order, revisions, content_hash, files)
+
+
+def _only_restores(revision: Revision) -> bool:
+    return not any(revision.steps(date.max, True, False))
+
+
+def _sound(program: Program) -> Program:
+    if program.problems:
+        raise program.problems[0]
+    return program
