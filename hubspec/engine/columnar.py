@@ -13,7 +13,7 @@ import polars as pl
 from hubspec.clock.columns import calendar_value
 from hubspec.clock.periods import CALENDAR_FUNCTIONS
 from hubspec.engine.exact import OPERATORS, as_cases
-from hubspec.engine.grid import Axis, Bound, Grid, Shape, new_axis
+from hubspec.engine.grid import Axis, Bound, Grid, Shape, as_expr, new_axis
 from hubspec.engine.marks import DIVISION, NO_CASE, NOTHING, Legend
 from hubspec.engine.world import World
 from hubspec.language import expressions as e
@@ -78,7 +78,7 @@ class ColumnarEngine:
                 return self._from_rows(Shape.of(axis), _of(axis).is_in(hub.bus_keys))
             case m.Assumed(condition):
                 found = self.column(condition, bound, inside)
-                value, marks = pl.lit(found.values), pl.lit(found.marks)
+                value, marks = as_expr(found.values), as_expr(found.marks)
                 marks = pl.when(value.is_null()).then(self.legend.assumed(node)).otherwise(marks)
                 return self._made(found.shape, value.fill_null(1), marks, True, True)
             case e.Call(function) if function in CALENDAR_FUNCTIONS:
@@ -91,7 +91,7 @@ class ColumnarEngine:
     def aligned(self, shape: Shape, column: Column) -> tuple[pl.Expr, pl.Expr]:
         """A column's values and marks on a shape at least as wide as its own."""
         values = self.grid.spread(column.values, column.shape, shape)
-        return pl.lit(values), pl.lit(self.grid.spread(column.marks, column.shape, shape))
+        return as_expr(values), as_expr(self.grid.spread(column.marks, column.shape, shape))
 
     def _made(
         self, shape: Shape, value: pl.Expr, marks: pl.Expr, faithful: bool, whole: bool
@@ -104,7 +104,7 @@ class ColumnarEngine:
 
     def _from_rows(self, shape: Shape, value: pl.Expr) -> Column:
         values = self.grid.rows(shape).select(value).to_series()
-        return self._made(shape, pl.lit(values), _bits(0), True, True)
+        return self._made(shape, as_expr(values), _bits(0), True, True)
 
     def _variable(self, variable: m.Variable, axes: tuple[Axis, ...]) -> Column:
         key = (variable.fingerprint, axes)
@@ -138,7 +138,7 @@ class ColumnarEngine:
         if frame.is_empty():
             return None
         if table.grain:
-            keys["time"] = pl.lit(self.grid.time(shape, table.grain))
+            keys["time"] = as_expr(self.grid.time(shape, table.grain))
         if keys:
             wanted = self.grid.rows(shape).with_columns(**keys).select(*keys)
             frame = wanted.join(frame.select(*keys, "value"), [*keys], "left", maintain_order="left")
@@ -228,7 +228,7 @@ class ColumnarEngine:
         shape = outer | empty.shape
 
         def spread(values: pl.Series) -> pl.Expr:
-            return pl.lit(self.grid.spread(values, outer, shape))
+            return as_expr(self.grid.spread(values, outer, shape))
 
         lacking, marks = spread(groups["lacking"]), spread(groups["marks"])
         if axis and from_data and membership:

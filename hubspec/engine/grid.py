@@ -39,6 +39,11 @@ def new_axis(index: Index, bound: Bound) -> Axis:
     return next(axis for axis in copies if axis not in taken)
 
 
+def as_expr(values: pl.Series) -> pl.Expr:
+    """Values as an expression. A single one stands for every row."""
+    return pl.lit(values[0], values.dtype) if values.len() == 1 else pl.lit(values)
+
+
 def time_column(grain: Grain) -> str:
     return f"@{grain.word}"
 
@@ -81,7 +86,7 @@ class Grid:
             return self.rows(shape)[time_column(grain)]
         own = Shape(grain=shape.grain)
         starts = self.rows(own).select(period_start(pl.col(time_column(shape.grain)), grain))
-        return self.spread(starts.to_series(), own, shape).alias(time_column(grain))
+        return self.spread(starts.to_series(), own, shape)
 
     def spread(self, values: pl.Series, narrow: Shape, wide: Shape) -> pl.Series:
         """Values laid out on a wider shape. A constant stays a single value."""
@@ -97,7 +102,8 @@ class Grid:
                 found = pl.zeros(rows.height, pl.UInt32, eager=True)
             else:
                 if narrow.grain:
-                    rows = rows.with_columns(self._filled(self.time(wide, narrow.grain), rows))
+                    starts = as_expr(self.time(wide, narrow.grain))
+                    rows = rows.with_columns(starts.alias(time_column(narrow.grain)))
                 numbered = self.rows(narrow).with_row_index("position")
                 keys = rows.select(narrow.columns)
                 joined = keys.join(numbered, narrow.columns, "left", maintain_order="left")
@@ -109,11 +115,7 @@ class Grid:
         """For each row, what the axis's members belong to."""
         if isinstance(axis.owner, Axis):
             return pl.col(axis.owner.column)
-        return pl.lit(self.time(shape, axis.period)) if axis.period else pl.lit("")
-
-    @staticmethod
-    def _filled(values: pl.Series, rows: pl.DataFrame) -> pl.Series:
-        return values if values.len() == rows.height else values.new_from_index(0, rows.height)
+        return as_expr(self.time(shape, axis.period)) if axis.period else pl.lit("")
 
     def _laid_out(self, shape: Shape) -> pl.DataFrame:
         if not shape.axes:

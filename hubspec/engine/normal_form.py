@@ -5,10 +5,10 @@ has what does not depend on its index factored out, is merged with the sums nest
 its indices renamed in one fixed way.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import reduce
-from itertools import count, permutations
+from functools import cache, reduce
+from itertools import count, permutations, product
 from typing import Any
 
 import sympy
@@ -30,7 +30,7 @@ Positive = sympy.Function("Positive")
 Holds = sympy.Function("Holds")  # a flag, or a fact about members: Holds(name, index, ...)
 Given = sympy.Function("Given")  # an input: Given(name, index, ...)
 INDICATORS = (NonZero, Positive, Holds)
-_NOW = "@now"
+_NOW, _DIVIDES = "@now", "@divides "
 
 
 class TooLargeError(Exception):
@@ -39,10 +39,22 @@ class TooLargeError(Exception):
 
 @dataclass(frozen=True)
 class Form:
-    """`faults` is never negative, and is zero exactly where the value is defined."""
+    """`faults` counts what leaves the value undefined, each division tagged with its variable."""
 
     value: Term
     faults: Term = ZERO
+
+    def all_faults(self) -> Term:
+        """Zero exactly where the value is defined."""
+        tags = (each for each in self.faults.free_symbols if each.name.startswith(_DIVIDES))
+        return self.faults.xreplace(dict.fromkeys(tags, ONE))
+
+    def division_faults(self, variable: m.Variable) -> Term:
+        return self.faults.coeff(_division_tag(variable))
+
+
+def _division_tag(variable: m.Variable | None) -> Term:
+    return sympy.Symbol(f"{_DIVIDES}{variable!r}")
 
 
 def times(*factors: Term) -> Term:
@@ -69,18 +81,19 @@ def range_of(index: Term) -> str:
 
 
 class Normaliser:
-    """`watching` limits faults to the divisions of one variable."""
-
-    def __init__(self, watching: m.Variable | None = None) -> None:
+    def __init__(self) -> None:
         self.hubs: dict[str, m.Hub] = {}
         self.bounds: dict[Term, tuple[str, Term]] = {}
-        self._watching = watching
-        self._fresh = count()
         self._forms: dict[tuple[object, ...], Form] = {}
 
-    def free(self, indices: Iterable[m.Index]) -> dict[str, Term]:
-        bound = {index.name: self._symbol(index, index.owner) for index in indices}
-        return {**bound, _NOW: sympy.Symbol(_NOW)}
+    def free(self, indices: Sequence[m.Index]) -> Iterator[dict[str, Term]]:
+        """Symbols for a claim's own indices: once for each hub that a Hub Bus may be in."""
+        owners = [_disjoint_parts(i.owner) if isinstance(i.owner, m.Hub) else [None] for i in indices]
+        for chosen in product(*owners):
+            bound = {_NOW: sympy.Symbol(_NOW)}
+            for index, owner in zip(indices, chosen, strict=True):
+                bound[index.name] = self._symbol(index, owner, bound)
+            yield bound
 
     def form(self, node: e.Expr, bound: dict[str, Term], inside: m.Variable | None = None) -> Form:
         match node:
@@ -89,7 +102,10 @@ class Normaliser:
             case m.Use():
                 return self._use(node, bound)
             case m.Fold():
-                return self._fold(node, bound, inside)
+                key = (repr(node), repr(inside), *bound.items())
+                if key not in self._forms:
+                    self._forms[key] = self._fold(node, bound, inside)
+                return self._forms[key]
             case m.IndexOrder(sign, left, right):
                 return Form(Holds(sympy.Symbol(sign), bound[left.name], bound[right.name]))
             case m.InHub(index, hub):
@@ -105,7 +121,7 @@ class Normaliser:
                 value += times(taken, branch.value)
                 faults += times(reached, guard.faults) + times(taken, branch.faults)
                 reached -= taken
-            return Form(value, faults + (ZERO if self._watching else reached))
+            return Form(value, faults + reached)
         return self._strict(node, bound, inside)
 
     def is_nonnegative(self, term: Term) -> bool:
@@ -118,11 +134,12 @@ class Normaliser:
         sign, limit = self.bounds.get(term.args[0], ("", 0)) if term.func == Given else ("", 0)
         return term.func in INDICATORS or (sign in (">", ">=") and bool(limit >= 0))
 
-    def _symbol(self, index: m.Index, owner: object) -> Term:
+    def _symbol(self, index: m.Index, owner: object, bound: dict[str, Term]) -> Term:
         name = repr(owner) if isinstance(owner, m.Hub) else index.domain
         if isinstance(owner, m.Hub):
             self.hubs[name] = owner
-        return sympy.Symbol(f"{name}#open{next(self._fresh)}")
+        symbols = (sympy.Symbol(f"{name}#open{n}") for n in count())
+        return next(symbol for symbol in symbols if symbol not in bound.values())
 
     def _in_hub(self, index: Term, hub: m.Hub) -> Term:
         own = set(self.hubs[range_of(index)].bus_keys)
@@ -169,9 +186,7 @@ class Normaliser:
                 turn = 1 if function == "Max" else -1
                 value = turn * reduce(_greater, (turn * each for each in (a, *others)))
             case e.Binary("/"), [b]:
-                watched = self._watching
-                if not watched or (inside and inside.fingerprint == watched.fingerprint):
-                    faults += 1 - self._non_zero(b)
+                faults += times(_division_tag(inside), 1 - self._non_zero(b))
                 value = times(a, 1 / b) if b != 0 else ZERO
             case e.Binary("+" | "-" | "*" as sign), [b]:
                 value = times(a, b) if sign == "*" else a + b if sign == "+" else a - b
@@ -190,7 +205,7 @@ class Normaliser:
             ranges = _disjoint_parts(owner)
         value, faults, members = ZERO, ZERO, ZERO
         for each in ranges:
-            index = self._symbol(node.index, each)
+            index = self._symbol(node.index, each, bound)
             within = {**bound, (_NOW if node.index.domain in m.TIME_DOMAINS else node.index.name): index}
             kept, inner_faults = self._belongs(node.index, index, bound), ZERO
             for condition in node.filters:
@@ -209,7 +224,7 @@ class Normaliser:
         if adds_up and not node.if_empty:
             return Form(value, faults)
         none = 1 - self._non_zero(members)
-        lacking = Form(ZERO, ZERO if self._watching else ONE)
+        lacking = Form(ZERO, ONE)
         empty = self.form(node.if_empty, bound, inside) if node.if_empty else lacking
         value = times(1 - none, value) + times(none, empty.value)
         return Form(value, faults + times(none, empty.faults))
@@ -230,7 +245,8 @@ class Normaliser:
             indices, merged = [index], ONE
             for factor in factors(inside):
                 if factor.func == Total:
-                    opened = {i: sympy.Symbol(f"{range_of(i)}#open{next(self._fresh)}") for i in factor.args[1:]}
+                    inner = enumerate(factor.args[1:], len(indices))
+                    opened = {i: sympy.Symbol(f"{range_of(i)}#merged{n}") for n, i in inner}
                     indices += opened.values()
                     factor = factor.args[0].xreplace(opened)
                 merged = times(merged, factor)
@@ -238,6 +254,12 @@ class Normaliser:
             size = len(hub.buses) if hub and merged == 1 else None
             result += times(outside, _closed(Total, merged, indices) if size is None else size * ONE)
         return result
+
+
+@cache
+def shared_normaliser() -> Normaliser:
+    """Claims about one rulebook have most of their sums in common."""
+    return Normaliser()
 
 
 def _greater(a: Term, b: Term) -> Term:

@@ -30,6 +30,9 @@ class Proof:
     counterexample: tuple[str, ...] = ()
 
 
+_answers: dict[str, Proof] = {}
+
+
 def is_proved(identity: Identity) -> bool:
     return prove(identity.claim, identity.assumption, identity.indices).outcome is Outcome.PROVED
 
@@ -40,17 +43,19 @@ def prove(claim: Expr, assumption: Expr | None = None, indices: Sequence[Index] 
     subject = limits.target if limits else None
 
     def holds() -> bool:
-        from hubspec.engine.normal_form import Normaliser
+        from hubspec.engine.normal_form import shared_normaliser
         from hubspec.engine.solver import must_be_zero
 
-        normaliser = Normaliser()
-        bound = normaliser.free(with_owners(indices))
-        zeros = [normaliser.form(subject, bound).faults] if subject else []
-        if assumption:
-            assumed = normaliser.form(assumption, bound)
-            zeros += [assumed.faults, 1 - assumed.value]
-        parts = (normaliser.form(part, bound) for part in conjuncts(claim))
-        return all(must_be_zero([p.faults, 1 - p.value], zeros, normaliser) for p in parts)
+        normaliser = shared_normaliser()
+        for bound in normaliser.free(with_owners(indices)):
+            zeros = [normaliser.form(subject, bound).all_faults()] if subject else []
+            if assumption:
+                assumed = normaliser.form(assumption, bound)
+                zeros += [assumed.all_faults(), 1 - assumed.value]
+            parts = (normaliser.form(part, bound) for part in conjuncts(claim))
+            if not all(must_be_zero([p.all_faults(), 1 - p.value], zeros, normaliser) for p in parts):
+                return False
+        return True
 
     def fails(engine: ExactEngine, at: Point) -> bool:
         applies = not assumption or engine.value(assumption, at).number == 1
@@ -61,22 +66,24 @@ def prove(claim: Expr, assumption: Expr | None = None, indices: Sequence[Index] 
     return _decided(digest(claim, assumption), holds, formulas, indices, fails)
 
 
-def prove_divisors(variable: Variable, root: Variable) -> Proof:
+def prove_divisors(variable: Variable, root: Variable, refute: bool = True) -> Proof:
     """Whether evaluating `root` can never divide by zero in `variable`."""
 
     def holds() -> bool:
-        from hubspec.engine.normal_form import Normaliser
+        from hubspec.engine.normal_form import shared_normaliser
         from hubspec.engine.solver import must_be_zero
 
-        normaliser = Normaliser(watching=variable)
-        bound = normaliser.free(with_owners(root.indices))
-        return must_be_zero([normaliser.form(use(root), bound).faults], [], normaliser)
+        normaliser = shared_normaliser()
+        ranges = normaliser.free(with_owners(root.indices))
+        forms = (normaliser.form(use(root), bound) for bound in ranges)
+        return must_be_zero([form.division_faults(variable) for form in forms], [], normaliser)
 
     def fails(engine: ExactEngine, at: Point) -> bool:
         marks = engine.value(use(root), at).marks
         return bool(marks & engine.legend.mask(Kind.UNDEFINED, f"{DIVISION} in {variable.name}"))
 
-    return _decided(digest(DIVISION, variable, root), holds, [use(root)], root.indices, fails)
+    question = digest(DIVISION, variable, root, refute)
+    return _decided(question, holds, [use(root)] if refute else [], root.indices, fails)
 
 
 def _decided(
@@ -86,25 +93,44 @@ def _decided(
     indices: Sequence[Index],
     fails: Callable[[ExactEngine, Point], bool],
 ) -> Proof:
-    entry = f"proof-{digest(question, _prover_version())}.json"
+    if question not in _answers:
+        _answers[question] = _looked_up(question) or _worked_out(question, holds, formulas, indices, fails)
+    return _answers[question]
+
+
+def _entry(question: str) -> str:
+    return f"proof-{digest(question, _prover_version())}.json"
+
+
+def _looked_up(question: str) -> Proof | None:
     try:
-        outcome, lines = json.loads(cached(entry) or b"")
+        outcome, lines = json.loads(cached(_entry(question)) or b"")
         return Proof(Outcome(outcome), tuple(lines))
     except (ValueError, TypeError):
-        pass
+        return None
+
+
+def _worked_out(
+    question: str,
+    holds: Callable[[], bool],
+    formulas: Sequence[Expr],
+    indices: Sequence[Index],
+    fails: Callable[[ExactEngine, Point], bool],
+) -> Proof:
     from hubspec.engine.normal_form import TooLargeError
 
+    proof, out_of_time = Proof(Outcome.UNDECIDED), False
     try:
-        proof = Proof(Outcome.PROVED if holds() else Outcome.UNDECIDED)
-    except TooLargeError:
-        proof = Proof(Outcome.UNDECIDED)
-    if proof.outcome is Outcome.UNDECIDED and (found := search(formulas, indices, fails)):
+        proof = Proof(Outcome.PROVED) if holds() else proof
+    except (TooLargeError, TimeoutError) as error:
+        out_of_time = isinstance(error, TimeoutError)
+    if proof.outcome is Outcome.UNDECIDED and formulas and (found := search(formulas, indices, fails)):
         scenario, engine, at = found
         lines = [*scenario.described(), *_outcome(formulas[0], engine, at)]
         proof = Proof(Outcome.REFUTED, tuple(lines))
-    # Undecided may only mean that the machine was busy, so it is asked again next time.
-    if proof.outcome is not Outcome.UNDECIDED:
-        keep_in_cache(entry, json.dumps([proof.outcome, proof.counterexample]).encode())
+    # A timeout may only mean that the machine was busy, so the question is asked again next time.
+    if proof.outcome is not Outcome.UNDECIDED or not out_of_time:
+        keep_in_cache(_entry(question), json.dumps([proof.outcome, proof.counterexample]).encode())
     return proof
 
 

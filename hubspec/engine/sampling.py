@@ -44,6 +44,7 @@ class Sampler:
         """Up to `size` members for each owner. Of a hub's Hub Buses, only a few have any."""
         day = date(2024, 1, 1) + timedelta(days=random.randrange(366))
         scenario = Scenario(day_start(day) + HOUR * random.randrange(23))
+        live = random.choice((0.0, 0.5, 0.75, 0.75, 1.0))
         hub_buses: list[Member] = []
         peopled: set[Member] = set()
         for hub in dict.fromkeys(i.owner for i in self._indices if isinstance(i.owner, Hub)):
@@ -74,12 +75,12 @@ class Sampler:
                 for s in variable.subscripts
             ]
             for key in product(*choices):
-                values.setdefault(key, self._value(variable, random))
+                values.setdefault(key, self._value(variable, random, live))
         return scenario
 
-    def _value(self, variable: Variable, random: Random) -> Fraction:
+    def _value(self, variable: Variable, random: Random, live: float) -> Fraction:
         if variable.unit == FLAG:
-            return Fraction(random.random() < 0.75)
+            return Fraction(random.random() < live)
         pool = self._edges if random.random() < 0.35 else _ORDINARY
         if variable.bound:
             sign, limit = variable.bound

@@ -16,7 +16,10 @@ MILLISECONDS = 10_000
 
 
 def must_be_zero(terms: list[nf.Term], zeros: list[nf.Term], normaliser: nf.Normaliser) -> bool:
-    """Whether all the terms are zero wherever all of `zeros` are. False may mean undecided."""
+    """Whether all the terms are zero wherever all of `zeros` are.
+
+    False only means that it does not follow from what z3 is told of the sums.
+    """
     if all(term == 0 for term in terms):
         return True
     # Most claims hold whatever the products are, and z3 is far quicker without them.
@@ -30,7 +33,10 @@ def _unsatisfiable(terms: list[nf.Term], zeros: list[nf.Term], problem: "_Proble
     solver.set("timeout", MILLISECONDS)
     solver.add(goal, *premises, *problem.facts_about_means())
     solver.add(*problem.facts_about_sums(), *problem.facts)
-    return bool(solver.check() == z3.unsat)
+    answer = solver.check()
+    if answer == z3.unknown:
+        raise TimeoutError
+    return bool(answer == z3.unsat)
 
 
 class _Problem:

@@ -1,8 +1,9 @@
 """What every node of the tree shares: a source span, and generic ways to walk and rewrite it."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, fields
 from functools import cache
+from operator import is_not
 from typing import Any, TypeVar
 
 from hubspec.language.source import NOWHERE, Span
@@ -53,13 +54,23 @@ def map_children(node: N, change: Callable[[Any], Node]) -> N:
         if isinstance(old, Node):
             if (new := change(old)) is not old:
                 changed[name] = new
-        elif isinstance(old, tuple):
-            items = tuple(change(item) if isinstance(item, Node) else item for item in old)
-            if any(a is not b for a, b in zip(items, old, strict=True)):
+        elif type(old) is tuple and old and isinstance(old[0], Node):
+            items = tuple(map(change, old))
+            if any(map(is_not, items, old)):
                 changed[name] = items
-    return replace(node, **changed) if changed else node
+    if not changed:
+        return node
+    # What `dataclasses.replace` does, at a tenth of its cost. Every command waits on this.
+    copy = object.__new__(type(node))
+    copy.__dict__.update(node.__dict__, **changed)
+    return copy
 
 
 def rewrite(node: N, change: Callable[[Any], Node]) -> N:
     """Apply `change` to every node, children first."""
-    return change(map_children(node, lambda child: rewrite(child, change)))  # type: ignore[return-value]
+
+    def visit(each: Any) -> Any:
+        return change(map_children(each, visit))
+
+    rewritten: N = visit(node)
+    return rewritten

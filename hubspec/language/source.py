@@ -24,6 +24,15 @@ class Span:
     def __str__(self) -> str:
         return f"{self.source.name}:{self.line}:{self.column}"
 
+    @property
+    def last_line(self) -> int:
+        """The last line with any of its text. A statement's span runs on to the next statement."""
+        lines = self.source.text.split("\n")[self.line - 1 : self.end_line]
+        if len(lines) > 1:
+            lines[-1] = lines[-1][: self.end_column - 1]
+        filled = [n for n, line in enumerate(lines) if line.strip()[:1] not in ("", "#")]
+        return self.line + max(filled, default=0)
+
     def quoted(self) -> str:
         lines = self.source.text.split("\n")
         text = lines[self.line - 1] if self.line <= len(lines) else ""

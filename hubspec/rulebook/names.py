@@ -54,6 +54,7 @@ class Names:
     def __init__(self, scope: Scope, book: Book, problems: list[RuleError]) -> None:
         self.scope, self.book = scope, book
         self.declared: dict[str, s.IndexDeclaration] = {}
+        self._indices: dict[str, Index] = {}
         self.symbols: dict[Signature, Symbol] = {}
         for entry in sorted(scope.entries, key=lambda e: not _declares_index(e)):
             try:
@@ -95,6 +96,11 @@ class Names:
         return ref.name, tuple(s.name if isinstance(s, Hub) else s.domain for s in found)
 
     def index(self, ref: Ref, path: tuple[str, ...] = ()) -> Index:
+        if ref.subscripts or ref.name not in self._indices:
+            self._indices[ref.name] = self._declared_index(ref, path)
+        return self._indices[ref.name]
+
+    def _declared_index(self, ref: Ref, path: tuple[str, ...]) -> Index:
         declared = self.declared.get(ref.name)
         if declared is None or ref.subscripts:
             remedy = f"declare it under `variables`, as in: {ref.name} in ElectricalBus of hb"

@@ -1,6 +1,6 @@
 """The rulebook: sections as of one edition, and the revisions that lead to any other day."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from itertools import product
@@ -38,12 +38,17 @@ class Rulebook:
         """The rules for an Operating Day, today by default. Of several versions, the newest."""
         return _sound(self._assembled(*self._candidates(day)[0]))
 
-    def versions(self, day: date | None = None) -> list[Program]:
+    def versions(self, day: date | None = None) -> Iterator[Program]:
         """The rules for a day: several, newest first, where a revision's date is uncertain."""
-        return [_sound(program) for program in self.unchecked_versions(day)]
+        return map(_sound, self.unchecked_versions(day))
 
-    def unchecked_versions(self, day: date | None = None) -> list[Program]:
-        return [self._assembled(*candidate) for candidate in self._candidates(day)]
+    def unchecked_versions(self, day: date | None = None) -> Iterator[Program]:
+        return (self._assembled(*candidate) for candidate in self._candidates(day))
+
+    def uncertain(self, day: date) -> list[Revision]:
+        """The revisions that may or may not have been in force on a day."""
+        undecided = (each for each in self._in_force() if len(each.states(self.as_of or day)) > 1)
+        return [each for each in undecided if each.id not in self.applied]
 
     def as_written(self) -> Program:
         """The section files as they stand, with no revision applied or undone."""
@@ -84,7 +89,8 @@ class Rulebook:
                 for each in (*dated, *asked)
                 for step in each.steps(day, each.id in names, each.id in self.applied)
             ]
-            back = sorted((x for x in steps if x.restores), key=lambda x: x.day, reverse=True)
+            newest_first = sorted(steps, key=lambda x: (x.day, x.revision), reverse=True)
+            back = [step for step in newest_first if step.restores]
             forward = sorted((x for x in steps if not x.restores), key=lambda x: x.day)
             candidates.append(((*back, *forward), names))
         if not candidates:
