@@ -1,3 +1,49 @@
-"""ERCOT's pricing rules as code."""
+"""ERCOT's pricing rules as code: validate, compute and explain Texas power prices."""
+
+from typing import TYPE_CHECKING, Any
+
+from hubspec.errors import HubspecError
+
+if TYPE_CHECKING:
+    from hubspec.api import (
+        Explanation,
+        Hubs,
+        HubspecNote,
+        Rulebook,
+        Validation,
+        compute,
+        explain,
+        hubs,
+        load_rules,
+        read,
+        validate,
+    )
 
 __version__ = "0.1.0"
+__all__ = [
+    "Explanation",
+    "Hubs",
+    "HubspecError",
+    "HubspecNote",
+    "Rulebook",
+    "Validation",
+    "compute",
+    "explain",
+    "hubs",
+    "load_rules",
+    "read",
+    "validate",
+]
+
+
+def __getattr__(name: str) -> Any:
+    # Polars takes a third of a second to import, and `hubspec --help` should not wait for it.
+    if name not in __all__:
+        raise AttributeError(f"module 'hubspec' has no attribute {name!r}")
+    from importlib import import_module
+
+    return getattr(import_module("hubspec.api"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

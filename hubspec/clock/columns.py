@@ -50,3 +50,14 @@ def settlement_intervals(days: Iterable[date]) -> pl.Series:
         for start in range(day_start(day), day_end(day), SETTLEMENT_INTERVAL)
     ]
     return pl.Series("interval", starts, pl.Int64)
+
+
+def period_end(start: pl.Expr, grain: Grain) -> pl.Expr:
+    if grain >= Grain.HOUR:
+        return start + (HOUR if grain is Grain.HOUR else SETTLEMENT_INTERVAL)
+    return local(start).dt.offset_by(_CALENDAR_STEP[grain]).dt.epoch("s")
+
+
+def days_of(instants: pl.Series) -> list[date]:
+    hours = (instants - instants % HOUR).unique().to_frame("time")
+    return hours.select(operating_day(pl.first()).unique().sort()).to_series().to_list()

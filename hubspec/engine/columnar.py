@@ -135,7 +135,7 @@ class ColumnarEngine:
                 frame = frame.filter(pl.col(f"k{position}") == each.settlement_point)
             else:
                 keys[f"k{position}"] = _of(bound[each.name])
-        if frame.is_empty():
+        if frame["value"].count() == 0:
             return None
         if table.grain:
             keys["time"] = as_expr(self.grid.time(shape, table.grain))

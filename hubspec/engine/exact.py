@@ -133,7 +133,8 @@ class ExactEngine:
         if variable.table not in self._rows:
             names = [f"k{n}" for n in range(len(variable.subscripts))] + ["time"] * bool(table.grain)
             keys = table.frame.select(names).rows() if names else [()] * table.frame.height
-            self._rows[variable.table] = {key: row for row, key in enumerate(keys)}
+            given = table.frame["value"].is_not_null().to_list()
+            self._rows[variable.table] = {key: row for row, key in enumerate(keys) if given[row]}
         key = [
             each.settlement_point if isinstance(each, m.Hub) else at.bound[each.name]
             for each in variable.subscripts

@@ -2,19 +2,22 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass, field, replace
+from functools import reduce
 
 from hubspec.engine.proofs import is_proved
-from hubspec.language.expressions import Expr
+from hubspec.language.expressions import Binary, Expr, conjuncts
 from hubspec.language.nodes import Node, rewrite
 from hubspec.rulebook.model import Assumed, Case, Cases, TableKey, Use, Variable, closure, used
 from hubspec.rulebook.program import Identity, Program
 
 
-def assuming(identity: Identity) -> Assumed | None:
+def assuming(identity: Identity) -> Expr | None:
+    """The identity's condition, with each part taken to hold unless the data shows otherwise."""
     if identity.assumption is None:
         return None
     reason = identity.reason or f'The condition of the identity "{identity.title}" holds.'
-    return Assumed(identity.assumption, identity.title, reason)
+    parts: list[Expr] = [Assumed(p, identity.title, reason) for p in conjuncts(identity.assumption)]
+    return reduce(lambda a, b: Binary("and", a, b), parts)
 
 
 @dataclass

@@ -12,8 +12,6 @@ from hubspec.rulebook.model import SCED_RUN, TableKey
 Member = str | int
 Relation = tuple[str, str]
 RUNS: Relation = (SCED_RUN, Grain.INTERVAL.word)
-# The one input that the clock supplies, and no file does.
-TLMP: TableKey = ("TLMP", (SCED_RUN,))
 
 
 def member_type(domain: str) -> type[pl.DataType]:
@@ -24,7 +22,7 @@ def member_type(domain: str) -> type[pl.DataType]:
 class Table:
     """Columns k0, k1, ... for the subscripts, `time` unless constant, and `value`.
 
-    Keys are unique. `file` and `row`, where present, say where a value was read.
+    Keys are unique, and a null value is an absent one. `file` and `row`, where present, say where a value was read.
     """
 
     frame: pl.DataFrame

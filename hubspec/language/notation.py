@@ -1,30 +1,19 @@
 """Prints a formula, on one line or folded to a width."""
 
-from collections.abc import Callable
-
 from hubspec.language import expressions as e
-
-Override = Callable[[e.Expr], str | None]
 
 _LEVELS = {"or": 1, "and": 2, "not": 3, "in": 4, "+": 5, "-": 5, "*": 6, "/": 6}
 _COMPARISON, _SIGN, _ATOM = 4, 7, 8
 
 
-def _no_override(_: e.Expr) -> None:
-    return None
+def show(expression: e.Expr) -> str:
+    return _print(expression, 10**9, None)
 
 
-def show(expression: e.Expr, override: Override = _no_override) -> str:
-    """One line. `override` may give the text of any part, such as its value."""
-    return fold(expression, 10**9, 0, override)
-
-
-def fold(node: e.Expr, room: int, indent: int, override: Override = _no_override) -> str:
+def fold(node: e.Expr, room: int, indent: int) -> str:
     """The formula in `room` columns, with further lines indented by `indent`."""
-    if (text := override(node)) is not None:
-        return text
-    flat = _print(node, 10**9, None, override)
-    return flat if len(flat) <= room else _print(node, room, indent, override)
+    flat = _print(node, 10**9, None)
+    return flat if len(flat) <= room else _print(node, room, indent)
 
 
 def _level(node: e.Expr) -> int:
@@ -51,11 +40,11 @@ def _chain(node: e.Binary) -> list[tuple[str, e.Expr, int]]:
     return [("", left, least), (node.operator, node.right, level + 1)]
 
 
-def _print(node: e.Expr, room: int, indent: int | None, override: Override) -> str:
+def _print(node: e.Expr, room: int, indent: int | None) -> str:
     def part(child: e.Expr, used: int, least: int = 0) -> str:
-        bracketed = _level(child) < least and override(child) is None
+        bracketed = _level(child) < least
         used += bracketed
-        text = fold(child, room - used, (indent or 0) + used, override)
+        text = fold(child, room - used, (indent or 0) + used)
         return f"({text})" if bracketed else text
 
     def arguments(head: str, terms: tuple[e.Expr, ...], tail: str = "") -> str:
@@ -90,8 +79,8 @@ def _print(node: e.Expr, room: int, indent: int | None, override: Override) -> s
         case e.Call(function, terms):
             return arguments(function, terms)
         case e.Aggregate(function, index, condition, terms, if_empty):
-            where = f" where {show(condition, override)}" if condition else ""
+            where = f" where {show(condition)}" if condition else ""
             head = f"{function}[{show(index)}{where}]"
-            tail = f" else {show(if_empty, override)}" if if_empty else ""
+            tail = f" else {show(if_empty)}" if if_empty else ""
             return arguments(head, terms, tail) if terms else head
     raise TypeError(f"cannot print {type(node).__name__}")

@@ -64,3 +64,15 @@ def _parser_version() -> str:
     sources = [*Path(language.__file__).parent.glob("*.py"), *shipped("grammar").glob("*.lark")]
     code = b"".join(path.read_bytes() for path in sorted(sources))
     return sha256(sys.version.encode() + code).hexdigest()
+
+
+def reformatted(path: Path) -> str | None:
+    """The file's text in the canonical layout; None if it has that already."""
+    from hubspec.language.formatter import format_document
+    from hubspec.language.parser import parse
+
+    text = read_text(path)
+    document = parse(text, str(path))
+    formatted = format_document(document)
+    assert parse(formatted, str(path)) == document, f"formatting would change what {path} says"
+    return None if formatted == text.replace("\r\n", "\n") else formatted

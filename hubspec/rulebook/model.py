@@ -18,6 +18,8 @@ TIME_DOMAINS = {"Interval": Grain.INTERVAL, "Hour": Grain.HOUR, "Day": Grain.DAY
 
 # A name and the domain of each subscript: what data is filed under.
 TableKey = tuple[str, tuple[str, ...]]
+# The one input that the clock supplies, and no file does.
+TLMP: TableKey = ("TLMP", (SCED_RUN,))
 
 
 def digest(*parts: object) -> str:

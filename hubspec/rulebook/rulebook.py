@@ -16,6 +16,7 @@ from hubspec.rulebook.assembly import assemble
 from hubspec.rulebook.edits import Editor
 from hubspec.rulebook.files import read_documents, rule_files
 from hubspec.rulebook.history import Revision, Step
+from hubspec.rulebook.model import digest
 from hubspec.rulebook.numbering import order
 from hubspec.rulebook.program import Program
 from hubspec.storage import shipped
@@ -65,6 +66,12 @@ class Rulebook:
         for day in sorted(set(days)):
             groups.setdefault(sum(turn <= day for turn in turns), []).append(day)
         return list(groups.values())
+
+    def version(self) -> str:
+        """Enough to tell whether two results came from the same rules."""
+        chosen = [f"as of {self.as_of}"] * bool(self.as_of)
+        chosen += [f"with {name}" for name in self.applied] + [f"reading {r}" for r in self.readings]
+        return ", ".join([f"rules {digest(self.content_hash)[:12]}", *chosen])
 
     def reading_names(self) -> list[str]:
         roots = [*self.sections, *(each.written for each in self.revisions.values())]
@@ -132,31 +139,39 @@ class Rulebook:
             as_of=as_of or self.as_of,
         )
 
+    def adding(self, additions: Sequence[str | Path]) -> "Rulebook":
+        """The same rules with revisions applied, each named by its id or by its file."""
+        rulebook = self
+        for addition in additions:
+            path = Path(addition)
+            is_id = str(addition).casefold() in map(str.casefold, rulebook.revisions)
+            if isinstance(addition, str) and (is_id or not (path.exists() or path.suffix or path.parent.name)):
+                rulebook = rulebook.choosing([addition])
+            else:
+                rulebook = rulebook._with_file(path)
+        return rulebook
 
-def load_rulebook(folder: Path | None = None, additions: Sequence[str | Path] = ()) -> Rulebook:
-    """A folder of rules, the shipped one by default, with revisions applied by id or by file."""
-    paths = rule_files(folder or shipped("rules"))
-    documents, content_hash = read_documents(paths)
-    items = [item for document in documents for item in document.items]
-    applied = []
-    for addition in additions:
-        path = Path(addition)
-        if isinstance(addition, str) and not (path.is_file() or path.suffix or path.parent.name):
-            applied.append(addition)
-            continue
-        extra_paths = rule_files(path)
-        extra, extra_hash = read_documents(extra_paths)
-        added = [item for document in extra for item in document.items]
-        ids = [item.id for item in added if isinstance(item, r.Revision)]
+    def _with_file(self, path: Path) -> "Rulebook":
+        paths = rule_files(path)
+        documents, content_hash = read_documents(paths)
+        added = [item for document in documents for item in document.items]
         if not any(isinstance(item, s.Section | r.Revision) for item in added):
             remedy = "a rule file holds a `revision` or a `section`"
             raise HubspecError("this file holds no rules", place=str(path), remedy=remedy)
         # A user's own copy of a revision stands in for the shipped one.
-        items = [i for i in items if not (isinstance(i, r.Revision) and i.id in ids)] + added
-        applied += ids
-        paths += extra_paths
-        content_hash += f"+{extra_hash}"
-    return _gathered(items, content_hash, tuple(paths)).choosing(applied)
+        ids = [item.id for item in added if isinstance(item, r.Revision)]
+        kept = (each.written for each in self.revisions.values() if each.id not in ids)
+        both = [*self.sections, *kept, *added]
+        merged = _gathered(both, f"{self.content_hash}+{content_hash}", (*self.files, *paths))
+        return merged.choosing([*self.applied, *ids], self.readings, self.as_of)
+
+
+def load_rulebook(folder: Path | None = None) -> Rulebook:
+    """A folder of rules, the shipped one by default."""
+    paths = rule_files(folder or shipped("rules"))
+    documents, content_hash = read_documents(paths)
+    items = [item for document in documents for item in document.items]
+    return _gathered(items, content_hash, tuple(paths))
 
 
 def _gathered(items: list[s.Statement], content_hash: str, files: tuple[Path, ...]) -> Rulebook:

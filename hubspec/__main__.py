@@ -1,0 +1,5 @@
+"""`python -m hubspec`."""
+
+from hubspec.cli import main
+
+main()

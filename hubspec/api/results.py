@@ -1,0 +1,66 @@
+"""The jobs' results, able to show themselves in a notebook and to be saved."""
+
+from dataclasses import dataclass, fields
+from html import escape
+from pathlib import Path
+from typing import Any, TypeVar
+
+from hubspec.api.arguments import PathLike
+from hubspec.computation import derivation, hub_lists
+from hubspec.rendering import derivation as derivation_text
+from hubspec.rendering import hubs as hubs_text
+from hubspec.rendering import validation as validation_text
+from hubspec.validation import result
+
+_Shown = TypeVar("_Shown", bound="_Displayed")
+
+
+class _Displayed:
+    @classmethod
+    def of(cls: type[_Shown], plain: Any) -> _Shown:
+        return cls(**{each.name: getattr(plain, each.name) for each in fields(plain)})
+
+    def _repr_html_(self) -> str:
+        return f"<pre>{escape(str(self))}</pre>"
+
+
+@dataclass(frozen=True, repr=False)
+class Validation(result.Validation, _Displayed):
+    def __str__(self) -> str:
+        return validation_text.screen(self)
+
+    def __bool__(self) -> bool:
+        """True only for a pass, so that `if hubspec.validate(...)` cannot wave a failure through."""
+        return self.verdict is result.Verdict.PASS
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `--json` prints."""
+        return validation_text.as_dict(self)
+
+    def write_report(self, path: PathLike) -> None:
+        """A page, a workbook or CSV, by the name's ending."""
+        from hubspec.rendering.reports import write_report
+
+        write_report(self, Path(path))
+
+
+@dataclass(frozen=True, repr=False)
+class Explanation(derivation.Explanation, _Displayed):
+    def __str__(self) -> str:
+        return derivation_text.tree(self)
+
+    __repr__ = __str__
+
+    def to_dict(self) -> dict[str, Any]:
+        return derivation_text.as_dict(self)
+
+
+@dataclass(frozen=True, repr=False)
+class Hubs(hub_lists.HubList, _Displayed):
+    def __str__(self) -> str:
+        return hubs_text.screen(self)
+
+    __repr__ = __str__
+
+    def to_dict(self) -> dict[str, Any]:
+        return hubs_text.as_dict(self)

@@ -1,0 +1,29 @@
+"""Bus tables with a name twice, or with rows out of order."""
+
+from collections.abc import Iterator
+
+from hubspec.checks.finding import Finding, Severity
+from hubspec.language import statements as s
+from hubspec.language.nodes import walk
+from hubspec.rulebook.hubs import bus_rows
+from hubspec.rulebook.program import Program
+
+
+def check(program: Program) -> Iterator[Finding]:
+    for section in program.sections:
+        for hub in (node for node in walk(section) if isinstance(node, s.Hub)):
+            seen: dict[str, s.Bus] = {}
+            previous = 0
+            for bus in bus_rows(hub):
+                first = seen.setdefault(bus.name, bus)
+                if first is not bus:
+                    severity = Severity.ERROR if first.kv == bus.kv else Severity.WARNING
+                    message = f"{bus.name} is in rows {first.row} and {bus.row} of {hub.name}"
+                    where = (bus.span, section.number, hub.name)
+                    yield Finding("duplicate-hub-bus", severity, message, *where, "name each once")
+                if int(bus.row) != previous + 1:
+                    message = f"row {bus.row} of {hub.name} stands where row {previous + 1} should"
+                    where = (bus.span, section.number, hub.name)
+                    remedy = "look for a lost row, or renumber"
+                    yield Finding("row-numbering", Severity.WARNING, message, *where, remedy)
+                previous = int(bus.row)

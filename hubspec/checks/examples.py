@@ -1,0 +1,178 @@
+"""Runs an example in both engines."""
+
+from collections.abc import Iterator
+from datetime import datetime, time
+from fractions import Fraction
+from itertools import product
+
+import polars as pl
+
+from hubspec.checks.finding import Finding, Held, Severity
+from hubspec.clock.periods import CENTRAL, GRAINS, SETTLEMENT_INTERVAL, today
+from hubspec.engine.evaluator import Engine, Evaluator, index_column, reach
+from hubspec.engine.exact import decimal_value
+from hubspec.engine.marks import Kind
+from hubspec.engine.scenario import Scenario, indices_in
+from hubspec.engine.world import RUNS, Member
+from hubspec.errors import did_you_mean
+from hubspec.language import expressions as e
+from hubspec.language import statements as s
+from hubspec.language.nodes import walk
+from hubspec.language.notation import show
+from hubspec.language.source import RuleError
+from hubspec.language.units import FLAG, Unit
+from hubspec.rulebook.model import HUB_BUS, SCED_RUN, TLMP, Citation, Hub, Index, Variable, use
+from hubspec.rulebook.program import Program
+
+_UNOWNED = ("", *GRAINS)
+
+
+def run(example: s.Example, citation: Citation | None, program: Program) -> Iterator[Finding | Held]:
+    section = citation.section if citation else ""
+    try:
+        setting = _Setting(example, citation, program)
+        failures = [
+            (expect, got)
+            for expect in example.items
+            if isinstance(expect, s.Expect) and (got := setting.surprise(expect))
+        ]
+    except RuleError as error:
+        where = (error.span, section, error.symbol, error.remedy)
+        yield Finding("example-fails", Severity.ERROR, error.message, *where)
+        return
+    for expect, got in failures:
+        message = f'in the example "{example.title}", {show(expect.target)} {got}'
+        remedy = "correct the formula, or the example if its source says otherwise"
+        where = (expect.span, section, expect.target.name, remedy)
+        yield Finding("example-fails", Severity.ERROR, message, *where)
+    if not failures:
+        yield Held("example", example.title, example.span, citation)
+
+
+class _Setting:
+    """The example's data. Unless it says otherwise, each Hub Bus is one bus of the same name, one
+    run fills the interval, and no constraint binds."""
+
+    def __init__(self, example: s.Example, citation: Citation | None, program: Program) -> None:
+        self._program, self._citation = program, citation
+        if not any(isinstance(item, s.Expect) for item in example.items):
+            raise _fault("this example expects nothing", example, "add an `expect` line")
+        try:
+            when = datetime.combine(example.day or today(), time.fromisoformat(example.time or "12"))
+        except ValueError:
+            raise _fault(f"{example.time} is not a time", example, "write 00:00 to 23:59") from None
+        self._scenario = Scenario(int(when.replace(tzinfo=CENTRAL).timestamp()))
+        self._runs = {"run": 1}
+        self._hub_buses = [*{key: None for hub in program.hubs.values() for key in hub.bus_keys}]
+        self._relations = {i.relation for i in indices_in(*map(use, program.variables))}
+        for relation in self._relations:
+            if relation[1] == HUB_BUS:
+                self._scenario.members[relation] = {key: [key] for key in self._hub_buses}
+            elif relation[1] in GRAINS:
+                self._scenario.members[relation] = {"": [1] if relation == RUNS else []}
+        for line in (item for item in example.items if isinstance(item, s.Members)):
+            self._list(line)
+        if len(self._runs) == 1:
+            self._scenario.values[TLMP] = {(1,): Fraction(SETTLEMENT_INTERVAL)}
+        for given in (item for item in example.items if isinstance(item, s.Given)):
+            self._give(given)
+
+    def _members(self, domain: str) -> list[Member]:
+        return [*self._hub_buses] if domain == HUB_BUS else self._scenario.all_members(domain)
+
+    def _list(self, line: s.Members) -> None:
+        members: list[Member] = [*line.names]
+        if line.domain == SCED_RUN:
+            self._runs = {name: number for number, name in enumerate(line.names, 1)}
+            members = [*self._runs.values()]
+        fitting = [
+            relation
+            for relation in self._relations
+            if relation[0] == line.domain
+            and (line.owner in self._members(relation[1]) if line.owner else relation[1] in _UNOWNED)
+        ]
+        if not fitting:
+            remedy = "check the domain, and list the owner on an earlier line"
+            raise _fault("no index of the rules ranges over these", line, remedy)
+        for relation in fitting:
+            self._scenario.members.setdefault(relation, {})[line.owner] = members
+
+    def _keys(self, variable: Variable, target: e.Ref) -> list[tuple[Member, ...]]:
+        """The keys of the variable that the subscripts name; `*` names all."""
+        if len(variable.subscripts) != len(target.subscripts):
+            return []
+        choices: list[list[Member]] = []
+        for own, written in zip(variable.subscripts, target.subscripts, strict=True):
+            if isinstance(own, Hub):
+                choices.append([own.settlement_point] if written.name in ("*", own.name) else [])
+            else:
+                wanted = self._runs.get(written.name) if own.domain == SCED_RUN else written.name
+                members = self._members(own.domain)
+                choices.append([m for m in members if written.name == "*" or m == wanted])
+        return list(product(*choices))
+
+    def _matching(self, line: s.Given | s.Expect, variables: list[Variable]) -> list[Variable]:
+        target = line.target
+        found = [v for v in variables if v.name == target.name and self._keys(v, target)]
+        if not found:
+            remedy = "check its subscripts against the hubs and the `members` lines"
+            if all(variable.name != target.name for variable in variables):
+                otherwise = "only an input or an exported variable can be given"
+                remedy = did_you_mean(target.name, (v.name for v in variables), otherwise)
+            raise _fault(f"the rules have no {show(target)}", target, remedy)
+        if not isinstance(line.value, str) and _unit(line.value) not in (None, found[0].unit):
+            raise _fault(f"{target.name} is in {found[0].unit}", line.value, "write that unit")
+        return found
+
+    def _give(self, given: s.Given) -> None:
+        for variable in self._matching(given, [v for v in self._program.variables if v.suppliable]):
+            values = dict.fromkeys(self._keys(variable, given.target), e.literal(given.value))
+            self._scenario.values.setdefault(variable.table, {}).update(values)
+
+    def surprise(self, expect: s.Expect) -> str:
+        """What came out instead, in either engine; empty if all is as expected."""
+        found = self._matching(expect, [v for v in self._program.variables if v.body])
+        near = [v for v in found if str(v.citation) == str(self._citation)]
+        for variable in near or [v for v in found if v.suppliable] or found:
+            assert variable.body  # its formula, never a value given for it
+            world = self._scenario.world(reach(variable.body))
+            for engine in Engine:
+                evaluator = Evaluator(world, engine)
+                rows = evaluator.values(variable.body, variable.indices, variable.grain)
+                for own, written in zip(variable.subscripts, expect.target.subscripts, strict=True):
+                    if isinstance(own, Index) and written.name != "*":
+                        member = self._runs[written.name] if own.domain == SCED_RUN else written.name
+                        rows = rows.filter(pl.col(index_column(own)) == member)
+                if rows.is_empty():
+                    return "has no value for these subscripts"
+                for value, marks in rows.select("value", "marks").rows():
+                    absent = [mark.subject for mark in evaluator.legend.marks(marks, Kind.ABSENT)]
+                    if got := _difference(expect.value, value, absent):
+                        return f"{got} in the {engine} engine"
+        return ""
+
+
+def _difference(expected: e.Expr | str, value: float | None, absent: list[str]) -> str:
+    if value is None:
+        state = "unknown" if absent else "undefined"
+        return "" if state == expected else f"is {state}" + f" (no {', '.join(absent)})" * bool(absent)
+    if not isinstance(expected, str):
+        # A source prints a rounded figure, so half of its last digit is allowed.
+        numbers = [node for node in walk(expected) if isinstance(node, e.Number)]
+        scale = 100 if numbers and numbers[0].unit == "%" else 1
+        places = len(numbers[0].digits.partition(".")[2]) if numbers else 9
+        allowed = Fraction(1, 2 * scale * 10 ** (places or 9))
+        if abs(decimal_value(value) - e.literal(expected)) <= allowed:
+            return ""
+    return f"is {value:.10g}"
+
+
+def _unit(quantity: e.Expr) -> Unit | None:
+    number = next((node for node in walk(quantity) if isinstance(node, e.Number)), None)
+    if number is None:
+        return FLAG
+    return Unit.parse(number.unit) if number.unit or number.value else None
+
+
+def _fault(message: str, node: s.Statement | e.Expr, remedy: str) -> RuleError:
+    return RuleError("example-fails", message, node.span, remedy)

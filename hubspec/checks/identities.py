@@ -1,0 +1,33 @@
+"""Identities must be proved."""
+
+from collections.abc import Iterator
+
+from hubspec.checks.finding import Finding, Held, severity_of
+from hubspec.engine.proofs import Outcome, prove
+from hubspec.language.expressions import Binary, Number
+from hubspec.rulebook.model import Fold
+from hubspec.rulebook.program import Program
+
+
+def check(program: Program) -> Iterator[Finding | Held]:
+    for identity in program.identities:
+        proof = prove(identity.claim, identity.assumption, identity.indices)
+        if proof.outcome is Outcome.PROVED:
+            yield Held("identity", identity.title, identity.span, identity.citation)
+            continue
+        match identity.claim:
+            case Binary("=", Fold("Σ"), Number("1")):
+                code = "weights-sum"
+            case _:
+                code = "identity-fails"
+        verdict = "is false" if proof.outcome is Outcome.REFUTED else "could not be decided"
+        yield Finding(
+            code,
+            severity_of(proof),
+            f'the identity "{identity.title}" {verdict}, so nothing relies on it',
+            identity.span,
+            identity.citation.section,
+            identity.limits.target.variable.name if identity.limits else "",
+            "correct the formula or the identity, or add the condition it needs after `assume`",
+            proof.counterexample,
+        )

@@ -1,0 +1,65 @@
+"""The command line: one file for each command. Each imports its job only when it runs."""
+
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+from hubspec import __version__
+from hubspec.cli import check, compute, demo, explain, fmt, hubs, read, validate
+from hubspec.cli.output import COULD_NOT_RUN, say
+from hubspec.errors import HubspecError
+
+app = typer.Typer(
+    help="ERCOT's pricing rules as code. Start with `hubspec demo`.",
+    no_args_is_help=True,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+for command in (
+    demo.demo,
+    validate.validate,
+    read.read,
+    compute.compute,
+    explain.explain,
+    hubs.hubs,
+    check.check,
+    fmt.fmt,
+):
+    app.command()(command)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"hubspec {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _before_any_command(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    pass
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        # A Windows console may have no Σ.
+        getattr(stream, "reconfigure", lambda **_: None)(errors="replace")
+    try:
+        app(prog_name="hubspec")
+    except HubspecError as error:
+        say(str(error))
+        sys.exit(COULD_NOT_RUN)
+    except Exception as error:
+        # Python's own exit status, 1, would read as a verdict.
+        if os.environ.get("HUBSPEC_DEBUG"):
+            raise
+        remedy = "this is a fault in hubspec; set HUBSPEC_DEBUG=1 to see where, and please report it"
+        say(str(HubspecError(f"{type(error).__name__}: {error}", remedy=remedy)))
+        sys.exit(COULD_NOT_RUN)

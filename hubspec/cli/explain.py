@@ -1,0 +1,41 @@
+"""`hubspec explain`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Exit, Option
+
+from hubspec.cli import flags, output
+
+
+def explain(
+    symbol: Annotated[str, Argument(help="A variable of the rules, such as RTSPP.")],
+    at: Annotated[
+        str, Option(metavar="TIME", help="A moment of the interval, such as '2025-04-01 13:15'.")
+    ],
+    more_data: Annotated[list[Path] | None, Argument(hidden=True, metavar="")] = None,
+    point: Annotated[str | None, Option(metavar="NAME", help="The Settlement Point.")] = None,
+    from_data: flags.FromData = None,
+    full: Annotated[bool, Option("--full", help="Show every step, however many.")] = False,
+    json: flags.Json = False,
+    as_of: flags.AsOf = None,
+    with_: flags.With = None,
+    reading: flags.Readings = None,
+    rules: flags.Rules = None,
+    engine: Annotated[str, Option(metavar="NAME", help="Makes no difference: it is always exact.")] = "exact",
+) -> None:
+    """Show one value as a tree of formulas, exactly, down to your files' rows.
+
+    Exit status 3 means that an input is absent; the tree goes as far as it can, and names it.
+    """
+    import hubspec
+    from hubspec.rendering import derivation, text
+
+    inputs = [*(from_data or ()), *(more_data or ())]
+    found = hubspec.explain(symbol, inputs, at=at, point=point, rules=rules, as_of=as_of, with_=with_, reading=reading)
+    if json:
+        output.print_json(found.to_dict())
+    else:
+        print(derivation.tree(found, full))
+        output.say("\n".join(text.not_used(found.unused)))
+    raise Exit(output.DONE if found.complete else output.INCOMPLETE)

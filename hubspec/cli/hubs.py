@@ -1,0 +1,35 @@
+"""`hubspec hubs`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Exit, Option
+
+from hubspec.cli import flags, output
+
+
+def hubs(
+    name: Annotated[str | None, Argument(help="One hub, such as North or HB_NORTH.")] = None,
+    mapping: Annotated[
+        list[Path] | None, Option(metavar="PATH", help="ERCOT's bus mapping (NP4-160-SG), to reconcile.")
+    ] = None,
+    json: flags.Json = False,
+    as_of: flags.AsOf = None,
+    with_: flags.With = None,
+    reading: flags.Readings = None,
+    rules: flags.Rules = None,
+    engine: Annotated[str, Option(hidden=True)] = "",
+) -> None:
+    """List the hubs and their buses, today or --as-of a day.
+
+    With --mapping, exit status 1 means that the mapping and the Protocols differ.
+    """
+    import hubspec
+
+    rulebook = hubspec.load_rules(rules, as_of=as_of, with_=with_, reading=reading)
+    found = hubspec.hubs(name, mapping=mapping or (), rules=rulebook)
+    if json:
+        output.print_json(found.to_dict())
+    else:
+        print(found)
+    raise Exit(output.DONE if found.ok else output.FOUND_A_FAULT)

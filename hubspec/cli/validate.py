@@ -1,0 +1,73 @@
+"""`hubspec validate`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Exit, Option
+
+from hubspec.cli import flags, output
+from hubspec.storage import refuse_to_overwrite
+
+_STATUS = {"pass": output.DONE, "fail": output.FOUND_A_FAULT, "incomplete": output.INCOMPLETE}
+
+
+def validate(
+    publication: Annotated[list[Path], Argument(help="The prices to check: files or folders.")],
+    against: flags.Against = None,
+    allow_gaps: Annotated[bool, Option("--allow-gaps", help="Let a publication with gaps pass.")] = False,
+    report: Annotated[
+        Path | None, Option(metavar="FILE", help="Write a report: .html, .xlsx or .csv.")
+    ] = None,
+    json: flags.Json = False,
+    market: flags.MarketName = None,
+    point: flags.Points = None,
+    timezone: flags.Timezone = None,
+    label: flags.Label = None,
+    first: flags.First = None,
+    last: flags.Last = None,
+    layout: flags.LayoutFile = None,
+    volume: Annotated[
+        str | None, Option(metavar="MW-or-FILE", help="Put dollars on the differences.")
+    ] = None,
+    prices_as_of: Annotated[
+        str | None, Option(metavar="DAY", help="Use only the corrections issued by this day.")
+    ] = None,
+    symbol: Annotated[
+        str | None, Option(metavar="NAME", help="The prices are this index, defined by --with.")
+    ] = None,
+    as_of: flags.AsOf = None,
+    with_: flags.With = None,
+    reading: flags.Readings = None,
+    rules: flags.Rules = None,
+    engine: flags.EngineName = "columnar",
+) -> None:
+    """Check a third party's prices against ERCOT's files.
+
+    Exit status: 0 pass, 1 fail, 2 could not run, 3 incomplete. --from, --to and --point say what was
+    owed, so that a file cut short cannot pass.
+    """
+    from hubspec.api import arguments, load_rules
+    from hubspec.rendering import validation
+    from hubspec.validation import run
+
+    if report:
+        from hubspec.rendering import reports, tables
+
+        is_page = tables.format_of(report, reports.REPORT_FORMATS).startswith(".htm")
+        refuse_to_overwrite(report, [*publication, *(against or ()), *([Path(volume)] if volume else ())])
+    with output.progress_bars() as progress:
+        options = arguments.options(
+            market=market, point=point, timezone=timezone, label=label, start=first, end=last,
+            layout=layout, allow_gaps=allow_gaps, volumes=volume, prices_as_of=prices_as_of,
+            symbol=symbol, engine=engine, progress=progress,
+        )  # fmt: skip
+        rulebook = load_rules(rules, as_of=as_of, with_=with_, reading=reading)
+        result = run.validate(rulebook, publication, against or [], options, bool(report) and is_page)
+    if report:
+        reports.write_report(result, report)
+        output.say(f"Wrote {report}")
+    if json:
+        output.print_json(validation.as_dict(result))
+    else:
+        print(validation.screen(result))
+    raise Exit(_STATUS[result.verdict])

@@ -1,0 +1,1 @@
+"""Binds files to the rules' variables, and runs the rules day by day."""

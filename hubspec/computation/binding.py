@@ -1,0 +1,230 @@
+"""Turns a user's files into the worlds that the engines evaluate, some Operating Days at a time."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from datetime import date, timedelta
+from functools import cached_property
+from itertools import groupby
+
+import polars as pl
+
+from hubspec.clock.columns import days_of, period_start, settlement_intervals
+from hubspec.clock.periods import (
+    GRAINS,
+    SETTLEMENT_INTERVAL,
+    Grain,
+    day_end,
+    day_start,
+    operating_day,
+    period,
+)
+from hubspec.clock.sced import run_seconds
+from hubspec.computation.members import mapped_members, own_members
+from hubspec.engine.routes import Router
+from hubspec.engine.scenario import indices_in
+from hubspec.engine.world import RUNS, Membership, Relation, Table, World, listed_members
+from hubspec.errors import counted
+from hubspec.language.expressions import Expr
+from hubspec.language.units import Unit
+from hubspec.market.bundles import Window
+from hubspec.market.catalog import Catalog
+from hubspec.market.inputs import BUS, read_inputs
+from hubspec.market.mapping import Mapping, mapping_for, read_mappings
+from hubspec.rulebook.model import (
+    HUB_BUS,
+    SCED_RUN,
+    TLMP,
+    Hub,
+    Index,
+    TableKey,
+    Variable,
+    closure,
+    use,
+)
+from hubspec.rulebook.program import Program
+from hubspec.rulebook.rulebook import Rulebook
+
+# Enough days at once to hide the cost of planning them, and few enough to bound the memory.
+_DAYS_AT_ONCE, _DAYS_AT_ONCE_WITH_BUSES = 92, 2
+_LOAD = Unit.parse("MW")
+
+
+def needs_of(program: Program, variables: Iterable[Variable]) -> list[Expr]:
+    """The variables, and every identity that could be a route to something they depend on."""
+    formulas: list[Expr] = [use(variable) for variable in variables]
+    reached = set(closure(*formulas))
+    limits = (identity.limits for identity in program.identities)
+    routes = (x.low for x in limits if x and x.low is x.high and x.target.variable in reached)
+    return [*formulas, *filter(None, routes)]
+
+
+class MarketData:
+    """The inputs that some formulas need, read once for a span of time."""
+
+    def __init__(
+        self, catalog: Catalog, rulebook: Rulebook, formulas: Sequence[Expr], window: Window | None
+    ) -> None:
+        self.catalog, self.rulebook = catalog, rulebook
+        self.assumptions: dict[str, None] = {}
+        self.wanted = {variable.table for variable in closure(*formulas) if variable.suppliable}
+        # An input with a default only adjusts the times that other files cover.
+        self._optional = {v.table for v in closure(*formulas) if v.default is not None}
+        self._indices = indices_in(*formulas)
+        self._own_members = own_members(catalog, {index.relation for index in self._indices})
+        self._inputs = read_inputs(catalog, self.wanted, window, self._buses_needed())
+        self.tables = {key: Table(*found) for key, found in self._inputs.tables.items()}
+        self.runs = self._inputs.runs
+        self.seconds = run_seconds(self.runs)
+
+    @cached_property
+    def _mappings(self) -> list[Mapping]:
+        return read_mappings(self.catalog)
+
+    def _buses_needed(self) -> set[str] | None:
+        """The hubs' buses, if no other is needed: then nineteen rows in twenty can be skipped."""
+        over_buses = [index for index in self._indices if index.domain == BUS]
+        has_buses = any(BUS in layout.columns for layout in self.catalog.layouts())
+        if not has_buses or any(index.relation != (BUS, HUB_BUS) for index in over_buses):
+            return None
+        if own := self._own_members.get((BUS, HUB_BUS)):
+            return set(own.frame["member"])
+        wanted = list({bus: None for hub in _hubs(self._indices) for bus in hub.buses})
+        return {bus for each in self._mappings for bus in each.hub_bus_rows(wanted)["bus"]}
+
+    def covered(self) -> pl.Series:
+        """The start of each Settlement Interval for which the files hold something."""
+        whole = self.seconds["interval"]
+        starts = [whole if whole.len() else self.runs - self.runs % SETTLEMENT_INTERVAL]
+        for key, table in self.tables.items():
+            if table.grain and key not in self._optional:
+                spans = (period(time, table.grain) for time in table.frame["time"].unique())
+                found = [t for span in spans for t in range(*span, SETTLEMENT_INTERVAL)]
+                starts.append(pl.Series(found, dtype=pl.Int64))
+        return pl.concat(each.alias("interval") for each in starts).unique().sort()
+
+    def batches(self, days: Iterable[date], reach: Grain = Grain.DAY) -> Iterator[list[date]]:
+        """Days that share their rules and their mapping, never splitting a period of `reach`."""
+        has_buses = any(BUS in key[1] for key in self.tables)
+        most = _DAYS_AT_ONCE_WITH_BUSES if has_buses else _DAYS_AT_ONCE
+        for era in self.rulebook.eras(days):
+            if reach < Grain.DAY:
+                for _, together in groupby(era, lambda day: period(day_start(day), reach)):
+                    yield list(together)
+                continue
+            for _, group in groupby(era, lambda d: has_buses and id(mapping_for(d, self._mappings))):
+                alike = list(group)
+                yield from (alike[at : at + most] for at in range(0, len(alike), most))
+
+    def router(self, program: Program, day: date, withheld: Iterable[Variable] = ()) -> Router:
+        """Data never stands in for the value under test, nor for one that a revision changes."""
+        barred = {variable.fingerprint for variable in withheld}
+        if self.rulebook.applied:
+            standing = replace(self.rulebook, applied=()).versions(day)
+            same = {variable.fingerprint for each in standing for variable in each.variables}
+            barred |= {variable.fingerprint for variable in program.variables} - same
+        return Router(program, self.tables.keys(), barred)
+
+    def points_in(self, domain: str, program: Program) -> list[str]:
+        """The Settlement Points of a kind that the files speak of."""
+        found: set[str] = set()
+        for key, table in self.tables.items():
+            if domain in key[1]:
+                found.update(table.frame[f"k{key[1].index(domain)}"].unique())
+        for relation, membership in self._own_members.items():
+            found.update(membership.known if relation[1] == domain else ())
+        if any(v.table in self.tables for v in program.variables if v.unit == _LOAD):
+            found.update(zone for each in self._mappings for zone in each.buses["zone"].drop_nulls().unique())
+        return sorted(point for point in found if program.point_domain(point) == domain)
+
+    def world(
+        self,
+        days: Sequence[date],
+        formulas: Sequence[Expr],
+        points: dict[str, list[str]],
+        reach: Grain = Grain.DAY,
+        each_run_once: bool = False,
+        explaining: bool = False,
+    ) -> World:
+        """`points` lists the members of each kind of Settlement Point that is asked for."""
+        if reach < Grain.DAY:
+            first, end = period(day_start(days[0]), reach)[0], period(day_start(days[-1]), reach)[1]
+            count = (operating_day(end) - operating_day(first)).days
+            days = [operating_day(first) + timedelta(days=n) for n in range(count)]
+        intervals = settlement_intervals(days)
+        inside = pl.col("interval").is_between(day_start(days[0]), day_end(days[-1]) - 1)
+        held = self.seconds.filter(inside)
+        tables = {TLMP: Table(held.select(k0="run", time="interval", value=pl.col("seconds") * 1.0), Grain.INTERVAL)}
+        if each_run_once:
+            run = pl.col("run")
+            held = self.runs.sort().to_frame().with_columns(interval=run - run % SETTLEMENT_INTERVAL)
+        members = {RUNS: Membership(held.select(owner="interval", member="run"), held["interval"].unique())}
+        read = {variable.table for variable in closure(*formulas)}
+        tables |= {key: table for key, table in self.tables.items() if key in read}
+        world = World(intervals, tables, members).around(intervals, Grain.INTERVAL)
+        members = dict(world.members)
+        for domain, names in points.items():
+            members |= listed_members(domain, names)
+        indices = indices_in(*formulas)
+        for relation in {index.relation for index in indices} - set(members):
+            if found := self._members(relation, world, days[0], _hubs(indices), explaining):
+                members[relation] = found
+        return replace(world, members=members)
+
+    def _members(
+        self, relation: Relation, world: World, day: date, hubs: list[Hub], explaining: bool
+    ) -> Membership | None:
+        domain, owner = relation
+        holding = [(key, t) for key, t in world.tables.items() if domain in key[1] and t.frame.height]
+        if relation in self._own_members:
+            return self._own_members[relation]
+        if not owner or owner in GRAINS:
+            return _from_tables(relation, holding) if domain != SCED_RUN else None
+        # With no value for any bus, laying all of them out would only make more unknowns.
+        worthwhile = holding or explaining or not self.tables
+        mapping = mapping_for(day, self._mappings) if worthwhile else None
+        if mapping is None:
+            return None
+        found, assumptions = mapped_members(relation, mapping, hubs)
+        if found is None:
+            return None
+        self.catalog.used |= {file.name: file for file in mapping.files}
+        self.assumptions |= dict.fromkeys(assumptions)
+        if mapping.day and mapping.day != day:
+            self.assumptions[f"Buses are grouped as in {mapping.name}; the model may have differed."] = None
+        return self._in_the_model(found, holding, mapping) if domain == BUS else found
+
+    def _in_the_model(
+        self, found: Membership, holding: list[tuple[TableKey, Table]], mapping: Mapping
+    ) -> Membership:
+        """A posting of the whole grid lists every bus in that day's model, so one that it never
+        lists did not exist. In a smaller file, an absent bus is only an absent price."""
+        prices = [table.frame["k0"] for key, table in holding if key[0].endswith("LMP")]
+        if not prices or self._inputs.most_buses <= 2 * found.frame.height:
+            return found
+        present = found.frame.filter(pl.col("member").is_in(pl.concat(prices).unique().implode()))
+        if absent := found.frame.height - present.height:
+            self.assumptions[
+                f"ERCOT's bus prices lack {counted(absent, 'bus', 'buses')} of {mapping.name}. "
+                "They are left out, as not in that day's model."
+            ] = None
+        return Membership(present, found.known)
+
+
+def _hubs(indices: Iterable[Index]) -> list[Hub]:
+    owners = [index.owner for index in indices if isinstance(index.owner, Hub)]
+    return list({repr(h): h for owner in owners for h in (*owner.parts, owner)}.values())
+
+
+def _from_tables(relation: Relation, holding: list[tuple[TableKey, Table]]) -> Membership | None:
+    """The members that have a value of their own. On a day with any, an hour with none has none."""
+    domain, owner = relation
+    own = [table for key, table in holding if key[1] == (domain,)]
+    grain = GRAINS.get(owner)
+    if not grain:
+        names = {n for key, t in holding for n in t.frame[f"k{key[1].index(domain)}"].unique()}
+        return listed_members(domain, sorted(names))[relation] if names else None
+    if not own or any(table.grain is not grain for table in own):
+        return None
+    frame = pl.concat(t.frame.select(owner="time", member="k0") for t in own).unique().sort(pl.all())
+    whole_days = settlement_intervals(days_of(frame["owner"])).to_frame()
+    return Membership(frame, whole_days.select(period_start(pl.first(), grain).unique()).to_series())

@@ -1,0 +1,113 @@
+"""`hubs`: the hubs of a day, and how ERCOT's mapping file compares with them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from difflib import SequenceMatcher
+
+import polars as pl
+
+from hubspec.clock.periods import today
+from hubspec.errors import HubspecError, did_you_mean, listed
+from hubspec.market.catalog import Catalog
+from hubspec.market.mapping import Mapping, read_mappings
+from hubspec.market.sources import Data
+from hubspec.market.vocabulary import Points
+from hubspec.rulebook.model import Hub
+from hubspec.rulebook.rulebook import Rulebook
+
+
+@dataclass(frozen=True)
+class Difference:
+    """`kind` is missing, added, renamed, voltage or moved."""
+
+    kind: str
+    hub: str
+    bus: str
+    message: str
+
+
+@dataclass(frozen=True)
+class Reconciliation:
+    mapping: str
+    electrical_buses: dict[str, int]
+    differences: tuple[Difference, ...]
+
+
+@dataclass(frozen=True)
+class HubList:
+    day: date
+    hubs: tuple[Hub, ...]
+    reconciliations: tuple[Reconciliation, ...] = ()
+
+    @property
+    def ok(self) -> bool:
+        return not any(each.differences for each in self.reconciliations)
+
+
+def list_hubs(rulebook: Rulebook, name: str | None, mappings: Sequence[Data]) -> HubList:
+    day, program = rulebook.as_of or today(), rulebook.program()
+    hubs, points = list(program.hubs.values()), Points(program)
+    if name:
+        hubs = [hub for hub in hubs if hub.settlement_point == points.named(name).point]
+        if not hubs:
+            remedy = did_you_mean(name, program.hubs, f"the hubs are {listed(program.hubs)}")
+            raise HubspecError(f"there is no hub {name} on {day}", remedy=remedy)
+    if not mappings:
+        return HubList(day, tuple(hubs))
+    catalog = Catalog(mappings, points)
+    found = read_mappings(catalog)
+    if not found:
+        place = "\n  ".join([*catalog.notes, *(f"{n}: {why}" for n, why in catalog.unused().items())][:8])
+        remedy = "give NP4-160-SG, or its Settlement_Points file"
+        raise HubspecError("no bus mapping was found", place=place, remedy=remedy)
+    own = [part for hub in hubs for part in hub.parts or (hub,) if part.buses]
+    known = None if name else set(program.hub_at)
+    return HubList(day, tuple(hubs), tuple(_reconciled(m, [*dict.fromkeys(own)], known) for m in found))
+
+
+def _reconciled(mapping: Mapping, hubs: list[Hub], known: set[str] | None) -> Reconciliation:
+    rows = mapping.buses.drop_nulls("hub_bus")
+    differences, counts = [], {}
+    for hub in hubs:
+        names = [bus.name for bus in hub.buses]
+        unassigned = pl.col("hub").is_null() & pl.col("hub_bus").is_in(names)
+        own = rows.filter((pl.col("hub") == hub.settlement_point) | unassigned)
+        counts[hub.name] = own.height
+        differences += [Difference(kind, hub.name, *rest) for kind, *rest in _compared(hub, own, rows)]
+    for point in sorted(set(rows["hub"].drop_nulls()) - known) if known is not None else ():
+        for bus in rows.filter(hub=point)["hub_bus"].unique().sort():
+            message = f"{bus} is mapped to {point}, which the Protocols do not define"
+            differences.append(Difference("added", point, bus, message))
+    return Reconciliation(mapping.name, counts, tuple(differences))
+
+
+def _compared(hub: Hub, own: pl.DataFrame, everything: pl.DataFrame) -> list[tuple[str, str, str]]:
+    found = []
+    added = sorted(set(own["hub_bus"]) - {bus.name for bus in hub.buses})
+    for bus in hub.buses:
+        rows = own.filter(hub_bus=bus.name)
+        listed_at = {float(each.kv) for each in hub.buses if each.name == bus.name}
+        if voltages := sorted(set(rows["kv"].drop_nulls()) - listed_at):
+            at = listed(f"{kv:g}" for kv in voltages)
+            found.append(("voltage", bus.name, f"{bus.name} is {float(bus.kv):g} kV, but mapped at {at} kV"))
+        if rows.height:
+            continue
+        elsewhere = everything.filter(hub_bus=bus.name)["hub"].drop_nulls()
+        if new_name := _renamed(bus.name, added, own):
+            added.remove(new_name)
+            found.append(("renamed", bus.name, f"{bus.name} appears to be mapped as {new_name}"))
+        elif elsewhere.len() and own.height:
+            found.append(("moved", bus.name, f"{bus.name} is mapped to {elsewhere[0]} instead"))
+        else:
+            found.append(("missing", bus.name, f"{bus.name} ({float(bus.kv):g} kV) is not mapped to it"))
+    return found + [("added", name, f"{name} is mapped to it, but not listed") for name in added]
+
+
+def _renamed(name: str, added: list[str], own: pl.DataFrame) -> str | None:
+    """An unlisted Hub Bus at the same station, or with nearly the same name."""
+    at_station = own.filter(pl.col("hub_bus").is_in(added), station=name)["hub_bus"]
+    if at_station.len():
+        return str(at_station[0])
+    likeness, nearest = max(((SequenceMatcher(None, name, a).ratio(), a) for a in added), default=(0, ""))
+    return nearest if likeness >= 0.7 else None

@@ -1,0 +1,81 @@
+"""Finds the variables that give a symbol at the Settlement Points asked for."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import polars as pl
+
+from hubspec.engine.evaluator import index_column
+from hubspec.errors import HubspecError, did_you_mean, listed
+from hubspec.rulebook.model import Hub, Index, Variable
+from hubspec.rulebook.program import Program
+from hubspec.rulebook.rulebook import Rulebook
+
+
+@dataclass(frozen=True)
+class Target:
+    """A variable, and the points that it is wanted for. `index` ranges over them, unless it is a hub's."""
+
+    variable: Variable
+    points: tuple[str, ...] = ()
+    index: Index | None = None
+
+    @property
+    def point(self) -> pl.Expr:
+        if self.index:
+            return pl.col(index_column(self.index))
+        return pl.lit(self.points[0] if self.points else None, pl.String)
+
+
+def point_index(variable: Variable, program: Program) -> Index | None:
+    kinds = [name for name, domain in program.domains.items() if domain.patterns]
+    return next((index for index in variable.indices if index.domain in kinds), None)
+
+
+def hub_of(variable: Variable) -> Hub | None:
+    return next((each for each in variable.subscripts if isinstance(each, Hub)), None)
+
+
+def targets_at(program: Program, symbol: str, points: Iterable[str]) -> list[Target]:
+    """Points for which the rules have no such variable are left out."""
+    by_domain: dict[str, Variable | None] = {}
+    grouped: dict[Variable, list[str]] = {}
+    for point in sorted(set(points)):
+        kind = point if point in program.hub_at else program.point_domain(point)
+        if kind not in by_domain:
+            by_domain[kind] = program.at_point(symbol, point)
+        if variable := by_domain[kind]:
+            grouped.setdefault(variable, []).append(point)
+    return [Target(v, tuple(names), point_index(v, program)) for v, names in grouped.items()]
+
+
+def members_of(targets: Sequence[Target]) -> dict[str, list[str]]:
+    members: dict[str, set[str]] = {}
+    for target in targets:
+        if target.index:
+            members.setdefault(target.index.domain, set()).update(target.points)
+    return {domain: sorted(points) for domain, points in members.items()}
+
+
+def every_version(rulebook: Rulebook) -> Iterable[Program]:
+    """Today's rules first, then those of other days. Built only as far as they are read."""
+    yield rulebook.program()
+    for day in [] if rulebook.as_of else reversed(rulebook.turning_days()):
+        try:
+            yield from rulebook.versions(day)
+        except HubspecError:
+            continue  # a revision asked for need not fit days that the job does not touch
+
+
+def spelled(symbol: str, rulebook: Rulebook) -> str:
+    """The symbol as the rules spell it."""
+    known: dict[str, str] = {}
+    for program in every_version(rulebook):
+        known |= {variable.name.casefold(): variable.name for variable in program.variables}
+        if program.named(symbol):
+            return symbol
+    if symbol.casefold() in known:
+        return known[symbol.casefold()]
+    results = dict.fromkeys(v.name for v in rulebook.program().variables if v.suppliable and v.body)
+    remedy = did_you_mean(symbol, known.values(), f"the rules give {listed(results, most=30)}")
+    raise HubspecError(f"the rules have no symbol {symbol}", remedy=remedy)

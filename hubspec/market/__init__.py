@@ -1,0 +1,1 @@
+"""Reads market files. What differs between kinds of file is in `layouts/`, not here."""

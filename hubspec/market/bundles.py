@@ -1,0 +1,65 @@
+"""Joins the sheets that share a layout, so that a thousand small files are parsed as one."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+
+import polars as pl
+
+from hubspec.errors import HubspecError
+from hubspec.market.clocks import date_column
+from hubspec.market.layout import Layout
+from hubspec.market.layout_files import shipped_layouts
+from hubspec.market.moments import DAY
+from hubspec.market.sheet import FILE, ROW, Sheet
+
+Window = tuple[int, int]
+Narrow = Callable[[pl.DataFrame, Layout], pl.DataFrame]
+
+
+@dataclass(frozen=True)
+class Bundle:
+    """`rows` has the columns that the layout names, FILE and ROW."""
+
+    layout: Layout
+    rows: pl.DataFrame
+    sheets: tuple[Sheet, ...]
+
+
+def known_layout(sheet: Sheet) -> Layout | None:
+    fitting = (layout.bound_to(sheet.header, sheet.title) for layout in shipped_layouts())
+    # The layout that accounts for the most columns is the one meant.
+    return min(filter(None, fitting), key=lambda f: len(f.unclaimed(sheet.header)), default=None)
+
+
+def bundled(
+    sheets: Iterable[tuple[Sheet, Layout]],
+    window: Window | None = None,
+    on_fault: Callable[[Sheet, HubspecError], None] | None = None,
+    narrow: Narrow | None = None,
+) -> list[Bundle]:
+    groups: dict[object, tuple[Layout, list[pl.DataFrame], list[Sheet]]] = {}
+    for sheet, layout in sheets:
+        try:
+            rows = _rows(sheet, layout, window)
+        except HubspecError as error:
+            if not on_fault:
+                raise
+            on_fault(sheet, error)
+            continue
+        rows = narrow(rows, layout) if narrow else rows
+        _, frames, members = groups.setdefault((repr(layout), str(rows.schema)), (layout, [], []))
+        frames.append(rows)
+        members.append(sheet)
+    return [Bundle(a, pl.concat(frames), tuple(members)) for a, frames, members in groups.values()]
+
+
+def _rows(sheet: Sheet, layout: Layout, window: Window | None) -> pl.DataFrame:
+    skipped = {*layout.unclaimed(sheet.header), *layout.ignore}
+    try:
+        rows = sheet.rows().select(*(n for n in sheet.header if n not in skipped), ROW)
+        name = date_column(layout)
+        if window and name and rows.collect_schema()[name] == pl.Datetime:
+            rows = rows.filter(pl.col(name).dt.epoch("s").is_between(window[0] - DAY, window[1] + DAY))
+        return rows.collect().with_columns(pl.lit(sheet.name).alias(FILE))
+    except pl.exceptions.PolarsError as error:
+        raise sheet.file.fault("the file is damaged", "download or export it again") from error

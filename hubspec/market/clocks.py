@@ -1,0 +1,161 @@
+"""Reads each row's wall-clock label from whichever columns the layout names."""
+
+from dataclasses import dataclass
+
+import polars as pl
+
+from hubspec.clock.periods import HOUR, SETTLEMENT_INTERVAL
+from hubspec.errors import HubspecError
+from hubspec.market import moments
+from hubspec.market.amounts import amounts, is_blank
+from hubspec.market.layout import LENGTHS, Layout
+from hubspec.market.moments import DAY
+from hubspec.market.sheet import FILE, ROW
+from hubspec.market.timing import wall_clock
+
+_SUMMARY = r"(?i)\b(grand )?(totals?|sub-?totals?|sum|average|avg|mean|min|max|count|median|rows)\b"
+
+
+@dataclass(frozen=True)
+class Dated:
+    """The rows that are data, with clock, offset, second_pass and span; and how many were not."""
+
+    rows: pl.DataFrame
+    summaries: int = 0
+
+
+def date_column(layout: Layout) -> str:
+    return layout.column("timestamp") or (layout.column("day") * ("year" not in layout.columns))
+
+
+def dated(rows: pl.DataFrame, layout: Layout) -> Dated:
+    """Leaves out empty rows, repeated headers and footers. Any other row must have a time."""
+    rows = rows.with_columns(_labels(rows, layout))
+    undated = rows.filter(pl.col("clock").is_null())
+    summaries = _check_none_is_data(undated, layout) if undated.height else 0
+    return Dated(rows.filter(pl.col("clock").is_not_null()), summaries)
+
+
+def _whole_numbers(cells: pl.Series) -> pl.Series:
+    return cells.cast(pl.String).str.extract(r"^\D{0,9}(\d{1,9})(\.0+)?\s*$").cast(pl.Int64)
+
+
+def _labels(rows: pl.DataFrame, layout: Layout) -> pl.DataFrame:
+    def cells(role: str) -> pl.Series:
+        return rows[layout.column(role)]
+
+    has = layout.columns.keys()
+    if "number" in has:
+        numbers = _whole_numbers(cells("number"))
+        hours = numbers - (0 if (numbers == 0).any() else 1)
+        found = moments.moments(pl.Series([None] * rows.height, dtype=pl.Date))
+        return found.with_columns(clock=hours * HOUR, span=pl.lit("number"))
+    if "year" in has:
+        one = pl.repeat(1, rows.height, eager=True)
+        month = moments.month_numbers(cells("month")) if "month" in has else one
+        day = _whole_numbers(cells("day")) if "day" in has else one
+        text = pl.select(pl.format("{}-{}-{}", _whole_numbers(cells("year")), month, day))
+        span = "day" if "day" in has else "month" if "month" in has else "year"
+        found = moments.moments(text.to_series()).with_columns(span=pl.lit(span))
+    else:
+        written = rows[date_column(layout)]
+        if "hour" in has and written.dtype == pl.String:
+            # Merged cells give the date only on a day's first row.
+            merged = written.is_null() & cells("hour").is_not_null()
+            written = written.fill_null(strategy="forward").zip_with(merged, written)
+        found = moments.moments(written, layout.dates or moments.date_orders(written)[0])
+    clock = pl.col("clock")
+    if has & {"hour", "interval"} or any(value.hour for value in layout.values):
+        wall = pl.when(pl.col("offset").is_null() | (clock % DAY == 0)).then(clock)
+        midnight = wall.otherwise(wall_clock(clock - pl.col("offset"))) // DAY * DAY
+        found = found.with_columns(
+            midnight=midnight, clock=midnight, offset=pl.lit(None, pl.Int64), span=pl.lit("time")
+        )
+    if "hour" in has:
+        time = moments.times_of_day(cells("hour"))
+        found = found.with_columns(time.drop("clock")).with_columns(clock + time["clock"])
+    if "interval" in has:
+        found = found.with_columns(clock + _into_the_hour(cells("interval"), layout))
+    if "minute" in has:
+        ends_hour = HOUR * (layout.label == "ending" and "hour" in has)
+        minutes = _whole_numbers(cells("minute"))
+        found = found.with_columns(clock + minutes * 60 - ends_hour + _minute_shift(minutes, layout))
+    if "offset" in has:
+        found = found.with_columns(offset=moments.offsets(cells("offset")))
+    if "repeated" in has:
+        written, flag = cells("repeated"), moments.flags(cells("repeated"))
+        unreadable = flag.is_null() & ~is_blank(written)
+        found = found.with_columns(
+            clock=pl.when(~unreadable).then(clock),
+            second_pass=flag.fill_null(False) | pl.col("second_pass").fill_null(False),
+        )
+    return found
+
+
+def _into_the_hour(cells: pl.Series, layout: Layout) -> pl.Series:
+    """What an interval's number adds to its hour's label, or to midnight."""
+    numbers = _whole_numbers(cells)
+    ending, in_hour = layout.label == "ending", "hour" in layout.columns
+    first = 0 if (numbers == 0).any() and not layout.official else 1
+    last = (4 if in_hour else 100) + first - 1
+    seconds = (numbers - first + ending) * SETTLEMENT_INTERVAL - HOUR * (ending and in_hour)
+    return pl.select(pl.when(numbers.is_between(first, last)).then(seconds)).to_series()
+
+
+def _minute_shift(minutes: pl.Series, layout: Layout) -> int:
+    """Minutes 0 to 45 begin their intervals and 15 to 60 end them, whatever the hour does."""
+    step = LENGTHS.get(layout.length, SETTLEMENT_INTERVAL)
+    minutes_end = not (minutes == 0).any() and (minutes == 60).any()
+    return step * ((layout.label == "ending") - bool(minutes_end))
+
+
+def _check_none_is_data(undated: pl.DataFrame, layout: Layout) -> int:
+    valued = pl.repeat(False, undated.height, eager=True)
+    for value in layout.values:
+        cells = undated[value.column[0]]
+        if not (value.hour and cells.dtype == pl.String):
+            valued |= amounts(cells, decimal=".").is_not_null()
+            valued |= amounts(cells, decimal=",").is_not_null()
+        else:  # a repeated header may number its hours
+            valued |= cells.str.contains(r"\d[.,]\d").fill_null(False)
+    numeric = undated.filter(valued)
+    labels = [layout.column(role) for role in layout.columns] or [FILE]
+    words = pl.concat_str(pl.col(labels).cast(pl.String), separator=" ", ignore_nulls=True)
+    stray = numeric.filter(~words.str.contains(_SUMMARY))
+    if stray.height:
+        roles = ("timestamp", "year", "month", "day", "hour", "interval", "number", "repeated")
+        row = stray.row(0, named=True)
+        shown = ", ".join(f"{n} {row[n] or '(empty)'}" for r in roles if (n := layout.column(r)))
+        raise HubspecError(
+            f"cannot read the time of a row that has a value: {shown}",
+            place=f"{row[FILE]}, row {row[ROW]}",
+            remedy="write it like the other rows, or remove the row",
+        )
+    return numeric.height
+
+
+def spacing(rows: pl.DataFrame) -> list[str]:
+    """The interval lengths that the labels allow, likeliest first."""
+    spans = set(rows["span"].unique())
+    if spans and spans <= {"month", "year"}:
+        return [min(spans)]
+    if spans == {"number"}:
+        return ["hour"]
+    clock, offset = pl.col("clock"), pl.col("offset")
+    labels = rows.select("clock", "offset").unique()
+    wall = labels.select(
+        pl.when(offset.is_null()).then(clock).otherwise(wall_clock(clock - offset)).unique()
+    ).to_series()
+    if (wall % DAY == 0).all() and (wall.len() > 1 or spans == {"day"}):
+        days = (wall // DAY).cast(pl.Date)
+        monthly = (days.dt.day() == 1).all() or (days == days.dt.month_end()).all()
+        return (["month"] if days.len() > 1 else ["day", "month"]) if monthly else ["day"]
+    for name, seconds in reversed(LENGTHS.items()):
+        if (wall % seconds == 0).sum() >= 0.9 * wall.len():
+            few = wall.len() < 3 and seconds > SETTLEMENT_INTERVAL
+            return [name, "15 minutes"] if few else [name]
+    raise HubspecError(
+        "its times are not those of Settlement Intervals, hours, days or months",
+        place=rows[FILE][0],
+        remedy="a file of LMPs for each SCED run is evidence: give it to --against",
+    )

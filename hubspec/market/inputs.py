@@ -1,0 +1,164 @@
+"""Reads what prices are computed from: LMPs, adders, shadow prices and users' own tables."""
+
+import re
+from collections.abc import Collection
+from dataclasses import dataclass, field
+
+import polars as pl
+
+from hubspec.clock.periods import Grain
+from hubspec.errors import HubspecError, counted
+from hubspec.market import moments
+from hubspec.market.amounts import amounts, is_blank
+from hubspec.market.bundles import Bundle, Window
+from hubspec.market.catalog import Catalog
+from hubspec.market.clocks import dated
+from hubspec.market.layout import PERIODS, RUN, Layout
+from hubspec.market.sheet import FILE, ROW
+from hubspec.market.timing import placed
+from hubspec.rulebook.model import HUB, SCED_RUN, SETTLEMENT_POINT, TableKey
+
+BUS = "ElectricalBus"
+_GRAINS = {"15 minutes": Grain.INTERVAL, "hour": Grain.HOUR, **PERIODS}
+
+
+@dataclass
+class Inputs:
+    """Each table has k0, k1, ..., time unless its grain is constant, value, file and row.
+
+    `runs` and `most_buses` (in any one file) are counted before unneeded rows are dropped.
+    """
+
+    tables: dict[TableKey, tuple[pl.DataFrame, Grain]] = field(default_factory=dict)
+    runs: pl.Series = field(default_factory=lambda: pl.Series("run", [], pl.Int64))
+    most_buses: int = 0
+
+
+def table_key(supplies: str) -> TableKey:
+    name, *domains = re.findall(r"\w+", supplies)
+    return name, tuple(domains)
+
+
+def supplied_by(layout: Layout) -> set[TableKey]:
+    return {table_key(each) for value in layout.values for each in value.supplies}
+
+
+def read_inputs(
+    catalog: Catalog,
+    wanted: Collection[TableKey],
+    window: Window | None = None,
+    buses: Collection[str] | None = None,
+) -> Inputs:
+    """`buses`, if given, are the only Electrical Buses whose rows are kept."""
+    inputs = Inputs()
+
+    def narrow(rows: pl.DataFrame, layout: Layout) -> pl.DataFrame:
+        if BUS not in layout.columns:
+            return rows
+        bus = pl.col(layout.column(BUS)).cast(pl.String).str.strip_chars()
+        inputs.most_buses = max(inputs.most_buses, rows.select(bus.n_unique()).item())
+        if buses is None:
+            return rows
+        stamps = [name for role in ("timestamp", "repeated") if (name := layout.column(role))]
+        one_for_each_run = pl.struct(stamps).is_first_distinct() if stamps else pl.lit(False)
+        return rows.filter(bus.is_in(list(buses)) | one_for_each_run)
+
+    def needed(layout: Layout) -> bool:
+        return layout.holds == "inputs" and any(key in wanted for key in supplied_by(layout))
+
+    pieces: dict[TableKey, list[tuple[pl.DataFrame, Grain]]] = {}
+    for bundle in catalog.bundles(needed, window, narrow):
+        rows = _timed(bundle, window, catalog)
+        if rows.is_empty():
+            continue
+        catalog.mark_used(bundle, rows[FILE].unique())
+        if bundle.layout.length == RUN:
+            inputs.runs = pl.concat([inputs.runs, rows["start"].unique().alias("run")]).unique()
+        for value in bundle.layout.values:
+            numbers = _numbers(rows, value.column[0], catalog)
+            for key in (key for key in map(table_key, value.supplies) if key in wanted):
+                grain = _GRAINS.get(bundle.layout.length, Grain.CONSTANT)
+                table = _keyed(rows, bundle.layout, key, numbers, catalog)
+                pieces.setdefault(key, []).append((table, grain))
+    for key, found in pieces.items():
+        if len(grains := {grain for _, grain in found}) > 1:
+            message = f"{key[0]} is given for periods of different lengths"
+            raise HubspecError(message, remedy="use the same time columns in each of its tables")
+        table = _without_conflicts(pl.concat(frame for frame, _ in found), key[0], catalog)
+        if table.height:
+            inputs.tables[key] = table, grains.pop()
+    return inputs
+
+
+def _timed(bundle: Bundle, window: Window | None, catalog: Catalog) -> pl.DataFrame:
+    layout = bundle.layout
+    if not layout.length:
+        return bundle.rows
+    rows = dated(bundle.rows, layout).rows
+    if window and layout.length not in PERIODS:
+        rows = rows.filter(pl.col("clock").is_between(window[0] - moments.DAY, window[1] + moments.DAY))
+    if rows.is_empty():
+        return rows
+    keys = [layout.column(role) for role in layout.columns if role[0].isupper()]
+    rows = placed(rows, layout, keys)
+    if (bad := rows.filter("impossible")).height:
+        catalog.notes.append(_left_out(bad, "whose time does not exist"))
+    return rows.filter(~pl.col("impossible"))
+
+
+def _left_out(rows: pl.DataFrame, why: str) -> str:
+    return f"Left out {counted(rows.height, 'row')} {why}, from {rows[FILE][0]}, row {rows[ROW][0]}."
+
+
+def _numbers(rows: pl.DataFrame, column: str, catalog: Catalog) -> pl.Series:
+    cells = rows[column]
+    numbers = amounts(cells, rows[FILE][0])
+    if numbers.has_nulls():
+        numbers = numbers.fill_null(moments.flags(cells).cast(pl.Float64))
+        numbers = pl.select(pl.when(~is_blank(cells)).then(numbers)).to_series()
+        if (bad := rows.filter(numbers.is_null() & ~is_blank(cells))).height:
+            catalog.notes.append(_left_out(bad, f"whose {column} cannot be read"))
+    return numbers
+
+
+def _keyed(
+    rows: pl.DataFrame, layout: Layout, key: TableKey, numbers: pl.Series, catalog: Catalog
+) -> pl.DataFrame:
+    def text(role: str) -> pl.Expr:
+        return pl.col(layout.column(role)).cast(pl.String).str.strip_chars()
+
+    def member(domain: str) -> pl.Expr:
+        if domain == SCED_RUN:
+            return pl.col("start")
+        name = text(domain if domain in layout.columns else SETTLEMENT_POINT)
+        if domain == HUB:
+            written = rows.select(name.unique().drop_nulls()).to_series()
+            return name.replace({each: catalog.points.named(each).point for each in written})
+        return name + ":" + text("contingency") if "contingency" in layout.columns else name
+
+    columns = {f"k{position}": member(domain) for position, domain in enumerate(key[1])}
+    if layout.length and layout.length != RUN:
+        columns["time"] = pl.col("start")
+    issued = layout.column("issued")
+    rank = moments.moments(rows[issued])["clock"] if issued else pl.lit(0, pl.Int64)
+    table = rows.select(**columns, value=numbers, file=FILE, row=ROW, rank=rank)
+    # A constraint with no shadow price still binds, and leaves its hour unknown.
+    return table.drop_nulls([*columns, *(() if "Constraint" in key[1] else ["value"])])
+
+
+def _without_conflicts(table: pl.DataFrame, name: str, catalog: Catalog) -> pl.DataFrame:
+    """A correction outranks a posting. Two values of one rank leave the key with none."""
+    keys = [column for column in table.columns if re.fullmatch(r"k\d+|time", column)]
+    group = keys or [pl.lit(0)]
+    if not keys or table.n_unique(keys) < table.height:
+        table = table.filter(pl.col("rank") == pl.col("rank").max().over(group))
+        agreed = pl.col("value").n_unique().over(group) == 1
+        if (clashes := table.filter(~agreed).sort(keys or "row")).height:
+            places = " and ".join(f"{f}, row {r}" for f, r in clashes.select("file", "row")[:2].rows())
+            catalog.notes.append(
+                f"The files give different values of {name} in {counted(clashes.height, 'row')}, "
+                f"as in {places}. None of them is used."
+            )
+        table = table.with_columns(value=pl.when(agreed).then("value"))
+        table = table.unique(keys, keep="first", maintain_order=True) if keys else table.head(1)
+    return table.drop("rank")

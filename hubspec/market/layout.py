@@ -1,0 +1,140 @@
+"""A layout: what each column of a kind of file means. docs/layouts.md is its manual."""
+
+import re
+from dataclasses import dataclass, field, fields, replace
+from enum import StrEnum
+
+from hubspec.clock.periods import HOUR, SETTLEMENT_INTERVAL, Grain
+
+Names = tuple[str, ...]
+FORMAT = 1
+OTHERS = "*"
+TIME_ROLES = ("timestamp", "day", "hour", "interval", "minute", "year", "month", "number")
+LABEL_ROLES = ("point", "type", "market", "block", "repeated", "offset", "issued", "contingency")
+MAPPING_ROLES = ("bus", "hub_bus", "hub", "kv", "station", "power_flow_bus", "zone", "own_zone")
+LENGTHS = {"5 minutes": 300, "15 minutes": SETTLEMENT_INTERVAL, "30 minutes": 1800, "hour": HOUR}
+PERIODS = {"day": Grain.DAY, "month": Grain.MONTH, "year": Grain.YEAR}
+RUN = "run"
+
+
+class Market(StrEnum):
+    REAL_TIME = "rt"
+    DAY_AHEAD = "da"
+
+    @property
+    def title_name(self) -> str:
+        return "Real-Time" if self is Market.REAL_TIME else "Day-Ahead"
+
+    @property
+    def grain(self) -> Grain:
+        return Grain.INTERVAL if self is Market.REAL_TIME else Grain.HOUR
+
+    def symbol(self, kind: str = "") -> str:
+        """The Protocols' name for a price of this market and zone type."""
+        if self is Market.DAY_AHEAD:
+            return "DASPP"
+        return "RTSPPEW" if kind == "LZEW" else "RTSPP"
+
+
+@dataclass(frozen=True)
+class Value:
+    """A column of numbers, and whatever is the same for all of them."""
+
+    column: Names
+    point: str = ""
+    market: str = ""
+    block: str = ""
+    type: str = ""
+    hour: str = ""
+    supplies: Names = ()
+    original: Names = ()
+
+
+@dataclass(frozen=True)
+class Echo:
+    """A second column of times, which must agree with the first."""
+
+    column: Names
+    timezone: str
+    label: str
+
+
+@dataclass(frozen=True)
+class Layout:
+    """An empty setting is one that the file leaves open."""
+
+    name: str
+    holds: str = "prices"
+    official: bool = False
+    title: str = ""
+    market: str = ""
+    timezone: str = ""
+    label: str = ""
+    length: str = ""
+    dates: str = ""
+    decimal: str = ""
+    long_day: str = ""
+    first_day: str = ""
+    point: str = ""
+    bare_names: str = ""
+    block: str = ""
+    columns: dict[str, Names] = field(default_factory=dict, hash=False)
+    optional: Names = ()
+    without: Names = ()
+    ignore: Names = ()
+    echoes: tuple[Echo, ...] = ()
+    values: tuple[Value, ...] = ()
+
+    def bound_to(self, header: Names, title: str | None = None) -> "Layout | None":
+        """The layout with each column named as this header spells it; None if it does not fit."""
+        if self.lacks(header) or find(self.without, header):
+            return None
+        if title is not None and not re.search(self.title, title, re.IGNORECASE):
+            return None
+        columns = {role: find(names, header) for role, names in self.columns.items()}
+        echoes = (replace(echo, column=find(echo.column, header)) for echo in self.echoes)
+        values = (
+            each
+            if each.column == (OTHERS,)
+            else replace(each, column=find(each.column, header), original=find(each.original, header))
+            for each in self.values
+        )
+        return replace(
+            self,
+            columns={role: names for role, names in columns.items() if names},
+            echoes=tuple(echo for echo in echoes if echo.column),
+            values=tuple(each for each in values if each.column),
+            ignore=tuple(name for each in self.ignore for name in find((each,), header)),
+            optional=(),
+        )
+
+    def lacks(self, header: Names) -> list[str]:
+        """The columns that it needs and the header has not."""
+        needed = [names for role, names in self.columns.items() if role not in self.optional]
+        named = [each.column for each in self.values if each.column != (OTHERS,)]
+        needed += [each.original for each in self.values if each.original]
+        # A file of inputs may hold any of its values; a file of prices must hold them all.
+        needed += [tuple(n for names in named for n in names)] if self.holds == "inputs" else named
+        return [names[0] for names in needed if not find(names, header)]
+
+    def column(self, role: str) -> str:
+        return self.columns.get(role, ("",))[0]
+
+    def unclaimed(self, header: Names) -> list[str]:
+        lists = [*self.columns.values(), self.ignore, *(echo.column for echo in self.echoes)]
+        lists += [each.column + each.original for each in self.values]
+        return [name for name in header if not any(name in names for names in lists)]
+
+
+SETTINGS = tuple(each.name for each in fields(Layout) if each.type is str)
+
+
+def squashed(name: str) -> str:
+    return re.sub(r"[^a-z0-9]", "", name.casefold())
+
+
+def find(names: Names, header: Names) -> Names:
+    """The header's spelling of the first name that it has, whatever its case and spacing."""
+    spellings = {squashed(name): name for name in reversed(header)}
+    found = (name if name in header else spellings.get(squashed(name)) for name in names)
+    return next(((name,) for name in found if name), ())

@@ -1,0 +1,151 @@
+"""ERCOT's posted prices, with its corrections applied and its disagreements kept in sight."""
+
+from dataclasses import dataclass, replace
+from datetime import date
+
+import polars as pl
+
+from hubspec.errors import counted
+from hubspec.market.bundles import Window
+from hubspec.market.catalog import Catalog
+from hubspec.market.layout import Layout, Market
+from hubspec.market.moments import DAY
+from hubspec.market.prices import PriceReader, no_prices
+
+KEY = ["point", "type", "start"]
+_ORIGIN = ["file", "row"]
+_CHANGE = {"original": pl.Float64, "issued": pl.Int64}
+_LENGTH = {Market.REAL_TIME: "15 minutes", Market.DAY_AHEAD: "hour"}
+
+
+@dataclass(frozen=True)
+class Postings:
+    """One market's rows as ERCOT's files have them. `issued` is in wall-clock seconds."""
+
+    market: Market
+    posted: pl.DataFrame
+    corrections: pl.DataFrame
+    zones: tuple[str, ...]
+
+    def prices(self, points: list[str], as_of: date | None = None) -> pl.DataFrame:
+        """Columns point, type, start, low, high, disputed, file and row, one row for each key.
+
+        A zone has three types: LZ, LZEW, and "" for either. Low and high differ where the type is
+        not known, or where ERCOT's files disagree (`disputed`).
+        """
+        rows = self.posted.filter(pl.col("point").is_in(points))
+        changes = self.corrections.filter(pl.col("point").is_in(points))
+        if changes.height:
+            rows = _corrected(rows, changes, as_of, self.zones)
+        is_zone = pl.col("point").is_in(self.zones)
+        plain = _gathered(rows.filter(~is_zone))
+        zones = rows.filter(is_zone)
+        return pl.concat([plain, _both_types(zones)]) if zones.height else plain
+
+
+def read_postings(catalog: Catalog, market: Market, window: Window | None) -> Postings:
+    def read(holds: str) -> pl.DataFrame:
+        def wanted(layout: Layout) -> bool:
+            return layout.holds == holds and layout.market in ("", market)
+
+        frames = [no_prices().with_columns(pl.lit(None, t).alias(n) for n, t in _CHANGE.items())]
+        for bundle in catalog.bundles(wanted, window):
+            reader = PriceReader(bundle, catalog.points, window)
+            rows = reader.read(_settled(reader)).filter(market=market.value, length=_LENGTH[market])
+            if window:
+                rows = rows.filter(pl.col("start").is_between(*window, closed="left"))
+            bad = rows.filter(pl.col("impossible") | pl.col("contradicted") | pl.col("unreadable").is_not_null())
+            if bad.height:
+                where = f"{bad['file'][0]}, row {bad['row'][0]}"
+                catalog.notes.append(f"Left out {counted(bad.height, 'unreadable row')} of evidence, from {where}.")
+            rows = rows.filter(~pl.col("impossible"), ~pl.col("contradicted")).drop_nulls("price")
+            catalog.mark_used(bundle, rows["file"].unique())
+            frames.append(rows)
+        columns = [*KEY, "price", *_ORIGIN, *(_CHANGE if holds == "corrections" else ())]
+        return pl.concat(frame.select(columns) for frame in frames if set(columns) <= set(frame.columns))
+
+    posted, corrections = read("prices"), read("corrections")
+    points = {*posted["point"].unique(), *corrections["point"].unique()}
+    zones = (each for each in points if market is Market.REAL_TIME and catalog.points.is_zone(each))
+    return Postings(market, posted, corrections, tuple(zones))
+
+
+def _settled(reader: PriceReader) -> Layout:
+    """gridstatus names the market only in a column, and so leaves the length open."""
+    layout = reader.bundle.layout
+    cells = reader.cells(layout)
+    markets = set(cells["market"].unique())
+    if layout.length or cells.is_empty() or cells["clock"].n_unique() > 2 or "" in markets:
+        return layout
+    return replace(layout, length=_LENGTH[Market(min(markets))])
+
+
+def _gathered(rows: pl.DataFrame) -> pl.DataFrame:
+    price = pl.col("price")
+    if rows.n_unique(KEY) == rows.height:
+        return rows.select(*KEY, low=price, high=price, disputed=False, file="file", row="row")
+    found = rows.group_by(KEY).agg(low=price.min(), high=price.max(), *map(pl.first, _ORIGIN))
+    return found.select(*KEY, "low", "high", (pl.col("high") > pl.col("low")).alias("disputed"), *_ORIGIN)
+
+
+def _both_types(rows: pl.DataFrame) -> pl.DataFrame:
+    price, kind, place = pl.col("price"), pl.col("type"), ["point", "start"]
+    typed = _gathered(rows.filter(kind != ""))
+    pairs = rows.filter(kind == "").group_by(*place, "file")
+    pairs_by_file = pairs.agg(low=price.min(), high=price.max(), row=pl.first("row"), many=price.n_unique() > 2)
+    across = typed.group_by(place).agg(
+        pl.min("low"), pl.max("high"), pl.first("file"), pl.first("row"), many=pl.any("disputed")
+    )
+    # Two files agree if one's prices are among the other's.
+    low, high = pl.col("low"), pl.col("high")
+    either = (
+        pl.concat([across, pairs_by_file], how="diagonal")
+        .group_by(place)
+        .agg(
+            low.min(),
+            high.max(),
+            disputed=pl.any("many")
+            | (low.append(high).n_unique() > 2)
+            | ((pl.len() > 1) & (low.min() != high.max()) & ~((low == low.min()) & (high == high.max())).any()),
+            *map(pl.first, _ORIGIN),
+        )
+    )
+    either = either.with_columns(type=pl.lit("")).select(typed.columns)
+    untyped = either.join(pairs_by_file, place, "semi")
+    each_type = pl.concat(untyped.with_columns(type=pl.lit(name)) for name in ("LZ", "LZEW"))
+    return pl.concat([either, typed, each_type.join(typed, KEY, "anti")])
+
+
+def _corrected(
+    rows: pl.DataFrame, changes: pl.DataFrame, as_of: date | None, zones: tuple[str, ...]
+) -> pl.DataFrame:
+    """Each corrected price replaces the postings that it accounts for. Any other stays, to dispute it."""
+    cutoff = ((as_of or date.max) - date(1970, 1, 1)).days * DAY + DAY
+    changes = changes.sort("issued", maintain_order=True)
+    in_time = pl.col("issued") < cutoff
+    last = pl.col("issued") == pl.col("issued").filter(in_time).max().over(KEY)
+    first_too_late = ~in_time.any().over(KEY) & (pl.int_range(pl.len()).over(KEY) == 0)
+    standing = changes.filter(last.fill_null(False) | first_too_late).with_columns(
+        price=pl.when(in_time).then("price").otherwise("original")
+    )
+    stages = pl.concat(changes.select(*KEY, price=name) for name in ("original", "price")).unique()
+    kept = rows.join(stages, [*KEY, "price"], "anti")
+    # An untyped pair gives up one row for each type that was corrected, and the other keeps its own.
+    is_pair = pl.col("point").is_in(zones) & (pl.col("type") == "")
+    pairs = kept.filter(is_pair).join(stages, ["point", "start"], "semi")
+    if pairs.height:
+        kept = pl.concat([kept.join(pairs, KEY, "anti"), _uncorrected_halves(pairs, stages)])
+    return pl.concat([standing.select(rows.columns), kept])
+
+
+def _uncorrected_halves(pairs: pl.DataFrame, stages: pl.DataFrame) -> pl.DataFrame:
+    by_place = stages.partition_by("point", "start", as_dict=True)
+    left = []
+    for (point, start, _), group in pairs.partition_by("point", "start", "file", as_dict=True).items():
+        rows, types = group.to_dicts(), {"LZ", "LZEW"}
+        for (kind,), prices in by_place[point, start].group_by("type", maintain_order=True):
+            if replaced := next((row for row in rows if row["price"] in prices["price"]), None):
+                rows.remove(replaced)
+                types.discard(str(kind))
+        left += [row | {"type": min(types, default="LZ")} for row in rows]
+    return pl.DataFrame(left, pairs.schema)

@@ -1,0 +1,206 @@
+"""A bundle of prices as one tidy table, under any reading that its layout leaves open."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from datetime import date
+
+import polars as pl
+
+from hubspec.clock.periods import HOUR, day_start
+from hubspec.errors import HubspecError
+from hubspec.market import moments
+from hubspec.market import vocabulary as say
+from hubspec.market.amounts import amounts, decimal_mark, is_blank, last_digit
+from hubspec.market.bundles import Bundle, Window
+from hubspec.market.clocks import Dated, date_column, dated, spacing
+from hubspec.market.layout import LENGTHS, Layout, Market, Value
+from hubspec.market.moments import DAY
+from hubspec.market.sheet import FILE, ROW
+from hubspec.market.timing import placed, time_zone, wall_clock
+from hubspec.market.vocabulary import Points
+
+SERIES = ["market", "point", "type", "block"]
+SCHEMA = {
+    **dict.fromkeys(SERIES, pl.String),
+    **dict.fromkeys(("start", "end"), pl.Int64),
+    "length": pl.String,
+    "price": pl.Float64,  # null where the cell is blank or unreadable
+    "step": pl.Float64,  # what its column is rounded to
+    "unreadable": pl.String,  # the cell's text, where it is neither a number nor blank
+    "impossible": pl.Boolean,  # no interval has this label
+    "contradicted": pl.Boolean,  # the row's own times disagree
+    "file": pl.String,
+    "row": pl.UInt32,
+}
+_TIMES = ("clock", "offset", "second_pass", "span", "midnight")
+
+
+def no_prices() -> pl.DataFrame:
+    return pl.DataFrame(schema=SCHEMA)
+
+
+def _mapped(cells: pl.Series, meaning: Callable[[str], str]) -> pl.Series:
+    text = cells.cast(pl.String).fill_null("")
+    meanings = {each: meaning(each) for each in text.unique()}
+    if all(old == new for old, new in meanings.items()):
+        return text
+    return text.replace_strict(meanings, return_dtype=pl.String)
+
+
+class PriceReader:
+    def __init__(self, bundle: Bundle, points: Points, window: Window | None = None) -> None:
+        self.bundle, self._points, self._window = bundle, points, window
+        self._usual_order = self.date_orders(bundle.layout)[0]
+        self._dated: dict[tuple[str, ...], Dated] = {}
+        self._cells: dict[tuple[str, ...], pl.DataFrame] = {}
+
+    @property
+    def name(self) -> str:
+        return self.bundle.sheets[0].name
+
+    def dated(self, layout: Layout) -> Dated:
+        key = self._time_key(layout)
+        if key not in self._dated:
+            found = dated(self.bundle.rows, layout)
+            if self._window:
+                near = pl.col("clock").is_between(self._window[0] - 2 * DAY, self._window[1] + DAY)
+                found = replace(found, rows=found.rows.filter(near))
+            self._dated[key] = found
+        return self._dated[key]
+
+    def cells(self, layout: Layout) -> pl.DataFrame:
+        """A row for each cell of prices, with its wall-clock label and its names as written."""
+        key = self._time_key(layout)
+        if key not in self._cells:
+            rows = self.dated(layout).rows
+            echoes = enumerate(layout.echoes)
+            rows = rows.with_columns(**{f"@echo {n}": _echo(rows[e.column[0]], layout) for n, e in echoes})
+            marked = replace(layout, decimal=_decimal(rows, layout, self.name))
+            cells = pl.concat(self._series(rows, value, marked) for value in layout.values)
+            if len(layout.values) > 1:
+                cells = cells.sort("position", maintain_order=True)
+            if cells.height and (cells["clock"] % 60 == 59).all():
+                cells = cells.with_columns(pl.col("clock") + 1)  # 00:59:59 ends the hour
+            self._cells[key] = cells
+        return self._cells[key]
+
+    def date_orders(self, layout: Layout) -> list[str]:
+        name = date_column(layout)
+        return moments.date_orders(self.bundle.rows[name]) if name and not layout.dates else [layout.dates]
+
+    def lengths(self, layout: Layout) -> list[str]:
+        return [layout.length] if layout.length else spacing(self.cells(layout))
+
+    def has_bare_names(self, layout: Layout) -> bool:
+        names = {*self.cells(layout)["name"].unique(), layout.point}
+        return any(self._points.named(name).bare for name in names)
+
+    def read(self, layout: Layout, cells: pl.DataFrame | None = None) -> pl.DataFrame:
+        """The tidy table. Open settings take their usual values."""
+        cells = self.cells(layout) if cells is None else cells
+        if cells.is_empty():
+            return no_prices()
+        layout = replace(layout, length=layout.length or self.lengths(layout)[0])
+        if "number" in layout.columns:
+            first = day_start(date.fromisoformat(layout.first_day))
+            cells = cells.with_columns(pl.col("clock") + first, offset=pl.lit(0, pl.Int64))
+
+        def point(name: str) -> say.Named:
+            return self._points.named(name or layout.point, layout.bare_names)
+
+        usual = Market.REAL_TIME if LENGTHS.get(layout.length, HOUR) < HOUR else Market.DAY_AHEAD
+        cells = cells.with_columns(
+            pl.col("market").replace("", layout.market or usual.value),
+            pl.col("block").replace("", layout.block).replace("7x24", ""),
+            point=_mapped(cells["name"], lambda name: point(name).point),
+            named_type=_mapped(cells["name"], lambda name: point(name).type),
+        )
+        zones = [each for each in cells["point"].unique() if self._points.is_zone(each)]
+        kind = pl.when(pl.col("type") != "").then("type").otherwise("named_type")
+        if (cells["named_type"] == "LZEW").any():
+            kind = kind.replace("", "LZ")  # beside LZ_WEST_EW, LZ_WEST is the other one
+        has_type = pl.col("point").is_in(zones) & (pl.col("market") == Market.REAL_TIME.value)
+        cells = cells.with_columns(type=pl.when(has_type).then(kind).otherwise(pl.lit("")))
+        rows = placed(cells, layout, SERIES)
+        rows = rows.with_columns(length=pl.lit(layout.length), contradicted=_contradicted(layout))
+        # A table with 24 or 25 columns a day leaves blank the hours that a day has not.
+        blank = pl.col("price").is_null() & pl.col("unreadable").is_null()
+        surplus = pl.col("impossible")
+        if "midnight" in rows.columns:
+            surplus |= pl.col("clock") - pl.col("midnight") > DAY - (layout.label != "ending")
+            if layout.long_day == "counted":
+                surplus = wall_clock(pl.col("start")) - pl.col("midnight") >= DAY
+            elif layout.long_day:
+                surplus = pl.col("impossible")
+        rows = rows.filter(~(blank & surplus)).with_columns(impossible=surplus)
+        return rows.select(*SCHEMA, *(n for n in ("original", "issued") if n in rows.columns))
+
+    def _time_key(self, layout: Layout) -> tuple[str, ...]:
+        depends_on_label = {"interval", "minute"} & set(layout.columns)
+        return layout.dates or self._usual_order, layout.label if depends_on_label else ""
+
+    def _series(self, rows: pl.DataFrame, value: Value, layout: Layout) -> pl.DataFrame:
+        def label(role: str, fixed: str, meaning: Callable[[str], str]) -> pl.Expr | pl.Series:
+            if fixed or role not in layout.columns:
+                return pl.lit(fixed)
+            cells = rows[layout.column(role)]
+            # Merged cells give the name only on its first row.
+            return _mapped(cells.fill_null(strategy="forward") if role == "point" else cells, meaning)
+
+        written = rows[value.column[0]]
+        price = amounts(written, self.name, layout.decimal)
+        unreadable = price.is_null() & ~is_blank(written) if price.has_nulls() else pl.lit(False)
+        frame = rows.with_columns(
+            name=label("point", value.point, str.strip),
+            market=label("market", value.market, lambda text: _market(text, self.name)),
+            type=label("type", value.type, say.zone_type_in),
+            block=label("block", value.block, lambda text: say.block_in(text) or text.strip()),
+            price=price,
+            step=last_digit(written, price),
+            unreadable=pl.when(unreadable).then(pl.col(value.column[0]).cast(pl.String)),
+            file=FILE,
+            row=ROW,
+            position=pl.int_range(pl.len()),
+        )
+        if value.hour:
+            time = moments.times_of_day(pl.Series([each.hour for each in layout.values]))
+            seconds, _, again = time.row(layout.values.index(value))
+            frame = frame.with_columns(pl.col("clock") + seconds, second_pass=bool(again))
+        extra = {name: rows[name] for name in rows.columns if name.startswith("@echo")}
+        if value.original:
+            issued = moments.moments(rows[layout.column("issued")])["clock"]
+            extra |= {"original": amounts(rows[value.original[0]], self.name), "issued": issued}
+        kept = ("name", "market", "type", "block", "price", "step", "unreadable", "file", "row")
+        return frame.select(*kept, "position", *(n for n in _TIMES if n in frame.columns), **extra)
+
+
+def _decimal(rows: pl.DataFrame, layout: Layout, place: str) -> str:
+    """One mark for all of a table's columns, since one alone may not show it."""
+    texts = [c for value in layout.values if (c := rows[value.column[0]]).dtype == pl.String]
+    return layout.decimal or (decimal_mark(pl.concat(texts), place) if texts else ".")
+
+
+def _echo(cells: pl.Series, layout: Layout) -> pl.Series:
+    return moments.moments(cells, layout.dates or moments.date_orders(cells)[0]).to_struct()
+
+
+def _market(text: str, place: str) -> str:
+    market = say.market_in(text)
+    if not market and text.strip():
+        remedy = "write RT or DA, or leave the column out"
+        raise HubspecError(f"{text!r} is not a market that ERCOT settles", place=place, remedy=remedy)
+    return market
+
+
+def _contradicted(layout: Layout) -> pl.Expr:
+    contradicted = pl.lit(False)
+    start, end = pl.col("start"), pl.col("end")
+    for number, echo in enumerate(layout.echoes):
+        clock, offset = (pl.col(f"@echo {number}").struct[part] for part in ("clock", "offset"))
+        zone, ending = time_zone(echo.timezone or "CPT"), echo.label == "ending"
+        instant = end if ending else start
+        by_the_wall = wall_clock(instant, zone) == clock
+        by_ercot = wall_clock(start, zone) + (end - start) * ending == clock
+        agrees = pl.when(offset.is_null()).then(by_the_wall | by_ercot)
+        contradicted |= ~agrees.otherwise(clock - offset == instant).fill_null(True)
+    return contradicted

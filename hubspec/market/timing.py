@@ -1,0 +1,132 @@
+"""Turns wall-clock labels into instants, through both changes of the clock."""
+
+import re
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+
+import polars as pl
+
+from hubspec.clock.columns import local, period_end, period_start
+from hubspec.clock.periods import HOUR, ZONE_NAME
+from hubspec.errors import HubspecError
+from hubspec.market.layout import LENGTHS, PERIODS, Layout
+
+DAY = 24 * HOUR
+PREVAILING, STANDARD, UTC = "CPT", "CST", "UTC"
+ZONE_WORDS = {PREVAILING: "Central Prevailing Time", STANDARD: "Central Standard Time all year"}
+_ZONES: dict[str, str | int] = {
+    **dict.fromkeys(("cpt", "ct", "central", "prevailing", "local", "ercot"), ZONE_NAME),
+    **dict.fromkeys(("cst", "standard"), -6 * HOUR),
+    **dict.fromkeys(("utc", "gmt", "z"), 0),
+    "cdt": -5 * HOUR,
+}
+
+
+def time_zone(name: str) -> str | int:
+    """An IANA name, or a fixed offset in seconds."""
+    if name.lower() in _ZONES:
+        return _ZONES[name.lower()]
+    if fixed := re.fullmatch(r"(?i)(?:utc|gmt)?([+-])(\d{1,2})(?::?(\d\d))?", name):
+        return (int(fixed[2]) * HOUR + int(fixed[3] or 0) * 60) * (1 if fixed[1] == "+" else -1)
+    try:
+        return ZoneInfo(name).key
+    except (ZoneInfoNotFoundError, ValueError, OSError) as error:
+        remedy = "write CPT, CST, UTC, an offset such as -06:00, or a name such as America/Chicago"
+        raise HubspecError(f"{name} is not a time zone", remedy=remedy) from error
+
+
+def wall_clock(instant: pl.Expr, zone: str | int = ZONE_NAME) -> pl.Expr:
+    if isinstance(zone, int):
+        return instant + zone
+    return local(instant).dt.convert_time_zone(zone).dt.replace_time_zone(None).dt.epoch("s")
+
+
+def placed(rows: pl.DataFrame, layout: Layout, series: list[str]) -> pl.DataFrame:
+    """Adds start, end, and `impossible` for a label that no interval has.
+
+    `rows` has clock, offset, second_pass and, for numbered hours, midnight. `series` names the
+    columns within which a label is met twice in the repeated hour.
+    """
+    zone = time_zone(layout.timezone or PREVAILING)
+    clock, offset = pl.col("clock"), pl.col("offset")
+    if grain := PERIODS.get(layout.length):
+        # A day is named by its date. Noon keeps it on that date under any reading of the clock.
+        wall = pl.when(offset.is_null()).then(clock).otherwise(wall_clock(clock - offset))
+        as_utc = (offset == 0) & (clock % DAY == 0)
+        noon = pl.when(as_utc).then(clock).otherwise(wall) // DAY * DAY + 18 * HOUR
+        start = period_start(noon, grain)
+        return rows.with_columns(start=start, end=period_end(start, grain), impossible=False)
+    length = LENGTHS.get(layout.length, 0)
+    back = length if layout.label == "ending" else 0
+    rows = _renumbered(rows, layout, zone, back)
+    if isinstance(zone, int) or not rows["offset"].has_nulls():
+        fixed = zone if isinstance(zone, int) else 0
+        rows = rows.with_columns(start=clock - offset.fill_null(fixed) - back, impossible=False)
+    else:
+        # ERCOT ends the repeated hour at 02:00 twice. A clock on the wall reads 01:00 twice.
+        readings = [_localised(rows, zone, back, 0, series)]
+        if back and _faults(readings[0], series):
+            readings.append(_localised(rows, zone, 0, back, series))
+        rows = min(readings, key=lambda each: _faults(each, series)) if readings[1:] else readings[0]
+    off_grid = pl.col("start") % length != 0 if length else pl.lit(False)
+    return rows.with_columns(
+        end=pl.col("start") + length, impossible=pl.col("impossible") | off_grid
+    )
+
+
+def _renumbered(rows: pl.DataFrame, layout: Layout, zone: str | int, back: int) -> pl.DataFrame:
+    """Reads the hour numbers of 23- and 25-hour days where they do not follow the clock."""
+    if not layout.long_day or isinstance(zone, int) or "midnight" not in rows.columns:
+        return rows
+    clock, midnight = pl.col("clock"), pl.col("midnight")
+    if layout.long_day == "counted":
+        return rows.with_columns(offset=midnight - instant_of(midnight, zone, "earliest"))
+    extra = clock - back - midnight >= DAY
+    return rows.with_columns(
+        clock=pl.when(extra).then(clock - 23 * HOUR).otherwise(clock), second_pass=extra
+    )
+
+
+def instant_of(wall: pl.Expr, zone: str = ZONE_NAME, which: str = "earliest") -> pl.Expr:
+    """Null in the hour that spring skips."""
+    naive = (wall * 1000).cast(pl.Datetime("ms"))
+    zoned = naive.dt.replace_time_zone(zone, ambiguous=pl.lit(which), non_existent="null")
+    return zoned.dt.epoch("s")
+
+
+def _localised(
+    rows: pl.DataFrame, zone: str, before: int, after: int, series: list[str]
+) -> pl.DataFrame:
+    wall = pl.col("clock") - before
+    passes = rows.select(pl.col("clock").unique()).with_columns(
+        first=instant_of(wall, zone, "earliest"),
+        last=instant_of(wall, zone, "latest"),
+        skipped=instant_of(wall - HOUR, zone, "earliest") + HOUR,
+    )
+    rows = rows.join(passes, "clock", "left", maintain_order="left")
+    first, last, flag = pl.col("first"), pl.col("last"), pl.col("second_pass")
+    twice = (first != last).fill_null(False)
+    stray = flag.fill_null(False) & ~twice
+    if rows.select(stray.any()).item():
+        in_summer = wall - first > -6 * HOUR
+        if rows.filter(~twice).select((flag == in_summer).all()).item():
+            flag, stray = ~flag, pl.lit(False)  # it marks daylight time, not the repeated hour
+    if rows.select(twice.any()).item():
+        # Unmarked, the passes come in the file's order. Zones may have two rows in each.
+        turn, count = pl.int_range(pl.len()), pl.len()
+        if rows.select((pl.col("clock").diff() < 0).sum() > (pl.col("clock").diff() > 0).sum()).item():
+            turn = count - 1 - turn
+        unmarked = ~flag.fill_null(False).any() & flag.is_null().all()
+        by_order = (unmarked & (2 * turn >= count)).over(*series, "clock")
+        flag = flag.fill_null(False) | by_order
+    start = pl.coalesce(pl.when(flag.fill_null(False)).then(last).otherwise(first), "skipped") - after
+    stated = pl.col("offset").is_not_null()
+    return rows.with_columns(
+        start=pl.when(stated).then(wall - pl.col("offset") - after).otherwise(start),
+        impossible=~stated & (first.is_null() | stray),
+    ).drop("first", "last", "skipped")
+
+
+def _faults(rows: pl.DataFrame, series: list[str]) -> int:
+    if "price" in rows.columns:
+        rows = rows.filter(pl.col("price").is_not_null())
+    return int(rows["impossible"].sum()) + rows.height - rows.n_unique([*series, "start"])

@@ -1,0 +1,1 @@
+"""Results, as text, JSON, HTML, Excel and CSV. No other package formats anything."""

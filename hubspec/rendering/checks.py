@@ -1,0 +1,75 @@
+"""What `check` found."""
+
+from collections import Counter
+from typing import Any
+
+from hubspec.checks.finding import Finding, Severity
+from hubspec.checks.run import CheckResult
+from hubspec.errors import counted, listed
+from hubspec.language.source import NOWHERE
+from hubspec.rendering import text
+
+_COUNTEREXAMPLE_LINES = 30
+
+
+def screen(result: CheckResult, rules: str) -> str:
+    lines = []
+    for finding in (each for each in result.findings if not each.declared):
+        lines += [*_in_full(finding), ""]
+    known = (f for f in result.findings if f.declared)
+    lines += text.bullets("Known defects, declared in the rules", (f"{f.code} at {f.span.source.name}:{f.span.line}. {f.declared}" for f in known))[1:]
+    proved: dict[str, dict[str, None]] = {}
+    for each in (h for h in result.held if h.kind == "identity" and h.citation):
+        proved.setdefault(each.title, {})[each.citation.section if each.citation else ""] = None
+    lines += text.bullets("Proved for all data", (f"{title} ({listed(sorted(where))})" for title, where in proved.items()))
+    counts = Counter(finding.severity for finding in result.findings)
+    examples = sum(each.kind == "example" for each in result.held)
+    summary = (
+        f"{counted(counts[Severity.ERROR], 'error')}, {counted(counts[Severity.WARNING], 'warning')} and "
+        f"{counted(counts[Severity.NOTE], 'known defect')} in {counted(len(result.versions), 'version')} "
+        f"of {rules}. {counted(examples, 'example')} came out right in both engines."
+    )
+    return text.printable("\n".join([*lines, "", text.wrapped(summary, "OK  " if result.ok else "FAIL  ")]).lstrip("\n"))
+
+
+def _in_full(finding: Finding) -> list[str]:
+    lines = [f"{finding.severity}: {finding.message} [{finding.code}]"]
+    if finding.span is not NOWHERE:
+        where = [f"Section {finding.section}"] * bool(finding.section) + [finding.version] * bool(finding.version)
+        lines += [f"  {finding.span}   {', '.join(where)}".rstrip(), finding.span.quoted()]
+    if example := list(finding.counterexample):
+        if len(example) > _COUNTEREXAMPLE_LINES:
+            example[_COUNTEREXAMPLE_LINES - 2 : -1] = ["... (--json has all of it)"]
+        lines += ["counterexample:", *(f"  {line}" for line in example)]
+    return lines + [f"help: {finding.remedy}"] * bool(finding.remedy)
+
+
+def as_dict(result: CheckResult) -> dict[str, Any]:
+    return {
+        "schema": "hubspec.check/1",
+        "ok": result.ok,
+        "versions": list(result.versions),
+        "findings": [
+            {
+                "code": each.code,
+                "severity": each.severity.value,
+                "section": each.section,
+                "symbol": each.symbol,
+                "message": each.message,
+                "remedy": each.remedy,
+                "declared": bool(each.declared),
+                "version": each.version,
+                "counterexample": list(each.counterexample),
+                "source": {"file": each.span.source.name, "line": each.span.line},
+            }
+            for each in result.findings
+        ],
+        **{
+            key: [
+                {"title": h.title, "section": h.citation.section if h.citation else ""}
+                for h in result.held
+                if h.kind == kind
+            ]
+            for key, kind in (("proved", "identity"), ("examples", "example"))
+        },
+    }

@@ -1,0 +1,93 @@
+"""Frames as CSV, Parquet or Excel, in which a user's text can never become a formula."""
+
+import io
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+
+from hubspec.errors import HubspecError, listed
+
+_SHEET_ROWS = 1_000_000
+_ISO = "%Y-%m-%dT%H:%M:%S%:z"
+
+
+def format_of(path: Path, allowed: tuple[str, ...]) -> str:
+    """Checked before the work begins, so that a slip costs nothing."""
+    if (suffix := path.suffix.lower()) not in allowed:
+        remedy = f"end its name with {listed(allowed, 'or')}"
+        raise HubspecError("hubspec cannot write this kind of file", place=str(path), remedy=remedy)
+    if not path.parent.is_dir():
+        raise HubspecError("there is no such folder", place=str(path.parent), remedy="create it first")
+    return suffix
+
+
+TABLE_FORMATS = (".csv", ".parquet", ".xlsx")
+
+
+def table_bytes(frame: pl.DataFrame, suffix: str, about: Mapping[str, pl.DataFrame] | None = None) -> bytes:
+    if suffix == ".xlsx":
+        return workbook({"Values": frame, **(about or {})})
+    if suffix == ".csv":
+        return csv_text(frame).encode()
+    buffer = io.BytesIO()
+    frame.write_parquet(buffer)
+    return buffer.getvalue()
+
+
+def csv_text(frame: pl.DataFrame) -> str:
+    zoned = [n for n, kind in frame.schema.items() if isinstance(kind, pl.Datetime) and kind.time_zone]
+    # A spreadsheet would run a cell that starts like a formula.
+    frame = frame.with_columns(pl.col(pl.String).str.replace(r"^([=+\-@\t\r])", "'$1").replace("", None))
+    frame = frame.with_columns(pl.col(zoned).dt.strftime(_ISO))
+    return frame.write_csv(datetime_format=_ISO[:-3], float_scientific=False)
+
+
+def workbook(sheets: Mapping[str, pl.DataFrame]) -> bytes:
+    from xlsxwriter import Workbook
+
+    buffer = io.BytesIO()
+    with Workbook(buffer, {"constant_memory": True}) as book:
+        for name, frame in sheets.items():
+            frame = _for_excel(frame)
+            # Excel holds 1,048,576 rows a sheet.
+            for number, at in enumerate(range(0, max(frame.height, 1), _SHEET_ROWS), 1):
+                title = name if number == 1 else f"{name} {number}"
+                _write_sheet(book, title, frame.slice(at, _SHEET_ROWS))
+    return buffer.getvalue()
+
+
+def _for_excel(frame: pl.DataFrame) -> pl.DataFrame:
+    """Excel has no time zones, so a column says CST or CDT and tells the repeated hour apart."""
+    columns: list[pl.Expr] = []
+    zoned = [n for n, kind in frame.schema.items() if isinstance(kind, pl.Datetime) and kind.time_zone]
+    for name in frame.columns:
+        columns.append(pl.col(name).dt.replace_time_zone(None) if name in zoned else pl.col(name))
+        columns += [pl.col(name).dt.strftime("%Z").alias("time zone")] * ([name] == zoned[:1])
+    return frame.select(columns)
+
+
+def _write_sheet(book: Any, title: str, frame: pl.DataFrame) -> None:
+    sheet = book.add_worksheet(title)
+    time = book.add_format({"num_format": "yyyy-mm-dd hh:mm:ss", "align": "left"})
+    amount = book.add_format({"num_format": "#,##0.00##"})
+    prose = book.add_format({"text_wrap": frame.width <= 3, "valign": "top"})
+    writers = []
+    for number, (name, kind) in enumerate(frame.schema.items()):
+        longest = frame[name].head(2000).cast(pl.String).str.len_chars().max()
+        sheet.set_column(number, number, min(max(len(name), longest if isinstance(longest, int) else 0) + 3, 100 if frame.width <= 3 else 50))
+        if kind.is_numeric():
+            writers.append((sheet.write_number, amount if kind.is_float() else None))
+        else:
+            writers.append((sheet.write_datetime, time) if kind.is_temporal() else (sheet.write_string, prose))
+    sheet.write_row(0, 0, frame.columns, book.add_format({"bold": True, "bottom": 1}))
+    sheet.freeze_panes(1, 0)
+    sheet.set_landscape()
+    sheet.fit_to_pages(1, 0)
+    if frame.width > 3:
+        sheet.autofilter(0, 0, frame.height, frame.width - 1)
+    for row_number, row in enumerate(frame.iter_rows(), 1):
+        for column, (value, (write, style)) in enumerate(zip(row, writers, strict=True)):
+            if value is not None and value != "":
+                write(row_number, column, value, style)

@@ -1,0 +1,1 @@
+"""A publication and evidence, to a verdict with its findings and their causes."""

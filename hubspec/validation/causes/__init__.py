@@ -1,0 +1,120 @@
+"""Why prices are wrong. A cause is one file with a `hypotheses` function, and one line in CAUSES."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+
+import polars as pl
+
+from hubspec.market.prices import SERIES
+from hubspec.validation.causes import (
+    adders_omitted,
+    first_interval,
+    floor_omitted,
+    other_revision,
+    repeated_hour,
+    rotation,
+    scale,
+    stale,
+    superseded,
+    time_shift,
+    unexplained,
+    unweighted,
+    wrong_market,
+    wrong_point,
+    zone_type,
+)
+from hubspec.validation.causes.case import Case, Hypothesis
+from hubspec.validation.judging import MISMATCHED, UNCHECKED, is_tried
+from hubspec.validation.result import Cause
+
+# Where two causes explain a price equally well, the earlier is named.
+CAUSES: dict[str, Callable[[Case], Iterable[Hypothesis]]] = {
+    "superseded": superseded.hypotheses,
+    "repeated-hour": repeated_hour.hypotheses,
+    "scale": scale.hypotheses,
+    "floor-omitted": floor_omitted.hypotheses,
+    "zone-type": zone_type.hypotheses,
+    "first-interval": first_interval.hypotheses,
+    "wrong-market": wrong_market.hypotheses,
+    "adders-omitted": adders_omitted.hypotheses,
+    "unweighted": unweighted.hypotheses,
+    "stale": stale.hypotheses,
+    "time-shift": time_shift.hypotheses,
+    "rotation": rotation.hypotheses,
+    "wrong-point": wrong_point.hypotheses,
+    "other-revision": other_revision.hypotheses,
+}
+_CERTAIN, _LONG_RUN, _ROUNDS = 10**9, 8, 4
+_OPEN = (pl.col("status") == MISMATCHED) & pl.col("cause").is_null()
+_DAY = ((pl.col("start") - 5 * 3600) // 86400).alias("day")  # near enough to the Operating Day
+
+
+def explain_mismatches(case: Case) -> tuple[pl.DataFrame, tuple[Cause, ...]]:
+    """Adds `cause` to the mismatched rows."""
+    nothing = pl.lit(None, pl.String)
+    rows = case.rows.with_columns(cause=nothing, why=nothing)
+    # A large fault can hide a small one from the sample, so what is left is sampled again.
+    for _ in range(_ROUNDS):
+        case = replace(case, rows=rows)
+        before = rows.filter(_OPEN, is_tried()).height
+        rows = _one_round(case) if before else rows
+        if case.wrong.height == before or rows.filter(_OPEN, is_tried()).height == before:
+            break
+    rows = _undated(rows, case).with_columns(
+        pl.when(_OPEN).then(pl.lit("unexplained")).otherwise("cause").alias("cause")
+    )
+    causes = []
+    for (code,), own in rows.filter(status=MISMATCHED).group_by("cause"):
+        reasons = own["why"].value_counts().sort("count", "why", descending=[True, False])["why"]
+        message = unexplained.described(own, case) if code == "unexplained" else " ".join(reasons[:3])
+        causes.append(Cause(str(code), own.height, message))
+    return rows, tuple(sorted(causes, key=lambda cause: (-cause.prices, cause.code)))
+
+
+def _undated(rows: pl.DataFrame, case: Case) -> pl.DataFrame:
+    """A true-up with no date cannot convict a publication as of a given day."""
+    undated = (pl.col("why") == superseded.BY_THE_LMPS).fill_null(False)
+    undated &= case.evidence.options.prices_as_of is not None
+    status = pl.when(undated).then(pl.lit(UNCHECKED)).otherwise("status")
+    return rows.with_columns(undated=undated, status=status)
+
+
+def _one_round(case: Case) -> pl.DataFrame:
+    rows = case.rows.filter(is_tried()).with_columns(_DAY, open=_OPEN)
+    context = rows.filter(pl.col("open").any().over(*SERIES, "day")).sort(*SERIES, "start")
+    claims, settled = [], 0
+    for code, hypotheses in CAUSES.items():
+        for hypothesis in hypotheses(case):
+            if hypothesis.least and not hypothesis.gives(case.wrong).any():
+                continue
+            claim = _supported(context, hypothesis)
+            claims.append(claim.with_columns(claimed=pl.lit(code), because=pl.lit(hypothesis.message)))
+            settled += 0 if hypothesis.least else claim.height
+        if settled >= context["open"].sum() and pl.concat(claims)["id"].n_unique() == context["open"].sum():
+            break
+    if not claims:
+        return case.rows
+    best = pl.concat(claims).sort("support", descending=True, maintain_order=True).unique("id", keep="first")
+    rows = case.rows.join(best, "id", "left", maintain_order="left")
+    rows = rows.with_columns(cause=pl.coalesce("cause", "claimed"), why=pl.coalesce("why", "because"))
+    return rows.drop("claimed", "because", "support")
+
+
+def _supported(context: pl.DataFrame, hypothesis: Hypothesis) -> pl.DataFrame:
+    """The wrong prices that it gives, each with how many others it gives in the same breath."""
+    holds, given = pl.col("holds"), pl.col("holds") & pl.col("open")
+    rows = context.with_columns(holds=hypothesis.gives(context))
+    if not hypothesis.least:
+        return rows.filter(given).select("id", support=pl.lit(_CERTAIN, pl.Int64))
+    rows = rows.with_columns(
+        run=(~holds).fill_null(False).cum_sum(),
+        wrong_that_day=pl.col("open").sum().over(*SERIES, "day"),
+        wrong_at_once=pl.col("open").sum().over("start"),
+    ).filter(given)
+    count = pl.len() if hypothesis.repeats else pl.col("price").n_unique()
+    rows = rows.with_columns(along=count.over(*SERIES, "run"), across=count.over("start"))
+    along, across = pl.col("along"), pl.col("across")
+    # Among many wrong prices, a few fit any story by chance. So it must tell most of theirs.
+    in_a_row = (along >= hypothesis.least) & ((along >= _LONG_RUN) | (2 * along > pl.col("wrong_that_day")))
+    at_once = (across >= max(3, hypothesis.least)) & (2 * across > pl.col("wrong_at_once"))
+    return rows.filter(in_a_row | at_once).select("id", support=pl.max_horizontal(along, across).cast(pl.Int64))

@@ -1,0 +1,110 @@
+"""What a cause may look at, and what it proposes: a way to get the published values."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+
+import polars as pl
+
+from hubspec.clock.columns import days_of
+from hubspec.market.layout import Market
+from hubspec.validation import tolerance
+from hubspec.validation.evidence import Evidence
+from hubspec.validation.judging import MISMATCHED, is_tried
+from hubspec.validation.reference import Reference
+
+Relabel = dict[str, pl.Expr]
+_SAMPLE = 1500
+_COLUMNS = ["market", "point", "type", "block", "start", "end", "price", "step"]
+
+
+@dataclass(frozen=True)
+class Hypothesis:
+    """`gives` says for each row whether the fault would give its price; null if it cannot say.
+
+    It is claimed only where it gives at least `least` wrong prices in a row, or at one time. Zero
+    marks one that chance could hardly satisfy, and that outranks any other.
+    """
+
+    message: str
+    gives: Callable[[pl.DataFrame], pl.Series]
+    least: int = 3
+    repeats: bool = False  # whether equal prices count more than once
+
+
+@dataclass(frozen=True)
+class Case:
+    """`departed` holds the posted prices that break ERCOT's own rules."""
+
+    rows: pl.DataFrame
+    evidence: Evidence
+    reference: Reference
+    departed: pl.DataFrame
+
+    @cached_property
+    def wrong(self) -> pl.DataFrame:
+        """The mismatches that have no cause yet, thinned evenly if there are very many."""
+        wrong = self.rows.filter(pl.col("cause").is_null(), is_tried(), status=MISMATCHED)
+        return wrong.filter(pl.col("id").hash(0) % (wrong.height // _SAMPLE + 1) == 0)
+
+    @cached_property
+    def days(self) -> list[date]:
+        wrong = self.rows.filter(pl.col("cause").is_null(), status=MISMATCHED)
+        spans = wrong.select(pl.int_ranges("start", "end", 6 * 3600).explode().unique())
+        return days_of(pl.concat([spans.to_series(), wrong["end"].alias("start") - 1]))
+
+    @cached_property
+    def markets(self) -> list[Market]:
+        return [Market(name) for name in self.wrong["market"].unique().sort()]
+
+    @property
+    def has_inputs(self) -> bool:
+        is_own_price = self.reference is self.evidence.reference
+        return is_own_price and any(self.evidence.recomputer(market) for market in self.markets)
+
+    def relabelled(self, proposals: Sequence[tuple[str, Relabel]], least: int = 3) -> Iterator[Hypothesis]:
+        """Hypotheses that a price is right for another time, point or market. All are tried on the
+        sample in one go, and those that explain nothing are dropped."""
+        if not proposals:
+            return
+        sample = self.wrong.select(_COLUMNS)
+        tried = pl.concat(sample.with_columns(**change, proposal=n) for n, (_, change) in enumerate(proposals))
+        hits = tried.filter(gives(self.reference)(tried))["proposal"].value_counts()
+        for number in hits.filter(pl.col("count") >= min(least, 2))["proposal"].sort():
+            message, change = proposals[number]
+            yield Hypothesis(message, gives(self.reference, change), least)
+
+
+def gives(
+    reference: Reference, change: Relabel | None = None, weight: pl.Expr | None = None
+) -> Callable[[pl.DataFrame], pl.Series]:
+    """Whether each price is the reference's, once its labels are changed."""
+
+    def test(rows: pl.DataFrame) -> pl.Series:
+        found = reference.expected(rows.select(_COLUMNS).with_columns(**change or {}), weight)
+        return found.select(tolerance.agrees()).to_series()
+
+    return test
+
+
+def close_to(value: pl.Expr, room: pl.Expr | float = tolerance.POSTED) -> pl.Expr:
+    widened = pl.max_horizontal(room, tolerance.coarseness())
+    return ~tolerance.beyond((pl.col("price") - value).abs(), widened)
+
+
+def holding(condition: pl.Expr) -> Callable[[pl.DataFrame], pl.Series]:
+    return lambda rows: rows.with_columns(holds=condition)["holds"]
+
+
+def mean_of(
+    reference: Reference, first: Relabel, second: Relabel
+) -> Callable[[pl.DataFrame], pl.Series]:
+    """Whether each price is midway between the reference's under two sets of labels."""
+
+    def test(rows: pl.DataFrame) -> pl.Series:
+        a, b = (reference.expected(rows.select(_COLUMNS).with_columns(**c)) for c in (first, second))
+        middle = (a["low"] + a["high"] + b["low"] + b["high"]) / 4
+        return holding(close_to(pl.lit(middle), pl.lit(a["tolerance"])))(rows)
+
+    return test

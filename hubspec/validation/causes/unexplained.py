@@ -1,0 +1,39 @@
+"""What can still be said of mismatches that no cause gives."""
+
+import polars as pl
+
+from hubspec.clock.columns import days_of, operating_day
+from hubspec.errors import counted
+from hubspec.market.layout import Market
+from hubspec.validation.causes.case import Case, gives
+from hubspec.validation.judging import MATCHED, MISMATCHED
+
+
+def described(wrong: pl.DataFrame, case: Case) -> str:
+    days = days_of(wrong["start"])
+    worst = (wrong["price"] - wrong["expected"]).abs().max()
+    size = f", by up to ${worst:,.2f}" if isinstance(worst, float) else ""
+    sentences = [f"No known fault gives these prices. They differ on {counted(len(days), 'day')}{size}."]
+    sentences += wrong["note"].drop_nulls().unique(maintain_order=True).head(2).to_list()
+    status = pl.col("status")
+    decided = case.rows.filter(status.is_in([MATCHED, MISMATCHED]), pl.col("evidence") == "posted")
+    share = (status == MISMATCHED).mean()
+    if decided.height and decided.select(share).item() > 0.9:
+        sentences.append(_matching_nothing(case, wrong))
+    elif decided.height:
+        on_those_days = decided.filter(operating_day(pl.col("start")).is_in(days))
+        if wrong.height >= 10 and (on_those_days.select(share).item() or 0) > 0.1:
+            sentences.append(
+                "Whole stretches of a few days differing is how a later price correction looks: "
+                "ERCOT's correction files, or its LMPs for each SCED run, would tell."
+            )
+    return " ".join(sentences)
+
+
+def _matching_nothing(case: Case, wrong: pl.DataFrame) -> str:
+    market = Market(wrong["market"][0])
+    other = next(each for each in Market if each is not market)
+    relabel = {"market": pl.lit(other.value), "type": pl.lit("")}
+    if gives(case.reference, relabel)(wrong.head(500)).count():
+        return "They match neither market."
+    return f"Hardly any matches the {market.title_name} market; no {other.title_name} prices were given to try."

@@ -1,0 +1,31 @@
+"""The prices are right, for another point."""
+
+from collections.abc import Iterator
+
+import polars as pl
+
+from hubspec.validation.causes.case import Case, Hypothesis
+
+_MOST = 12
+
+
+def hypotheses(case: Case) -> Iterator[Hypothesis]:
+    yield from case.relabelled(
+        [
+            (f"Prices are those of {point}.", {"point": pl.lit(point), "type": pl.lit("")})
+            for point in _suspects(case)
+        ]
+    )
+
+
+def _suspects(case: Case) -> list[str]:
+    evidence, wrong = case.evidence, case.wrong
+    suspects: list[str] = []
+    for market in case.markets:
+        posted = evidence.postings(market).posted
+        if wrong["averaged"].any() or (wrong["step"] > 0.01).any() or (wrong["evidence"] != "posted").any():
+            suspects += [*evidence.hubs, *filter(evidence.catalog.points.is_zone, posted["point"].unique().sort())]
+        alike = posted.join(wrong.select("start", pl.col("price").round(2)), ["start", "price"], "semi")
+        counts = alike["point"].value_counts().filter(pl.col("count") > 2)
+        suspects += counts.sort("count", "point", descending=[True, False])["point"].head(_MOST).to_list()
+    return list(dict.fromkeys(suspects))

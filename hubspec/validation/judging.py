@@ -1,0 +1,162 @@
+"""Gives each price its status, by the strongest evidence that speaks to it."""
+
+import polars as pl
+
+from hubspec.clock.periods import HOUR, SETTLEMENT_INTERVAL
+from hubspec.market.layout import Market
+from hubspec.market.prices import SERIES
+from hubspec.validation import tolerance
+from hubspec.validation.evidence import Evidence
+from hubspec.validation.reference import Reference
+from hubspec.validation.ties import check_ties
+from hubspec.validation.unknowns import fit_unknown
+
+MATCHED, CONSISTENT, MISMATCHED, UNCHECKED = "matched", "consistent", "mismatched", "unchecked"
+_STATUS = pl.col("status")
+_SLOT = [*SERIES, "start", "end"]
+
+
+def is_base(market: Market) -> pl.Expr:
+    """Whether a row is one of the market's own prices, and no average of them."""
+    seconds = SETTLEMENT_INTERVAL if market is Market.REAL_TIME else HOUR
+    return (pl.col("market") == market.value) & (pl.col("end") - pl.col("start") == seconds)
+
+
+def is_tried() -> pl.Expr:
+    """Whether a row has a price and a time that can be compared with anything."""
+    too_short = pl.col("end") - pl.col("start") < SETTLEMENT_INTERVAL
+    return pl.col("price").is_not_null() & ~pl.col("impossible") & ~pl.col("contradicted") & ~too_short
+
+
+def _where(rows: pl.DataFrame, condition: pl.Expr, **columns: pl.Expr | str) -> pl.DataFrame:
+    """Sets columns in the rows that meet a condition. A string is a value, not a column."""
+    values = {name: pl.lit(v) if isinstance(v, str) else v for name, v in columns.items()}
+    return rows.with_columns(pl.when(condition).then(v).otherwise(n).alias(n) for n, v in values.items())
+
+
+def compared(rows: pl.DataFrame, reference: Reference) -> pl.DataFrame:
+    """Adds status, expected, evidence and note, from posted and recomputed prices alone."""
+    price, agrees = pl.col("price"), tolerance.agrees()
+    room = tolerance.allowed(pl.col("tolerance"))
+    in_range = ~tolerance.beyond((price - price.clip("least", "most")).abs(), room)
+    status = (
+        pl.when(~is_tried() | agrees.is_null() | (agrees & pl.col("disputed")))
+        .then(pl.lit(UNCHECKED))
+        .when(agrees)
+        .then(pl.lit(MATCHED))
+        .when("partial")
+        .then(pl.lit(UNCHECKED))
+        .when(in_range & (pl.col("least") < pl.col("low")).or_(pl.col("most") > pl.col("high")))
+        .then(pl.lit(CONSISTENT))
+        .otherwise(pl.lit(MISMATCHED))
+    )
+    return reference.expected(rows).with_columns(
+        status=status,
+        expected=tolerance.nearest().round(tolerance.PLACES),
+        note=pl.lit(None, pl.String),
+        fitted=pl.lit(None, pl.Float64),
+    )
+
+
+def _is_open() -> pl.Expr:
+    return (_STATUS == UNCHECKED) & is_tried() & ~pl.col("disputed").fill_null(False)
+
+
+def with_fit(rows: pl.DataFrame, market: Market, evidence: Evidence) -> pl.DataFrame:
+    """Tries undecided prices against the LMPs, in the company of those already found right."""
+    open_starts = rows.filter(_is_open(), is_base(market))["start"]
+    if open_starts.is_empty() or not (recomputer := evidence.recomputer(market)):
+        return rows
+    company = is_base(market) & is_tried() & (_STATUS != MISMATCHED)
+    fit = fit_unknown(rows.filter(company, pl.col("start").is_in(open_starts.implode())), recomputer)
+    rows = rows.join(fit, "id", "left", suffix="_fit", maintain_order="left")
+    rows = _where(
+        rows,
+        _is_open() & pl.col("fits").is_not_null(),
+        status=pl.when("fits").then(pl.lit(CONSISTENT)).otherwise(pl.lit(MISMATCHED)),
+        evidence="consistent",
+        note=pl.when(~pl.col("fits")).then(pl.lit("No admissible adder gives this price along with the others.")),
+        **{name: pl.col(f"{name}_fit") for name in ("expected", "fitted", "held")},
+    )
+    return rows.drop("fits", "^.*_fit$")
+
+
+def with_ties(rows: pl.DataFrame, market: Market, evidence: Evidence) -> pl.DataFrame:
+    """Adds `excuse` where a tie is broken on a day on which ERCOT's own postings break it."""
+    base = rows.filter(is_base(market), is_tried())
+    undecided = base.filter(_is_open())
+    if undecided.is_empty():
+        return rows
+    given = base.filter(_STATUS != MISMATCHED).drop("file", "row")
+    tied = check_ties(undecided, given, market, evidence.rulebook, evidence.options.engine)
+    rows = rows.join(tied, "id", "left", suffix="_tie", maintain_order="left")
+    broken, excused = pl.col("broken"), pl.col("excuse_tie").is_not_null()
+    # A bound shows a price consistent only where other evidence stands behind the prices in it.
+    backed = _STATUS.is_in([MATCHED, CONSISTENT]).any().over("market", "start")
+    rows = _where(rows, ~broken & pl.col("pinned") & backed, status=CONSISTENT, evidence="consistent")
+    rows = _where(rows, broken & excused, excuse=pl.col("excuse_tie"))
+    rows = _where(
+        rows,
+        broken & ~excused,
+        status=MISMATCHED,
+        evidence="internal",
+        expected=pl.col("expected_tie"),
+        note=pl.format("It breaks {}.", "tie"),
+    )
+    return rows.drop("broken", "pinned", "tie", "^.*_tie$")
+
+
+def with_repeats(rows: pl.DataFrame, zones: list[str]) -> pl.DataFrame:
+    """Adds `duplicate`, and `paired` for a zone whose two untyped prices come together."""
+    if rows.n_unique(_SLOT) == rows.height:
+        return rows.with_columns(duplicate=False, paired=False)
+    price, slot = pl.col("price"), [*_SLOT, "impossible"]
+    untyped = pl.col("point").is_in(zones) & (pl.col("type") == "") & (pl.col("market") == "rt")
+    rows = rows.with_columns(
+        turn=pl.int_range(pl.len()).over(slot),
+        copies=pl.len().over(slot),
+        first=price.first().over(slot),
+        accused=(_STATUS == MISMATCHED).any().over(slot),
+    )
+    differs = tolerance.beyond((price - pl.col("first")).abs(), 0.0)
+    # Two rows an interval that never differ are one series given twice.
+    in_pairs = (pl.col("copies") > 1).mean().over(SERIES) > 0.5
+    rows = rows.with_columns(paired=untyped & in_pairs & (differs & untyped).any())
+    rows = rows.with_columns(duplicate=pl.col("turn") > pl.col("paired").cast(pl.Int64))
+    either_is_right = untyped & (_STATUS == MATCHED)
+    clash = pl.col("duplicate") & differs & ~pl.col("accused") & ~either_is_right
+    clash &= ~pl.col("paired") | ~price.is_in(price.head(2).implode()).over(slot)
+    rows = _where(
+        rows,
+        clash,
+        status=MISMATCHED,
+        evidence="internal",
+        expected=pl.col("first"),
+        note="An earlier row gives this interval another price.",
+    )
+    other = pl.when(pl.col("expected") == pl.col("low")).then("high").otherwise("low")
+    one_twice = pl.col("paired") & (pl.col("turn") == 1) & ~differs & (_STATUS == MATCHED)
+    rows = _where(
+        rows,
+        one_twice & ~pl.col("averaged") & tolerance.beyond((price - other).abs(), tolerance.allowed(pl.col("tolerance"))),
+        status=MISMATCHED,
+        expected=other,
+        note="Both of the zone's rows hold the same one of its two prices.",
+    )
+    return rows.drop("turn", "copies", "first", "accused")
+
+
+def judged(rows: pl.DataFrame, reference: Reference, evidence: Evidence) -> pl.DataFrame:
+    rows = compared(rows, reference).with_columns(excuse=pl.lit(None, pl.String))
+    # A contract's own index is no Settlement Point Price, and obeys none of their ties.
+    for market in Market if reference is evidence.reference else ():
+        rows = with_ties(with_fit(rows, market, evidence), market, evidence)
+    zones = [point for point in rows["point"].unique() if evidence.catalog.points.is_zone(point)]
+    return _where(
+        with_repeats(rows, zones),
+        pl.col("impossible"),
+        status=MISMATCHED,
+        evidence="internal",
+        expected=pl.lit(None, pl.Float64),
+        note="The calendar has no such interval.",
+    )

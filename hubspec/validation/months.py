@@ -1,0 +1,44 @@
+"""What errors and gaps together do to each month's average."""
+
+import polars as pl
+
+from hubspec.clock.columns import period_end, period_start
+from hubspec.clock.periods import Grain
+from hubspec.market.prices import SERIES
+from hubspec.validation.gaps import GROUP
+from hubspec.validation.judging import MISMATCHED, is_tried
+from hubspec.validation.reference import Reference
+
+MONTHS = {
+    **dict.fromkeys(SERIES, pl.String),
+    "start": pl.Int64,
+    **dict.fromkeys(("published", "expected"), pl.Float64),
+    **dict.fromkeys(("prices", "mismatched"), pl.UInt32),
+}
+
+
+def monthly_averages(rows: pl.DataFrame, owed: pl.DataFrame, reference: Reference) -> pl.DataFrame:
+    """The mean of what was published, beside ERCOT's mean over all that was owed."""
+    rows = rows.filter(is_tried(), ~pl.col("duplicate"), pl.col("length") != "year")
+    hours = rows.select((pl.col("start") - pl.col("start") % 3600).unique().alias("hour"))
+    hours = hours.with_columns(month=period_start(pl.col("hour"), Grain.MONTH))
+    # A day counts by its hours, as it does in ERCOT's mean; a block's days all have the same.
+    weight = pl.when(pl.col("block").is_in(["", "7x8", "OffPeak"])).then(pl.col("end") - pl.col("start")).otherwise(1)
+    months = (
+        rows.with_columns(hour=pl.col("start") - pl.col("start") % 3600, weight=weight)
+        .join(hours, "hour")
+        .group_by(*GROUP, "month")
+        .agg(
+            published=(pl.col("price") * pl.col("weight")).sum() / pl.sum("weight"),
+            prices=pl.len(),
+            mismatched=(pl.col("status") == MISMATCHED).sum(),
+        )
+        .join(owed, GROUP)
+        .with_columns(
+            start=pl.max_horizontal("start", "month"),
+            end=pl.min_horizontal("end", period_end(pl.col("month"), Grain.MONTH)),
+        )
+    )
+    between = pl.col("published").clip("low", "high")
+    found = reference.expected(months).with_columns(expected=between, start="month")
+    return found.select(*MONTHS).sort("start", *SERIES)

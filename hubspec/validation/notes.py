@@ -1,0 +1,103 @@
+"""Sentences on what kept a validation from being complete, and on ERCOT's own departures."""
+
+from collections.abc import Iterator
+
+import polars as pl
+
+from hubspec.clock.columns import days_of
+from hubspec.clock.periods import SETTLEMENT_INTERVAL, local
+from hubspec.errors import counted, listed
+from hubspec.market.layout import Market
+from hubspec.validation.evidence import Evidence
+from hubspec.validation.judging import CONSISTENT, MATCHED, MISMATCHED, UNCHECKED, is_tried
+from hubspec.validation.result import Departure
+
+# Well past the usual five minutes, and short of one lost run.
+SUSPICIOUS_HOLD = 450
+
+
+def _first(rows: pl.DataFrame) -> str:
+    return f"{rows['file'][0]}, row {rows['row'][0]}"
+
+
+def notes_on(rows: pl.DataFrame, blanks: pl.DataFrame, evidence: Evidence) -> Iterator[str]:
+    status = pl.col("status")
+    unchecked = rows.filter(status == UNCHECKED)
+    yield from _why_unchecked(unchecked, rows, evidence)
+    consistent = rows.filter(status == CONSISTENT)
+    if fitted := consistent["fitted"].count():
+        plain = consistent.filter(pl.col("fitted") == 0)["start"].n_unique()
+        shared = consistent.filter(pl.col("fitted") > 0)
+        yield (
+            f"The adders are absent, so {counted(fitted, 'price')} can be shown consistent but not right: "
+            f"{counted(plain, 'interval')} fit the LMPs with no adder"
+            + (f", and {shared['start'].n_unique():,} with one shared adder of up to ${shared['fitted'].max():,.2f}" if shared.height else "")
+            + ". NP6-323-CD or ERCOT's posted prices would settle them."
+        )
+    if bounded := consistent.height - fitted:
+        yield f"For {counted(bounded, 'price')} only a range could be checked, and each lies inside it."
+    if (in_gap := rows.filter(status == MISMATCHED, pl.col("held") > SUSPICIOUS_HOLD)).height:
+        yield (
+            f"Evidence may be missing for {counted(in_gap.height, 'mismatch', 'mismatches')}: at "
+            f"{local(in_gap['start'][0]):%Y-%m-%d %H:%M} the files have no SCED run for {in_gap['held'][0]:,} s."
+        )
+    if blanks.height:
+        yield f"{counted(blanks.height, 'cell')} with no price count as missing, the first in {_first(blanks)}."
+    if (repeats := rows.filter("duplicate")).height:
+        yield f"{counted(repeats.height, 'price')} repeat an interval, the first in {_first(repeats)}."
+
+
+def _why_unchecked(unchecked: pl.DataFrame, rows: pl.DataFrame, evidence: Evidence) -> Iterator[str]:
+    blocks = [block for block in unchecked["block"].unique() if not evidence.spans.knows_block(block)]
+    too_short = pl.col("end") - pl.col("start") < SETTLEMENT_INTERVAL
+    for condition, why in (
+        (pl.col("unreadable").is_not_null(), "the cell is not a number"),
+        (pl.col("contradicted"), "the row's own times disagree with each other"),
+        (too_short, "ERCOT settles no interval shorter than 15 minutes"),
+        (pl.col("block").is_in(blocks), f"the rules define no block {listed(blocks)}"),
+        (pl.col("disputed").fill_null(False), "ERCOT's own files disagree on it"),
+        (pl.col("undated"), "the evidence cannot tell whether ERCOT had corrected it by that day"),
+    ):
+        if (some := unchecked.filter(condition)).height:
+            yield f"{counted(some.height, 'price')} unchecked because {why}, the first in {_first(some)}."
+            unchecked = unchecked.filter(~condition)
+    if unchecked.is_empty():
+        return
+    days = days_of(unchecked["start"])
+    span = f"{days[0]}" if len(days) == 1 else f"{days[0]} to {days[-1]}"
+    markets = listed(Market(name).title_name for name in sorted(unchecked["market"].unique()))
+    points = listed(unchecked["point"].unique().sort(), most=8)
+    yield f"Nothing given can decide {counted(unchecked.height, f'{markets} price')}, at {points}, {span}."
+    if rows.filter(pl.col("status").is_in([MATCHED, CONSISTENT]) | (pl.col("evidence") != "internal")).height:
+        return
+    if not evidence.catalog.files() and not evidence.catalog.unused():
+        yield "With no evidence, prices can only be checked against each other. Give ERCOT's files with --against."
+    elif held := evidence.span_text():
+        yield f"The evidence does not cover these prices. It holds {held}."
+    else:
+        yield "The evidence holds no prices for these days, and not enough to recompute them."
+
+
+def notes_on_evidence(rows: pl.DataFrame, evidence: Evidence) -> Iterator[str]:
+    yield from evidence.catalog.notes
+    disputed = rows.filter(pl.col("disputed"), is_tried(), ~pl.col("averaged"))
+    for row in disputed.head(1).iter_rows(named=True):
+        postings = evidence.postings(Market(row["market"]))
+        both = pl.concat([postings.posted, postings.corrections], how="diagonal")
+        stated = both.filter(point=row["point"], start=row["start"]).select("price", "file", "row").head(4)
+        yield (
+            f"ERCOT's files disagree on {counted(disputed.height, 'price')}. For {row['point']} at "
+            f"{local(row['start']):%Y-%m-%d %H:%M}: {'; '.join(f'{p:.2f} in {f}, row {r}' for p, f, r in stated.rows())}. "
+            "Remove the older file, or add the correction that explains the change."
+        )
+
+
+def described(departed: pl.DataFrame) -> Iterator[Departure]:
+    for (excuse,), rows in departed.group_by("excuse", maintain_order=True):
+        days, intervals = days_of(rows["start"]), rows["start"].n_unique()
+        where = f"{counted(intervals, 'interval')} on {listed(map(str, days), most=6)}"
+        message = f"Known departure from the rules, in {where}. {excuse}"
+        if excuse is None:
+            against = "its own inputs" if (rows["evidence"] != "internal").any() else "each other"
+            message = f"ERCOT's posted prices do not follow from {against} in {where}. The posting decides."
+        yield Departure(rows.height, intervals, tuple(days), excuse is not None, message)

@@ -1,0 +1,29 @@
+"""What a user can say about a validation."""
+
+from dataclasses import dataclass
+from datetime import date
+
+from hubspec.engine.evaluator import Engine
+from hubspec.market.layout import Layout
+from hubspec.market.sources import Data
+from hubspec.progress import Progress
+
+
+@dataclass(frozen=True)
+class Options:
+    """`points`, `first` and `last` state what was owed. `volume` is a flat MW or a file."""
+
+    market: str = ""
+    points: tuple[str, ...] = ()
+    timezone: str = ""
+    label: str = ""
+    first: date | None = None
+    last: date | None = None
+    layout: Layout | None = None
+    allow_gaps: bool = False
+    volume: float | Data | None = None
+    prices_as_of: date | None = None
+    symbol: str = ""
+    engine: Engine = Engine.COLUMNAR
+    progress: Progress | None = None
+    only_reading: bool = False  # to show a file, its point need not be known

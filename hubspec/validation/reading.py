@@ -1,0 +1,68 @@
+"""`read`: a file as hubspec understands it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import polars as pl
+
+from hubspec.clock.columns import local
+from hubspec.market.catalog import Catalog
+from hubspec.market.inputs import read_inputs, table_key
+from hubspec.market.layout import Layout
+from hubspec.market.mapping import read_mappings
+from hubspec.market.prices import PriceReader
+from hubspec.market.sources import Data, File
+from hubspec.market.vocabulary import Points
+from hubspec.rulebook.model import SCED_RUN, SETTLEMENT_POINT
+from hubspec.rulebook.rulebook import Rulebook
+from hubspec.validation.options import Options
+from hubspec.validation.run import understand
+
+
+@dataclass(frozen=True)
+class Reading:
+    table: pl.DataFrame
+    layouts: tuple[Layout, ...]
+    assumptions: tuple[str, ...]
+    files: tuple[File, ...]
+
+
+def read(rulebook: Rulebook, file: Data, against: Sequence[Data], options: Options) -> Reading:
+    catalog = Catalog([file], Points(rulebook.program()))
+    layouts = catalog.layouts()
+    if layouts and not options.layout and all(layout.holds != "prices" for layout in layouts):
+        table = _evidence_table(catalog, layouts[0])
+        return Reading(table, (layouts[0],), tuple(catalog.notes), tuple(catalog.files()))
+    found = understand(rulebook, [file], against, replace(options, only_reading=True))
+    problem = (
+        pl.when("impossible").then(pl.lit("no such interval"))
+        .when("contradicted").then(pl.lit("its times disagree"))
+        .when(pl.col("unreadable").is_not_null()).then(pl.lit("not a number"))
+        .when(pl.col("price").is_null()).then(pl.lit("blank"))
+    )  # fmt: skip
+    table = found.cells.select(
+        "point", local(pl.col("start", "end")), "price", "market",
+        pl.col("type", "block").replace("", None), "file", "row", problem=problem,
+    )  # fmt: skip
+    skipped = {**found.publication.skipped, **found.publication.unread}
+    remarks = (*found.assumptions, *(f"{name} is left out: {why}." for name, why in skipped.items()))
+    return Reading(table, found.layouts, remarks, (*found.publication.files, *found.evidence.catalog.files()))
+
+
+def _evidence_table(catalog: Catalog, layout: Layout) -> pl.DataFrame:
+    if layout.holds == "mapping":
+        frames = [mapping.buses for mapping in read_mappings(catalog)]
+        return pl.concat(frames) if frames else catalog.bundles(lambda _: True)[0].rows
+    if layout.holds == "corrections":
+        bundles = catalog.bundles(lambda each: each.holds == layout.holds)
+        rows = pl.concat(PriceReader(each, catalog.points).read(each.layout) for each in bundles)
+        issued = (pl.col("issued") * 1000).cast(pl.Datetime("ms"))
+        return rows.select("point", local(pl.col("start", "end")), "original", "price", issued, "type", "file", "row")
+    frames = [pl.DataFrame()]
+    keys = [table_key(value.supplies[0]) for value in layout.values]
+    for (symbol, domains), (table, _) in read_inputs(catalog, keys).tables.items():
+        named = {SCED_RUN: "start", **dict.fromkeys(["Hub"] * (SETTLEMENT_POINT in layout.columns), "point")}
+        names = {f"k{n}": named.get(domain, domain) for n, domain in enumerate(domains)}
+        table = table.rename(names | {"time": "start"}, strict=False)
+        frames.append(table.with_columns(local(pl.col("^start$")), symbol=pl.lit(symbol)))
+    return pl.concat(frames, how="diagonal")

@@ -1,0 +1,163 @@
+"""Prices worked out by each day's rules from ERCOT's inputs."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+
+import polars as pl
+
+from hubspec.clock.columns import days_of
+from hubspec.computation.binding import MarketData
+from hubspec.computation.targets import Target, members_of, targets_at
+from hubspec.computation.values import stated, unproved_notes
+from hubspec.engine.evaluator import Engine, Evaluator
+from hubspec.engine.marks import Kind
+from hubspec.engine.rewriting import throughout
+from hubspec.engine.routes import Router
+from hubspec.engine.world import World
+from hubspec.language.expressions import Expr
+from hubspec.market.layout import Market
+from hubspec.progress import Progress, tracked
+from hubspec.rulebook.model import Use, closure, use, used
+from hubspec.rulebook.program import Program
+from hubspec.validation import tolerance
+from hubspec.validation.reference import as_base, no_base
+
+
+@dataclass(frozen=True)
+class Variant:
+    """A way of getting it wrong: another formula, other weights, or another day's rules."""
+
+    formula: Callable[[Expr, Program], Expr] = lambda formula, _: formula
+    world: Callable[[World], World] = lambda world: world
+    program: Program | None = None
+
+
+@dataclass(frozen=True)
+class Setting:
+    """One price variable, ready to evaluate on some days under one version of their rules."""
+
+    program: Program
+    target: Target
+    kind: str
+    router: Router
+    evaluator: Evaluator
+    formula: Expr
+
+    def values(self, formula: Expr) -> pl.DataFrame:
+        variable = self.target.variable
+        return self.labelled(self.evaluator.values(formula, variable.indices, variable.grain))
+
+    def labelled(self, rows: pl.DataFrame) -> pl.DataFrame:
+        rows = rows.with_columns(point=self.target.point, start="time")
+        return rows.filter(pl.col("point").is_in(self.target.points))
+
+    def doubtful(self, marks: pl.Expr) -> pl.Expr:
+        """Whether a value rests on an assumption whose effect the rules bound."""
+        legend = self.evaluator.legend
+        masks = {legend.mask(Kind.ASSUMED, each.assumed) for each in self.program.ranges}
+        return marks & sum(masks) != 0
+
+    def bounded(self, side: str) -> Expr:
+        """The formula with each variable that has a range replaced by its `low` or its `high`."""
+        ends = {each.limits.target.variable: getattr(each.limits, side) for each in self.program.ranges}
+
+        def swap(node: Expr) -> Expr:
+            end: Expr = ends.get(node.variable, node) if isinstance(node, Use) else node
+            return end
+
+        return self.router.formula(throughout(use(self.target.variable), swap))
+
+
+@dataclass
+class Recomputer:
+    data: MarketData
+    market: Market
+    engine: Engine
+    progress: Progress | None = None
+    assumptions: dict[str, None] = field(default_factory=dict)
+
+    def days(self) -> list[date]:
+        return days_of(self.data.covered()) if self.data.tables else []
+
+    def settings(
+        self, points: Sequence[str], days: Sequence[date], variant: Variant | None = None
+    ) -> Iterator[Setting]:
+        variant = variant or Variant()
+        batches = list(self.data.batches(set(days) & set(self.days())))
+        for batch in tracked(batches, "Recomputing", self.progress):
+            seen = set()
+            versions = [variant.program] if variant.program else self.data.rulebook.versions(batch[0])
+            for program in versions:
+                kinds = {"": points}
+                if self.market is Market.REAL_TIME:
+                    kinds["LZEW"] = [p for p in points if self.data.catalog.points.is_zone(p)]
+                wanted = [
+                    (kind, target)
+                    for kind, names in kinds.items()
+                    for target in targets_at(program, self.market.symbol(kind), names)
+                    if target.variable.fingerprint not in seen
+                ]
+                seen |= {target.variable.fingerprint for _, target in wanted}
+                yield from self._prepared(program, wanted, batch, variant) if wanted else ()
+
+    def _prepared(
+        self, program: Program, wanted: list[tuple[str, Target]], days: list[date], variant: Variant
+    ) -> Iterator[Setting]:
+        router = self.data.router(program, days[0])
+        # An unknown may be fitted, so a route that passes through it is worth taking.
+        fitted = (variable.table for each in program.unknowns for variable in used(each.quantity))
+        router.supplied = {*router.supplied, *fitted}
+        formulas = [variant.formula(router.formula(use(t.variable)), program) for _, t in wanted]
+        members = members_of([target for _, target in wanted])
+        evaluator = Evaluator(variant.world(self.data.world(days, formulas, members)), self.engine)
+        self.assumptions |= dict.fromkeys(unproved_notes(router.unproved))
+        for (kind, target), formula in zip(wanted, formulas, strict=True):
+            if any(variable.table in self.data.tables for variable in closure(formula)):
+                yield Setting(program, target, kind, router, evaluator, formula)
+
+    def note(self, setting: Setting, marks: pl.Series) -> None:
+        sentences = stated(setting.evaluator.legend, int(marks.bitwise_or() or 0), setting.program)
+        self.assumptions |= dict.fromkeys(sentences)
+
+    def base(
+        self, points: Sequence[str], days: Sequence[date], variant: Variant | None = None
+    ) -> pl.DataFrame:
+        """Where a day's rules are uncertain, low and high span the versions."""
+        frames = []
+        for setting in self.settings(points, days, variant):
+            rows = setting.values(setting.formula).drop_nulls("value")
+            rows = rows.with_columns(least="value", most="value", type=pl.lit(setting.kind))
+            if variant is None:
+                self.note(setting, rows["marks"])
+                rows = _with_ranges(rows, setting)
+            frames.append(rows.select("point", "type", "start", "value", "least", "most"))
+        if not frames:
+            return no_base()
+        rows = pl.concat(frames)
+        zones = [p for p in points if self.market is Market.REAL_TIME and self.data.catalog.points.is_zone(p)]
+        typed = rows.filter(pl.col("point").is_in(zones)).with_columns(pl.col("type").replace("", "LZ"))
+        rows = pl.concat([typed, rows.with_columns(kind="type", type=pl.lit(""))], how="diagonal")
+        one_of_two = pl.first("point").is_in(zones) & (pl.first("type") == "") & (pl.n_unique("kind") < 2)
+        gathered = rows.group_by("point", "type", "start").agg(
+            pl.min("least"),
+            pl.max("most"),
+            low=pl.min("value"),
+            high=pl.max("value"),
+            partial=one_of_two | pl.col("least").has_nulls(),
+        )
+        return as_base(gathered.join(self.longest_holds(), "start", "left"), tolerance.RECOMPUTED, "recomputed")
+
+    def longest_holds(self) -> pl.DataFrame:
+        return self.data.seconds.group_by(start="interval").agg(pl.max("held"))
+
+
+def _with_ranges(rows: pl.DataFrame, setting: Setting) -> pl.DataFrame:
+    doubtful = setting.doubtful(pl.col("marks"))
+    if rows.filter(doubtful).is_empty():
+        return rows
+    for column, side in (("least", "low"), ("most", "high")):
+        ends = setting.values(setting.bounded(side)).select("point", "start", end="value")
+        rows = rows.join(ends, ["point", "start"], "left")
+        rows = rows.with_columns(pl.when(doubtful).then("end").otherwise(column).alias(column)).drop("end")
+    return rows

@@ -1,0 +1,88 @@
+"""What a validation finds."""
+
+from dataclasses import dataclass
+from datetime import date
+from enum import StrEnum
+
+import polars as pl
+
+from hubspec.computation.derivation import Explanation
+from hubspec.market.layout import Layout
+from hubspec.market.sources import File
+
+
+class Verdict(StrEnum):
+    PASS = "pass"
+    FAIL = "fail"
+    INCOMPLETE = "incomplete"
+
+
+@dataclass(frozen=True)
+class Counts:
+    """`prices` is the sum of the next four. Missing prices are not among them."""
+
+    prices: int
+    matched: int
+    consistent: int
+    mismatched: int
+    unchecked: int
+    missing: int
+    duplicated: int
+
+
+@dataclass(frozen=True)
+class Cause:
+    code: str
+    prices: int
+    message: str
+
+
+@dataclass(frozen=True)
+class Departure:
+    """ERCOT's postings against its own rules. `known` ones are listed in the rulebook."""
+
+    prices: int
+    intervals: int
+    days: tuple[date, ...]
+    known: bool
+    message: str
+
+
+@dataclass(frozen=True, repr=False)
+class Validation:
+    """Times in the frames are in Central Prevailing Time.
+
+    `prices` has every published price with its status; `findings`, the mismatched ones in full;
+    `gaps`, each stretch of missing prices; `months`, each month's average beside ERCOT's.
+    """
+
+    verdict: Verdict
+    counts: Counts
+    causes: tuple[Cause, ...]
+    days: tuple[date, ...]
+    assumptions: tuple[str, ...]
+    notes: tuple[str, ...]
+    departures: tuple[Departure, ...]
+    prices: pl.DataFrame
+    findings: pl.DataFrame
+    gaps: pl.DataFrame
+    months: pl.DataFrame
+    volume: str
+    layouts: tuple[Layout, ...]
+    published: tuple[File, ...]
+    evidence: tuple[File, ...]
+    unused: dict[str, str]
+    rules: str
+    editions: dict[str, str]
+    derivations: tuple[Explanation, ...] = ()
+
+    def dollars(self, *by: str) -> pl.DataFrame:
+        """Signed dollars by any of point, month and cause. Empty unless a volume was given."""
+        priced = self.findings.drop_nulls("dollars")
+        priced = priced.with_columns(month=pl.col("start").dt.strftime("%Y-%m"))
+        columns = list(by or ("point", "month", "cause"))
+        totals = priced.group_by(columns).agg(pl.sum("dollars").round(2), prices=pl.len())
+        return totals.sort(columns)
+
+    def __repr__(self) -> str:
+        return f"Validation({self.verdict}, {self.counts})"

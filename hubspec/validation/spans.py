@@ -1,0 +1,61 @@
+"""Which hours a price stands for: all of its span, or a traded block's, once its point existed."""
+
+from datetime import date
+
+import polars as pl
+
+from hubspec.clock.columns import days_of, operating_day, settlement_intervals
+from hubspec.clock.periods import Grain
+from hubspec.engine.evaluator import Evaluator
+from hubspec.engine.world import World
+from hubspec.market.layout import Market
+from hubspec.rulebook.model import HUB, use
+from hubspec.rulebook.rulebook import Rulebook
+
+_BLOCK = "Block"
+
+
+class Spans:
+    def __init__(self, rulebook: Rulebook) -> None:
+        self._rulebook = rulebook
+
+    def knows_block(self, block: str) -> bool:
+        return not block or bool(self._rulebook.program().named(_BLOCK + block))
+
+    def in_block(self, rows: pl.DataFrame, time: str) -> pl.DataFrame:
+        """The rows whose time is in their block. A block that the rules lack has no hours."""
+        blocks = set(rows["block"].unique()) - {""}
+        if not blocks:
+            return rows
+        evaluator = Evaluator(World(settlement_intervals(days_of(rows[time]))))
+        hour = pl.col(time) - pl.col(time) % 3600
+        inside = pl.col("block") == ""
+        for block in filter(self.knows_block, blocks):
+            flag = self._rulebook.program().named(_BLOCK + block)[0]
+            hours = evaluator.values(use(flag), (), Grain.HOUR).filter(pl.col("value") == 1)
+            inside |= (pl.col("block") == block) & hour.is_in(hours["time"].implode())
+        return rows.filter(inside)
+
+    def divided(self, rows: pl.DataFrame, step: int) -> pl.DataFrame:
+        """A row for each `step` seconds of each row's span that its block has, at `time`."""
+        start = pl.col("start")
+        times = pl.int_ranges(start - start % step, "end", step)
+        return self.in_block(rows.with_columns(time=times).explode("time"), "time")
+
+    def before_its_hub(self, rows: pl.DataFrame, time: str) -> pl.Series:
+        """Whether each row is for a hub that the rules did not yet price in that market."""
+        today = self._rulebook.program()
+        hubs = [p for p in rows["point"].unique() if p in today.hub_at and today.point_domain(p) == HUB]
+        absent = pl.lit(False)
+        for era in self._rulebook.eras(days_of(rows[time])) if hubs else ():
+            absent |= self._unpriced(era, hubs, time)
+        return rows.with_columns(absent=absent)["absent"]
+
+    def _unpriced(self, era: list[date], hubs: list[str], time: str) -> pl.Expr:
+        program = self._rulebook.program(era[0])
+        absent = pl.lit(False)
+        for market in Market:
+            if lacking := [hub for hub in hubs if not program.at_point(market.symbol(), hub)]:
+                in_era = operating_day(pl.col(time)).is_between(era[0], era[-1])
+                absent |= in_era & pl.col("point").is_in(lacking) & (pl.col("market") == market.value)
+        return absent

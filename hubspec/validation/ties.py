@@ -1,0 +1,149 @@
+"""Evidence of the fourth kind: what the rules say of prices, given only other prices."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import polars as pl
+
+from hubspec.clock.columns import days_of, operating_day, settlement_intervals
+from hubspec.clock.periods import Grain
+from hubspec.computation.job import price_table
+from hubspec.computation.targets import Target, members_of, targets_at
+from hubspec.engine.evaluator import Engine, Evaluator
+from hubspec.engine.proofs import is_proved
+from hubspec.engine.routes import assuming
+from hubspec.engine.world import World, listed_members
+from hubspec.language.expressions import Expr
+from hubspec.language.nodes import Node, rewrite
+from hubspec.market.layout import Market
+from hubspec.rulebook.model import HUB, Case, Cases, Use, Variable, used
+from hubspec.rulebook.program import Identity, Program
+from hubspec.rulebook.rulebook import Rulebook
+from hubspec.validation import tolerance
+
+TIED = {
+    "id": pl.UInt32,
+    "broken": pl.Boolean,
+    "expected": pl.Float64,
+    "tie": pl.String,
+    "pinned": pl.Boolean,  # bounded on both sides, by other prices
+    "excuse": pl.String,  # why ERCOT's own postings are known to break it that day
+}
+
+
+@dataclass(frozen=True)
+class _Tie:
+    title: str
+    low: Expr | None
+    high: Expr | None
+    identity: Identity | None = None
+
+
+def check_ties(
+    rows: pl.DataFrame, given: pl.DataFrame, market: Market, rulebook: Rulebook, engine: Engine
+) -> pl.DataFrame:
+    """Tries each of `rows` against the prices in `given`. One result a row: its worst."""
+    results = [pl.DataFrame(schema=TIED)]
+    for era in rulebook.eras(days_of(rows["start"])):
+        intervals = settlement_intervals(era)
+        left = rows.filter(pl.col("start").is_between(intervals[0], intervals[-1]))
+        found = None
+        for program in rulebook.versions(era[0]):
+            tried = _under(program, left, given, market, intervals, engine)
+            # A price breaks a tie only if it breaks one in every version that may have applied.
+            cleared = left.select("id").join(tried.filter("broken"), "id", "anti")
+            found = tried if found is None else found.join(cleared, "id", "anti")
+            left = left.join(found.filter("broken", pl.col("excuse").is_null()), "id", "semi")
+            if left.is_empty():
+                break
+        results += [] if found is None else [found]
+    return pl.concat(results)
+
+
+def _under(
+    program: Program, rows: pl.DataFrame, given: pl.DataFrame, market: Market, intervals: pl.Series, engine: Engine
+) -> pl.DataFrame:
+    hubs = given.filter(pl.col("point").is_in(list(program.hub_at))).unique(["point", "start", "price"])
+    table = price_table(hubs.unique(["point", "start"], keep="none"), "price", market.grain)
+    results = [pl.DataFrame(schema=TIED)]
+    for (weighted,), own in rows.group_by(pl.col("type") == "LZEW"):
+        symbol = market.symbol("LZEW" if weighted else "")
+        targets = targets_at(program, symbol, own["point"].unique())
+        members = (listed_members(*each) for each in members_of(targets).items())
+        world = World(intervals, {(market.symbol(), (HUB,)): table}, {k: v for m in members for k, v in m.items()})
+        evaluator = Evaluator(world, engine)
+        for target in targets:
+            prices = own.filter(pl.col("point").is_in(target.points))
+            for tie in _ties(program, target.variable, market):
+                results.append(_tried(tie, prices, target, evaluator, program))
+    worst = pl.concat(results).sort("broken", pl.col("excuse").is_null(), "pinned", descending=True)
+    return worst.unique("id", keep="first")
+
+
+def _ties(program: Program, variable: Variable, market: Market) -> Iterator[_Tie]:
+    def is_given(each: Variable) -> bool:
+        return each.name == market.symbol() or not each.grain
+
+    def from_prices(formula: Expr | None) -> Expr | None:
+        """The formula, if it needs only prices; one that is not given is then simply unknown."""
+        if formula is None or not all(map(is_given, used(formula))):
+            return None
+        return _prices_only(formula)
+
+    if variable.body and (formula := from_prices(variable.body)):
+        yield _Tie(f"the formula of {variable.citation}", formula, formula)
+    for identity in program.identities:
+        limits = identity.limits
+        if limits and limits.target.variable is variable:
+            ends = [from_prices(limits.low), from_prices(limits.high)]
+            if condition := assuming(identity):
+                guard = _prices_only(condition)
+                ends = [end and Cases((Case(guard, end),)) for end in ends]
+            if any(ends):
+                yield _Tie(f'"{identity.title}", {identity.citation}', ends[0], ends[1], identity)
+
+
+def _prices_only(formula: Expr) -> Expr:
+    def as_input(node: Node) -> Node:
+        if isinstance(node, Use) and node.variable.grain:
+            return replace(node, variable=replace(node.variable, body=None))
+        return node
+
+    return rewrite(formula, as_input)
+
+
+def _tried(
+    tie: _Tie, rows: pl.DataFrame, target: Target, evaluator: Evaluator, program: Program
+) -> pl.DataFrame:
+    variable = target.variable
+    rows = rows.select("id", "point", "start", "price", "step")
+    for side, formula in (("low", tie.low), ("high", tie.high)):
+        if formula is None:
+            rows = rows.with_columns(pl.lit(None, pl.Float64).alias(side))
+        elif not any(each.grain or each.indices for each in used(formula)):
+            constant = evaluator.values(formula, (), Grain.CONSTANT)["value"][0]
+            rows = rows.with_columns(pl.lit(constant, pl.Float64).alias(side))
+        else:
+            values = evaluator.values(formula, variable.indices, variable.grain)
+            values = values.select(point=target.point, start="time", **{side: "value"})
+            rows = rows.join(values, ["point", "start"], "left")
+    price, low, high = pl.col("price"), pl.col("low"), pl.col("high")
+    expected = pl.when(price < low).then(low).when(price > high).then(high).otherwise(price)
+    excuse = pl.lit(None, pl.String)
+    for known in (each for each in program.departures if each.variable is variable):
+        during = operating_day(pl.col("start")).is_between(known.first, known.last)
+        excuse = pl.when(during).then(pl.lit(known.text)).otherwise(excuse)
+    # The other prices were rounded as coarsely as this one.
+    room = tolerance.RECOMPUTED + 2 * tolerance.coarseness()
+    found = rows.filter(low.is_not_null() | high.is_not_null()).select(
+        "id",
+        broken=tolerance.beyond((price - expected).abs(), room),
+        expected=expected.round(tolerance.PLACES),
+        tie=pl.lit(tie.title),
+        pinned=low.is_not_null() & high.is_not_null(),
+        excuse=excuse,
+    )
+    # Only a broken tie is worth the price of its proof; one that holds never acquits anyway.
+    if tie.identity and found["broken"].any() and not is_proved(tie.identity):
+        return found.clear()
+    return found

@@ -1,0 +1,103 @@
+"""Puts dollars on each wrong price, at a flat MW or at the volumes in a file."""
+
+import math
+import re
+from dataclasses import replace
+
+import polars as pl
+
+from hubspec.clock.periods import HOUR, SETTLEMENT_INTERVAL
+from hubspec.errors import HubspecError
+from hubspec.market.bundles import bundled
+from hubspec.market.formats import sheets_in
+from hubspec.market.inference import infer_labels, infer_times, is_numeric
+from hubspec.market.layout import Layout, Value
+from hubspec.market.prices import PriceReader
+from hubspec.market.sheet import Sheet
+from hubspec.market.sources import Data, File, find_files
+from hubspec.market.vocabulary import Points, words
+from hubspec.validation.spans import Spans
+
+_VOLUME = r"\b(mwh?|volumes?|quantity|qty|load|position|generation|output)\b"
+_HOURS = SETTLEMENT_INTERVAL / HOUR
+
+
+class Volumes:
+    """`table` has the MW for each point ("" for all) and Settlement Interval; None if it is flat."""
+
+    def __init__(self, volume: float | Data, points: Points, spans: Spans, like: Layout) -> None:
+        self._spans = spans
+        self.files: list[File] = []
+        self.assumptions: list[str] = []
+        self.flat = float(volume) if isinstance(volume, int | float) else None
+        self.table: pl.DataFrame | None = None
+        if not isinstance(volume, int | float):
+            self.table = self._read(volume, points, like)
+        elif not math.isfinite(volume):
+            raise HubspecError(f"{volume} is not a volume", remedy="give a number of MW, or a file")
+
+    def megawatts(self, parts: pl.DataFrame) -> pl.DataFrame:
+        """Adds `mw` to rows that have a point and a time. It is null where the file has none."""
+        if self.table is None:
+            return parts.with_columns(mw=pl.lit(self.flat, pl.Float64))
+        everywhere = self.table.filter(point="").select("time", anywhere="mw")
+        found = parts.join(self.table, ["point", "time"], "left").join(everywhere, "time", "left")
+        return found.with_columns(mw=pl.coalesce("mw", "anywhere")).drop("anywhere")
+
+    def dollars(self, wrong: pl.DataFrame) -> pl.DataFrame:
+        """Columns id and dollars: above zero where the publication is too high for that volume."""
+        priced = wrong.drop_nulls("expected").select("id", "point", "block", "start", "end", "price", "expected")
+        parts = self.megawatts(self._spans.divided(priced, SETTLEMENT_INTERVAL))
+        amount = (pl.col("price") - pl.col("expected")) * pl.col("mw") * _HOURS
+        return parts.group_by("id").agg(dollars=pl.when(~pl.col("mw").has_nulls()).then(amount.sum()))
+
+    def _read(self, volume: Data, points: Points, like: Layout) -> pl.DataFrame:
+        sheets = []
+        for file in find_files([volume]):
+            if isinstance(file, HubspecError):
+                raise file
+            self.files.append(file)
+            sheets += [(sheet, _layout(sheet, points)) for sheet in sheets_in(file)]
+        frames = []
+        for bundle in bundled(sheets):
+            stated = bundle.layout
+            # What it leaves open is most likely as in the prices that it goes with.
+            inherits = "timestamp" in stated.columns and "timestamp" in like.columns and not like.echoes
+            layout = replace(
+                stated,
+                timezone=stated.timezone or (like.timezone if inherits else "CPT"),
+                label=stated.label or (like.label if inherits else "beginning"),
+            )
+            rows = PriceReader(bundle, points).read(layout).filter(~pl.col("impossible")).drop_nulls("price")
+            in_energy = any("mwh" in words(value.column[0]).split() for value in layout.values)
+            self.assumptions.append(
+                f"Volumes are read as {'MWh' if in_energy else 'MW'}, in {layout.timezone or 'CPT'}, "
+                f"labelled by their {layout.label or 'beginning'}."
+            )
+            parts = self._spans.divided(rows.with_row_index("id"), SETTLEMENT_INTERVAL)
+            mw = pl.col("price") / (pl.len().over("id") * _HOURS) if in_energy else pl.col("price")
+            frames.append(parts.select("point", "time", "file", "row", mw=mw))
+        table = pl.concat(frames) if frames else pl.DataFrame()
+        if table.is_empty():
+            raise HubspecError("it holds no volumes", place=str(getattr(volume, "name", volume)), remedy="check the file")
+        if (twice := table.filter(pl.struct("point", "time").is_duplicated())).height:
+            place = f"{twice['file'][-1]}, row {twice['row'][-1]}"
+            raise HubspecError("an interval has two volumes", place=place, remedy="add them up in one row")
+        return table.select("point", "time", "mw")
+
+
+def _layout(sheet: Sheet, points: Points) -> Layout:
+    layout = infer_labels(sheet, infer_times(sheet, Layout("volumes")), points)
+    if layout.values:
+        return layout
+    numeric = [name for name in layout.unclaimed(sheet.header) if is_numeric(sheet.sample[name])]
+    at_points = [
+        Value((name,), point=found.point)
+        for name in numeric
+        if "point" not in layout.columns and (found := points.known(re.sub(_VOLUME, "", words(name))))
+    ]
+    named = [name for name in numeric if re.search(_VOLUME, words(name)) and "$" not in name] or numeric
+    if not at_points and len(named) != 1:
+        remedy = "give it one column called MW or MWh, or one for each point"
+        raise sheet.file.fault("it is not clear which column holds the volumes", remedy)
+    return replace(layout, values=tuple(at_points) or (Value((named[0],)),))

@@ -1,0 +1,20 @@
+format: 1
+name: ERCOT Real-Time price corrections (NP4-197-M)
+holds: corrections
+official: true
+market: rt
+timezone: CPT
+label: ending
+length: 15 minutes
+columns:
+  day: [DeliveryDate, OperatingDay, OperDay]
+  hour: [DeliveryHour, HourEnding]
+  interval: DeliveryInterval
+  repeated: [DSTFlag, RepeatedHourFlag, RepeatHourFlag]
+  point: [SettlementPointName, SettlementPoint]
+  type: SettlementPointType
+  issued: PriceCorrectionTime
+optional: [repeated, type]
+values:
+  - column: SPPCorrected
+    original: SPPOriginal

@@ -1,0 +1,18 @@
+format: 1
+name: ERCOT price adders, each SCED run (NP6-323-CD)
+holds: inputs
+official: true
+market: rt
+timezone: CPT
+length: run
+columns:
+  timestamp: SCEDTimestamp
+  repeated: [DSTFlag, RepeatedHourFlag, RepeatHourFlag]
+optional: repeated
+values:
+  - column: RTORPA
+    supplies: RTORPA[ScedRun]
+  - column: RTORDPA
+    supplies: RTORDPA[ScedRun]
+  - column: RTRDPA
+    supplies: RTRDPA[ScedRun]
