@@ -40,13 +40,23 @@ def is_pandas(value: object) -> bool:
 
 
 def as_list(values: Any) -> list[Any]:
-    single = isinstance(values, str | os.PathLike | pl.DataFrame | pl.LazyFrame) or is_pandas(values)
-    return [] if values is None else [values] if single or not isinstance(values, Iterable) else list(values)
+    single = isinstance(values, str | os.PathLike | pl.DataFrame | pl.LazyFrame) or is_pandas(
+        values
+    )
+    return (
+        []
+        if values is None
+        else [values]
+        if single or not isinstance(values, Iterable)
+        else list(values)
+    )
 
 
 def data(tables: Tables, role: str) -> list[Data]:
     given = as_list(tables)
-    return [_one(each, f"<{role} frame{f' {n}' * (len(given) > 1)}>") for n, each in enumerate(given, 1)]
+    return [
+        _one(each, f"<{role} frame{f' {n}' * (len(given) > 1)}>") for n, each in enumerate(given, 1)
+    ]
 
 
 def _one(table: Any, name: str) -> Data:
@@ -55,7 +65,10 @@ def _one(table: Any, name: str) -> Data:
     if isinstance(table, pl.DataFrame | pl.LazyFrame):
         return File(name, frame=table.lazy().collect())
     if not is_pandas(table):
-        raise HubspecError(f"a {type(table).__name__} is not a table", remedy="pass a path, or a Polars or pandas frame")
+        raise HubspecError(
+            f"a {type(table).__name__} is not a table",
+            remedy="pass a path, or a Polars or pandas frame",
+        )
     # An index of times or names is data; one that only numbers the rows is not.
     numbered = table.index.names == [None] and table.index.dtype.kind in "iu"
     plain = table if numbered and table.ndim == 2 else table.reset_index(allow_duplicates=True)
@@ -74,7 +87,9 @@ def day(value: Day, what: str) -> date | None:
             return found
     except ValueError:
         pass
-    raise HubspecError(f"{what} {value} is not a day of the market", remedy="write it as 2025-04-01")
+    raise HubspecError(
+        f"{what} {value} is not a day of the market", remedy="write it as 2025-04-01"
+    )
 
 
 def instant(value: datetime | str) -> int:
@@ -87,9 +102,13 @@ def instant(value: datetime | str) -> int:
     if when.tzinfo is None:
         first, second = (when.replace(tzinfo=CENTRAL, fold=fold) for fold in (0, 1))
         if first.timestamp() > second.timestamp():
-            raise HubspecError(f"the clock skipped {value}", remedy="name a time before 02:00, or from 03:00")
+            raise HubspecError(
+                f"the clock skipped {value}", remedy="name a time before 02:00, or from 03:00"
+            )
         if first.timestamp() < second.timestamp():
-            raise HubspecError(f"{value} came twice", remedy=f"write {first.isoformat()} or {second.isoformat()}")
+            raise HubspecError(
+                f"{value} came twice", remedy=f"write {first.isoformat()} or {second.isoformat()}"
+            )
         when = first
     return int(when.timestamp())
 
@@ -98,14 +117,20 @@ def choice(kind: type[_Choice], value: str, what: str) -> _Choice:
     try:
         return kind(value.lower())
     except ValueError:
-        raise HubspecError(f"{what} cannot be {value}", remedy=f"write {listed(kind, 'or')}") from None
+        raise HubspecError(
+            f"{what} cannot be {value}", remedy=f"write {listed(kind, 'or')}"
+        ) from None
 
 
 def volume(value: "float | Table | None") -> float | Data | None:
     if value is None or isinstance(value, int | float):
         return value
     try:
-        return float(value.lower().removesuffix("mw")) if isinstance(value, str) else data(value, "volume")[0]
+        return (
+            float(value.lower().removesuffix("mw"))
+            if isinstance(value, str)
+            else data(value, "volume")[0]
+        )
     except ValueError:
         return Path(str(value))
 

@@ -67,7 +67,10 @@ def validate(
         symbol=symbol, engine=engine,
     )  # fmt: skip
     rulebook = load_rules(rules, as_of=as_of, with_=with_, reading=reading)
-    published, evidence = arguments.data(publication, "publication"), arguments.data(against, "evidence")
+    published, evidence = (
+        arguments.data(publication, "publication"),
+        arguments.data(against, "evidence"),
+    )
     return Validation.of(run.validate(rulebook, published, evidence, options, derive=True))
 
 
@@ -84,7 +87,9 @@ def read(
     rules: Rules = None,
 ) -> pl.DataFrame:
     """A file as one tidy table. What had to be assumed comes as a HubspecNote warning."""
-    options = arguments.options(market=market, point=point, timezone=timezone, label=label, start=start, layout=layout)
+    options = arguments.options(
+        market=market, point=point, timezone=timezone, label=label, start=start, layout=layout
+    )
     (file,), evidence = arguments.data(table, "publication"), arguments.data(against, "evidence")
     found = file_reading.read(load_rules(rules), file, evidence, options)
     _warn(found.assumptions)
@@ -132,7 +137,9 @@ def explain(
     """One value, exactly, as a tree of formulas. A naive `at` is in Central Prevailing Time."""
     rulebook = load_rules(rules, as_of=as_of, with_=with_, reading=reading)
     inputs = arguments.data(data, "data")
-    return Explanation.of(derivation.explain(rulebook, symbol, point, arguments.instant(at), inputs))
+    return Explanation.of(
+        derivation.explain(rulebook, symbol, point, arguments.instant(at), inputs)
+    )
 
 
 def hubs(

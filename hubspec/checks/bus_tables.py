@@ -4,14 +4,13 @@ from collections.abc import Iterator
 
 from hubspec.checks.finding import Finding, Severity
 from hubspec.language import statements as s
-from hubspec.language.nodes import walk
 from hubspec.rulebook.hubs import bus_rows
 from hubspec.rulebook.program import Program
 
 
 def check(program: Program) -> Iterator[Finding]:
     for section in program.sections:
-        for hub in (node for node in walk(section) if isinstance(node, s.Hub)):
+        for hub in (node for node in s.statements_in(section) if isinstance(node, s.Hub)):
             seen: dict[str, s.Bus] = {}
             previous = 0
             for bus in bus_rows(hub):

@@ -27,7 +27,9 @@ from hubspec.rulebook.program import Program
 _UNOWNED = ("", *GRAINS)
 
 
-def run(example: s.Example, citation: Citation | None, program: Program) -> Iterator[Finding | Held]:
+def run(
+    example: s.Example, citation: Citation | None, program: Program
+) -> Iterator[Finding | Held]:
     section = citation.section if citation else ""
     try:
         setting = _Setting(example, citation, program)
@@ -58,7 +60,9 @@ class _Setting:
         if not any(isinstance(item, s.Expect) for item in example.items):
             raise _fault("this example expects nothing", example, "add an `expect` line")
         try:
-            when = datetime.combine(example.day or today(), time.fromisoformat(example.time or "12"))
+            when = datetime.combine(
+                example.day or today(), time.fromisoformat(example.time or "12")
+            )
         except ValueError:
             raise _fault(f"{example.time} is not a time", example, "write 00:00 to 23:59") from None
         self._scenario = Scenario(int(when.replace(tzinfo=CENTRAL).timestamp()))
@@ -89,7 +93,9 @@ class _Setting:
             relation
             for relation in self._relations
             if relation[0] == line.domain
-            and (line.owner in self._members(relation[1]) if line.owner else relation[1] in _UNOWNED)
+            and (
+                line.owner in self._members(relation[1]) if line.owner else relation[1] in _UNOWNED
+            )
         ]
         if not fitting:
             remedy = "check the domain, and list the owner on an earlier line"
@@ -141,7 +147,9 @@ class _Setting:
                 rows = evaluator.values(variable.body, variable.indices, variable.grain)
                 for own, written in zip(variable.subscripts, expect.target.subscripts, strict=True):
                     if isinstance(own, Index) and written.name != "*":
-                        member = self._runs[written.name] if own.domain == SCED_RUN else written.name
+                        member = (
+                            self._runs[written.name] if own.domain == SCED_RUN else written.name
+                        )
                         rows = rows.filter(pl.col(index_column(own)) == member)
                 if rows.is_empty():
                     return "has no value for these subscripts"
@@ -155,7 +163,9 @@ class _Setting:
 def _difference(expected: e.Expr | str, value: float | None, absent: list[str]) -> str:
     if value is None:
         state = "unknown" if absent else "undefined"
-        return "" if state == expected else f"is {state}" + f" (no {', '.join(absent)})" * bool(absent)
+        return (
+            "" if state == expected else f"is {state}" + f" (no {', '.join(absent)})" * bool(absent)
+        )
     if not isinstance(expected, str):
         # A source prints a rounded figure, so half of its last digit is allowed.
         numbers = [node for node in walk(expected) if isinstance(node, e.Number)]

@@ -1,5 +1,7 @@
 """The command line: one file for each command. Each imports its job only when it runs."""
 
+import atexit
+import gc
 import os
 import sys
 from typing import Annotated
@@ -48,6 +50,9 @@ def _before_any_command(
 
 
 def main() -> None:
+    # A command makes many small objects and few cycles; sweeping for them costs a tenth of a run.
+    gc.set_threshold(500_000)
+    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         # A Windows console may have no Σ.
         getattr(stream, "reconfigure", lambda **_: None)(errors="replace")
@@ -60,6 +65,8 @@ def main() -> None:
         # Python's own exit status, 1, would read as a verdict.
         if os.environ.get("HUBSPEC_DEBUG"):
             raise
-        remedy = "this is a fault in hubspec; set HUBSPEC_DEBUG=1 to see where, and please report it"
+        remedy = (
+            "this is a fault in hubspec; set HUBSPEC_DEBUG=1 to see where, and please report it"
+        )
         say(str(HubspecError(f"{type(error).__name__}: {error}", remedy=remedy)))
         sys.exit(COULD_NOT_RUN)

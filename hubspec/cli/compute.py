@@ -10,12 +10,15 @@ from hubspec.storage import refuse_to_overwrite, write_whole
 
 
 def compute(
-    symbol: Annotated[str, Argument(help="A variable of the rules, such as RTSPP, DASPP or HUBLMP.")],
+    symbol: Annotated[
+        str, Argument(help="A variable of the rules, such as RTSPP, DASPP or HUBLMP.")
+    ],
     more_data: Annotated[list[Path] | None, Argument(hidden=True, metavar="")] = None,
     from_data: flags.FromData = None,
     point: flags.Points = None,
     out: Annotated[
-        Path | None, Option(metavar="FILE", help="Write .csv, .parquet or .xlsx, instead of printing CSV.")
+        Path | None,
+        Option(metavar="FILE", help="Write .csv, .parquet or .xlsx, instead of printing CSV."),
     ] = None,
     first: flags.First = None,
     last: flags.Last = None,
@@ -49,7 +52,9 @@ def compute(
         )
     if out:
         refuse_to_overwrite(out, [*inputs, *(file.path for file in found.used if file.path)])
-        write_whole(out, tables.table_bytes(found.values, suffix, {"About": computation.about(found)}))
+        write_whole(
+            out, tables.table_bytes(found.values, suffix, {"About": computation.about(found)})
+        )
         print(computation.summary(found, str(out)))
     else:
         print(tables.csv_text(found.values), end="")

@@ -22,7 +22,9 @@ def explain(
     with_: flags.With = None,
     reading: flags.Readings = None,
     rules: flags.Rules = None,
-    engine: Annotated[str, Option(metavar="NAME", help="Makes no difference: it is always exact.")] = "exact",
+    engine: Annotated[
+        str, Option(metavar="NAME", help="Makes no difference: it is always exact.")
+    ] = "exact",
 ) -> None:
     """Show one value as a tree of formulas, exactly, down to your files' rows.
 
@@ -32,7 +34,9 @@ def explain(
     from hubspec.rendering import derivation, text
 
     inputs = [*(from_data or ()), *(more_data or ())]
-    found = hubspec.explain(symbol, inputs, at=at, point=point, rules=rules, as_of=as_of, with_=with_, reading=reading)
+    found = hubspec.explain(
+        symbol, inputs, at=at, point=point, rules=rules, as_of=as_of, with_=with_, reading=reading
+    )
     if json:
         output.print_json(found.to_dict())
     else:

@@ -5,37 +5,50 @@ from typing import Annotated
 
 from typer import Option
 
-AsOf = Annotated[str | None, Option("--as-of", metavar="DAY", help="Use one day's rules for all data.")]
+AsOf = Annotated[
+    str | None, Option("--as-of", metavar="DAY", help="Use one day's rules for all data.")
+]
 With = Annotated[
     list[str] | None,
-    Option("--with", metavar="ID-or-FILE", help="Apply a revision or a rule file. May be repeated."),
+    Option(
+        "--with", metavar="ID-or-FILE", help="Apply a revision or a rule file. May be repeated."
+    ),
 ]
 Readings = Annotated[
-    list[str] | None, Option("--reading", metavar="NAME", help="Choose a reading of ambiguous text.")
+    list[str] | None,
+    Option("--reading", metavar="NAME", help="Choose a reading of ambiguous text."),
 ]
 Rules = Annotated[Path | None, Option("--rules", metavar="DIR", help="Use your own rulebook.")]
 EngineName = Annotated[
-    str, Option("--engine", metavar="columnar|exact", help="Polars, in bulk; or sympy, exact and slow.")
+    str,
+    Option("--engine", metavar="columnar|exact", help="Polars, in bulk; or sympy, exact and slow."),
 ]
 Json = Annotated[bool, Option("--json", help="Print one JSON object.")]
-First = Annotated[str | None, Option("--from", metavar="DAY", help="The first Operating Day wanted.")]
+First = Annotated[
+    str | None, Option("--from", metavar="DAY", help="The first Operating Day wanted.")
+]
 Last = Annotated[str | None, Option("--to", metavar="DAY", help="The last Operating Day wanted.")]
 Points = Annotated[
     list[str] | None, Option("--point", metavar="NAME", help="A Settlement Point. May be repeated.")
 ]
 Against = Annotated[
     list[Path] | None,
-    Option("--against", metavar="PATH", help="ERCOT's files, or a folder of them. May be repeated."),
+    Option(
+        "--against", metavar="PATH", help="ERCOT's files, or a folder of them. May be repeated."
+    ),
 ]
 FromData = Annotated[
     list[Path] | None, Option("--from-data", metavar="PATH", help="Files or folders of inputs.")
 ]
-MarketName = Annotated[str | None, Option("--market", metavar="rt|da", help="Real-Time or Day-Ahead.")]
+MarketName = Annotated[
+    str | None, Option("--market", metavar="rt|da", help="Real-Time or Day-Ahead.")
+]
 Timezone = Annotated[
     str | None, Option("--timezone", metavar="ZONE", help="CPT, CST, UTC or a zone's name.")
 ]
 Label = Annotated[
-    str | None, Option("--label", metavar="beginning|ending", help="Which end of its interval a time marks.")
+    str | None,
+    Option("--label", metavar="beginning|ending", help="Which end of its interval a time marks."),
 ]
 LayoutFile = Annotated[
     Path | None, Option("--layout", metavar="FILE", help="A YAML file that pins the format.")

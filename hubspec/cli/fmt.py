@@ -11,7 +11,8 @@ from hubspec.storage import shipped, write_whole
 
 def fmt(
     path: Annotated[
-        Path | None, Argument(help="A rule file or folder. By default ./rules, or the shipped rules.")
+        Path | None,
+        Argument(help="A rule file or folder. By default ./rules, or the shipped rules."),
     ] = None,
     check: Annotated[
         bool, Option("--check", help="Change nothing; exit with 1 if a file would change.")

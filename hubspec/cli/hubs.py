@@ -11,7 +11,8 @@ from hubspec.cli import flags, output
 def hubs(
     name: Annotated[str | None, Argument(help="One hub, such as North or HB_NORTH.")] = None,
     mapping: Annotated[
-        list[Path] | None, Option(metavar="PATH", help="ERCOT's bus mapping (NP4-160-SG), to reconcile.")
+        list[Path] | None,
+        Option(metavar="PATH", help="ERCOT's bus mapping (NP4-160-SG), to reconcile."),
     ] = None,
     json: flags.Json = False,
     as_of: flags.AsOf = None,

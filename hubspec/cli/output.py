@@ -40,6 +40,8 @@ def progress_bars() -> Iterator[Progress | None]:
                 bars = stack.enter_context(Bars(console=Console(stderr=True), transient=True))
                 shown.extend([bars, bars.add_task(task)])
             if shown:
-                shown[0].update(shown[1], description=task, completed=done, total=total, refresh=done == 0)
+                shown[0].update(
+                    shown[1], description=task, completed=done, total=total, refresh=done == 0
+                )
 
         yield report

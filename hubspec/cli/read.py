@@ -44,13 +44,20 @@ def read(
     if out and out.suffix.lower() in _LAYOUT_FORMATS:
         out, write_layout = None, out
     suffix = tables.format_of(out, tables.TABLE_FORMATS) if out else ""
-    options = arguments.options(market=market, point=point, timezone=timezone, label=label, start=first, layout=layout)
+    options = arguments.options(
+        market=market, point=point, timezone=timezone, label=label, start=first, layout=layout
+    )
     found = read_file(load_rules(rules, as_of=as_of, with_=with_), file, against or [], options)
     outputs = {out: tables.table_bytes(found.table, suffix)} if out else {}
     if write_layout:
         tables.format_of(write_layout, _LAYOUT_FORMATS)
-        if len(pinned := {dump_layout(replace(each, official=False)) for each in found.layouts}) > 1:
-            raise HubspecError("these tables have different layouts", place=str(file), remedy="read one at a time")
+        if (
+            len(pinned := {dump_layout(replace(each, official=False)) for each in found.layouts})
+            > 1
+        ):
+            raise HubspecError(
+                "these tables have different layouts", place=str(file), remedy="read one at a time"
+            )
         outputs[write_layout] = pinned.pop().encode()
     for path, content in outputs.items():
         refuse_to_overwrite(path, (each.path for each in found.files if each.path))

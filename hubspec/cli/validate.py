@@ -14,7 +14,9 @@ _STATUS = {"pass": output.DONE, "fail": output.FOUND_A_FAULT, "incomplete": outp
 def validate(
     publication: Annotated[list[Path], Argument(help="The prices to check: files or folders.")],
     against: flags.Against = None,
-    allow_gaps: Annotated[bool, Option("--allow-gaps", help="Let a publication with gaps pass.")] = False,
+    allow_gaps: Annotated[
+        bool, Option("--allow-gaps", help="Let a publication with gaps pass.")
+    ] = False,
     report: Annotated[
         Path | None, Option(metavar="FILE", help="Write a report: .html, .xlsx or .csv.")
     ] = None,
@@ -54,7 +56,9 @@ def validate(
         from hubspec.rendering import reports, tables
 
         is_page = tables.format_of(report, reports.REPORT_FORMATS).startswith(".htm")
-        refuse_to_overwrite(report, [*publication, *(against or ()), *([Path(volume)] if volume else ())])
+        refuse_to_overwrite(
+            report, [*publication, *(against or ()), *([Path(volume)] if volume else ())]
+        )
     with output.progress_bars() as progress:
         options = arguments.options(
             market=market, point=point, timezone=timezone, label=label, start=first, end=last,
@@ -62,7 +66,9 @@ def validate(
             symbol=symbol, engine=engine, progress=progress,
         )  # fmt: skip
         rulebook = load_rules(rules, as_of=as_of, with_=with_, reading=reading)
-        result = run.validate(rulebook, publication, against or [], options, bool(report) and is_page)
+        result = run.validate(
+            rulebook, publication, against or [], options, bool(report) and is_page
+        )
     if report:
         reports.write_report(result, report)
         output.say(f"Wrote {report}")

@@ -111,7 +111,9 @@ class MarketData:
                 for _, together in groupby(era, lambda day: period(day_start(day), reach)):
                     yield list(together)
                 continue
-            for _, group in groupby(era, lambda d: has_buses and id(mapping_for(d, self._mappings))):
+            for _, group in groupby(
+                era, lambda d: has_buses and id(mapping_for(d, self._mappings))
+            ):
                 alike = list(group)
                 yield from (alike[at : at + most] for at in range(0, len(alike), most))
 
@@ -133,7 +135,9 @@ class MarketData:
         for relation, membership in self._own_members.items():
             found.update(membership.known if relation[1] == domain else ())
         if any(v.table in self.tables for v in program.variables if v.unit == _LOAD):
-            found.update(zone for each in self._mappings for zone in each.buses["zone"].drop_nulls().unique())
+            found.update(
+                zone for each in self._mappings for zone in each.buses["zone"].drop_nulls().unique()
+            )
         return sorted(point for point in found if program.point_domain(point) == domain)
 
     def world(
@@ -153,11 +157,20 @@ class MarketData:
         intervals = settlement_intervals(days)
         inside = pl.col("interval").is_between(day_start(days[0]), day_end(days[-1]) - 1)
         held = self.seconds.filter(inside)
-        tables = {TLMP: Table(held.select(k0="run", time="interval", value=pl.col("seconds") * 1.0), Grain.INTERVAL)}
+        tables = {
+            TLMP: Table(
+                held.select(k0="run", time="interval", value=pl.col("seconds") * 1.0),
+                Grain.INTERVAL,
+            )
+        }
         if each_run_once:
             run = pl.col("run")
-            held = self.runs.sort().to_frame().with_columns(interval=run - run % SETTLEMENT_INTERVAL)
-        members = {RUNS: Membership(held.select(owner="interval", member="run"), held["interval"].unique())}
+            held = (
+                self.runs.sort().to_frame().with_columns(interval=run - run % SETTLEMENT_INTERVAL)
+            )
+        members = {
+            RUNS: Membership(held.select(owner="interval", member="run"), held["interval"].unique())
+        }
         read = {variable.table for variable in closure(*formulas)}
         tables |= {key: table for key, table in self.tables.items() if key in read}
         world = World(intervals, tables, members).around(intervals, Grain.INTERVAL)
@@ -174,7 +187,9 @@ class MarketData:
         self, relation: Relation, world: World, day: date, hubs: list[Hub], explaining: bool
     ) -> Membership | None:
         domain, owner = relation
-        holding = [(key, t) for key, t in world.tables.items() if domain in key[1] and t.frame.height]
+        holding = [
+            (key, t) for key, t in world.tables.items() if domain in key[1] and t.frame.height
+        ]
         if relation in self._own_members:
             return self._own_members[relation]
         if not owner or owner in GRAINS:
@@ -190,7 +205,9 @@ class MarketData:
         self.catalog.used |= {file.name: file for file in mapping.files}
         self.assumptions |= dict.fromkeys(assumptions)
         if mapping.day and mapping.day != day:
-            self.assumptions[f"Buses are grouped as in {mapping.name}; the model may have differed."] = None
+            self.assumptions[
+                f"Buses are grouped as in {mapping.name}; the model may have differed."
+            ] = None
         return self._in_the_model(found, holding, mapping) if domain == BUS else found
 
     def _in_the_model(
@@ -225,6 +242,10 @@ def _from_tables(relation: Relation, holding: list[tuple[TableKey, Table]]) -> M
         return listed_members(domain, sorted(names))[relation] if names else None
     if not own or any(table.grain is not grain for table in own):
         return None
-    frame = pl.concat(t.frame.select(owner="time", member="k0") for t in own).unique().sort(pl.all())
+    frame = (
+        pl.concat(t.frame.select(owner="time", member="k0") for t in own).unique().sort(pl.all())
+    )
     whole_days = settlement_intervals(days_of(frame["owner"])).to_frame()
-    return Membership(frame, whole_days.select(period_start(pl.first(), grain).unique()).to_series())
+    return Membership(
+        frame, whole_days.select(period_start(pl.first(), grain).unique()).to_series()
+    )

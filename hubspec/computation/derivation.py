@@ -23,7 +23,7 @@ from hubspec.rulebook import model as m
 from hubspec.rulebook.program import Program
 from hubspec.rulebook.rulebook import Rulebook
 
-_TERMS_SHOWN = 4
+_LONGEST_LIST = 110  # characters
 
 
 @dataclass(frozen=True)
@@ -86,20 +86,26 @@ def explain(
     for program in rulebook.versions(day):
         targets = job.targets(program)
         if len(targets) > 1 or (targets and len(targets[0].points) > 1):
-            raise HubspecError(f"{job.symbol} has a value at each point", remedy="name one with --point")
+            raise HubspecError(
+                f"{job.symbol} has a value at each point", remedy="name one with --point"
+            )
         if targets:
             found.append(derive(job.data, program, targets[0], instant))
             if found[-1].complete:
                 break
     if not found:
-        remedy = "`hubspec hubs --as-of DAY` lists a day's hubs; --as-of applies another day's rules"
+        remedy = (
+            "`hubspec hubs --as-of DAY` lists a day's hubs; --as-of applies another day's rules"
+        )
         raise HubspecError(f"the rules give no {job.symbol} at {point} on {day}", remedy=remedy)
     # Of versions that all lack something, the one that the files go furthest with is shown.
     best = max(found, key=lambda each: (each.complete, sum(map(_inputs_found, each.steps))))
     notes = [*best.assumptions, *job.data.assumptions, *job.data.catalog.notes]
     if best is not found[0]:
         uncertain = listed(each.id for each in rulebook.uncertain(day))
-        notes.append(f"No source says whether {uncertain} had taken effect; this is an older version.")
+        notes.append(
+            f"No source says whether {uncertain} had taken effect; this is an older version."
+        )
     return replace(best, assumptions=tuple(notes), unused=job.data.catalog.unused())
 
 
@@ -126,7 +132,9 @@ def derive(data: MarketData, program: Program, target: Target, instant: int) -> 
         places = [at for at in places if standing.len() and at.bound[run] == standing[-1]]
     if not places:
         needs = listed(index.domain for index in with_owners(variable.indices))
-        message = f"the files give no {needs} for {variable.name} at {local(instant):%Y-%m-%d %H:%M}"
+        message = (
+            f"the files give no {needs} for {variable.name} at {local(instant):%Y-%m-%d %H:%M}"
+        )
         raise HubspecError(message, remedy="check --at against the files' dates")
     tree = _Tree(engine)
     steps = tuple(tree.step(formula, at) for at in places)
@@ -154,7 +162,16 @@ class _Tree:
         lacks = "" if value.number is not None else lacking(engine.legend, value.marks)
         unit = "" if str(variable.unit) in ("none", "flag") else str(variable.unit)
         shown = _shown(value, variable.unit == FLAG, engine)
-        step = Step(variable.name, symbol, value.fraction(), shown, unit, variable.citation, "formula", lacks=lacks)
+        step = Step(
+            variable.name,
+            symbol,
+            value.fraction(),
+            shown,
+            unit,
+            variable.citation,
+            "formula",
+            lacks=lacks,
+        )
         if (row := engine.supplied_row(variable, at)) is not None:
             source = engine.world.tables[variable.table].frame.row(row, named=True)
             if "file" not in source:
@@ -182,13 +199,16 @@ class _Tree:
         below: dict[str, Step] = {}
         worked = show(self._filled(body, at, below))
         for guard in guards:
-            if not (by_identity and self._engine.value(guard, at).marks & self._engine.legend.mask(Kind.ASSUMED)):
+            if not (
+                by_identity
+                and self._engine.value(guard, at).marks & self._engine.legend.mask(Kind.ASSUMED)
+            ):
                 self._filled(guard, at, below)
         formula = show(written(body))
         return replace(
             step,
             formula=formula + condition,
-            worked="" if worked == formula else worked,
+            worked="" if worked in (formula, step.shown) else worked,
             identity=variable.route * by_identity,
             steps=tuple(below.values()),
         )
@@ -206,7 +226,9 @@ class _Tree:
             return self._fold(node, at, below)
         if isinstance(node, m.Assumed):
             return self._filled(node.condition, at, below)
-        if isinstance(node, m.InHub | m.IndexOrder) or (isinstance(node, e.Call) and not node.arguments):
+        if isinstance(node, m.InHub | m.IndexOrder) or (
+            isinstance(node, e.Call) and not node.arguments
+        ):
             return e.Ref(_shown(engine.value(node, at), not isinstance(node, e.Call), engine))
         if isinstance(node, e.Number):
             return e.Ref(figure(node.value))
@@ -238,7 +260,7 @@ class _Tree:
         if node.function == "Count":
             count = engine.value(node, at)
             return written(node) if count.number is None else e.Ref(str(count.number))
-        if len(terms) > _TERMS_SHOWN or any("…" in term for term in terms[1:]):
+        if len(terms) > 1 and (len(" + ".join(terms)) > _LONGEST_LIST or "…" in terms[1]):
             terms = [terms[0], f"… {len(terms) - 1:,} more"]
         if node.function == "Σ":
             return e.Ref(f"({' + '.join(terms) or 0})")
@@ -262,7 +284,9 @@ def written(node: e.Expr) -> e.Expr:
     match node:
         case m.Use(variable, indices):
             given = iter(indices)
-            names = (s.name if isinstance(s, m.Hub) else next(given).name for s in variable.subscripts)
+            names = (
+                s.name if isinstance(s, m.Hub) else next(given).name for s in variable.subscripts
+            )
             return e.Ref(variable.name, tuple(map(e.Ref, names)))
         case m.Fold(function, index, _, condition, operands, if_empty):
             inner = (condition and written(condition), tuple(map(written, operands)))

@@ -58,12 +58,16 @@ def list_hubs(rulebook: Rulebook, name: str | None, mappings: Sequence[Data]) ->
     catalog = Catalog(mappings, points)
     found = read_mappings(catalog)
     if not found:
-        place = "\n  ".join([*catalog.notes, *(f"{n}: {why}" for n, why in catalog.unused().items())][:8])
+        place = "\n  ".join(
+            [*catalog.notes, *(f"{n}: {why}" for n, why in catalog.unused().items())][:8]
+        )
         remedy = "give NP4-160-SG, or its Settlement_Points file"
         raise HubspecError("no bus mapping was found", place=place, remedy=remedy)
     own = [part for hub in hubs for part in hub.parts or (hub,) if part.buses]
     known = None if name else set(program.hub_at)
-    return HubList(day, tuple(hubs), tuple(_reconciled(m, [*dict.fromkeys(own)], known) for m in found))
+    return HubList(
+        day, tuple(hubs), tuple(_reconciled(m, [*dict.fromkeys(own)], known) for m in found)
+    )
 
 
 def _reconciled(mapping: Mapping, hubs: list[Hub], known: set[str] | None) -> Reconciliation:
@@ -74,7 +78,9 @@ def _reconciled(mapping: Mapping, hubs: list[Hub], known: set[str] | None) -> Re
         unassigned = pl.col("hub").is_null() & pl.col("hub_bus").is_in(names)
         own = rows.filter((pl.col("hub") == hub.settlement_point) | unassigned)
         counts[hub.name] = own.height
-        differences += [Difference(kind, hub.name, *rest) for kind, *rest in _compared(hub, own, rows)]
+        differences += [
+            Difference(kind, hub.name, *rest) for kind, *rest in _compared(hub, own, rows)
+        ]
     for point in sorted(set(rows["hub"].drop_nulls()) - known) if known is not None else ():
         for bus in rows.filter(hub=point)["hub_bus"].unique().sort():
             message = f"{bus} is mapped to {point}, which the Protocols do not define"
@@ -90,7 +96,9 @@ def _compared(hub: Hub, own: pl.DataFrame, everything: pl.DataFrame) -> list[tup
         listed_at = {float(each.kv) for each in hub.buses if each.name == bus.name}
         if voltages := sorted(set(rows["kv"].drop_nulls()) - listed_at):
             at = listed(f"{kv:g}" for kv in voltages)
-            found.append(("voltage", bus.name, f"{bus.name} is {float(bus.kv):g} kV, but mapped at {at} kV"))
+            found.append(
+                ("voltage", bus.name, f"{bus.name} is {float(bus.kv):g} kV, but mapped at {at} kV")
+            )
         if rows.height:
             continue
         elsewhere = everything.filter(hub_bus=bus.name)["hub"].drop_nulls()
@@ -100,7 +108,9 @@ def _compared(hub: Hub, own: pl.DataFrame, everything: pl.DataFrame) -> list[tup
         elif elsewhere.len() and own.height:
             found.append(("moved", bus.name, f"{bus.name} is mapped to {elsewhere[0]} instead"))
         else:
-            found.append(("missing", bus.name, f"{bus.name} ({float(bus.kv):g} kV) is not mapped to it"))
+            found.append(
+                ("missing", bus.name, f"{bus.name} ({float(bus.kv):g} kV) is not mapped to it")
+            )
     return found + [("added", name, f"{name} is mapped to it, but not listed") for name in added]
 
 
@@ -109,5 +119,7 @@ def _renamed(name: str, added: list[str], own: pl.DataFrame) -> str | None:
     at_station = own.filter(pl.col("hub_bus").is_in(added), station=name)["hub_bus"]
     if at_station.len():
         return str(at_station[0])
-    likeness, nearest = max(((SequenceMatcher(None, name, a).ratio(), a) for a in added), default=(0, ""))
+    likeness, nearest = max(
+        ((SequenceMatcher(None, name, a).ratio(), a) for a in added), default=(0, "")
+    )
     return nearest if likeness >= 0.7 else None

@@ -7,7 +7,15 @@ import polars as pl
 
 from hubspec.clock.periods import Grain
 from hubspec.computation.binding import MarketData, needs_of
-from hubspec.computation.targets import Target, every_version, hub_of, point_index, spelled, targets_at
+from hubspec.computation.targets import (
+    Target,
+    every_version,
+    hub_of,
+    point_index,
+    spelled,
+    targets_at,
+    versions_for,
+)
 from hubspec.engine.world import Table
 from hubspec.errors import HubspecError, did_you_mean, listed
 from hubspec.market.bundles import Window
@@ -40,7 +48,7 @@ class Job:
         symbol = spelled(symbol, rulebook)
         names = Points(rulebook.program())
         asked = tuple(dict.fromkeys(point_named(each, names, rulebook) for each in points))
-        catalog = Catalog(inputs, names, lambda: every_version(rulebook), progress=progress)
+        catalog = Catalog(inputs, names, versions_for(rulebook), progress=progress)
         formulas = [
             formula
             for program in every_version(rulebook)
@@ -84,8 +92,12 @@ def _supply_postings(data: MarketData, symbol: str, window: Window | None) -> No
             if keys:
                 postings = read_postings(data.catalog, market, window)
                 rows = postings.prices(postings.posted["point"].unique().to_list())
-                of_kind = pl.col("type") == pl.when(pl.col("point").is_in(postings.zones)).then(pl.lit(kind)).otherwise(pl.lit(""))
-                table = price_table(rows.filter(of_kind, pl.col("low") == pl.col("high")), "low", market.grain)
+                of_kind = pl.col("type") == pl.when(pl.col("point").is_in(postings.zones)).then(
+                    pl.lit(kind)
+                ).otherwise(pl.lit(""))
+                table = price_table(
+                    rows.filter(of_kind, pl.col("low") == pl.col("high")), "low", market.grain
+                )
                 data.tables |= dict.fromkeys(keys, table) if table.frame.height else {}
 
 

@@ -26,9 +26,11 @@ def own_members(catalog: Catalog, relations: Collection[Relation]) -> dict[Relat
     for bundle in catalog.bundles(lambda layout: layout.holds == MEMBERS):
         for relation in (each for each in relations if set(each) == set(bundle.layout.columns)):
             member, owner = (pl.col(bundle.layout.column(d)).cast(pl.String) for d in relation)
-            pairs = bundle.rows.select(owner=owner.str.strip_chars(), member=member.str.strip_chars())
+            pairs = bundle.rows.select(
+                owner=owner.str.strip_chars(), member=member.str.strip_chars()
+            )
             found.setdefault(relation, []).append(pairs)
-            catalog.mark_used(bundle, bundle.rows[FILE].unique())
+            catalog.mark_used(bundle.sheets, bundle.rows[FILE].unique())
     return {key: _membership(pl.concat(each), "owner", "member") for key, each in found.items()}
 
 

@@ -1,12 +1,16 @@
 """Finds the variables that give a symbol at the Settlement Points asked for."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from functools import cache
 
 import polars as pl
 
 from hubspec.engine.evaluator import index_column
 from hubspec.errors import HubspecError, did_you_mean, listed
+from hubspec.language.revisions import Rename
+from hubspec.language.statements import Declaration, Input, statements_in
+from hubspec.market.layout import squashed
 from hubspec.rulebook.model import Hub, Index, Variable
 from hubspec.rulebook.program import Program
 from hubspec.rulebook.rulebook import Rulebook
@@ -65,6 +69,24 @@ def every_version(rulebook: Rulebook) -> Iterable[Program]:
             yield from rulebook.versions(day)
         except HubspecError:
             continue  # a revision asked for need not fit days that the job does not touch
+
+
+def versions_for(rulebook: Rulebook) -> Callable[[Sequence[str]], Iterable[Program]]:
+    """For a table's header, the versions whose inputs it may hold."""
+
+    @cache
+    def symbols() -> set[str]:
+        roots = [*rulebook.sections, *(each.written for each in rulebook.revisions.values())]
+        nodes = [node for root in roots for node in statements_in(root)]
+        named = {n.target.name for n in nodes if isinstance(n, Input | Declaration)}
+        return {squashed(name) for name in named | {n.new for n in nodes if isinstance(n, Rename)}}
+
+    def versions(header: Sequence[str]) -> Iterable[Program]:
+        if symbols() & set(map(squashed, header)):
+            return every_version(rulebook)
+        return [rulebook.program()]
+
+    return versions
 
 
 def spelled(symbol: str, rulebook: Rulebook) -> str:

@@ -45,9 +45,12 @@ class Computation:
 def stated(legend: Legend, marks: int, program: Program) -> list[str]:
     """The assumptions and readings behind some values, as sentences."""
     readings = {choice.chosen.name: choice for choice in program.choices}
-    chosen = (readings[m.subject] for m in legend.marks(marks, Kind.READING) if m.subject in readings)
+    chosen = (
+        readings[m.subject] for m in legend.marks(marks, Kind.READING) if m.subject in readings
+    )
     return [mark.text for mark in legend.marks(marks, Kind.ASSUMED)] + [
-        f"Reading {each.chosen.name}: {each.readings.question} {each.chosen.reason}" for each in chosen
+        f"Reading {each.chosen.name}: {each.readings.question} {each.chosen.reason}"
+        for each in chosen
     ]
 
 
@@ -107,8 +110,14 @@ def compute(
 def _without_timed_data(job: Job, first: date | None, last: date | None) -> pl.Series:
     """A weight or a calendar flag needs no prices, and can be had for any day."""
     variables = job.data.rulebook.program().named(job.symbol)
-    needs_files = any(v.body is None and v.default is None for each in variables for v in each.closure)
-    if needs_files and not job.data.tables or any(i.domain == SCED_RUN for i in indices_in(*map(use, variables))):
+    needs_files = any(
+        v.body is None and v.default is None for each in variables for v in each.closure
+    )
+    if (
+        (needs_files
+        and not job.data.tables)
+        or any(i.domain == SCED_RUN for i in indices_in(*map(use, variables)))
+    ):
         raise no_data(job, " on these days" * bool(first or last))
     start = first or last or job.data.rulebook.as_of or today()
     return settlement_intervals(pl.date_range(start, last or start, eager=True))
@@ -203,10 +212,14 @@ def _absent_points(job: Job, values: pl.DataFrame) -> list[str]:
     counts = dict(values.group_by("point").len().rows())
     most = max(counts.values(), default=0)
     short = [point for point in job.points if counts.get(point, 0) < most and None not in counts]
-    notes = [f"The rules give no {job.symbol} at {listed(short)} on some of these days."] * bool(short)
+    notes = [f"The rules give no {job.symbol} at {listed(short)} on some of these days."] * bool(
+        short
+    )
     partial = job.data.runs.len() - job.data.seconds["run"].n_unique()
     if partial and SCED_RUN not in values.columns and job.data.seconds.height:
-        notes.append(f"{counted(partial, 'SCED run')} fell only in intervals that the files do not wholly cover.")
+        notes.append(
+            f"{counted(partial, 'SCED run')} fell only in intervals that the files do not wholly cover."
+        )
     return notes
 
 

@@ -141,7 +141,9 @@ class ColumnarEngine:
             keys["time"] = as_expr(self.grid.time(shape, table.grain))
         if keys:
             wanted = self.grid.rows(shape).with_columns(**keys).select(*keys)
-            frame = wanted.join(frame.select(*keys, "value"), [*keys], "left", maintain_order="left")
+            frame = wanted.join(
+                frame.select(*keys, "value"), [*keys], "left", maintain_order="left"
+            )
         return Column(shape, frame["value"], _constant(0.0).marks, True, table.whole)
 
     def _filled(self, given: Column, own: Column) -> Column:

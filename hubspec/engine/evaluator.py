@@ -94,6 +94,8 @@ def _tabulated(engine: ExactEngine, formula: Expr, rows: pl.DataFrame) -> pl.Dat
     ]
     exact = (value.fraction() for value in values)
     return rows.with_columns(
-        value=pl.Series([None if each is None else float(each) for each in exact], dtype=pl.Float64),
+        value=pl.Series(
+            [None if each is None else float(each) for each in exact], dtype=pl.Float64
+        ),
         marks=pl.Series([value.marks for value in values], dtype=pl.Int64),
     )

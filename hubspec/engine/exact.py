@@ -101,7 +101,9 @@ class ExactEngine:
                 return self._truth(at.bound[index.name] in hub.bus_keys)
             case m.Assumed(condition):
                 found = self.value(condition, at)
-                return Value(self._one, self.legend.assumed(node)) if found.number is None else found
+                return (
+                    Value(self._one, self.legend.assumed(node)) if found.number is None else found
+                )
             case e.Call(function) if function in CALENDAR_FUNCTIONS:
                 return Value(self._rational(Fraction(calendar_value(function, at.time))))
         if cases := as_cases(node):
@@ -131,7 +133,9 @@ class ExactEngine:
         if table is None:
             return None
         if variable.table not in self._rows:
-            names = [f"k{n}" for n in range(len(variable.subscripts))] + ["time"] * bool(table.grain)
+            names = [f"k{n}" for n in range(len(variable.subscripts))] + ["time"] * bool(
+                table.grain
+            )
             keys = table.frame.select(names).rows() if names else [()] * table.frame.height
             given = table.frame["value"].is_not_null().to_list()
             self._rows[variable.table] = {key: row for row, key in enumerate(keys) if given[row]}
@@ -171,7 +175,9 @@ class ExactEngine:
             members: dict[Member, list[Member]] = defaultdict(list)
             if membership := self.world.members.get(relation):
                 members.update({owner: [] for owner in membership.known})
-                for owner, member in membership.frame.select("owner", "member").sort("member").rows():
+                for owner, member in (
+                    membership.frame.select("owner", "member").sort("member").rows()
+                ):
                     members[owner].append(member)
             self._members[relation] = dict(members)
         return self._members[relation]

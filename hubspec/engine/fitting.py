@@ -42,7 +42,12 @@ def partly_evaluated(
 
     def holds_it(node: e.Expr) -> bool:
         bodies = (node, *(variable.body for variable in closure(node) if variable.body))
-        return any(same(each, quantity) for body in bodies for each in walk(body) if isinstance(each, e.Expr))
+        return any(
+            same(each, quantity)
+            for body in bodies
+            for each in walk(body)
+            if isinstance(each, e.Expr)
+        )
 
     def chosen(cases: Sequence[Case]) -> Curve:
         if not cases:
@@ -59,7 +64,11 @@ def partly_evaluated(
         if same(node, quantity):
             return lambda u: u
         if holds_it(node):
-            if isinstance(node, Use) and node.variable.body and node.indices == node.variable.indices:
+            if (
+                isinstance(node, Use)
+                and node.variable.body
+                and node.indices == node.variable.indices
+            ):
                 return compiled(node.variable.body)
             if cases := as_cases(node):
                 return chosen(cases.cases)
@@ -73,7 +82,9 @@ def partly_evaluated(
     return Partial(rows, curve)
 
 
-def turning_point(rows: pl.DataFrame, reached: Callable[[pl.Expr], pl.Expr], least: float) -> pl.Series:
+def turning_point(
+    rows: pl.DataFrame, reached: Callable[[pl.Expr], pl.Expr], least: float
+) -> pl.Series:
     """For each row, the least value at which a condition that stays true first holds.
 
     Bisection, because the floor makes the price flat in places, where solving for it would fail.
@@ -82,5 +93,7 @@ def turning_point(rows: pl.DataFrame, reached: Callable[[pl.Expr], pl.Expr], lea
     rows = rows.with_columns(pl.lit(least).alias("@below"))
     for halving in range(1, _HALVINGS + 1):
         middle = below + _WIDEST / 2**halving
-        rows = rows.with_columns(pl.when(reached(middle)).then(below).otherwise(middle).alias("@below"))
+        rows = rows.with_columns(
+            pl.when(reached(middle)).then(below).otherwise(middle).alias("@below")
+        )
     return rows["@below"]

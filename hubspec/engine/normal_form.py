@@ -88,7 +88,9 @@ class Normaliser:
 
     def free(self, indices: Sequence[m.Index]) -> Iterator[dict[str, Term]]:
         """Symbols for a claim's own indices: once for each hub that a Hub Bus may be in."""
-        owners = [_disjoint_parts(i.owner) if isinstance(i.owner, m.Hub) else [None] for i in indices]
+        owners = [
+            _disjoint_parts(i.owner) if isinstance(i.owner, m.Hub) else [None] for i in indices
+        ]
         for chosen in product(*owners):
             bound = {_NOW: sympy.Symbol(_NOW)}
             for index, owner in zip(indices, chosen, strict=True):
@@ -158,7 +160,9 @@ class Normaliser:
             return Form((Holds if variable.unit == FLAG else Given)(name, *arguments, *when))
         key = (variable.fingerprint, bound[_NOW], *arguments)
         if key not in self._forms:
-            own = {index.name: each for index, each in zip(variable.indices, arguments, strict=True)}
+            own = {
+                index.name: each for index, each in zip(variable.indices, arguments, strict=True)
+            }
             self._forms[key] = self.form(variable.body, {**own, _NOW: bound[_NOW]}, variable)
         return self._forms[key]
 
@@ -206,7 +210,10 @@ class Normaliser:
         value, faults, members = ZERO, ZERO, ZERO
         for each in ranges:
             index = self._symbol(node.index, each, bound)
-            within = {**bound, (_NOW if node.index.domain in m.TIME_DOMAINS else node.index.name): index}
+            within = {
+                **bound,
+                (_NOW if node.index.domain in m.TIME_DOMAINS else node.index.name): index,
+            }
             kept, inner_faults = self._belongs(node.index, index, bound), ZERO
             for condition in node.filters:
                 form = self.form(condition, within, inside)
@@ -252,7 +259,9 @@ class Normaliser:
                 merged = times(merged, factor)
             hub = self.hubs.get(range_of(index))
             size = len(hub.buses) if hub and merged == 1 else None
-            result += times(outside, _closed(Total, merged, indices) if size is None else size * ONE)
+            result += times(
+                outside, _closed(Total, merged, indices) if size is None else size * ONE
+            )
         return result
 
 

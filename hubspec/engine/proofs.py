@@ -53,7 +53,9 @@ def prove(claim: Expr, assumption: Expr | None = None, indices: Sequence[Index] 
                 assumed = normaliser.form(assumption, bound)
                 zeros += [assumed.all_faults(), 1 - assumed.value]
             parts = (normaliser.form(part, bound) for part in conjuncts(claim))
-            if not all(must_be_zero([p.all_faults(), 1 - p.value], zeros, normaliser) for p in parts):
+            if not all(
+                must_be_zero([p.all_faults(), 1 - p.value], zeros, normaliser) for p in parts
+            ):
                 return False
         return True
 
@@ -94,7 +96,9 @@ def _decided(
     fails: Callable[[ExactEngine, Point], bool],
 ) -> Proof:
     if question not in _answers:
-        _answers[question] = _looked_up(question) or _worked_out(question, holds, formulas, indices, fails)
+        _answers[question] = _looked_up(question) or _worked_out(
+            question, holds, formulas, indices, fails
+        )
     return _answers[question]
 
 
@@ -124,7 +128,11 @@ def _worked_out(
         proof = Proof(Outcome.PROVED) if holds() else proof
     except (TooLargeError, TimeoutError) as error:
         out_of_time = isinstance(error, TimeoutError)
-    if proof.outcome is Outcome.UNDECIDED and formulas and (found := search(formulas, indices, fails)):
+    if (
+        proof.outcome is Outcome.UNDECIDED
+        and formulas
+        and (found := search(formulas, indices, fails))
+    ):
         scenario, engine, at = found
         lines = [*scenario.described(), *_outcome(formulas[0], engine, at)]
         proof = Proof(Outcome.REFUTED, tuple(lines))
@@ -142,7 +150,10 @@ def _outcome(claim: Expr, engine: ExactEngine, at: Point) -> list[str]:
     where = [f"with {name} = {member}" for name, member in at.bound.items()]
     for part in conjuncts(claim):
         if isinstance(part, Binary) and engine.value(part, at).number != 1:
-            return [*where, f"the claim reads {shown(part.left)} {part.operator} {shown(part.right)}"]
+            return [
+                *where,
+                f"the claim reads {shown(part.left)} {part.operator} {shown(part.right)}",
+            ]
     return where
 
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from hubspec.language.expressions import Expr
-from hubspec.language.nodes import Node, rewrite
+from hubspec.language.nodes import Node, parts, rewrite
 from hubspec.rulebook.model import Use, Variable
 
 
@@ -25,6 +25,12 @@ def throughout(formula: Expr, change: Callable[[Expr], Expr]) -> Expr:
     return rewrite(formula, visit)
 
 
-def same(a: Expr, b: Expr) -> bool:
+def same(a: object, b: object) -> bool:
     """Whether two formulas mean the same, though different paragraphs may define their variables."""
-    return type(a) is type(b) and repr(a) == repr(b)
+    if type(a) is not type(b):
+        return False
+    if isinstance(a, Node) and isinstance(b, Node):
+        return all(map(same, parts(a), parts(b)))
+    if isinstance(a, tuple) and isinstance(b, tuple):
+        return len(a) == len(b) and all(map(same, a, b))
+    return repr(a) == repr(b)

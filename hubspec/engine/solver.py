@@ -140,7 +140,9 @@ class _Problem:
             if factor.func == nf.Holds:
                 return factor.args[0].name.startswith("in ") and factor.args[1] in indices
             is_input = factor.func == nf.Given
-            sign, limit = self._normaliser.bounds.get(factor.args[0], ("", 0)) if is_input else ("", 0)
+            sign, limit = (
+                self._normaliser.bounds.get(factor.args[0], ("", 0)) if is_input else ("", 0)
+            )
             return sign == ">" or (sign == ">=" and bool(limit > 0))
 
         over_runs = all(nf.range_of(index) == SCED_RUN for index in indices)

@@ -32,6 +32,8 @@ def build(tree: Tree[Token] | Token | None, source: Source) -> Any:
     corners = (1, 1, 1, 1) if meta.empty else (meta.line, meta.column, *_end(tree))
     span = Span(source, *corners)
     rule = str(tree.data)
+    if rule not in ("step", "removable"):
+        values = [value[:] if isinstance(value, _Quoted) else value for value in values]
     built = _expression(rule, values, span)
     for group in (_content, _claim, _revision):
         built = built if built is not None else group(rule, values, span)
@@ -207,7 +209,7 @@ def _revision(rule: str, values: list[Any], span: Span) -> object:
         case "place", _:
             return r.Place(tuple(values))
         case (("step" | "removable"), [kind, *name]):
-            return r.Target(kind, "".join(name), any(isinstance(n, _Quoted) for n in name))
+            return r.Target(kind, "".join(name)[:], any(isinstance(n, _Quoted) for n in name))
         case (("symbol" | "case"), [expression]):
             return r.Target(rule, expression)
     return None

@@ -132,7 +132,9 @@ def _set_apart(before: s.Statement, item: s.Statement) -> bool:
         inner = each.items[0] if isinstance(each, s.Block) and is_edit else each
         return isinstance(inner, (*_SPACED, r.Revision, r.Dated, r.Within, s.Readings))
 
-    if isinstance(before, _HEADER) and not isinstance(item, (*_HEADER, s.Members, s.Given, s.Expect)):
+    if isinstance(before, _HEADER) and not isinstance(
+        item, (*_HEADER, s.Members, s.Given, s.Expect)
+    ):
         return True
     return spaced(before) or spaced(item)
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from hubspec.errors import HubspecError
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
 class Source:
     name: str
     text: str
@@ -56,7 +56,7 @@ class RuleError(HubspecError):
         heading: str = "",
         symbol: str = "",
     ) -> None:
-        place = "" if span is NOWHERE else f"{span}   {heading}".rstrip() + f"\n{span.quoted()}"
+        place = "" if span == NOWHERE else f"{span}   {heading}".rstrip() + f"\n{span.quoted()}"
         super().__init__(message, place=place, remedy=remedy)
         self.code = code
         self.span = span

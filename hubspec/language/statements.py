@@ -1,5 +1,6 @@
 """The statements of a rule file, as written."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import date
 
@@ -16,6 +17,13 @@ class Statement(Node):
 @dataclass(frozen=True)
 class Block(Statement):
     items: tuple[Statement, ...] = field(default=(), kw_only=True)
+
+
+def statements_in(statement: Statement) -> Iterator[Statement]:
+    """The statement and all that it holds."""
+    yield statement
+    for item in statement.items if isinstance(statement, Block) else ():
+        yield from statements_in(item)
 
 
 @dataclass(frozen=True)

@@ -7,9 +7,9 @@ import polars as pl
 
 from hubspec.errors import HubspecError
 from hubspec.market.clocks import date_column
-from hubspec.market.layout import Layout
+from hubspec.market.layout import PERIODS, Layout
 from hubspec.market.layout_files import shipped_layouts
-from hubspec.market.moments import DAY
+from hubspec.market.moments import DAY, date_orders, moments
 from hubspec.market.sheet import FILE, ROW, Sheet
 
 Window = tuple[int, int]
@@ -57,9 +57,26 @@ def _rows(sheet: Sheet, layout: Layout, window: Window | None) -> pl.DataFrame:
     skipped = {*layout.unclaimed(sheet.header), *layout.ignore}
     try:
         rows = sheet.rows().select(*(n for n in sheet.header if n not in skipped), ROW)
-        name = date_column(layout)
-        if window and name and rows.collect_schema()[name] == pl.Datetime:
-            rows = rows.filter(pl.col(name).dt.epoch("s").is_between(window[0] - DAY, window[1] + DAY))
-        return rows.collect().with_columns(pl.lit(sheet.name).alias(FILE))
+        if window and layout.length not in PERIODS and (name := date_column(layout)):
+            rows = _near(
+                rows, name, (window[0] - 2 * DAY, window[1] + DAY), "day" in layout.columns
+            )
+        return rows.collect(engine="in-memory").with_columns(pl.lit(sheet.name).alias(FILE))
     except pl.exceptions.PolarsError as error:
         raise sheet.file.fault("the file is damaged", "download or export it again") from error
+
+
+def _near(rows: pl.LazyFrame, name: str, window: Window, is_day: bool) -> pl.LazyFrame:
+    """Drops, where that is cheap to see, what lies outside the window."""
+    kind = rows.collect_schema()[name]
+    if isinstance(kind, pl.Datetime):
+        # Reading one column first lets Parquet skip the rest, or all but a slice of it.
+        times = rows.select(name).collect(engine="in-memory").to_series().dt.epoch("ms")
+        inside = times.is_between(window[0] * 1000, window[1] * 1000).fill_null(True).arg_true()
+        return rows.slice(inside[0], inside[-1] - inside[0] + 1) if inside.len() else rows.clear()
+    if is_day:
+        days = rows.select(pl.col(name).unique()).collect(engine="in-memory").to_series()
+        clocks = pl.concat(moments(days, order)["clock"] for order in date_orders(days))
+        if clocks.count() and not clocks.is_between(*window).any():
+            return rows.clear()
+    return rows

@@ -4,6 +4,8 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import chain
 
+import polars as pl
+
 from hubspec.clock.periods import operating_day
 from hubspec.errors import HubspecError
 from hubspec.market import moments
@@ -36,13 +38,14 @@ class Catalog:
         self,
         inputs: Iterable[Data],
         points: Points,
-        programs: Callable[[], Iterable[Program]] = tuple,
+        programs: Callable[[Sequence[str]], Iterable[Program]] = lambda _: (),
         under_test: Sequence[File] = (),
         progress: Progress | None = None,
     ) -> None:
         self.points, self._programs, self._progress = points, programs, progress
         self.used: dict[str, File] = {}
         self.notes: list[str] = []
+        self.tidied: dict[object, list[tuple[tuple[Sheet, ...], pl.DataFrame]]] = {}
         self._entries: list[_Entry] = []
         self._rejected: dict[str, str] = {}
         for found in tracked(list(find_files(inputs)), "Opening files", progress):
@@ -87,11 +90,13 @@ class Catalog:
                 self._open(entry, rest)
             chosen += [(sheet, layout) for sheet, layout in entry.sheets if wanted(layout)]
         reading = tracked(chosen, "Reading files", self._progress)
-        return bundled(reading, window, lambda sheet, error: self._reject(sheet.name, error), narrow)
+        return bundled(
+            reading, window, lambda sheet, error: self._reject(sheet.name, error), narrow
+        )
 
-    def mark_used(self, bundle: Bundle, sheet_names: Iterable[str]) -> None:
+    def mark_used(self, sheets: Iterable[Sheet], sheet_names: Iterable[str]) -> None:
         names = set(sheet_names)
-        self.used |= {s.file.name: s.file for s in bundle.sheets if s.name in names}
+        self.used |= {s.file.name: s.file for s in sheets if s.name in names}
 
     def _reject(self, name: str, error: HubspecError) -> None:
         self._rejected[name] = error.message + f" ({error.remedy})" * bool(error.remedy)
@@ -118,8 +123,10 @@ class Catalog:
             return None
         if layout and any(value.column == (OTHERS,) for value in layout.values):
             return with_series(layout, sheet, self.points)
-        if not (layout := layout or plain_layout(sheet, self._programs())):
-            self._rejected[sheet.name] = "its columns are not those of an ERCOT file that hubspec reads"
+        if not (layout := layout or plain_layout(sheet, self._programs(sheet.header))):
+            self._rejected[sheet.name] = (
+                "its columns are not those of an ERCOT file that hubspec reads"
+            )
         return layout
 
 

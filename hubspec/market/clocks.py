@@ -79,7 +79,9 @@ def _labels(rows: pl.DataFrame, layout: Layout) -> pl.DataFrame:
     if "minute" in has:
         ends_hour = HOUR * (layout.label == "ending" and "hour" in has)
         minutes = _whole_numbers(cells("minute"))
-        found = found.with_columns(clock + minutes * 60 - ends_hour + _minute_shift(minutes, layout))
+        found = found.with_columns(
+            clock + minutes * 60 - ends_hour + _minute_shift(minutes, layout)
+        )
     if "offset" in has:
         found = found.with_columns(offset=moments.offsets(cells("offset")))
     if "repeated" in has:

@@ -48,7 +48,9 @@ def read_delimited(file: File) -> Sheet:
         if not content.isascii() or b"\0" in content[:200]:
             content = decoded(content).encode()
         if b"\r" in content:
-            content = content.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+            content = (
+                content.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+            )
         frame = _parsed(file, content, separator, first_row, [*header, _SPARE])
         frame = frame.with_row_index(ROW, first_row + 1)
         beyond = frame.filter(pl.col(_SPARE).str.contains(r"^[\s\d.)-]*\d[\s\d.)-]*$"))
@@ -60,7 +62,9 @@ def read_delimited(file: File) -> Sheet:
     return Sheet(file, header, rows, title_of(top[:header_row]))
 
 
-def _parsed(file: File, content: bytes, separator: str, skip: int, names: list[str]) -> pl.DataFrame:
+def _parsed(
+    file: File, content: bytes, separator: str, skip: int, names: list[str]
+) -> pl.DataFrame:
     schema = dict.fromkeys(names, pl.String)
     if b'"' not in content or re.search(rb'[ ]"[^"\n]*"[,;\t|\n]', content[:4096]) is None:
         try:
@@ -81,7 +85,9 @@ def _parsed(file: File, content: bytes, separator: str, skip: int, names: list[s
     try:
         records = list(csv.reader(text, delimiter=separator, skipinitialspace=True))[skip:]
     except csv.Error as error:
-        raise file.fault(f"it is not a readable table: {error}", "look for an open quote") from error
+        raise file.fault(
+            f"it is not a readable table: {error}", "look for an open quote"
+        ) from error
     for number, record in enumerate(records, skip + 1):
         if any(cell.count("\n") > 20 for cell in record):
             raise file.fault(f"a quote in row {number} is never closed", "remove or close it")

@@ -13,7 +13,9 @@ from hubspec.market.sheet import Sheet
 from hubspec.market.timing import PREVAILING, UTC
 from hubspec.market.vocabulary import Points, words
 
-_HOUR_COLUMN = r"(?:he|hb|h|x|hr|hour|hour ending|hour beginning)? ?(\d{1,4}(?: \d\d){0,2})( ?[a-z]{1,3}| 2)?"
+_HOUR_COLUMN = (
+    r"(?:he|hb|h|x|hr|hour|hour ending|hour beginning)? ?(\d{1,4}(?: \d\d){0,2})( ?[a-z]{1,3}| 2)?"
+)
 _BOOKKEEPING = r"\b(publish|published|posted|updated?|created?|retrieved|loaded|as of|issued|correction|modified|generated|downloaded|trade)\b"
 _BY_NAME = {
     "repeated": r"\b(repeat|repeated|dst|dstflag|fold|ambiguous|duplicate)\b",
@@ -101,9 +103,13 @@ def infer_times(sheet: Sheet, layout: Layout) -> Layout:
         if stamps:
             columns = {role: n for role, n in columns.items() if role not in ("year", "month")}
             columns["day"] = (min(stamps, key=lambda name: _vagueness(name, sample[name])),)
-        elif day := [n for n in free if re.fullmatch(r"(delivery )?(day|dd|day of month)", words(n))]:
+        elif day := [
+            n for n in free if re.fullmatch(r"(delivery )?(day|dd|day of month)", words(n))
+        ]:
             columns["day"] = (day[0],)
-        columns |= {} if hours else _hour_roles(free, sample, dated=bool(stamps) or "year" in columns)
+        columns |= (
+            {} if hours else _hour_roles(free, sample, dated=bool(stamps) or "year" in columns)
+        )
         if "day" not in columns and "hour" in columns and "month" not in columns:
             columns["number"] = columns.pop("hour")
     if not {"timestamp", "year", "number"} & set(columns) and not stamps:
@@ -118,7 +124,9 @@ def infer_times(sheet: Sheet, layout: Layout) -> Layout:
         label = label or found[2]
     kept = [e for e in echoes if e.label and (e.timezone or zone != UTC)]
     kept = [replace(echo, timezone=echo.timezone or zone or PREVAILING) for echo in kept]
-    layout = replace(layout, timezone=zone, label=label, echoes=tuple(kept) if label and zone else ())
+    layout = replace(
+        layout, timezone=zone, label=label, echoes=tuple(kept) if label and zone else ()
+    )
     return replace(layout, ignore=tuple(n for n in stamps if n in layout.unclaimed(sheet.header)))
 
 
@@ -160,7 +168,9 @@ def _hour_columns(names: list[str]) -> tuple[Value, ...]:
     found = []
     for name in names:
         # Excel turns a header such as 01:00 into a moment of its first days.
-        plain = re.sub(r"^1899-12-3\d |^1900-01-01 (?=0[1-9])", "", name).replace("1900-01-01 00", "24")
+        plain = re.sub(r"^1899-12-3\d |^1900-01-01 (?=0[1-9])", "", name).replace(
+            "1900-01-01 00", "24"
+        )
         if match := re.fullmatch(_HOUR_COLUMN, words(plain.lower())):
             again = "*" in name or (match[2] or "").strip() not in ("", "a")
             found.append(Value((name,), hour=match[1].replace(" ", ":") + "*" * again))
@@ -178,8 +188,10 @@ def _hour_roles(names: list[str], sample: pl.DataFrame, dated: bool) -> dict[str
         counts_intervals = whole and numbers.is_between(0, 100).all() and (numbers % 5 != 0).any()
         if not dated and whole:
             roles.setdefault("hour", (name,))
-        elif counts_intervals and re.search(r"\b(interval|period)\b", said) and (
-            "hour" in roles or (numbers > 25).any() or (numbers <= 4).all()
+        elif (
+            counts_intervals
+            and re.search(r"\b(interval|period)\b", said)
+            and ("hour" in roles or (numbers > 25).any() or (numbers <= 4).all())
         ):
             roles.setdefault("interval", (name,))
         elif "hour" in roles and whole and numbers.is_in([0.0, 15.0, 30.0, 45.0, 60.0]).all():
@@ -248,7 +260,9 @@ def with_series(layout: Layout, sheet: Sheet, points: Points) -> Layout:
             continue
         value = Value((name,), market=say.market_in(name), block=say.block_in(name))
         priced = re.search(say.PRICE, said) or value.market or value.block
-        is_other = re.search(say.NOT_PRICES, re.sub(r"(\$|usd|per) mwh?|day ahead|all hours", "", said))
+        is_other = re.search(
+            say.NOT_PRICES, re.sub(r"(\$|usd|per) mwh?|day ahead|all hours", "", said)
+        )
         if is_other and not (known and not is_long) and not re.search(r"price|lmp|spp", said):
             continue
         if re.search(r"\b(gas|henry|energy|congestion|loss|losses)\b", said) and not known:
@@ -267,7 +281,9 @@ def with_series(layout: Layout, sheet: Sheet, points: Points) -> Layout:
     for value in (*found, *doubtful):
         # Two columns cannot be one series, so the later is a series of its own.
         stated = any(v.column and _series(v) == _series(value) for v in values)
-        unplaced = stated or value in doubtful or (not value.point and not is_long and len(found) > 1)
+        unplaced = (
+            stated or value in doubtful or (not value.point and not is_long and len(found) > 1)
+        )
         if unplaced and not (not stated and (value.market or value.block)):
             value = replace(value, point=value.column[0])
         values.append(value)

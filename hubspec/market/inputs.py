@@ -71,7 +71,7 @@ def read_inputs(
         rows = _timed(bundle, window, catalog)
         if rows.is_empty():
             continue
-        catalog.mark_used(bundle, rows[FILE].unique())
+        catalog.mark_used(bundle.sheets, rows[FILE].unique())
         if bundle.layout.length == RUN:
             inputs.runs = pl.concat([inputs.runs, rows["start"].unique().alias("run")]).unique()
         for value in bundle.layout.values:
@@ -96,7 +96,9 @@ def _timed(bundle: Bundle, window: Window | None, catalog: Catalog) -> pl.DataFr
         return bundle.rows
     rows = dated(bundle.rows, layout).rows
     if window and layout.length not in PERIODS:
-        rows = rows.filter(pl.col("clock").is_between(window[0] - moments.DAY, window[1] + moments.DAY))
+        rows = rows.filter(
+            pl.col("clock").is_between(window[0] - moments.DAY, window[1] + moments.DAY)
+        )
     if rows.is_empty():
         return rows
     keys = [layout.column(role) for role in layout.columns if role[0].isupper()]
@@ -107,7 +109,9 @@ def _timed(bundle: Bundle, window: Window | None, catalog: Catalog) -> pl.DataFr
 
 
 def _left_out(rows: pl.DataFrame, why: str) -> str:
-    return f"Left out {counted(rows.height, 'row')} {why}, from {rows[FILE][0]}, row {rows[ROW][0]}."
+    return (
+        f"Left out {counted(rows.height, 'row')} {why}, from {rows[FILE][0]}, row {rows[ROW][0]}."
+    )
 
 
 def _numbers(rows: pl.DataFrame, column: str, catalog: Catalog) -> pl.Series:
@@ -142,6 +146,11 @@ def _keyed(
     issued = layout.column("issued")
     rank = moments.moments(rows[issued])["clock"] if issued else pl.lit(0, pl.Int64)
     table = rows.select(**columns, value=numbers, file=FILE, row=ROW, rank=rank)
+    for position, domain in enumerate(key[1]):
+        if SETTLEMENT_POINT in layout.columns and domain != SCED_RUN:
+            names = table[f"k{position}"]
+            of_kind = [p for p in names.unique().drop_nulls() if catalog.points.domain(p) == domain]
+            table = table.filter(names.is_in(of_kind))
     # A constraint with no shadow price still binds, and leaves its hour unknown.
     return table.drop_nulls([*columns, *(() if "Constraint" in key[1] else ["value"])])
 
@@ -150,15 +159,21 @@ def _without_conflicts(table: pl.DataFrame, name: str, catalog: Catalog) -> pl.D
     """A correction outranks a posting. Two values of one rank leave the key with none."""
     keys = [column for column in table.columns if re.fullmatch(r"k\d+|time", column)]
     group = keys or [pl.lit(0)]
-    if not keys or table.n_unique(keys) < table.height:
+    once = table.clear()
+    if keys:
+        repeated = table.select(keys).is_duplicated()
+        once, table = table.filter(~repeated), table.filter(repeated)
+    if table.height:
         table = table.filter(pl.col("rank") == pl.col("rank").max().over(group))
         agreed = pl.col("value").n_unique().over(group) == 1
         if (clashes := table.filter(~agreed).sort(keys or "row")).height:
-            places = " and ".join(f"{f}, row {r}" for f, r in clashes.select("file", "row")[:2].rows())
+            places = " and ".join(
+                f"{f}, row {r}" for f, r in clashes.select("file", "row")[:2].rows()
+            )
             catalog.notes.append(
                 f"The files give different values of {name} in {counted(clashes.height, 'row')}, "
                 f"as in {places}. None of them is used."
             )
         table = table.with_columns(value=pl.when(agreed).then("value"))
         table = table.unique(keys, keep="first", maintain_order=True) if keys else table.head(1)
-    return table.drop("rank")
+    return pl.concat([once, table]).drop("rank")

@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass, field, fields, replace
 from enum import StrEnum
+from functools import lru_cache
 
 from hubspec.clock.periods import HOUR, SETTLEMENT_INTERVAL, Grain
 
@@ -96,7 +97,9 @@ class Layout:
         values = (
             each
             if each.column == (OTHERS,)
-            else replace(each, column=find(each.column, header), original=find(each.original, header))
+            else replace(
+                each, column=find(each.column, header), original=find(each.original, header)
+            )
             for each in self.values
         )
         return replace(
@@ -129,6 +132,7 @@ class Layout:
 SETTINGS = tuple(each.name for each in fields(Layout) if each.type is str)
 
 
+@lru_cache(maxsize=4096)
 def squashed(name: str) -> str:
     return re.sub(r"[^a-z0-9]", "", name.casefold())
 

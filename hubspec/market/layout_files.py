@@ -24,7 +24,7 @@ _CHOICES = {
     "length": (*spec.LENGTHS, *spec.PERIODS, spec.RUN),
     "dates": ("mdy", "dmy"),
     "decimal": (".", ","),
-    "long_day": ("counted", "25 repeats"),
+    "long_day": ("counted", "25 repeats", "wall"),
     "bare_names": ("hubs", "zones"),
     "type": ("LZ", "LZEW"),
 }
@@ -41,7 +41,9 @@ def load_layout(path: Path) -> Layout:
         # The base loader keeps every value as text: a column may well be called `No` or `01:00`.
         document = yaml.load(read_text(path), getattr(yaml, "CBaseLoader", yaml.BaseLoader))
         if not isinstance(document, dict):
-            raise HubspecError("this is not a layout", remedy="`hubspec read --write-layout` writes one")
+            raise HubspecError(
+                "this is not a layout", remedy="`hubspec read --write-layout` writes one"
+            )
         if (version := document.pop("format", "1")) != str(spec.FORMAT):
             message = f"it is in format {version}; this hubspec reads format {spec.FORMAT}"
             raise HubspecError(message, remedy="upgrade hubspec")
@@ -65,7 +67,9 @@ def _built(kind: type[_Part], document: Any) -> _Part:
             remedy = did_you_mean(key, known, f"the settings are {listed(known, most=30)}")
             raise HubspecError(f"`{key}` is not a setting", remedy=remedy)
         if key in ("values", "echoes") and isinstance(value, list):
-            given[key] = tuple(_built(Value, v) if key == "values" else _built(Echo, v) for v in value)
+            given[key] = tuple(
+                _built(Value, v) if key == "values" else _built(Echo, v) for v in value
+            )
         elif key == "columns" and isinstance(value, dict):
             given[key] = {role: _names(role, names) for role, names in value.items()}
         elif known[key].type == Names:

@@ -62,7 +62,9 @@ def read_mappings(catalog: Catalog) -> list[Mapping]:
     mappings = []
     for day, tables in sorted(groups.items(), key=lambda group: group[0] or date.min):
         every = pl.concat(table for table, _ in tables)
-        if (every.group_by("bus").agg(pl.col("hub_bus").drop_nulls().n_unique())["hub_bus"] > 1).any():
+        if (
+            every.group_by("bus").agg(pl.col("hub_bus").drop_nulls().n_unique())["hub_bus"] > 1
+        ).any():
             catalog.notes.append(
                 f"{tables[0][1].name} is not used: it puts one bus in two Hub Buses, or disagrees "
                 "with another mapping of the same day."

@@ -36,6 +36,15 @@ def by_distinct(cells: pl.Series, parsed: pl.DataFrame, distinct: pl.Series) -> 
 
 def moments(cells: pl.Series, order: str = "mdy") -> pl.DataFrame:
     """Columns clock, offset from UTC, second_pass, and span: time, day, month or year."""
+    if cells.dtype == pl.String and (form := _usual_form(cells)):
+        parsed = cells.str.to_datetime(
+            form, time_unit="ms", strict=False, cache=cells.len() > 50_000
+        )
+        if (
+            parsed.null_count() == cells.null_count()
+            and parsed.dt.year().is_between(1990, 2100).all()
+        ):
+            cells = parsed
     kind = cells.dtype
     if isinstance(kind, pl.Datetime) or kind == pl.Date:
         zoned = isinstance(kind, pl.Datetime) and kind.time_zone is not None
@@ -58,6 +67,12 @@ def moments(cells: pl.Series, order: str = "mdy") -> pl.DataFrame:
         span=pl.when(timed).then(pl.lit("time")).otherwise("span"),
     )
     return by_distinct(cells, parsed, distinct)
+
+
+def _usual_form(cells: pl.Series) -> str:
+    """Most timestamps are plain ISO, which Polars reads several times faster than the general way."""
+    found = re.fullmatch(r"\d{4}-\d\d-\d\d([ T])\d\d:\d\d:\d\d", cells.first() or "")  # type: ignore[arg-type]
+    return f"%Y-%m-%d{found[1]}%H:%M:%S" if found else ""
 
 
 def times_of_day(cells: pl.Series) -> pl.DataFrame:
@@ -104,7 +119,10 @@ def offsets(cells: pl.Series) -> pl.Series:
 
 def flags(cells: pl.Series) -> pl.Series:
     """Yes or no; null where a cell is neither."""
-    yes, no = ("y", "yes", "true", "t", "1", "1.0", "x", "*"), ("n", "no", "false", "f", "0", "0.0", "")
+    yes, no = (
+        ("y", "yes", "true", "t", "1", "1.0", "x", "*"),
+        ("n", "no", "false", "f", "0", "0.0", ""),
+    )
     words = dict.fromkeys(yes, True) | dict.fromkeys(no, False)
     distinct = cells.drop_nulls().unique()
     read = _tidy(distinct).replace_strict(words, default=None, return_dtype=pl.Boolean)
@@ -119,7 +137,7 @@ def month_numbers(cells: pl.Series) -> pl.Series:
 
 def date_orders(cells: pl.Series) -> list[str]:
     """The orders that can read the dates, likeliest first: two only if they disagree."""
-    if cells.dtype != pl.String:
+    if cells.dtype != pl.String or cells.str.contains(r"^\d{4}-").all():
         return ["mdy"]
     days = _tidy(cells.drop_nulls().unique()).str.extract(r"^(?:[a-z]+,? )?([\d./-]+)").unique()
     written = [text for text in days.drop_nulls() if _NUMERIC_DAY.fullmatch(text)]

@@ -67,7 +67,9 @@ def _of_values(sheet: Sheet, program: Program) -> Layout | None:
         f"a table of {listed(supplies)}",
         "inputs",
         columns={domain: names for each in fitting for domain, names in keys(each).items()},
-        values=tuple(Value(find((n,), sheet.header), supplies=tuple(s)) for n, s in supplies.items()),
+        values=tuple(
+            Value(find((n,), sheet.header), supplies=tuple(s)) for n, s in supplies.items()
+        ),
     )
     return _timed(sheet, layout, fitting[0])
 
@@ -78,7 +80,9 @@ def _timed(sheet: Sheet, layout: Layout, variable: Variable) -> Layout:
         layout = infer_times(sheet, layout)
     except HubspecError:
         if per_run or any(_may_be_time(name) for name in layout.unclaimed(sheet.header)):
-            remedy = "give each row its SCEDTimestamp" if per_run else "write them as 2025-04-01 13:15"
+            remedy = (
+                "give each row its SCEDTimestamp" if per_run else "write them as 2025-04-01 13:15"
+            )
             raise sheet.file.fault(f"the times of {variable.name} cannot be read", remedy) from None
         return layout  # the same at all times
     roles = layout.columns.keys()

@@ -1,19 +1,22 @@
 """ERCOT's posted prices, with its corrections applied and its disagreements kept in sight."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import date
 
 import polars as pl
 
-from hubspec.errors import counted
+from hubspec.errors import HubspecError, counted
 from hubspec.market.bundles import Window
 from hubspec.market.catalog import Catalog
 from hubspec.market.layout import Layout, Market
 from hubspec.market.moments import DAY
-from hubspec.market.prices import PriceReader, no_prices
+from hubspec.market.prices import SCHEMA, PriceReader
+from hubspec.market.sheet import Sheet
 
 KEY = ["point", "type", "start"]
 _ORIGIN = ["file", "row"]
+_POSTED = {name: SCHEMA[name] for name in (*KEY, "price", *_ORIGIN)}
 _CHANGE = {"original": pl.Float64, "issued": pl.Int64}
 _LENGTH = {Market.REAL_TIME: "15 minutes", Market.DAY_AHEAD: "hour"}
 
@@ -44,30 +47,50 @@ class Postings:
 
 
 def read_postings(catalog: Catalog, market: Market, window: Window | None) -> Postings:
-    def read(holds: str) -> pl.DataFrame:
-        def wanted(layout: Layout) -> bool:
-            return layout.holds == holds and layout.market in ("", market)
+    def read(holds: str, columns: dict[str, type[pl.DataType]]) -> pl.DataFrame:
+        frames = [pl.DataFrame(schema=columns)]
+        # A file that names its market only in a column is read once, for both.
+        for stated in (market.value, ""):
+            if (key := (holds, stated, window)) not in catalog.tidied:
+                catalog.tidied[key] = list(_tidied(catalog, *key))
+            for sheets, every_row in catalog.tidied[key]:
+                rows = every_row.filter(market=market.value, length=_LENGTH[market])
+                catalog.mark_used(sheets, rows["file"].unique())
+                frames.append(rows.select(*columns))
+        return pl.concat(frames)
 
-        frames = [no_prices().with_columns(pl.lit(None, t).alias(n) for n, t in _CHANGE.items())]
-        for bundle in catalog.bundles(wanted, window):
-            reader = PriceReader(bundle, catalog.points, window)
-            rows = reader.read(_settled(reader)).filter(market=market.value, length=_LENGTH[market])
-            if window:
-                rows = rows.filter(pl.col("start").is_between(*window, closed="left"))
-            bad = rows.filter(pl.col("impossible") | pl.col("contradicted") | pl.col("unreadable").is_not_null())
-            if bad.height:
-                where = f"{bad['file'][0]}, row {bad['row'][0]}"
-                catalog.notes.append(f"Left out {counted(bad.height, 'unreadable row')} of evidence, from {where}.")
-            rows = rows.filter(~pl.col("impossible"), ~pl.col("contradicted")).drop_nulls("price")
-            catalog.mark_used(bundle, rows["file"].unique())
-            frames.append(rows)
-        columns = [*KEY, "price", *_ORIGIN, *(_CHANGE if holds == "corrections" else ())]
-        return pl.concat(frame.select(columns) for frame in frames if set(columns) <= set(frame.columns))
-
-    posted, corrections = read("prices"), read("corrections")
+    posted, corrections = read("prices", _POSTED), read("corrections", _POSTED | _CHANGE)
     points = {*posted["point"].unique(), *corrections["point"].unique()}
     zones = (each for each in points if market is Market.REAL_TIME and catalog.points.is_zone(each))
     return Postings(market, posted, corrections, tuple(zones))
+
+
+def _tidied(
+    catalog: Catalog, holds: str, market: str, window: Window | None
+) -> Iterator[tuple[tuple[Sheet, ...], pl.DataFrame]]:
+    for bundle in catalog.bundles(
+        lambda layout: (layout.holds, layout.market) == (holds, market), window
+    ):
+        try:
+            reader = PriceReader(bundle, catalog.points, window)
+            if bundle.rows.is_empty() or reader.dated(bundle.layout).rows.is_empty():
+                continue
+            rows = reader.read(_settled(reader))
+        except HubspecError as error:
+            raise HubspecError(
+                f"in the evidence, {error.message}", place=error.place, remedy=error.remedy
+            ) from error
+        if window:
+            rows = rows.filter(pl.col("start").is_between(*window, closed="left"))
+        unusable = (
+            pl.col("impossible") | pl.col("contradicted") | pl.col("unreadable").is_not_null()
+        )
+        if (bad := rows.filter(unusable)).height:
+            where = f"{bad['file'][0]}, row {bad['row'][0]}"
+            catalog.notes.append(
+                f"Left out {counted(bad.height, 'unreadable row')} of evidence, from {where}."
+            )
+        yield bundle.sheets, rows.filter(~unusable, pl.col("price").is_not_null())
 
 
 def _settled(reader: PriceReader) -> Layout:
@@ -85,17 +108,26 @@ def _gathered(rows: pl.DataFrame) -> pl.DataFrame:
     if rows.n_unique(KEY) == rows.height:
         return rows.select(*KEY, low=price, high=price, disputed=False, file="file", row="row")
     found = rows.group_by(KEY).agg(low=price.min(), high=price.max(), *map(pl.first, _ORIGIN))
-    return found.select(*KEY, "low", "high", (pl.col("high") > pl.col("low")).alias("disputed"), *_ORIGIN)
+    return found.select(
+        *KEY, "low", "high", (pl.col("high") > pl.col("low")).alias("disputed"), *_ORIGIN
+    )
 
 
 def _both_types(rows: pl.DataFrame) -> pl.DataFrame:
     price, kind, place = pl.col("price"), pl.col("type"), ["point", "start"]
     typed = _gathered(rows.filter(kind != ""))
     pairs = rows.filter(kind == "").group_by(*place, "file")
-    pairs_by_file = pairs.agg(low=price.min(), high=price.max(), row=pl.first("row"), many=price.n_unique() > 2)
+    pairs_by_file = pairs.agg(
+        low=price.min(), high=price.max(), row=pl.first("row"), many=price.n_unique() > 2
+    )
     across = typed.group_by(place).agg(
         pl.min("low"), pl.max("high"), pl.first("file"), pl.first("row"), many=pl.any("disputed")
     )
+    if typed.is_empty() and pairs_by_file.n_unique(place) == pairs_by_file.height:
+        once = pairs_by_file.rename({"many": "disputed"})
+        return pl.concat(
+            once.with_columns(type=pl.lit(t)).select(typed.columns) for t in ("", "LZ", "LZEW")
+        )
     # Two files agree if one's prices are among the other's.
     low, high = pl.col("low"), pl.col("high")
     either = (
@@ -106,7 +138,11 @@ def _both_types(rows: pl.DataFrame) -> pl.DataFrame:
             high.max(),
             disputed=pl.any("many")
             | (low.append(high).n_unique() > 2)
-            | ((pl.len() > 1) & (low.min() != high.max()) & ~((low == low.min()) & (high == high.max())).any()),
+            | (
+                (pl.len() > 1)
+                & (low.min() != high.max())
+                & ~((low == low.min()) & (high == high.max())).any()
+            ),
             *map(pl.first, _ORIGIN),
         )
     )
@@ -141,7 +177,9 @@ def _corrected(
 def _uncorrected_halves(pairs: pl.DataFrame, stages: pl.DataFrame) -> pl.DataFrame:
     by_place = stages.partition_by("point", "start", as_dict=True)
     left = []
-    for (point, start, _), group in pairs.partition_by("point", "start", "file", as_dict=True).items():
+    for (point, start, _), group in pairs.partition_by(
+        "point", "start", "file", as_dict=True
+    ).items():
         rows, types = group.to_dicts(), {"LZ", "LZEW"}
         for (kind,), prices in by_place[point, start].group_by("type", maintain_order=True):
             if replaced := next((row for row in rows if row["price"] in prices["price"]), None):

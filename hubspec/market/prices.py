@@ -74,7 +74,9 @@ class PriceReader:
         if key not in self._cells:
             rows = self.dated(layout).rows
             echoes = enumerate(layout.echoes)
-            rows = rows.with_columns(**{f"@echo {n}": _echo(rows[e.column[0]], layout) for n, e in echoes})
+            rows = rows.with_columns(
+                **{f"@echo {n}": _echo(rows[e.column[0]], layout) for n, e in echoes}
+            )
             marked = replace(layout, decimal=_decimal(rows, layout, self.name))
             cells = pl.concat(self._series(rows, value, marked) for value in layout.values)
             if len(layout.values) > 1:
@@ -86,7 +88,11 @@ class PriceReader:
 
     def date_orders(self, layout: Layout) -> list[str]:
         name = date_column(layout)
-        return moments.date_orders(self.bundle.rows[name]) if name and not layout.dates else [layout.dates]
+        return (
+            moments.date_orders(self.bundle.rows[name])
+            if name and not layout.dates
+            else [layout.dates]
+        )
 
     def lengths(self, layout: Layout) -> list[str]:
         return [layout.length] if layout.length else spacing(self.cells(layout))
@@ -130,7 +136,7 @@ class PriceReader:
             surplus |= pl.col("clock") - pl.col("midnight") > DAY - (layout.label != "ending")
             if layout.long_day == "counted":
                 surplus = wall_clock(pl.col("start")) - pl.col("midnight") >= DAY
-            elif layout.long_day:
+            elif layout.long_day == "25 repeats":
                 surplus = pl.col("impossible")
         rows = rows.filter(~(blank & surplus)).with_columns(impossible=surplus)
         return rows.select(*SCHEMA, *(n for n in ("original", "issued") if n in rows.columns))
@@ -145,7 +151,9 @@ class PriceReader:
                 return pl.lit(fixed)
             cells = rows[layout.column(role)]
             # Merged cells give the name only on its first row.
-            return _mapped(cells.fill_null(strategy="forward") if role == "point" else cells, meaning)
+            return _mapped(
+                cells.fill_null(strategy="forward") if role == "point" else cells, meaning
+            )
 
         written = rows[value.column[0]]
         price = amounts(written, self.name, layout.decimal)
@@ -188,7 +196,9 @@ def _market(text: str, place: str) -> str:
     market = say.market_in(text)
     if not market and text.strip():
         remedy = "write RT or DA, or leave the column out"
-        raise HubspecError(f"{text!r} is not a market that ERCOT settles", place=place, remedy=remedy)
+        raise HubspecError(
+            f"{text!r} is not a market that ERCOT settles", place=place, remedy=remedy
+        )
     return market
 
 

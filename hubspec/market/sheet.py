@@ -66,10 +66,10 @@ def find_header(top: Sequence[Sequence[str]]) -> tuple[int, int] | None:
     """The header's row and the first row of data: the widest row of words that data follows."""
     filled = [(n, cells) for n, row in enumerate(top) if (cells := [c for c in row if c.strip()])]
     filled = [(n, cells) for n, cells in filled if not all(_UNITS.fullmatch(c) for c in cells)]
-    found = []
+    found, is_data = [], [_is_data(cells) for _, cells in filled]
     for position, (number, cells) in enumerate(filled):
-        below = [_is_data(later) for _, later in filled[position + 1 : position + 3]]
-        if not _is_data(cells):
+        below = is_data[position + 1 : position + 3]
+        if not is_data[position]:
             start = filled[position + 1][0] if below else number + 1
             found.append((len(cells), below[:1] == [True], sum(below), -number, start))
     if not found:
@@ -79,6 +79,8 @@ def find_header(top: Sequence[Sequence[str]]) -> tuple[int, int] | None:
 
 
 def _is_data(cells: Sequence[str]) -> bool:
+    if len(cells) < 23:
+        return any(_NUMBER.fullmatch(cell.strip()) for cell in cells)
     numbers = [cell.strip() for cell in cells if _NUMBER.fullmatch(cell.strip())]
     # A header may number its hours: 1, 2, ... or 01:00, 02:00, ...
     hours = [re.fullmatch(r"(\d{1,4})(?::(\d\d))?(?::00)?\*?", each) for each in numbers]

@@ -73,7 +73,9 @@ def find_files(inputs: Iterable[Data]) -> Iterator[File | HubspecError]:
                 seen.add(path.resolve())
                 file = File(str(path), path)
                 # A pipe can be read only once.
-                yield from _opened(file if path.is_file() else File(file.name, None, file.content()))
+                yield from _opened(
+                    file if path.is_file() else File(file.name, None, file.content())
+                )
 
 
 def _in_folder(folder: Path) -> list[Path]:

@@ -63,10 +63,12 @@ def placed(rows: pl.DataFrame, layout: Layout, series: list[str]) -> pl.DataFram
         rows = rows.with_columns(start=clock - offset.fill_null(fixed) - back, impossible=False)
     else:
         # ERCOT ends the repeated hour at 02:00 twice. A clock on the wall reads 01:00 twice.
-        readings = [_localised(rows, zone, back, 0, series)]
-        if back and _faults(readings[0], series):
-            readings.append(_localised(rows, zone, 0, back, series))
-        rows = min(readings, key=lambda each: _faults(each, series)) if readings[1:] else readings[0]
+        by_the_wall = layout.long_day == "wall"
+        found = _localised(rows, zone, back * (not by_the_wall), back * by_the_wall, series)
+        if back and "midnight" not in rows.columns and (faults := _faults(found, series)):
+            other = _localised(rows, zone, 0, back, series)
+            found = other if _faults(other, series) < faults else found
+        rows = found
     off_grid = pl.col("start") % length != 0 if length else pl.lit(False)
     return rows.with_columns(
         end=pl.col("start") + length, impossible=pl.col("impossible") | off_grid
@@ -75,7 +77,7 @@ def placed(rows: pl.DataFrame, layout: Layout, series: list[str]) -> pl.DataFram
 
 def _renumbered(rows: pl.DataFrame, layout: Layout, zone: str | int, back: int) -> pl.DataFrame:
     """Reads the hour numbers of 23- and 25-hour days where they do not follow the clock."""
-    if not layout.long_day or isinstance(zone, int) or "midnight" not in rows.columns:
+    if layout.long_day in ("", "wall") or isinstance(zone, int) or "midnight" not in rows.columns:
         return rows
     clock, midnight = pl.col("clock"), pl.col("midnight")
     if layout.long_day == "counted":
@@ -113,12 +115,16 @@ def _localised(
     if rows.select(twice.any()).item():
         # Unmarked, the passes come in the file's order. Zones may have two rows in each.
         turn, count = pl.int_range(pl.len()), pl.len()
-        if rows.select((pl.col("clock").diff() < 0).sum() > (pl.col("clock").diff() > 0).sum()).item():
+        if rows.select(
+            (pl.col("clock").diff() < 0).sum() > (pl.col("clock").diff() > 0).sum()
+        ).item():
             turn = count - 1 - turn
         unmarked = ~flag.fill_null(False).any() & flag.is_null().all()
         by_order = (unmarked & (2 * turn >= count)).over(*series, "clock")
         flag = flag.fill_null(False) | by_order
-    start = pl.coalesce(pl.when(flag.fill_null(False)).then(last).otherwise(first), "skipped") - after
+    start = (
+        pl.coalesce(pl.when(flag.fill_null(False)).then(last).otherwise(first), "skipped") - after
+    )
     stated = pl.col("offset").is_not_null()
     return rows.with_columns(
         start=pl.when(stated).then(wall - pl.col("offset") - after).otherwise(start),

@@ -101,8 +101,11 @@ class Points:
             for name in (hub.title, hub.settlement_point, hub.name, *hub.aliases)
         }
 
+    def domain(self, point: str) -> str:
+        return self._program.point_domain(point)
+
     def is_zone(self, point: str) -> bool:
-        return self._program.point_domain(point).endswith("Zone")
+        return self.domain(point).endswith("Zone")
 
     def known(self, text: str, bare_names: str = "") -> Named | None:
         """The hub or zone that a header or a cell names."""
@@ -150,7 +153,9 @@ def point_in(text: str, points: Points) -> str:
         fitting = {
             named.point: phrase
             for phrase, named in found.items()
-            if phrase.startswith("lz ") or (size == 1) == named.bare and points.known(named.point.replace("LZ_", "HB_"))
+            if phrase.startswith("lz ")
+            or ((size == 1) == named.bare
+            and points.known(named.point.replace("LZ_", "HB_")))
         }
         if len(fitting) == 1:
             return next(iter(fitting.values())).title()

@@ -17,11 +17,17 @@ def screen(result: CheckResult, rules: str) -> str:
     for finding in (each for each in result.findings if not each.declared):
         lines += [*_in_full(finding), ""]
     known = (f for f in result.findings if f.declared)
-    lines += text.bullets("Known defects, declared in the rules", (f"{f.code} at {f.span.source.name}:{f.span.line}. {f.declared}" for f in known))[1:]
+    lines += text.bullets(
+        "Known defects, declared in the rules",
+        (f"{f.code} at {f.span.source.name}:{f.span.line}. {f.declared}" for f in known),
+    )[1:]
     proved: dict[str, dict[str, None]] = {}
     for each in (h for h in result.held if h.kind == "identity" and h.citation):
         proved.setdefault(each.title, {})[each.citation.section if each.citation else ""] = None
-    lines += text.bullets("Proved for all data", (f"{title} ({listed(sorted(where))})" for title, where in proved.items()))
+    lines += text.bullets(
+        "Proved for all data",
+        (f"{title} ({listed(sorted(where))})" for title, where in proved.items()),
+    )
     counts = Counter(finding.severity for finding in result.findings)
     examples = sum(each.kind == "example" for each in result.held)
     summary = (
@@ -29,13 +35,19 @@ def screen(result: CheckResult, rules: str) -> str:
         f"{counted(counts[Severity.NOTE], 'known defect')} in {counted(len(result.versions), 'version')} "
         f"of {rules}. {counted(examples, 'example')} came out right in both engines."
     )
-    return text.printable("\n".join([*lines, "", text.wrapped(summary, "OK  " if result.ok else "FAIL  ")]).lstrip("\n"))
+    return text.printable(
+        "\n".join([*lines, "", text.wrapped(summary, "OK  " if result.ok else "FAIL  ")]).lstrip(
+            "\n"
+        )
+    )
 
 
 def _in_full(finding: Finding) -> list[str]:
     lines = [f"{finding.severity}: {finding.message} [{finding.code}]"]
-    if finding.span is not NOWHERE:
-        where = [f"Section {finding.section}"] * bool(finding.section) + [finding.version] * bool(finding.version)
+    if finding.span != NOWHERE:
+        where = [f"Section {finding.section}"] * bool(finding.section) + [finding.version] * bool(
+            finding.version
+        )
         lines += [f"  {finding.span}   {', '.join(where)}".rstrip(), finding.span.quoted()]
     if example := list(finding.counterexample):
         if len(example) > _COUNTEREXAMPLE_LINES:

@@ -20,7 +20,10 @@ def _lacks(found: Computation) -> list[str]:
 def summary(found: Computation, written_to: str = "") -> str:
     values = found.values
     unit = f", in {found.unit}" * (found.unit not in ("", "none", "flag"))
-    lines = [f"Computed {values['value'].count():,} of {counted(values.height, 'value')} of {found.symbol}{unit}." + f" Wrote {written_to}." * bool(written_to)]
+    lines = [
+        f"Computed {values['value'].count():,} of {counted(values.height, 'value')} of {found.symbol}{unit}."
+        + f" Wrote {written_to}." * bool(written_to)
+    ]
     lines += text.bullets("Not computed", _lacks(found))
     lines += text.bullets("Notes", found.notes) + text.bullets("Assumed", found.assumptions)
     return text.printable("\n".join(lines + text.not_used(found.unused)))

@@ -9,7 +9,7 @@ from hubspec.clock.periods import local, period
 from hubspec.computation.derivation import Explanation, Step, figure
 from hubspec.rendering import text
 
-_ALIKE_SHOWN, _FEW = 2, 4
+_ALIKE_SHOWN, _FEW = 2, 6
 
 
 def _value(step: Step) -> str:
@@ -23,17 +23,27 @@ def _source(step: Step) -> str:
     if step.origin == "formula":
         revisions = ", ".join(step.citation.revisions)
         return "as above" if step.repeated else f"{step.citation} {revisions}".strip()
-    places = {"file": f"{step.file}, row {step.row}" if step.file else "given", "clock": "from the runs' timestamps"}
+    places = {
+        "file": f"{step.file}, row {step.row}" if step.file else "given",
+        "clock": "from the runs' timestamps",
+    }
     return places.get(step.origin, "assumed" * (step.origin == "assumed"))
 
 
 def tree(explanation: Explanation, full: bool = False) -> str:
     """Unless `full`, a long list of like steps shows a few, and sums up the rest."""
     start, end = map(local, period(explanation.start, explanation.grain))
-    lines = [f"{explanation.point or explanation.steps[0].name}, {start:%Y-%m-%d %H:%M %Z} to {end:%Y-%m-%d %H:%M %Z}", ""]
+    lines = [
+        f"{explanation.point or explanation.steps[0].name}, {start:%Y-%m-%d %H:%M %Z} to {end:%Y-%m-%d %H:%M %Z}",
+        "",
+    ]
     lines += _steps(explanation.steps, "", full, set())
     lines += text.bullets("Assumed", explanation.assumptions)
-    editions = {step.citation.section: step.citation.edition for step in _all(explanation.steps) if step.formula}
+    editions = {
+        step.citation.section: step.citation.edition
+        for step in _all(explanation.steps)
+        if step.formula
+    }
     lines += text.bullets("Sources", (f"Section {s}: {e}" for s, e in editions.items() if e))
     return text.printable("\n".join(lines))
 
@@ -50,9 +60,11 @@ def _steps(steps: Sequence[Step], indent: str, full: bool, formulas: set[str]) -
         alike = list(group)
         shown = alike if full else _telling(alike)
         for step in shown:
-            yield f"{indent}{step.symbol} = {_value(step)}" + f"   [{_source(step)}]" * bool(_source(step))
+            yield f"{indent}{step.symbol} = {_value(step)}" + f"   [{_source(step)}]" * bool(
+                _source(step)
+            )
             # A formula is printed the first time that it is used.
-            if step.formula and (full or step.formula not in formulas):
+            if step.formula not in ("", _value(step)) and (full or step.formula not in formulas):
                 by = f'   by the proved identity "{step.identity}"' * bool(step.identity)
                 yield text.wrapped(step.formula + by, f"{indent}  = ")
                 formulas.add(step.formula)
@@ -77,7 +89,11 @@ def _telling(alike: list[Step]) -> list[Step]:
     if len(alike) <= _FEW:
         return alike
     first = alike[: 1 if alike[0].origin == "formula" else _ALIKE_SHOWN]
-    odd = (s for s in alike[len(first) :] if (s.value is None) != (first[0].value is None) or s.shown == "false")
+    odd = (
+        s
+        for s in alike[len(first) :]
+        if (s.value is None) != (first[0].value is None) or s.shown == "false"
+    )
     return [*first, *list(odd)[:_ALIKE_SHOWN]]
 
 

@@ -10,10 +10,22 @@ from hubspec.rendering import text
 
 def screen(result: HubList) -> str:
     rows = [
-        (h.name, h.settlement_point, h.section, len(h.buses) or "-", h.title + f": those of {listed(p.name for p in h.parts)}" * (len(result.hubs) == 1 and bool(h.parts)))
+        (
+            h.name,
+            h.settlement_point,
+            h.section,
+            len(h.buses) or "-",
+            h.title
+            + f": those of {listed(p.name for p in h.parts)}"
+            * (len(result.hubs) == 1 and bool(h.parts)),
+        )
         for h in result.hubs
     ]
-    lines = [f"Hubs on {result.day}", "", *text.table(("hub", "settles as", "section", "Hub Buses", "title"), rows, [3])]
+    lines = [
+        f"Hubs on {result.day}",
+        "",
+        *text.table(("hub", "settles as", "section", "Hub Buses", "title"), rows, [3]),
+    ]
     for hub in (hub for hub in result.hubs if hub.buses and not result.reconciliations):
         if len(result.hubs) == 1:
             buses = ((n, bus.name, f"{float(bus.kv):g}") for n, bus in enumerate(hub.buses, 1))
@@ -21,9 +33,17 @@ def screen(result: HubList) -> str:
         elif not hub.parts:
             lines += ["", text.wrapped(" ".join(bus.key for bus in hub.buses), f"{hub.name}: ", 2)]
     for each in result.reconciliations:
-        outcome = counted(len(each.differences), "difference") if each.differences else "it agrees with the Protocols"
+        outcome = (
+            counted(len(each.differences), "difference")
+            if each.differences
+            else "it agrees with the Protocols"
+        )
         buses_text = listed(f"{name} {n:,}" for name, n in each.electrical_buses.items())
-        lines += ["", f"Against {each.mapping}: {outcome}.", text.wrapped(f"Electrical Buses: {buses_text}.", "  ")]
+        lines += [
+            "",
+            f"Against {each.mapping}: {outcome}.",
+            text.wrapped(f"Electrical Buses: {buses_text}.", "  "),
+        ]
         lines += [f"  {d.kind:8} {d.hub}: {d.message}" for d in each.differences]
     return text.printable("\n".join(lines))
 

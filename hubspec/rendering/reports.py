@@ -40,7 +40,10 @@ def _workbook(result: Validation) -> bytes:
         ("Decided", validation.evidence_kinds(result)),
         *((name.title(), f"{count:,}") for name, count in asdict(result.counts).items()),
         *((f"Cause: {c.code} ({c.prices:,})", c.message) for c in result.causes),
-        *([(f"Dollars at {result.volume}", text.dollars(float(result.findings["dollars"].sum())))] * bool(result.volume)),
+        *(
+            [(f"Dollars at {result.volume}", text.dollars(float(result.findings["dollars"].sum())))]
+            * bool(result.volume)
+        ),
         *(("Note", note) for note in (*result.notes, *(d.message for d in result.departures))),
         *(("Assumed", assumption) for assumption in result.assumptions),
         *((f"Section {rule}", edition) for rule, edition in result.editions.items()),
@@ -59,7 +62,9 @@ def _workbook(result: Validation) -> bytes:
 
 
 def _largest(frame: pl.DataFrame, column: str, most: int) -> pl.DataFrame:
-    return frame.sort(pl.col(column).abs(), descending=True, nulls_last=True, maintain_order=True).head(most)
+    return frame.sort(
+        pl.col(column).abs(), descending=True, nulls_last=True, maintain_order=True
+    ).head(most)
 
 
 def page(result: Validation) -> str:
@@ -82,7 +87,10 @@ def page(result: Validation) -> str:
     # Each cause shows its largest few, however small they are beside another's.
     size = pl.col("difference").abs().fill_null(0).rank("ordinal", descending=True)
     chosen = result.findings.sort(size.over("cause") > 20, size).head(FINDINGS_ON_A_PAGE)
-    derived = {(each.point, local(each.start).isoformat()): derivation.tree(each) for each in result.derivations}
+    derived = {
+        (each.point, local(each.start).isoformat()): derivation.tree(each)
+        for each in result.derivations
+    }
     moved, lines = validation.moved_months(result), result.dollars()
     return environment.get_template("validation.html.j2").render(
         result=result,
@@ -100,7 +108,13 @@ def page(result: Validation) -> str:
         total=float(lines["dollars"].sum()),
         months=_largest(moved, "difference", _LINES).sort("start", "point").to_dicts(),
         month_lines=moved.height,
-        gaps=_largest(result.gaps.group_by("start", "end").agg(pl.sum("missing"), pl.col("point").unique().sort()).sort("start"), "missing", 20).to_dicts(),
+        gaps=_largest(
+            result.gaps.group_by("start", "end")
+            .agg(pl.sum("missing"), pl.col("point").unique().sort())
+            .sort("start"),
+            "missing",
+            20,
+        ).to_dicts(),
         findings=_largest(chosen, "difference", FINDINGS_ON_A_PAGE).to_dicts(),
         derived=derived,
         files=_files(result).to_dicts(),

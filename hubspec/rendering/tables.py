@@ -19,14 +19,18 @@ def format_of(path: Path, allowed: tuple[str, ...]) -> str:
         remedy = f"end its name with {listed(allowed, 'or')}"
         raise HubspecError("hubspec cannot write this kind of file", place=str(path), remedy=remedy)
     if not path.parent.is_dir():
-        raise HubspecError("there is no such folder", place=str(path.parent), remedy="create it first")
+        raise HubspecError(
+            "there is no such folder", place=str(path.parent), remedy="create it first"
+        )
     return suffix
 
 
 TABLE_FORMATS = (".csv", ".parquet", ".xlsx")
 
 
-def table_bytes(frame: pl.DataFrame, suffix: str, about: Mapping[str, pl.DataFrame] | None = None) -> bytes:
+def table_bytes(
+    frame: pl.DataFrame, suffix: str, about: Mapping[str, pl.DataFrame] | None = None
+) -> bytes:
     if suffix == ".xlsx":
         return workbook({"Values": frame, **(about or {})})
     if suffix == ".csv":
@@ -37,9 +41,13 @@ def table_bytes(frame: pl.DataFrame, suffix: str, about: Mapping[str, pl.DataFra
 
 
 def csv_text(frame: pl.DataFrame) -> str:
-    zoned = [n for n, kind in frame.schema.items() if isinstance(kind, pl.Datetime) and kind.time_zone]
+    zoned = [
+        n for n, kind in frame.schema.items() if isinstance(kind, pl.Datetime) and kind.time_zone
+    ]
     # A spreadsheet would run a cell that starts like a formula.
-    frame = frame.with_columns(pl.col(pl.String).str.replace(r"^([=+\-@\t\r])", "'$1").replace("", None))
+    frame = frame.with_columns(
+        pl.col(pl.String).str.replace(r"^([=+\-@\t\r])", "'$1").replace("", None)
+    )
     frame = frame.with_columns(pl.col(zoned).dt.strftime(_ISO))
     return frame.write_csv(datetime_format=_ISO[:-3], float_scientific=False)
 
@@ -61,7 +69,9 @@ def workbook(sheets: Mapping[str, pl.DataFrame]) -> bytes:
 def _for_excel(frame: pl.DataFrame) -> pl.DataFrame:
     """Excel has no time zones, so a column says CST or CDT and tells the repeated hour apart."""
     columns: list[pl.Expr] = []
-    zoned = [n for n, kind in frame.schema.items() if isinstance(kind, pl.Datetime) and kind.time_zone]
+    zoned = [
+        n for n, kind in frame.schema.items() if isinstance(kind, pl.Datetime) and kind.time_zone
+    ]
     for name in frame.columns:
         columns.append(pl.col(name).dt.replace_time_zone(None) if name in zoned else pl.col(name))
         columns += [pl.col(name).dt.strftime("%Z").alias("time zone")] * ([name] == zoned[:1])
@@ -76,11 +86,20 @@ def _write_sheet(book: Any, title: str, frame: pl.DataFrame) -> None:
     writers = []
     for number, (name, kind) in enumerate(frame.schema.items()):
         longest = frame[name].head(2000).cast(pl.String).str.len_chars().max()
-        sheet.set_column(number, number, min(max(len(name), longest if isinstance(longest, int) else 0) + 3, 100 if frame.width <= 3 else 50))
+        sheet.set_column(
+            number,
+            number,
+            min(
+                max(len(name), longest if isinstance(longest, int) else 0) + 3,
+                100 if frame.width <= 3 else 50,
+            ),
+        )
         if kind.is_numeric():
             writers.append((sheet.write_number, amount if kind.is_float() else None))
         else:
-            writers.append((sheet.write_datetime, time) if kind.is_temporal() else (sheet.write_string, prose))
+            writers.append(
+                (sheet.write_datetime, time) if kind.is_temporal() else (sheet.write_string, prose)
+            )
     sheet.write_row(0, 0, frame.columns, book.add_format({"bold": True, "bottom": 1}))
     sheet.freeze_panes(1, 0)
     sheet.set_landscape()

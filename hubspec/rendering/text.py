@@ -25,12 +25,17 @@ def bullets(title: str, sentences: Iterable[str]) -> list[str]:
     return ["", title, *lines] if lines else []
 
 
-def table(header: Sequence[str], rows: Iterable[Sequence[object]], right: Iterable[int] = ()) -> list[str]:
+def table(
+    header: Sequence[str], rows: Iterable[Sequence[object]], right: Iterable[int] = ()
+) -> list[str]:
     cells = [list(header), *(["" if cell is None else str(cell) for cell in row] for row in rows)]
     widths, numeric = [max(map(len, column)) for column in zip(*cells, strict=True)], set(right)
 
     def line(row: list[str]) -> str:
-        padded = (c.rjust(w) if n in numeric else c.ljust(w) for n, (c, w) in enumerate(zip(row, widths, strict=True)))
+        padded = (
+            c.rjust(w) if n in numeric else c.ljust(w)
+            for n, (c, w) in enumerate(zip(row, widths, strict=True))
+        )
         return f"  {'  '.join(padded)}".rstrip()
 
     return [line(row) for row in cells]
@@ -57,5 +62,7 @@ def not_used(unused: dict[str, str], most: int = 6) -> list[str]:
         f"{', '.join(names[:2])}{f' and {len(names) - 2:,} more' * (len(names) > 2)}: {why}"
         for why, names in sorted(by_reason.items(), key=lambda pair: "for other dates" in pair[0])
     ]
-    rest = [f"and {len(lines) - most} more kinds of file; --json names every one"] * (len(lines) > most)
+    rest = [f"and {len(lines) - most} more kinds of file; --json names every one"] * (
+        len(lines) > most
+    )
     return bullets("Not used", [*lines[:most], *rest])

@@ -24,7 +24,12 @@ def headline(result: Validation) -> str:
     if result.verdict is Verdict.PASS:
         gaps = f" {counts.missing:,} more are missing, which was allowed." * bool(counts.missing)
         return f"All {counted(counts.prices, 'price')} match ERCOT.{gaps}"
-    words = {"missing": "missing", "duplicated": "repeated", "consistent": "only consistent", "unchecked": "unchecked"}
+    words = {
+        "missing": "missing",
+        "duplicated": "repeated",
+        "consistent": "only consistent",
+        "unchecked": "unchecked",
+    }
     open_ends = [f"{n:,} {word}" for name, word in words.items() if (n := getattr(counts, name))]
     return f"No wrong price was found, but this is not a pass: {listed(open_ends) or 'not all of it was checked'}."
 
@@ -37,8 +42,13 @@ def span(result: Validation) -> str:
     first, last = prices.select(pl.min("start"), (pl.max("end") - pl.duration(seconds=1))).row(0)
     points = prices["point"].unique().sort()
     where = listed(points) if points.len() <= 3 else counted(points.len(), "point")
-    lengths = listed(sorted({layout.length.replace("15 minutes", "15-minute interval") for layout in result.layouts}))
-    return f"{markets} prices by {lengths} at {where}, {first:%Y-%m-%d} to {last:%Y-%m-%d}"
+    lengths = listed(
+        sorted(
+            {layout.length.replace("15 minutes", "15-minute interval") for layout in result.layouts}
+        )
+    )
+    days = " to ".join(dict.fromkeys(f"{each:%Y-%m-%d}" for each in (first, last)))
+    return f"{markets} prices by {lengths} at {where}, {days}"
 
 
 def evidence_kinds(result: Validation) -> str:
@@ -50,7 +60,10 @@ def evidence_kinds(result: Validation) -> str:
         "internal": "by the publication itself",
     }
     found = dict(decided.rows())
-    return listed(f"{found[kind]:,} {how}" for kind, how in words.items() if kind in found) or "nothing"
+    return (
+        listed(f"{found[kind]:,} {how}" for kind, how in words.items() if kind in found)
+        or "nothing"
+    )
 
 
 def series_name(row: dict[str, Any], with_market: bool = False) -> str:
@@ -71,7 +84,9 @@ def screen(result: Validation) -> str:
         "",
         text.wrapped(span(result), "Checked   "),
         text.wrapped(evidence_kinds(result), "Decided   "),
-        text.wrapped(listed((file.name for file in result.evidence), most=3) or "none", "Evidence  "),
+        text.wrapped(
+            listed((file.name for file in result.evidence), most=3) or "none", "Evidence  "
+        ),
         "",
         *text.table(list(counts), [[f"{n:,}" for n in counts.values()]], range(len(counts))),
     ]
@@ -81,14 +96,18 @@ def screen(result: Validation) -> str:
     for section in (_largest, _gaps, _months, _dollars):
         lines += section(result)
     lines += text.bullets("Notes", result.notes)
-    lines += text.bullets("ERCOT against its own rules", (each.message for each in result.departures))
+    lines += text.bullets(
+        "ERCOT against its own rules", (each.message for each in result.departures)
+    )
     lines += text.bullets("Assumed", result.assumptions)
     lines += text.not_used(result.unused)
     return text.printable("\n".join(lines))
 
 
 def _largest(result: Validation) -> list[str]:
-    worst = result.findings.sort(pl.col("difference").abs(), descending=True, nulls_last=True, maintain_order=True)
+    worst = result.findings.sort(
+        pl.col("difference").abs(), descending=True, nulls_last=True, maintain_order=True
+    )
     several = result.findings["file"].n_unique() > 1
     rows = [
         (
@@ -103,7 +122,11 @@ def _largest(result: Validation) -> list[str]:
         for row in worst.head(_LARGEST).iter_rows(named=True)
     ]
     header = ("point", "beginning", "published", "expected", "difference", "cause", "row")
-    title = "Largest differences, $/MWh (--report lists all)" if worst.height > _LARGEST else "Wrong prices, $/MWh"
+    title = (
+        "Largest differences, $/MWh (--report lists all)"
+        if worst.height > _LARGEST
+        else "Wrong prices, $/MWh"
+    )
     lines = ["", title, *text.table(header, rows, (2, 3, 4))] if rows else []
     for row in worst.drop_nulls("corrected").head(1).iter_rows(named=True):
         lines.append(
@@ -114,25 +137,44 @@ def _largest(result: Validation) -> list[str]:
 
 
 def _gaps(result: Validation) -> list[str]:
-    stretches = result.gaps.group_by("start", "end").agg(pl.sum("missing"), pl.col("point").unique().sort())
+    stretches = result.gaps.group_by("start", "end").agg(
+        pl.sum("missing"), pl.col("point").unique().sort()
+    )
     longest = stretches.sort("missing", "start", descending=[True, False]).head(3)
     rows = [
-        (f"{start:%Y-%m-%d %H:%M}", f"{end:%Y-%m-%d %H:%M}", f"{missing:,}", listed(points) if len(points) < 3 else counted(len(points), "point"))
+        (
+            f"{start:%Y-%m-%d %H:%M}",
+            f"{end:%Y-%m-%d %H:%M}",
+            f"{missing:,}",
+            listed(points) if len(points) < 3 else counted(len(points), "point"),
+        )
         for start, end, missing, points in longest.rows()
     ]
-    title = f"Missing, in {counted(stretches.height, 'gap')}" + " (the longest)" * (stretches.height > 3)
+    title = f"Missing, in {counted(stretches.height, 'gap')}" + " (the longest)" * (
+        stretches.height > 3
+    )
     return ["", title, *text.table(("from", "until", "prices", "at"), rows, [2])] if rows else []
 
 
 def _months(result: Validation) -> list[str]:
     moved = moved_months(result)
-    shown = moved.sort(pl.col("difference").abs(), descending=True).head(_ROWS).sort("start", "point")
+    shown = (
+        moved.sort(pl.col("difference").abs(), descending=True).head(_ROWS).sort("start", "point")
+    )
     both = result.prices["market"].n_unique() > 1
     rows = [
-        (f"{row['start']:%Y-%m}", series_name(row, both), *(f"{row[n]:,.2f}" for n in ("published", "expected")), f"{row['difference']:+,.2f}")
+        (
+            f"{row['start']:%Y-%m}",
+            series_name(row, both),
+            *(f"{row[n]:,.2f}" for n in ("published", "expected")),
+            f"{row['difference']:+,.2f}",
+        )
         for row in shown.iter_rows(named=True)
     ]
-    title = "Monthly averages that errors and gaps move, $/MWh" + f" (the largest {_ROWS} of {moved.height:,})" * (moved.height > _ROWS)
+    title = (
+        "Monthly averages that errors and gaps move, $/MWh"
+        + f" (the largest {_ROWS} of {moved.height:,})" * (moved.height > _ROWS)
+    )
     header = ("month", "point", "published", "ERCOT", "difference")
     return ["", title, *text.table(header, rows, (2, 3, 4))] if rows else []
 
@@ -142,7 +184,10 @@ def _dollars(result: Validation) -> list[str]:
     if totals.is_empty():
         return []
     shown = totals.sort(pl.col("dollars").abs(), descending=True).head(_ROWS).sort("month", "point")
-    rows = [(month, point, cause, text.dollars(amount)) for point, month, cause, amount, _ in shown.rows()]
+    rows = [
+        (month, point, cause, text.dollars(amount))
+        for point, month, cause, amount, _ in shown.rows()
+    ]
     rest = f"(with {totals.height - _ROWS:,} smaller lines)" * (totals.height > _ROWS)
     rows.append(("total", "", rest, text.dollars(float(totals["dollars"].sum()))))
     title = f"Dollars at {result.volume} (+ where the publication is too high)"
@@ -151,7 +196,9 @@ def _dollars(result: Validation) -> list[str]:
 
 def records(frame: pl.DataFrame) -> list[dict[str, Any]]:
     times = {name: kind for name, kind in frame.schema.items() if isinstance(kind, pl.Datetime)}
-    as_text = (pl.col(n).dt.strftime(_ISO if kind.time_zone else _ISO[:-3]) for n, kind in times.items())
+    as_text = (
+        pl.col(n).dt.strftime(_ISO if kind.time_zone else _ISO[:-3]) for n, kind in times.items()
+    )
     return frame.with_columns(as_text).to_dicts()
 
 
@@ -167,9 +214,19 @@ def as_dict(result: Validation) -> dict[str, Any]:
         "causes": [asdict(cause) for cause in result.causes],
         "assumptions": list(result.assumptions),
         "notes": list(result.notes),
-        "departures": [asdict(each) | {"days": [str(d) for d in each.days]} for each in result.departures],
-        "months": records(result.months.with_columns(month=pl.col("start").dt.strftime("%Y-%m")).drop("start")),
-        "dollars": {"volume": result.volume, "total": round(dollars["dollars"].sum(), 2), "lines": dollars.to_dicts()} if result.volume else None,
+        "departures": [
+            asdict(each) | {"days": [str(d) for d in each.days]} for each in result.departures
+        ],
+        "months": records(
+            result.months.with_columns(month=pl.col("start").dt.strftime("%Y-%m")).drop("start")
+        ),
+        "dollars": {
+            "volume": result.volume,
+            "total": round(dollars["dollars"].sum(), 2),
+            "lines": dollars.to_dicts(),
+        }
+        if result.volume
+        else None,
         "files": {
             "publication": [file.name for file in result.published],
             "evidence": [file.name for file in result.evidence],

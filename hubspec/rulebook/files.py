@@ -1,15 +1,12 @@
-"""Reads rule files, keeping their trees in the cache so that most runs need no parser."""
+"""Reads rule files."""
 
-import pickle
-import sys
-from functools import cache
 from hashlib import sha256
 from pathlib import Path
 
-from hubspec import language
 from hubspec.errors import HubspecError
 from hubspec.language.statements import Document
-from hubspec.storage import cached, keep_in_cache, shipped
+from hubspec.rulebook.memory import remembered
+from hubspec.storage import shipped
 
 SUFFIX = ".hub"
 LARGEST = 2_000_000
@@ -47,23 +44,15 @@ def display_name(path: Path) -> str:
 def read_documents(paths: list[Path]) -> tuple[list[Document], str]:
     """Each file's tree, and a hash of all their text."""
     texts = {display_name(path): read_text(path) for path in paths}
-    entry = f"rules-{sha256(repr((_parser_version(), texts)).encode()).hexdigest()[:32]}.pickle"
-    content_hash = sha256(repr(list(texts.values())).encode()).hexdigest()
-    if (stored := cached(entry)) and sha256(stored[32:]).digest() == stored[:32]:
-        return pickle.loads(stored[32:]), content_hash
-    from hubspec.language.parser import parse
 
-    documents = [parse(text, name) for name, text in texts.items()]
-    pickled = pickle.dumps(documents)
-    keep_in_cache(entry, sha256(pickled).digest() + pickled)
-    return documents, content_hash
+    def parsed() -> list[Document]:
+        from hubspec.language.parser import parse
 
+        return [parse(text, name) for name, text in texts.items()]
 
-@cache
-def _parser_version() -> str:
-    sources = [*Path(language.__file__).parent.glob("*.py"), *shipped("grammar").glob("*.lark")]
-    code = b"".join(path.read_bytes() for path in sorted(sources))
-    return sha256(sys.version.encode() + code).hexdigest()
+    content = "\0".join(text.replace("\r\n", "\n") for text in texts.values())
+    content_hash = sha256(content.encode()).hexdigest()
+    return remembered("rules", (list(texts), content_hash), parsed), content_hash
 
 
 def reformatted(path: Path) -> str | None:

@@ -111,7 +111,10 @@ class Resolver:
         sides = [s for s in (node.left, node.right) if isinstance(s, e.Ref) and s.name in known]
         if node.operator != "in" and (len(sides) < 2 or node.operator not in e.COMPARISONS):
             return None
-        match node.operator, [self.names.book.hubs.get(s.name) or self._bound_index(s) for s in sides]:
+        match (
+            node.operator,
+            [self.names.book.hubs.get(s.name) or self._bound_index(s) for s in sides],
+        ):
             case "in", [Index() as index, Hub() as hub] if index.domain == HUB_BUS:
                 return Typed(InHub(index, hub, span=node.span), FLAG)
             case (("=" | "!="), [Hub() as left, Hub() as right]):

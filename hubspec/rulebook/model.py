@@ -1,7 +1,7 @@
 """The rules with every name resolved: the one tree that both engines and the prover read."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from hashlib import sha256

@@ -10,12 +10,12 @@ from hubspec.clock.periods import today
 from hubspec.errors import HubspecError, did_you_mean, listed
 from hubspec.language import revisions as r
 from hubspec.language import statements as s
-from hubspec.language.nodes import walk
 from hubspec.language.source import RuleError
 from hubspec.rulebook.assembly import assemble
 from hubspec.rulebook.edits import Editor
 from hubspec.rulebook.files import read_documents, rule_files
 from hubspec.rulebook.history import Revision, Step
+from hubspec.rulebook.memory import remembered
 from hubspec.rulebook.model import digest
 from hubspec.rulebook.numbering import order
 from hubspec.rulebook.program import Program
@@ -70,12 +70,16 @@ class Rulebook:
     def version(self) -> str:
         """Enough to tell whether two results came from the same rules."""
         chosen = [f"as of {self.as_of}"] * bool(self.as_of)
-        chosen += [f"with {name}" for name in self.applied] + [f"reading {r}" for r in self.readings]
+        chosen += [f"with {name}" for name in self.applied] + [
+            f"reading {r}" for r in self.readings
+        ]
         return ", ".join([f"rules {digest(self.content_hash)[:12]}", *chosen])
 
     def reading_names(self) -> list[str]:
         roots = [*self.sections, *(each.written for each in self.revisions.values())]
-        found = (node for root in roots for node in walk(root) if isinstance(node, s.Reading))
+        found = (
+            node for root in roots for node in s.statements_in(root) if isinstance(node, s.Reading)
+        )
         return sorted({reading.name for reading in found})
 
     def _in_force(self) -> list[Revision]:
@@ -106,16 +110,20 @@ class Rulebook:
         return candidates
 
     def _assembled(self, steps: tuple[Step, ...], names: tuple[str, ...]) -> Program:
-        key = (tuple((step.revision, step.day, step.restores) for step in steps), self.readings)
-        if key not in self._programs:
+        edits = tuple((step.revision, step.day, step.restores) for step in steps)
+        key = (self.content_hash, self.files, len(self.sections), edits, names, self.readings)
+
+        def build() -> Program:
             root: s.Block = s.Document(items=self.sections)
             for step in steps:
                 editor = Editor(step.revision, () if step.restores else (step.revision,))
                 for edit in step.edits:
                     root = editor.apply(root, edit)
             sections = tuple(item for item in root.items if isinstance(item, s.Section))
-            undone = frozenset(self.revisions) - set(names)
-            self._programs[key] = assemble(sections, self.readings, names, undone)
+            return assemble(sections, self.readings, names, frozenset(self.revisions) - set(names))
+
+        if key not in self._programs:
+            self._programs[key] = remembered("version", key, build, lambda made: not made.problems)
         return self._programs[key]
 
     def choosing(
@@ -145,7 +153,9 @@ class Rulebook:
         for addition in additions:
             path = Path(addition)
             is_id = str(addition).casefold() in map(str.casefold, rulebook.revisions)
-            if isinstance(addition, str) and (is_id or not (path.exists() or path.suffix or path.parent.name)):
+            if isinstance(addition, str) and (
+                is_id or not (path.exists() or path.suffix or path.parent.name)
+            ):
                 rulebook = rulebook.choosing([addition])
             else:
                 rulebook = rulebook._with_file(path)

@@ -106,7 +106,9 @@ class Variables:
             cases.append(Case(guard.node if guard else None, values[-1].node, span=definition.span))
         first = symbol.cases[0].statement
         text = first.text if isinstance(first, s.Constant) else ""
-        if symbol.declaration and isinstance(declared := symbol.declaration.statement, s.Declaration):
+        if symbol.declaration and isinstance(
+            declared := symbol.declaration.statement, s.Declaration
+        ):
             values.insert(0, Typed(target, Unit.parse(declared.unit)))
             written.insert(0, target)
             text = declared.text

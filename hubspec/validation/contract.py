@@ -44,7 +44,9 @@ class Contract:
             targets = [Target(self._variables[0], (point,)) for point in points]
         formulas = [use(target.variable) for target in targets]
         wanted = [*points, *evidence.hubs]
-        prices = {m: evidence.reference.table(m, wanted).filter(~pl.col("disputed")) for m in self.markets}
+        prices = {
+            m: evidence.reference.table(m, wanted).filter(~pl.col("disputed")) for m in self.markets
+        }
         days = days_of(pl.concat([no_base(), *prices.values()])["start"])
         if not targets or not days:
             return no_base()
@@ -52,12 +54,18 @@ class Contract:
         data = MarketData(evidence.catalog, evidence.rulebook, needs, evidence.window)
         sides = []
         # A zone's price may be either of two; the index then lies between what each would give.
-        for side in ("low", "high")[: 1 + any((t["low"] != t["high"]).any() for t in prices.values())]:
+        for side in ("low", "high")[
+            : 1 + any((t["low"] != t["high"]).any() for t in prices.values())
+        ]:
             data.tables |= self._tables(data, prices, side, wanted, days)
             world = data.world(days, formulas, members_of(targets), reach(*formulas))
             evaluator = Evaluator(world, evidence.options.engine)
             sides += [self._values(evaluator, target) for target in targets]
-        rows = pl.concat(sides).group_by("point", "start").agg(low=pl.min("value"), high=pl.max("value"))
+        rows = (
+            pl.concat(sides)
+            .group_by("point", "start")
+            .agg(low=pl.min("value"), high=pl.max("value"))
+        )
         posted = all((table["evidence"] == "posted").all() for table in prices.values())
         rows = rows.join(pl.DataFrame({"type": ["", "LZ", "LZEW"]}), how="cross")
         return as_base(rows, tolerance.POSTED + tolerance.RECOMPUTED * (not posted), "recomputed")
@@ -74,7 +82,12 @@ class Contract:
         return known.select("value", point=target.point, start="time")
 
     def _tables(
-        self, data: MarketData, prices: dict[Market, pl.DataFrame], side: str, points: list[str], days: list[date]
+        self,
+        data: MarketData,
+        prices: dict[Market, pl.DataFrame],
+        side: str,
+        points: list[str],
+        days: list[date],
     ) -> dict[TableKey, Table]:
         tables = {}
         for key in data.wanted:
@@ -82,11 +95,15 @@ class Contract:
                 for kind in ("LZEW", "LZ"):
                     if key[0] == market.symbol(kind) != self.symbol:
                         is_zone = market is Market.REAL_TIME and key[1][0].endswith("Zone")
-                        tables[key] = price_table(rows.filter(type=kind * is_zone), side, market.grain)
+                        tables[key] = price_table(
+                            rows.filter(type=kind * is_zone), side, market.grain
+                        )
             if key[0] == VOLUME and self._volumes:
                 owners = pl.DataFrame({"point": sorted(set(points)) if key[1] else [""]})
                 parts = owners.join(settlement_intervals(days).to_frame("time"), how="cross")
-                grain = next(v.grain for v in self._program.variables if v.table == key) or Grain.DAY
+                grain = (
+                    next(v.grain for v in self._program.variables if v.table == key) or Grain.DAY
+                )
                 periods = self._volumes.megawatts(parts).group_by(
                     k0="point", time=period_start(pl.col("time"), grain)
                 )

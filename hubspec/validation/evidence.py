@@ -73,14 +73,22 @@ class Evidence:
                 wanted = (v for v in prices if not only_hubs or isinstance(v.subscripts[0], Hub))
                 formulas += needs_of(program, wanted)
         data = MarketData(self.catalog, self.rulebook, formulas, window)
-        return Recomputer(data, market, self.options.engine, self.options.progress) if data.tables else None
+        return (
+            Recomputer(data, market, self.options.engine, self.options.progress)
+            if data.tables
+            else None
+        )
 
     def variant(self, variant: Variant | None, days: list[date] | None = None) -> Reference:
         """Prices recomputed from the inputs alone, rightly or in one wrong way."""
 
         def base(market: Market, points: list[str]) -> pl.DataFrame:
             found = self.recomputer(market)
-            return found.base(points, days or found.days(), variant or Variant()) if found else no_base()
+            return (
+                found.base(points, days or found.days(), variant or Variant())
+                if found
+                else no_base()
+            )
 
         return Reference(base, self.spans)
 

@@ -14,7 +14,9 @@ from hubspec.validation.tolerance import PLACES
 _DERIVED = 12
 
 
-def cited(wrong: pl.DataFrame, evidence: Evidence, symbol: str) -> tuple[pl.DataFrame, dict[str, str]]:
+def cited(
+    wrong: pl.DataFrame, evidence: Evidence, symbol: str
+) -> tuple[pl.DataFrame, dict[str, str]]:
     """Adds `rule`. Also gives, for each rule, the edition of the Protocols that it was traced to."""
     rule, editions = pl.lit("not in the rules"), {}
     for era in evidence.rulebook.eras(days_of(wrong["start"])):
@@ -24,8 +26,14 @@ def cited(wrong: pl.DataFrame, evidence: Evidence, symbol: str) -> tuple[pl.Data
             name = symbol or Market(str(market)).symbol(str(kind))
             for target in targets_at(program, name, rows["point"].unique()):
                 citation = target.variable.citation
-                editions[str(citation)] = "; ".join(filter(None, [citation.edition, ", ".join(citation.revisions)]))
-                own = (pl.col("market") == market) & (pl.col("type") == kind) & pl.col("point").is_in(target.points)
+                editions[str(citation)] = "; ".join(
+                    filter(None, [citation.edition, ", ".join(citation.revisions)])
+                )
+                own = (
+                    (pl.col("market") == market)
+                    & (pl.col("type") == kind)
+                    & pl.col("point").is_in(target.points)
+                )
                 rule = pl.when(in_era & own).then(pl.lit(str(citation))).otherwise(rule)
     return wrong.with_columns(rule=rule), dict(sorted(editions.items()))
 
@@ -38,18 +46,29 @@ def _with_corrections(wrong: pl.DataFrame, evidence: Evidence) -> pl.DataFrame:
     columns = {"original": pl.Float64, "corrected": pl.Float64, "corrected_at": pl.Datetime("ms")}
     if not any(frame.height for frame in frames):
         return wrong.with_columns(pl.lit(None, kind).alias(name) for name, kind in columns.items())
-    changes = pl.concat(frames).select("market", "point", "start", "kind", "original", "issued", corrected="price")
-    found = wrong.filter(~pl.col("averaged")).select("id", "market", "point", "type", "start", "price")
+    changes = pl.concat(frames).select(
+        "market", "point", "start", "kind", "original", "issued", corrected="price"
+    )
+    found = wrong.filter(~pl.col("averaged")).select(
+        "id", "market", "point", "type", "start", "price"
+    )
     found = found.join(changes, ["market", "point", "start"])
     found = found.filter((pl.col("type") == "") | (pl.col("type") == pl.col("kind")))
     nearest = found.sort((pl.col("price") - pl.col("original")).abs()).unique("id", keep="first")
     issued = (pl.col("issued") * 1000).cast(columns["corrected_at"])
-    return wrong.join(nearest.select("id", "original", "corrected", corrected_at=issued), "id", "left")
+    return wrong.join(
+        nearest.select("id", "original", "corrected", corrected_at=issued), "id", "left"
+    )
 
 
 def findings_table(wrong: pl.DataFrame, evidence: Evidence) -> pl.DataFrame:
     gap = pl.format("A SCED run stands for {} s here, so evidence may be missing.", "held")
-    note = pl.concat_str("note", pl.when(pl.col("held") > SUSPICIOUS_HOLD).then(gap), separator=" ", ignore_nulls=True)
+    note = pl.concat_str(
+        "note",
+        pl.when(pl.col("held") > SUSPICIOUS_HOLD).then(gap),
+        separator=" ",
+        ignore_nulls=True,
+    )
     return (
         _with_corrections(wrong, evidence)
         .sort("start", "point", "id")
@@ -82,9 +101,13 @@ def findings_table(wrong: pl.DataFrame, evidence: Evidence) -> pl.DataFrame:
 
 def derivations(wrong: pl.DataFrame, evidence: Evidence) -> tuple[Explanation, ...]:
     """The largest mismatches, worked out from whatever inputs there are."""
-    largest = wrong.filter(~pl.col("averaged")).sort((pl.col("price") - pl.col("expected")).abs(), descending=True, nulls_last=True)
+    largest = wrong.filter(~pl.col("averaged")).sort(
+        (pl.col("price") - pl.col("expected")).abs(), descending=True, nulls_last=True
+    )
     found = []
-    for market, point, kind, start in largest.select("market", "point", "type", "start").head(_DERIVED).rows():
+    for market, point, kind, start in (
+        largest.select("market", "point", "type", "start").head(_DERIVED).rows()
+    ):
         recomputer = evidence.recomputer(Market(market))
         day = days_of(pl.Series([start]))[0]
         if recomputer and day in recomputer.days():

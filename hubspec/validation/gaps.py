@@ -13,7 +13,9 @@ GROUP = [*SERIES, "length"]
 GAPS = {**dict.fromkeys(GROUP, pl.String), **dict.fromkeys(("start", "end", "missing"), pl.Int64)}
 
 
-def owed_spans(cells: pl.DataFrame, everything: pl.DataFrame, options: Options, points: list[str]) -> pl.DataFrame:
+def owed_spans(
+    cells: pl.DataFrame, everything: pl.DataFrame, options: Options, points: list[str]
+) -> pl.DataFrame:
     """For each series, the span it should fill: its own, unless the user states what was owed."""
     own = cells.group_by(GROUP).agg(pl.min("start"), pl.max("end"))
     if not (points or options.first or options.last):
@@ -21,7 +23,9 @@ def owed_spans(cells: pl.DataFrame, everything: pl.DataFrame, options: Options, 
     series = everything.select(GROUP).unique()
     if points:
         kinds = series.select("market", "block", "length").unique()
-        named = kinds.join(pl.DataFrame({"point": points}), how="cross").with_columns(type=pl.lit(""))
+        named = kinds.join(pl.DataFrame({"point": points}), how="cross").with_columns(
+            type=pl.lit("")
+        )
         present = series.filter(pl.col("point").is_in(points))
         series = pl.concat([present, named.join(present, "point", "anti").select(GROUP)])
     start = day_start(options.first) if options.first else everything["start"].min()
@@ -33,7 +37,9 @@ def find_gaps(prices: pl.DataFrame, owed: pl.DataFrame, spans: Spans) -> pl.Data
     """A row for each unbroken stretch of missing prices."""
     found = [pl.DataFrame(schema=GAPS)]
     prices = prices.filter(~pl.col("impossible"))
-    for (length, block), series in owed.filter(pl.col("end") > pl.col("start")).group_by("length", "block"):
+    for (length, block), series in owed.filter(pl.col("end") > pl.col("start")).group_by(
+        "length", "block"
+    ):
         slots = _slots(series, str(length), str(block), spans)
         own = prices.filter(length=length, block=block)
 
@@ -43,7 +49,9 @@ def find_gaps(prices: pl.DataFrame, owed: pl.DataFrame, spans: Spans) -> pl.Data
         # Each series is fenced by the slot before its first and the slot after its last.
         marks = pl.concat(
             [
-                own.filter(pl.col("start").is_in(slots["start"].implode())).select(*GROUP, at=position("start")),
+                own.filter(pl.col("start").is_in(slots["start"].implode())).select(
+                    *GROUP, at=position("start")
+                ),
                 series.select(*GROUP, at=position("start") - 1),
                 series.select(*GROUP, at=position("end")),
             ]
@@ -71,7 +79,9 @@ def _slots(series: pl.DataFrame, length: str, block: str, spans: Spans) -> pl.Da
         times = spans.divided(whole, LENGTHS[length])
         return times.select(start="time", end=pl.col("time") + LENGTHS[length])
     starts = spans.divided(whole, HOUR).select(start=period_start(pl.col("time"), PERIODS[length]))
-    return starts.unique().sort("start").with_columns(end=period_end(pl.col("start"), PERIODS[length]))
+    return (
+        starts.unique().sort("start").with_columns(end=period_end(pl.col("start"), PERIODS[length]))
+    )
 
 
 def _since_the_hub_began(gaps: pl.DataFrame, slots: pl.DataFrame, spans: Spans) -> pl.DataFrame:
@@ -80,7 +90,9 @@ def _since_the_hub_began(gaps: pl.DataFrame, slots: pl.DataFrame, spans: Spans) 
     if not early.any():
         return gaps
     within = pl.col("slot").is_between("start", "end", closed="left")
-    each = gaps.filter(early).join(slots.select(slot="start", until="end"), how="cross").filter(within)
+    each = (
+        gaps.filter(early).join(slots.select(slot="start", until="end"), how="cross").filter(within)
+    )
     each = each.filter(~spans.before_its_hub(each.with_columns(last=pl.col("until") - 1), "last"))
     kept = each.group_by(*GROUP, "end").agg(start=pl.min("slot"), missing=pl.len().cast(pl.Int64))
     return pl.concat([gaps.filter(~early), kept.select(*GAPS)])

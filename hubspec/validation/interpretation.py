@@ -20,7 +20,13 @@ from hubspec.validation.publication import needs
 from hubspec.validation.reference import Reference
 
 _SAMPLE, _SAMPLE_FOR_MANY = 12_000, 1_500
-_FLAGS = {"market": "--market", "timezone": "--timezone", "label": "--label", "point": "--point", "first_day": "--from"}
+_FLAGS = {
+    "market": "--market",
+    "timezone": "--timezone",
+    "label": "--label",
+    "point": "--point",
+    "first_day": "--from",
+}
 
 
 @dataclass(frozen=True)
@@ -37,7 +43,9 @@ class _Score:
     faults: int = 0
 
 
-def interpret(reader: PriceReader, evidence: Evidence, reference: Reference, markets: list[Market]) -> Reading:
+def interpret(
+    reader: PriceReader, evidence: Evidence, reference: Reference, markets: list[Market]
+) -> Reading:
     """`markets` are those that the prices may be from, if the file does not say."""
     stated = reader.bundle.layout
     candidates = _candidates(reader, evidence, markets)
@@ -46,10 +54,16 @@ def interpret(reader: PriceReader, evidence: Evidence, reference: Reference, mar
         scores = _scores(reader, candidates, reference, sampled=True)
         if not any(score.checked for score in scores):
             scores = _scores(reader, candidates, evidence.variant(WITHOUT_ADDERS), sampled=True)
-        if not any(score.checked for score in scores) and len(candidates) <= 12 and evidence.catalog.used:
+        if (
+            not any(score.checked for score in scores)
+            and len(candidates) <= 12
+            and evidence.catalog.used
+        ):
             scores = _scores(reader, candidates, reference, sampled=False)
         chosen, fits = _best(candidates, scores)
-    guessed = [name for name in ("point", "first_day") if getattr(chosen, name) != getattr(stated, name)]
+    guessed = [
+        name for name in ("point", "first_day") if getattr(chosen, name) != getattr(stated, name)
+    ]
     guessed = [name for name in guessed if name == "point" or not evidence.options.first]
     if guessed == ["point"] and not fits and evidence.options.only_reading:
         chosen, guessed = replace(chosen, point=""), []
@@ -84,11 +98,20 @@ def _candidates(reader: PriceReader, evidence: Evidence, markets: list[Market]) 
             choices: dict[str, list[str]] = {
                 "timezone": [PREVAILING, STANDARD, UTC] if unmarked else [""],
                 "label": ["beginning", "ending"] if timed else [""],
-                "market": [m.value for m in markets if not quarterly or m is Market.REAL_TIME or len(markets) == 1] if lacks_market else [""],
+                "market": [
+                    m.value
+                    for m in markets
+                    if not quarterly or m is Market.REAL_TIME or len(markets) == 1
+                ]
+                if lacks_market
+                else [""],
                 "bare_names": ["hubs", "zones"] if reader.has_bare_names(dated) else [""],
-                "long_day": _long_days(cells, stated) if unmarked and length == "hour" else [""],
+                "long_day": _long_days(cells, stated) if unmarked else [""],
             }
-            choices = {name: [getattr(stated, name)] if getattr(stated, name) else v for name, v in choices.items()}
+            choices = {
+                name: [getattr(stated, name)] if getattr(stated, name) else v
+                for name, v in choices.items()
+            }
             if needs(stated, "point") and not stated.point:
                 choices["point"] = _points_in_evidence(evidence, choices["market"]) or ["?"]
             if "number" in stated.columns and not stated.first_day:
@@ -102,15 +125,19 @@ def _candidates(reader: PriceReader, evidence: Evidence, markets: list[Market]) 
 
 
 def _long_days(cells: pl.DataFrame, layout: Layout) -> list[str]:
-    """Hour numbers may count through a day, rather than follow its clock."""
-    if "midnight" not in cells.columns or cells["second_pass"].any():
+    """The hours of the days on which the clock changes may be numbered in ways other than ERCOT's."""
+    if "midnight" not in cells.columns:
         return [""]
-    into_day = cells.drop_nulls("price").select(pl.col("clock") - pl.col("midnight"), "midnight")
-    if (into_day["clock"] > DAY - (layout.label != "ending")).any():
+    cells = cells.filter(_clock_changes(pl.col("midnight"))).drop_nulls("price")
+    if (cells["clock"] - cells["midnight"] > DAY - (layout.label != "ending")).any():
         return ["counted", "25 repeats"]
-    last = into_day.group_by("midnight").agg(pl.max("clock"), hours=pl.n_unique("clock"))
-    short = last.filter(pl.col("hours") == 23, pl.col("clock") == DAY - HOUR * (1 + (layout.label != "ending")))
-    return ["", "counted"] if short.height else [""]
+    return ["", "wall", "counted"] if cells.height else [""]
+
+
+def _clock_changes(clock: pl.Expr) -> pl.Expr:
+    day = (clock // DAY).cast(pl.Date)
+    week = pl.when(day.dt.month() == 3).then(2).when(day.dt.month() == 11).then(1)
+    return ((day.dt.weekday() == 7) & ((day.dt.day() + 6) // 7 == week)).fill_null(False)
 
 
 def _markets(names: list[str]) -> list[Market]:
@@ -133,14 +160,13 @@ def _sample(cells: pl.DataFrame, size: int) -> pl.DataFrame:
     """Whole times, evenly spread, and every Sunday on which the clock may have changed."""
     if cells.height <= size:
         return cells
-    day = (pl.col("clock") // DAY).cast(pl.Date)
-    week = pl.when(day.dt.month() == 3).then(2).when(day.dt.month() == 11).then(1)
-    changes = (day.dt.weekday() == 7) & ((day.dt.day() + 6) // 7 == week)
     spread = pl.col("clock").hash(0) % (cells.height // size + 1) == 0
-    return cells.filter(spread | changes.fill_null(False))
+    return cells.filter(spread | _clock_changes(pl.col("clock")))
 
 
-def _scores(reader: PriceReader, candidates: list[Layout], reference: Reference, sampled: bool) -> list[_Score]:
+def _scores(
+    reader: PriceReader, candidates: list[Layout], reference: Reference, sampled: bool
+) -> list[_Score]:
     size = 10**9 if not sampled else _SAMPLE if len(candidates) <= 24 else _SAMPLE_FOR_MANY
     read: dict[str, pl.DataFrame] = {}
     frames = []
@@ -152,12 +178,16 @@ def _scores(reader: PriceReader, candidates: list[Layout], reference: Reference,
         point = pl.col("point").replace("", layout.point)
         frames.append(read[repr(timing)].with_columns(point, candidate=pl.lit(number)))
     rows = pl.concat(frames).drop_nulls("price")
-    rows = reference.expected(rows.select("candidate", *SERIES, "start", "end", "price", "step", "impossible"))
+    rows = reference.expected(
+        rows.select("candidate", *SERIES, "start", "end", "price", "step", "impossible")
+    )
     known = pl.col("low").is_not_null()
     scores = rows.group_by("candidate").agg(
         checked=known.sum(),
         matched=tolerance.agrees().sum(),
-        likeness=pl.corr(pl.col("price").filter(known), pl.col("low").filter(known), method="spearman").abs(),
+        likeness=pl.corr(
+            pl.col("price").filter(known), pl.col("low").filter(known), method="spearman"
+        ).abs(),
         faults=pl.col("impossible").sum() + pl.len() - pl.struct(*SERIES, "start").n_unique(),
     )
     found = {number: _Score(*rest) for number, *rest in scores.fill_nan(0).fill_null(0).rows()}
@@ -166,7 +196,11 @@ def _scores(reader: PriceReader, candidates: list[Layout], reference: Reference,
 
 def _best(candidates: list[Layout], scores: list[_Score]) -> tuple[Layout, bool]:
     """The reading to use, and whether the evidence bears it out. Ties go to the usual one."""
-    usual_faults = min(s.faults for c, s in zip(candidates, scores, strict=True) if c.timezone == candidates[0].timezone)
+    usual_faults = min(
+        s.faults
+        for c, s in zip(candidates, scores, strict=True)
+        if c.timezone == candidates[0].timezone
+    )
 
     def is_plausible(layout: Layout, score: _Score) -> bool:
         # Hours numbered within a delivery day are ERCOT's own, unless the clock changes show otherwise.
@@ -176,28 +210,41 @@ def _best(candidates: list[Layout], scores: list[_Score]) -> tuple[Layout, bool]
     pairs = [pair for pair in zip(candidates, scores, strict=True) if is_plausible(*pair)]
     fitting = [(c, s) for c, s in pairs if s.matched >= max(0.1 * s.checked, min(3, s.checked), 1)]
     if fitting:
-        return max(fitting, key=lambda pair: (pair[1].matched, -pair[1].faults, -pair[1].checked))[0], True
+        return max(fitting, key=lambda pair: (pair[1].matched, -pair[1].faults, -pair[1].checked))[
+            0
+        ], True
     # Nothing matches. Prices that are all off in one way still rise and fall with the right reading.
+    if any(score.checked for score in scores):
+        pairs = [(c, s) for c, s in pairs if c.long_day == candidates[0].long_day]
     if alike := [(c, s) for c, s in pairs if s.likeness >= 0.9 and s.checked >= 10]:
         return max(alike, key=lambda pair: round(pair[1].likeness, 3))[0], False
     return max(pairs, key=lambda pair: (pair[1].checked > 0, -pair[1].faults))[0], False
 
 
+_LONG_DAYS = {
+    "counted": "When the clock changes, hours are counted through the day",
+    "25 repeats": "Hour 25 is the repeated hour",
+    "wall": "When the clock changes, an hour's end is as a wall clock shows it",
+}
 _SENTENCES = {
     "market": lambda value: f"The prices are {Market(value).title_name}",
     "timezone": lambda value: f"Times are in {ZONE_WORDS.get(value, value)}",
-    "label": lambda value: f"Each time marks the {'end' if value == 'ending' else 'beginning'} of its interval",
+    "label": lambda value: (
+        f"Each time marks the {'end' if value == 'ending' else 'beginning'} of its interval"
+    ),
     "point": lambda value: f"The point is {value}",
     "first_day": lambda value: f"Hour 1 is the first of {value}",
     "bare_names": lambda value: f"Names such as North are {value}",
     "dates": lambda value: f"Dates give the {'month' if value == 'mdy' else 'day'} first",
     "length": lambda value: f"Each price is for {'' if value[0].isdigit() else 'one '}{value}",
-    "long_day": lambda value: "Hour 25 is the repeated hour" if value == "25 repeats" else "Hours are counted through the day" if value else "Hours follow the clock",
+    "long_day": lambda value: _LONG_DAYS[value],
 }
 
 
 def _sentence(name: str, layout: Layout, fits: bool) -> str:
-    if not (value := getattr(layout, name)) and name != "long_day":
+    if not (value := getattr(layout, name)):
         return ""
-    why = "the file does not say, and " + ("this fits the evidence" if fits else "the evidence does not settle it")
+    why = "the file does not say, and " + (
+        "this fits the evidence" if fits else "the evidence does not settle it"
+    )
     return f"{_SENTENCES[name](value)}: {why}. {_FLAGS.get(name, '--layout')} overrides this."

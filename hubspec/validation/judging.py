@@ -25,20 +25,25 @@ def is_base(market: Market) -> pl.Expr:
 def is_tried() -> pl.Expr:
     """Whether a row has a price and a time that can be compared with anything."""
     too_short = pl.col("end") - pl.col("start") < SETTLEMENT_INTERVAL
-    return pl.col("price").is_not_null() & ~pl.col("impossible") & ~pl.col("contradicted") & ~too_short
+    return (
+        pl.col("price").is_not_null() & ~pl.col("impossible") & ~pl.col("contradicted") & ~too_short
+    )
 
 
 def _where(rows: pl.DataFrame, condition: pl.Expr, **columns: pl.Expr | str) -> pl.DataFrame:
     """Sets columns in the rows that meet a condition. A string is a value, not a column."""
     values = {name: pl.lit(v) if isinstance(v, str) else v for name, v in columns.items()}
-    return rows.with_columns(pl.when(condition).then(v).otherwise(n).alias(n) for n, v in values.items())
+    return rows.with_columns(
+        pl.when(condition).then(v).otherwise(n).alias(n) for n, v in values.items()
+    )
 
 
 def compared(rows: pl.DataFrame, reference: Reference) -> pl.DataFrame:
     """Adds status, expected, evidence and note, from posted and recomputed prices alone."""
     price, agrees = pl.col("price"), tolerance.agrees()
     room = tolerance.allowed(pl.col("tolerance"))
-    in_range = ~tolerance.beyond((price - price.clip("least", "most")).abs(), room)
+    least, most = pl.col("least"), pl.col("most")
+    in_range = ~tolerance.beyond((price - tolerance.clipped(price, least, most)).abs(), room)
     status = (
         pl.when(~is_tried() | agrees.is_null() | (agrees & pl.col("disputed")))
         .then(pl.lit(UNCHECKED))
@@ -46,7 +51,7 @@ def compared(rows: pl.DataFrame, reference: Reference) -> pl.DataFrame:
         .then(pl.lit(MATCHED))
         .when("partial")
         .then(pl.lit(UNCHECKED))
-        .when(in_range & (pl.col("least") < pl.col("low")).or_(pl.col("most") > pl.col("high")))
+        .when(in_range & ((least < pl.col("low")) | (most > pl.col("high"))))
         .then(pl.lit(CONSISTENT))
         .otherwise(pl.lit(MISMATCHED))
     )
@@ -68,14 +73,18 @@ def with_fit(rows: pl.DataFrame, market: Market, evidence: Evidence) -> pl.DataF
     if open_starts.is_empty() or not (recomputer := evidence.recomputer(market)):
         return rows
     company = is_base(market) & is_tried() & (_STATUS != MISMATCHED)
-    fit = fit_unknown(rows.filter(company, pl.col("start").is_in(open_starts.implode())), recomputer)
+    fit = fit_unknown(
+        rows.filter(company, pl.col("start").is_in(open_starts.implode())), recomputer
+    )
     rows = rows.join(fit, "id", "left", suffix="_fit", maintain_order="left")
     rows = _where(
         rows,
         _is_open() & pl.col("fits").is_not_null(),
         status=pl.when("fits").then(pl.lit(CONSISTENT)).otherwise(pl.lit(MISMATCHED)),
         evidence="consistent",
-        note=pl.when(~pl.col("fits")).then(pl.lit("No admissible adder gives this price along with the others.")),
+        note=pl.when(~pl.col("fits")).then(
+            pl.lit("No admissible adder gives this price along with the others.")
+        ),
         **{name: pl.col(f"{name}_fit") for name in ("expected", "fitted", "held")},
     )
     return rows.drop("fits", "^.*_fit$")
@@ -93,7 +102,9 @@ def with_ties(rows: pl.DataFrame, market: Market, evidence: Evidence) -> pl.Data
     broken, excused = pl.col("broken"), pl.col("excuse_tie").is_not_null()
     # A bound shows a price consistent only where other evidence stands behind the prices in it.
     backed = _STATUS.is_in([MATCHED, CONSISTENT]).any().over("market", "start")
-    rows = _where(rows, ~broken & pl.col("pinned") & backed, status=CONSISTENT, evidence="consistent")
+    rows = _where(
+        rows, ~broken & pl.col("pinned") & backed, status=CONSISTENT, evidence="consistent"
+    )
     rows = _where(rows, broken & excused, excuse=pl.col("excuse_tie"))
     rows = _where(
         rows,
@@ -110,12 +121,14 @@ def with_repeats(rows: pl.DataFrame, zones: list[str]) -> pl.DataFrame:
     """Adds `duplicate`, and `paired` for a zone whose two untyped prices come together."""
     if rows.n_unique(_SLOT) == rows.height:
         return rows.with_columns(duplicate=False, paired=False)
-    price, slot = pl.col("price"), [*_SLOT, "impossible"]
+    price, slot = pl.col("price"), "slot"
+    rows = rows.with_columns(slot=pl.first("id").over(*_SLOT, "impossible"))
     untyped = pl.col("point").is_in(zones) & (pl.col("type") == "") & (pl.col("market") == "rt")
     rows = rows.with_columns(
         turn=pl.int_range(pl.len()).over(slot),
         copies=pl.len().over(slot),
         first=price.first().over(slot),
+        second=price.shift(-1).first().over(slot),
         accused=(_STATUS == MISMATCHED).any().over(slot),
     )
     differs = tolerance.beyond((price - pl.col("first")).abs(), 0.0)
@@ -125,7 +138,7 @@ def with_repeats(rows: pl.DataFrame, zones: list[str]) -> pl.DataFrame:
     rows = rows.with_columns(duplicate=pl.col("turn") > pl.col("paired").cast(pl.Int64))
     either_is_right = untyped & (_STATUS == MATCHED)
     clash = pl.col("duplicate") & differs & ~pl.col("accused") & ~either_is_right
-    clash &= ~pl.col("paired") | ~price.is_in(price.head(2).implode()).over(slot)
+    clash &= ~pl.col("paired") | (price != pl.col("second"))
     rows = _where(
         rows,
         clash,
@@ -138,12 +151,14 @@ def with_repeats(rows: pl.DataFrame, zones: list[str]) -> pl.DataFrame:
     one_twice = pl.col("paired") & (pl.col("turn") == 1) & ~differs & (_STATUS == MATCHED)
     rows = _where(
         rows,
-        one_twice & ~pl.col("averaged") & tolerance.beyond((price - other).abs(), tolerance.allowed(pl.col("tolerance"))),
+        one_twice
+        & ~pl.col("averaged")
+        & tolerance.beyond((price - other).abs(), tolerance.allowed(pl.col("tolerance"))),
         status=MISMATCHED,
         expected=other,
         note="Both of the zone's rows hold the same one of its two prices.",
     )
-    return rows.drop("turn", "copies", "first", "accused")
+    return rows.drop("turn", "copies", "first", "second", "slot", "accused")
 
 
 def judged(rows: pl.DataFrame, reference: Reference, evidence: Evidence) -> pl.DataFrame:

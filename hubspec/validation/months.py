@@ -8,6 +8,7 @@ from hubspec.market.prices import SERIES
 from hubspec.validation.gaps import GROUP
 from hubspec.validation.judging import MISMATCHED, is_tried
 from hubspec.validation.reference import Reference
+from hubspec.validation.tolerance import clipped
 
 MONTHS = {
     **dict.fromkeys(SERIES, pl.String),
@@ -23,7 +24,11 @@ def monthly_averages(rows: pl.DataFrame, owed: pl.DataFrame, reference: Referenc
     hours = rows.select((pl.col("start") - pl.col("start") % 3600).unique().alias("hour"))
     hours = hours.with_columns(month=period_start(pl.col("hour"), Grain.MONTH))
     # A day counts by its hours, as it does in ERCOT's mean; a block's days all have the same.
-    weight = pl.when(pl.col("block").is_in(["", "7x8", "OffPeak"])).then(pl.col("end") - pl.col("start")).otherwise(1)
+    weight = (
+        pl.when(pl.col("block").is_in(["", "7x8", "OffPeak"]))
+        .then(pl.col("end") - pl.col("start"))
+        .otherwise(1)
+    )
     months = (
         rows.with_columns(hour=pl.col("start") - pl.col("start") % 3600, weight=weight)
         .join(hours, "hour")
@@ -39,6 +44,6 @@ def monthly_averages(rows: pl.DataFrame, owed: pl.DataFrame, reference: Referenc
             end=pl.min_horizontal("end", period_end(pl.col("month"), Grain.MONTH)),
         )
     )
-    between = pl.col("published").clip("low", "high")
+    between = clipped(pl.col("published"), pl.col("low"), pl.col("high"))
     found = reference.expected(months).with_columns(expected=between, start="month")
     return found.select(*MONTHS).sort("start", *SERIES)

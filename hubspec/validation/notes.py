@@ -31,7 +31,11 @@ def notes_on(rows: pl.DataFrame, blanks: pl.DataFrame, evidence: Evidence) -> It
         yield (
             f"The adders are absent, so {counted(fitted, 'price')} can be shown consistent but not right: "
             f"{counted(plain, 'interval')} fit the LMPs with no adder"
-            + (f", and {shared['start'].n_unique():,} with one shared adder of up to ${shared['fitted'].max():,.2f}" if shared.height else "")
+            + (
+                f", and {shared['start'].n_unique():,} with one shared adder of up to ${shared['fitted'].max():,.2f}"
+                if shared.height
+                else ""
+            )
             + ". NP6-323-CD or ERCOT's posted prices would settle them."
         )
     if bounded := consistent.height - fitted:
@@ -47,8 +51,12 @@ def notes_on(rows: pl.DataFrame, blanks: pl.DataFrame, evidence: Evidence) -> It
         yield f"{counted(repeats.height, 'price')} repeat an interval, the first in {_first(repeats)}."
 
 
-def _why_unchecked(unchecked: pl.DataFrame, rows: pl.DataFrame, evidence: Evidence) -> Iterator[str]:
-    blocks = [block for block in unchecked["block"].unique() if not evidence.spans.knows_block(block)]
+def _why_unchecked(
+    unchecked: pl.DataFrame, rows: pl.DataFrame, evidence: Evidence
+) -> Iterator[str]:
+    blocks = [
+        block for block in unchecked["block"].unique() if not evidence.spans.knows_block(block)
+    ]
     too_short = pl.col("end") - pl.col("start") < SETTLEMENT_INTERVAL
     for condition, why in (
         (pl.col("unreadable").is_not_null(), "the cell is not a number"),
@@ -68,7 +76,9 @@ def _why_unchecked(unchecked: pl.DataFrame, rows: pl.DataFrame, evidence: Eviden
     markets = listed(Market(name).title_name for name in sorted(unchecked["market"].unique()))
     points = listed(unchecked["point"].unique().sort(), most=8)
     yield f"Nothing given can decide {counted(unchecked.height, f'{markets} price')}, at {points}, {span}."
-    if rows.filter(pl.col("status").is_in([MATCHED, CONSISTENT]) | (pl.col("evidence") != "internal")).height:
+    if rows.filter(
+        pl.col("status").is_in([MATCHED, CONSISTENT]) | (pl.col("evidence") != "internal")
+    ).height:
         return
     if not evidence.catalog.files() and not evidence.catalog.unused():
         yield "With no evidence, prices can only be checked against each other. Give ERCOT's files with --against."
@@ -84,7 +94,11 @@ def notes_on_evidence(rows: pl.DataFrame, evidence: Evidence) -> Iterator[str]:
     for row in disputed.head(1).iter_rows(named=True):
         postings = evidence.postings(Market(row["market"]))
         both = pl.concat([postings.posted, postings.corrections], how="diagonal")
-        stated = both.filter(point=row["point"], start=row["start"]).select("price", "file", "row").head(4)
+        stated = (
+            both.filter(point=row["point"], start=row["start"])
+            .select("price", "file", "row")
+            .head(4)
+        )
         yield (
             f"ERCOT's files disagree on {counted(disputed.height, 'price')}. For {row['point']} at "
             f"{local(row['start']):%Y-%m-%d %H:%M}: {'; '.join(f'{p:.2f} in {f}, row {r}' for p, f, r in stated.rows())}. "

@@ -33,19 +33,30 @@ class Publication:
 
     def window(self, options: Options) -> Window | None:
         """A span that holds the prices under any reading of their times; None if they have no dates."""
-        if any("number" in reader.bundle.layout.columns for reader in self.readers) and not options.first:
+        if (
+            any("number" in reader.bundle.layout.columns for reader in self.readers)
+            and not options.first
+        ):
             return None
         ends = []
         for reader in self.readers:
             layout = reader.bundle.layout
             for order in reader.date_orders(layout):
                 clocks = reader.cells(replace(layout, dates=order))["clock"]
-                origin = day_start(options.first) if options.first and "number" in layout.columns else 0
+                origin = (
+                    day_start(options.first) if options.first and "number" in layout.columns else 0
+                )
                 first, last = (origin + int(each) for each in clocks.sort().gather([0, -1]))
                 grains = {"month": Grain.MONTH, "year": Grain.YEAR}
-                longest = min(grains.get(each, Grain.DAY) for each in reader.lengths(replace(layout, dates=order)))
+                longest = min(
+                    grains.get(each, Grain.DAY)
+                    for each in reader.lengths(replace(layout, dates=order))
+                )
                 longest = min(longest, Grain.MONTH) if options.symbol else longest
-                ends += [period(first + DAY // 2, longest)[0] - DAY, period(last + DAY // 2, longest)[1] + DAY]
+                ends += [
+                    period(first + DAY // 2, longest)[0] - DAY,
+                    period(last + DAY // 2, longest)[1] + DAY,
+                ]
         return min(ends), max(ends)
 
 
@@ -64,7 +75,9 @@ def open_publication(inputs: Sequence[Data], points: Points, options: Options) -
         sheets += _without_twins(found, sheets, publication)
         faults += failed
     if not sheets:
-        raise faults[0] if faults else _no_prices(listed(str(getattr(i, "name", i)) for i in inputs))
+        raise (
+            faults[0] if faults else _no_prices(listed(str(getattr(i, "name", i)) for i in inputs))
+        )
     for bundle in bundled(sheets):
         reader = PriceReader(bundle, points)
         if reader.cells(bundle.layout).height:
@@ -76,7 +89,9 @@ def open_publication(inputs: Sequence[Data], points: Points, options: Options) -
 
 
 def _no_prices(place: str) -> HubspecError:
-    return HubspecError("it holds no prices", place=place, remedy="check that the export or download finished")
+    return HubspecError(
+        "it holds no prices", place=place, remedy="check that the export or download finished"
+    )
 
 
 def _sheets(
@@ -87,18 +102,32 @@ def _sheets(
         sheets = list(sheets_in(file))
     except HubspecError as error:
         sheets, failed = [], [error]
-        is_prose = PurePath(file.name).suffix.lower() in (".md", ".txt", ".pdf", ".docx", ".png", ".yaml")
+        is_prose = PurePath(file.name).suffix.lower() in (
+            ".md",
+            ".txt",
+            ".pdf",
+            ".docx",
+            ".png",
+            ".yaml",
+        )
         (publication.skipped if is_prose else publication.unread)[file.name] = error.message
     for sheet in sheets:
         try:
-            found.append((sheet, _stated(sheet, _layout(sheet, points, options), points, options, publication)))
+            found.append(
+                (
+                    sheet,
+                    _stated(sheet, _layout(sheet, points, options), points, options, publication),
+                )
+            )
         except HubspecError as error:
             failed.append(error)
             # A table of some size that cannot be read may be prices, and must not be passed over.
             numbers = sheet.sample.select(pl.all().cast(pl.String).str.contains(r"\d[.,]\d").sum())
             holds_numbers = sum(numbers.row(0)) >= 20
             if sheet.sample.height:
-                (publication.unread if holds_numbers else publication.skipped)[sheet.name] = error.message
+                (publication.unread if holds_numbers else publication.skipped)[sheet.name] = (
+                    error.message
+                )
     return found, failed
 
 
@@ -121,7 +150,9 @@ def _layout(sheet: Sheet, points: Points, options: Options) -> Layout:
         layout = options.layout.bound_to(sheet.header)
         if layout is None:
             lacking = listed(options.layout.lacks(sheet.header)) or "columns that it describes"
-            remedy = f"its columns are {listed(sheet.header)}; if the format changed, write a new layout"
+            remedy = (
+                f"its columns are {listed(sheet.header)}; if the format changed, write a new layout"
+            )
             raise sheet.file.fault(f"the layout does not fit: the file has no {lacking}", remedy)
     elif (layout := known_layout(sheet)) is None:
         return infer_layout(sheet, points)
@@ -131,24 +162,32 @@ def _layout(sheet: Sheet, points: Points, options: Options) -> Layout:
     return with_series(layout, sheet, points)
 
 
-def _stated(sheet: Sheet, layout: Layout, points: Points, options: Options, publication: Publication) -> Layout:
+def _stated(
+    sheet: Sheet, layout: Layout, points: Points, options: Options, publication: Publication
+) -> Layout:
     """Adds what the flags say, which overrides the file, and then what the file's name says."""
     flags = {"--market": "market", "--timezone": "timezone", "--label": "label"}
     for flag, setting in flags.items():
         if value := getattr(options, setting):
             if getattr(layout, setting) not in ("", value):
-                said = f"{flag} {value} overrides the file, which states {getattr(layout, setting)}."
+                said = (
+                    f"{flag} {value} overrides the file, which states {getattr(layout, setting)}."
+                )
                 publication.assumptions[said] = None
                 layout = replace(layout, echoes=()) if setting != "market" else layout
             layout = replace(layout, **{setting: value})
     name = PurePath(sheet.file.name).stem
     if not layout.market and needs(layout, "market") and (market := market_in(name)):
-        publication.assumptions[f"The market is {market}, as the file's name says. --market overrides this."] = None
+        publication.assumptions[
+            f"The market is {market}, as the file's name says. --market overrides this."
+        ] = None
         layout = replace(layout, market=market)
     if needs(layout, "point") and len(options.points) == 1 and not layout.point:
         layout = replace(layout, point=options.points[0])
     elif needs(layout, "point") and not layout.point and (point := point_in(name, points)):
-        publication.assumptions[f"The point is {point}, as the file's name says. --point overrides this."] = None
+        publication.assumptions[
+            f"The point is {point}, as the file's name says. --point overrides this."
+        ] = None
         layout = replace(layout, point=point)
     return layout
 

@@ -45,8 +45,13 @@ def read(rulebook: Rulebook, file: Data, against: Sequence[Data], options: Optio
         pl.col("type", "block").replace("", None), "file", "row", problem=problem,
     )  # fmt: skip
     skipped = {**found.publication.skipped, **found.publication.unread}
-    remarks = (*found.assumptions, *(f"{name} is left out: {why}." for name, why in skipped.items()))
-    return Reading(table, found.layouts, remarks, (*found.publication.files, *found.evidence.catalog.files()))
+    remarks = (
+        *found.assumptions,
+        *(f"{name} is left out: {why}." for name, why in skipped.items()),
+    )
+    return Reading(
+        table, found.layouts, remarks, (*found.publication.files, *found.evidence.catalog.files())
+    )
 
 
 def _evidence_table(catalog: Catalog, layout: Layout) -> pl.DataFrame:
@@ -57,11 +62,23 @@ def _evidence_table(catalog: Catalog, layout: Layout) -> pl.DataFrame:
         bundles = catalog.bundles(lambda each: each.holds == layout.holds)
         rows = pl.concat(PriceReader(each, catalog.points).read(each.layout) for each in bundles)
         issued = (pl.col("issued") * 1000).cast(pl.Datetime("ms"))
-        return rows.select("point", local(pl.col("start", "end")), "original", "price", issued, "type", "file", "row")
+        return rows.select(
+            "point",
+            local(pl.col("start", "end")),
+            "original",
+            "price",
+            issued,
+            "type",
+            "file",
+            "row",
+        )
     frames = [pl.DataFrame()]
     keys = [table_key(value.supplies[0]) for value in layout.values]
     for (symbol, domains), (table, _) in read_inputs(catalog, keys).tables.items():
-        named = {SCED_RUN: "start", **dict.fromkeys(["Hub"] * (SETTLEMENT_POINT in layout.columns), "point")}
+        named = {
+            SCED_RUN: "start",
+            **dict.fromkeys(["Hub"] * (SETTLEMENT_POINT in layout.columns), "point"),
+        }
         names = {f"k{n}": named.get(domain, domain) for n, domain in enumerate(domains)}
         table = table.rename(names | {"time": "start"}, strict=False)
         frames.append(table.with_columns(local(pl.col("^start$")), symbol=pl.lit(symbol)))

@@ -60,7 +60,9 @@ class Setting:
 
     def bounded(self, side: str) -> Expr:
         """The formula with each variable that has a range replaced by its `low` or its `high`."""
-        ends = {each.limits.target.variable: getattr(each.limits, side) for each in self.program.ranges}
+        ends = {
+            each.limits.target.variable: getattr(each.limits, side) for each in self.program.ranges
+        }
 
         def swap(node: Expr) -> Expr:
             end: Expr = ends.get(node.variable, node) if isinstance(node, Use) else node
@@ -87,7 +89,9 @@ class Recomputer:
         batches = list(self.data.batches(set(days) & set(self.days())))
         for batch in tracked(batches, "Recomputing", self.progress):
             seen = set()
-            versions = [variant.program] if variant.program else self.data.rulebook.versions(batch[0])
+            versions = (
+                [variant.program] if variant.program else self.data.rulebook.versions(batch[0])
+            )
             for program in versions:
                 kinds = {"": points}
                 if self.market is Market.REAL_TIME:
@@ -135,10 +139,18 @@ class Recomputer:
         if not frames:
             return no_base()
         rows = pl.concat(frames)
-        zones = [p for p in points if self.market is Market.REAL_TIME and self.data.catalog.points.is_zone(p)]
-        typed = rows.filter(pl.col("point").is_in(zones)).with_columns(pl.col("type").replace("", "LZ"))
+        zones = [
+            p
+            for p in points
+            if self.market is Market.REAL_TIME and self.data.catalog.points.is_zone(p)
+        ]
+        typed = rows.filter(pl.col("point").is_in(zones)).with_columns(
+            pl.col("type").replace("", "LZ")
+        )
         rows = pl.concat([typed, rows.with_columns(kind="type", type=pl.lit(""))], how="diagonal")
-        one_of_two = pl.first("point").is_in(zones) & (pl.first("type") == "") & (pl.n_unique("kind") < 2)
+        one_of_two = (
+            pl.first("point").is_in(zones) & (pl.first("type") == "") & (pl.n_unique("kind") < 2)
+        )
         gathered = rows.group_by("point", "type", "start").agg(
             pl.min("least"),
             pl.max("most"),
@@ -146,7 +158,9 @@ class Recomputer:
             high=pl.max("value"),
             partial=one_of_two | pl.col("least").has_nulls(),
         )
-        return as_base(gathered.join(self.longest_holds(), "start", "left"), tolerance.RECOMPUTED, "recomputed")
+        return as_base(
+            gathered.join(self.longest_holds(), "start", "left"), tolerance.RECOMPUTED, "recomputed"
+        )
 
     def longest_holds(self) -> pl.DataFrame:
         return self.data.seconds.group_by(start="interval").agg(pl.max("held"))
@@ -159,5 +173,7 @@ def _with_ranges(rows: pl.DataFrame, setting: Setting) -> pl.DataFrame:
     for column, side in (("least", "low"), ("most", "high")):
         ends = setting.values(setting.bounded(side)).select("point", "start", end="value")
         rows = rows.join(ends, ["point", "start"], "left")
-        rows = rows.with_columns(pl.when(doubtful).then("end").otherwise(column).alias(column)).drop("end")
+        rows = rows.with_columns(
+            pl.when(doubtful).then("end").otherwise(column).alias(column)
+        ).drop("end")
     return rows

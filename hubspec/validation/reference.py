@@ -38,6 +38,12 @@ def as_base(rows: pl.DataFrame, tolerance: float, evidence: str) -> pl.DataFrame
     )
 
 
+def _at(table: pl.DataFrame, starts: pl.Series, points: pl.Series) -> pl.DataFrame:
+    """A join would hash the whole table; most lookups need a sliver of it."""
+    table = table.filter(pl.col("start").is_in(starts.unique().implode()))
+    return table.filter(pl.col("point").is_in(points.unique().implode()))
+
+
 def no_base() -> pl.DataFrame:
     return pl.DataFrame(schema=BASE)
 
@@ -64,12 +70,18 @@ class Reference:
         found = [rows.clear().join(no_base(), KEY, "left").with_columns(averaged=False)]
         for (name,), own in rows.partition_by("market", as_dict=True).items():
             market = Market(str(name))
-            table, grain = self.table(market, own["point"].unique().to_list()), self.grain or market.grain
+            table, grain = (
+                self.table(market, own["point"].unique().to_list()),
+                self.grain or market.grain,
+            )
             start = pl.col("start")
             single = period_start(start, grain) == period_start(pl.col("end") - 1, grain)
-            own = own.with_columns(averaged=~single.fill_null(True), time=period_start(start, grain))
+            own = own.with_columns(
+                averaged=~single.fill_null(True), time=period_start(start, grain)
+            )
             short, long = own.filter(~pl.col("averaged")), own.filter("averaged")
-            found.append(short.join(table.rename({"start": "time"}), ["point", "type", "time"], "left"))
+            near = _at(table, short["time"], short["point"]).rename({"start": "time"})
+            found.append(short.join(near, ["point", "type", "time"], "left"))
             if long.height:
                 means = self._means(long, market, table, grain, weight)
                 found.append(long.join(means, _SPAN, "left"))
@@ -77,15 +89,26 @@ class Reference:
         return pl.concat(each.select(columns) for each in found).sort("@order").drop("@order")
 
     def _means(
-        self, rows: pl.DataFrame, market: Market, table: pl.DataFrame, grain: Grain, weight: pl.Expr | None
+        self,
+        rows: pl.DataFrame,
+        market: Market,
+        table: pl.DataFrame,
+        grain: Grain,
+        weight: pl.Expr | None,
     ) -> pl.DataFrame:
         # Nothing outside the table's span can have a mean, so it is not divided up.
         inside = pl.col("end") > (table["start"].min() or 0)
         inside &= pl.col("start") <= (table["start"].max() or 0)
         spans = rows.select(*_SPAN, "market").filter(inside).unique()
         parts = self.spans.divided(spans, SETTLEMENT_INTERVAL if grain is Grain.INTERVAL else HOUR)
-        parts = parts.with_columns(at=period_start(pl.col("time"), grain), weight=1.0 if weight is None else weight)
-        parts = parts.join(table.rename({"start": "at"}), ["point", "type", "at"], "left")
+        parts = parts.with_columns(
+            at=period_start(pl.col("time"), grain), weight=1.0 if weight is None else weight
+        )
+        parts = parts.join(
+            _at(table, parts["at"], spans["point"]).rename({"start": "at"}),
+            ["point", "type", "at"],
+            "left",
+        )
         gaps = parts.filter(pl.col("low").is_null(), (pl.col("low").count() > 0).over(_SPAN))
         if gaps.height and (early := gaps.filter(self.spans.before_its_hub(gaps, "time"))).height:
             parts = parts.join(early, [*_SPAN, "time"], "anti")

@@ -8,7 +8,7 @@ import polars as pl
 from hubspec.clock.columns import days_of, local
 from hubspec.clock.periods import day_end, day_start
 from hubspec.computation.job import point_named
-from hubspec.computation.targets import every_version
+from hubspec.computation.targets import versions_for
 from hubspec.errors import HubspecError, counted, listed
 from hubspec.market.catalog import Catalog
 from hubspec.market.layout import Layout, Market
@@ -52,29 +52,43 @@ def understand(
     rulebook: Rulebook, published: Sequence[Data], against: Sequence[Data], options: Options
 ) -> Understood:
     if options.first and options.last and options.first > options.last:
-        raise HubspecError(f"--from {options.first} is after --to {options.last}", remedy="swap them")
+        raise HubspecError(
+            f"--from {options.first} is after --to {options.last}", remedy="swap them"
+        )
     points = Points(rulebook.program())
-    options = replace(options, points=tuple(point_named(p, points, rulebook) for p in options.points))
+    options = replace(
+        options, points=tuple(point_named(p, points, rulebook) for p in options.points)
+    )
     publication = open_publication(published, points, options)
-    catalog = Catalog(against, points, lambda: every_version(rulebook), publication.files, options.progress)
-    names = {name for r in publication.readers for name in r.cells(r.bundle.layout)["name"].unique()}
+    catalog = Catalog(against, points, versions_for(rulebook), publication.files, options.progress)
+    names = {
+        name for r in publication.readers for name in r.cells(r.bundle.layout)["name"].unique()
+    }
     named = {points.named(name).point for name in names}
     evidence = Evidence(catalog, rulebook, options, publication.window(options), named)
     first = publication.readers[0].bundle.layout
-    volumes = None if options.volume is None else Volumes(options.volume, points, evidence.spans, first)
+    volumes = (
+        None if options.volume is None else Volumes(options.volume, points, evidence.spans, first)
+    )
     is_own_price = options.symbol in ("", *(market.symbol() for market in Market))
     contract = None if is_own_price else Contract(options.symbol, evidence, volumes)
     reference = contract.reference if contract else evidence.reference
-    markets = [m for m in (Market.DAY_AHEAD, Market.REAL_TIME) if options.symbol in ("", m.symbol())]
+    markets = [
+        m for m in (Market.DAY_AHEAD, Market.REAL_TIME) if options.symbol in ("", m.symbol())
+    ]
     markets = (contract.markets[:1] or [Market.REAL_TIME]) if contract else markets
     readings = [interpret(reader, evidence, reference, markets) for reader in publication.readers]
     layouts = tuple(reading.layout for reading in readings)
     if options.volume is not None and not contract and layouts[0] != first:
         volumes = Volumes(options.volume, points, evidence.spans, layouts[0])
-    cells = pl.concat(r.read(layout) for r, layout in zip(publication.readers, layouts, strict=True))
+    cells = pl.concat(
+        r.read(layout) for r, layout in zip(publication.readers, layouts, strict=True)
+    )
     assumptions = [*publication.assumptions, *(a for each in readings for a in each.assumptions)]
     for step in cells.filter(pl.col("step") > 0.01)["step"].unique().sort():
-        assumptions.append(f"A whole column is rounded to ${step:.2f}, so its tolerance is ${step / 2:.2f}.")
+        assumptions.append(
+            f"A whole column is rounded to ${step:.2f}, so its tolerance is ${step / 2:.2f}."
+        )
     unique = tuple(dict.fromkeys(assumptions))
     return Understood(cells, layouts, unique, publication, evidence, reference, contract, volumes)
 
@@ -92,13 +106,21 @@ def validate(
     everything = _of_market(read.cells, options)
     cells = _owed_part(everything, options)
     rows = judging.judged(cells.filter(_IS_PRICE).with_row_index("id"), reference, evidence)
-    owed = owed_spans(cells.filter(~pl.col("impossible")), everything, options, list(options.points))
+    owed = owed_spans(
+        cells.filter(~pl.col("impossible")), everything, options, list(options.points)
+    )
     gaps = find_gaps(rows, owed, evidence.spans)
     departed = departures(rows, evidence)
     rows, causes = explain_mismatches(Case(rows, evidence, reference, departed))
-    wrong, editions = findings.cited(rows.filter(status=MISMATCHED), evidence, read.contract.symbol if read.contract else "")
+    wrong, editions = findings.cited(
+        rows.filter(status=MISMATCHED), evidence, read.contract.symbol if read.contract else ""
+    )
     dollars = read.volumes.dollars(wrong) if read.volumes else None
-    wrong = wrong.with_columns(dollars=pl.lit(None, pl.Float64)) if dollars is None else wrong.join(dollars, "id", "left")
+    wrong = (
+        wrong.with_columns(dollars=pl.lit(None, pl.Float64))
+        if dollars is None
+        else wrong.join(dollars, "id", "left")
+    )
     statuses = dict(rows["status"].value_counts().rows())
     counts = Counts(
         rows.height,
@@ -109,7 +131,11 @@ def validate(
     # Taken before the notes, which may read more of the evidence only to describe it.
     used, unused = tuple(evidence.catalog.used.values()), evidence.catalog.unused()
     blanks = cells.filter(~_IS_PRICE)
-    blanks = blanks.filter(~evidence.spans.before_its_hub(blanks, "start")) if counts.missing else blanks.clear()
+    blanks = (
+        blanks.filter(~evidence.spans.before_its_hub(blanks, "start"))
+        if counts.missing
+        else blanks.clear()
+    )
     remarks = [
         *_on_reading(read, read.cells.filter(_IS_PRICE).height - rows.height, wrong),
         *notes.notes_on(rows, blanks, evidence),
@@ -124,7 +150,19 @@ def validate(
         assumptions=_assumptions(read, rows),
         notes=tuple(dict.fromkeys(remarks)),
         departures=tuple(notes.described(departed)),
-        prices=rows.select("point", in_local_time, "market", "type", "block", "price", "expected", "status", "evidence", "file", "row"),
+        prices=rows.select(
+            "point",
+            in_local_time,
+            "market",
+            "type",
+            "block",
+            "price",
+            "expected",
+            "status",
+            "evidence",
+            "file",
+            "row",
+        ),
         findings=findings.findings_table(wrong, evidence),
         gaps=gaps.with_columns(in_local_time),
         months=monthly_averages(rows, owed, reference).with_columns(local(pl.col("start"))),
@@ -168,12 +206,16 @@ def _verdict(counts: Counts, options: Options, unread: bool) -> Verdict:
 def _on_reading(read: Understood, outside: int, wrong: pl.DataFrame) -> list[str]:
     remarks = [f"{name} was not checked: {why}." for name, why in read.publication.unread.items()]
     if outside:
-        remarks.append(f"Left out {counted(outside, 'price')} outside the days, points or market asked for.")
+        remarks.append(
+            f"Left out {counted(outside, 'price')} outside the days, points or market asked for."
+        )
     readers = zip(read.publication.readers, read.layouts, strict=True)
     if summaries := sum(reader.dated(layout).summaries for reader, layout in readers):
         remarks.append(f"Left out {counted(summaries, 'row')} of totals or averages with no time.")
     if read.volumes and (unpriced := wrong["dollars"].null_count()):
-        remarks.append(f"The dollars leave out {counted(unpriced, 'price')} with no volume or no expected price.")
+        remarks.append(
+            f"The dollars leave out {counted(unpriced, 'price')} with no volume or no expected price."
+        )
     return remarks
 
 
@@ -184,12 +226,18 @@ def _assumptions(read: Understood, rows: pl.DataFrame) -> tuple[str, ...]:
     for recomputer in filter(None, evidence.recomputers.values()):
         found += [*recomputer.assumptions, *recomputer.data.assumptions]
     if rows.filter(pl.col("low") != pl.col("high"), ~pl.col("disputed"), evidence="posted").height:
-        found.append("Where a zone's type is not given, its price may be either ERCOT's LZ or its LZEW.")
-    recomputed = days_of(rows.filter(pl.col("evidence").is_in(["recomputed", "consistent"]))["start"])
+        found.append(
+            "Where a zone's type is not given, its price may be either ERCOT's LZ or its LZEW."
+        )
+    recomputed = days_of(
+        rows.filter(pl.col("evidence").is_in(["recomputed", "consistent"]))["start"]
+    )
     eras = evidence.rulebook.eras(recomputed)
     if uncertain := {each.id: None for era in eras for each in evidence.rulebook.uncertain(era[0])}:
         if rows.filter(pl.col("low") != pl.col("high"), evidence="recomputed").height:
-            found.append(f"No source dates {listed(uncertain)}, so a price may follow the rules with or without.")
+            found.append(
+                f"No source dates {listed(uncertain)}, so a price may follow the rules with or without."
+            )
     if as_of := evidence.options.prices_as_of:
         dated = any(each.corrections.height for each in evidence.postings_read.values())
         found.append(
@@ -204,4 +252,8 @@ def _assumptions(read: Understood, rows: pl.DataFrame) -> tuple[str, ...]:
 def _volume_text(volumes: Volumes | None) -> str:
     if volumes is None:
         return ""
-    return listed(file.name for file in volumes.files) if volumes.flat is None else f"{volumes.flat:g} MW"
+    return (
+        listed(file.name for file in volumes.files)
+        if volumes.flat is None
+        else f"{volumes.flat:g} MW"
+    )

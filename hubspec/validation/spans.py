@@ -45,7 +45,9 @@ class Spans:
     def before_its_hub(self, rows: pl.DataFrame, time: str) -> pl.Series:
         """Whether each row is for a hub that the rules did not yet price in that market."""
         today = self._rulebook.program()
-        hubs = [p for p in rows["point"].unique() if p in today.hub_at and today.point_domain(p) == HUB]
+        hubs = [
+            p for p in rows["point"].unique() if p in today.hub_at and today.point_domain(p) == HUB
+        ]
         absent = pl.lit(False)
         for era in self._rulebook.eras(days_of(rows[time])) if hubs else ():
             absent |= self._unpriced(era, hubs, time)
@@ -57,5 +59,7 @@ class Spans:
         for market in Market:
             if lacking := [hub for hub in hubs if not program.at_point(market.symbol(), hub)]:
                 in_era = operating_day(pl.col(time)).is_between(era[0], era[-1])
-                absent |= in_era & pl.col("point").is_in(lacking) & (pl.col("market") == market.value)
+                absent |= (
+                    in_era & pl.col("point").is_in(lacking) & (pl.col("market") == market.value)
+                )
         return absent

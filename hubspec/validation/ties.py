@@ -61,16 +61,27 @@ def check_ties(
 
 
 def _under(
-    program: Program, rows: pl.DataFrame, given: pl.DataFrame, market: Market, intervals: pl.Series, engine: Engine
+    program: Program,
+    rows: pl.DataFrame,
+    given: pl.DataFrame,
+    market: Market,
+    intervals: pl.Series,
+    engine: Engine,
 ) -> pl.DataFrame:
-    hubs = given.filter(pl.col("point").is_in(list(program.hub_at))).unique(["point", "start", "price"])
+    hubs = given.filter(pl.col("point").is_in(list(program.hub_at))).unique(
+        ["point", "start", "price"]
+    )
     table = price_table(hubs.unique(["point", "start"], keep="none"), "price", market.grain)
     results = [pl.DataFrame(schema=TIED)]
     for (weighted,), own in rows.group_by(pl.col("type") == "LZEW"):
         symbol = market.symbol("LZEW" if weighted else "")
         targets = targets_at(program, symbol, own["point"].unique())
         members = (listed_members(*each) for each in members_of(targets).items())
-        world = World(intervals, {(market.symbol(), (HUB,)): table}, {k: v for m in members for k, v in m.items()})
+        world = World(
+            intervals,
+            {(market.symbol(), (HUB,)): table},
+            {k: v for m in members for k, v in m.items()},
+        )
         evaluator = Evaluator(world, engine)
         for target in targets:
             prices = own.filter(pl.col("point").is_in(target.points))

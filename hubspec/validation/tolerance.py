@@ -24,11 +24,16 @@ def allowed(tolerance: pl.Expr) -> pl.Expr:
     return pl.when(tolerance > POSTED).then(tolerance + coarseness()).otherwise(widened)
 
 
+def clipped(value: pl.Expr, low: pl.Expr, high: pl.Expr) -> pl.Expr:
+    """Null without both bounds. Polars would take a null bound for no bound, and so agree."""
+    return pl.when(low.is_not_null() & high.is_not_null()).then(value.clip(low, high))
+
+
 def nearest() -> pl.Expr:
     """The expected price: one of `low` and `high`, or for an average anything between them."""
     price, low, high = pl.col("price"), pl.col("low"), pl.col("high")
     either = pl.when((price - low).abs() <= (price - high).abs()).then(low).otherwise(high)
-    return pl.when("averaged").then(price.clip(low, high)).otherwise(either)
+    return pl.when("averaged").then(clipped(price, low, high)).otherwise(either)
 
 
 def agrees() -> pl.Expr:

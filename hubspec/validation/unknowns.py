@@ -11,7 +11,13 @@ from hubspec.rulebook.program import Unknown
 from hubspec.validation import tolerance
 from hubspec.validation.recompute import Recomputer, Setting
 
-FITTED = {"id": pl.UInt32, "fits": pl.Boolean, "expected": pl.Float64, "fitted": pl.Float64, "held": pl.Int64}
+FITTED = {
+    "id": pl.UInt32,
+    "fits": pl.Boolean,
+    "expected": pl.Float64,
+    "fitted": pl.Float64,
+    "held": pl.Int64,
+}
 _SLACK = 0.5 * 10**-tolerance.PLACES
 
 
@@ -30,7 +36,9 @@ def fit_unknown(rows: pl.DataFrame, recomputer: Recomputer) -> pl.DataFrame:
     """
     is_zone = recomputer.data.catalog.points.is_zone
     # An untyped zone price may be energy-weighted, which the LMPs cannot give.
-    either = pl.col("point").is_in([p for p in rows["point"].unique() if is_zone(p)]) & (pl.col("type") == "")
+    either = pl.col("point").is_in([p for p in rows["point"].unique() if is_zone(p)]) & (
+        pl.col("type") == ""
+    )
     rows = rows.filter(~either).select("id", "point", "type", "start", "price", "step")
     versions: dict[int, tuple[Unknown, list[_Prices]]] = {}
     for setting in recomputer.settings(rows["point"].unique().to_list(), days_of(rows["start"])):
@@ -47,11 +55,15 @@ def fit_unknown(rows: pl.DataFrame, recomputer: Recomputer) -> pl.DataFrame:
     return best.join(recomputer.longest_holds(), "start", "left").select(*FITTED)
 
 
-def _ranges(rows: pl.DataFrame, setting: Setting, unknown: Unknown, recomputer: Recomputer) -> _Prices:
+def _ranges(
+    rows: pl.DataFrame, setting: Setting, unknown: Unknown, recomputer: Recomputer
+) -> _Prices:
     variable, least = setting.target.variable, float(unknown.least)
 
     def tried(formula: Expr) -> _Prices:
-        partial = partly_evaluated(setting.evaluator, formula, unknown.quantity, variable.indices, variable.grain)
+        partial = partly_evaluated(
+            setting.evaluator, formula, unknown.quantity, variable.indices, variable.grain
+        )
         joined = rows.join(setting.labelled(partial.rows), ["point", "start"])
         return _Prices(joined.filter(partial.curve(pl.lit(least)).is_not_null()), partial.curve)
 
@@ -72,7 +84,10 @@ def _fitted(groups: list[_Prices], least: float) -> pl.DataFrame:
     ranges = pl.concat(each.rows.select("start", "point", "since", "until") for each in groups)
     possible = ranges.drop_nulls("until").unique()
     events = pl.concat(
-        [possible.select("start", at="since", step=1), possible.select("start", at="until", step=-1)]
+        [
+            possible.select("start", at="since", step=1),
+            possible.select("start", at="until", step=-1),
+        ]
     ).sort("start", "at", "step", descending=[False, False, True])
     # Sweep upwards to the first stretch that the most ranges share.
     deepest = pl.col("step").cum_sum().arg_max()

@@ -46,10 +46,14 @@ class Volumes:
 
     def dollars(self, wrong: pl.DataFrame) -> pl.DataFrame:
         """Columns id and dollars: above zero where the publication is too high for that volume."""
-        priced = wrong.drop_nulls("expected").select("id", "point", "block", "start", "end", "price", "expected")
+        priced = wrong.drop_nulls("expected").select(
+            "id", "point", "block", "start", "end", "price", "expected"
+        )
         parts = self.megawatts(self._spans.divided(priced, SETTLEMENT_INTERVAL))
         amount = (pl.col("price") - pl.col("expected")) * pl.col("mw") * _HOURS
-        return parts.group_by("id").agg(dollars=pl.when(~pl.col("mw").has_nulls()).then(amount.sum()))
+        return parts.group_by("id").agg(
+            dollars=pl.when(~pl.col("mw").has_nulls()).then(amount.sum())
+        )
 
     def _read(self, volume: Data, points: Points, like: Layout) -> pl.DataFrame:
         sheets = []
@@ -62,13 +66,20 @@ class Volumes:
         for bundle in bundled(sheets):
             stated = bundle.layout
             # What it leaves open is most likely as in the prices that it goes with.
-            inherits = "timestamp" in stated.columns and "timestamp" in like.columns and not like.echoes
+            inherits = (
+                "timestamp" in stated.columns and "timestamp" in like.columns and not like.echoes
+            )
             layout = replace(
                 stated,
                 timezone=stated.timezone or (like.timezone if inherits else "CPT"),
                 label=stated.label or (like.label if inherits else "beginning"),
             )
-            rows = PriceReader(bundle, points).read(layout).filter(~pl.col("impossible")).drop_nulls("price")
+            rows = (
+                PriceReader(bundle, points)
+                .read(layout)
+                .filter(~pl.col("impossible"))
+                .drop_nulls("price")
+            )
             in_energy = any("mwh" in words(value.column[0]).split() for value in layout.values)
             self.assumptions.append(
                 f"Volumes are read as {'MWh' if in_energy else 'MW'}, in {layout.timezone or 'CPT'}, "
@@ -79,10 +90,16 @@ class Volumes:
             frames.append(parts.select("point", "time", "file", "row", mw=mw))
         table = pl.concat(frames) if frames else pl.DataFrame()
         if table.is_empty():
-            raise HubspecError("it holds no volumes", place=str(getattr(volume, "name", volume)), remedy="check the file")
+            raise HubspecError(
+                "it holds no volumes",
+                place=str(getattr(volume, "name", volume)),
+                remedy="check the file",
+            )
         if (twice := table.filter(pl.struct("point", "time").is_duplicated())).height:
             place = f"{twice['file'][-1]}, row {twice['row'][-1]}"
-            raise HubspecError("an interval has two volumes", place=place, remedy="add them up in one row")
+            raise HubspecError(
+                "an interval has two volumes", place=place, remedy="add them up in one row"
+            )
         return table.select("point", "time", "mw")
 
 
@@ -94,9 +111,12 @@ def _layout(sheet: Sheet, points: Points) -> Layout:
     at_points = [
         Value((name,), point=found.point)
         for name in numeric
-        if "point" not in layout.columns and (found := points.known(re.sub(_VOLUME, "", words(name))))
+        if "point" not in layout.columns
+        and (found := points.known(re.sub(_VOLUME, "", words(name))))
     ]
-    named = [name for name in numeric if re.search(_VOLUME, words(name)) and "$" not in name] or numeric
+    named = [
+        name for name in numeric if re.search(_VOLUME, words(name)) and "$" not in name
+    ] or numeric
     if not at_points and len(named) != 1:
         remedy = "give it one column called MW or MWh, or one for each point"
         raise sheet.file.fault("it is not clear which column holds the volumes", remedy)

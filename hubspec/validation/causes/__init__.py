@@ -45,6 +45,7 @@ CAUSES: dict[str, Callable[[Case], Iterable[Hypothesis]]] = {
     "other-revision": other_revision.hypotheses,
 }
 _CERTAIN, _LONG_RUN, _ROUNDS = 10**9, 8, 4
+_CLAIM = {"id": pl.UInt32, "support": pl.Int64, "claimed": pl.String, "because": pl.String}
 _OPEN = (pl.col("status") == MISMATCHED) & pl.col("cause").is_null()
 _DAY = ((pl.col("start") - 5 * 3600) // 86400).alias("day")  # near enough to the Operating Day
 
@@ -66,7 +67,9 @@ def explain_mismatches(case: Case) -> tuple[pl.DataFrame, tuple[Cause, ...]]:
     causes = []
     for (code,), own in rows.filter(status=MISMATCHED).group_by("cause"):
         reasons = own["why"].value_counts().sort("count", "why", descending=[True, False])["why"]
-        message = unexplained.described(own, case) if code == "unexplained" else " ".join(reasons[:3])
+        message = (
+            unexplained.described(own, case) if code == "unexplained" else " ".join(reasons[:3])
+        )
         causes.append(Cause(str(code), own.height, message))
     return rows, tuple(sorted(causes, key=lambda cause: (-cause.prices, cause.code)))
 
@@ -81,22 +84,28 @@ def _undated(rows: pl.DataFrame, case: Case) -> pl.DataFrame:
 
 def _one_round(case: Case) -> pl.DataFrame:
     rows = case.rows.filter(is_tried()).with_columns(_DAY, open=_OPEN)
-    context = rows.filter(pl.col("open").any().over(*SERIES, "day")).sort(*SERIES, "start")
-    claims, settled = [], 0
+    days = rows.filter("open").select(*SERIES, "day").unique()
+    context = rows.join(days, [*SERIES, "day"], "semi").sort(*SERIES, "start")
+    sample, wrong = case.wrong, int(context["open"].sum())
+    best = pl.DataFrame(schema=_CLAIM)
     for code, hypotheses in CAUSES.items():
         for hypothesis in hypotheses(case):
-            if hypothesis.least and not hypothesis.gives(case.wrong).any():
-                continue
+            if hypothesis.least:
+                hits = sample.filter(hypothesis.gives(sample)).join(best, "id", "left")
+                # It is not worth trying on every row if it could outdo no claim that stands.
+                reach = hits.height * (1 if sample.height == wrong else 2 * wrong / sample.height)
+                if not (hits["support"].fill_null(0) < reach).any():
+                    continue
             claim = _supported(context, hypothesis)
-            claims.append(claim.with_columns(claimed=pl.lit(code), because=pl.lit(hypothesis.message)))
-            settled += 0 if hypothesis.least else claim.height
-        if settled >= context["open"].sum() and pl.concat(claims)["id"].n_unique() == context["open"].sum():
+            claim = claim.with_columns(claimed=pl.lit(code), because=pl.lit(hypothesis.message))
+            ranked = pl.concat([best, claim]).sort("support", descending=True, maintain_order=True)
+            best = ranked.unique("id", keep="first")
+        if (best["support"] == _CERTAIN).sum() == wrong:
             break
-    if not claims:
-        return case.rows
-    best = pl.concat(claims).sort("support", descending=True, maintain_order=True).unique("id", keep="first")
     rows = case.rows.join(best, "id", "left", maintain_order="left")
-    rows = rows.with_columns(cause=pl.coalesce("cause", "claimed"), why=pl.coalesce("why", "because"))
+    rows = rows.with_columns(
+        cause=pl.coalesce("cause", "claimed"), why=pl.coalesce("why", "because")
+    )
     return rows.drop("claimed", "because", "support")
 
 
@@ -112,9 +121,15 @@ def _supported(context: pl.DataFrame, hypothesis: Hypothesis) -> pl.DataFrame:
         wrong_at_once=pl.col("open").sum().over("start"),
     ).filter(given)
     count = pl.len() if hypothesis.repeats else pl.col("price").n_unique()
-    rows = rows.with_columns(along=count.over(*SERIES, "run"), across=count.over("start"))
+    rows = rows.with_columns(
+        along=count.over(*SERIES, "run"), across=pl.col("price").n_unique().over("start")
+    )
     along, across = pl.col("along"), pl.col("across")
     # Among many wrong prices, a few fit any story by chance. So it must tell most of theirs.
-    in_a_row = (along >= hypothesis.least) & ((along >= _LONG_RUN) | (2 * along > pl.col("wrong_that_day")))
-    at_once = (across >= max(3, hypothesis.least)) & (2 * across > pl.col("wrong_at_once"))
-    return rows.filter(in_a_row | at_once).select("id", support=pl.max_horizontal(along, across).cast(pl.Int64))
+    tells_most = (along >= _LONG_RUN) | (
+        2 * pl.len().over(*SERIES, "run") > pl.col("wrong_that_day")
+    )
+    enough = (along >= hypothesis.least) | ((across >= 3) & (2 * across > pl.col("wrong_at_once")))
+    return rows.filter((tells_most & enough) | (hypothesis.least == 1)).select(
+        "id", support=pl.max_horizontal(along, across).cast(pl.Int64)
+    )

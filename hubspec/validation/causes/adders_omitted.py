@@ -20,7 +20,9 @@ def without_adders(formula: Expr, program: Program) -> Expr:
 
 
 WITHOUT_ADDERS = Variant(without_adders)
-_ADDERS_ALONE = Variant(lambda formula, program: program.unknowns[0].quantity if program.unknowns else Number("0"))
+_ADDERS_ALONE = Variant(
+    lambda formula, program: program.unknowns[0].quantity if program.unknowns else Number("0")
+)
 
 
 def hypotheses(case: Case) -> Iterator[Hypothesis]:

@@ -15,7 +15,7 @@ from hubspec.validation.judging import MISMATCHED, is_tried
 from hubspec.validation.reference import Reference
 
 Relabel = dict[str, pl.Expr]
-_SAMPLE = 1500
+_SAMPLE = 600
 _COLUMNS = ["market", "point", "type", "block", "start", "end", "price", "step"]
 
 
@@ -23,8 +23,8 @@ _COLUMNS = ["market", "point", "type", "block", "start", "end", "price", "step"]
 class Hypothesis:
     """`gives` says for each row whether the fault would give its price; null if it cannot say.
 
-    It is claimed only where it gives at least `least` wrong prices in a row, or at one time. Zero
-    marks one that chance could hardly satisfy, and that outranks any other.
+    It is claimed only where it gives at least `least` wrong prices in a row, or at one time. One
+    marks a fault that chance could hardly mimic; zero, one that also outranks any other.
     """
 
     message: str
@@ -63,13 +63,17 @@ class Case:
         is_own_price = self.reference is self.evidence.reference
         return is_own_price and any(self.evidence.recomputer(market) for market in self.markets)
 
-    def relabelled(self, proposals: Sequence[tuple[str, Relabel]], least: int = 3) -> Iterator[Hypothesis]:
+    def relabelled(
+        self, proposals: Sequence[tuple[str, Relabel]], least: int = 3
+    ) -> Iterator[Hypothesis]:
         """Hypotheses that a price is right for another time, point or market. All are tried on the
         sample in one go, and those that explain nothing are dropped."""
         if not proposals:
             return
         sample = self.wrong.select(_COLUMNS)
-        tried = pl.concat(sample.with_columns(**change, proposal=n) for n, (_, change) in enumerate(proposals))
+        tried = pl.concat(
+            sample.with_columns(**change, proposal=n) for n, (_, change) in enumerate(proposals)
+        )
         hits = tried.filter(gives(self.reference)(tried))["proposal"].value_counts()
         for number in hits.filter(pl.col("count") >= min(least, 2))["proposal"].sort():
             message, change = proposals[number]
@@ -103,7 +107,9 @@ def mean_of(
     """Whether each price is midway between the reference's under two sets of labels."""
 
     def test(rows: pl.DataFrame) -> pl.Series:
-        a, b = (reference.expected(rows.select(_COLUMNS).with_columns(**c)) for c in (first, second))
+        a, b = (
+            reference.expected(rows.select(_COLUMNS).with_columns(**c)) for c in (first, second)
+        )
         middle = (a["low"] + a["high"] + b["low"] + b["high"]) / 4
         return holding(close_to(pl.lit(middle), pl.lit(a["tolerance"])))(rows)
 

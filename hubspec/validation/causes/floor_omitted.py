@@ -38,7 +38,9 @@ def hypotheses(case: Case) -> Iterator[Hypothesis]:
         if case.has_inputs:
             variant = Variant(lambda formula, _: throughout(formula, _unfloored))
             exact = gives(evidence.variant(variant, case.days))
-            yield Hypothesis(message, lambda rows, a=exact, b=test: a(rows).fill_null(b(rows)), least=0)  # type: ignore[misc]
+            yield Hypothesis(
+                message, lambda rows, a=exact, b=test: a(rows).fill_null(b(rows)), least=0
+            )  # type: ignore[misc]
         else:
             yield Hypothesis(message, test, least=0)
 
@@ -51,6 +53,10 @@ def _means_of_unfloored(case: Case, below: pl.Expr) -> list[int]:
         starts = rows.filter(below, close_to(pl.col("expected")).not_())["start"]
         if starts.len():
             rows = rows.filter(pl.col("start").is_in(starts.implode())).drop("file", "row")
-            tied = check_ties(rows, rows, market, case.evidence.rulebook, case.evidence.options.engine)
-            ids += tied.filter("pinned", ~pl.col("broken"), pl.col("tie").str.starts_with("the formula"))["id"].to_list()
+            tied = check_ties(
+                rows, rows, market, case.evidence.rulebook, case.evidence.options.engine
+            )
+            ids += tied.filter(
+                "pinned", ~pl.col("broken"), pl.col("tie").str.starts_with("the formula")
+            )["id"].to_list()
     return ids

@@ -16,16 +16,22 @@ def hypotheses(case: Case) -> Iterator[Hypothesis]:
     points = case.wrong["point"].unique()
 
     def meaning(program: Program) -> frozenset[str]:
-        targets = (t for market in case.markets for t in targets_at(program, market.symbol(), points))
+        targets = (
+            t for market in case.markets for t in targets_at(program, market.symbol(), points)
+        )
         return frozenset(target.variable.fingerprint for target in targets)
 
     own = evidence.rulebook.program(case.days[0])
     seen = {meaning(own)}
-    nearest_first = sorted(every_version(evidence.rulebook), key=lambda p: len(set(p.revisions) ^ set(own.revisions)))
+    nearest_first = sorted(
+        every_version(evidence.rulebook), key=lambda p: len(set(p.revisions) ^ set(own.revisions))
+    )
     for program in nearest_first:
         if meaning(program) not in seen:
             seen.add(meaning(program))
             early = [f"with {name}" for name in program.revisions if name not in own.revisions]
             late = [f"without {name}" for name in own.revisions if name not in program.revisions]
             reference = evidence.variant(Variant(program=program), case.days)
-            yield Hypothesis(f"Prices follow the rules {listed([*early, *late])}.", gives(reference))
+            yield Hypothesis(
+                f"Prices follow the rules {listed([*early, *late])}.", gives(reference)
+            )

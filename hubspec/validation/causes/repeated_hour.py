@@ -27,7 +27,9 @@ def hypotheses(case: Case) -> Iterator[Hypothesis]:
         ("One pass of the repeated hour has the other's price.", gives(case.reference, other)),
         (merged, mean_of(case.reference, {}, other)),
     ):
-        yield Hypothesis(message, lambda rows, test=test: test(rows) & holding(inside)(rows), least=0)  # type: ignore[misc]
+        yield Hypothesis(
+            message, lambda rows, test=test: test(rows) & holding(inside)(rows), least=0
+        )  # type: ignore[misc]
 
     first, second = pass_of("time")
     for message, weight in (

@@ -25,7 +25,10 @@ def hypotheses(case: Case) -> Iterator[Hypothesis]:
     steps |= {SETTLEMENT_INTERVAL: "one interval"} if (lengths < HOUR).any() else {}
     yield from case.relabelled(
         [
-            (f"Each day is rotated: a price is ERCOT's for {amount} {way}, wrapping round within the day.", _rotated(sign * seconds))
+            (
+                f"Each day is rotated: a price is ERCOT's for {amount} {way}, wrapping round within the day.",
+                _rotated(sign * seconds),
+            )
             for seconds, amount in steps.items()
             for sign, way in ((1, "later"), (-1, "earlier"))
         ]

@@ -28,5 +28,5 @@ def hypotheses(case: Case) -> Iterator[Hypothesis]:
         exact = ~beyond(error, room) & (price != 0) & (pl.col("expected").abs() > 1)
         rounded = ~beyond(error, pl.max_horizontal(room, POSTED))
         if case.wrong.select(rounded.any()).item():
-            yield Hypothesis(f"Prices are {what}.", holding(exact), least=0)
+            yield Hypothesis(f"Prices are {what}.", holding(exact), least=1)
             yield Hypothesis(f"Prices are {what}.", holding(rounded))

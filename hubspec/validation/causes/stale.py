@@ -21,5 +21,7 @@ def hypotheses(case: Case) -> Iterator[Hypothesis]:
 
         return test
 
-    yield Hypothesis("A price is stuck at its previous value.", repeats(pl.col("end")), least=2, repeats=True)
+    yield Hypothesis(
+        "A price is stuck at its previous value.", repeats(pl.col("end")), least=2, repeats=True
+    )
     yield Hypothesis("Prices repeat the day before's.", repeats(pl.col("start") + DAY))

@@ -11,7 +11,9 @@ from hubspec.validation.departures import by_the_rules
 from hubspec.validation.judging import CONSISTENT, MATCHED, is_base, is_tried
 from hubspec.validation.reference import Reference
 
-BY_A_CORRECTION = "These are ERCOT's first prices, which it later corrected: a true-up, not an error."
+BY_A_CORRECTION = (
+    "These are ERCOT's first prices, which it later corrected: a true-up, not an error."
+)
 BY_THE_LMPS = (
     "These prices fit ERCOT's LMPs for each SCED run, and its later posting does not. That is how "
     "a price correction looks: a true-up, not an error."
@@ -29,7 +31,9 @@ def hypotheses(case: Case) -> Iterator[Hypothesis]:
             corrections = corrections.filter(issued <= evidence.options.prices_as_of)
         if corrections.height:
             yield _listed(case, market, corrections)
-            first = Reference(lambda m, points: evidence.posted(m, points, date.min), evidence.spans)
+            first = Reference(
+                lambda m, points: evidence.posted(m, points, date.min), evidence.spans
+            )
             yield Hypothesis(BY_A_CORRECTION, gives(first), least=0)
         if evidence.recomputer(market):
             yield _fitting_the_lmps(case, market)

@@ -22,10 +22,18 @@ def _moved(seconds: int | pl.Expr) -> Relabel:
 def hypotheses(case: Case) -> Iterator[Hypothesis]:
     lengths = case.wrong["end"] - case.wrong["start"]
     shifts = [HOUR * n for n in (_HOURS if (lengths <= HOUR).any() else _HOURS[-1:])]
-    shifts += [SETTLEMENT_INTERVAL * n for n in _QUARTERS if "rt" in case.markets and (lengths <= HOUR).any()]
+    shifts += [
+        SETTLEMENT_INTERVAL * n
+        for n in _QUARTERS
+        if "rt" in case.markets and (lengths <= HOUR).any()
+    ]
     proposals = []
     for seconds in shifts:
-        amount = counted(seconds // HOUR, "hour") if seconds % HOUR == 0 else counted(seconds // 60, "minute")
+        amount = (
+            counted(seconds // HOUR, "hour")
+            if seconds % HOUR == 0
+            else counted(seconds // 60, "minute")
+        )
         for sign, way in ((1, "later"), (-1, "earlier")):
             proposals.append((f"Each price is ERCOT's for {amount} {way}.", _moved(sign * seconds)))
     offset = wall_clock(pl.col("start")) - pl.col("start")

@@ -13,7 +13,9 @@ def described(wrong: pl.DataFrame, case: Case) -> str:
     days = days_of(wrong["start"])
     worst = (wrong["price"] - wrong["expected"]).abs().max()
     size = f", by up to ${worst:,.2f}" if isinstance(worst, float) else ""
-    sentences = [f"No known fault gives these prices. They differ on {counted(len(days), 'day')}{size}."]
+    sentences = [
+        f"No known fault gives these prices. They differ on {counted(len(days), 'day')}{size}."
+    ]
     sentences += wrong["note"].drop_nulls().unique(maintain_order=True).head(2).to_list()
     status = pl.col("status")
     decided = case.rows.filter(status.is_in([MATCHED, MISMATCHED]), pl.col("evidence") == "posted")

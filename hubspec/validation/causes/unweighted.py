@@ -34,7 +34,11 @@ def hypotheses(case: Case) -> Iterator[Hypothesis]:
 def _hypothesis(case: Case, evenly: Callable[[World], World]) -> Hypothesis:
     whole, plain, weighted = (
         case.evidence.variant(variant, case.days)
-        for variant in (Variant(world=evenly), replace(WITHOUT_ADDERS, world=evenly), WITHOUT_ADDERS)
+        for variant in (
+            Variant(world=evenly),
+            replace(WITHOUT_ADDERS, world=evenly),
+            WITHOUT_ADDERS,
+        )
     )
 
     def test(rows: pl.DataFrame) -> pl.Series:
@@ -45,4 +49,6 @@ def _hypothesis(case: Case, evenly: Callable[[World], World]) -> Hypothesis:
         material = holding(~close_to(pl.col("expected"), RECOMPUTED))(rows)
         return pl.select(pl.when(material | ~holds).then(holds)).to_series()
 
-    return Hypothesis("SCED runs are averaged plainly, not weighted by the seconds that each held.", test)
+    return Hypothesis(
+        "SCED runs are averaged plainly, not weighted by the seconds that each held.", test
+    )

@@ -12,5 +12,8 @@ def hypotheses(case: Case) -> Iterator[Hypothesis]:
     for market in case.markets:
         other = next(each for each in Market if each is not market)
         message = f"These are {other.title_name} prices, not {market.title_name}."
-        relabel = {"market": pl.col("market").replace(market.value, other.value), "type": pl.lit("")}
+        relabel = {
+            "market": pl.col("market").replace(market.value, other.value),
+            "type": pl.lit(""),
+        }
         yield from case.relabelled([(message, relabel)], least=2)

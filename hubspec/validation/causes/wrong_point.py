@@ -23,9 +23,20 @@ def _suspects(case: Case) -> list[str]:
     suspects: list[str] = []
     for market in case.markets:
         posted = evidence.postings(market).posted
-        if wrong["averaged"].any() or (wrong["step"] > 0.01).any() or (wrong["evidence"] != "posted").any():
-            suspects += [*evidence.hubs, *filter(evidence.catalog.points.is_zone, posted["point"].unique().sort())]
-        alike = posted.join(wrong.select("start", pl.col("price").round(2)), ["start", "price"], "semi")
+        if (
+            wrong["averaged"].any()
+            or (wrong["step"] > 0.01).any()
+            or (wrong["evidence"] != "posted").any()
+        ):
+            suspects += [
+                *evidence.hubs,
+                *filter(evidence.catalog.points.is_zone, posted["point"].unique().sort()),
+            ]
+        alike = posted.join(
+            wrong.select("start", pl.col("price").round(2)), ["start", "price"], "semi"
+        )
         counts = alike["point"].value_counts().filter(pl.col("count") > 2)
-        suspects += counts.sort("count", "point", descending=[True, False])["point"].head(_MOST).to_list()
+        suspects += (
+            counts.sort("count", "point", descending=[True, False])["point"].head(_MOST).to_list()
+        )
     return list(dict.fromkeys(suspects))
