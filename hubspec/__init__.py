@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING, Any
 
 from hubspec.errors import HubspecError
+from hubspec.version import VERSION
 
 if TYPE_CHECKING:
     from hubspec.api import (
@@ -19,7 +20,7 @@ if TYPE_CHECKING:
         validate,
     )
 
-__version__ = "0.1.0"
+__version__ = VERSION
 __all__ = [
     "Explanation",
     "Hubs",

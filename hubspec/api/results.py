@@ -30,7 +30,7 @@ class Validation(result.Validation, _Displayed):
         return validation_text.screen(self)
 
     def __bool__(self) -> bool:
-        """True only for a pass, so that `if hubspec.validate(...)` cannot wave a failure through."""
+        """True only for a pass, so that `if hubspec.validate(...)` is safe to write."""
         return self.verdict is result.Verdict.PASS
 
     def to_dict(self) -> dict[str, Any]:

@@ -60,7 +60,7 @@ def validate(
     reading: Names = None,
     engine: str = "columnar",
 ) -> Validation:
-    """Checks a third party's prices against ERCOT's files. `start` and `end` are --from and --to."""
+    """Checks prices against ERCOT's files. `start` and `end` are --from and --to."""
     options = arguments.options(
         market=market, point=point, timezone=timezone, label=label, start=start, end=end,
         layout=layout, allow_gaps=allow_gaps, volumes=volume, prices_as_of=prices_as_of,

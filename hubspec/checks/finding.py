@@ -16,7 +16,7 @@ class Severity(StrEnum):
 
 @dataclass(frozen=True)
 class Finding:
-    """`declared` is the rulebook's own account of a known defect, which makes the finding a note."""
+    """`declared` is the rulebook's own account of a known defect, which makes this a note."""
 
     code: str
     severity: Severity

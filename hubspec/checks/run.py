@@ -1,4 +1,4 @@
-"""Runs every check on every version of a rulebook, and squares the findings with its declared defects."""
+"""Runs every check on every version of a rulebook, allowing for its declared defects."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace

@@ -8,10 +8,10 @@ from typing import Annotated
 
 import typer
 
-from hubspec import __version__
 from hubspec.cli import check, compute, demo, explain, fmt, hubs, read, validate
 from hubspec.cli.output import COULD_NOT_RUN, say
 from hubspec.errors import HubspecError
+from hubspec.version import VERSION
 
 app = typer.Typer(
     help="ERCOT's pricing rules as code. Start with `hubspec demo`.",
@@ -35,7 +35,7 @@ for command in (
 
 def _show_version(asked: bool) -> None:
     if asked:
-        print(f"hubspec {__version__}")
+        print(f"hubspec {VERSION}")
         raise typer.Exit
 
 

@@ -32,15 +32,18 @@ def demo(
         "All of this data is made up: an hour of bus LMPs, and a vendor's file with planted faults."
     )
     print(
-        "\n1. From bus LMPs to hub prices\n$ hubspec compute RTSPP --from-data ercot --point HB_WEST\n"
+        "\n1. From bus LMPs to hub prices\n$ hubspec compute RTSPP --from-data ercot --point "
+        "HB_WEST\n"
     )
     print("\n".join(reading.frame_lines(computed.rename({"expected": "value"}))))
     print(
-        "\n2. The vendor's prices, checked\n$ hubspec validate vendor.csv --against ercot --volume 100\n"
+        "\n2. The vendor's prices, checked\n$ hubspec validate vendor.csv --against ercot --volume "
+        "100\n"
     )
     print(prices)
     print(
-        f"\n3. One price, exactly\n$ hubspec explain RTSPP --point {_POINT} --at '{_TIME}' --from-data ercot\n"
+        f"\n3. One price, exactly\n$ hubspec explain RTSPP --point {_POINT} --at '{_TIME}' "
+        "--from-data ercot\n"
     )
     print(derivation)
     if out:

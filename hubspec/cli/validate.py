@@ -45,8 +45,8 @@ def validate(
 ) -> None:
     """Check a third party's prices against ERCOT's files.
 
-    Exit status: 0 pass, 1 fail, 2 could not run, 3 incomplete. --from, --to and --point say what was
-    owed, so that a file cut short cannot pass.
+    Exit status: 0 pass, 1 fail, 2 could not run, 3 incomplete. --from, --to and --point say what
+    was owed, so that a file cut short cannot pass.
     """
     from hubspec.api import arguments, load_rules
     from hubspec.rendering import validation

@@ -64,7 +64,7 @@ class MarketData:
     def __init__(
         self, catalog: Catalog, rulebook: Rulebook, formulas: Sequence[Expr], window: Window | None
     ) -> None:
-        self.catalog, self.rulebook = catalog, rulebook
+        self.catalog, self.rulebook, self.window = catalog, rulebook, window
         self.assumptions: dict[str, None] = {}
         self.wanted = {variable.table for variable in closure(*formulas) if variable.suppliable}
         # An input with a default only adjusts the times that other files cover.

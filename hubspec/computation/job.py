@@ -85,7 +85,7 @@ def _variables(program: Program, symbol: str, points: Sequence[str]) -> list[Var
 
 
 def _supply_postings(data: MarketData, symbol: str, window: Window | None) -> None:
-    """Posted prices stand in for themselves in whatever is built on them, such as a contract's index."""
+    """Posted prices are inputs to whatever is built on them, such as a contract's index."""
     for market in Market:
         for kind in ("LZ", "LZEW") if market is Market.REAL_TIME else ("",):
             keys = [key for key in data.wanted if key[0] == market.symbol(kind) != symbol]

@@ -51,7 +51,8 @@ def mapped_members(
     for hub in (hub for hub in hubs if not hub.parts):
         if guessed := [key for key in hub.bus_keys if key in by_station]:
             assumptions.append(
-                f"ERCOT does not map {counted(len(guessed), 'Hub Bus', 'Hub Buses')} of {hub.name}. "
+                f"ERCOT does not map {counted(len(guessed), 'Hub Bus', 'Hub Buses')} of "
+                f"{hub.name}. "
                 "Each is taken as the buses of the station with its name and voltage."
             )
         absent = [key for key in hub.bus_keys if key not in mapped]

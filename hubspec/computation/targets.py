@@ -18,7 +18,7 @@ from hubspec.rulebook.rulebook import Rulebook
 
 @dataclass(frozen=True)
 class Target:
-    """A variable, and the points that it is wanted for. `index` ranges over them, unless it is a hub's."""
+    """A variable and the points it is wanted for. `index` ranges over them, unless it has a hub."""
 
     variable: Variable
     points: tuple[str, ...] = ()

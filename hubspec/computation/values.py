@@ -10,7 +10,7 @@ from hubspec.clock.columns import days_of, local, period_end, period_start, sett
 from hubspec.clock.periods import SETTLEMENT_INTERVAL, Grain, day_end, day_start, today
 from hubspec.computation.job import Job, no_data
 from hubspec.computation.targets import Target, members_of
-from hubspec.engine.evaluator import Engine, Evaluator, index_column, reach, with_owners
+from hubspec.engine.evaluator import Engine, Evaluator, all_marks, index_column, reach, with_owners
 from hubspec.engine.marks import Kind, Legend
 from hubspec.engine.scenario import indices_in
 from hubspec.errors import HubspecError, counted, listed
@@ -113,10 +113,8 @@ def _without_timed_data(job: Job, first: date | None, last: date | None) -> pl.S
     needs_files = any(
         v.body is None and v.default is None for each in variables for v in each.closure
     )
-    if (
-        (needs_files
-        and not job.data.tables)
-        or any(i.domain == SCED_RUN for i in indices_in(*map(use, variables)))
+    if (needs_files and not job.data.tables) or any(
+        i.domain == SCED_RUN for i in indices_in(*map(use, variables))
     ):
         raise no_data(job, " on these days" * bool(first or last))
     start = first or last or job.data.rulebook.as_of or today()
@@ -131,7 +129,7 @@ def _batch(
     engine: Engine,
     assumptions: dict[str, None],
 ) -> pl.DataFrame | None:
-    """Where the rules of these days are uncertain, each value is the newest version's that has one."""
+    """Where these days' rules are uncertain, each value is the newest version's that has one."""
     frames, seen = [], set()
     for program in job.data.rulebook.versions(days[0]):
         targets = job.targets(program)
@@ -145,8 +143,8 @@ def _batch(
         for target, formula in zip(targets, formulas, strict=True):
             variable = target.variable
             rows = evaluator.values(formula, variable.indices, variable.grain)
-            known = rows.filter(pl.col("value").is_not_null())["marks"].bitwise_or() or 0
-            assumptions |= dict.fromkeys(stated(evaluator.legend, int(known), program))
+            known = all_marks(rows.drop_nulls("value"))
+            assumptions |= dict.fromkeys(stated(evaluator.legend, known, program))
             frames.append(_labelled(rows, target, evaluator.legend))
         assumptions |= dict.fromkeys(unproved_notes(router.unproved))
     if not frames:
@@ -157,9 +155,10 @@ def _batch(
     keys = [name for name in rows.columns if name not in _RESULT]
     uncertain = listed(each.id for each in job.data.rulebook.uncertain(days[0]))
     differs = rows.group_by(keys).agg(pl.col("value").round(_PLACES).drop_nulls().n_unique())
+    disagree = "; the versions disagree on some" * bool((differs["value"] > 1).any())
     assumptions[
-        f"No source says whether {uncertain} had taken effect. Each value follows the newest version "
-        f"that the data can answer{'; the versions disagree on some' * bool((differs['value'] > 1).any())}."
+        f"No source says whether {uncertain} had taken effect. Each value follows the newest "
+        f"version that the data can answer{disagree}."
     ] = None
     answered = rows.sort(pl.col("value").is_null(), maintain_order=True)
     return answered.unique(keys, keep="first", maintain_order=True)
@@ -216,9 +215,15 @@ def _absent_points(job: Job, values: pl.DataFrame) -> list[str]:
         short
     )
     partial = job.data.runs.len() - job.data.seconds["run"].n_unique()
-    if partial and SCED_RUN not in values.columns and job.data.seconds.height:
+    if (
+        partial
+        and not job.data.window
+        and SCED_RUN not in values.columns
+        and job.data.seconds.height
+    ):
         notes.append(
-            f"{counted(partial, 'SCED run')} fell only in intervals that the files do not wholly cover."
+            f"{counted(partial, 'SCED run')} fell only in intervals that the files do not wholly "
+            "cover."
         )
     return notes
 

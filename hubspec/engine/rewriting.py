@@ -26,7 +26,7 @@ def throughout(formula: Expr, change: Callable[[Expr], Expr]) -> Expr:
 
 
 def same(a: object, b: object) -> bool:
-    """Whether two formulas mean the same, though different paragraphs may define their variables."""
+    """Whether two formulas mean the same, wherever their variables are defined."""
     if type(a) is not type(b):
         return False
     if isinstance(a, Node) and isinstance(b, Node):

@@ -22,7 +22,8 @@ def member_type(domain: str) -> type[pl.DataType]:
 class Table:
     """Columns k0, k1, ... for the subscripts, `time` unless constant, and `value`.
 
-    Keys are unique, and a null value is an absent one. `file` and `row`, where present, say where a value was read.
+    Keys are unique, and a null value is an absent one. `file` and `row`, where present, say where a
+    value was read.
     """
 
     frame: pl.DataFrame

@@ -205,7 +205,7 @@ def _formulas(item: s.Statement, name_width: int) -> list[_Piece]:
     how = "overlapping" if item.period == "interval" else "of"
     owner = f"of {show(item.owner)}" if item.owner else f"{how} the {item.period}"
     owned = owner if item.owner or item.period else None
-    filtered = ["where", item.filter] if item.filter else []
+    filtered: list[_Piece] = ["where", item.filter] if item.filter else []
     return [f"{item.name} in {item.domain}", owned, *filtered, _Text(item.text)]
 
 

@@ -20,13 +20,13 @@ N = TypeVar("N", bound=Node)
 
 
 @cache
-def _parts(kind: type[Node]) -> tuple[str, ...]:
+def _parts(kind: Any) -> tuple[str, ...]:
     return tuple(part.name for part in fields(kind) if part.compare)
 
 
 def parts(node: Node) -> list[Any]:
     """The values that make the node what it is, in order."""
-    return [getattr(node, name) for name in _parts(type(node))]
+    return [getattr(node, name) for name in _parts(node.__class__)]
 
 
 def children(node: Node) -> Iterator[Node]:
@@ -49,7 +49,7 @@ def walk(node: Node) -> Iterator[Node]:
 def map_children(node: N, change: Callable[[Any], Node]) -> N:
     """The node with `change` applied to each child; the same object if nothing changed."""
     changed: dict[str, Any] = {}
-    for name in _parts(type(node)):
+    for name in _parts(node.__class__):
         old = getattr(node, name)
         if isinstance(old, Node):
             if (new := change(old)) is not old:

@@ -58,7 +58,7 @@ def parse(text: str, name: str = "<text>") -> Document:
     try:
         for last in parser.iter_parse():  # noqa: B007
             pass
-        document: Document = build(parser.feed_eof(last), source)
+        document: Document = build(parser.feed_eof(last), source)  # type: ignore[no-untyped-call]
     except UnexpectedInput as error:
         raise _syntax_error(error, source) from None
     except DedentError:

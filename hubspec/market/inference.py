@@ -1,4 +1,4 @@
-"""Works out a layout from a table's header, title and first rows. It records only what they state."""
+"""Works out a layout from what a table's header, title and first rows state."""
 
 import re
 from dataclasses import replace
@@ -16,7 +16,10 @@ from hubspec.market.vocabulary import Points, words
 _HOUR_COLUMN = (
     r"(?:he|hb|h|x|hr|hour|hour ending|hour beginning)? ?(\d{1,4}(?: \d\d){0,2})( ?[a-z]{1,3}| 2)?"
 )
-_BOOKKEEPING = r"\b(publish|published|posted|updated?|created?|retrieved|loaded|as of|issued|correction|modified|generated|downloaded|trade)\b"
+_BOOKKEEPING = (
+    r"\b(publish|published|posted|updated?|created?|retrieved|loaded|as of|issued|correction|"
+    r"modified|generated|downloaded|trade)\b"
+)
 _BY_NAME = {
     "repeated": r"\b(repeat|repeated|dst|dstflag|fold|ambiguous|duplicate)\b",
     "offset": r"^(utc offset|offset|tz|time ?zone)$",
@@ -137,7 +140,10 @@ def _is_dates(name: str, cells: pl.Series) -> bool:
         return False
     said = words(name)
     if is_numeric(cells):  # a number is a date only under a name that says so
-        named = r"\b(date|datetime|time|timestamp|day|month|period|start|end|ending|ts|index|epoch|utc)\b"
+        named = (
+            r"\b(date|datetime|time|timestamp|day|month|period|start|end|ending|ts|index|epoch|"
+            r"utc)\b"
+        )
         if not re.search(named, said) or re.search(r"price|lmp|spp", said):
             return False
     return _mostly(moments.moments(cells, moments.date_orders(cells)[0])["clock"], cells)
@@ -252,7 +258,8 @@ def with_series(layout: Layout, sheet: Sheet, points: Points) -> Layout:
     if not free:
         return replace(layout, values=tuple(named))
     sample, is_long = sheet.sample, "point" in layout.columns
-    found, doubtful = [], []
+    found: list[Value] = []
+    doubtful: list[Value] = []
     for name in free:
         said, known = words(name), points.known(name)
         empty = is_blank(sample[name]).all()
@@ -265,9 +272,9 @@ def with_series(layout: Layout, sheet: Sheet, points: Points) -> Layout:
         )
         if is_other and not (known and not is_long) and not re.search(r"price|lmp|spp", said):
             continue
-        if re.search(r"\b(gas|henry|energy|congestion|loss|losses)\b", said) and not known:
-            if not say.zone_type_in(name):
-                continue
+        is_part = re.search(r"\b(gas|henry|energy|congestion|loss|losses)\b", said)
+        if is_part and not known and not say.zone_type_in(name):
+            continue
         if is_long or not say.has_own_name(name):
             (found if priced else doubtful).append(replace(value, type=say.zone_type_in(name)))
         else:

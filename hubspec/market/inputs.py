@@ -158,7 +158,7 @@ def _keyed(
 def _without_conflicts(table: pl.DataFrame, name: str, catalog: Catalog) -> pl.DataFrame:
     """A correction outranks a posting. Two values of one rank leave the key with none."""
     keys = [column for column in table.columns if re.fullmatch(r"k\d+|time", column)]
-    group = keys or [pl.lit(0)]
+    group = pl.struct(keys) if keys else pl.lit(0)
     once = table.clear()
     if keys:
         repeated = table.select(keys).is_duplicated()

@@ -37,14 +37,14 @@ def by_distinct(cells: pl.Series, parsed: pl.DataFrame, distinct: pl.Series) -> 
 def moments(cells: pl.Series, order: str = "mdy") -> pl.DataFrame:
     """Columns clock, offset from UTC, second_pass, and span: time, day, month or year."""
     if cells.dtype == pl.String and (form := _usual_form(cells)):
-        parsed = cells.str.to_datetime(
+        stamps = cells.str.to_datetime(
             form, time_unit="ms", strict=False, cache=cells.len() > 50_000
         )
         if (
-            parsed.null_count() == cells.null_count()
-            and parsed.dt.year().is_between(1990, 2100).all()
+            stamps.null_count() == cells.null_count()
+            and stamps.dt.year().is_between(1990, 2100).all()
         ):
-            cells = parsed
+            cells = stamps
     kind = cells.dtype
     if isinstance(kind, pl.Datetime) or kind == pl.Date:
         zoned = isinstance(kind, pl.Datetime) and kind.time_zone is not None
@@ -70,8 +70,8 @@ def moments(cells: pl.Series, order: str = "mdy") -> pl.DataFrame:
 
 
 def _usual_form(cells: pl.Series) -> str:
-    """Most timestamps are plain ISO, which Polars reads several times faster than the general way."""
-    found = re.fullmatch(r"\d{4}-\d\d-\d\d([ T])\d\d:\d\d:\d\d", cells.first() or "")  # type: ignore[arg-type]
+    """Most timestamps are plain ISO, which Polars reads far faster than the general way."""
+    found = re.fullmatch(r"\d{4}-\d\d-\d\d([ T])\d\d:\d\d:\d\d", str(cells.first()))
     return f"%Y-%m-%d{found[1]}%H:%M:%S" if found else ""
 
 

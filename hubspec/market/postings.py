@@ -107,7 +107,7 @@ def _gathered(rows: pl.DataFrame) -> pl.DataFrame:
     price = pl.col("price")
     if rows.n_unique(KEY) == rows.height:
         return rows.select(*KEY, low=price, high=price, disputed=False, file="file", row="row")
-    found = rows.group_by(KEY).agg(low=price.min(), high=price.max(), *map(pl.first, _ORIGIN))
+    found = rows.group_by(KEY).agg(pl.first(*_ORIGIN), low=price.min(), high=price.max())
     return found.select(
         *KEY, "low", "high", (pl.col("high") > pl.col("low")).alias("disputed"), *_ORIGIN
     )
@@ -136,14 +136,14 @@ def _both_types(rows: pl.DataFrame) -> pl.DataFrame:
         .agg(
             low.min(),
             high.max(),
-            disputed=pl.any("many")
+            pl.first(*_ORIGIN),
+            disputed=pl.col("many").any()
             | (low.append(high).n_unique() > 2)
             | (
                 (pl.len() > 1)
                 & (low.min() != high.max())
                 & ~((low == low.min()) & (high == high.max())).any()
             ),
-            *map(pl.first, _ORIGIN),
         )
     )
     either = either.with_columns(type=pl.lit("")).select(typed.columns)
@@ -155,7 +155,7 @@ def _both_types(rows: pl.DataFrame) -> pl.DataFrame:
 def _corrected(
     rows: pl.DataFrame, changes: pl.DataFrame, as_of: date | None, zones: tuple[str, ...]
 ) -> pl.DataFrame:
-    """Each corrected price replaces the postings that it accounts for. Any other stays, to dispute it."""
+    """A correction replaces the postings that it accounts for. Any other stays, to dispute it."""
     cutoff = ((as_of or date.max) - date(1970, 1, 1)).days * DAY + DAY
     changes = changes.sort("issued", maintain_order=True)
     in_time = pl.col("issued") < cutoff
@@ -166,7 +166,7 @@ def _corrected(
     )
     stages = pl.concat(changes.select(*KEY, price=name) for name in ("original", "price")).unique()
     kept = rows.join(stages, [*KEY, "price"], "anti")
-    # An untyped pair gives up one row for each type that was corrected, and the other keeps its own.
+    # An untyped pair gives up one row for each corrected type; the other row is the other type.
     is_pair = pl.col("point").is_in(zones) & (pl.col("type") == "")
     pairs = kept.filter(is_pair).join(stages, ["point", "start"], "semi")
     if pairs.height:

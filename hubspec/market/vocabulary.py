@@ -17,7 +17,10 @@ _BLOCKS = {
     r"\b(on ?peak|peak)\b": "5x16",
 }
 _WEIGHTED = r"\b(lzew|dcew|ew|energy weighted)\b"
-PRICE = r"\b(prices?|lmps?|spps?|rtspp|daspp|usd|dollars?|index|settle|value|avg|average|mean|rate)\b|\$"
+PRICE = (
+    r"\b(prices?|lmps?|spps?|rtspp|daspp|usd|dollars?|index|settle|value|avg|average|mean|rate)\b|"
+    r"\$"
+)
 _FILLER = (
     r"\b(prices?|lmps?|spps?|usd|per|mwh?|megawatt|ercot|settlement|point|345|kv|trading|the|"
     r"hourly|daily|monthly|15|min|minute|value|index|final|time weighted)\b|\$"
@@ -137,9 +140,9 @@ class Points:
         code = text.strip()
         # A Resource Node such as WEST_DA or PEAK_RN must not lose words and pass for a hub.
         is_code = re.fullmatch(r"[A-Z0-9]+(_[A-Z0-9]+)+", code)
-        if is_code and self._program.point_domain(code) != HUB and not self.is_zone(code):
-            if not re.search(r"(^|_)(HUB|ZONE|AVERAGE|AVG|DC)(_|$)", code):
-                return Named(code)
+        is_other = self.domain(code) != HUB and not self.is_zone(code)
+        if is_code and is_other and not re.search(r"(^|_)(HUB|ZONE|AVERAGE|AVG|DC)(_|$)", code):
+            return Named(code)
         return self.known(text, bare_names) or Named(code if " " in code else code.upper())
 
 
@@ -154,8 +157,7 @@ def point_in(text: str, points: Points) -> str:
             named.point: phrase
             for phrase, named in found.items()
             if phrase.startswith("lz ")
-            or ((size == 1) == named.bare
-            and points.known(named.point.replace("LZ_", "HB_")))
+            or ((size == 1) == named.bare and points.known(named.point.replace("LZ_", "HB_")))
         }
         if len(fitting) == 1:
             return next(iter(fitting.values())).title()

@@ -31,8 +31,10 @@ def screen(result: CheckResult, rules: str) -> str:
     counts = Counter(finding.severity for finding in result.findings)
     examples = sum(each.kind == "example" for each in result.held)
     summary = (
-        f"{counted(counts[Severity.ERROR], 'error')}, {counted(counts[Severity.WARNING], 'warning')} and "
-        f"{counted(counts[Severity.NOTE], 'known defect')} in {counted(len(result.versions), 'version')} "
+        f"{counted(counts[Severity.ERROR], 'error')}, "
+        f"{counted(counts[Severity.WARNING], 'warning')} and "
+        f"{counted(counts[Severity.NOTE], 'known defect')} in "
+        f"{counted(len(result.versions), 'version')} "
         f"of {rules}. {counted(examples, 'example')} came out right in both engines."
     )
     return text.printable(

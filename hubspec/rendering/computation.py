@@ -21,8 +21,8 @@ def summary(found: Computation, written_to: str = "") -> str:
     values = found.values
     unit = f", in {found.unit}" * (found.unit not in ("", "none", "flag"))
     lines = [
-        f"Computed {values['value'].count():,} of {counted(values.height, 'value')} of {found.symbol}{unit}."
-        + f" Wrote {written_to}." * bool(written_to)
+        f"Computed {values['value'].count():,} of {counted(values.height, 'value')} of "
+        f"{found.symbol}{unit}." + f" Wrote {written_to}." * bool(written_to)
     ]
     lines += text.bullets("Not computed", _lacks(found))
     lines += text.bullets("Notes", found.notes) + text.bullets("Assumed", found.assumptions)

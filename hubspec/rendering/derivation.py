@@ -34,7 +34,10 @@ def tree(explanation: Explanation, full: bool = False) -> str:
     """Unless `full`, a long list of like steps shows a few, and sums up the rest."""
     start, end = map(local, period(explanation.start, explanation.grain))
     lines = [
-        f"{explanation.point or explanation.steps[0].name}, {start:%Y-%m-%d %H:%M %Z} to {end:%Y-%m-%d %H:%M %Z}",
+        (
+            f"{explanation.point or explanation.steps[0].name}, {start:%Y-%m-%d %H:%M %Z} to "
+            f"{end:%Y-%m-%d %H:%M %Z}"
+        ),
         "",
     ]
     lines += _steps(explanation.steps, "", full, set())

@@ -55,7 +55,7 @@ def screen(reading: Reading) -> str:
     table = reading.table
     lines = [
         line
-        for layout in dict.fromkeys(map(lambda each: tuple(_described(each)), reading.layouts))
+        for layout in dict.fromkeys(tuple(_described(each)) for each in reading.layouts)
         for line in layout
     ]
     points = (

@@ -5,11 +5,11 @@ from pathlib import Path
 
 import polars as pl
 
-from hubspec import __version__
 from hubspec.clock.periods import local
 from hubspec.rendering import charts, derivation, tables, text, validation
 from hubspec.storage import refuse_to_overwrite, shipped, write_whole
 from hubspec.validation.result import Validation
+from hubspec.version import VERSION
 
 REPORT_FORMATS = (".html", ".htm", ".xlsx", ".csv")
 # A browser sorts this many rows at once. The workbook and the CSV hold them all.
@@ -47,7 +47,7 @@ def _workbook(result: Validation) -> bytes:
         *(("Note", note) for note in (*result.notes, *(d.message for d in result.departures))),
         *(("Assumed", assumption) for assumption in result.assumptions),
         *((f"Section {rule}", edition) for rule, edition in result.editions.items()),
-        ("Made by", f"hubspec {__version__}, {result.rules}"),
+        ("Made by", f"hubspec {VERSION}, {result.rules}"),
     ]
     month = pl.col("start").dt.strftime("%Y-%m").alias("month")
     sheets = {
@@ -94,7 +94,7 @@ def page(result: Validation) -> str:
     moved, lines = validation.moved_months(result), result.dollars()
     return environment.get_template("validation.html.j2").render(
         result=result,
-        version=__version__,
+        version=VERSION,
         headline=validation.headline(result),
         span=validation.span(result),
         decided=validation.evidence_kinds(result),

@@ -20,7 +20,10 @@ def headline(result: Validation) -> str:
     if result.verdict is Verdict.FAIL:
         days = listed(map(str, result.days), most=4)
         verb = "is" if counts.mismatched == 1 else "are"
-        return f"{counts.mismatched:,} of {counted(counts.prices, 'price')} {verb} wrong, on {counted(len(result.days), 'day')}: {days}."
+        return (
+            f"{counts.mismatched:,} of {counted(counts.prices, 'price')} {verb} wrong, on "
+            f"{counted(len(result.days), 'day')}: {days}."
+        )
     if result.verdict is Verdict.PASS:
         gaps = f" {counts.missing:,} more are missing, which was allowed." * bool(counts.missing)
         return f"All {counted(counts.prices, 'price')} match ERCOT.{gaps}"
@@ -31,7 +34,10 @@ def headline(result: Validation) -> str:
         "unchecked": "unchecked",
     }
     open_ends = [f"{n:,} {word}" for name, word in words.items() if (n := getattr(counts, name))]
-    return f"No wrong price was found, but this is not a pass: {listed(open_ends) or 'not all of it was checked'}."
+    return (
+        "No wrong price was found, but this is not a pass: "
+        f"{listed(open_ends) or 'not all of it was checked'}."
+    )
 
 
 def span(result: Validation) -> str:
@@ -130,7 +136,8 @@ def _largest(result: Validation) -> list[str]:
     lines = ["", title, *text.table(header, rows, (2, 3, 4))] if rows else []
     for row in worst.drop_nulls("corrected").head(1).iter_rows(named=True):
         lines.append(
-            f"  ERCOT corrected {row['point']} at {row['start']:%Y-%m-%d %H:%M} from {text.price(row['original'])} "
+            f"  ERCOT corrected {row['point']} at {row['start']:%Y-%m-%d %H:%M} from "
+            f"{text.price(row['original'])} "
             f"to {text.price(row['corrected'])} on {row['corrected_at']:%Y-%m-%d}."
         )
     return lines

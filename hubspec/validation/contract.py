@@ -10,7 +10,7 @@ from hubspec.computation.binding import MarketData, needs_of
 from hubspec.computation.job import price_table
 from hubspec.computation.targets import Target, members_of, spelled, targets_at
 from hubspec.computation.values import lacking, stated
-from hubspec.engine.evaluator import Evaluator, reach
+from hubspec.engine.evaluator import Evaluator, all_marks, reach
 from hubspec.engine.world import Table
 from hubspec.errors import HubspecError
 from hubspec.market.layout import Market
@@ -74,7 +74,7 @@ class Contract:
         variable = target.variable
         rows = evaluator.values(use(variable), variable.indices, variable.grain)
         known = rows.drop_nulls("value")
-        marks = int((known if known.height else rows)["marks"].bitwise_or() or 0)
+        marks = all_marks(known if known.height else rows)
         sentences = stated(evaluator.legend, marks, self._program)
         if known.is_empty():
             sentences = [f"{variable} has no value: it {lacking(evaluator.legend, marks)}."]

@@ -17,7 +17,7 @@ _DERIVED = 12
 def cited(
     wrong: pl.DataFrame, evidence: Evidence, symbol: str
 ) -> tuple[pl.DataFrame, dict[str, str]]:
-    """Adds `rule`. Also gives, for each rule, the edition of the Protocols that it was traced to."""
+    """Adds `rule`. Also gives the edition of the Protocols that each rule was traced to."""
     rule, editions = pl.lit("not in the rules"), {}
     for era in evidence.rulebook.eras(days_of(wrong["start"])):
         program = evidence.rulebook.program(era[0])
@@ -43,7 +43,11 @@ def _with_corrections(wrong: pl.DataFrame, evidence: Evidence) -> pl.DataFrame:
         postings.corrections.with_columns(market=pl.lit(market.value), kind="type")
         for market, postings in evidence.postings_read.items()
     ]
-    columns = {"original": pl.Float64, "corrected": pl.Float64, "corrected_at": pl.Datetime("ms")}
+    columns: dict[str, pl.DataType | type[pl.DataType]] = {
+        "original": pl.Float64,
+        "corrected": pl.Float64,
+        "corrected_at": pl.Datetime("ms"),
+    }
     if not any(frame.height for frame in frames):
         return wrong.with_columns(pl.lit(None, kind).alias(name) for name, kind in columns.items())
     changes = pl.concat(frames).select(

@@ -77,7 +77,10 @@ def interpret(
 def _cannot_tell(reader: PriceReader, names: list[str]) -> HubspecError:
     what = {"point": "which point it prices", "first_day": "on which day its hour 1 falls"}
     return HubspecError(
-        f"the file does not say {' or '.join(what[n] for n in names)}, and the evidence cannot tell",
+        (
+            f"the file does not say {' or '.join(what[n] for n in names)}, and the evidence cannot "
+            "tell"
+        ),
         place=reader.name,
         remedy=f"give {' and '.join(_FLAGS[name] for name in names)}",
     )
@@ -125,7 +128,7 @@ def _candidates(reader: PriceReader, evidence: Evidence, markets: list[Market]) 
 
 
 def _long_days(cells: pl.DataFrame, layout: Layout) -> list[str]:
-    """The hours of the days on which the clock changes may be numbered in ways other than ERCOT's."""
+    """When the clock changes, a day's hours may be numbered in ways other than ERCOT's."""
     if "midnight" not in cells.columns:
         return [""]
     cells = cells.filter(_clock_changes(pl.col("midnight"))).drop_nulls("price")
@@ -203,7 +206,7 @@ def _best(candidates: list[Layout], scores: list[_Score]) -> tuple[Layout, bool]
     )
 
     def is_plausible(layout: Layout, score: _Score) -> bool:
-        # Hours numbered within a delivery day are ERCOT's own, unless the clock changes show otherwise.
+        # Hours numbered within a delivery day are ERCOT's, unless a clock change shows otherwise.
         by_day = "timestamp" not in layout.columns and layout.timezone != candidates[0].timezone
         return not by_day or (score.faults < usual_faults and score.matched >= 0.9 * score.checked)
 
@@ -213,7 +216,7 @@ def _best(candidates: list[Layout], scores: list[_Score]) -> tuple[Layout, bool]
         return max(fitting, key=lambda pair: (pair[1].matched, -pair[1].faults, -pair[1].checked))[
             0
         ], True
-    # Nothing matches. Prices that are all off in one way still rise and fall with the right reading.
+    # Nothing matches. Prices that are all off in one way still move with the right reading.
     if any(score.checked for score in scores):
         pairs = [(c, s) for c, s in pairs if c.long_day == candidates[0].long_day]
     if alike := [(c, s) for c, s in pairs if s.likeness >= 0.9 and s.checked >= 10]:

@@ -28,27 +28,40 @@ def notes_on(rows: pl.DataFrame, blanks: pl.DataFrame, evidence: Evidence) -> It
     if fitted := consistent["fitted"].count():
         plain = consistent.filter(pl.col("fitted") == 0)["start"].n_unique()
         shared = consistent.filter(pl.col("fitted") > 0)
+        largest = consistent.select(pl.max("fitted")).item()
         yield (
-            f"The adders are absent, so {counted(fitted, 'price')} can be shown consistent but not right: "
+            f"The adders are absent, so {counted(fitted, 'price')} can be shown consistent but not "
+            "right: "
             f"{counted(plain, 'interval')} fit the LMPs with no adder"
             + (
-                f", and {shared['start'].n_unique():,} with one shared adder of up to ${shared['fitted'].max():,.2f}"
+                f", and {shared['start'].n_unique():,} with one shared adder of up to "
+                f"${largest:,.2f}"
                 if shared.height
                 else ""
             )
             + ". NP6-323-CD or ERCOT's posted prices would settle them."
         )
     if bounded := consistent.height - fitted:
-        yield f"For {counted(bounded, 'price')} only a range could be checked, and each lies inside it."
+        yield (
+            f"For {counted(bounded, 'price')} only a range could be checked, and each lies inside "
+            "it."
+        )
     if (in_gap := rows.filter(status == MISMATCHED, pl.col("held") > SUSPICIOUS_HOLD)).height:
         yield (
             f"Evidence may be missing for {counted(in_gap.height, 'mismatch', 'mismatches')}: at "
-            f"{local(in_gap['start'][0]):%Y-%m-%d %H:%M} the files have no SCED run for {in_gap['held'][0]:,} s."
+            f"{local(in_gap['start'][0]):%Y-%m-%d %H:%M} the files have no SCED run for "
+            f"{in_gap['held'][0]:,} s."
         )
     if blanks.height:
-        yield f"{counted(blanks.height, 'cell')} with no price count as missing, the first in {_first(blanks)}."
+        yield (
+            f"{counted(blanks.height, 'cell')} with no price count as missing, the first in "
+            f"{_first(blanks)}."
+        )
     if (repeats := rows.filter("duplicate")).height:
-        yield f"{counted(repeats.height, 'price')} repeat an interval, the first in {_first(repeats)}."
+        yield (
+            f"{counted(repeats.height, 'price')} repeat an interval, the first in "
+            f"{_first(repeats)}."
+        )
 
 
 def _why_unchecked(
@@ -67,7 +80,10 @@ def _why_unchecked(
         (pl.col("undated"), "the evidence cannot tell whether ERCOT had corrected it by that day"),
     ):
         if (some := unchecked.filter(condition)).height:
-            yield f"{counted(some.height, 'price')} unchecked because {why}, the first in {_first(some)}."
+            yield (
+                f"{counted(some.height, 'price')} unchecked because {why}, the first in "
+                f"{_first(some)}."
+            )
             unchecked = unchecked.filter(~condition)
     if unchecked.is_empty():
         return
@@ -75,13 +91,19 @@ def _why_unchecked(
     span = f"{days[0]}" if len(days) == 1 else f"{days[0]} to {days[-1]}"
     markets = listed(Market(name).title_name for name in sorted(unchecked["market"].unique()))
     points = listed(unchecked["point"].unique().sort(), most=8)
-    yield f"Nothing given can decide {counted(unchecked.height, f'{markets} price')}, at {points}, {span}."
+    yield (
+        f"Nothing given can decide {counted(unchecked.height, f'{markets} price')}, at {points}, "
+        f"{span}."
+    )
     if rows.filter(
         pl.col("status").is_in([MATCHED, CONSISTENT]) | (pl.col("evidence") != "internal")
     ).height:
         return
     if not evidence.catalog.files() and not evidence.catalog.unused():
-        yield "With no evidence, prices can only be checked against each other. Give ERCOT's files with --against."
+        yield (
+            "With no evidence, prices can only be checked against each other. Give ERCOT's files "
+            "with --against."
+        )
     elif held := evidence.span_text():
         yield f"The evidence does not cover these prices. It holds {held}."
     else:
@@ -99,9 +121,10 @@ def notes_on_evidence(rows: pl.DataFrame, evidence: Evidence) -> Iterator[str]:
             .select("price", "file", "row")
             .head(4)
         )
+        versions = "; ".join(f"{price:.2f} in {file}, row {n}" for price, file, n in stated.rows())
         yield (
             f"ERCOT's files disagree on {counted(disputed.height, 'price')}. For {row['point']} at "
-            f"{local(row['start']):%Y-%m-%d %H:%M}: {'; '.join(f'{p:.2f} in {f}, row {r}' for p, f, r in stated.rows())}. "
+            f"{local(row['start']):%Y-%m-%d %H:%M}: {versions}. "
             "Remove the older file, or add the correction that explains the change."
         )
 
@@ -113,5 +136,8 @@ def described(departed: pl.DataFrame) -> Iterator[Departure]:
         message = f"Known departure from the rules, in {where}. {excuse}"
         if excuse is None:
             against = "its own inputs" if (rows["evidence"] != "internal").any() else "each other"
-            message = f"ERCOT's posted prices do not follow from {against} in {where}. The posting decides."
+            message = (
+                f"ERCOT's posted prices do not follow from {against} in {where}. The posting "
+                "decides."
+            )
         yield Departure(rows.height, intervals, tuple(days), excuse is not None, message)

@@ -14,7 +14,7 @@ from hubspec.market.inference import infer_layout, with_series
 from hubspec.market.layout import Layout
 from hubspec.market.moments import DAY
 from hubspec.market.prices import PriceReader
-from hubspec.market.sheet import Sheet
+from hubspec.market.sheet import ROW, Sheet
 from hubspec.market.sources import Data, File, find_files
 from hubspec.market.vocabulary import Points, market_in, point_in
 from hubspec.progress import tracked
@@ -32,7 +32,7 @@ class Publication:
     unread: dict[str, str] = field(default_factory=dict)
 
     def window(self, options: Options) -> Window | None:
-        """A span that holds the prices under any reading of their times; None if they have no dates."""
+        """A span that holds the prices however their times are read; None if they have no dates."""
         if (
             any("number" in reader.bundle.layout.columns for reader in self.readers)
             and not options.first
@@ -138,10 +138,10 @@ def _without_twins(
     for sheet, layout in found:
         name = PurePath(sheet.name)
         twins = (other for other, _ in earlier if PurePath(other.name).stem == name.stem)
-        if layout.official and name.suffix == ".xml" and (twin := next(twins, None)):
-            if twin.sample.drop("@row").equals(sheet.sample.drop("@row")):
-                publication.skipped[sheet.name] = f"it repeats {twin.name}"
-                return []
+        twin = next(twins, None) if layout.official and name.suffix == ".xml" else None
+        if twin and twin.sample.drop(ROW).equals(sheet.sample.drop(ROW)):
+            publication.skipped[sheet.name] = f"it repeats {twin.name}"
+            return []
     return found
 
 

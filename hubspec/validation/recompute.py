@@ -10,7 +10,7 @@ from hubspec.clock.columns import days_of
 from hubspec.computation.binding import MarketData
 from hubspec.computation.targets import Target, members_of, targets_at
 from hubspec.computation.values import stated, unproved_notes
-from hubspec.engine.evaluator import Engine, Evaluator
+from hubspec.engine.evaluator import Engine, Evaluator, all_marks
 from hubspec.engine.marks import Kind
 from hubspec.engine.rewriting import throughout
 from hubspec.engine.routes import Router
@@ -120,8 +120,8 @@ class Recomputer:
             if any(variable.table in self.data.tables for variable in closure(formula)):
                 yield Setting(program, target, kind, router, evaluator, formula)
 
-    def note(self, setting: Setting, marks: pl.Series) -> None:
-        sentences = stated(setting.evaluator.legend, int(marks.bitwise_or() or 0), setting.program)
+    def note(self, setting: Setting, rows: pl.DataFrame) -> None:
+        sentences = stated(setting.evaluator.legend, all_marks(rows), setting.program)
         self.assumptions |= dict.fromkeys(sentences)
 
     def base(
@@ -133,7 +133,7 @@ class Recomputer:
             rows = setting.values(setting.formula).drop_nulls("value")
             rows = rows.with_columns(least="value", most="value", type=pl.lit(setting.kind))
             if variant is None:
-                self.note(setting, rows["marks"])
+                self.note(setting, rows)
                 rows = _with_ranges(rows, setting)
             frames.append(rows.select("point", "type", "start", "value", "least", "most"))
         if not frames:

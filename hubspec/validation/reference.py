@@ -1,4 +1,4 @@
-"""What each published price should be, from a table of base prices: the price itself, or their mean."""
+"""What each published price should be: one of a table of base prices, or the mean of several."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -65,7 +65,7 @@ class Reference:
         return table
 
     def expected(self, rows: pl.DataFrame, weight: pl.Expr | None = None) -> pl.DataFrame:
-        """The rows, in order, with EXPECTED and `averaged`. `weight` reweighs an average by `time`."""
+        """The rows, in order, with EXPECTED and `averaged`. `weight` may weigh by `time`."""
         rows = rows.drop(*EXPECTED, "averaged", strict=False).with_row_index("@order")
         found = [rows.clear().join(no_base(), KEY, "left").with_columns(averaged=False)]
         for (name,), own in rows.partition_by("market", as_dict=True).items():

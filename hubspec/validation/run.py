@@ -123,8 +123,11 @@ def validate(
     )
     statuses = dict(rows["status"].value_counts().rows())
     counts = Counts(
-        rows.height,
-        *(statuses.get(s, 0) for s in (judging.MATCHED, judging.CONSISTENT, MISMATCHED, UNCHECKED)),
+        prices=rows.height,
+        matched=statuses.get(judging.MATCHED, 0),
+        consistent=statuses.get(judging.CONSISTENT, 0),
+        mismatched=statuses.get(MISMATCHED, 0),
+        unchecked=statuses.get(UNCHECKED, 0),
         missing=int(gaps["missing"].sum()),
         duplicated=int(rows["duplicate"].sum()),
     )
@@ -214,7 +217,8 @@ def _on_reading(read: Understood, outside: int, wrong: pl.DataFrame) -> list[str
         remarks.append(f"Left out {counted(summaries, 'row')} of totals or averages with no time.")
     if read.volumes and (unpriced := wrong["dollars"].null_count()):
         remarks.append(
-            f"The dollars leave out {counted(unpriced, 'price')} with no volume or no expected price."
+            f"The dollars leave out {counted(unpriced, 'price')} with no volume or no expected "
+            "price."
         )
     return remarks
 
@@ -229,22 +233,20 @@ def _assumptions(read: Understood, rows: pl.DataFrame) -> tuple[str, ...]:
         found.append(
             "Where a zone's type is not given, its price may be either ERCOT's LZ or its LZEW."
         )
-    recomputed = days_of(
-        rows.filter(pl.col("evidence").is_in(["recomputed", "consistent"]))["start"]
-    )
-    eras = evidence.rulebook.eras(recomputed)
+    either_way = rows.filter(pl.col("low") != pl.col("high"), evidence="recomputed")
+    eras = evidence.rulebook.eras(days_of(either_way["start"]))
     if uncertain := {each.id: None for era in eras for each in evidence.rulebook.uncertain(era[0])}:
-        if rows.filter(pl.col("low") != pl.col("high"), evidence="recomputed").height:
-            found.append(
-                f"No source dates {listed(uncertain)}, so a price may follow the rules with or without."
-            )
+        found.append(f"No source dates {listed(uncertain)}, so a price may follow either version.")
     if as_of := evidence.options.prices_as_of:
         dated = any(each.corrections.height for each in evidence.postings_read.values())
         found.append(
-            f"Corrections issued after {as_of} are undone. The evidence cannot tell of any that the files do not list."
+            f"Corrections issued after {as_of} are undone. The evidence cannot tell of any that "
+            "the files do not list."
             if dated
-            else f"The evidence cannot tell what ERCOT's prices were on {as_of}: no correction file "
-            "covers these days, so the postings are used as they stand."
+            else f"The evidence cannot tell what ERCOT's prices were on {as_of}: no correction "
+            "file covers these days, so the postings are used as they stand."
+            ""
+            "stand."
         )
     return tuple(dict.fromkeys(found))
 

@@ -30,9 +30,9 @@ class _Prices:
 
 
 def fit_unknown(rows: pl.DataFrame, recomputer: Recomputer) -> pl.DataFrame:
-    """For each price that can be tried: whether it `fits`, what was `expected`, and the value `fitted`.
+    """For each price that can be tried: whether it `fits`, the `expected`, and the value `fitted`.
 
-    `fits` is null where a price is alone, or where too few agree for the fitted value to be trusted.
+    `fits` is null where a price is alone, or too few agree for the fitted value to be trusted.
     """
     is_zone = recomputer.data.catalog.points.is_zone
     # An untyped zone price may be energy-weighted, which the LMPs cannot give.
@@ -68,7 +68,7 @@ def _ranges(
         return _Prices(joined.filter(partial.curve(pl.lit(least)).is_not_null()), partial.curve)
 
     exact = highest = lowest = tried(setting.formula)
-    recomputer.note(setting, exact.rows["marks"])
+    recomputer.note(setting, exact.rows)
     if exact.rows.filter(setting.doubtful(pl.col("marks"))).height:
         lowest, highest = tried(setting.bounded("low")), tried(setting.bounded("high"))
     price, room = pl.col("price"), tolerance.RECOMPUTED + tolerance.coarseness() + _SLACK

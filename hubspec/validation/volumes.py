@@ -23,7 +23,7 @@ _HOURS = SETTLEMENT_INTERVAL / HOUR
 
 
 class Volumes:
-    """`table` has the MW for each point ("" for all) and Settlement Interval; None if it is flat."""
+    """`table` has the MW by point ("" for all) and Settlement Interval; None if it is flat."""
 
     def __init__(self, volume: float | Data, points: Points, spans: Spans, like: Layout) -> None:
         self._spans = spans
@@ -82,7 +82,8 @@ class Volumes:
             )
             in_energy = any("mwh" in words(value.column[0]).split() for value in layout.values)
             self.assumptions.append(
-                f"Volumes are read as {'MWh' if in_energy else 'MW'}, in {layout.timezone or 'CPT'}, "
+                f"Volumes are read as {'MWh' if in_energy else 'MW'}, in "
+                f"{layout.timezone or 'CPT'}, "
                 f"labelled by their {layout.label or 'beginning'}."
             )
             parts = self._spans.divided(rows.with_row_index("id"), SETTLEMENT_INTERVAL)

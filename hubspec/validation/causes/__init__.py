@@ -1,4 +1,4 @@
-"""Why prices are wrong. A cause is one file with a `hypotheses` function, and one line in CAUSES."""
+"""Why prices are wrong. A cause is a file with a `hypotheses` function, and a line in CAUSES."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import replace

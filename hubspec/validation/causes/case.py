@@ -14,6 +14,7 @@ from hubspec.validation.evidence import Evidence
 from hubspec.validation.judging import MISMATCHED, is_tried
 from hubspec.validation.reference import Reference
 
+Test = Callable[[pl.DataFrame], pl.Series]
 Relabel = dict[str, pl.Expr]
 _SAMPLE = 600
 _COLUMNS = ["market", "point", "type", "block", "start", "end", "price", "step"]
@@ -28,7 +29,7 @@ class Hypothesis:
     """
 
     message: str
-    gives: Callable[[pl.DataFrame], pl.Series]
+    gives: Test
     least: int = 3
     repeats: bool = False  # whether equal prices count more than once
 
@@ -82,7 +83,7 @@ class Case:
 
 def gives(
     reference: Reference, change: Relabel | None = None, weight: pl.Expr | None = None
-) -> Callable[[pl.DataFrame], pl.Series]:
+) -> Test:
     """Whether each price is the reference's, once its labels are changed."""
 
     def test(rows: pl.DataFrame) -> pl.Series:
@@ -97,13 +98,20 @@ def close_to(value: pl.Expr, room: pl.Expr | float = tolerance.POSTED) -> pl.Exp
     return ~tolerance.beyond((pl.col("price") - value).abs(), widened)
 
 
-def holding(condition: pl.Expr) -> Callable[[pl.DataFrame], pl.Series]:
+def holding(condition: pl.Expr) -> Test:
     return lambda rows: rows.with_columns(holds=condition)["holds"]
 
 
-def mean_of(
-    reference: Reference, first: Relabel, second: Relabel
-) -> Callable[[pl.DataFrame], pl.Series]:
+def both(first: Test, second: Test) -> Test:
+    return lambda rows: first(rows) & second(rows)
+
+
+def or_else(first: Test, second: Test) -> Test:
+    """The second test decides where the first cannot say."""
+    return lambda rows: first(rows).fill_null(second(rows))
+
+
+def mean_of(reference: Reference, first: Relabel, second: Relabel) -> Test:
     """Whether each price is midway between the reference's under two sets of labels."""
 
     def test(rows: pl.DataFrame) -> pl.Series:

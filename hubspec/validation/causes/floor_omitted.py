@@ -11,7 +11,7 @@ from hubspec.engine.world import World
 from hubspec.language.expressions import Call, Expr
 from hubspec.market.layout import Market
 from hubspec.rulebook.model import Use, use
-from hubspec.validation.causes.case import Case, Hypothesis, close_to, gives, holding
+from hubspec.validation.causes.case import Case, Hypothesis, close_to, gives, holding, or_else
 from hubspec.validation.judging import is_base, is_tried
 from hubspec.validation.recompute import Variant
 from hubspec.validation.ties import check_ties
@@ -37,12 +37,8 @@ def hypotheses(case: Case) -> Iterator[Hypothesis]:
         test = holding(at_floor | pl.col("id").is_in(_means_of_unfloored(case, below)))
         if case.has_inputs:
             variant = Variant(lambda formula, _: throughout(formula, _unfloored))
-            exact = gives(evidence.variant(variant, case.days))
-            yield Hypothesis(
-                message, lambda rows, a=exact, b=test: a(rows).fill_null(b(rows)), least=0
-            )  # type: ignore[misc]
-        else:
-            yield Hypothesis(message, test, least=0)
+            test = or_else(gives(evidence.variant(variant, case.days)), test)
+        yield Hypothesis(message, test, least=0)
 
 
 def _means_of_unfloored(case: Case, below: pl.Expr) -> list[int]:

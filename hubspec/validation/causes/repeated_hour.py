@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import polars as pl
 
 from hubspec.clock.periods import HOUR, day_end, day_start
-from hubspec.validation.causes.case import Case, Hypothesis, gives, holding, mean_of
+from hubspec.validation.causes.case import Case, Hypothesis, both, gives, holding, mean_of
 
 
 def hypotheses(case: Case) -> Iterator[Hypothesis]:
@@ -27,9 +27,7 @@ def hypotheses(case: Case) -> Iterator[Hypothesis]:
         ("One pass of the repeated hour has the other's price.", gives(case.reference, other)),
         (merged, mean_of(case.reference, {}, other)),
     ):
-        yield Hypothesis(
-            message, lambda rows, test=test: test(rows) & holding(inside)(rows), least=0
-        )  # type: ignore[misc]
+        yield Hypothesis(message, both(test, holding(inside)), least=0)
 
     first, second = pass_of("time")
     for message, weight in (

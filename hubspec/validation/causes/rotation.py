@@ -26,7 +26,10 @@ def hypotheses(case: Case) -> Iterator[Hypothesis]:
     yield from case.relabelled(
         [
             (
-                f"Each day is rotated: a price is ERCOT's for {amount} {way}, wrapping round within the day.",
+                (
+                    f"Each day is rotated: a price is ERCOT's for {amount} {way}, wrapping round "
+                    "within the day."
+                ),
                 _rotated(sign * seconds),
             )
             for seconds, amount in steps.items()

@@ -1,18 +1,18 @@
 """An earlier price was carried forward."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 import polars as pl
 
 from hubspec.market.moments import DAY
 from hubspec.market.prices import SERIES
-from hubspec.validation.causes.case import Case, Hypothesis
+from hubspec.validation.causes.case import Case, Hypothesis, Test
 
 
 def hypotheses(case: Case) -> Iterator[Hypothesis]:
     published = case.rows.select(*SERIES, "start", "end", earlier="price")
 
-    def repeats(since: pl.Expr) -> Callable[[pl.DataFrame], pl.Series]:
+    def repeats(since: pl.Expr) -> Test:
         earlier = published.select(*SERIES, "earlier", start=since).unique([*SERIES, "start"])
 
         def test(rows: pl.DataFrame) -> pl.Series:

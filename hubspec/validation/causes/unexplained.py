@@ -38,4 +38,7 @@ def _matching_nothing(case: Case, wrong: pl.DataFrame) -> str:
     relabel = {"market": pl.lit(other.value), "type": pl.lit("")}
     if gives(case.reference, relabel)(wrong.head(500)).count():
         return "They match neither market."
-    return f"Hardly any matches the {market.title_name} market; no {other.title_name} prices were given to try."
+    return (
+        f"Hardly any matches the {market.title_name} market; no {other.title_name} prices were "
+        "given to try."
+    )
