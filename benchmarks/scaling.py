@@ -1,4 +1,4 @@
-"""How `validate` grows with ten times the rows, and what a million mismatches cost. Made-up data."""
+"""How `validate` grows with ten times the rows, and with a million mismatches. Made-up data."""
 
 import tempfile
 from datetime import UTC, datetime

@@ -14,5 +14,5 @@ values:
     supplies: RTORPA[ScedRun]
   - column: RTORDPA
     supplies: RTORDPA[ScedRun]
-  - column: RTRDPA
+  - column: [RTRDPA, RTORDPA]  # renamed on 2025-12-05, when the run carried in had the old name
     supplies: RTRDPA[ScedRun]

@@ -82,7 +82,7 @@ def day(value: Day, what: str) -> date | None:
     if value is None or isinstance(value, date):
         return value.date() if isinstance(value, datetime) else value
     try:
-        found = date.fromisoformat(value.strip())
+        found = date.fromisoformat(str(value).strip())
         if 1990 <= found.year <= 2100:
             return found
     except ValueError:

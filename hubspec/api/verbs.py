@@ -1,5 +1,6 @@
 """The same verbs as the command, with the same meanings."""
 
+import os
 import warnings
 from collections.abc import Iterable
 from datetime import datetime
@@ -31,7 +32,10 @@ def load_rules(
 
     `as_of` applies one day's rules to all data. `with_` applies revisions, by id or by file.
     """
-    additions = [each if isinstance(each, str) else Path(each) for each in arguments.as_list(with_)]
+    additions = [
+        Path(each) if isinstance(each, os.PathLike) else str(each)
+        for each in arguments.as_list(with_)
+    ]
     if isinstance(rules, Rulebook):
         rulebook = rules.adding(additions)
     else:

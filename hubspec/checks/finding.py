@@ -28,6 +28,7 @@ class Finding:
     counterexample: tuple[str, ...] = ()
     declared: str = ""
     version: str = ""
+    subscripted: str = ""
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,8 @@ class Held:
 
 def about(variable: Variable, code: str, severity: Severity, message: str, remedy: str) -> Finding:
     section = variable.citation.section
-    return Finding(code, severity, message, variable.span, section, variable.name, remedy)
+    where = (variable.span, section, variable.name)
+    return Finding(code, severity, message, *where, remedy, subscripted=str(variable))
 
 
 def severity_of(proof: Proof) -> Severity:

@@ -2,16 +2,28 @@
 
 from collections.abc import Iterator
 
-from hubspec.checks.finding import Finding, Held, severity_of
+from hubspec.checks.finding import Finding, Held, Severity, severity_of
 from hubspec.engine.proofs import Outcome, prove
-from hubspec.language.expressions import Binary, Number
+from hubspec.language.expressions import Binary, Number, Unary
 from hubspec.rulebook.model import Fold
-from hubspec.rulebook.program import Program
+from hubspec.rulebook.program import Identity, Program
+
+
+def _is_never_met(identity: Identity) -> bool:
+    if identity.assumption is None:
+        return False
+    never = Unary("not", identity.assumption)
+    return prove(never, None, identity.indices, refute=False).outcome is Outcome.PROVED
 
 
 def check(program: Program) -> Iterator[Finding | Held]:
     for identity in program.identities:
         proof = prove(identity.claim, identity.assumption, identity.indices)
+        if proof.outcome is Outcome.PROVED and _is_never_met(identity):
+            message = f'the identity "{identity.title}" assumes something that never holds'
+            where = (identity.span, identity.citation.section)
+            yield Finding("dead-branch", Severity.WARNING, message, *where, remedy="correct it")
+            continue
         if proof.outcome is Outcome.PROVED:
             yield Held("identity", identity.title, identity.span, identity.citation)
             continue

@@ -9,6 +9,7 @@ from hubspec.checks import bus_tables, cases, division, examples, identities, na
 from hubspec.checks.finding import Finding, Held, Severity
 from hubspec.clock.periods import today
 from hubspec.language import statements as s
+from hubspec.language.notation import show
 from hubspec.language.source import RuleError, Span
 from hubspec.progress import Progress, tracked
 from hubspec.rulebook.files import read_documents, rule_files
@@ -162,6 +163,11 @@ def _squared(
             if not defect.in_print
             and (note := notes[defect.span, section]).code == result.code
             and note.symbol in ("", result.symbol)
+            and (
+                not defect.symbol
+                or not defect.symbol.subscripts
+                or show(defect.symbol) == result.subscripted
+            )
             and note.section in ("", result.section)
         ]
         for note in known:
@@ -199,6 +205,8 @@ def _examples(rulebook: Rulebook) -> Iterator[Finding | Held]:
             inside = next(plain.choosing(applied).unchecked_versions(rulebook.as_of)).examples
             for example, cited in (*own, *(each for each in inside if name in each[0].revised_by)):
                 day = example.day or rulebook.as_of
-                yield from examples.run(example, cited, under(example, applied).program(day))
+                program = next(under(example, applied).unchecked_versions(day))
+                # Faults of the version itself are reported with it, if it was asked for.
+                yield from () if program.problems else examples.run(example, cited, program)
     except RuleError as error:
         yield names.from_error(error)

@@ -8,6 +8,8 @@ from hubspec.clock.periods import HOUR, SETTLEMENT_INTERVAL
 # the longest is 1,652 s. A gap of over an hour is taken for absent files.
 USUAL_HOLD = 330
 LONGEST_HOLD = HOUR
+# Well past the usual, and short of what one lost run would leave.
+SUSPICIOUS_HOLD = 450
 
 
 def run_seconds(runs: pl.Series) -> pl.DataFrame:

@@ -20,11 +20,12 @@ from hubspec.clock.periods import (
 )
 from hubspec.clock.sced import run_seconds
 from hubspec.computation.members import mapped_members, own_members
+from hubspec.engine.proofs import Outcome, prove
 from hubspec.engine.routes import Router
 from hubspec.engine.scenario import indices_in
 from hubspec.engine.world import RUNS, Membership, Relation, Table, World, listed_members
-from hubspec.errors import counted
-from hubspec.language.expressions import Expr
+from hubspec.errors import counted, listed
+from hubspec.language.expressions import Binary, Expr
 from hubspec.language.units import Unit
 from hubspec.market.bundles import Window
 from hubspec.market.catalog import Catalog
@@ -37,6 +38,7 @@ from hubspec.rulebook.model import (
     Hub,
     Index,
     TableKey,
+    Use,
     Variable,
     closure,
     use,
@@ -103,14 +105,15 @@ class MarketData:
         return pl.concat(each.alias("interval") for each in starts).unique().sort()
 
     def batches(self, days: Iterable[date], reach: Grain = Grain.DAY) -> Iterator[list[date]]:
-        """Days that share their rules and their mapping, never splitting a period of `reach`."""
+        """Days that share their rules and their mapping; or else whole periods of `reach`."""
+        if reach < Grain.DAY:
+            yield from (
+                list(g) for _, g in groupby(sorted(days), lambda d: period(day_start(d), reach))
+            )
+            return
         has_buses = any(BUS in key[1] for key in self.tables)
         most = _DAYS_AT_ONCE_WITH_BUSES if has_buses else _DAYS_AT_ONCE
         for era in self.rulebook.eras(days):
-            if reach < Grain.DAY:
-                for _, together in groupby(era, lambda day: period(day_start(day), reach)):
-                    yield list(together)
-                continue
             for _, group in groupby(
                 era, lambda d: has_buses and id(mapping_for(d, self._mappings))
             ):
@@ -120,10 +123,14 @@ class MarketData:
     def router(self, program: Program, day: date, withheld: Iterable[Variable] = ()) -> Router:
         """Data never stands in for the value under test, nor for one that a revision changes."""
         barred = {variable.fingerprint for variable in withheld}
-        if self.rulebook.applied:
-            standing = replace(self.rulebook, applied=()).versions(day)
-            same = {variable.fingerprint for each in standing for variable in each.variables}
-            barred |= {variable.fingerprint for variable in program.variables} - same
+        given = [v for v in program.variables if v.body and v.suppliable and v.table in self.tables]
+        if given and self.rulebook.applied:
+            standing = list(replace(self.rulebook, applied=()).versions(day))
+            for variable in (v for v in given if not any(_unchanged(v, old) for old in standing)):
+                barred.add(variable.fingerprint)
+                self.assumptions[
+                    f"The files' {variable.name} is not used where --with changes it."
+                ] = None
         return Router(program, self.tables.keys(), barred)
 
     def points_in(self, domain: str, program: Program) -> list[str]:
@@ -178,6 +185,10 @@ class MarketData:
         for domain, names in points.items():
             members |= listed_members(domain, names)
         indices = indices_in(*formulas)
+        # Counts and weights need the buses, but no prices for them.
+        explaining |= all(
+            v.body or v.default is not None or v.table == TLMP for v in closure(*formulas)
+        )
         for relation in {index.relation for index in indices} - set(members):
             if found := self._members(relation, world, days[0], _hubs(indices), explaining):
                 members[relation] = found
@@ -208,6 +219,12 @@ class MarketData:
             self.assumptions[
                 f"Buses are grouped as in {mapping.name}; the model may have differed."
             ] = None
+        for key, table in (pair for pair in holding if pair[0] in self._optional and domain == BUS):
+            if strangers := sorted(set(table.frame["k0"]) - set(mapping.buses["bus"])):
+                self.assumptions[
+                    f"{key[0]} is given for {listed(strangers, most=3)}, which {mapping.name} "
+                    "lacks."
+                ] = None
         return self._in_the_model(found, holding, mapping) if domain == BUS else found
 
     def _in_the_model(
@@ -225,6 +242,15 @@ class MarketData:
                 "They are left out, as not in that day's model."
             ] = None
         return Membership(present, found.known)
+
+
+def _unchanged(variable: Variable, standing: Program) -> bool:
+    before = [each for each in standing.named(variable.name) if str(each) == str(variable)]
+    claims = (Binary("=", use(old), Use(variable, old.indices)) for old in before)
+    return any(old.fingerprint == variable.fingerprint for old in before) or any(
+        prove(claim, None, variable.indices, refute=False).outcome is Outcome.PROVED
+        for claim in claims
+    )
 
 
 def _hubs(indices: Iterable[Index]) -> list[Hub]:

@@ -93,6 +93,14 @@ def explain(
             found.append(derive(job.data, program, targets[0], instant))
             if found[-1].complete:
                 break
+    if window != period(instant, Grain.DAY) and found:
+        # Across a change of the rules, one tree holds only if the period's first and last agree.
+        ends = [rulebook.program(operating_day(t)) for t in (window[0], window[1] - 1)]
+        trees = (derive(job.data, each, t, instant) for each in ends for t in job.targets(each))
+        if len({tree.value for tree in trees}) > 1:
+            raise HubspecError(
+                "the rules change within this period", remedy="--as-of picks one version"
+            )
     if not found:
         remedy = (
             "`hubspec hubs --as-of DAY` lists a day's hubs; --as-of applies another day's rules"

@@ -75,7 +75,7 @@ def _reconciled(mapping: Mapping, hubs: list[Hub], known: set[str] | None) -> Re
     differences, counts = [], {}
     for hub in hubs:
         names = [bus.name for bus in hub.buses]
-        unassigned = pl.col("hub").is_null() & pl.col("hub_bus").is_in(names)
+        unassigned = pl.col("hub").is_null().all() & pl.col("hub_bus").is_in(names)
         own = rows.filter((pl.col("hub") == hub.settlement_point) | unassigned)
         counts[hub.name] = own.height
         differences += [

@@ -25,7 +25,7 @@ from hubspec.market.postings import read_postings
 from hubspec.market.sources import Data
 from hubspec.market.vocabulary import Points
 from hubspec.progress import Progress
-from hubspec.rulebook.model import HUB, Variable
+from hubspec.rulebook.model import HUB, TLMP, Variable, closure
 from hubspec.rulebook.program import Program
 from hubspec.rulebook.rulebook import Rulebook
 
@@ -54,6 +54,11 @@ class Job:
             for program in every_version(rulebook)
             for formula in needs_of(program, _variables(program, symbol, asked))
         ]
+        if all(v.body or v.default is not None or v.table == TLMP for v in closure(*formulas)):
+            # A weight reads no prices, but it is wanted for the times that the prices cover.
+            formulas += needs_of(
+                rulebook.program(), rulebook.program().named(Market.REAL_TIME.symbol())
+            )
         data = MarketData(catalog, rulebook, formulas, window)
         _supply_postings(data, symbol, window)
         return Job(symbol, asked, data)
@@ -70,7 +75,7 @@ class Job:
 
 def point_named(text: str, names: Points, rulebook: Rulebook) -> str:
     program = rulebook.program()
-    point = names.named(text).point
+    point = names.named(str(text)).point
     if point not in program.hub_at and (program.point_domain(point) == HUB or " " in point):
         remedy = f"the hubs are {listed(program.hub_at)}; --with adds a revision's"
         raise HubspecError(

@@ -60,7 +60,8 @@ def mapped_members(
         if absent and 2 * len(absent) < len(hub.buses):
             empty += absent
             assumptions.append(
-                f"No bus of {listed(absent)} is in {mapping.name}, so {hub.name} leaves them out."
+                f"No bus of {listed(absent)} is in {mapping.name}, so {hub.name} takes them as "
+                "dead."
             )
     known = pl.concat([found.known, pl.Series("owner", empty, pl.String)])
     return Membership(found.frame, known), assumptions

@@ -7,9 +7,10 @@ from datetime import date
 import polars as pl
 
 from hubspec.clock.columns import days_of, local, period_end, period_start, settlement_intervals
-from hubspec.clock.periods import SETTLEMENT_INTERVAL, Grain, day_end, day_start, today
+from hubspec.clock.periods import SETTLEMENT_INTERVAL, Grain, day_end, day_start, period, today
+from hubspec.clock.sced import SUSPICIOUS_HOLD
 from hubspec.computation.job import Job, no_data
-from hubspec.computation.targets import Target, members_of
+from hubspec.computation.targets import Target, members_of, spelled
 from hubspec.engine.evaluator import Engine, Evaluator, all_marks, index_column, reach, with_owners
 from hubspec.engine.marks import Kind, Legend
 from hubspec.engine.scenario import indices_in
@@ -71,7 +72,11 @@ def compute(
     progress: Progress | None = None,
 ) -> Computation:
     span = (day_start(first or date(1990, 1, 1)), day_end(last or date(2100, 1, 1)))
-    job = Job.open(rulebook, symbol, points, inputs, span if first or last else None, progress)
+    if span[0] >= span[1]:
+        raise HubspecError(f"--from {first} is after --to {last}", remedy="swap them")
+    lookout = min(Grain.DAY, reach(*map(use, rulebook.program().named(spelled(symbol, rulebook)))))
+    window = (period(span[0], lookout)[0], period(span[1] - 1, lookout)[1])
+    job = Job.open(rulebook, symbol, points, inputs, window if first or last else None, progress)
     data, newest = job.data, rulebook.program()
     named = newest.named(job.symbol)
     per_run = any(SCED_RUN in v.table[1] and all(c.table != TLMP for c in v.closure) for v in named)
@@ -79,14 +84,15 @@ def compute(
     covered = covered.filter(covered.is_between(*span, closed="left"))
     if covered.is_empty():
         covered = _without_timed_data(job, first, last)
-    lookout = min(Grain.DAY, reach(*map(use, named)))
     assumptions: dict[str, None] = {}
     frames = []
     for days in tracked(list(data.batches(days_of(covered), lookout)), "Computing", progress):
         found = _batch(job, days, lookout, per_run, engine, assumptions)
         if found is not None:
             frames.append(found)
-    if not frames:
+    if not any(frame.height for frame in frames):
+        if frames or (named and not job.points and not job.targets(newest)):
+            raise no_data(job)
         where = f" at {listed(job.points)}" * bool(job.points)
         remedy = "`hubspec hubs --as-of DAY` lists a day's hubs; --as-of applies one day's rules"
         raise HubspecError(f"the rules give no {job.symbol}{where} on these days", remedy=remedy)
@@ -131,12 +137,14 @@ def _batch(
 ) -> pl.DataFrame | None:
     """Where these days' rules are uncertain, each value is the newest version's that has one."""
     frames, seen = [], set()
-    for program in job.data.rulebook.versions(days[0]):
+    rulebook = job.data.rulebook
+    eras = rulebook.eras(days)
+    for day, program in ((era[0], each) for era in eras for each in rulebook.versions(era[0])):
         targets = job.targets(program)
         if not targets or (meaning := tuple(t.variable.fingerprint for t in targets)) in seen:
             continue
         seen.add(meaning)
-        router = job.data.router(program, days[0], [t.variable for t in targets])
+        router = job.data.router(program, day, [t.variable for t in targets])
         formulas = [router.formula(use(target.variable)) for target in targets]
         world = job.data.world(days, formulas, members_of(targets), lookout, per_run)
         evaluator = Evaluator(world, engine)
@@ -153,7 +161,17 @@ def _batch(
     if len(seen) == 1:
         return rows
     keys = [name for name in rows.columns if name not in _RESULT]
-    uncertain = listed(each.id for each in job.data.rulebook.uncertain(days[0]))
+    if len(eras) > 1:
+        # One formula must hold across a period, so only a value that every version gives is kept.
+        agreed = pl.col("value").round(_PLACES).n_unique().over(keys) == 1
+        why = pl.lit(
+            f"the rules change on {eras[1][0]}, within its period; --as-of picks one version"
+        )
+        rows = rows.with_columns(
+            value=pl.when(agreed).then("value"), lacks=pl.when(agreed).then("lacks").otherwise(why)
+        )
+        return rows.unique(keys, keep="first", maintain_order=True)
+    uncertain = listed(each.id for each in rulebook.uncertain(days[0]))
     differs = rows.group_by(keys).agg(pl.col("value").round(_PLACES).drop_nulls().n_unique())
     disagree = "; the versions disagree on some" * bool((differs["value"] > 1).any())
     assumptions[
@@ -214,6 +232,11 @@ def _absent_points(job: Job, values: pl.DataFrame) -> list[str]:
     notes = [f"The rules give no {job.symbol} at {listed(short)} on some of these days."] * bool(
         short
     )
+    if (held := job.data.seconds.filter(pl.col("held") > SUSPICIOUS_HOLD)).height:
+        notes.append(
+            f"Files may be missing: {counted(held['run'].n_unique(), 'SCED run')} stood for over "
+            f"{SUSPICIOUS_HOLD} s, the first for {held['held'][0]:,} s."
+        )
     partial = job.data.runs.len() - job.data.seconds["run"].n_unique()
     if (
         partial

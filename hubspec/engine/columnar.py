@@ -234,8 +234,8 @@ class ColumnarEngine:
 
         lacking, marks = spread(groups["lacking"]), spread(groups["marks"])
         if axis and from_data and membership:
-            owners = self.grid.owners(axis, outer).is_in(membership.known.implode())
-            unlisted = ~self.grid.rows(outer).with_columns(listed=owners)["listed"]
+            owners = self.grid.rows(outer).with_columns(owner=self.grid.owners(axis, outer))
+            unlisted = ~owners["owner"].is_in(membership.known.implode())
             if unlisted.any():
                 lacking |= spread(unlisted)
                 marks |= _mark(spread(unlisted), self.legend.no_members(index))

@@ -25,6 +25,7 @@ MOST_TERMS = 4000
 Total = sympy.Function("Total")  # Total(body, index, ...)
 Chosen = sympy.Function("Chosen")  # any other aggregate; equal only to its twin
 Greater = sympy.Function("Greater")  # the greater of two
+Inverse = sympy.Function("Inverse")  # 1 / x, and 0 at 0: sympy would cancel x / x even there
 NonZero = sympy.Function("NonZero")
 Positive = sympy.Function("Positive")
 Holds = sympy.Function("Holds")  # a flag, or a fact about members: Holds(name, index, ...)
@@ -68,8 +69,30 @@ def times(*factors: Term) -> Term:
 
 
 def _idempotent(monomial: Term) -> Term:
-    powers = (factor.as_base_exp() for factor in sympy.Mul.make_args(monomial))
-    return sympy.Mul(*(b if b.func in INDICATORS and n > 0 else b**n for b, n in powers))
+    powers = dict(factor.as_base_exp() for factor in sympy.Mul.make_args(monomial))
+    for inverted in [each for each in powers if each.func == Inverse and each.args[0] in powers]:
+        divisor = inverted.args[0]
+        cancelled = min(powers[inverted], powers[divisor])
+        powers[inverted], powers[divisor] = (
+            powers[inverted] - cancelled,
+            powers[divisor] - cancelled,
+        )
+        powers[non_zero(divisor)] = ONE
+    return sympy.Mul(*(b if b.func in INDICATORS and n > 0 else b**n for b, n in powers.items()))
+
+
+def non_zero(term: Term) -> Term:
+    if term.is_Number:
+        return ONE if term != 0 else ZERO
+    return NonZero(-term if term.could_extract_minus_sign() else term)
+
+
+def inverse(term: Term) -> Term:
+    if term.is_Number:
+        return 1 / term if term != 0 else ZERO
+    if term.func == sympy.Mul:
+        return sympy.Mul(*map(inverse, term.args))
+    return inverse(term.base) ** term.exp if term.func == sympy.Pow else Inverse(term)
 
 
 def factors(monomial: Term) -> set[Term]:
@@ -131,7 +154,7 @@ class Normaliser:
             return bool(term >= 0)
         if term.func in (sympy.Add, sympy.Mul):
             return all(self.is_nonnegative(each) for each in term.args)
-        if term.func in (sympy.Pow, Total):
+        if term.func in (sympy.Pow, Total, Inverse):
             return self.is_nonnegative(term.args[0])
         sign, limit = self.bounds.get(term.args[0], ("", 0)) if term.func == Given else ("", 0)
         return term.func in INDICATORS or (sign in (">", ">=") and bool(limit >= 0))
@@ -144,9 +167,9 @@ class Normaliser:
         return next(symbol for symbol in symbols if symbol not in bound.values())
 
     def _in_hub(self, index: Term, hub: m.Hub) -> Term:
-        own = set(self.hubs[range_of(index)].bus_keys)
-        if own <= set(hub.bus_keys) or own.isdisjoint(hub.bus_keys):
-            return ZERO if own.isdisjoint(hub.bus_keys) else ONE
+        own = set(self.hubs[range_of(index)].buses)
+        if own <= set(hub.buses) or own.isdisjoint(hub.buses):
+            return ZERO if own.isdisjoint(hub.buses) else ONE
         return Holds(sympy.Symbol(repr(hub)), index)
 
     def _use(self, node: m.Use, bound: dict[str, Term]) -> Form:
@@ -166,15 +189,10 @@ class Normaliser:
             self._forms[key] = self.form(variable.body, {**own, _NOW: bound[_NOW]}, variable)
         return self._forms[key]
 
-    def _non_zero(self, term: Term) -> Term:
-        if term.is_Number:
-            return ONE if term != 0 else ZERO
-        return NonZero(-term if term.could_extract_minus_sign() else term)
-
     def _positive(self, term: Term) -> Term:
         if self.is_nonnegative(-term):
             return ZERO
-        return self._non_zero(term) if self.is_nonnegative(term) else Positive(term)
+        return non_zero(term) if self.is_nonnegative(term) else Positive(term)
 
     def _strict(self, node: e.Expr, bound: dict[str, Term], inside: m.Variable | None) -> Form:
         assert isinstance(node, e.Unary | e.Binary | e.Call)
@@ -190,12 +208,12 @@ class Normaliser:
                 turn = 1 if function == "Max" else -1
                 value = turn * reduce(_greater, (turn * each for each in (a, *others)))
             case e.Binary("/"), [b]:
-                faults += times(_division_tag(inside), 1 - self._non_zero(b))
-                value = times(a, 1 / b) if b != 0 else ZERO
+                faults += times(_division_tag(inside), 1 - non_zero(b))
+                value = times(a, inverse(b))
             case e.Binary("+" | "-" | "*" as sign), [b]:
                 value = times(a, b) if sign == "*" else a + b if sign == "+" else a - b
             case e.Binary("=" | "!=" as sign), [b]:
-                value = self._non_zero(a - b) if sign == "!=" else 1 - self._non_zero(a - b)
+                value = non_zero(a - b) if sign == "!=" else 1 - non_zero(a - b)
             case e.Binary(sign), [b]:
                 above = self._positive(a - b if sign in (">", "<=") else b - a)
                 value = above if sign in (">", "<") else 1 - above
@@ -230,7 +248,7 @@ class Normaliser:
                 value = _closed(Chosen, parts, [index])
         if adds_up and not node.if_empty:
             return Form(value, faults)
-        none = 1 - self._non_zero(members)
+        none = 1 - non_zero(members)
         lacking = Form(ZERO, ONE)
         empty = self.form(node.if_empty, bound, inside) if node.if_empty else lacking
         value = times(1 - none, value) + times(none, empty.value)

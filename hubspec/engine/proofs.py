@@ -37,7 +37,9 @@ def is_proved(identity: Identity) -> bool:
     return prove(identity.claim, identity.assumption, identity.indices).outcome is Outcome.PROVED
 
 
-def prove(claim: Expr, assumption: Expr | None = None, indices: Sequence[Index] = ()) -> Proof:
+def prove(
+    claim: Expr, assumption: Expr | None = None, indices: Sequence[Index] = (), refute: bool = True
+) -> Proof:
     """A claim about one variable need hold only where that variable is defined."""
     limits = limits_in(claim)
     subject = limits.target if limits else None
@@ -65,7 +67,7 @@ def prove(claim: Expr, assumption: Expr | None = None, indices: Sequence[Index] 
         return applies and defined and engine.value(claim, at).number != 1
 
     formulas = [claim, *([assumption] if assumption else [])]
-    return _decided(digest(claim, assumption), holds, formulas, indices, fails)
+    return _decided(digest(claim, assumption, refute), holds, formulas * refute, indices, fails)
 
 
 def prove_divisors(variable: Variable, root: Variable, refute: bool = True) -> Proof:

@@ -73,9 +73,8 @@ class _Problem:
             return z3.FreshReal(ctx=self.context)
         if term.func == sympy.Mul:
             return z3.Product([self.number(each) for each in term.args])
-        if term.func == sympy.Pow and term.exp != -1:
-            base = term.base if term.exp > 0 else sympy.Pow(term.base, -1)
-            return z3.Product([self.number(base)] * abs(int(term.exp)))
+        if term.func == sympy.Pow:
+            return z3.Product([self.number(term.base)] * int(term.exp))
         if term.func in (nf.NonZero, nf.Positive):
             inner = self.number(term.args[0])
             return self._indicator(inner != 0 if term.func == nf.NonZero else inner > 0)
@@ -85,9 +84,9 @@ class _Problem:
         if term.func == nf.Holds:
             return self._indicator(z3.FreshBool(ctx=self.context))
         unknown = z3.FreshReal(ctx=self.context)
-        if term.func == sympy.Pow:
-            divisor = self.number(term.base)
-            self.facts.append(z3.Implies(divisor != 0, unknown * divisor == 1))
+        if term.func == nf.Inverse and self._multiplies:
+            divisor = self.number(term.args[0])
+            self.facts.append(z3.If(divisor != 0, unknown * divisor == 1, unknown == 0))
         elif term.func == nf.Given and (bound := self._normaliser.bounds.get(term.args[0])):
             self.facts.append(OPERATORS[bound[0]](unknown, self._constant(bound[1])))
         return unknown
@@ -99,17 +98,22 @@ class _Problem:
         """
         groups: dict[tuple[nf.Term, nf.Term], dict[nf.Term, nf.Term]] = defaultdict(dict)
         for term in (each for each in self._numbers if each.func == sympy.Mul):
-            for divisor in (f.base for f in term.args if f.func == sympy.Pow and f.exp == -1):
+            for divisor in (f.args[0] for f in term.args if f.func == nf.Inverse):
                 counts = divisor.args if divisor.func == sympy.Add else ()
                 if all(each.func == nf.Total and _is_count(each) for each in counts):
                     for total, count in product(term.args, counts):
                         if total.func == nf.Total and _within(total, count):
-                            groups[divisor, term * divisor / total][count] = total
+                            groups[divisor, term / nf.Inverse(divisor) / total][count] = total
         facts = []
         for (divisor, scale), totals in groups.items():
             if len(totals) == len(divisor.args):
-                mean = z3.Sum([self.number(scale * each / divisor) for each in totals.values()])
-                parts = [(self.number(n), self.number(scale * x / n)) for n, x in totals.items()]
+                mean = z3.Sum(
+                    [self.number(scale * each * nf.Inverse(divisor)) for each in totals.values()]
+                )
+                parts = [
+                    (self.number(n), self.number(scale * x * nf.Inverse(n)))
+                    for n, x in totals.items()
+                ]
                 for beside in (operator.le, operator.ge):
                     some = [z3.And(count != 0, beside(part, mean)) for count, part in parts]
                     facts.append(z3.Or(self.number(divisor) == 0, *some))

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, fields
-from functools import cache
 from operator import is_not
 from typing import Any, TypeVar
 
@@ -19,14 +18,18 @@ class Node:
 N = TypeVar("N", bound=Node)
 
 
-@cache
-def _parts(kind: Any) -> tuple[str, ...]:
-    return tuple(part.name for part in fields(kind) if part.compare)
+_PARTS: dict[type[Node], tuple[str, ...]] = {}
+
+
+def _parts(node: Node) -> tuple[str, ...]:
+    if (kind := type(node)) not in _PARTS:
+        _PARTS[kind] = tuple(part.name for part in fields(node) if part.compare)
+    return _PARTS[kind]
 
 
 def parts(node: Node) -> list[Any]:
     """The values that make the node what it is, in order."""
-    return [getattr(node, name) for name in _parts(node.__class__)]
+    return [getattr(node, name) for name in _parts(node)]
 
 
 def children(node: Node) -> Iterator[Node]:
@@ -49,7 +52,7 @@ def walk(node: Node) -> Iterator[Node]:
 def map_children(node: N, change: Callable[[Any], Node]) -> N:
     """The node with `change` applied to each child; the same object if nothing changed."""
     changed: dict[str, Any] = {}
-    for name in _parts(node.__class__):
+    for name in _parts(node):
         old = getattr(node, name)
         if isinstance(old, Node):
             if (new := change(old)) is not old:

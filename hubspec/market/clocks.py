@@ -1,5 +1,6 @@
 """Reads each row's wall-clock label from whichever columns the layout names."""
 
+import re
 from dataclasses import dataclass
 
 import polars as pl
@@ -12,6 +13,7 @@ from hubspec.market.layout import LENGTHS, Layout
 from hubspec.market.moments import DAY
 from hubspec.market.sheet import FILE, ROW
 from hubspec.market.timing import wall_clock
+from hubspec.market.vocabulary import market_in, words
 
 _SUMMARY = r"(?i)\b(grand )?(totals?|sub-?totals?|sum|average|avg|mean|min|max|count|median|rows)\b"
 
@@ -28,12 +30,31 @@ def date_column(layout: Layout) -> str:
     return layout.column("timestamp") or (layout.column("day") * ("year" not in layout.columns))
 
 
-def dated(rows: pl.DataFrame, layout: Layout) -> Dated:
+def dated(rows: pl.DataFrame, layout: Layout, title: str = "") -> Dated:
     """Leaves out empty rows, repeated headers and footers. Any other row must have a time."""
     rows = rows.with_columns(_labels(rows, layout))
     undated = rows.filter(pl.col("clock").is_null())
     summaries = _check_none_is_data(undated, layout) if undated.height else 0
+    if undated.height:
+        _check_one_table(rows, layout, title)
     return Dated(rows.filter(pl.col("clock").is_not_null()), summaries)
+
+
+def _check_one_table(rows: pl.DataFrame, layout: Layout, title: str) -> None:
+    """A heading in mid-file that names another market or point starts a second table."""
+    above_data = pl.col(ROW) < pl.col(ROW).filter(pl.col("clock").is_not_null()).max().over(FILE)
+    names = [n for n, kind in rows.schema.items() if kind == pl.String and n not in (FILE, "span")]
+    said = f" {words(' '.join([title, *rows.columns]))} "
+    for file, row, *cells in (
+        rows.filter(pl.col("clock").is_null(), above_data).select(FILE, ROW, *names).rows()
+    ):
+        for cell in (cell for cell in cells if cell and f" {words(cell)} " not in said):
+            is_heading = market_in(cell) or re.search(r"\b(hub|zone)\b", words(cell))
+            if is_heading and not re.search(_SUMMARY, " ".join(filter(None, cells))):
+                remedy = "save each table as a file or a sheet of its own"
+                raise HubspecError(
+                    f"a second table begins here: {cell}", place=f"{file}, row {row}", remedy=remedy
+                )
 
 
 def _whole_numbers(cells: pl.Series) -> pl.Series:
@@ -74,6 +95,12 @@ def _labels(rows: pl.DataFrame, layout: Layout) -> pl.DataFrame:
     if "hour" in has:
         time = moments.times_of_day(cells("hour"))
         found = found.with_columns(time.drop("clock")).with_columns(clock + time["clock"])
+        if layout.label == "ending" and "minute" not in has and (time["clock"] == 0).any():
+            # A 00:00 that comes last under its date, in rising order, closes that day.
+            at, is_zero = pl.int_range(pl.len()), clock == pl.col("midnight")
+            rising = clock.filter(~is_zero).first() < clock.filter(~is_zero).last()
+            closes = is_zero & rising & (at.filter(is_zero).first() > at.get(clock.arg_max()))
+            found = found.with_columns(clock + DAY * closes.over("midnight").fill_null(False))
     if "interval" in has:
         found = found.with_columns(clock + _into_the_hour(cells("interval"), layout))
     if "minute" in has:
@@ -150,6 +177,12 @@ def spacing(rows: pl.DataFrame) -> list[str]:
     ).to_series()
     if (wall % DAY == 0).all() and (wall.len() > 1 or spans == {"day"}):
         days = (wall // DAY).cast(pl.Date)
+        if days.len() > 2 and days.dt.weekday().n_unique() == 1 and (days.dt.day() > 1).any():
+            remedy = (
+                "give daily prices, or monthly ones; for one weekday alone, set `length` in a "
+                "layout"
+            )
+            raise HubspecError("its dates are a week apart", place=rows[FILE][0], remedy=remedy)
         monthly = (days.dt.day() == 1).all() or (days == days.dt.month_end()).all()
         return (["month"] if days.len() > 1 else ["day", "month"]) if monthly else ["day"]
     for name, seconds in reversed(LENGTHS.items()):

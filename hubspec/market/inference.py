@@ -10,7 +10,7 @@ from hubspec.market import vocabulary as say
 from hubspec.market.amounts import amounts, is_blank
 from hubspec.market.layout import OTHERS, Echo, Layout, Names, Value
 from hubspec.market.sheet import Sheet
-from hubspec.market.timing import PREVAILING, UTC
+from hubspec.market.timing import UTC
 from hubspec.market.vocabulary import Points, words
 
 _HOUR_COLUMN = (
@@ -22,28 +22,37 @@ _BOOKKEEPING = (
 )
 _BY_NAME = {
     "repeated": r"\b(repeat|repeated|dst|dstflag|fold|ambiguous|duplicate)\b",
-    "offset": r"^(utc offset|offset|tz|time ?zone)$",
+    "offset": r"^(utc offset|offset|tz|time ?zone|zone)$",
     "year": r"^(delivery |operating )?(year|yr|yyyy)$",
     "month": r"^(delivery |operating )?(month|mo|mon|mm)$",
     "minute": r"^(minutes?|min)( ending| beginning)?$",
 }
+_NODE = re.compile(
+    r"(?i:\b(rn|node)\b)|^(?!.*(MWH?|KWH|ID|FLAG|LOAD|TEMP)\b)[A-Z0-9]+(_[A-Z0-9]+)+$"
+)
 _HOUR = r"\b(hour|hr|he|hourending|time|interval|period|ending)\b|^hb$"
 _POINT = r"\b(point|node|location|hub|zone|name|pnode|variable|series|settlementpoint|sp|region)\b"
 
 
 def infer_layout(sheet: Sheet, points: Points) -> Layout:
     layout = infer_labels(sheet, infer_times(sheet, Layout("inferred from the file")), points)
-    columns, about = layout.columns, f"{sheet.title}\n{sheet.tab}"
+    columns, about = layout.columns, f"{sheet.remarks}\n{sheet.tab}"
     said = words(about)
     zones, hubs = (bool(re.search(rf"\b{kind}s?\b", said)) for kind in ("zone", "hub"))
     point_header = words(columns.get("point", ("",))[0])
     layout = replace(
         layout,
-        market=say.market_in(sheet.title) or say.market_in(sheet.tab),
+        market=say.market_in(sheet.title)
+        or say.market_in(sheet.remarks)
+        or say.market_in(sheet.tab),
         block="" if "block" in columns or _has_hours(layout) else say.block_in(about),
-        bare_names="hubs" if point_header == "hub" else "zones" * (zones and not hubs),
+        bare_names={"hub": "hubs", "load zone": "zones"}.get(
+            point_header, "zones" * (zones and not hubs)
+        ),
     )
-    if not layout.values:
+    if layout.values:
+        layout = replace(layout, ignore=(*layout.ignore, *layout.unclaimed(sheet.header)))
+    else:
         layout = with_series(replace(layout, values=(Value((OTHERS,)),)), sheet, points)
     if not layout.values:
         remedy = "name the price column `Price`, or describe the file with --layout"
@@ -89,9 +98,16 @@ def infer_times(sheet: Sheet, layout: Layout) -> Layout:
     hours = _hour_columns(free)
     free = [name for name in free if not any(name in value.column for value in hours)]
     stamps = [name for name in free if _is_dates(name, sample[name])]
+    zone_named = ""
     for role, pattern in _BY_NAME.items():
         named = [n for n in free if n not in stamps and re.search(pattern, words(n))]
-        if named and (role != "offset" or moments.offsets(sample[named[0]]).count()):
+        cells = sample[named[0]].drop_nulls() if named else pl.Series([], dtype=pl.String)
+        if role == "offset" and not moments.offsets(cells).count():
+            zone_named = str(cells[0]) if cells.n_unique() == 1 else ""
+        elif named and (
+            role != "minute"
+            or cells.cast(pl.String).str.contains(r"^\d?[05]$").sum() > cells.len() / 2
+        ):
             columns[role] = (named[0],)
     free = [n for n in free if n not in stamps and (n,) not in columns.values()]
     timed = [n for n in stamps if _has_times(sample[n])]
@@ -110,6 +126,8 @@ def infer_times(sheet: Sheet, layout: Layout) -> Layout:
             n for n in free if re.fullmatch(r"(delivery )?(day|dd|day of month)", words(n))
         ]:
             columns["day"] = (day[0],)
+        ends = [n for n in stamps if say.label_in(n) == "ending" and (n,) != columns.get("day")]
+        echoes = [Echo((name,), "", "ending") for name in ends[:1]]
         columns |= (
             {} if hours else _hour_roles(free, sample, dated=bool(stamps) or "year" in columns)
         )
@@ -121,14 +139,20 @@ def infer_times(sheet: Sheet, layout: Layout) -> Layout:
     layout = replace(layout, columns=columns, values=layout.values + hours)
     told = [layout.column(role) for role in ("timestamp", "hour", "day")]
     told += [value.column[0] for value in hours[:1]]
-    zone = next(filter(None, map(say.time_zone_in, [*told, sheet.title])), "")
+    zone = next(
+        filter(None, map(say.time_zone_in, [*told, zone_named, sheet.title, sheet.remarks])), ""
+    )
     label = next(filter(None, map(say.label_in, told)), "") or _numbering(layout, sample)
     if found := re.search(r"\b(hour|interval|period)s? (ending|beginning)\b", words(sheet.title)):
         label = label or found[2]
-    kept = [e for e in echoes if e.label and (e.timezone or zone != UTC)]
-    kept = [replace(echo, timezone=echo.timezone or zone or PREVAILING) for echo in kept]
+    # An echo with no zone of its own shares the main column's, unless that one is marked as UTC.
+    kept = tuple(e for e in echoes if e.label and (e.timezone or zone != UTC))
+    unclear = "timestamp" in columns and not label
     layout = replace(
-        layout, timezone=zone, label=label, echoes=tuple(kept) if label and zone else ()
+        layout,
+        timezone=zone,
+        label=label,
+        echoes=() if unclear or hours or "hour" in columns else kept,
     )
     return replace(layout, ignore=tuple(n for n in stamps if n in layout.unclaimed(sheet.header)))
 
@@ -217,6 +241,8 @@ def _numbering(layout: Layout, sample: pl.DataFrame) -> str:
     if not _has_hours(layout):
         return ""
     name = layout.column("hour")
+    if name and moments.is_range(sample[name]):
+        return "ending"
     cells = sample[name] if name else pl.Series([value.hour for value in layout.values])
     clock = moments.times_of_day(cells)["clock"].drop_nulls()
     written = cells.cast(pl.String)
@@ -243,6 +269,8 @@ def _label_role(name: str, cells: pl.Series, points: Points) -> str:
             return "market"
         if most(say.block_in):
             return "block"
+        if re.search(r"\b(block|product|peak|shape|bucket|strip|tou|period|hours)\b", said):
+            return "block"
     if re.search(r"\b(type|kind|weighting)\b", said):
         return "type" if any(map(say.zone_type_in, texts)) else ""
     return "point" if most(points.known) or re.search(_POINT, said) else ""
@@ -258,22 +286,33 @@ def with_series(layout: Layout, sheet: Sheet, points: Points) -> Layout:
     if not free:
         return replace(layout, values=tuple(named))
     sample, is_long = sheet.sample, "point" in layout.columns
+    beside_points = any(map(points.known, free))
     found: list[Value] = []
     doubtful: list[Value] = []
     for name in free:
         said, known = words(name), points.known(name)
         empty = is_blank(sample[name]).all()
-        if not (is_numeric(sample[name]) or (known and not is_long)) or (empty and not known):
+        owed = not is_long and (known or (empty and _NODE.search(name)))
+        if not (is_numeric(sample[name]) or owed) or (empty and not (known or owed)):
             continue
-        value = Value((name,), market=say.market_in(name), block=say.block_in(name))
+        value = Value(
+            (name,), market=say.market_in(name), block=say.block_in(name), unit=say.unit_in(name)
+        )
         priced = re.search(say.PRICE, said) or value.market or value.block
         is_other = re.search(
-            say.NOT_PRICES, re.sub(r"(\$|usd|per) mwh?|day ahead|all hours", "", said)
+            say.NOT_PRICES, re.sub(r"(\$|usd|per|cents?) [mk]wh?|day ahead|all hours", "", said)
         )
-        if is_other and not (known and not is_long) and not re.search(r"price|lmp|spp", said):
+        # Beside other points' columns, WIND_ALL or Solar Node is one more.
+        is_point = not is_long and (known or _NODE.search(name))
+        if is_other and not is_point and not re.search(r"price|lmp|spp", said):
             continue
         is_part = re.search(r"\b(gas|henry|energy|congestion|loss|losses)\b", said)
-        if is_part and not known and not say.zone_type_in(name):
+        if (
+            is_part
+            and not is_point
+            and (is_long or not beside_points)
+            and not say.zone_type_in(name)
+        ):
             continue
         if is_long or not say.has_own_name(name):
             (found if priced else doubtful).append(replace(value, type=say.zone_type_in(name)))

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Collection
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import polars as pl
 
@@ -14,6 +14,7 @@ from hubspec.market.bundles import Bundle, Window
 from hubspec.market.catalog import Catalog
 from hubspec.market.clocks import dated
 from hubspec.market.layout import PERIODS, RUN, Layout
+from hubspec.market.prices import contradicted, echo_of
 from hubspec.market.sheet import FILE, ROW
 from hubspec.market.timing import placed
 from hubspec.rulebook.model import HUB, SCED_RUN, SETTLEMENT_POINT, TableKey
@@ -75,7 +76,7 @@ def read_inputs(
         if bundle.layout.length == RUN:
             inputs.runs = pl.concat([inputs.runs, rows["start"].unique().alias("run")]).unique()
         for value in bundle.layout.values:
-            numbers = _numbers(rows, value.column[0], catalog)
+            numbers = _numbers(rows, value.column[0], value.unit == "flag", bundle.layout, catalog)
             for key in (key for key in map(table_key, value.supplies) if key in wanted):
                 grain = _GRAINS.get(bundle.layout.length, Grain.CONSTANT)
                 table = _keyed(rows, bundle.layout, key, numbers, catalog)
@@ -104,24 +105,36 @@ def _timed(bundle: Bundle, window: Window | None, catalog: Catalog) -> pl.DataFr
     keys = [layout.column(role) for role in layout.columns if role[0].isupper()]
     rows = placed(rows, layout, keys)
     if (bad := rows.filter("impossible")).height:
-        catalog.notes.append(_left_out(bad, "whose time does not exist"))
+        _left_out(bad, "whose time is not the start of one of its periods", layout, catalog)
+    for echo in layout.echoes if not layout.official else ():
+        echoed = rows.with_columns(echo_of(rows[echo.column[0]], layout).alias("@echo 0"))
+        if (bad := echoed.filter(contradicted(replace(layout, echoes=(echo,))))).height:
+            _left_out(bad, f"whose {echo.column[0]} is not that of one period", layout, catalog)
     return rows.filter(~pl.col("impossible"))
 
 
-def _left_out(rows: pl.DataFrame, why: str) -> str:
-    return (
-        f"Left out {counted(rows.height, 'row')} {why}, from {rows[FILE][0]}, row {rows[ROW][0]}."
-    )
+def _left_out(rows: pl.DataFrame, why: str, layout: Layout, catalog: Catalog) -> None:
+    """A default might silently take the place of a user's own row, so that is an error."""
+    what, place = f"{counted(rows.height, 'row')} {why}", f"{rows[FILE][0]}, row {rows[ROW][0]}"
+    if not layout.official:
+        raise HubspecError(
+            f"the table has {what}", place=place, remedy="give one readable row for each period"
+        )
+    catalog.notes.append(f"Left out {what}, from {place}.")
 
 
-def _numbers(rows: pl.DataFrame, column: str, catalog: Catalog) -> pl.Series:
+def _numbers(
+    rows: pl.DataFrame, column: str, is_flag: bool, layout: Layout, catalog: Catalog
+) -> pl.Series:
     cells = rows[column]
     numbers = amounts(cells, rows[FILE][0])
-    if numbers.has_nulls():
-        numbers = numbers.fill_null(moments.flags(cells).cast(pl.Float64))
-        numbers = pl.select(pl.when(~is_blank(cells)).then(numbers)).to_series()
-        if (bad := rows.filter(numbers.is_null() & ~is_blank(cells))).height:
-            catalog.notes.append(_left_out(bad, f"whose {column} cannot be read"))
+    if is_flag:
+        numbers = moments.flags(cells).cast(pl.Float64)
+        unreadable = numbers.is_null() | is_blank(cells)
+    else:
+        unreadable = numbers.is_null() & ~is_blank(cells)
+    if (bad := rows.filter(unreadable)).height:
+        _left_out(bad, f"whose {column} cannot be read", layout, catalog)
     return numbers
 
 
@@ -170,6 +183,8 @@ def _without_conflicts(table: pl.DataFrame, name: str, catalog: Catalog) -> pl.D
             places = " and ".join(
                 f"{f}, row {r}" for f, r in clashes.select("file", "row")[:2].rows()
             )
+            if set(clashes["value"]) <= {0, 1}:  # left out, a flag would take its default
+                raise HubspecError(f"{name} is given two values", place=places, remedy="keep one")
             catalog.notes.append(
                 f"The files give different values of {name} in {counted(clashes.height, 'row')}, "
                 f"as in {places}. None of them is used."

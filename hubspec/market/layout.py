@@ -16,6 +16,7 @@ MAPPING_ROLES = ("bus", "hub_bus", "hub", "kv", "station", "power_flow_bus", "zo
 LENGTHS = {"5 minutes": 300, "15 minutes": SETTLEMENT_INTERVAL, "30 minutes": 1800, "hour": HOUR}
 PERIODS = {"day": Grain.DAY, "month": Grain.MONTH, "year": Grain.YEAR}
 RUN = "run"
+PER_MWH = {"$/MWh": 1, "$/kWh": 1000, "cents/kWh": 10}
 
 
 class Market(StrEnum):
@@ -47,6 +48,7 @@ class Value:
     block: str = ""
     type: str = ""
     hour: str = ""
+    unit: str = ""
     supplies: Names = ()
     original: Names = ()
 

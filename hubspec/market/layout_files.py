@@ -27,6 +27,7 @@ _CHOICES = {
     "long_day": ("counted", "25 repeats", "wall"),
     "bare_names": ("hubs", "zones"),
     "type": ("LZ", "LZEW"),
+    "unit": (*spec.PER_MWH, "flag"),
 }
 _ROLES = (*spec.TIME_ROLES, *spec.LABEL_ROLES, *spec.MAPPING_ROLES)
 

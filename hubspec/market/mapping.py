@@ -35,7 +35,10 @@ class Mapping:
             orient="row",
         )
         at_voltage = (pl.col("kv") == pl.col("listed_kv")).fill_null(True)
-        named = listed.join(self.buses, left_on="name", right_on="hub_bus").filter(at_voltage)
+        named = listed.join(self.buses, left_on="name", right_on="hub_bus")
+        # ERCOT's word on a bus stands, even at a voltage that the Protocols do not list.
+        claimed = at_voltage.any().over("bus")
+        named = named.filter(at_voltage | (at_voltage.any().over("key") & ~claimed))
         rest = listed.join(named, "key", "anti")
         stations = rest.join(self.buses, left_on="name", right_on="station").filter(at_voltage)
         return pl.concat(

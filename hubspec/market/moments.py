@@ -55,7 +55,9 @@ def moments(cells: pl.Series, order: str = "mdy") -> pl.DataFrame:
             span=pl.lit("day" if kind == pl.Date else "time"),
         )
     distinct = cells.drop_nulls().unique()
-    parts = _tidy(distinct).str.extract_groups(_STAMP).struct.unnest()
+    text = _tidy(distinct).str.replace(r"^(\d{8})t(\d\d)(\d\d)(\d\d)", "$1 $2:$3:$4")
+    text = text.str.replace(r"^(\d\d[a-z]{3}\d{2,4}):", "$1 ")  # as SAS writes it
+    parts = text.str.extract_groups(_STAMP).struct.unnest()
     days = parts["day"].drop_nulls().unique()
     read = pl.DataFrame([_day(text, order) for text in days], _SCHEMA, orient="row")
     day, time = by_distinct(parts["day"], read, days), times_of_day(parts["time"])
@@ -77,10 +79,10 @@ def _usual_form(cells: pl.Series) -> str:
 
 def times_of_day(cells: pl.Series) -> pl.DataFrame:
     """Columns clock (seconds since midnight), offset and second_pass, for 7, HE07, 7:15 or 0715."""
-    if cells.dtype == pl.Duration:
-        cells = cells.dt.total_seconds() / DAY
     distinct = cells.drop_nulls().unique()
     text = _tidy(distinct).str.replace(r"^(\d+)\.0+$", "${1}")
+    if is_range(distinct):
+        text = text.str.replace(r"^.*[-–] ?", "").str.replace(r"^0?0:00$", "24:00")
     # Excel keeps a time as a moment of its first days, or as a share of a day.
     text = text.str.replace(r"^1899-12-3\d[ t]", "").str.replace(r"^1900-01-01[ t]00:", "24:")
     text = text.str.replace(r"^1900-01-01[ t]", "")
@@ -110,6 +112,12 @@ def times_of_day(cells: pl.Series) -> pl.DataFrame:
         )
     )
     return by_distinct(cells, parsed, distinct)
+
+
+def is_range(cells: pl.Series) -> bool:
+    """Whether labels are like 00:00-01:00. An offset from UTC would not vary so."""
+    ends = _tidy(cells).str.extract(r"^\d{1,2}:\d\d ?[-–] ?(\d{1,2}:\d\d)\*?$")
+    return ends.drop_nulls().n_unique() > 2
 
 
 def offsets(cells: pl.Series) -> pl.Series:
@@ -185,6 +193,7 @@ def _calendar_parts(text: str, order: str) -> tuple[int, int, int, str]:
         return (int(found[4]), *((first, second) if order == "mdy" else (second, first)), "day")
     for pattern, parts in (
         (r"(\d{4})[-/. ](\d{1,2})[-/. ](\d{1,2})", "ymd"),
+        (r"(0[1-9]|1[0-2])(\d\d)(20\d\d)", "mdy"),
         (r"(\d{4})(\d\d)(\d\d)", "ymd"),
         (rf"(\d{{4}}){gap}{_MONTH}{gap}(\d{{1,2}})", "ymd"),
         (rf"{day}{gap}{_MONTH}{gap}{year}", "dmy"),

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from hubspec.clock.periods import GRAINS, Grain
 from hubspec.errors import HubspecError, listed
+from hubspec.language.units import FLAG
 from hubspec.market.inference import infer_times
 from hubspec.market.layout import RUN, Layout, Names, Value, find
 from hubspec.market.sheet import Sheet
@@ -63,12 +64,14 @@ def _of_values(sheet: Sheet, program: Program) -> Layout | None:
     for variable in fitting:
         inside = ", ".join(variable.table[1])
         supplies.setdefault(variable.name, {})[variable.name + f"[{inside}]" * bool(inside)] = None
+    flags = {variable.name for variable in fitting if variable.unit == FLAG}
     layout = Layout(
         f"a table of {listed(supplies)}",
         "inputs",
         columns={domain: names for each in fitting for domain, names in keys(each).items()},
         values=tuple(
-            Value(find((n,), sheet.header), supplies=tuple(s)) for n, s in supplies.items()
+            Value(find((n,), sheet.header), supplies=tuple(s), unit="flag" * (n in flags))
+            for n, s in supplies.items()
         ),
     )
     return _timed(sheet, layout, fitting[0])

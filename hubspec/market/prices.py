@@ -13,7 +13,7 @@ from hubspec.market import vocabulary as say
 from hubspec.market.amounts import amounts, decimal_mark, is_blank, last_digit
 from hubspec.market.bundles import Bundle, Window
 from hubspec.market.clocks import Dated, date_column, dated, spacing
-from hubspec.market.layout import LENGTHS, Layout, Market, Value
+from hubspec.market.layout import LENGTHS, PER_MWH, PERIODS, Layout, Market, Value
 from hubspec.market.moments import DAY
 from hubspec.market.sheet import FILE, ROW
 from hubspec.market.timing import placed, time_zone, wall_clock
@@ -61,7 +61,7 @@ class PriceReader:
     def dated(self, layout: Layout) -> Dated:
         key = self._time_key(layout)
         if key not in self._dated:
-            found = dated(self.bundle.rows, layout)
+            found = dated(self.bundle.rows, layout, " ".join(s.title for s in self.bundle.sheets))
             if self._window:
                 near = pl.col("clock").is_between(self._window[0] - 2 * DAY, self._window[1] + DAY)
                 found = replace(found, rows=found.rows.filter(near))
@@ -75,7 +75,7 @@ class PriceReader:
             rows = self.dated(layout).rows
             echoes = enumerate(layout.echoes)
             rows = rows.with_columns(
-                **{f"@echo {n}": _echo(rows[e.column[0]], layout) for n, e in echoes}
+                **{f"@echo {n}": echo_of(rows[e.column[0]], layout) for n, e in echoes}
             )
             marked = replace(layout, decimal=_decimal(rows, layout, self.name))
             cells = pl.concat(self._series(rows, value, marked) for value in layout.values)
@@ -128,7 +128,7 @@ class PriceReader:
         has_type = pl.col("point").is_in(zones) & (pl.col("market") == Market.REAL_TIME.value)
         cells = cells.with_columns(type=pl.when(has_type).then(kind).otherwise(pl.lit("")))
         rows = placed(cells, layout, SERIES)
-        rows = rows.with_columns(length=pl.lit(layout.length), contradicted=_contradicted(layout))
+        rows = rows.with_columns(length=pl.lit(layout.length), contradicted=contradicted(layout))
         # A table with 24 or 25 columns a day leaves blank the hours that a day has not.
         blank = pl.col("price").is_null() & pl.col("unreadable").is_null()
         surplus = pl.col("impossible")
@@ -157,14 +157,20 @@ class PriceReader:
 
         written = rows[value.column[0]]
         price = amounts(written, self.name, layout.decimal)
+        step = last_digit(written, price)
+        if (factor := PER_MWH.get(value.unit, 1)) != 1:
+            price = (price * factor).round(9)
+            step = last_digit(price, price)
         unreadable = price.is_null() & ~is_blank(written) if price.has_nulls() else pl.lit(False)
         frame = rows.with_columns(
             name=label("point", value.point, str.strip),
-            market=label("market", value.market, lambda text: _market(text, self.name)),
+            market=label("market", value.market, lambda text: _market(text, self.name))
+            if value.market or "market" in layout.columns
+            else label("point", "", lambda text: say.market_in(text) * (" " in text.strip())),
             type=label("type", value.type, say.zone_type_in),
             block=label("block", value.block, lambda text: say.block_in(text) or text.strip()),
             price=price,
-            step=last_digit(written, price),
+            step=step,
             unreadable=pl.when(unreadable).then(pl.col(value.column[0]).cast(pl.String)),
             file=FILE,
             row=ROW,
@@ -188,7 +194,7 @@ def _decimal(rows: pl.DataFrame, layout: Layout, place: str) -> str:
     return layout.decimal or (decimal_mark(pl.concat(texts), place) if texts else ".")
 
 
-def _echo(cells: pl.Series, layout: Layout) -> pl.Series:
+def echo_of(cells: pl.Series, layout: Layout) -> pl.Series:
     return moments.moments(cells, layout.dates or moments.date_orders(cells)[0]).to_struct()
 
 
@@ -202,15 +208,19 @@ def _market(text: str, place: str) -> str:
     return market
 
 
-def _contradicted(layout: Layout) -> pl.Expr:
-    contradicted = pl.lit(False)
+def contradicted(layout: Layout) -> pl.Expr:
+    found = pl.lit(False)
     start, end = pl.col("start"), pl.col("end")
     for number, echo in enumerate(layout.echoes):
         clock, offset = (pl.col(f"@echo {number}").struct[part] for part in ("clock", "offset"))
-        zone, ending = time_zone(echo.timezone or "CPT"), echo.label == "ending"
+        zone, ending = time_zone(echo.timezone or layout.timezone or "CPT"), echo.label == "ending"
         instant = end if ending else start
         by_the_wall = wall_clock(instant, zone) == clock
         by_ercot = wall_clock(start, zone) + (end - start) * ending == clock
-        agrees = pl.when(offset.is_null()).then(by_the_wall | by_ercot)
-        contradicted |= ~agrees.otherwise(clock - offset == instant).fill_null(True)
-    return contradicted
+        # A period may also be said to end on its last day, minute or second.
+        short_by = (wall_clock(end, zone) - clock).is_in(
+            [1, 60, *[DAY] * (layout.length in PERIODS)]
+        )
+        agrees = pl.when(offset.is_null()).then(by_the_wall | by_ercot | (short_by & ending))
+        found |= ~agrees.otherwise(clock - offset == instant).fill_null(True)
+    return found

@@ -42,6 +42,10 @@ def _records(value: Any) -> list[Record]:
         extra = [{"index": label} for label in labelled] if isinstance(labelled, list) else None
         records = [dict(zip(header, row, strict=True)) for row in rows]
         return [a | b for a, b in zip(extra, records, strict=True)] if extra else records
+    if len(value) > 1 and all(
+        key[:4].isdigit() and isinstance(v, dict) for key, v in value.items()
+    ):
+        return [{"index": key, **row} for key, row in value.items()]
     columns = [list(c.values()) if isinstance(c, dict) else c for c in value.values()]
     if len(columns) > 1 and all(isinstance(c, list) and _is_flat(c) for c in columns):
         first = next(iter(value.values()))
@@ -62,7 +66,8 @@ def _unnested(record: Record) -> list[Record]:
         if not isinstance(value, dict | list):
             flat[key] = value
         elif isinstance(value, dict) and _is_flat(list(value.values())):
-            flat |= value if not key.lstrip("_").startswith(("meta", "link")) else {}
+            is_about = key.lstrip("_").startswith(("meta", "link"))
+            flat |= {k: v for k, v in value.items() if not is_about or str(v)[:1].isalpha()}
         else:
             inner.append(_records(value))
     most = max(map(len, inner), default=0)

@@ -31,6 +31,14 @@ class Sheet:
         return f"{self.file.name} [{self.tab}]" if self.tab else self.file.name
 
     @cached_property
+    def remarks(self) -> str:
+        """The title, and any lines of prose under the table."""
+        last = self.rows().tail(12).drop(ROW).collect().rows()
+        filled = ([cell for cell in row if cell not in (None, "")] for row in last)
+        prose = (c[0] for c in filled if len(c) == 1 and re.search(r"[A-Za-z]{3} \D", str(c[0])))
+        return "\n".join([self.title, *prose])
+
+    @cached_property
     def sample(self) -> pl.DataFrame:
         return self.rows().head(5000).collect()
 
@@ -41,14 +49,17 @@ def from_frame(file: File, frame: pl.LazyFrame) -> Sheet:
     names = [name for name, kind in schema.items() if not kind.is_nested()]
     header = column_names(names)
     columns = [
-        (pl.col(old).cast(pl.String) if schema[old] in _TEXT_LIKE else pl.col(old)).alias(new)
-        for old, new in zip(names, header, strict=True)
+        _plain(pl.col(old), schema[old]).alias(new) for old, new in zip(names, header, strict=True)
     ]
     numbered = frame.with_row_index(ROW, 1).select(*columns, ROW)
     return Sheet(file, header, lambda: numbered)
 
 
-_TEXT_LIKE = (pl.Categorical, pl.Enum, pl.Null, pl.Time)
+def _plain(column: pl.Expr, kind: pl.DataType) -> pl.Expr:
+    if kind == pl.Duration:
+        minutes = column.dt.total_minutes()
+        return pl.format("{}:{}", minutes // 60, (minutes % 60).cast(pl.String).str.zfill(2))
+    return column.cast(pl.String) if kind in (pl.Categorical, pl.Enum, pl.Null, pl.Time) else column
 
 
 def column_names(cells: Sequence[str]) -> tuple[str, ...]:

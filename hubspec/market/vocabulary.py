@@ -8,13 +8,13 @@ from hubspec.market.timing import PREVAILING, STANDARD, UTC
 from hubspec.rulebook.model import HUB
 from hubspec.rulebook.program import Program
 
-_REAL_TIME = r"\b(real ?time|rtm?|rtspp|rtlmp|rtmlzhbspp)\b"
-_DAY_AHEAD = r"\b(day ?ahead|dam?|daspp|dalmp|damlzhbspp)\b"
+_REAL_TIME = r"\b(real ?time|rtm?(15|spp|lmp|price|lzhbspp)?)\b"
+_DAY_AHEAD = r"\b(day ?ahead|dam?(spp|lmp|price|lzhbspp)?)\b"
 _BLOCKS = {
     r"\b(\d) ?x ?(16|8)\b": r"\1x\2",
-    r"\b(off ?peak|wrap)\b": "OffPeak",
+    r"\b(off ?(peak|pk)|wrap)\b": "OffPeak",
     r"\b(7 ?x ?24|atc|rtc|around the clock|base ?load|flat|all hours)\b": "7x24",
-    r"\b(on ?peak|peak)\b": "5x16",
+    r"\b(on ?(peak|pk)|peak)\b": "5x16",
 }
 _WEIGHTED = r"\b(lzew|dcew|ew|energy weighted)\b"
 PRICE = (
@@ -22,20 +22,21 @@ PRICE = (
     r"\$"
 )
 _FILLER = (
-    r"\b(prices?|lmps?|spps?|usd|per|mwh?|megawatt|ercot|settlement|point|345|kv|trading|the|"
+    r"\b(prices?|lmps?|spps?|usd|per|mwh?|kwh|cents?|megawatt|ercot|settlement|point|345|kv|trading|the|"
     r"hourly|daily|monthly|15|min|minute|value|index|final|time weighted)\b|\$"
 )
 NOT_PRICES = (
     r"\b(load|demand|mwh?|kwh?|volumes?|quantity|qty|gen|generation|wind|solar|temp|temperature|"
     r"humidity|energy|congestion|loss|losses|hours?|hrs?|count|id|no|num|number|rows?|seq|year|"
     r"month|week|weekday|day|dow|quarter|minute|interval|flag|dst|holiday|unnamed|column|version|"
-    r"gas|henry|weight|capacity|forecast|level 0)\b|^index\b"
+    r"gas|henry|weight|capacity|forecast|level 0|mcc|mlc|mec|dart|spread|high|low|min|max|std)\b|"
+    r"^index\b"
 )
 
 
 def words(text: str) -> str:
     """Lower-case words, split at punctuation and at capitals: `DeliveryDate` is `delivery date`."""
-    text = re.sub(r"(?i)mwh", "mwh", text)
+    text = re.sub(r"(?i)[mk]wh|(?<=\d)kv", lambda unit: f" {unit[0].lower()}", text)
     text = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})", " ", text)
     return " ".join(re.findall(r"[a-z0-9]+|\$", text.casefold()))
 
@@ -54,6 +55,13 @@ def block_in(text: str) -> str:
     return next((match.expand(name) for match, name in found if match), "")
 
 
+def unit_in(text: str) -> str:
+    """A price's unit, if it is not $/MWh."""
+    if not re.search(r"(?i)(/|per|_) ?kwh", text):
+        return ""
+    return "cents/kWh" if re.search(r"(?i)cent|¢|\bc ?/", text) else "$/kWh"
+
+
 def zone_type_in(text: str) -> str:
     """LZEW, LZ, or nothing for a word like `Load Zone` that covers both."""
     if re.search(_WEIGHTED, words(text)):
@@ -66,10 +74,16 @@ def time_zone_in(text: str) -> str:
     if offset := re.search(r"(?i)\b(?:utc|gmt) ?([+-]\d{1,2})(?::00)?\b", text):
         return STANDARD if int(offset[1]) == -6 else f"UTC{offset[1]}"
     for pattern, zone in (
-        (r"\b(utc|gmt|zulu)\b", UTC),
+        (r"\b(utc|gmt|zulu\b|z$)|(time|stamp)(utc|gmt)\b", UTC),
         (r"\b(cpt|prevailing|cst cdt|cdt cst)\b", PREVAILING),
         (r"\b(cst|standard time)\b", STANDARD),
-        (r"\b(ept|eastern)\b", "America/New_York"),
+        (r"\b(ept|et|edt|eastern|new york)\b", "America/New_York"),
+        (r"\b(mpt|mt|mdt|mountain|denver)\b", "America/Denver"),
+        (r"\b(ppt|pt|pdt|pacific|los angeles)\b", "America/Los_Angeles"),
+        (r"\b(cet|cest)\b", "Europe/Berlin"),
+        (r"\best\b", "UTC-5"),
+        (r"\bmst\b", "UTC-7"),
+        (r"\bpst\b", "UTC-8"),
         (r"\b(central|local|ct|cdt|chicago)\b", PREVAILING),
     ):
         if re.search(pattern, said):
@@ -79,8 +93,13 @@ def time_zone_in(text: str) -> str:
 
 def label_in(text: str) -> str:
     said = words(text)
-    ending = re.search(r"\b(end|ending|ended|he|hourending|intervalending|until)\b|^to$", said)
-    beginning = re.search(r"\b(start|starting|begin|beginning|hourbeginning)\b|^(from|hb)$", said)
+    ending = re.search(
+        r"\b((hour|interval|period|time)?end(ing|ed|time|date)?|he|until)\b|^to$", said
+    )
+    beginning = re.search(
+        r"\b(hour|interval|period|time)?(start|starting|begin|beginning)(time|date)?\b|^(from|hb)$",
+        said,
+    )
     return "" if bool(ending) == bool(beginning) else "ending" if ending else "beginning"
 
 
@@ -143,6 +162,10 @@ class Points:
         is_other = self.domain(code) != HUB and not self.is_zone(code)
         if is_code and is_other and not re.search(r"(^|_)(HUB|ZONE|AVERAGE|AVG|DC)(_|$)", code):
             return Named(code)
+        if (first := re.fullmatch(r"([A-Z0-9]+(?:_[A-Z0-9]+)+) (.*)", code)) and not _core(
+            first[2]
+        ):
+            return self.known(text, bare_names) or Named(first[1])
         return self.known(text, bare_names) or Named(code if " " in code else code.upper())
 
 

@@ -94,7 +94,9 @@ def _write_sheet(book: Any, title: str, frame: pl.DataFrame) -> None:
                 100 if frame.width <= 3 else 50,
             ),
         )
-        if kind.is_numeric():
+        if kind == pl.Boolean:
+            writers.append((sheet.write_boolean, None))
+        elif kind.is_numeric():
             writers.append((sheet.write_number, amount if kind.is_float() else None))
         else:
             writers.append(

@@ -90,7 +90,7 @@ def _claim(entry: Entry, names: Names, builder: Variables) -> _Claim | None:
     def open_in(*formulas: e.Expr | None) -> tuple[Resolver, tuple[Index, ...]]:
         free = {r.name: r for each in formulas if each for r in _free(each, frozenset())}
         indices = tuple(names.index(r) for name, r in free.items() if name not in names.book.hubs)
-        return builder.resolver(names, frozenset(free)), indices
+        return builder.resolver(names, frozenset(index.name for index in indices)), indices
 
     match entry.statement:
         case s.Identity(title, assumption, reason, claim, span=span):

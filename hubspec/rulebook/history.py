@@ -70,11 +70,12 @@ class Revision:
         if not asked_for and self.status != "in force":
             return
         for block in (item for item in self.written.items if isinstance(item, r.Dated)):
-            reached = applied if asked_for or block.day is None else day >= block.day
+            early = asked_for and self.status == "in force"  # all of it is wanted ahead of its day
+            reached = applied if early or block.day is None else day >= block.day
             if reached != block.before:
                 yield Step(self.id, block.day or own_day, block.before, block.items)
 
     def turning_days(self) -> set[date]:
         blocks = (item for item in self.written.items if isinstance(item, r.Dated))
         own = {block.day for block in blocks if block.day}
-        return {*(self.bounds or ()), *own} if self.status == "in force" else set()
+        return {*(self.bounds or ()), *own} if self.status == "in force" else own

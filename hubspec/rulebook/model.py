@@ -1,7 +1,7 @@
 """The rules with every name resolved: the one tree that both engines and the prover read."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
 from hashlib import sha256
@@ -47,7 +47,7 @@ class HubBus:
 
     name: str
     kv: Fraction
-    key: str
+    key: str = field(compare=False, repr=False)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -66,7 +66,7 @@ class Hub:
 
     @cached_property
     def _signature(self) -> str:
-        return f"{self.name}:{digest(self.settlement_point, self.bus_keys, self.parts)}"
+        return f"{self.name}:{digest(self.settlement_point, self.buses, self.parts)}"
 
     def __repr__(self) -> str:
         return self._signature

@@ -1,8 +1,9 @@
 """The rulebook: sections as of one edition, and the revisions that lead to any other day."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from datetime import date
+from datetime import date, timedelta
 from itertools import product
 from pathlib import Path
 
@@ -37,7 +38,16 @@ class Rulebook:
 
     def program(self, day: date | None = None) -> Program:
         """The rules for an Operating Day, today by default. Of several versions, the newest."""
-        return _sound(self._assembled(*self._candidates(day)[0]))
+        try:
+            return _sound(self._assembled(*self._candidates(day)[0]))
+        except RuleError:
+            # A revision written for older text still gives the names that a job starts from.
+            for turn in (
+                reversed(self.turning_days()) if self.applied and not (day or self.as_of) else ()
+            ):
+                with suppress(RuleError):
+                    return self.program(turn - timedelta(days=1))
+            raise
 
     def versions(self, day: date | None = None) -> Iterator[Program]:
         """The rules for a day: several, newest first, where a revision's date is uncertain."""
@@ -57,7 +67,8 @@ class Rulebook:
 
     def turning_days(self) -> list[date]:
         """The days on which the rules change, or may have."""
-        return sorted({day for each in self.revisions.values() for day in each.turning_days()})
+        relevant = (*self._in_force(), *(self.revisions[name] for name in self.applied))
+        return sorted({day for each in relevant for day in each.turning_days()})
 
     def eras(self, days: Iterable[date]) -> list[list[date]]:
         """The days in order, in groups that share their rules."""

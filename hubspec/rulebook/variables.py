@@ -94,7 +94,9 @@ class Variables:
         definitions = _aligned(symbol)
         target = definitions[0].target
         subscripts = _subscripts(names, target)
-        resolver = self.resolver(names, frozenset(each.name for each in target.subscripts))
+        resolver = self.resolver(
+            names, frozenset(s.name for s in subscripts if isinstance(s, Index))
+        )
         cases, values, written, grains = [], [], [], [Grain.CONSTANT]
         for definition in definitions:
             guard = resolver.condition(definition.guard) if definition.guard else None

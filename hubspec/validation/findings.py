@@ -4,11 +4,11 @@ import polars as pl
 
 from hubspec.clock.columns import days_of, local
 from hubspec.clock.periods import day_end, day_start
+from hubspec.clock.sced import SUSPICIOUS_HOLD
 from hubspec.computation.derivation import Explanation, derive
 from hubspec.computation.targets import targets_at
 from hubspec.market.layout import Market
 from hubspec.validation.evidence import Evidence
-from hubspec.validation.notes import SUSPICIOUS_HOLD
 from hubspec.validation.tolerance import PLACES
 
 _DERIVED = 12

@@ -90,7 +90,7 @@ def _candidates(reader: PriceReader, evidence: Evidence, markets: list[Market]) 
     """Every reading that the file allows, the usual one first."""
     stated, options = reader.bundle.layout, evidence.options
     found = []
-    for order in reader.date_orders(stated):
+    for order in reader.date_orders(stated)[: 1 if stated.official else None]:
         dated = replace(stated, dates=order)
         cells = reader.cells(dated)
         for length in reader.lengths(dated):

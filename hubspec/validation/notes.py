@@ -6,14 +6,12 @@ import polars as pl
 
 from hubspec.clock.columns import days_of
 from hubspec.clock.periods import SETTLEMENT_INTERVAL, local
+from hubspec.clock.sced import SUSPICIOUS_HOLD
 from hubspec.errors import counted, listed
 from hubspec.market.layout import Market
 from hubspec.validation.evidence import Evidence
 from hubspec.validation.judging import CONSISTENT, MATCHED, MISMATCHED, UNCHECKED, is_tried
 from hubspec.validation.result import Departure
-
-# Well past the usual five minutes, and short of one lost run.
-SUSPICIOUS_HOLD = 450
 
 
 def _first(rows: pl.DataFrame) -> str:

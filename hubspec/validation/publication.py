@@ -1,5 +1,6 @@
 """Opens a publication: each table, with what it and the user state about it."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import PurePath
@@ -10,13 +11,13 @@ from hubspec.clock.periods import Grain, day_start, period
 from hubspec.errors import HubspecError, listed
 from hubspec.market.bundles import Window, bundled, known_layout
 from hubspec.market.formats import sheets_in
-from hubspec.market.inference import infer_layout, with_series
+from hubspec.market.inference import infer_layout, is_numeric, with_series
 from hubspec.market.layout import Layout
 from hubspec.market.moments import DAY
 from hubspec.market.prices import PriceReader
 from hubspec.market.sheet import ROW, Sheet
 from hubspec.market.sources import Data, File, find_files
-from hubspec.market.vocabulary import Points, market_in, point_in
+from hubspec.market.vocabulary import PRICE, Points, market_in, point_in, words
 from hubspec.progress import tracked
 from hubspec.validation.options import Options
 
@@ -123,7 +124,8 @@ def _sheets(
             failed.append(error)
             # A table of some size that cannot be read may be prices, and must not be passed over.
             numbers = sheet.sample.select(pl.all().cast(pl.String).str.contains(r"\d[.,]\d").sum())
-            holds_numbers = sum(numbers.row(0)) >= 20
+            names_prices = re.search(rf"{PRICE}|\b(hub|hb)\b", words(" ".join(sheet.header)))
+            holds_numbers = sum(numbers.row(0)) >= (1 if names_prices else 20)
             if sheet.sample.height:
                 (publication.unread if holds_numbers else publication.skipped)[sheet.name] = (
                     error.message
@@ -176,6 +178,12 @@ def _stated(
                 publication.assumptions[said] = None
                 layout = replace(layout, echoes=()) if setting != "market" else layout
             layout = replace(layout, **{setting: value})
+    if ignored := [
+        n
+        for n in layout.ignore
+        if not layout.title and not layout.official and is_numeric(sheet.sample[n])
+    ]:
+        publication.assumptions[f"Taken as not prices, and not checked: {listed(ignored)}."] = None
     name = PurePath(sheet.file.name).stem
     if not layout.market and needs(layout, "market") and (market := market_in(name)):
         publication.assumptions[

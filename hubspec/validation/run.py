@@ -245,8 +245,6 @@ def _assumptions(read: Understood, rows: pl.DataFrame) -> tuple[str, ...]:
             if dated
             else f"The evidence cannot tell what ERCOT's prices were on {as_of}: no correction "
             "file covers these days, so the postings are used as they stand."
-            ""
-            "stand."
         )
     return tuple(dict.fromkeys(found))
 

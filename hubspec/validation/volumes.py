@@ -18,7 +18,7 @@ from hubspec.market.sources import Data, File, find_files
 from hubspec.market.vocabulary import Points, words
 from hubspec.validation.spans import Spans
 
-_VOLUME = r"\b(mwh?|volumes?|quantity|qty|load|position|generation|output)\b"
+_VOLUME = r"\b([mkg]wh?|volumes?|quantity|qty|load|position|generation|output)\b"
 _HOURS = SETTLEMENT_INTERVAL / HOUR
 
 
@@ -80,15 +80,16 @@ class Volumes:
                 .filter(~pl.col("impossible"))
                 .drop_nulls("price")
             )
-            in_energy = any("mwh" in words(value.column[0]).split() for value in layout.values)
+            unit = _unit(bundle.sheets[0], layout)
+            in_energy, size = unit.endswith("h"), {"k": 0.001, "M": 1, "G": 1000}[unit[0]]
             self.assumptions.append(
-                f"Volumes are read as {'MWh' if in_energy else 'MW'}, in "
+                f"Volumes are read as {unit}, in "
                 f"{layout.timezone or 'CPT'}, "
                 f"labelled by their {layout.label or 'beginning'}."
             )
             parts = self._spans.divided(rows.with_row_index("id"), SETTLEMENT_INTERVAL)
             mw = pl.col("price") / (pl.len().over("id") * _HOURS) if in_energy else pl.col("price")
-            frames.append(parts.select("point", "time", "file", "row", mw=mw))
+            frames.append(parts.select("point", "time", "file", "row", mw=mw * size))
         table = pl.concat(frames) if frames else pl.DataFrame()
         if table.is_empty():
             raise HubspecError(
@@ -102,6 +103,21 @@ class Volumes:
                 "an interval has two volumes", place=place, remedy="add them up in one row"
             )
         return table.select("point", "time", "mw")
+
+
+def _unit(sheet: Sheet, layout: Layout) -> str:
+    columns = (name for name in sheet.header if words(name) in ("unit", "units", "uom"))
+    cells = (str(cell) for name in columns for cell in sheet.sample[name].drop_nulls().unique())
+    said = words(" ".join([*(value.column[0] for value in layout.values), *cells]))
+    units = set(
+        re.findall(r"\b[kmg]wh?\b", said) or re.findall(r"\b[kmg]wh?\b", words(sheet.title))
+    )
+    if len(units) > 1:
+        raise sheet.file.fault(
+            "its volumes are in several units", "give them all in MW, or all in MWh"
+        )
+    unit = units.pop() if units else "mw"
+    return (unit[0] if unit[0] == "k" else unit[0].upper()) + "W" + unit[2:]
 
 
 def _layout(sheet: Sheet, points: Points) -> Layout:

@@ -79,7 +79,8 @@ def test_a_dead_bus_is_left_out_and_an_absent_one_leaves_the_price_unknown(tmp_p
     )
     files = west(tmp_path, lambda name: 900 if name == "OKLA" else 100)
     assert west_price([*files, dead]) == (101, None)
-    assert west_price([*files, dead], with_="early-hubs")[0] == pytest.approx(1600 / 17)
+    # The early text counts dead buses, and five of its names are not in today's mapping.
+    assert west_price([*files, dead], with_="early-hubs")[0] == pytest.approx(1100 / 17)
     assert west_price(west(tmp_path, lambda _: 100, skip="OKLA")) == (None, "needs RTLMP")
 
 

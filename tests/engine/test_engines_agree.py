@@ -23,7 +23,7 @@ def assert_agree(variable, world):
         return rows["value"].to_list(), [set(evaluator.legend.marks(m)) for m in rows["marks"]]
 
     (exact, exact_marks), (bulk, bulk_marks) = results(Engine.EXACT), results(Engine.COLUMNAR)
-    assert bulk == pytest.approx(exact, rel=1e-9, abs=1e-9)
+    assert bulk == [v if v is None else pytest.approx(v, rel=1e-9, abs=1e-9) for v in exact]
     assert bulk_marks == exact_marks
     return exact
 

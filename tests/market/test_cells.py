@@ -51,11 +51,19 @@ def test_only_a_column_rounded_throughout_is_coarse(cells, step):
 @pytest.mark.parametrize(
     "text",
     [
-        "2024-01-31 13:15:00", "2024-01-31T13:15", "1/31/2024 1:15 PM", "01/31/24 13:15", "31-Jan-24 13:15",
-        "Jan 31, 2024 1:15:00 pm", "Wed, 31 January 2024 13:15", "2024/01/31 13:15:00.000", "202401311315",
-        "45322.552083333", "1706706900000",
+        "2024-01-31 13:15:00",
+        "2024-01-31T13:15",
+        "1/31/2024 1:15 PM",
+        "01/31/24 13:15",
+        "31-Jan-24 13:15",
+        "Jan 31, 2024 1:15:00 pm",
+        "Wed, 31 January 2024 13:15",
+        "2024/01/31 13:15:00.000",
+        "202401311315",
+        "45322.552083333",
+        "1706706900000",
     ],
-)  # fmt: skip
+)
 def test_every_spelling_of_one_moment(text):
     assert (
         moments(pl.Series([text]))["clock"][0]
@@ -84,10 +92,18 @@ def test_the_order_of_a_date_is_left_open_only_if_both_read():
 @pytest.mark.parametrize(
     ("text", "point"),
     [
-        ("North Hub", "HB_NORTH"), ("Houston LMP", "HB_HOUSTON"), ("HB NORTH", "HB_NORTH"), ("hb_pan", "HB_PAN"),
-        ("Bus average LMP", "HB_BUSAVG"), ("Hub Avg", "HB_HUBAVG"), ("ERCOT West 345kV Hub RT ($/MWh)", "HB_WEST"),
-        ("West Load Zone", "LZ_WEST"), ("LZ AEN", "LZ_AEN"), ("WEST_DA", "WEST_DA"), ("7RNCHSLR_ALL", "7RNCHSLR_ALL"),
+        ("North Hub", "HB_NORTH"),
+        ("Houston LMP", "HB_HOUSTON"),
+        ("HB NORTH", "HB_NORTH"),
+        ("hb_pan", "HB_PAN"),
+        ("Bus average LMP", "HB_BUSAVG"),
+        ("Hub Avg", "HB_HUBAVG"),
+        ("ERCOT West 345kV Hub RT ($/MWh)", "HB_WEST"),
+        ("West Load Zone", "LZ_WEST"),
+        ("LZ AEN", "LZ_AEN"),
+        ("WEST_DA", "WEST_DA"),
+        ("7RNCHSLR_ALL", "7RNCHSLR_ALL"),
     ],
-)  # fmt: skip
+)
 def test_everyday_names_for_points(rulebook, text, point):
     assert Points(rulebook.program()).named(text).point == point

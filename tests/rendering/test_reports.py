@@ -21,7 +21,8 @@ for (const _ of [1, 2]) {
   table.tHead.rows[0].cells[4].click();
   seen.push(Array.from(table.tBodies[0].rows, (row) => Number(row.cells[4].dataset.key)));
 }
-const facts = {seen, images: document.images.length, fetched: performance.getEntriesByType("resource").length,
+const facts = {seen, images: document.images.length,
+  fetched: performance.getEntriesByType("resource").length,
   overflow: document.documentElement.scrollWidth - innerWidth};
 document.body.textContent = "FACTS" + JSON.stringify(facts) + "FACTS";
 </script></body>"""

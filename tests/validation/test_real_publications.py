@@ -156,11 +156,17 @@ def test_ercots_own_posting_against_its_lmps(validate):
 @pytest.mark.parametrize(
     ("name", "known"),
     [
-        ("da-prices/2016.zip", 163), ("da-prices/2019.xlsx", 367), ("da-prices/2020.xlsx", 0),
-        ("da-prices/2024.xlsx", 7), ("da-prices/2025.xlsx", 0), ("rt-prices/2021-02.csv", 0),
-        ("rt-prices/2022.parquet", 0), ("rt-prices/2025.parquet", 0), ("single-postings/NP6-905-api-2026-01.csv", 0),
+        ("da-prices/2016.zip", 163),
+        ("da-prices/2019.xlsx", 367),
+        ("da-prices/2020.xlsx", 0),
+        ("da-prices/2024.xlsx", 7),
+        ("da-prices/2025.xlsx", 0),
+        ("rt-prices/2021-02.csv", 0),
+        ("rt-prices/2022.parquet", 0),
+        ("rt-prices/2025.parquet", 0),
+        ("single-postings/NP6-905-api-2026-01.csv", 0),
     ],
-)  # fmt: skip
+)
 def test_ercots_postings_with_no_evidence_are_incomplete(validate, name, known):
     result = validate(f"../ercot/{name}")
     counts = result.counts

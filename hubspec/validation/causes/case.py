@@ -111,14 +111,14 @@ def or_else(first: Test, second: Test) -> Test:
     return lambda rows: first(rows).fill_null(second(rows))
 
 
-def mean_of(reference: Reference, first: Relabel, second: Relabel) -> Test:
-    """Whether each price is midway between the reference's under two sets of labels."""
+def mean_of(reference: Reference, first: Relabel, second: Relabel, times: int = 1) -> Test:
+    """Whether each price is `times` the mean of the reference's under two sets of labels."""
 
     def test(rows: pl.DataFrame) -> pl.Series:
         a, b = (
             reference.expected(rows.select(_COLUMNS).with_columns(**c)) for c in (first, second)
         )
-        middle = (a["low"] + a["high"] + b["low"] + b["high"]) / 4
+        middle = (a["low"] + a["high"] + b["low"] + b["high"]) / 4 * times
         return holding(close_to(pl.lit(middle), pl.lit(a["tolerance"])))(rows)
 
     return test

@@ -26,6 +26,7 @@ def hypotheses(case: Case) -> Iterator[Hypothesis]:
     for message, test in (
         ("One pass of the repeated hour has the other's price.", gives(case.reference, other)),
         (merged, mean_of(case.reference, {}, other)),
+        (merged, mean_of(case.reference, {}, other, times=2)),
     ):
         yield Hypothesis(message, both(test, holding(inside)), least=0)
 
