@@ -182,7 +182,7 @@ def spacing(rows: pl.DataFrame) -> list[str]:
                 "give daily prices, or monthly ones; for one weekday alone, set `length` in a "
                 "layout"
             )
-            raise HubspecError("its dates are a week apart", place=rows[FILE][0], remedy=remedy)
+            raise HubspecError("its dates are a week apart", place=rows["file"][0], remedy=remedy)
         monthly = (days.dt.day() == 1).all() or (days == days.dt.month_end()).all()
         return (["month"] if days.len() > 1 else ["day", "month"]) if monthly else ["day"]
     for name, seconds in reversed(LENGTHS.items()):
@@ -191,6 +191,6 @@ def spacing(rows: pl.DataFrame) -> list[str]:
             return [name, "15 minutes"] if few else [name]
     raise HubspecError(
         "its times are not those of Settlement Intervals, hours, days or months",
-        place=rows[FILE][0],
+        place=rows["file"][0],
         remedy="a file of LMPs for each SCED run is evidence: give it to --against",
     )

@@ -110,7 +110,7 @@ def infer_times(sheet: Sheet, layout: Layout) -> Layout:
         ):
             columns[role] = (named[0],)
     free = [n for n in free if n not in stamps and (n,) not in columns.values()]
-    timed = [n for n in stamps if _has_times(sample[n])]
+    timed = [n for n in stamps if _has_times(n, sample[n])]
     timed = [n for n in timed if not re.search(_BOOKKEEPING, words(n))] or timed * (timed == stamps)
     echoes: list[Echo] = []
     if timed and not hours:
@@ -173,12 +173,14 @@ def _is_dates(name: str, cells: pl.Series) -> bool:
     return _mostly(moments.moments(cells, moments.date_orders(cells)[0])["clock"], cells)
 
 
-def _has_times(cells: pl.Series) -> bool:
+def _has_times(name: str, cells: pl.Series) -> bool:
     read = moments.moments(cells, moments.date_orders(cells)[0]).drop_nulls("clock")
+    hours = read["clock"] % moments.DAY
+    if read["clock"].n_unique() <= 2:
+        named = re.search(r"interval|time", name.lower()) and (read["span"] == "time").all()
+        return bool(named or (hours != 0).any())
     # Local midnights, given in UTC, fall at two hours of the day.
-    return (read["clock"] % moments.DAY).n_unique() > (2 if read["offset"].count() else 1) or (
-        read["clock"].n_unique() <= 2 and bool((read["clock"] % (moments.DAY) != 0).any())
-    )
+    return hours.n_unique() > (2 if read["offset"].count() else 1)
 
 
 def _plainness(name: str, cells: pl.Series) -> tuple[bool, ...]:
@@ -264,9 +266,9 @@ def _label_role(name: str, cells: pl.Series, points: Points) -> str:
         return 2 * sum(bool(test(text)) for text in texts) >= len(texts) > 0
 
     said = words(name)
+    if most(say.market_in) and not re.search(_POINT, said):
+        return "market"
     if not most(points.known):
-        if most(say.market_in) and all(len(text) < 40 for text in texts):
-            return "market"
         if most(say.block_in):
             return "block"
         if re.search(r"\b(block|product|peak|shape|bucket|strip|tou|period|hours)\b", said):
@@ -292,7 +294,7 @@ def with_series(layout: Layout, sheet: Sheet, points: Points) -> Layout:
     for name in free:
         said, known = words(name), points.known(name)
         empty = is_blank(sample[name]).all()
-        owed = not is_long and (known or (empty and _NODE.search(name)))
+        owed = not is_long and (known or (empty and sample[name].count()))
         if not (is_numeric(sample[name]) or owed) or (empty and not (known or owed)):
             continue
         value = Value(

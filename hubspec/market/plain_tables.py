@@ -17,16 +17,16 @@ _LENGTHS = {Grain.INTERVAL: "15 minutes"} | {g: word for word, g in GRAINS.items
 
 
 def plain_layout(sheet: Sheet, programs: Iterable[Program]) -> Layout | None:
-    problem: HubspecError | None = None
+    found, problems = [], []
     for program in programs:
         try:
-            if layout := _of_values(sheet, program) or _of_members(sheet, program):
-                return layout
+            found.append(_of_values(sheet, program) or _of_members(sheet, program))
         except HubspecError as error:
-            problem = problem or error
-    if problem:
-        raise problem
-    return None
+            problems.append(error)
+    if problems and not any(found):
+        raise problems[0]
+    # Each version of the rules has its own inputs; the one that knows the most columns decides.
+    return max(filter(None, found), key=lambda layout: len(layout.values), default=None)
 
 
 def _column(domain: str, header: Names, program: Program) -> Names:

@@ -185,13 +185,19 @@ def _scores(
         rows.select("candidate", *SERIES, "start", "end", "price", "step", "impossible")
     )
     known = pl.col("low").is_not_null()
+    # Read as prevailing time, standard time skips the second pass of the repeated hour.
+    starts = pl.col("start").filter(_clock_changes(pl.col("start") - 6 * HOUR)).unique().sort()
+    skips = (starts.diff() == HOUR + (pl.col("end") - pl.col("start")).first()).sum()
     scores = rows.group_by("candidate").agg(
         checked=known.sum(),
         matched=tolerance.agrees().sum(),
         likeness=pl.corr(
             pl.col("price").filter(known), pl.col("low").filter(known), method="spearman"
         ).abs(),
-        faults=pl.col("impossible").sum() + pl.len() - pl.struct(*SERIES, "start").n_unique(),
+        faults=pl.col("impossible").sum()
+        + pl.len()
+        - pl.struct(*SERIES, "start").n_unique()
+        + skips,
     )
     found = {number: _Score(*rest) for number, *rest in scores.fill_nan(0).fill_null(0).rows()}
     return [found.get(number, _Score()) for number in range(len(candidates))]
@@ -206,9 +212,13 @@ def _best(candidates: list[Layout], scores: list[_Score]) -> tuple[Layout, bool]
     )
 
     def is_plausible(layout: Layout, score: _Score) -> bool:
-        # Hours numbered within a delivery day are ERCOT's, unless a clock change shows otherwise.
-        by_day = "timestamp" not in layout.columns and layout.timezone != candidates[0].timezone
-        return not by_day or (score.faults < usual_faults and score.matched >= 0.9 * score.checked)
+        # A summer file that is an hour off would pass as standard time, and hours numbered within
+        # a delivery day are ERCOT's. Either needs a change of the clock to show otherwise.
+        labelled = len({each.label for each in candidates}) == 1
+        doubtful = "timestamp" not in layout.columns or (labelled and layout.timezone == STANDARD)
+        if layout.timezone == candidates[0].timezone or not doubtful:
+            return True
+        return score.faults < usual_faults and score.matched >= 0.9 * score.checked
 
     pairs = [pair for pair in zip(candidates, scores, strict=True) if is_plausible(*pair)]
     fitting = [(c, s) for c, s in pairs if s.matched >= max(0.1 * s.checked, min(3, s.checked), 1)]

@@ -123,9 +123,10 @@ def _sheets(
         except HubspecError as error:
             failed.append(error)
             # A table of some size that cannot be read may be prices, and must not be passed over.
-            numbers = sheet.sample.select(pl.all().cast(pl.String).str.contains(r"\d[.,]\d").sum())
             names_prices = re.search(rf"{PRICE}|\b(hub|hb)\b", words(" ".join(sheet.header)))
-            holds_numbers = sum(numbers.row(0)) >= (1 if names_prices else 20)
+            number = r"^[-$ ]*\d[\d.,]*$" if names_prices else r"\d[.,]\d"
+            cells = sheet.sample.select(pl.exclude(ROW).cast(pl.String).str.contains(number).sum())
+            holds_numbers = sum(cells.row(0)) >= (1 if names_prices else 20)
             if sheet.sample.height:
                 (publication.unread if holds_numbers else publication.skipped)[sheet.name] = (
                     error.message

@@ -7,7 +7,7 @@ import polars as pl
 
 from hubspec.clock.columns import local
 from hubspec.market.catalog import Catalog
-from hubspec.market.inputs import read_inputs, table_key
+from hubspec.market.inputs import read_inputs, supplied_by
 from hubspec.market.layout import Layout
 from hubspec.market.mapping import read_mappings
 from hubspec.market.prices import PriceReader
@@ -73,13 +73,10 @@ def _evidence_table(catalog: Catalog, layout: Layout) -> pl.DataFrame:
             "row",
         )
     frames = [pl.DataFrame()]
-    keys = [table_key(value.supplies[0]) for value in layout.values]
-    for (symbol, domains), (table, _) in read_inputs(catalog, keys).tables.items():
-        named = {
-            SCED_RUN: "start",
-            **dict.fromkeys(["Hub"] * (SETTLEMENT_POINT in layout.columns), "point"),
-        }
+    for (symbol, domains), (table, _) in read_inputs(catalog, supplied_by(layout)).tables.items():
+        named = dict.fromkeys(domains if SETTLEMENT_POINT in layout.columns else (), "point")
+        named[SCED_RUN] = "start"
         names = {f"k{n}": named.get(domain, domain) for n, domain in enumerate(domains)}
         table = table.rename(names | {"time": "start"}, strict=False)
         frames.append(table.with_columns(local(pl.col("^start$")), symbol=pl.lit(symbol)))
-    return pl.concat(frames, how="diagonal")
+    return pl.concat(frames, how="diagonal").sort(pl.col("^(file|row|symbol)$"))

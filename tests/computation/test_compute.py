@@ -230,3 +230,85 @@ def test_a_75_bus_hub_is_explained_in_two_screens():
 def test_a_time_that_came_twice_must_say_which():
     with pytest.raises(hubspec.HubspecError, match="came twice"):
         hubspec.explain("RTSPP", point="North", at="2024-11-03 01:30")
+
+
+def around_the_change(folder):
+    """A Hub LMP of $30 at West for an hour around 2025-12-05, in ERCOT's files of each day."""
+    runs = [
+        f"{datetime(2025, 12, 4, 23, 25, 9) + timedelta(minutes=5 * n):%m/%d/%Y %H:%M:%S},N"
+        for n in range(13)
+    ]
+    write(
+        folder / "a.csv",
+        "SCEDTimestamp,RepeatedHourFlag,SettlementPoint,LMP",
+        *(f"{run},HB_WEST,30" for run in runs),
+    )
+    write(
+        folder / "b.csv",
+        "SCEDTimestamp,RepeatedHourFlag,RTORPA,RTORDPA",
+        *(f"{run},1,2" for run in runs[:7]),
+    )
+    write(
+        folder / "c.csv", "SCEDTimestamp,RepeatedHourFlag,RTRDPA", *(f"{run},2" for run in runs[7:])
+    )
+    return folder
+
+
+@pytest.mark.parametrize("revision", [None, "NPRR941", "NPRR1057"])
+def test_hub_lmps_serve_under_a_revision_that_leaves_them_alone(tmp_path, revision):
+    found = hubspec.compute("RTSPP", around_the_change(tmp_path), point="West", with_=revision)
+    assert found["value"].to_list() == [33, 33, 32, 32]
+
+
+def test_an_edit_applies_from_its_own_day_even_to_text_that_is_gone_today(tmp_path):
+    edits = ["  from 2025-12-05", '    replace constant Floor = 50 $/MWh "Made up."']
+    later = write(tmp_path / "a.hub", 'revision R "Made up"', "  status proposed", *edits)
+    assert hubspec.compute("RTSPP", around_the_change(tmp_path), point="West", with_=later)[
+        "value"
+    ].to_list() == [33, 33, 50, 50]
+    older = write(
+        tmp_path / "b.hub",
+        'revision R "Made up"',
+        "  status proposed",
+        "  change RTORPA[y] to 3 * RTORPA[y]",
+    )
+    assert hubspec.compute("RTSPP", tmp_path, point="West", with_=older, end="2025-12-04")[
+        "value"
+    ].to_list() == [35, 35]
+
+
+def test_a_month_in_which_the_rules_change_does_not_take_one_versions_value(tmp_path):
+    times = pl.datetime_range(datetime(2019, 3, 31, 23), datetime(2019, 5, 1, 1), "15m", eager=True)
+    lmps = pl.DataFrame({"SCEDTimestamp": times, "SettlementPoint": "HB_WEST", "LMP": 30.0})
+    adders = pl.DataFrame({"SCEDTimestamp": times, "RTORPA": 0.0, "RTORDPA": 0.0})
+    edits = ["  from 2019-04-20", '    replace constant Floor = 50 $/MWh "Made up."']
+    revision = write(tmp_path / "a.hub", 'revision R "Made up"', "  status proposed", *edits)
+    options = {"point": "West", "start": "2019-04-01", "end": "2019-04-30"}
+    contract = DEMO.parent / "contracts/floored-peak.hub"
+    assert hubspec.compute("FlooredPeak", [lmps, adders], with_=contract, **options)[
+        "value"
+    ].to_list() == [30]
+    changed = hubspec.compute("FlooredPeak", [lmps, adders], with_=[contract, revision], **options)
+    assert changed["value"].to_list() == [None] and "the rules change" in changed["lacks"][0]
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        ["ElectricalBus,Energized", "OKLA_1,2"],
+        ["ElectricalBus,Energized", "OKLA_1,Y", "OKLA_1,N"],
+        ["Interval Start,ElectricalBus,Energized", "2025-04-01 14:07,OKLA_1,N"],
+        [
+            "Interval Start,Interval End,ElectricalBus,Energized",
+            "2025-04-01 13:00,2025-04-01 15:00,OKLA_1,N",
+        ],
+    ],
+)
+def test_a_status_that_cannot_be_applied_is_not_taken_for_energized(tmp_path, lines):
+    with pytest.raises(hubspec.HubspecError, match=r"dead\.csv, row"):
+        west_price([*west(tmp_path, lambda _: 100), write(tmp_path / "dead.csv", *lines)])
+
+
+def test_weights_are_computed_for_the_times_that_the_files_cover():
+    counts = hubspec.compute("HB", DEMO / "ercot", point="West")
+    assert counts.select(pl.col("start").dt.hour(), "value").rows() == [(14, 17)] * 4

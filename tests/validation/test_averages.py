@@ -32,11 +32,10 @@ def test_a_months_blocks(tmp_path, november):
         "Off-Peak": ["2x16", "7x8"],
         "ATC": ["5x16", "2x16", "7x8"],
     }
-    rows = [
-        "Nov 2024,North "
-        f"Hub,{name},{mean(market.rt['HB_NORTH', s] for s in market.starts if block_of(s) in parts):.2f}"
-        for name, parts in blocks.items()
-    ]
+    rows = []
+    for name, parts in blocks.items():
+        price = mean(market.rt["HB_NORTH", s] for s in market.starts if block_of(s) in parts)
+        rows.append(f"Nov 2024,North Hub,{name},{price:.2f}")
     result = hubspec.validate(write(tmp_path / "a.csv", "Month,Hub,Block,Price", *rows), evidence)
     assert (result.verdict, result.counts.matched) == ("pass", 5)
     swapped = [rows[0].replace("5x16", "2x16"), rows[1].replace("2x16", "5x16")]

@@ -35,7 +35,9 @@ def hypotheses(case: Case) -> Iterator[Hypothesis]:
             else counted(seconds // 60, "minute")
         )
         for sign, way in ((1, "later"), (-1, "earlier")):
-            proposals.append((f"Each price is ERCOT's for {amount} {way}.", _moved(sign * seconds)))
+            hint = " If the file is in standard time, --timezone CST says so."
+            message = f"Each price is ERCOT's for {amount} {way}." + hint * (sign * seconds == HOUR)
+            proposals.append((message, _moved(sign * seconds)))
     offset = wall_clock(pl.col("start")) - pl.col("start")
     if (lengths < DAY - HOUR).any():
         proposals.append(("Times are in UTC, though not labelled so.", _moved(offset)))
