@@ -104,7 +104,10 @@ def range_of(index: Term) -> str:
 
 
 class Normaliser:
-    def __init__(self) -> None:
+    """With `only`, every other variable is an unknown, and its faults are left out."""
+
+    def __init__(self, only: m.Variable | None = None) -> None:
+        self._only = only
         self.hubs: dict[str, m.Hub] = {}
         self.bounds: dict[Term, tuple[str, Term]] = {}
         self._forms: dict[tuple[object, ...], Form] = {}
@@ -154,6 +157,8 @@ class Normaliser:
             return bool(term >= 0)
         if term.func in (sympy.Add, sympy.Mul):
             return all(self.is_nonnegative(each) for each in term.args)
+        if term.func == Greater:
+            return any(self.is_nonnegative(each) for each in term.args)
         if term.func in (sympy.Pow, Total, Inverse):
             return self.is_nonnegative(term.args[0])
         sign, limit = self.bounds.get(term.args[0], ("", 0)) if term.func == Given else ("", 0)
@@ -181,6 +186,9 @@ class Normaliser:
                 self.bounds[name] = variable.bound[0], sympy.Rational(variable.bound[1])
             when = [bound[_NOW]] if variable.grain else []
             return Form((Holds if variable.unit == FLAG else Given)(name, *arguments, *when))
+        if self._only and variable.fingerprint != self._only.fingerprint:
+            unknown = Holds if variable.unit == FLAG else Given
+            return Form(unknown(sympy.Symbol(variable.fingerprint), *arguments, bound[_NOW]))
         key = (variable.fingerprint, bound[_NOW], *arguments)
         if key not in self._forms:
             own = {

@@ -74,13 +74,16 @@ def prove_divisors(variable: Variable, root: Variable, refute: bool = True) -> P
     """Whether evaluating `root` can never divide by zero in `variable`."""
 
     def holds() -> bool:
-        from hubspec.engine.normal_form import shared_normaliser
+        from hubspec.engine.normal_form import Normaliser, shared_normaliser
         from hubspec.engine.solver import must_be_zero
 
-        normaliser = shared_normaliser()
-        ranges = normaliser.free(with_owners(root.indices))
-        forms = (normaliser.form(use(root), bound) for bound in ranges)
-        return must_be_zero([form.division_faults(variable) for form in forms], [], normaliser)
+        def follows(normaliser: Normaliser) -> bool:
+            ranges = normaliser.free(with_owners(root.indices))
+            forms = (normaliser.form(use(root), bound) for bound in ranges)
+            return must_be_zero([form.division_faults(variable) for form in forms], [], normaliser)
+
+        # Most guards hold whatever the variables read are, and those may be too large to expand.
+        return (root is variable and follows(Normaliser(root))) or follows(shared_normaliser())
 
     def fails(engine: ExactEngine, at: Point) -> bool:
         marks = engine.value(use(root), at).marks

@@ -6,7 +6,7 @@ from fractions import Fraction
 from itertools import product
 from random import Random
 
-from hubspec.clock.periods import HOUR, day_start
+from hubspec.clock.periods import HOUR, Grain, day_start
 from hubspec.engine.evaluator import reach, with_owners
 from hubspec.engine.exact import OPERATORS, ExactEngine, Point
 from hubspec.engine.scenario import Scenario, indices_in
@@ -25,6 +25,7 @@ from hubspec.rulebook.model import (
 )
 
 TRIES = 120
+TRIES_OVER_A_MONTH = 4  # each has some 3,000 intervals
 _ORDINARY = [Fraction(n) for n in (1, 2, 10, 30, 100, -10, 0)]
 
 
@@ -103,8 +104,9 @@ def search(
 ) -> tuple[Scenario, ExactEngine, Point] | None:
     """The first scenario and point at which `is_witness` holds, replayed in the exact engine."""
     sampler, random, span = Sampler(formulas, indices), Random(0), reach(*formulas)
-    for attempt in range(TRIES):
-        scenario = sampler.scenario(random, 1 + 3 * attempt // TRIES)
+    tries = TRIES if span >= Grain.DAY else TRIES_OVER_A_MONTH
+    for attempt in range(tries):
+        scenario = sampler.scenario(random, 1 + 3 * attempt // tries)
         engine = ExactEngine(scenario.world(span), rational=Fraction)
         for point in points(engine, indices, scenario.time):
             if is_witness(engine, point):

@@ -141,6 +141,10 @@ class _Problem:
         """Some run holds in every interval, so a sum of positive terms over runs is positive."""
 
         def positive(factor: nf.Term) -> bool:
+            if factor.is_Number:
+                return bool(factor > 0)
+            if factor.func == nf.Greater:
+                return any(positive(each) for each in factor.args if each.func != nf.Holds)
             if factor.func == nf.Holds:
                 return factor.args[0].name.startswith("in ") and factor.args[1] in indices
             is_input = factor.func == nf.Given

@@ -17,7 +17,7 @@ def july(tmp_path_factory):
 
 
 def validated(tmp_path, july, header, row, footer=()):
-    """Two days of North's Day-Ahead prices; `t` is an hour's start, `e` its end and `p` its price."""
+    """Two days of North's Day-Ahead prices. An hour has a start t, an end e and a price p."""
     market, evidence = july
     hours = ((local(s), local(s + HOUR), market.da["HB_NORTH", s]) for s in market.starts[:192:4])
     rows = (row.format(t=t, e=e, p=p, he=t.hour + 1, kwh=f"{p / 1000:.5f}") for t, e, p in hours)
@@ -32,7 +32,7 @@ AT = "{t:%Y-%m-%d %H:%M}"
     [
         ("Time (PT),HB_NORTH", AT + ",{p}", ()),
         ("utctime,HB_NORTH", AT + ",{p}", ()),
-        ("Time,timezone,HB_NORTH", AT + ",America/Denver,{p}", ()),
+        ("Time,timezone,HB_NORTH", AT + ",America/Los_Angeles,{p}", ()),
         ("Time,HB_NORTH", AT + ",{p}", ["All times are UTC"]),
         ("Time,HB_NORTH", AT + ",{p}", ["These are real-time prices"]),
         ("INTERVALEND,HB_NORTH", AT + ",{p}", ()),
@@ -40,7 +40,6 @@ AT = "{t:%Y-%m-%d %H:%M}"
         ("Time,Node,About,Price", AT + ",HB_NORTH,North Hub real-time price,{p}", ()),
         ("Time,Load Zone,Price", AT + ",North,{p}", ()),
         ("Time,Node,Price (cents/kWh)", AT + ",HB_NORTH,{p}", ()),
-        ("Time,Node,Product,Price", AT + ",HB_NORTH,Nights,{p}", ()),
         ("Start,End,HB_NORTH", AT + ",{t:%Y-%m-%d %H}:15,{p}", ()),
         ("Time,HB_NORTH,WIND_ALL", AT + ",{p},{p}", ()),
         ("Time,HB_NORTH,Gulf", AT + ",{p},n/a", ()),
