@@ -4,6 +4,7 @@ from datetime import date, timedelta
 from statistics import mean
 
 import pytest
+import xlwt
 
 import hubspec
 from tests.made_up import HOUR, Market, local
@@ -106,3 +107,17 @@ def test_a_days_mean_does_not_pass_for_a_longer_span(tmp_path, july):
 def test_shapes_that_would_be_misread_are_refused(tmp_path, july, lines, message):
     with pytest.raises(hubspec.HubspecError, match=message):
         hubspec.validate(write(tmp_path / "a.csv", *lines), july[1])
+
+
+def test_an_excel_97_workbook_with_one_wrong_price(tmp_path, july):
+    market, evidence = july
+    book, clock = xlwt.Workbook(), xlwt.easyxf(num_format_str="m/d/yy h:mm")
+    sheet = book.add_sheet("Prices")
+    sheet.write(0, 0, "Interval Beginning")
+    sheet.write(0, 1, "North Hub DA")
+    for row, start in enumerate(market.starts[:96:4], 1):
+        sheet.write(row, 0, local(start).replace(tzinfo=None), clock)
+        sheet.write(row, 1, float(market.da["HB_NORTH", start]) + 0.01 * (row == 7))
+    book.save(str(tmp_path / "a.xls"))
+    counts = hubspec.validate(tmp_path / "a.xls", evidence).counts
+    assert (counts.matched, counts.mismatched) == (23, 1)
