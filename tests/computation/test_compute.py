@@ -278,13 +278,13 @@ def test_an_edit_applies_from_its_own_day_even_to_text_that_is_gone_today(tmp_pa
 
 
 def test_a_month_in_which_the_rules_change_does_not_take_one_versions_value(tmp_path):
-    times = pl.datetime_range(datetime(2019, 3, 31, 23), datetime(2019, 5, 1, 1), "15m", eager=True)
+    times = pl.datetime_range(datetime(2022, 3, 31, 23), datetime(2022, 5, 1, 1), "15m", eager=True)
     lmps = pl.DataFrame({"SCEDTimestamp": times, "SettlementPoint": "HB_WEST", "LMP": 30.0})
     adders = pl.DataFrame({"SCEDTimestamp": times, "RTORPA": 0.0, "RTORDPA": 0.0})
     floor = '      replace constant Floor = 50 $/MWh "Made up."'
-    edits = ["  from 2019-04-20", "    in section 6.6.1", floor]
+    edits = ["  from 2022-04-20", "    in section 6.6.1", floor]
     revision = write(tmp_path / "a.hub", 'revision R "Made up"', "  status proposed", *edits)
-    options = {"point": "West", "start": "2019-04-01", "end": "2019-04-30"}
+    options = {"point": "West", "start": "2022-04-01", "end": "2022-04-30"}
     contract = DEMO.parent / "contracts/floored-peak.hub"
     assert hubspec.compute("FlooredPeak", [lmps, adders], with_=contract, **options)[
         "value"
