@@ -122,7 +122,7 @@ def test_fmt_checks_and_then_rewrites(tmp_path):
     statuses = [
         hubspec_command("fmt", file, *flags).returncode for flags in (["--check"], [], ["--check"])
     ]
-    assert (statuses, file.read_text()) == ([1, 0, 0], '# kept\nsection 1 "A"\n')
+    assert (statuses, file.read_text()) == ([1, 0, 0], '# kept\n\nsection 1 "A"\n')
 
 
 def test_a_console_with_no_sigma_still_gets_the_explanation():
