@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Exit, Option
+from typer import Argument, Exit
 
 from hubspec.cli import flags, output
 from hubspec.storage import shipped
@@ -18,7 +18,7 @@ def check(
     with_: flags.With = None,
     reading: flags.Readings = None,
     rules: flags.Rules = None,
-    engine: Annotated[str, Option(hidden=True)] = "",
+    engine: flags.IgnoredEngine = "",
 ) -> None:
     """Check names, indices, units, cycles, cases, divisors, examples and identities.
 

@@ -13,7 +13,7 @@ def compute(
     symbol: Annotated[
         str, Argument(help="A variable of the rules, such as RTSPP, DASPP or HUBLMP.")
     ],
-    more_data: Annotated[list[Path] | None, Argument(hidden=True, metavar="")] = None,
+    more_data: flags.MoreData = None,
     from_data: flags.FromData = None,
     point: flags.Points = None,
     out: Annotated[

@@ -1,6 +1,5 @@
 """`hubspec explain`."""
 
-from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Exit, Option
@@ -13,7 +12,7 @@ def explain(
     at: Annotated[
         str, Option(metavar="TIME", help="A moment of the interval, such as '2025-04-01 13:15'.")
     ],
-    more_data: Annotated[list[Path] | None, Argument(hidden=True, metavar="")] = None,
+    more_data: flags.MoreData = None,
     point: Annotated[str | None, Option(metavar="NAME", help="The Settlement Point.")] = None,
     from_data: flags.FromData = None,
     full: Annotated[bool, Option("--full", help="Show every step, however many.")] = False,

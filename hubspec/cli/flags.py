@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Option
+from typer import Argument, Option
 
 AsOf = Annotated[
     str | None, Option("--as-of", metavar="DAY", help="Use one day's rules for all data.")
@@ -23,6 +23,7 @@ EngineName = Annotated[
     str,
     Option("--engine", metavar="columnar|exact", help="Polars, in bulk; or sympy, exact and slow."),
 ]
+IgnoredEngine = Annotated[str, Option("--engine", hidden=True)]
 Json = Annotated[bool, Option("--json", help="Print one JSON object.")]
 First = Annotated[
     str | None, Option("--from", metavar="DAY", help="The first Operating Day wanted.")
@@ -40,6 +41,7 @@ Against = Annotated[
 FromData = Annotated[
     list[Path] | None, Option("--from-data", metavar="PATH", help="Files or folders of inputs.")
 ]
+MoreData = Annotated[list[Path] | None, Argument(hidden=True, metavar="")]
 MarketName = Annotated[
     str | None, Option("--market", metavar="rt|da", help="Real-Time or Day-Ahead.")
 ]

@@ -19,7 +19,7 @@ def hubs(
     with_: flags.With = None,
     reading: flags.Readings = None,
     rules: flags.Rules = None,
-    engine: Annotated[str, Option(hidden=True)] = "",
+    engine: flags.IgnoredEngine = "",
 ) -> None:
     """List the hubs and their buses, today or --as-of a day.
 

@@ -1,7 +1,7 @@
 """A layout: what each column of a kind of file means. docs/layouts.md is its manual."""
 
 import re
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from functools import lru_cache
 
@@ -129,9 +129,6 @@ class Layout:
         lists = [*self.columns.values(), self.ignore, *(echo.column for echo in self.echoes)]
         lists += [each.column + each.original for each in self.values]
         return [name for name in header if not any(name in names for names in lists)]
-
-
-SETTINGS = tuple(each.name for each in fields(Layout) if each.type is str)
 
 
 @lru_cache(maxsize=4096)

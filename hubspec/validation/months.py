@@ -21,7 +21,8 @@ MONTHS = {
 def monthly_averages(rows: pl.DataFrame, owed: pl.DataFrame, reference: Reference) -> pl.DataFrame:
     """The mean of what was published, beside ERCOT's mean over all that was owed."""
     rows = rows.filter(is_tried(), ~pl.col("duplicate"), pl.col("length") != "year")
-    hours = rows.select((pl.col("start") - pl.col("start") % 3600).unique().alias("hour"))
+    hour = period_start(pl.col("start"), Grain.HOUR)
+    hours = rows.select(hour.unique().alias("hour"))
     hours = hours.with_columns(month=period_start(pl.col("hour"), Grain.MONTH))
     # A day counts by its hours, as it does in ERCOT's mean; a block's days all have the same.
     weight = (
@@ -30,7 +31,7 @@ def monthly_averages(rows: pl.DataFrame, owed: pl.DataFrame, reference: Referenc
         .otherwise(1)
     )
     months = (
-        rows.with_columns(hour=pl.col("start") - pl.col("start") % 3600, weight=weight)
+        rows.with_columns(hour=hour, weight=weight)
         .join(hours, "hour")
         .group_by(*GROUP, "month")
         .agg(

@@ -4,7 +4,7 @@ from datetime import date
 
 import polars as pl
 
-from hubspec.clock.columns import days_of, operating_day, settlement_intervals
+from hubspec.clock.columns import days_of, operating_day, period_start, settlement_intervals
 from hubspec.clock.periods import Grain
 from hubspec.engine.evaluator import Evaluator
 from hubspec.engine.world import World
@@ -28,7 +28,7 @@ class Spans:
         if not blocks:
             return rows
         evaluator = Evaluator(World(settlement_intervals(days_of(rows[time]))))
-        hour = pl.col(time) - pl.col(time) % 3600
+        hour = period_start(pl.col(time), Grain.HOUR)
         inside = pl.col("block") == ""
         for block in filter(self.knows_block, blocks):
             flag = self._rulebook.program().named(_BLOCK + block)[0]
