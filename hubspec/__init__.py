@@ -19,6 +19,15 @@ if TYPE_CHECKING:
         read,
         validate,
     )
+    from hubspec.api.documents import (
+        Rendered,
+        Review,
+        Trace,
+        import_document,
+        render,
+        review,
+        trace,
+    )
 
 __version__ = VERSION
 __all__ = [
@@ -26,13 +35,20 @@ __all__ = [
     "Hubs",
     "HubspecError",
     "HubspecNote",
+    "Rendered",
+    "Review",
     "Rulebook",
+    "Trace",
     "Validation",
     "compute",
     "explain",
     "hubs",
+    "import_document",
     "load_rules",
     "read",
+    "render",
+    "review",
+    "trace",
     "validate",
 ]
 
@@ -43,7 +59,9 @@ def __getattr__(name: str) -> Any:
         raise AttributeError(f"module 'hubspec' has no attribute {name!r}")
     from importlib import import_module
 
-    return getattr(import_module("hubspec.api"), name)
+    # Those who only validate should not wait for the readers of Word files either.
+    api = import_module("hubspec.api")
+    return getattr(api if name in api.__all__ else import_module("hubspec.api.documents"), name)
 
 
 def __dir__() -> list[str]:

@@ -1,12 +1,14 @@
 """Where hubspec keeps files: shipped data, the disposable cache, and outputs written whole."""
 
 import os
+import shutil
 from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
 from hubspec.errors import HubspecError
 
+_MARKER = ".hubspec"
 _PACKAGE = Path(__file__).parent
 
 
@@ -54,6 +56,49 @@ def write_whole(path: Path, content: bytes) -> None:
     finally:
         with suppress(OSError):
             partial.unlink()
+
+
+def write_folder(path: Path, files: dict[str, bytes]) -> None:
+    """Whole or not at all. Only an empty folder, or one with our marker file, is replaced."""
+    path = path.resolve()
+    if path.exists() and not (
+        path.is_dir() and (not any(path.iterdir()) or (path / _MARKER).exists())
+    ):
+        remedy = "name a new folder, an empty one, or one that this command made"
+        raise HubspecError("this would replace other files", place=str(path), remedy=remedy)
+    partial = path.with_name(f".{path.name}.{os.urandom(4).hex()}.partial")
+    old = partial.with_suffix(".old")
+    try:
+        for name, content in (files | {_MARKER: "\n".join(files).encode()}).items():
+            (partial / name).parent.mkdir(parents=True, exist_ok=True)
+            (partial / name).write_bytes(content)
+        if path.exists():
+            _keep_others(path, partial)
+            path.replace(old)
+        partial.replace(path)
+    except OSError as error:
+        with suppress(OSError):
+            old.replace(path)
+        remedy = "name a folder that you can write to, and close what is open in it"
+        raise HubspecError(
+            f"cannot write: {error.strerror}", place=str(path), remedy=remedy
+        ) from error
+    finally:
+        shutil.rmtree(partial, ignore_errors=True)
+    shutil.rmtree(old, ignore_errors=True)
+
+
+def _keep_others(folder: Path, new: Path) -> None:
+    """The marker lists what was written there. Whatever else a user has added stays."""
+    listing = folder / _MARKER
+    ours = (
+        {_MARKER, *listing.read_text(encoding="utf-8").split("\n")} if listing.exists() else set()
+    )
+    for file in (each for each in folder.rglob("*") if each.is_file()):
+        name = file.relative_to(folder).as_posix()
+        if name not in ours and not (new / name).exists():
+            (new / name).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copy2(file, new / name)
 
 
 def refuse_to_overwrite(output: Path, inputs: Iterable[Path]) -> None:

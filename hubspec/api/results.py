@@ -12,10 +12,10 @@ from hubspec.rendering import hubs as hubs_text
 from hubspec.rendering import validation as validation_text
 from hubspec.validation import result
 
-_Shown = TypeVar("_Shown", bound="_Displayed")
+_Shown = TypeVar("_Shown", bound="Displayed")
 
 
-class _Displayed:
+class Displayed:
     @classmethod
     def of(cls: type[_Shown], plain: Any) -> _Shown:
         return cls(**{each.name: getattr(plain, each.name) for each in fields(plain)})
@@ -25,7 +25,7 @@ class _Displayed:
 
 
 @dataclass(frozen=True, repr=False)
-class Validation(result.Validation, _Displayed):
+class Validation(result.Validation, Displayed):
     def __str__(self) -> str:
         return validation_text.screen(self)
 
@@ -45,7 +45,7 @@ class Validation(result.Validation, _Displayed):
 
 
 @dataclass(frozen=True, repr=False)
-class Explanation(derivation.Explanation, _Displayed):
+class Explanation(derivation.Explanation, Displayed):
     def __str__(self) -> str:
         return derivation_text.tree(self)
 
@@ -56,7 +56,7 @@ class Explanation(derivation.Explanation, _Displayed):
 
 
 @dataclass(frozen=True, repr=False)
-class Hubs(hub_lists.HubList, _Displayed):
+class Hubs(hub_lists.HubList, Displayed):
     def __str__(self) -> str:
         return hubs_text.screen(self)
 

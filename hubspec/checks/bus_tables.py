@@ -11,18 +11,20 @@ from hubspec.rulebook.program import Program
 def check(program: Program) -> Iterator[Finding]:
     for section in program.sections:
         for hub in (node for node in s.statements_in(section) if isinstance(node, s.Hub)):
-            seen: dict[str, s.Bus] = {}
-            previous = 0
-            for bus in bus_rows(hub):
-                first = seen.setdefault(bus.name, bus)
-                if first is not bus:
-                    severity = Severity.ERROR if first.kv == bus.kv else Severity.WARNING
-                    message = f"{bus.name} is in rows {first.row} and {bus.row} of {hub.name}"
-                    where = (bus.span, section.number, hub.name)
-                    yield Finding("duplicate-hub-bus", severity, message, *where, "name each once")
-                if int(bus.row) != previous + 1:
-                    message = f"row {bus.row} of {hub.name} stands where row {previous + 1} should"
-                    where = (bus.span, section.number, hub.name)
-                    remedy = "look for a lost row, or renumber"
-                    yield Finding("row-numbering", Severity.WARNING, message, *where, remedy)
-                previous = int(bus.row)
+            yield from faults_in(bus_rows(hub), hub.name, section.number)
+
+
+def faults_in(rows: list[s.Bus], hub: str, section: str) -> Iterator[Finding]:
+    seen: dict[str, s.Bus] = {}
+    previous = 0
+    for bus in rows:
+        where = (bus.span, section, hub)
+        if (first := seen.setdefault(bus.name, bus)) is not bus:
+            severity = Severity.ERROR if first.kv == bus.kv else Severity.WARNING
+            message = f"{bus.name} is in rows {first.row} and {bus.row} of {hub}"
+            yield Finding("duplicate-hub-bus", severity, message, *where, "name each once")
+        if int(bus.row) != previous + 1:
+            message = f"row {bus.row} of {hub} stands where row {previous + 1} should"
+            remedy = "look for a lost row, or renumber"
+            yield Finding("row-numbering", Severity.WARNING, message, *where, remedy)
+        previous = int(bus.row)

@@ -29,6 +29,7 @@ class Finding:
     declared: str = ""
     version: str = ""
     subscripted: str = ""
+    paragraph: str = ""
 
 
 @dataclass(frozen=True)
@@ -44,7 +45,15 @@ class Held:
 def about(variable: Variable, code: str, severity: Severity, message: str, remedy: str) -> Finding:
     section = variable.citation.section
     where = (variable.span, section, variable.name)
-    return Finding(code, severity, message, *where, remedy, subscripted=str(variable))
+    return Finding(
+        code,
+        severity,
+        message,
+        *where,
+        remedy,
+        subscripted=str(variable),
+        paragraph=variable.citation.paragraph,
+    )
 
 
 def severity_of(proof: Proof) -> Severity:

@@ -9,6 +9,13 @@ from hubspec.rulebook.model import Fold
 from hubspec.rulebook.program import Identity, Program
 
 
+def is_about_weights(identity: Identity) -> bool:
+    match identity.claim:
+        case Binary("=", Fold("Σ"), Number("1")):
+            return True
+    return False
+
+
 def _is_never_met(identity: Identity) -> bool:
     if identity.assumption is None:
         return False
@@ -27,11 +34,7 @@ def check(program: Program) -> Iterator[Finding | Held]:
         if proof.outcome is Outcome.PROVED:
             yield Held("identity", identity.title, identity.span, identity.citation)
             continue
-        match identity.claim:
-            case Binary("=", Fold("Σ"), Number("1")):
-                code = "weights-sum"
-            case _:
-                code = "identity-fails"
+        code = "weights-sum" if is_about_weights(identity) else "identity-fails"
         verdict = "is false" if proof.outcome is Outcome.REFUTED else "could not be decided"
         yield Finding(
             code,

@@ -16,14 +16,11 @@ from hubspec.rulebook.files import read_documents, rule_files
 from hubspec.rulebook.program import Program
 from hubspec.rulebook.rulebook import Rulebook, load_rulebook
 
-CHECKS: tuple[Callable[[Program], Iterable[Finding | Held]], ...] = (
-    names.check,
-    unused.check,
-    bus_tables.check,
-    cases.check,
-    division.check,
-    identities.check,
-)
+_Check = Callable[[Program], Iterable[Finding | Held]]
+CHEAP_CHECKS: tuple[_Check, ...] = (names.check, unused.check, bus_tables.check)
+# A review gives these only the variables that a revision changes.
+PROVING_CHECKS: tuple[_Check, ...] = (cases.check, division.check, identities.check)
+CHECKS = (*CHEAP_CHECKS, *PROVING_CHECKS)
 
 
 @dataclass(frozen=True)

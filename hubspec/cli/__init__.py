@@ -8,7 +8,20 @@ from typing import Annotated
 
 import typer
 
-from hubspec.cli import check, compute, demo, explain, fmt, hubs, read, validate
+from hubspec.cli import (
+    check,
+    compute,
+    demo,
+    explain,
+    fmt,
+    hubs,
+    import_,
+    read,
+    render,
+    review,
+    trace,
+    validate,
+)
 from hubspec.cli.output import COULD_NOT_RUN, say
 from hubspec.errors import HubspecError
 from hubspec.version import VERSION
@@ -27,10 +40,14 @@ for command in (
     compute.compute,
     explain.explain,
     hubs.hubs,
+    review.review,
+    import_.import_,
+    render.render,
+    trace.trace,
     check.check,
     fmt.fmt,
 ):
-    app.command()(command)
+    app.command(command.__name__.rstrip("_"))(command)
 
 
 def _show_version(asked: bool) -> None:

@@ -24,6 +24,7 @@ EngineName = Annotated[
     Option("--engine", metavar="columnar|exact", help="Polars, in bulk; or sympy, exact and slow."),
 ]
 IgnoredEngine = Annotated[str, Option("--engine", hidden=True)]
+Everything = Annotated[bool, Option("--all", help="Leave nothing off the screen.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON object.")]
 First = Annotated[
     str | None, Option("--from", metavar="DAY", help="The first Operating Day wanted.")

@@ -13,12 +13,14 @@ from hubspec.market.plain_tables import MEMBERS
 from hubspec.market.sheet import FILE
 from hubspec.rulebook.model import HUB_BUS, Hub
 
+# In a table of members, says that an owner has none. Leaving the owner out says nothing of it.
+NO_MEMBER = "(none)"
 _COLUMNS = {BUS: "bus", "PowerFlowBus": "power_flow_bus"}
 
 
 def _membership(pairs: pl.DataFrame, owner: str, member: str) -> Membership:
     frame = pairs.select(owner=owner, member=member).drop_nulls().unique(maintain_order=True)
-    return Membership(frame, frame["owner"].unique())
+    return Membership(frame.filter(pl.col("member") != NO_MEMBER), frame["owner"].unique())
 
 
 def own_members(catalog: Catalog, relations: Collection[Relation]) -> dict[Relation, Membership]:

@@ -13,6 +13,7 @@ from hubspec.computation.job import Job, no_data
 from hubspec.computation.targets import Target, members_of, spelled
 from hubspec.engine.evaluator import Engine, Evaluator, all_marks, index_column, reach, with_owners
 from hubspec.engine.marks import Kind, Legend
+from hubspec.engine.rewriting import at_least_unknowns
 from hubspec.engine.scenario import indices_in
 from hubspec.errors import HubspecError, counted, listed
 from hubspec.market.sources import Data, File
@@ -70,7 +71,9 @@ def compute(
     last: date | None = None,
     engine: Engine = Engine.COLUMNAR,
     progress: Progress | None = None,
+    least_unknowns: bool = False,
 ) -> Computation:
+    """With `least_unknowns`, the absent inputs of an `unknown`, such as the adders, are zero."""
     span = (day_start(first or date(1990, 1, 1)), day_end(last or date(2100, 1, 1)))
     if span[0] >= span[1]:
         raise HubspecError(f"--from {first} is after --to {last}", remedy="swap them")
@@ -87,7 +90,7 @@ def compute(
     assumptions: dict[str, None] = {}
     frames = []
     for days in tracked(list(data.batches(days_of(covered), lookout)), "Computing", progress):
-        found = _batch(job, days, lookout, per_run, engine, assumptions)
+        found = _batch(job, days, lookout, per_run, engine, assumptions, least_unknowns)
         if found is not None:
             frames.append(found)
     if not any(frame.height for frame in frames):
@@ -134,6 +137,7 @@ def _batch(
     per_run: bool,
     engine: Engine,
     assumptions: dict[str, None],
+    least_unknowns: bool,
 ) -> pl.DataFrame | None:
     """Where these days' rules are uncertain, each value is the newest version's that has one."""
     frames, seen = [], set()
@@ -146,6 +150,8 @@ def _batch(
         seen.add(meaning)
         router = job.data.router(program, day, [t.variable for t in targets])
         formulas = [router.formula(use(target.variable)) for target in targets]
+        if least_unknowns:
+            formulas = [at_least_unknowns(formula, program) for formula in formulas]
         world = job.data.world(days, formulas, members_of(targets), lookout, per_run)
         evaluator = Evaluator(world, engine)
         for target, formula in zip(targets, formulas, strict=True):

@@ -30,7 +30,12 @@ _ORDINARY = [Fraction(n) for n in (1, 2, 10, 30, 100, -10, 0)]
 
 
 class Sampler:
-    def __init__(self, formulas: Sequence[Expr], indices: Sequence[Index] = ()) -> None:
+    """`focus` are Hub Buses that must have buses, wherever they stand in their hub."""
+
+    def __init__(
+        self, formulas: Sequence[Expr], indices: Sequence[Index] = (), focus: Sequence[str] = ()
+    ) -> None:
+        self._focus = focus
         self._indices = with_owners([*indices, *indices_in(*formulas)])
         variables = closure(*formulas)
         self._inputs = [variable for variable in variables if variable.body is None]
@@ -47,7 +52,7 @@ class Sampler:
         scenario = Scenario(day_start(day) + HOUR * random.randrange(23))
         live = random.choice((0.0, 0.5, 0.75, 0.75, 1.0))
         hub_buses: list[Member] = []
-        peopled: set[Member] = set()
+        peopled: set[Member] = set(self._focus)
         for hub in dict.fromkeys(i.owner for i in self._indices if isinstance(i.owner, Hub)):
             for part in hub.parts or (hub,):
                 hub_buses += [key for key in part.bus_keys if key not in hub_buses]

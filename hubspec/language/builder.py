@@ -190,6 +190,8 @@ def _revision(rule: str, values: list[Any], span: Span) -> object:
             return r.Effective(values[0], values[-1])
         case "awaiting", [event]:
             return r.Effective(None, None, event)
+        case "approved", [day]:
+            return r.ApprovedBy(day)
         case "follows", [name]:
             return r.Follows(name)
         case (("before" | "since"), [*day, items]):

@@ -15,7 +15,7 @@ _CONTINUED = 4
 _TABLE_ROWS = (s.Declaration, s.Input, s.IndexDeclaration)
 # A blank line sets these apart from their neighbours.
 _SPACED = (s.Section, s.Paragraph, s.Method, s.Example, s.Identity, s.Range, s.Variables)
-_HEADER = (s.Provenance, s.WrittenBy, r.Status, r.Effective, r.Follows)
+_HEADER = (s.Provenance, s.WrittenBy, r.Status, r.Effective, r.ApprovedBy, r.Follows)
 
 
 class _Text(str):
@@ -243,6 +243,8 @@ def _history(item: s.Statement) -> Iterator[_Piece]:
             yield from ("effective upon", _required(event))
         case r.Effective(first, last):
             yield f"effective {first}" if first == last else f"effective between {first} and {last}"
+        case r.ApprovedBy(day):
+            yield f"approved by {day}"
         case r.Follows(name):
             yield f"follows {name}"
         case r.Dated(before, day):

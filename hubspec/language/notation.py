@@ -16,7 +16,7 @@ def fold(node: e.Expr, room: int, indent: int) -> str:
     return flat if len(flat) <= room else _print(node, room, indent)
 
 
-def _level(node: e.Expr) -> int:
+def level_of(node: e.Expr) -> int:
     match node:
         case e.Binary(operator):
             return _LEVELS.get(operator, _COMPARISON)
@@ -25,24 +25,24 @@ def _level(node: e.Expr) -> int:
     return _ATOM
 
 
-def _chain(node: e.Binary) -> list[tuple[str, e.Expr, int]]:
+def chain_of(node: e.Binary) -> list[tuple[str, e.Expr, int]]:
     """Each operand with the operator before it, and the level below which it needs brackets."""
     match node:
         case e.Binary("and", e.Binary(first, low, middle), e.Binary(second, again, high)) if (
             middle == again and {first, second} <= {"<", "<=", ">", ">="}
         ):
             return [("", low, 5), (first, middle, 5), (second, high, 5)]
-    level = _level(node)
+    level = level_of(node)
     left = node.left
-    if isinstance(left, e.Binary) and _level(left) == level > _COMPARISON:
-        return [*_chain(left), (node.operator, node.right, level + 1)]
+    if isinstance(left, e.Binary) and level_of(left) == level > _COMPARISON:
+        return [*chain_of(left), (node.operator, node.right, level + 1)]
     least = level + 1 if level == _COMPARISON else level
     return [("", left, least), (node.operator, node.right, level + 1)]
 
 
 def _print(node: e.Expr, room: int, indent: int | None) -> str:
     def part(child: e.Expr, used: int, least: int = 0) -> str:
-        bracketed = _level(child) < least
+        bracketed = level_of(child) < least
         used += bracketed
         text = fold(child, room - used, (indent or 0) + used)
         return f"({text})" if bracketed else text
@@ -63,9 +63,9 @@ def _print(node: e.Expr, room: int, indent: int | None) -> str:
             return f"{name}[{inside}]" if subscripts else name
         case e.Unary(operator, operand):
             sign = "not " if operator == "not" else operator
-            return sign + part(operand, len(sign), _level(node))
+            return sign + part(operand, len(sign), level_of(node))
         case e.Binary():
-            (_, first, least), *rest = _chain(node)
+            (_, first, least), *rest = chain_of(node)
             text = part(first, 0, least)
             for operator, operand, least in rest:
                 piece = f"{operator} {part(operand, len(operator) + 1, least)}"

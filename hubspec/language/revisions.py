@@ -31,6 +31,13 @@ class Effective(Statement):
 
 
 @dataclass(frozen=True)
+class ApprovedBy(Statement):
+    """The first day on which a source shows it as approved."""
+
+    day: date
+
+
+@dataclass(frozen=True)
 class Follows(Statement):
     revision: str
 

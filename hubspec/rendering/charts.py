@@ -58,7 +58,7 @@ def calendar(result: Validation) -> list[tuple[str, list[tuple[str, str]]]]:
     ]
 
 
-class _Scale:
+class Scale:
     def __init__(self, values: list[float], start: float, end: float) -> None:
         low, high = min(values), max(values)
         margin = (high - low) * 0.05 or 1
@@ -92,7 +92,7 @@ def _scatter(wrong: pl.DataFrame) -> Chart:
         wrong.gather_every(wrong.height // _MOST_DOTS + 1).select("expected", "published").rows()
     )
     values = [value for pair in pairs for value in pair]
-    x, y = _Scale(values, LEFT, WIDTH - 10), _Scale(values, HEIGHT - BOTTOM, 8)
+    x, y = Scale(values, LEFT, WIDTH - 10), Scale(values, HEIGHT - BOTTOM, 8)
     diagonal = f"{x(x.low)},{y(x.low)} {x(x.high)},{y(x.high)}"
     which = (
         "Every wrong price" if len(pairs) == wrong.height else f"{len(pairs):,} of the wrong prices"
@@ -113,8 +113,8 @@ def _around_the_worst(result: Validation, wrong: pl.DataFrame) -> Chart:
         .select("start", "price", "expected", "status")
         .rows()
     )
-    x = _Scale([start.timestamp() for start, *_ in rows], LEFT, WIDTH - 10)
-    y = _Scale([value for row in rows for value in row[1:3]], HEIGHT - BOTTOM, 8)
+    x = Scale([start.timestamp() for start, *_ in rows], LEFT, WIDTH - 10)
+    y = Scale([value for row in rows for value in row[1:3]], HEIGHT - BOTTOM, 8)
     labelled: list[datetime] = [rows[n * (len(rows) - 1) // 8][0] for n in (1, 4, 7)]
     short = rows[-1][0] - rows[0][0] < timedelta(days=20)
     return Chart(

@@ -6,8 +6,8 @@ from pathlib import Path
 import polars as pl
 
 from hubspec.clock.periods import local
-from hubspec.rendering import charts, derivation, tables, text, validation
-from hubspec.storage import refuse_to_overwrite, shipped, write_whole
+from hubspec.rendering import charts, derivation, tables, templates, text, validation
+from hubspec.storage import refuse_to_overwrite, write_whole
 from hubspec.validation.result import Validation
 from hubspec.version import VERSION
 
@@ -68,15 +68,7 @@ def _largest(frame: pl.DataFrame, column: str, most: int) -> pl.DataFrame:
 
 
 def page(result: Validation) -> str:
-    from jinja2 import Environment, FileSystemLoader, StrictUndefined
-
-    environment = Environment(
-        loader=FileSystemLoader(shipped("reports")),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
+    environment = templates.environment()
     environment.filters |= {
         "price": text.price,
         "dollars": text.dollars,

@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Mapping
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
@@ -57,6 +58,7 @@ def workbook(sheets: Mapping[str, pl.DataFrame]) -> bytes:
 
     buffer = io.BytesIO()
     with Workbook(buffer, {"constant_memory": True}) as book:
+        book.set_properties({"created": datetime(1980, 1, 1)})  # the same input, the same bytes
         for name, frame in sheets.items():
             frame = _for_excel(frame)
             # Excel holds 1,048,576 rows a sheet.

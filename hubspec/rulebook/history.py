@@ -56,6 +56,13 @@ class Revision:
             return self.effective.earliest, self.effective.latest
         return None
 
+    def is_boxed(self, day: date) -> bool:
+        """Whether the Protocols of a day show it in grey boxes: approved, but not yet in force."""
+        known = [each.day for each in self.written.items if isinstance(each, r.ApprovedBy)]
+        if self.status == "in force":
+            return bool(known) and known[0] <= day and self.states(day) == (False,)
+        return self.status == "approved" and all(each <= day for each in known)
+
     def states(self, day: date) -> tuple[bool, ...]:
         """Whether it is in force on a day: both answers where no source gives its date."""
         if self.status != "in force" or not self.bounds or day < self.bounds[0]:

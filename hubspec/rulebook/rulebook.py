@@ -172,6 +172,12 @@ class Rulebook:
                 rulebook = rulebook._with_file(path)
         return rulebook
 
+    def with_text(self, text: str, name: str) -> "Rulebook":
+        """The same rules with a rule file applied that is not on disk."""
+        from hubspec.language.parser import parse
+
+        return self._with_items(list(parse(text, name).items), digest(text, name), [])
+
     def _with_file(self, path: Path) -> "Rulebook":
         paths = rule_files(path)
         documents, content_hash = read_documents(paths)
@@ -179,6 +185,11 @@ class Rulebook:
         if not any(isinstance(item, s.Section | r.Revision) for item in added):
             remedy = "a rule file holds a `revision` or a `section`"
             raise HubspecError("this file holds no rules", place=str(path), remedy=remedy)
+        return self._with_items(added, content_hash, paths)
+
+    def _with_items(
+        self, added: list[s.Statement], content_hash: str, paths: list[Path]
+    ) -> "Rulebook":
         # A user's own copy of a revision stands in for the shipped one.
         ids = [item.id for item in added if isinstance(item, r.Revision)]
         kept = (each.written for each in self.revisions.values() if each.id not in ids)

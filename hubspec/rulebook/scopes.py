@@ -136,13 +136,13 @@ class Flattener:
             yield method.items
         for name in names:
             if name in self.hubs:
-                yield _substituted(method, name).items
+                yield substituted(method, name).items
             else:
                 index = s.IndexDeclaration(method.parameter, name, None, "", None, "")
                 yield (*method.items, replace(index, span=method.span))
 
 
-def _substituted(method: s.Method, hub: str) -> s.Method:
+def substituted(method: s.Method, hub: str) -> s.Method:
     def name_the_hub(node: Node) -> Node:
         is_parameter = isinstance(node, Ref) and node.name == method.parameter
         return Ref(hub, span=node.span) if is_parameter else node

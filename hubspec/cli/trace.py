@@ -1,0 +1,48 @@
+"""`hubspec trace`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Exit, Option
+
+from hubspec.cli import flags, output
+from hubspec.storage import refuse_to_overwrite, write_whole
+
+
+def trace(
+    document: Annotated[Path, Argument(help="Protocol text or a revision request: Word or text.")],
+    draft: Annotated[
+        Path | None, Option(metavar="FILE", help="Write the revision that catches up, as .hub.")
+    ] = None,
+    everything: flags.Everything = False,
+    json: flags.Json = False,
+    as_of: flags.AsOf = None,
+    with_: flags.With = None,
+    reading: flags.Readings = None,
+    rules: flags.Rules = None,
+    engine: flags.IgnoredEngine = "",
+) -> None:
+    """Line a document up with the rulebook, formula by formula and row by row.
+
+    Give an edition's day with --as-of. Exit status 1 means a difference that the rulebook does not
+    declare.
+    """
+    from hubspec.api import load_rules
+    from hubspec.rendering import tables, traces
+    from hubspec.tracing import catching_up
+    from hubspec.tracing import trace as tracing
+
+    rulebook = load_rules(rules, as_of=as_of, with_=with_, reading=reading)
+    if draft:
+        tables.format_of(draft, (".hub",))
+        refuse_to_overwrite(draft, [document, *rulebook.files])
+    result = tracing.trace(rulebook, document)
+    if draft and not result.ok:
+        write_whole(draft, catching_up.draft(result).encode())
+    if draft:
+        output.say("There is nothing to catch up with." if result.ok else f"Wrote {draft}")
+    if json:
+        output.print_json(traces.as_dict(result))
+    else:
+        print(traces.screen(result, everything))
+    raise Exit(output.DONE if result.ok else output.FOUND_A_FAULT)

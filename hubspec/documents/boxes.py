@@ -1,0 +1,62 @@
+"""Grey boxes: approved text that awaits implementation, under an instruction in brackets."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from hubspec.documents.labels import LABEL, heading_in, label_in, level_of
+from hubspec.documents.text import plain
+
+REVISION_ID = r"\b(?:NPRR|OBDRR|NOGRR|PGRR|SCR|VCMRR|RRGRR|PRR|RMGRR|SMOGRR)"
+_INSTRUCTION = re.compile(r"\s*\[([^\]:]{3,200}):\s*((Replace|Insert|Delete)\b.*)", re.I | re.S)
+
+
+@dataclass(frozen=True)
+class Instruction:
+    revisions: tuple[str, ...]
+    verb: str
+    text: str
+
+    @property
+    def subject(self) -> str:
+        """What it replaces, inserts or deletes."""
+        return re.split(r" (?:above|below|upon|with the following)\b", self.text)[0]
+
+
+def revision_ids(text: str) -> tuple[str, ...]:
+    """`NPRRs 1290 and 1310` names two."""
+    lists = re.findall(rf"({REVISION_ID})R?s? ?([0-9]+(?:(?:,? and|,) [0-9]{{2,4}}\b)*)", text)
+    return tuple(dict.fromkeys(kind + n for kind, all_ in lists for n in re.findall(r"\d+", all_)))
+
+
+def instruction_in(text: str) -> Instruction | None:
+    if "[" not in text[:12] or not (found := _INSTRUCTION.match(plain(text))):
+        return None
+    named = revision_ids(found[1]) or tuple(re.split(r",? and |, ", found[1]))
+    return Instruction(named, found[3].lower(), found[2].rstrip(":.] "))
+
+
+def box_length(instruction: Instruction, following: Sequence[str]) -> int:
+    """How many lines of plain text the box holds, going by what its instruction names."""
+    subject = instruction.subject
+    if instruction.verb == "delete":
+        return 0
+    if named := re.search(r"\b(?:formula|variable)s? “", subject):
+        return subject[named.start() :].count("“")
+    labels = re.findall(LABEL, subject)
+    sections = re.findall(r"Sections? ([0-9.]*[0-9])", subject) if not labels else []
+    if "the paragraph" in subject or "the definition" in subject:
+        return 1 + ("definition" in subject)
+    level, seen = level_of(labels[0], ()) if labels else 0, False
+    for at, text in enumerate(following):
+        heading, label = heading_in(text), label_in(text)
+        if instruction_in(text):
+            return at
+        if heading and (not sections or at or not heading[0].startswith(sections[0])):
+            if not (sections and heading[0].startswith(f"{sections[0]}.")):
+                return at
+        elif label and not sections and level_of(label, ()) <= level:
+            if seen or not labels:
+                return at
+            seen = label == labels[-1]
+    return len(following)

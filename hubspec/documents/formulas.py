@@ -1,0 +1,130 @@
+"""Finds the formulas among a section's paragraphs. One may run over several."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from hubspec.documents.brackets import Imbalance, imbalance
+from hubspec.documents.outline import Passage, Place
+from hubspec.documents.printed import UNSEEN, UnreadableError, parse_printed, ref
+from hubspec.documents.subscripts import Vocabulary, is_symbol, plain_characters
+from hubspec.documents.text import END, LOST, SIGMA, SUB, plain
+from hubspec.language.expressions import Ref
+from hubspec.language.statements import Definition
+from hubspec.rulebook.spelled_out import symbols_in
+
+_SCRIPT = f"(?:{SUB}[^{END}]*{END})"
+_LEAD_IN = (
+    rf"(?:\(\w{{1,4}}\) )?((?i:then|otherwise|where|else|and)\b[,:]? ?)"
+    rf"?(?:[{SIGMA}{LOST}]{_SCRIPT}? ?)*"
+)
+_START = re.compile(
+    rf"{_LEAD_IN}(?=(?P<left>[^\W\d][\w/*]*{_SCRIPT}?(?: [\w/,()-]+){{0,6}}{_SCRIPT}?) ?=)"
+)
+_CONDITION = re.compile(r"(?i)(if|for|when|where|else|otherwise)\b")
+_GOES_ON = re.compile(rf"(?:[-+*/=(\[{{{LOST}]|{SIGMA}{_SCRIPT}?)$")
+_CARRIES_ON = re.compile(r"[-+*/)\]}]|(if|and|or)\b|otherwise\W*$")
+_TOKEN = re.compile(
+    rf"(?<![\w$.])((?!{SIGMA})[^\W\d]\w*(?:\*(?= ?[,)]))?|{SIGMA})({_SCRIPT}?)|{_SCRIPT}"
+)
+_LOST = "part of it was lost"
+_PROSE = re.compile(r"\b[a-z]{2,} [a-z]{2,} [a-z]{2,}\b")
+
+
+@dataclass(frozen=True)
+class Formula:
+    """`condition` is the prose above it that says when it applies, and `text` is normalised."""
+
+    passages: tuple[Passage, ...]
+    text: str
+    target: Ref
+    uses: tuple[Ref, ...]
+    condition: str
+    definition: Definition | None
+    imbalance: Imbalance | None
+    unread: str
+
+    @property
+    def place(self) -> Place:
+        return self.passages[0].place
+
+    @property
+    def is_lost(self) -> bool:
+        return self.unread == _LOST
+
+    @property
+    def quote(self) -> str:
+        return " ".join(" ".join(each.text for each in self.passages).split())
+
+
+def formulas_in(
+    passages: Sequence[Passage], words: Vocabulary, is_plain: bool
+) -> Iterator[Formula]:
+    texts = [plain_characters(p.text) if _may_be_formula(p) else "" for p in passages]
+    at, condition = 0, ""
+    while at < len(passages):
+        start, end = _start_of(texts[at]), at + 1
+        if start is None:
+            is_condition = _CONDITION.match(texts[at]) and not re.fullmatch(r"Where\W*", texts[at])
+            condition = plain(passages[at].text) if is_condition else ""
+        else:
+            text = texts[at][start.end() :]
+            while end < len(passages) and passages[end].place == passages[at].place:
+                if not _continues(text, texts[end]):
+                    break
+                text, end = f"{text} {texts[end]}", end + 1
+            if re.match("(?i)otherwise|else", start[0]):
+                condition = "Otherwise"
+            yield _formula(tuple(passages[at:end]), words.normalised(text), condition, is_plain)
+        at = end
+
+
+def _may_be_formula(passage: Passage) -> bool:
+    return not (passage.is_row or passage.is_heading or passage.instruction)
+
+
+def _start_of(text: str) -> re.Match[str] | None:
+    found = _START.match(text) if "=" in text[:120] else None
+    left = found["left"] if found else ""
+    return None if _CONDITION.match(left) or _PROSE.search(left) or " if " in left else found
+
+
+def _continues(text: str, following: str) -> bool:
+    if _CARRIES_ON.match(following):
+        return following.startswith("if") or not _PROSE.search(following)
+    if not following or _start_of(following) or re.match(r"(Where|The above)\b", following):
+        return False
+    is_prose = _PROSE.search(following) or _CONDITION.match(following) or following.endswith(":")
+    if _GOES_ON.search(text):
+        return not is_prose or not text.endswith(LOST)
+    fault = imbalance(text)
+    looks_like_terms = re.search(f"[{SUB}{SIGMA}{LOST}*+)]", following)
+    return bool(fault and fault.left_open and looks_like_terms and not is_prose)
+
+
+def _formula(passages: tuple[Passage, ...], text: str, condition: str, is_plain: bool) -> Formula:
+    fault, definition, unread = imbalance(text, is_plain), None, ""
+    if fault:
+        unread = "its brackets do not balance" if fault.certain else _LOST
+    else:
+        try:
+            definition = parse_printed(text)
+        except UnreadableError as error:
+            unread = _LOST if text.endswith(LOST) else str(error)
+    left, _, right = text.partition("=")
+    target = definition.target if definition else (_tokens(left) or [UNSEEN])[0]
+    uses = symbols_in(definition.value, definition.guard) if definition else _tokens(right)
+    certain = fault if fault and fault.certain else None
+    return Formula(passages, text, target, tuple(uses), condition, definition, certain, unread)
+
+
+def _tokens(text: str) -> list[Ref]:
+    """The symbols of a formula that cannot be parsed."""
+    found = (ref(m[1], m[2]) for m in _TOKEN.finditer(text) if m[1])
+    return [
+        each
+        for each in found
+        if is_symbol(each.name)
+        and each.name.isupper()
+        and each.name not in (SIGMA, "IF", "MAX", "MIN")
+    ]

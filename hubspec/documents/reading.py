@@ -1,0 +1,98 @@
+"""Opens a protocol document, whichever way it was saved."""
+
+import io
+import shutil
+import subprocess
+import tempfile
+from contextlib import suppress
+from pathlib import Path
+
+from hubspec.documents.lines import Document
+from hubspec.documents.plain_text import read_plain_text
+from hubspec.documents.word import read_word
+from hubspec.errors import HubspecError
+
+LARGEST, LARGEST_TEXT, CONVERSION_SECONDS = 50_000_000, 5_000_000, 180
+_OLE = b"\xd0\xcf\x11\xe0"
+_GIVE = "give the Word file that ERCOT posts, or its text"
+_USUAL_OFFICES = (
+    r"C:\Program Files\LibreOffice\program\soffice.exe",
+    "/Applications/LibreOffice.app/Contents/MacOS/soffice",
+)
+
+
+def read_document(path: Path) -> Document:
+    """Recognised by content, not by name."""
+    name = str(path)
+    try:
+        if path.stat().st_size > LARGEST:
+            raise _too_large(name, LARGEST)
+        content = path.read_bytes()
+    except OSError as error:
+        why = "it is a folder" if path.is_dir() else error.strerror
+        raise HubspecError(f"cannot read the file: {why}", place=name, remedy=_GIVE) from None
+    if content.startswith(b"PK") and b"opendocument.text" not in content[:100]:
+        return read_word(content, name)
+    if content.startswith((_OLE, b"{\\rtf", b"PK")):
+        return read_word(_converted(content, name), name)
+    if content.startswith(b"%PDF"):
+        raise HubspecError("a PDF has no tracked changes to read", place=name, remedy=_GIVE)
+    return read_plain_text(_decoded(content, name), name)
+
+
+def _too_large(name: str, limit: int) -> HubspecError:
+    message = f"the file is larger than {limit:,} bytes, which is the limit"
+    return HubspecError(message, place=name, remedy="split the document by section")
+
+
+def _decoded(content: bytes, name: str) -> str:
+    if not content.strip():
+        raise HubspecError("the file is empty", place=name, remedy="download it again")
+    wide = content[:2] in (b"\xff\xfe", b"\xfe\xff")
+    if wide or b"\0" not in content:
+        if len(content) > LARGEST_TEXT:
+            raise _too_large(name, LARGEST_TEXT)
+        for encoding in ("utf-16",) if wide else ("utf-8-sig", "cp1252"):
+            with suppress(UnicodeError):
+                return content.decode(encoding)
+    raise HubspecError("this is neither a Word file nor text", place=name, remedy=_GIVE)
+
+
+def _check_old_format(content: bytes, name: str) -> None:
+    import olefile
+
+    try:
+        with olefile.OleFileIO(io.BytesIO(content)) as storage:
+            is_word = storage.exists("WordDocument")
+            flags = storage.openstream("WordDocument").read(12)[11] if is_word else 0
+            is_encrypted = storage.exists("EncryptedPackage") or flags & 1
+    except Exception:  # olefile raises whatever its parsing trips over
+        message = "the file is damaged, or is an encrypted Word file cut short"
+        raise HubspecError(message, place=name, remedy="download it again") from None
+    if is_encrypted:
+        remedy = "open it in Word, remove the password, and save it again"
+        raise HubspecError("the Word file is encrypted", place=name, remedy=remedy)
+    if not is_word:
+        raise HubspecError("this is an Office file, but not Word's", place=name, remedy=_GIVE)
+
+
+def _converted(content: bytes, name: str) -> bytes:
+    if content.startswith(_OLE):
+        _check_old_format(content, name)
+    by_hand = "open it in Word and save it as .docx, which keeps its tracked changes"
+    offices = map(shutil.which, ("soffice", "libreoffice", *_USUAL_OFFICES))
+    if not (office := next(filter(None, offices), None)):
+        message = "this older format is read through LibreOffice, which is not installed"
+        raise HubspecError(message, place=name, remedy=f"install LibreOffice, or {by_hand}")
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
+        folder = Path(scratch)
+        (folder / "in.doc").write_bytes(content)
+        # With a profile of its own, it does not hand the job to a LibreOffice that is open.
+        command = [office, f"-env:UserInstallation={(folder / 'profile').as_uri()}", "--headless"]
+        command += ["--convert-to", "docx", "--outdir", scratch, str(folder / "in.doc")]
+        try:
+            subprocess.run(command, capture_output=True, timeout=CONVERSION_SECONDS, check=True)
+            return (folder / "in.docx").read_bytes()
+        except (OSError, subprocess.SubprocessError):
+            message = "LibreOffice could not convert the file"
+            raise HubspecError(message, place=name, remedy=by_hand) from None

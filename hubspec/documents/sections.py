@@ -1,0 +1,117 @@
+"""One version of a document as sections, each with its formulas and the tables that define them."""
+
+from collections.abc import Container
+from dataclasses import dataclass
+from functools import cached_property
+
+from hubspec.documents.cover import Cover, read_cover
+from hubspec.documents.formulas import Formula, formulas_in
+from hubspec.documents.lines import Document
+from hubspec.documents.outline import Passage, outline
+from hubspec.documents.subscripts import Vocabulary
+from hubspec.documents.tables import BusRow, VariableTable, bus_rows, variable_tables, vocabulary_of
+from hubspec.errors import HubspecError
+
+
+@dataclass(frozen=True, eq=False)
+class PrintedSection:
+    """From one heading to the next. `boxes` are those that hold the heading itself."""
+
+    number: str
+    title: str
+    boxes: tuple[int, ...]
+    passages: list[Passage]
+    formulas: list[Formula]
+    tables: list[VariableTable]
+    buses: list[BusRow]
+
+    def tables_for(self, formula: Formula) -> list[VariableTable]:
+        """The next table, unless that is in a grey box which does not hold the formula.
+
+        A box with no table of its own may also lean on the table of the text that it replaces.
+        """
+        line, boxes = formula.passages[0].line, formula.place.boxes
+        visible = [t for t in self.tables if _holds(t.header.place.boxes, boxes)]
+        following = [t for t in visible if t.header.line > line][:1]
+        preceding = [t for t in visible if t.header.line < line][-1:]
+        if following and following[0].header.place.boxes == boxes:
+            return following
+        since = preceding[0].header.line if preceding else -1
+        interrupts = any(
+            since < each.passages[0].line < line and each.place.boxes == boxes[:-1]
+            for each in self.formulas
+        )
+        return following if following and interrupts else following + preceding
+
+
+def _holds(outer: tuple[int, ...], inner: tuple[int, ...]) -> bool:
+    return inner[: len(outer)] == outer
+
+
+@dataclass(frozen=True, eq=False)
+class Text:
+    """The rule text with the changes of some authors accepted."""
+
+    passages: list[Passage]
+    sections: list[PrintedSection]
+    is_plain: bool
+
+    @property
+    def formulas(self) -> list[Formula]:
+        return [formula for section in self.sections for formula in section.formulas]
+
+
+@dataclass(frozen=True, eq=False)
+class Filing:
+    """With `is_whole`, its tracked changes count as accepted, in `before` too."""
+
+    document: Document
+    cover: Cover
+    is_whole: bool = False
+
+    @staticmethod
+    def of(document: Document) -> "Filing":
+        filing = Filing(document, read_cover(document))
+        texts = (filing.after, filing.before)
+        is_protocol = any(section.number for text in texts for section in text.sections)
+        if not is_protocol and not filing.cover.revision:
+            raise HubspecError(
+                "this is not a revision request or protocol text: it has no cover, and no heading "
+                "such as “3.5.2.1 North 345 kV Hub”",
+                place=document.name,
+                remedy="give the Word file that ERCOT posts, or its text",
+            )
+        return filing
+
+    @cached_property
+    def after(self) -> Text:
+        return self._text(frozenset(self.document.authors))
+
+    @cached_property
+    def before(self) -> Text:
+        return self._text(()) if self.document.authors and not self.is_whole else self.after
+
+    def _text(self, accepted: Container[str]) -> Text:
+        passages = outline(self.document, self.cover.end, accepted)
+        words, is_plain = vocabulary_of(passages), self.document.is_plain_text
+        groups: list[list[Passage]] = []
+        for passage in passages:
+            # The text after a boxed section belongs to the section before the box.
+            if not groups or passage.is_heading:
+                groups.append([])
+            own = (
+                g
+                for g in reversed(groups)
+                if not g or _holds(g[0].place.boxes, passage.place.boxes)
+            )
+            next(own, groups[-1]).append(passage)
+        return Text(passages, [_section(group, words, is_plain) for group in groups], is_plain)
+
+
+def _section(passages: list[Passage], words: Vocabulary, is_plain: bool) -> PrintedSection:
+    place = passages[0].place
+    formulas = list(formulas_in(passages, words, is_plain))
+    tables = variable_tables(passages, words)
+    return PrintedSection(
+        place.section, place.title, place.boxes, passages, formulas, tables, bus_rows(passages)
+    )

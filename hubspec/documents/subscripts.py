@@ -1,0 +1,169 @@
+"""Puts a formula's characters in one spelling, and finds the subscripts that are not set as
+such."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from hubspec.documents.text import END, SIGMA, SUB, joined, squashed, subscript, unmarked
+
+_SIGNS = str.maketrans(
+    dict.fromkeys("–—−‐‑‒", "-")
+    | dict.fromkeys("∗×·⋅", "*")
+    | {"∑": SIGMA, "≠": "!=", "≤": "<=", "≥": ">=", "÷": "/", "\xad": "", "\u200b": ""}
+    | {"\u2061": ""}
+)
+# A hub's name may hold its voltages, as LRGV 138/345 does.
+_WORD = r"[^\W\d]\w*(?:(?: (?=[0-9]+/[0-9])[0-9]+)?/[0-9]{2,3}\w*)?"
+_ITEM = re.compile(rf"\s*(?:(\({_WORD}, ?{_WORD} ?\))|({_WORD}))")
+_NAME = re.compile(rf"{SUB}[^{END}]*{END}|{SIGMA}|(?<![\w$])[^\W\d]\w*(?:/[0-9]{{2,3}}\w*)?")
+_NOT_INDICES = frozenset(
+    [
+        "if",
+        "of",
+        "in",
+        "is",
+        "or",
+        "and",
+        "not",
+        "for",
+        "the",
+        "per",
+        "to",
+        "on",
+        "at",
+        "by",
+        "as",
+        "all",
+        "from",
+        "then",
+        "else",
+        "when",
+        "plus",
+        "less",
+        "cost",
+    ]
+)
+_FUNCTION = re.compile(r"(?i)max|min|abs|if")
+
+
+def subscripts_in(marked: str) -> tuple[str, ...]:
+    """`q, (j, k)` is three. A full stop is taken for the comma that was meant."""
+    parts = (" ".join(part.split()) for part in re.split(r"[,.()]", unmarked(marked)))
+    return tuple(
+        word
+        for part in parts
+        for word in (part.split() if re.fullmatch(r"[a-z]{1,3}( [a-z]{1,3})+", part) else [part])
+        if word
+    )
+
+
+def spelling_key(name: str) -> str:
+    """Equal for subscripts that differ only in case, spacing or a closing kV."""
+    return squashed(name).removesuffix("kv")
+
+
+def is_index(name: str) -> bool:
+    """An index ranges over things; any other subscript, such as DAM or North345, names one."""
+    return name[:1].islower()
+
+
+def is_symbol(name: str) -> bool:
+    """Not a term in words."""
+    return " " not in name and not re.fullmatch(r"[A-Z]?[a-z]{3,}", name)
+
+
+def plain_characters(text: str) -> str:
+    text = unicodedata.normalize("NFKC", text.translate(_SIGNS)).replace("<>", "!=")
+    text = re.sub(f"{SUB}([^{END}]*){END}", _trimmed, joined(text)).replace(SIGMA, f"{SIGMA} ")
+    return re.sub(f" ?{SUB}", SUB, " ".join(joined(text).split()))
+
+
+def _trimmed(found: re.Match[str]) -> str:
+    """Authors leave the subscript on over the comma, bracket or sign that follows it."""
+    inside = found[1]
+    depth = 0
+    for at, character in enumerate(inside):
+        depth += (character == "(") - (character == ")")
+        is_limit = found.string[: found.start()].rstrip().endswith(SIGMA) or " where " in inside
+        if depth < 0 or (character in "=+*-]}" and not is_limit):
+            inside = inside[:at]
+            break
+    kept = inside.rstrip(", \t\n(")
+    rest = found[1][len(kept) :]
+    return f"{subscript(kept.strip(', ' + chr(9)))}{rest}" if kept.strip(", \t") else found[1]
+
+
+@dataclass(frozen=True)
+class Vocabulary:
+    """The symbols and subscripts that a document's variable tables list."""
+
+    names: frozenset[str]
+    subscripts: frozenset[str]
+
+    @staticmethod
+    def of(entries: Iterable[str]) -> "Vocabulary":
+        names, subscripts = set[str](), set[str]()
+        for entry in entries:
+            name, *rest = re.split(f"[ {SUB}]", plain_characters(entry), maxsplit=1)
+            if not name.endswith(","):
+                names.add(name)
+                subscripts.update(subscripts_in("".join(rest)))
+        return Vocabulary(frozenset(names - subscripts), frozenset(map(spelling_key, subscripts)))
+
+    def _split(self, word: str) -> int:
+        """Where a subscript that is glued to its symbol starts, as in TLMPy; 0 if none is."""
+        if word in self.names:
+            return 0
+        ends = (n for n in range(len(word) - 1, 1, -1) if word[:n] in self.names)
+        tails = ((n, word[n:]) for n in ends)
+        return next(
+            (
+                n
+                for n, tail in tails
+                if is_index(tail) or re.fullmatch(r"[A-Z]\w\D\w*\d\d\S*", tail)
+            ),
+            0,
+        )
+
+    def _is_subscript(self, word: str, is_first: bool, after: str) -> bool:
+        if word in _NOT_INDICES or _FUNCTION.fullmatch(word) or after.startswith(SUB):
+            return False
+        if is_index(word) and len(word) <= 3:
+            return True
+        is_listed = spelling_key(word) in self.subscripts
+        if word.isupper() and not is_first:
+            return is_listed and word not in self.names
+        return is_listed or (is_first and bool(re.search("[0-9]", word)))
+
+    def _end_of_subscripts(self, text: str, start: int) -> int:
+        end = at = start
+        while item := _ITEM.match(text, at):
+            word = item[2] or subscripts_in(item[1])[0]
+            if not self._is_subscript(word, end == start, text[item.end() :]):
+                break
+            if item[1] and not all(is_index(w) and len(w) == 1 for w in subscripts_in(item[1])):
+                break
+            end = item.end()
+            if not (comma := re.match(r" ?,( ?,)?", text[end : end + 4])):
+                break
+            at = end + comma.end()
+        return end
+
+    def normalised(self, formula: str) -> str:
+        text, done, at = plain_characters(formula), "", 0
+        while found := _NAME.search(text, at):
+            word, start, end = found[0], found.end(), found.end()
+            if word == SIGMA:
+                glued = re.match(r" \w+(?:, [a-z]{1,3}\b)*", text[start:])
+                is_limit = glued and spelling_key(subscripts_in(glued[0])[0]) in self.subscripts
+                end += glued.end() if glued and is_limit else 0
+            elif word[0] != SUB and is_symbol(word) and not is_index(word):
+                if word.count("/") and not self._split(word):
+                    start = end = found.start() + word.index("/")
+                elif not text.startswith(SUB, end) and not _FUNCTION.fullmatch(word):
+                    start = found.start() + (self._split(word) or len(word))
+                    end = max(end, self._end_of_subscripts(text, start))
+            done, at = done + text[at:start] + subscript(text[start:end].strip()), end
+        return done + text[at:]

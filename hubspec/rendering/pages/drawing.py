@@ -1,0 +1,46 @@
+"""The geometry of a chart in SVG. The template draws it."""
+
+from dataclasses import dataclass
+
+from hubspec.rendering.charts import Scale
+from hubspec.rendering.pages.blocks import Chart
+
+WIDTH, HEIGHT, LEFT, BOTTOM = 680, 300, 64, 44
+_MOST_LABELS = 12
+# Told apart by people with any common kind of colour blindness.
+COLOURS = ("0072B2", "D55E00", "009E73", "CC79A7", "E69F00", "56B4E9", "000000", "999999")
+
+
+@dataclass(frozen=True)
+class Drawing:
+    """Each series has its name, its colour and its points. A bar rises from `zero`."""
+
+    x_ticks: list[tuple[float, str]]
+    y_ticks: list[tuple[float, str]]
+    series: list[tuple[str, str, list[tuple[float, float]]]]
+    zero: float
+    bar_width: float
+    size: tuple[int, int, int, int] = (WIDTH, HEIGHT, LEFT, BOTTOM)
+
+
+def drawn(chart: Chart) -> Drawing:
+    values = [value for _, each in chart.series for value in each if value is not None]
+    y = Scale([0.0, *values], HEIGHT - BOTTOM, 8)
+    step = (WIDTH - LEFT - 8) / len(chart.categories)
+    bar = 0.8 * step / len(chart.series)
+
+    def x(category: int, series: int | None = None) -> float:
+        beside = (series * bar - 0.4 * step) if chart.bars and series is not None else 0
+        return round(LEFT + step * (category + 0.5) + beside, 1)
+
+    every = -(-len(chart.categories) // _MOST_LABELS)
+    series = [
+        (
+            name,
+            COLOURS[n % len(COLOURS)],
+            [(x(at, n), y(v)) for at, v in enumerate(each) if v is not None],
+        )
+        for n, (name, each) in enumerate(chart.series)
+    ]
+    labels = [(x(at), label) for at, label in enumerate(chart.categories) if at % every == 0]
+    return Drawing(labels, y.ticks(), series, y(0), round(bar, 1))

@@ -1,0 +1,1 @@
+"""The rulebook set as the Protocols are: sections, grey boxes, redlines, tables and a site."""

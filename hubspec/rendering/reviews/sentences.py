@@ -1,0 +1,188 @@
+"""What a review's screen and its report both say."""
+
+from collections import Counter
+from collections.abc import Iterator
+from pathlib import Path
+
+from hubspec.checks.finding import Severity
+from hubspec.documents.differences import Segment
+from hubspec.documents.text import plain, shortened
+from hubspec.errors import counted, listed
+from hubspec.reviewing.backtest import Backtest
+from hubspec.reviewing.changes import Change
+from hubspec.reviewing.effects import Effect, Verdict
+from hubspec.reviewing.finding import Finding
+from hubspec.reviewing.result import Review
+from hubspec.rulebook.model import Hub
+
+
+def tally(findings: list[Finding]) -> str:
+    counts = Counter(finding.severity for finding in findings)
+    return listed(counted(counts[each], each.value) for each in Severity if counts[each])
+
+
+def headline(review: Review) -> str:
+    places = sum(change.times for change in review.changes)
+    authors = listed(dict.fromkeys(change.author for change in review.changes))
+    since = f" since {Path(review.since).name}" * bool(review.since)
+    changed = (
+        f"It changes {counted(places, 'passage')} in "
+        f"{counted(len(review.sections), 'section')}{since}"
+    )
+    by = f", by {authors}" * (authors != review.revision)
+    new = tally([f for f in review.findings if f.introduced])
+    old = tally([f for f in review.findings if not f.introduced])
+    return " ".join([
+        f"{changed}{by}." if places else f"It shows no change{since}.",
+        f"It introduces {new}." if new else "No check finds a fault that it introduces.",
+        *[f"It inherits {old}."] * bool(old),
+    ])  # fmt: skip
+
+
+def number_rows(review: Review) -> list[tuple[str, str, str]]:
+    """Each figure that changes, what it becomes, and where."""
+    places: dict[tuple[str, str], list[str]] = {}
+    for change in review.numbers:
+        for pair in change.numbers:
+            places.setdefault(pair, []).extend([change.place, *change.also])
+    return [
+        (*pair, f"{counted(len(at), 'place')}: {listed(dict.fromkeys(at), most=3)}")
+        for pair, at in places.items()
+    ]
+
+
+def in_context(change: Change, context: int, most: int) -> Iterator[Segment]:
+    """The changed words, with a few of those around them."""
+    last = len(change.segments) - 1
+    for at, (kind, words) in enumerate(change.segments):
+        if kind:
+            yield Segment(kind, shortened(words, most))
+        elif len(words) <= 2 * context:
+            yield Segment(kind, words)
+        else:
+            head, tail = words[:context].rpartition(" ")[0], words[-context:].partition(" ")[2]
+            yield Segment(kind, f"{head} " * bool(at) + "…" + f" {tail}" * (at < last))
+
+
+def repeats(change: Change) -> str:
+    return f" ({change.times} places)" * (change.times > 1)
+
+
+def overlap_sentences(review: Review) -> list[str]:
+    return [
+        f"{name} also proposes revisions to {listed(sections, most=6) or 'this text'}."
+        for name, sections in review.overlaps.items()
+    ]
+
+
+def effect_sentence(effect: Effect) -> str:
+    hubs = dict.fromkeys(
+        x.name for v in effect.variables for x in v.subscripts if isinstance(x, Hub)
+    )
+    where = f" in {listed(effect.sections, most=4)}" + f" ({listed(hubs, most=3)})" * bool(hubs)
+    fate = {
+        Verdict.DIFFERS: "can take another value",
+        Verdict.UNDECIDED: "is neither proved equal nor shown to differ",
+        Verdict.EQUAL: "is proved to keep its value",
+    }.get(effect.verdict, f"is {effect.verdict}")
+    sentence = f"{effect.symbol}{where}{', downstream,' * effect.is_downstream} {fate}"
+    if not (example := effect.counterexample):
+        return f"{sentence}."
+    was, now = ("undefined" if v is None else f"{v:,.10g}" for v in (example.before, example.after))
+    at = f" at {example.point}" * bool(example.point)
+    return (
+        f"{sentence}: {was} becomes {now}{at}"
+        + f", given {'; '.join(_givens(example.lines))}" * bool(_givens(example.lines))
+        + "."
+    )
+
+
+def _givens(lines: tuple[str, ...]) -> list[str]:
+    given = [line.removeprefix("given ") for line in lines if line.startswith("given ")]
+    return [*given[:8], "…"] if len(given) > 8 else given
+
+
+def meaning_sentences(review: Review) -> list[str]:
+    """Symbols that are only added or removed share a sentence."""
+    if not (meaning := review.meaning):
+        return []
+    sentences = ["It is proved to change no result."] * meaning.changes_nothing
+    sentences += (
+        effect_sentence(e)
+        for e in meaning.effects
+        if e.verdict not in (Verdict.ADDED, Verdict.REMOVED)
+    )
+    for verdict in (Verdict.ADDED, Verdict.REMOVED):
+        if own := [each for each in meaning.effects if each.verdict is verdict]:
+            sections = listed(dict.fromkeys(n for each in own for n in each.sections), most=4)
+            sentences.append(
+                f"{verdict.capitalize()} in {sections}: {listed((e.symbol for e in own), most=20)}."
+            )
+    return sentences
+
+
+def backtest_rows(tested: Backtest, by_month: bool = False) -> tuple[list[str], list[list[str]]]:
+    header = [
+        "symbol",
+        "point",
+        *["month"] * by_month,
+        "intervals",
+        "changed",
+        "mean before",
+        "mean change",
+        "worst",
+        "worst at",
+    ]
+    rows = [
+        [
+            row["symbol"], row["point"], *([row["month"]] if by_month else []), f"{row['intervals']:,}",
+            "new" if row["before"] is None else f"{row['changed']:,}",
+            f"{row['after'] if row['before'] is None else row['before']:,.2f}",
+            "" if row["mean"] is None else f"{row['mean']:+,.4f}",
+            "" if row["worst"] is None else f"{row['worst']:+,.2f}",
+            f"{row['worst_at']:%Y-%m-%d %H:%M}" if row["worst_at"] else "",
+        ]
+        for row in tested.summary(by_month).to_dicts()
+    ]  # fmt: skip
+    return header, rows
+
+
+def finding_head(finding: Finding) -> str:
+    by = f", by {finding.author}" * bool(finding.author)
+    return f"{finding.severity} at {finding.place or 'no one section'}{by} [{finding.code}]"
+
+
+def unchecked_sentences(review: Review) -> list[str]:
+    unread = (
+        f"{f.target.name} in {f.place} is not parsed, as {f.unread}: "
+        f"“{shortened(plain(f.quote), 70)}”"
+        for f in review.unread
+    )
+    return [*review.unchecked, *unread]
+
+
+def by_section(review: Review) -> dict[tuple[str, str, str], list[Change]]:
+    groups: dict[tuple[str, str, str], list[Change]] = {}
+    for change in review.changes:
+        groups.setdefault((change.section, change.title, change.author), []).append(change)
+    position = {section: at for at, section in enumerate(review.sections)}
+    return dict(sorted(groups.items(), key=lambda pair: position.get(pair[0][0], 0)))
+
+
+def section_rows(review: Review, width: int) -> list[tuple[str, str, str, str]]:
+    counts: dict[str, Counter[str]] = {section: Counter() for section in review.sections}
+    titles = {change.section: change.title for change in review.changes}
+    for change in review.changes:
+        for place in (change.place, *change.also):
+            section = place.partition("(")[0].partition(",")[0]
+            counts.setdefault(section, Counter())[change.author] += 1
+    return [
+        (
+            section,
+            shortened(titles.get(section, ""), width),
+            f"{by.total():,}",
+            shortened(", ".join(by), width),
+        )
+        for section, by in counts.items()
+        if by
+    ]

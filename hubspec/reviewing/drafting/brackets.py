@@ -1,0 +1,15 @@
+"""Formulas whose brackets do not balance."""
+
+from collections.abc import Iterator
+
+from hubspec.checks.finding import Severity
+from hubspec.documents.sections import Text
+from hubspec.reviewing.finding import Finding, at, symbol_of
+
+
+def check(text: Text) -> Iterator[Finding]:
+    for formula in text.formulas:
+        if formula.imbalance:
+            symbol = symbol_of(formula.target)
+            message = f"The brackets of {symbol} do not balance: {formula.imbalance.message}."
+            yield at(formula, "unbalanced-brackets", Severity.ERROR, symbol, message)

@@ -1,0 +1,60 @@
+"""Formulas that are defined in terms of themselves."""
+
+from collections.abc import Iterator
+from graphlib import CycleError, TopologicalSorter
+
+from hubspec.checks.finding import Severity
+from hubspec.documents.formulas import Formula
+from hubspec.documents.sections import PrintedSection, Text
+from hubspec.documents.subscripts import is_index, spelling_key
+from hubspec.documents.text import squashed
+from hubspec.language.expressions import Ref
+from hubspec.reviewing.finding import Finding, at, symbol_of, written
+
+
+def check(text: Text) -> Iterator[Finding]:
+    defined = {_identity(formula.target) for formula in text.formulas}
+    for section in text.sections:
+        for boxes in dict.fromkeys(formula.place.boxes for formula in section.formulas):
+            yield from _loops([f for f in section.formulas if f.place.boxes == boxes])
+        for formula in section.formulas:
+            yield from _own_fallback(formula, section, defined)
+
+
+def _identity(ref: Ref) -> tuple[str, ...]:
+    """Indices may be renamed from one formula to the next; named members may not."""
+    named = (spelling_key(each.name) for each in ref.subscripts if not is_index(each.name))
+    return ref.name, *named
+
+
+def _loops(formulas: list[Formula]) -> Iterator[Finding]:
+    reads: dict[tuple[str, ...], set[tuple[str, ...]]] = {}
+    for formula in formulas:
+        # X q = Σ X q, r is a total that shares its parts' name.
+        others = (u for u in formula.uses if u.name != formula.target.name or u == formula.target)
+        reads.setdefault(_identity(formula.target), set()).update(map(_identity, others))
+    try:
+        TopologicalSorter(reads).prepare()
+    except CycleError as error:
+        loop = error.args[1][::-1]
+        formula = next(each for each in formulas if _identity(each.target) == loop[0])
+        message = f"{loop[0][0]} is defined in terms of itself: {' → '.join(n[0] for n in loop)}."
+        yield at(formula, "circular-definition", Severity.ERROR, symbol_of(formula.target), message)
+
+
+def _own_fallback(
+    formula: Formula, section: PrintedSection, defined: set[tuple[str, ...]]
+) -> Iterator[Finding]:
+    """A formula for any of several members falls back on one that has no formula of its own."""
+    rows = {r.target.name: r for table in section.tables_for(formula) for r in table.rows}
+    members = [s.name for s in formula.target.subscripts if s.name in rows and not is_index(s.name)]
+    guard = squashed(formula.text.partition(" if ")[2])
+    for ref in formula.uses if members else ():
+        own = _identity(ref)
+        is_excepted = any(name in guard for name in own[1:])
+        if ref.name == formula.target.name and own[1:] and own not in defined and not is_excepted:
+            message = (
+                f"{written(formula.target)} falls back on {written(ref)}, which has no formula but "
+                "this one, and so falls back on itself."
+            )
+            yield at(formula, "circular-definition", Severity.ERROR, ref.name, message)

@@ -1,0 +1,146 @@
+"""Cross-references that no longer lead where they should."""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
+
+from hubspec.checks.finding import Severity
+from hubspec.documents.differences import likeness
+from hubspec.documents.labels import HEADING_NUMBER, LABEL
+from hubspec.documents.outline import Passage
+from hubspec.documents.sections import Text
+from hubspec.documents.text import plain, squashed
+from hubspec.reviewing.finding import Finding, at
+
+CODE = "stale-reference"
+# Another document's sections, such as the Operating Guides', are none of ours.
+_SECTION = re.compile(
+    rf"(?<!Guide )(?<!Guides )\bSections? ({HEADING_NUMBER})(?:, ?((?!Section)[A-Z][^.;]{{3,200}})"
+    r")?"
+)
+_PARAGRAPH = re.compile(rf"\b(?:[Pp]aragraph|[Ii]tem) ((?:{LABEL})+) (above|below)\b")
+_FEWEST_NEIGHBOURS, _ALIKE, _CONTEXT = 3, 0.75, 90
+
+
+def check(text: Text) -> Iterator[Finding]:
+    yield from _titles(text)
+    yield from _odd_rows(text)
+    for section in text.sections:
+        paths = {passage.place.labels for passage in section.passages}
+        known = {"".join(path[start:]) for path in paths for start in range(len(path))}
+        for passage, found in _matches(_PARAGRAPH, section.passages):
+            if known and found[1] not in known and not passage.instruction:
+                message = f"It cites {found[0]}, but Section {section.number} has no {found[1]}."
+                yield _stale(passage, found, Severity.WARNING, message)
+
+
+def renumbered(before: Text, after: Text) -> Iterator[Finding]:
+    """References left as they were, though the redline moved or deleted what they cite."""
+    old = {passage.line: passage for passage in before.passages}
+    new = {passage.line: passage for passage in after.passages}
+    was = {p.place.section: p for p in reversed(before.passages) if p.is_heading}
+    standing = {(section.number, section.title) for section in after.sections}
+    for passage, found in _matches(_SECTION, after.passages):
+        heading = was.get(found[1])
+        if heading and _was_cited(found, old.get(passage.line), _SECTION):
+            now = new.get(heading.line)
+            is_gone = not now or now.place.section != found[1]
+            if is_gone and (found[1], heading.place.title) not in standing:
+                fate = f"renumbers it {now.place.section}" if now else "deletes it"
+                message = (
+                    f"It cites Section {found[1]}, {heading.place.title}; this redline {fate}."
+                )
+                yield _stale(passage, found, Severity.ERROR, message)
+    for passage, found in _matches(_PARAGRAPH, after.passages):
+        earlier = old.get(passage.line)
+        if earlier and _was_cited(found, earlier, _PARAGRAPH) and not passage.instruction:
+            meant, now = _cited(before, earlier, found), _cited(after, passage, found)
+            moved = new.get(meant.line) if meant else None
+            if meant and moved and moved is not now and moved.label not in ("", meant.label):
+                message = f"It cites {found[0]}, which this redline renumbers {moved.label}."
+                yield _stale(passage, found, Severity.ERROR, message)
+
+
+def _was_cited(found: re.Match[str], earlier: Passage | None, pattern: re.Pattern[str]) -> bool:
+    def times(text: str) -> int:
+        return sum(each[1] == found[1] for each in pattern.finditer(text))
+
+    return earlier is not None and 0 < times(earlier.text) <= times(found.string)
+
+
+def _cited(text: Text, source: Passage, found: re.Match[str]) -> Passage | None:
+    """The nearest paragraph with that label, in the direction given."""
+    fitting = [
+        each
+        for each in text.passages
+        if each.label and each.place.section == source.place.section
+        if each.place.paragraph.endswith(found[1])
+        and (each.line < source.line) == (found[2] == "above")
+        if each.place.boxes == source.place.boxes[: len(each.place.boxes)]
+    ]
+    return min(fitting, key=lambda each: abs(each.line - source.line), default=None)
+
+
+def _matches(
+    pattern: re.Pattern[str], passages: list[Passage]
+) -> Iterator[tuple[Passage, re.Match[str]]]:
+    return ((each, found) for each in passages for found in pattern.finditer(each.text))
+
+
+def _stale(passage: Passage, found: re.Match[str], severity: Severity, message: str) -> Finding:
+    start = max(0, found.start() - _CONTEXT)
+    around = found.string[start : found.end() + _CONTEXT // 2]
+    head = f"{passage.cells[0]} | " * (passage.is_row and start > 0) + "…" * (start > 0)
+    quote = plain(head + around) + "…" * (len(found.string) > start + len(around))
+    return replace(at(passage, CODE, severity, found[1], message), quote=quote)
+
+
+def _title_key(title: str) -> str:
+    return squashed(re.sub(r"\([A-Z][A-Za-z]*\)", "", title))
+
+
+def _titles(text: Text) -> Iterator[Finding]:
+    """The Protocols cite a section by number and title, and the two must agree."""
+    titles: dict[str, list[str]] = defaultdict(list)
+    for section in text.sections:
+        titles[section.number].append(section.title)
+    numbers = {_title_key(t): n for n, all_ in titles.items() for t in all_ if len(t) > 20}
+    for passage, found in _matches(_SECTION, text.passages):
+        # An attachment cites its own sections by their own numbers.
+        inside = f"{passage.place.section.partition('.')[0]}.{found[1]}"
+        own = [
+            *titles.get(found[1], []),
+            *(titles.get(inside, []) if inside[2:3].isalpha() else []),
+        ]
+        cited = _title_key(found[2] or "")
+        if not cited or any(cited.startswith(_title_key(title)) for title in own):
+            continue
+        fits = max((key for key in numbers if cited.startswith(key)), key=len, default="")
+        ends = fits and any(_title_key(part) == fits for part in _beginnings(found[2]))
+        if ends:
+            message = f"It cites Section {found[1]} by the title of Section {numbers[fits]}."
+            yield _stale(passage, found, Severity.WARNING, message)
+        elif own and found[2].split()[:2] == found[2].title().split()[:2]:
+            message = f"It cites Section {found[1]} by another title than its own, “{own[0]}”."
+            yield _stale(passage, found, Severity.NOTE, message)
+
+
+def _beginnings(words: str) -> Iterator[str]:
+    """Where a cited title may end: at a comma, or with the sentence."""
+    return (words[: end.start()] for end in re.finditer(r",|\)|$", words))
+
+
+def _odd_rows(text: Text) -> Iterator[Finding]:
+    """One row of a table cites another section than its neighbours do, in much the same words."""
+    for table in (table for section in text.sections for table in section.tables):
+        citing = list(_matches(_SECTION, [row.passage for row in table.rows]))
+        for passage, found in citing:
+            beside = Counter(m[1] for p, m in citing if likeness(passage.text, p.text) > _ALIKE)
+            usual, times = beside.most_common(1)[0]
+            if beside[found[1]] == 1 and times >= _FEWEST_NEIGHBOURS:
+                message = (
+                    f"This row cites Section {found[1]}, where {times} rows beside it cite "
+                    f"Section {usual} in much the same words."
+                )
+                yield _stale(passage, found, Severity.WARNING, message)

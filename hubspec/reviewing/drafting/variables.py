@@ -1,0 +1,128 @@
+"""Symbols that a formula uses and its table does not list, or lists with other subscripts."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from difflib import get_close_matches
+
+from hubspec.checks.finding import Severity
+from hubspec.documents.formulas import Formula
+from hubspec.documents.sections import PrintedSection, Text
+from hubspec.documents.subscripts import is_index, is_symbol, spelling_key
+from hubspec.documents.tables import VariableRow
+from hubspec.errors import listed
+from hubspec.language.expressions import Ref
+from hubspec.reviewing.finding import Finding, at, symbol_of, written
+
+_LONGEST_ACRONYM = 5
+
+
+def keys_of(ref: Ref) -> tuple[str, ...]:
+    return tuple(spelling_key(each.name) for each in ref.subscripts)
+
+
+def check(text: Text) -> Iterator[Finding]:
+    prose = " ".join(p.text for p in text.passages if not p.is_row and "=" not in p.text)
+    acronyms = set(re.findall(rf"\b[A-Z]{{2,{_LONGEST_ACRONYM}}}\b", prose))
+    for section in text.sections:
+        for formula in section.formulas:
+            if rows := [row for table in section.tables_for(formula) for row in table.rows]:
+                listing = _Listing(section, formula, rows, acronyms)
+                yield from listing.symbols()
+                yield from listing.indices()
+
+
+@dataclass(frozen=True)
+class _Listing:
+    """A formula beside the rows of its variable table."""
+
+    section: PrintedSection
+    formula: Formula
+    rows: list[VariableRow]
+    acronyms: set[str]
+
+    def symbols(self) -> Iterator[Finding]:
+        for ref in dict.fromkeys((self.formula.target, *self.formula.uses)):
+            if not is_symbol(ref.name) or self._is_only_a_subscript(ref):
+                continue
+            rows = [row for row in self.rows if row.target.name == ref.name]
+            if not rows:
+                # In a formula that could not be parsed, an acronym is most likely prose.
+                if self.formula.definition or ref.name not in self.acronyms:
+                    yield self._undefined(ref)
+            elif all(keys_of(row.target) != keys_of(ref) for row in rows):
+                yield from self._other_subscripts(ref, rows)
+
+    def indices(self) -> Iterator[Finding]:
+        names = {row.target.name.casefold(): row for row in self.rows if not row.target.subscripts}
+        refs = (self.formula.target, *self.formula.uses)
+        for index in dict.fromkeys(s.name for ref in refs for s in ref.subscripts):
+            if not is_index(index) or " " in index:
+                continue
+            if index.casefold() not in names:
+                message = f"The subscript {index} is not in the variable table."
+                yield at(self.formula, "undefined-variable", Severity.WARNING, index, message)
+            elif all(row.target.name != index for row in self.rows):
+                row = names[index.casefold()]
+                message = f"The table defines {row.target.name}, but the formulas use {index}."
+                yield at(row.passage, "subscript-mismatch", Severity.WARNING, index, message)
+
+    def _is_only_a_subscript(self, ref: Ref) -> bool:
+        """As in `if hb ∈ North345`."""
+        refs = (each for f in self.section.formulas for each in (f.target, *f.uses))
+        return (
+            not ref.subscripts
+            and not ref.name.isupper()
+            and any(Ref(ref.name) in r.subscripts for r in refs)
+        )
+
+    def _undefined(self, ref: Ref) -> Finding:
+        used = {each.name for f in self.section.formulas for each in (f.target, *f.uses)}
+        idle = [row.target.name for row in self.rows if row.target.name not in used]
+        near = get_close_matches(ref.name, idle or [r.target.name for r in self.rows], 1, 0.8)
+        elsewhere = any(r.target.name == ref.name for t in self.section.tables for r in t.rows)
+        severity = Severity.WARNING if elsewhere or ref == self.formula.target else Severity.ERROR
+        message = f"{written(ref)} is not in the variable table"
+        if elsewhere:
+            message += ", though another table of the section has it"
+        elif near:
+            message += f", which has {near[0]}"
+        elif ref.name in self.acronyms:
+            severity, message = Severity.NOTE, f"{message}; it may be an acronym of Section 2.2"
+        return at(self.formula, "undefined-variable", severity, symbol_of(ref), f"{message}.")
+
+    def _other_subscripts(self, ref: Ref, rows: list[VariableRow]) -> Iterator[Finding]:
+        formulas = [f for f in self.section.formulas if f.place.boxes == self.formula.place.boxes]
+        in_use = {(r.name, keys_of(r)) for f in formulas for r in (f.target, *f.uses)}
+        idle = [row for row in rows if (ref.name, keys_of(row.target)) not in in_use]
+        forms = listed(dict.fromkeys(written(row.target) for row in idle or rows), most=4)
+        strangers = [
+            each.name
+            for each in ref.subscripts
+            if all(spelling_key(each.name) not in keys_of(row.target) for row in rows)
+        ]
+        alike = [row for row in rows if len(row.target.subscripts) == len(ref.subscripts)]
+        names_a_member = alike and strangers and not any(map(is_index, strangers))
+        if names_a_member and not idle:
+            # A price that falls back on another hub's is defined in that hub's section.
+            if ref.name != self.formula.target.name or ref == self.formula.target:
+                message = f"{written(ref)} is not in the variable table, which has only {forms}."
+                yield at(
+                    self.formula, "undefined-variable", Severity.ERROR, symbol_of(ref), message
+                )
+            return
+        message = f"The formula has {written(ref)}, but the table has {forms}"
+        severity = Severity.WARNING
+        if any(sorted(keys_of(row.target)) == sorted(keys_of(ref)) for row in rows):
+            severity, message = Severity.NOTE, f"{message}, in another order"
+        elif strangers and all(self._stands_in(name, ref) for name in strangers):
+            severity, message = Severity.NOTE, f"{message}; this may be a deliberate substitution"
+        yield at(self.formula, "subscript-mismatch", severity, symbol_of(ref), f"{message}.")
+
+    def _stands_in(self, name: str, ref: Ref) -> bool:
+        """A subscript such as afterCCGR, which exists only to take another's place."""
+        if not is_index(name):
+            return ref.name == self.formula.target.name and ref != self.formula.target
+        is_listed = any(row.target == Ref(name) for row in self.rows)
+        own = [row for row in self.rows if Ref(name) in row.target.subscripts]
+        return is_listed and all("(" in row.passage.cells[0] for row in own)

@@ -1,0 +1,87 @@
+"""For each symbol that a revision touches: proved equal, shown to differ, or undecided."""
+
+from dataclasses import dataclass, replace
+from enum import StrEnum
+
+from hubspec.engine.proofs import Outcome, prove
+from hubspec.language.expressions import Binary
+from hubspec.progress import Progress, tracked
+from hubspec.reviewing.counterexamples import Search, Witness
+from hubspec.reviewing.replay import Counterexample, replayable
+from hubspec.reviewing.tree_diff import Pair, changed_variables
+from hubspec.rulebook.model import Variable
+from hubspec.rulebook.program import Program
+
+_QUICK_TRIES = 6
+
+
+class Verdict(StrEnum):
+    DIFFERS = "differs"
+    UNDECIDED = "undecided"
+    EQUAL = "proved equal"
+    ADDED = "added"
+    REMOVED = "removed"
+
+
+@dataclass(frozen=True)
+class Effect:
+    """One symbol, for all the hubs or kinds of point at which it fares alike."""
+
+    symbol: str
+    verdict: Verdict
+    is_downstream: bool
+    variables: tuple[Variable, ...]
+    counterexample: Counterexample | None = None
+
+    @property
+    def sections(self) -> list[str]:
+        return list(dict.fromkeys(each.citation.section for each in self.variables))
+
+
+def effects_of(before: Program, after: Program, progress: Progress | None) -> list[Effect]:
+    pairs, added, removed = changed_variables(before, after)
+    effects: dict[object, Effect] = {}
+
+    def note(variable: Variable, verdict: Verdict, is_downstream: bool = False) -> object:
+        key = (variable.name, verdict, is_downstream)
+        known = effects.get(key) or Effect(variable.name, verdict, is_downstream, ())
+        effects[key] = replace(known, variables=(*known.variables, variable))
+        return key
+
+    # A paragraph's inner symbols matter downstream only through the results that read them.
+    wanted = [pair for pair in pairs if pair.is_rewritten or pair.after.suppliable]
+    for pair in tracked([each for each in wanted if _is_comparable(each)], "Comparing", progress):
+        search = Search(pair.before, pair.after)
+        verdict, found = _decided(search, pair)
+        key = note(pair.after, verdict, not pair.is_rewritten)
+        if found and not effects[key].counterexample:
+            example = replayable(search.smallest(found), (pair.before, pair.after), after)
+            effects[key] = replace(effects[key], counterexample=example)
+    for pair in (each for each in wanted if each.is_rewritten and not _is_comparable(each)):
+        note(pair.after, Verdict.UNDECIDED)
+    for variables, verdict in ((added, Verdict.ADDED), (removed, Verdict.REMOVED)):
+        for variable in variables:
+            note(variable, verdict)
+    order = list(Verdict)
+    return sorted(
+        effects.values(), key=lambda each: (order.index(each.verdict), each.is_downstream)
+    )
+
+
+def _is_comparable(pair: Pair) -> bool:
+    """A weight for each Hub Bus has nothing to be compared with where the Hub Buses differ."""
+    old, new = ([repr(replace(i, name="")) for i in v.indices] for v in (pair.before, pair.after))
+    return old == new
+
+
+def _decided(search: Search, pair: Pair) -> tuple[Verdict, Witness | None]:
+    if found := search.first(_QUICK_TRIES):
+        return Verdict.DIFFERS, found
+    # A claim need hold only where its left side is defined, so it is proved both ways.
+    claims = (Binary("=", *search.formulas), Binary("=", *reversed(search.formulas)))
+    if all(
+        prove(c, None, pair.after.indices, refute=False).outcome is Outcome.PROVED for c in claims
+    ):
+        return Verdict.EQUAL, None
+    found = search.first()
+    return Verdict.DIFFERS if found else Verdict.UNDECIDED, found

@@ -1,0 +1,94 @@
+"""The review of meaning: what a revision does to the rules' values."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import date, timedelta
+from pathlib import Path
+
+from hubspec.clock.periods import today
+from hubspec.engine.evaluator import Engine
+from hubspec.errors import HubspecError, counted
+from hubspec.language.source import RuleError
+from hubspec.market.sources import Data
+from hubspec.progress import Progress
+from hubspec.reviewing import conflicts, hub_rules
+from hubspec.reviewing.backtest import Backtest, backtest
+from hubspec.reviewing.changes import Change
+from hubspec.reviewing.effects import Effect, Verdict, effects_of
+from hubspec.reviewing.finding import Finding
+from hubspec.reviewing.rule_checks import check_rules, failure
+from hubspec.reviewing.tree_diff import rule_changes
+from hubspec.rulebook.rulebook import Rulebook
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """What to backtest on, and how."""
+
+    inputs: Sequence[Data] = ()
+    engine: Engine = Engine.COLUMNAR
+    progress: Progress | None = None
+
+
+@dataclass(frozen=True)
+class Meaning:
+    """`day` is that of the rules on which the revision is tried."""
+
+    day: date
+    findings: list[Finding]
+    runs: bool = False
+    changes: list[Change] = field(default_factory=list)
+    effects: list[Effect] = field(default_factory=list)
+    backtest: Backtest | None = None
+
+    @property
+    def changes_nothing(self) -> bool:
+        """Every result is proved to keep its value."""
+        results = (e for e in self.effects if any(v.suppliable for v in e.variables))
+        return self.runs and all(each.verdict is Verdict.EQUAL for each in results)
+
+
+def held_revision(rulebook: Rulebook, subject: str | Path) -> tuple[Rulebook, str]:
+    """The rulebook holding a revision, named by id or by file, but not applying it; and its id."""
+    with_it = replace(rulebook, applied=()).adding([subject])
+    if len(with_it.applied) != 1:
+        message = f"this file holds {counted(len(with_it.applied), 'revision')}, not one"
+        remedy = "put each revision in a file of its own; `hubspec check` takes sections"
+        raise HubspecError(message, place=str(subject), remedy=remedy)
+    (name,) = with_it.applied
+    return replace(with_it, applied=tuple(each for each in rulebook.applied if each != name)), name
+
+
+def without_and_with(rulebook: Rulebook, revision: str) -> tuple[Rulebook, Rulebook]:
+    """One that is in force already is tried on the rules of the day before it."""
+    own = rulebook.revisions[revision]
+    if own.bounds and True in own.states(rulebook.as_of or today()):
+        rulebook = replace(rulebook, as_of=own.bounds[0] - timedelta(days=1))
+    return rulebook, rulebook.choosing([revision])
+
+
+def review_meaning(
+    before: Rulebook, revision: str, evidence: Evidence, reprinted: Collection[str] = ()
+) -> Meaning:
+    """`before` holds the revision, but has not applied it."""
+    before, after = without_and_with(before, revision)
+    day = before.as_of or today()
+    old = before.program()
+    try:
+        new = next(after.unchecked_versions())
+    except RuleError as error:
+        return Meaning(day, [failure(error)])
+    findings = check_rules(before, after, revision, reprinted)
+    effects = effects_of(old, new, evidence.progress)
+    if new.problems:  # what could not be built has not been removed
+        effects = [each for each in effects if each.verdict is not Verdict.REMOVED]
+    findings += hub_rules.check(old, new, effects, before)
+    findings += conflicts.check(before, revision)
+    tested = None
+    if evidence.inputs and not new.problems:
+        tested = backtest(
+            before, after, effects, evidence.inputs, evidence.engine, evidence.progress
+        )
+    return Meaning(
+        day, findings, not new.problems, rule_changes(old, new, revision), effects, tested
+    )

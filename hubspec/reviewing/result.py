@@ -1,0 +1,43 @@
+"""The result of a review."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from hubspec.checks.finding import Severity
+from hubspec.documents.formulas import Formula
+from hubspec.reviewing.changes import Change
+from hubspec.reviewing.finding import Finding
+from hubspec.reviewing.meaning import Meaning
+
+
+@dataclass(frozen=True, kw_only=True)
+class Review:
+    """`numbers` are the changes of figures from first to last, whoever made them. `mended` are
+    faults that the text had and no longer has. `unchecked` says what could not be looked at."""
+
+    source: str
+    revision: str
+    title: str
+    sections: list[str]
+    changes: list[Change]
+    numbers: list[Change]
+    findings: list[Finding]
+    meaning: Meaning | None
+    unchecked: list[str]
+    rules: str
+    inputs: tuple[Path, ...] = ()
+    since: str = ""
+    cover: dict[str, str] = field(default_factory=dict)
+    overlaps: dict[str, list[str]] = field(default_factory=dict)
+    formulas: list[Formula] = field(default_factory=list)
+    mended: list[Finding] = field(default_factory=list)
+    imported: str = ""
+
+    @property
+    def ok(self) -> bool:
+        """It introduces no error."""
+        return not any(f.introduced and f.severity is Severity.ERROR for f in self.findings)
+
+    @property
+    def unread(self) -> list[Formula]:
+        return [formula for formula in self.formulas if not formula.definition]

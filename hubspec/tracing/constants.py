@@ -1,0 +1,75 @@
+"""Constants, which the Protocols give as figures in prose or in a table of parameters."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from fractions import Fraction
+
+from hubspec.documents.outline import Passage
+from hubspec.documents.sections import PrintedSection
+from hubspec.documents.text import plain, shortened
+from hubspec.language import expressions as e
+from hubspec.language import statements as s
+from hubspec.language.notation import show
+from hubspec.tracing.alignment import Item
+from hubspec.tracing.equivalence import Status
+from hubspec.tracing.spelling import is_figure
+
+_FIGURE = re.compile(
+    r"((?<![\w)])[-–−]\$?|\$[-–−])?([0-9]{1,3}(?:,[0-9]{3})+|[0-9]{1,15})(\.[0-9]{1,15})?(?![0-9]|\.[0-9])(%?)"
+)
+_WORDS = ["zero", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten"]
+_TENS = {"twenty": 20, "thirty": 30, "forty": 40, "fifty": 50, "sixty": 60, "ninety": 90}
+
+
+def constants_in(section: s.Section) -> list[s.Constant]:
+    found = (each for each in s.statements_in(section) if isinstance(each, s.Constant))
+    return [each for each in found if is_figure(each.value)]
+
+
+def figures_in(text: str) -> set[Fraction]:
+    found = {
+        Fraction(whole.replace(",", "") + decimals) * (-1 if minus else 1) / (100 if percent else 1)
+        for minus, whole, decimals, percent in _FIGURE.findall(text)
+    }
+    spelled = {word: value for value, word in enumerate(_WORDS)} | _TENS
+    return found | {Fraction(spelled[w]) for w in re.findall("[a-z]+", text) if w in spelled}
+
+
+def revalued(constant: s.Constant, printed: str) -> s.Constant | None:
+    """The constant, in its own unit, with the one figure that the text holds."""
+    if len(figures := figures_in(printed)) != 1:
+        return None
+    old = constant.value.operand if isinstance(constant.value, e.Unary) else constant.value
+    assert isinstance(old, e.Number)
+    (value,) = figures
+    digits = f"{float(abs(value) * (100 if old.unit == '%' else 1)):.9f}".rstrip("0").rstrip(".")
+    size = e.Number(digits, old.unit)
+    return replace(constant, value=e.Unary("-", size) if value < 0 else size)
+
+
+def parameter_rows(printed: PrintedSection) -> dict[str, Passage]:
+    rows = (row for table in printed.tables for row in table.rows if len(row.passage.cells) > 2)
+    return {
+        row.target.name: row.passage for row in rows if row.passage.place.boxes == printed.boxes
+    }
+
+
+def constant_items(printed: PrintedSection, section: s.Section) -> Iterator[Item]:
+    """In prose, all that can be seen is whether the section has the figure at all."""
+    rows = parameter_rows(printed)
+    own = [plain(p.text) for p in printed.passages[1:] if p.place.boxes == printed.boxes]
+    for constant in constants_in(section):
+        value, row = e.literal(constant.value), rows.get(constant.name)
+        texts = [plain(row.cells[2])] if row else own
+        found = next((text for text in texts if value in figures_in(text)), "")
+        status = Status.SAME if found else Status.DIFFERENT if row else Status.ONLY_IN_RULEBOOK
+        detail = (
+            ""
+            if found
+            else f"the document has {texts[0]}"
+            if row
+            else "the section has no such figure"
+        )
+        rule = f"{constant.name} = {show(constant.value)}"
+        yield Item("constant", constant.name, status, detail, shortened(found, 160), rule)

@@ -1,0 +1,148 @@
+"""Whether a printed formula is a rule's, is only written another way, or differs, and how."""
+
+from enum import StrEnum
+from typing import Any
+
+from hubspec.documents.printed import UNSEEN
+from hubspec.documents.subscripts import is_index
+from hubspec.language import expressions as e
+from hubspec.language.nodes import Node, children, map_children, walk
+from hubspec.language.notation import show
+from hubspec.language.statements import Definition
+
+_LARGEST_FOR_ALGEBRA = 150
+
+
+class Status(StrEnum):
+    SAME = "same"
+    EQUIVALENT = "equivalent"
+    DIFFERENT = "different"
+    ONLY_IN_DOCUMENT = "only in the document"
+    ONLY_IN_RULEBOOK = "only in the rulebook"
+    IN_WORDS = "given in words"
+    LOST = "lost from the text"
+
+
+def is_sum(node: Node | None) -> bool:
+    return isinstance(node, e.Aggregate) and node.function == "Σ" and node.filter is None
+
+
+def without_sums(node: Any) -> Any:
+    return without_sums(node.operands[0]) if is_sum(node) else map_children(node, without_sums)
+
+
+def shows_no_index(node: Node) -> bool:
+    return all(each.index == UNSEEN for each in walk(node) if isinstance(each, e.Aggregate))
+
+
+def compared(printed: Definition, rule: Definition, is_plain: bool) -> tuple[Status, str]:
+    """Both are in the canonical spelling. In plain text a Σ may have vanished without trace."""
+    may_lack_sums = is_plain and shows_no_index(printed)
+    if _fits(printed, rule, may_lack_sums, False):
+        lacks = _sums(printed) < _sums(rule) or UNSEEN in walk(printed)
+        return Status.SAME, "but for a Σ, or its index, that the text has lost" * lacks
+    if _fits(printed, rule, may_lack_sums, True):
+        return Status.EQUIVALENT, "the document leaves an index out"
+    if may_lack_sums and _sums(rule) and _sums(printed) <= _sums(rule):
+        bare = [without_sums(each) for each in (printed, rule)]
+        # With the sums gone, only their terms' order can be trusted to mean the same.
+        if _sorted(bare[0]) == _sorted(bare[1]):
+            return Status.EQUIVALENT, "its terms are in another order"
+        return Status.DIFFERENT, _how(*bare)
+    if _same_by_algebra(printed, rule):
+        return Status.EQUIVALENT, "the two are equal by algebra"
+    return Status.DIFFERENT, _how(printed, rule)
+
+
+def _sums(node: Node) -> int:
+    return sum(map(is_sum, walk(node)))
+
+
+def _head(node: Node) -> Node:
+    return map_children(node, lambda _: UNSEEN)
+
+
+def _fits(printed: Any, rule: Any, may_lack_sums: bool, may_lack_indices: bool) -> bool:
+    def fits(a: Any, b: Any) -> bool:
+        if is_sum(a) and a.index == UNSEEN and is_sum(b):
+            inner = b.operands[0]
+            return fits(a.operands[0], inner) or fits(a, inner)
+        if is_sum(b) and not is_sum(a):
+            return may_lack_sums and fits(a, b.operands[0])
+        if may_lack_indices and isinstance(a, e.Ref) and isinstance(b, e.Ref) and a.name == b.name:
+            return list(a.subscripts) == [
+                each for each in b.subscripts if each in a.subscripts or not is_index(each.name)
+            ]
+        return _head(a) == _head(b) and all(map(fits, children(a), children(b)))
+
+    return fits(printed, rule)
+
+
+def _sorted(node: Any) -> Any:
+    if isinstance(node, e.Binary) and node.operator in ("+", "*"):
+        return e.Call(node.operator, tuple(sorted(_terms(node, node.operator), key=repr)))
+    return map_children(node, _sorted)
+
+
+def _terms(node: e.Expr, operator: str) -> list[e.Expr]:
+    if isinstance(node, e.Binary) and node.operator == operator:
+        return _terms(node.left, operator) + _terms(node.right, operator)
+    return [_sorted(node)]
+
+
+def _same_by_algebra(printed: Definition, rule: Definition) -> bool:
+    if (printed.target, printed.guard, printed.otherwise) != (
+        rule.target,
+        rule.guard,
+        rule.otherwise,
+    ):
+        return False
+    names = [{n.name for n in walk(each) if isinstance(n, e.Ref)} for each in (printed, rule)]
+    if (
+        names[0] != names[1]
+        or max(len(list(walk(x))) for x in (printed, rule)) > _LARGEST_FOR_ALGEBRA
+    ):
+        return False
+    return bool(_algebraic(printed.value) == _algebraic(rule.value))
+
+
+def _algebraic(node: Any) -> Any:
+    """Built from the tree, never from text. Sums and functions are opaque but for their terms."""
+    import sympy
+
+    from hubspec.engine.exact import OPERATORS
+
+    def built(each: Any) -> Any:
+        match each:
+            case e.Number():
+                return sympy.Rational(each.value.numerator, each.value.denominator)
+            case e.Unary("-", operand):
+                return -built(operand)
+            case e.Binary(sign, left, right) if sign in e.ARITHMETIC:
+                return OPERATORS[sign](built(left), built(right))
+            case e.Ref() | e.Truth():
+                return sympy.Symbol(show(each))
+        parts = [_algebraic(child) for child in children(each)]
+        if isinstance(each, e.Call) and each.function in ("Max", "Min"):
+            parts.sort(key=sympy.default_sort_key)
+        return sympy.Function(repr(_head(each)))(*parts)
+
+    return sympy.cancel(built(node))
+
+
+def _how(printed: Any, rule: Any) -> str:
+    """The smallest part in which they differ."""
+    if isinstance(printed, Definition):
+        if bool(printed.guard) != bool(rule.guard) or printed.otherwise != rule.otherwise:
+            return "they apply under different conditions"
+    elif type(printed) is type(rule) is e.Binary and e.operands(printed) == e.operands(rule):
+        return f"the document has {printed.operator} where the rulebook has {rule.operator}"
+    pairs = [(a, b) for a, b in zip(children(printed), children(rule), strict=False) if a != b]
+    is_leaf = isinstance(printed, e.Ref) or (
+        isinstance(printed, e.Unary) and not list(children(printed.operand))
+    )
+    if isinstance(printed, Definition) or (
+        _head(printed) == _head(rule) and len(pairs) == 1 and not is_leaf
+    ):
+        return "; ".join(_how(a, b) for a, b in pairs) or "their sums differ"
+    return f"the document has {show(printed)} where the rulebook has {show(rule)}"

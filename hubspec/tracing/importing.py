@@ -1,0 +1,132 @@
+"""`import`: what a document changes, as the text of a revision file."""
+
+import re
+import textwrap
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from hubspec.checks.identities import is_about_weights
+from hubspec.documents.reading import read_document
+from hubspec.documents.sections import Filing
+from hubspec.engine.proofs import is_proved
+from hubspec.errors import HubspecError
+from hubspec.language import revisions as r
+from hubspec.language import statements as s
+from hubspec.language.formatter import format_document
+from hubspec.language.nodes import Node, rewrite
+from hubspec.language.parser import parse
+from hubspec.language.source import RuleError
+from hubspec.rulebook.files import SUFFIX
+from hubspec.rulebook.rulebook import Rulebook
+from hubspec.storage import refuse_to_overwrite, write_whole
+from hubspec.tracing.section_edits import Edit, edits_for
+from hubspec.tracing.translation import rule_name
+from hubspec.tracing.versions import Baseline, best_fit
+
+MARK = "NEEDS A PERSON"
+
+
+@dataclass(frozen=True)
+class Imported:
+    """`text` is empty where the document changes nothing that a rule can hold."""
+
+    revision: str
+    text: str
+    baseline: Baseline
+    sections: tuple[str, ...]
+    marks: tuple[str, ...]
+
+
+def revision_id(filing: Filing, rulebook: Rulebook) -> str:
+    stem = Path(filing.document.name).stem
+    named = re.search(r"[A-Z]{2,4}RR[0-9]+", stem)
+    name = filing.cover.revision or (named[0] if named else rule_name(stem).replace("_", "-"))
+    # One in force is part of every later day's rules, and cannot be stood in for.
+    is_taken = name in rulebook.revisions and rulebook.revisions[name].status == "in force"
+    return f"{name}-as-filed" if is_taken or name in rulebook.applied else name
+
+
+def import_document(rulebook: Rulebook, path: Path, out: Path | None) -> Imported:
+    if out and out.suffix.lower() != SUFFIX:
+        raise HubspecError(
+            "a revision file's name ends with .hub", place=str(out), remedy="rename it"
+        )
+    imported = import_filing(rulebook, Filing.of(read_document(path)), everything=True)
+    if not imported.text:
+        raise HubspecError(
+            "the document changes nothing that a rule holds",
+            place="\n  ".join([str(path), *imported.marks[:5]]),
+            remedy="`hubspec review` lists its changes; `hubspec trace` compares it with the rules",
+        )
+    if out:
+        refuse_to_overwrite(out, [path, *rulebook.files])
+        write_whole(out, imported.text.encode())
+    return imported
+
+
+def import_filing(
+    rulebook: Rulebook, filing: Filing, everything: bool, baseline: Baseline | None = None
+) -> Imported:
+    """With `everything`, sections that the rulebook does not hold come too, marked for a person."""
+    baseline = baseline or best_fit(rulebook, filing.before)[0]
+    found = list(edits_for(filing, baseline, everything))
+    name = revision_id(filing, rulebook)
+    sections = tuple(dict.fromkeys(each.section for each in found if each.statement))
+    text = ""
+    if sections:
+        found = _tried(found, baseline, _text(filing, name, found, baseline), name)
+        text = _text(filing, name, found, baseline)
+    marks = tuple(dict.fromkeys(f"{each.place}: {mark}." for each in found for mark in each.marks))
+    return Imported(name, text, baseline, sections, marks)
+
+
+def _text(filing: Filing, name: str, edits: list[Edit], baseline: Baseline) -> str:
+    header = (r.Status("proposed"), s.Provenance("cite", Path(filing.document.name).name))
+    head = r.Revision(name, filing.cover.title or name, items=header)
+    day = baseline.rulebook.as_of
+    lines = [f"# Imported against the rules of {day}; --as-of {day} gives them.\n"] * bool(day)
+    lines += [format_document(s.Document(items=(head,))), *map(_edit_text, edits)]
+    try:
+        return format_document(parse("\n".join(lines), name))
+    except HubspecError as error:
+        remedy = "`hubspec review` still checks its drafting; write the revision by hand"
+        message = f"a formula cannot be put in the rule language: {error.message}"
+        raise HubspecError(message, place=filing.document.name, remedy=remedy) from None
+
+
+def _tried(edits: list[Edit], baseline: Baseline, text: str, name: str) -> list[Edit]:
+    """Marks what does not run, and drops the borrowed identities that no longer hold."""
+    try:
+        program = next(baseline.rulebook.with_text(text, name).unchecked_versions())
+    except RuleError as error:
+        return [*edits, Edit(edits[0].section, "", None, (f"it does not apply: {error.message}",))]
+    own = [each for each in program.identities if each.span.source.name == name]
+    # Weights that do not sum to 1 are the document's fault, and its review should say so.
+    failing = {each.span.line for each in own if not is_about_weights(each) and not is_proved(each)}
+    written = (node for node in s.statements_in(parse(text, name)) if isinstance(node, s.Identity))
+    dropped = {each for each in written if each.span.line in failing}
+
+    def pruned(node: Node) -> Node:
+        if not isinstance(node, s.Paragraph | s.Method):
+            return node
+        return replace(node, items=tuple(item for item in node.items if item not in dropped))
+
+    kept = [replace(e, statement=e.statement and rewrite(e.statement, pruned)) for e in edits]
+    faults = (
+        (error.heading.removeprefix("Section ").partition(",")[0], error)
+        for error in program.problems
+    )
+    return kept + [
+        Edit(at, "", None, (f"it does not run: {error.message}",)) for at, error in faults
+    ]
+
+
+def _edit_text(edit: Edit) -> str:
+    notes = (
+        f"{MARK}: {edit.place}: {' '.join(mark.split())}." for mark in dict.fromkeys(edit.marks)
+    )
+    lines = [textwrap.fill(n, 100, initial_indent="  # ", subsequent_indent="  # ") for n in notes]
+    if edit.statement:
+        wrapper = r.Revision("x", "x", items=(edit.statement,))
+        lines.append(format_document(s.Document(items=(wrapper,))).partition("\n")[2])
+    return "\n".join(lines)

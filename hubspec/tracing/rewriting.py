@@ -1,0 +1,222 @@
+"""Writes a printed paragraph in the rule language, with the declarations that it needs."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from hubspec.documents.subscripts import is_index
+from hubspec.documents.tables import VariableRow
+from hubspec.language import expressions as e
+from hubspec.language import statements as s
+from hubspec.language.nodes import children, rewrite, walk
+from hubspec.rulebook.program import Program
+from hubspec.rulebook.spelled_out import SpelledParagraph, symbols_in
+from hubspec.tracing import counts
+from hubspec.tracing.alignment import rule_unit
+from hubspec.tracing.parts import Part
+from hubspec.tracing.spelling import Spelling, constants_of
+from hubspec.tracing.translation import Translator, rule_name
+
+_UNIT = re.compile(r"none|%|(\$|MWh|MW|kV|MMBtu|second|hour|day)(/(MWh|MW|MMBtu|second|hour|day))*")
+_PERIODS = (("15-minute", "interval"), ("hour", "hour"), ("Operating Day", "day"))
+
+
+def renamed(node: Any, old: str, new: str) -> Any:
+    return rewrite(node, lambda n: e.Ref(new) if n == e.Ref(old) else n)
+
+
+@dataclass
+class Rewriter:
+    """`models` are rule paragraphs like the printed one, the likest first. `marks` need a
+    person."""
+
+    part: Part
+    models: list[SpelledParagraph]
+    program: Program
+    is_plain: bool
+    hub: str = ""
+    marks: list[str] = field(default_factory=list)
+
+    def statements(self) -> list[s.Statement]:
+        indices = {n: i for model in reversed(self.models) for n, i in model.indices.items()}
+        first = self.models[0].indices if self.models else {}
+        self._spelling = Spelling(self.program, {**first, **indices}, [self.hub] * bool(self.hub))
+        rules = self._rules()
+        support = list(self._support(rules))
+        lead = [each for each in rules if each.target.name == rules[0].target.name]
+        minor = (
+            [*rules[len(lead) :]]
+            if rules[: len(lead)] == lead
+            else [r for r in rules if r not in lead]
+        )
+        minor += [each for each in support if isinstance(each, s.Definition)]
+        table = [each for each in support if not isinstance(each, s.Definition)]
+        table.sort(key=lambda each: isinstance(each, s.IndexDeclaration))
+        blocks = [s.Where(items=tuple(minor)), s.Variables(items=tuple(table))]
+        claims = self._claims(rules, [*rules, *support])
+        return [*lead, *(block for block in blocks if block.items), *claims]
+
+    def _rules(self) -> list[s.Definition]:
+        units = {d.target.name: d.unit for m in reversed(self.models) for d in m.declared}
+        units |= {
+            r.target.name: u for r in self.part.rows if _UNIT.fullmatch(u := rule_unit(r.unit))
+        }
+        units = {name: unit for name, unit in units.items() if unit not in ("none", "flag")}
+        known = [each for model in self.models for each in model.definitions]
+        translator = Translator(self._spelling, known, units, self.is_plain)
+        rules: list[s.Definition] = []
+        taken: list[s.Definition] = []
+        for at, formula in enumerate(self.part.formulas):
+            if printed := self._spelling.printed(formula, self.part.formulas[:at]):
+                rules.append(translator.rule(printed, taken))
+                continue
+            kept = [d for d in known if d.target.name == formula.target.name and d not in taken][:1]
+            fate = "the rulebook's stands in" if kept else "it is left out"
+            self.marks.append(
+                f"{formula.target.name} could not be read, as {formula.unread}; {fate}"
+            )
+            rules += kept
+            taken += kept
+        self.marks += translator.guesses
+        return rules
+
+    def _support(self, rules: list[s.Definition]) -> Iterator[s.Statement]:
+        """Declarations, counts and indices, as far as the formulas lead."""
+        defined = {self._signature(each.target) for each in rules}
+        pending: list[s.Statement] = list(rules)
+        seen: set[object] = set()
+        while pending:
+            statement = pending.pop(0)
+            nodes = (
+                n for child in children(statement) for n in walk(child) if isinstance(n, e.Ref)
+            )
+            for ref in (each for each in nodes if self._signature(each) not in seen):
+                seen.add(self._signature(ref))
+                found = self._declaring(
+                    ref, self._signature(ref) in defined, ref == rules[0].target
+                )
+                pending += found
+                yield from found
+
+    def _signature(self, ref: e.Ref) -> tuple[str, ...]:
+        """One variable, whichever index of a domain it is written with."""
+        indices = self._spelling.indices
+        return ref.name, *(
+            indices[i.name].domain if i.name in indices else i.name for i in ref.subscripts
+        )
+
+    def _declaring(self, ref: e.Ref, is_defined: bool, is_lead: bool) -> list[s.Statement]:
+        name = ref.name
+        if not ref.subscripts and name in self._spelling.indices:
+            return [self._spelling.indices[name]]
+        if name in (*self.program.hubs, *constants_of(self.program), self.hub, "Hub"):
+            return []
+        row, signature = self._row(ref), self._signature(ref)
+        for model in self.models:
+            declared = [d for d in model.declared if self._signature(d.target) == signature][:1]
+            own = [d for d in model.definitions if self._signature(d.target) == signature]
+            own = [] if is_defined else own
+            # What the document uses, and neither prints nor lists, comes with the rule.
+            if declared or own:
+                return [
+                    *(self._recounted(each, row, model) for each in own),
+                    *self._typed(declared, row, is_defined),
+                ]
+        is_elsewhere = any(v.suppliable and v.body for v in self.program.named(name))
+        if is_elsewhere and not is_defined:
+            return []
+        if is_index(name) and not ref.subscripts and len(name) < 4:
+            self.marks.append(f"say what the index {name} ranges over")
+            return []
+        return self._newly_declared(ref, row, is_defined, is_lead)
+
+    def _row(self, ref: e.Ref) -> VariableRow | None:
+        canonical = self._spelling.canonical
+        rows = [row for row in self.part.rows if rule_name(row.target.name) == ref.name]
+        exact = [row for row in rows if canonical(row.target) == canonical(ref)]
+        shaped = [row for row in rows if bool(row.target.subscripts) == bool(ref.subscripts)]
+        return next(iter(exact or shaped), None)
+
+    def _typed(
+        self, declared: list[s.Declaration | s.Input], row: VariableRow | None, is_defined: bool
+    ) -> Iterator[s.Statement]:
+        for each in declared:
+            unit = (
+                rule_unit(row.unit) if row and _UNIT.fullmatch(rule_unit(row.unit)) else each.unit
+            )
+            if is_defined and isinstance(each, s.Input):
+                yield s.Declaration(each.target, unit, True, each.text)
+            else:
+                is_count_row = row and counts.is_count_in_words(row.definition)
+                yield replace(
+                    each, unit=unit, text=row.definition if row and is_count_row else each.text
+                )
+
+    def _recounted(
+        self, count: s.Definition, row: VariableRow | None, model: SpelledParagraph
+    ) -> s.Definition:
+        if not (row and model.is_in_words(count) and counts.is_count_in_words(row.definition)):
+            return count
+        live = counts.words_count_only_live(row.definition)
+        if live == counts.rule_counts_only_live(count, model):
+            return count
+        assert isinstance(count.value, e.Aggregate)
+        if not live and count.value.filter:
+            return replace(count, value=replace(count.value, filter=None))
+        self.marks.append(
+            f"the table words {count.target.name} otherwise than the rule: “{row.definition}”"
+        )
+        return count
+
+    def _newly_declared(
+        self, ref: e.Ref, row: VariableRow | None, is_defined: bool, is_lead: bool
+    ) -> list[s.Statement]:
+        if not row or not _UNIT.fullmatch(unit := rule_unit(row.unit)):
+            if not is_defined:
+                self.marks.append(
+                    f"{ref.name} is not in the variable table, or its unit is unknown"
+                )
+            return []
+        if is_defined:
+            return [s.Declaration(ref, unit, is_lead, row.definition)]
+        indices = (self._spelling.indices.get(each.name) for each in ref.subscripts)
+        per_run = any(index and index.period == "interval" for index in indices)
+        per = "run" if per_run else next((p for word, p in _PERIODS if word in row.definition), "")
+        self.marks.append(
+            f"{ref.name} is new, and is taken as an input "
+            f"{f'per {per}' if per else 'that never changes'}"
+        )
+        return [s.Input(ref, unit, per, "", None, row.definition, None, "")]
+
+    def _claims(self, rules: list[s.Definition], kept: list[s.Statement]) -> list[s.Statement]:
+        """The model's identities, changed as its formulas were. Only a proof lets one be used."""
+        if not self.models:
+            return []
+        model, swaps = self.models[0], dict[e.Expr, e.Expr]()
+        for old in model.formulas:
+            for new in (r for r in rules if (r.target, r.guard) == (old.target, old.guard)):
+                swaps |= dict(_changed_parts(old.value, new.value))
+        named = {each.target.name for each in kept if hasattr(each, "target")}
+        gone = {each.target.name for each in (*model.definitions, *model.declared)} - named
+        indices = {each.name for each in kept if isinstance(each, s.IndexDeclaration)}
+        claims = []
+        for claim in model.statements:
+            if isinstance(claim, s.Identity | s.Unknown):
+                claim = rewrite(claim, lambda node: swaps.get(node, node))
+                refs = list(symbols_in(*(c for c in children(claim) if isinstance(c, e.Expr))))
+                needs = {i.name for r in refs for i in r.subscripts if i.name in model.indices}
+                if not gone & {ref.name for ref in refs} and needs <= indices:
+                    claims.append(claim)
+        return list(claims)
+
+
+def _changed_parts(old: Any, new: Any) -> Iterator[tuple[e.Expr, e.Expr]]:
+    """The smallest parts in which two formulas differ, other than bare numbers."""
+    a, b = list(children(old)), list(children(new))
+    is_alike = type(old) is type(new) and len(a) == len(b) and not isinstance(old, e.Ref | e.Number)
+    if is_alike and sum(x != y for x, y in zip(a, b, strict=True)) == 1:
+        for pair in zip(a, b, strict=True):
+            yield from _changed_parts(*pair)
+    elif old != new and not isinstance(old, e.Number):
+        yield old, new

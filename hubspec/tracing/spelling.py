@@ -1,0 +1,99 @@
+"""One spelling in which a printed formula and a rule can be compared."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import cached_property, lru_cache
+
+from hubspec.documents.formulas import Formula
+from hubspec.documents.subscripts import spelling_key
+from hubspec.documents.text import squashed
+from hubspec.language import expressions as e
+from hubspec.language import statements as s
+from hubspec.language.nodes import map_children
+from hubspec.rulebook.model import HUB, HUB_BUS
+from hubspec.rulebook.program import Program
+
+
+@lru_cache(maxsize=64)
+def constants_of(program: Program) -> dict[str, s.Constant]:
+    found = (node for section in program.sections for node in s.statements_in(section))
+    return {each.name: each for each in found if isinstance(each, s.Constant)}
+
+
+def is_figure(node: e.Expr) -> bool:
+    inner = node.operand if isinstance(node, e.Unary) and node.operator == "-" else node
+    return isinstance(inner, e.Number)
+
+
+@dataclass(frozen=True, eq=False)
+class Spelling:
+    """Drops what the two may differ in and mean the same: units, a constant's name, and the
+    subscripts that follow from the others, as hb and North345 do in RTLMP b, hb, North345, y."""
+
+    program: Program
+    indices: dict[str, s.IndexDeclaration]
+    new_hubs: Iterable[str] = ()
+
+    @cached_property
+    def _hubs(self) -> dict[str, str]:
+        return {spelling_key(name): name for name in (HUB, *self.program.hubs, *self.new_hubs)}
+
+    def subscript(self, name: str) -> str:
+        if name in self.indices:
+            return name
+        return self._hubs.get(spelling_key(name), name)
+
+    def printed(self, formula: Formula, earlier: Iterable[Formula]) -> s.Definition | None:
+        """The formula, with the condition in the prose above it as its guard."""
+        if (definition := formula.definition) is None or definition.guard:
+            return definition
+        named = squashed(formula.condition.partition("component of")[2])
+        members = [i for i in formula.target.subscripts if self._domain(i.name) == HUB_BUS]
+        if named in self._hubs and members:
+            return replace(definition, guard=e.Binary("in", members[0], e.Ref(self._hubs[named])))
+        is_last = squashed(formula.condition) == "otherwise"
+        if is_last and any(each.target == formula.target for each in earlier):
+            return replace(definition, otherwise=True)
+        return definition
+
+    def definition(self, written: s.Definition) -> s.Definition:
+        return map_children(written, self.canonical)
+
+    def canonical(self, node: e.Expr) -> e.Expr:
+        constant = constants_of(self.program).get(node.name) if isinstance(node, e.Ref) else None
+        match node:
+            case e.Ref(_, ()) if constant and is_figure(constant.value):
+                return self.canonical(constant.value)
+            case e.Ref(name, ()):
+                return e.Ref(self._letter(self.subscript(name)))
+            case e.Ref(name, subscripts):
+                names = [self.subscript(each.name) for each in subscripts]
+                implied = {owner for each in names for owner in self.owners(each)}
+                kept = (n for n in names if n not in implied and not self._is_point(n))
+                return e.Ref(name, tuple(e.Ref(self._letter(each)) for each in kept))
+            case e.Number():
+                return e.Number(str(Fraction(node.value)))
+            case e.Aggregate("First", _, None, (only,)):  # the Protocols just name the one member
+                return self.canonical(only)
+        return map_children(node, self.canonical)
+
+    def owners(self, name: str) -> list[str]:
+        """What an index belongs to, nearest first."""
+        found: list[str] = []
+        while (index := self.indices.get(name)) and index.owner and index.owner.name not in found:
+            found.append(name := index.owner.name)
+        return found
+
+    def _domain(self, name: str) -> str:
+        return self.indices[name].domain if name in self.indices else ""
+
+    def _is_point(self, name: str) -> bool:
+        domain = self.program.domains.get(self._domain(name))
+        return bool(domain and domain.patterns)
+
+    def _letter(self, name: str) -> str:
+        """The Protocols use one letter for a kind of thing, whatever it belongs to."""
+        own = self.indices.get(name)
+        first = next((i for i in self.indices.values() if own and i.domain == own.domain), None)
+        return first.name if own and first and first.owner != own.owner else name

@@ -1,0 +1,159 @@
+"""`trace`: a whole document against the rulebook, grey boxes and all."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from datetime import date
+from pathlib import Path
+
+from hubspec.clock.periods import today
+from hubspec.documents.reading import read_document
+from hubspec.documents.sections import Filing, PrintedSection, Text
+from hubspec.documents.text import squashed
+from hubspec.errors import HubspecError, counted, listed
+from hubspec.rulebook.rulebook import Rulebook
+from hubspec.tracing.alignment import Item
+from hubspec.tracing.equivalence import Status
+from hubspec.tracing.parts import buses_of, hub_in, parts_of, rule_section
+from hubspec.tracing.versions import Baseline, best_fit, differences
+
+
+@dataclass(frozen=True)
+class Trace:
+    """`unboxed` are revisions that the document has in its text and the rules of the day do not."""
+
+    document: str
+    day: date
+    revisions: tuple[str, ...]
+    items: tuple[Item, ...]
+    unboxed: tuple[str, ...]
+    notes: tuple[str, ...]
+    filing: Filing
+    baseline: Baseline
+
+    @property
+    def ok(self) -> bool:
+        return not any(item.differs for item in self.items)
+
+
+def trace(rulebook: Rulebook, path: Path) -> Trace:
+    filing = Filing.of(read_document(path))
+    text, notes = filing.after, list[str]()
+    baseline = _baseline(rulebook, filing, path, notes)
+    modelled = [p for p in text.sections if _is_modelled(p, baseline)]
+    items = [item for p in modelled if not p.boxes for item in baseline.items(p)]
+    unboxed = _unboxed(baseline, modelled, items)
+    for printed in modelled:
+        items += _box_items(printed, baseline, notes)
+    items += _missing_sections(text, baseline)
+    if not items:
+        raise HubspecError(
+            "the document has no formula or bus table of a section that the rulebook holds",
+            place=str(path),
+            remedy="`hubspec review` checks a document on any section",
+        )
+    if skipped := [p.number for p in text.sections if p not in modelled and p.formulas]:
+        notes.append(f"The rulebook does not hold Sections {listed(dict.fromkeys(skipped))}.")
+    if differences(items) and not rulebook.as_of and not baseline.rulebook.applied:
+        older, left = best_fit(rulebook, text)
+        if older.rulebook.as_of and left < differences(items):
+            notes.append(f"It is closer to older rules. Try --as-of {older.rulebook.as_of}.")
+    chosen = baseline.rulebook
+    day = chosen.as_of or today()
+    return Trace(
+        str(path), day, chosen.applied, tuple(items), unboxed, tuple(notes), filing, baseline
+    )
+
+
+def _baseline(rulebook: Rulebook, filing: Filing, path: Path, notes: list[str]) -> Baseline:
+    """An edition is held against one day. A revision request speaks of its own time."""
+    text = filing.after
+    named = [
+        name
+        for name in rulebook.revisions
+        if name == filing.cover.revision or f"{squashed(name)}." in f"{squashed(path.stem)}."
+    ]
+    if not (rulebook.applied or named or filing.cover.end):
+        return Baseline(rulebook, text.is_plain)
+    if not (rulebook.applied or named):
+        named = _likest_draft(rulebook, text)
+    baseline = best_fit(rulebook.choosing([] if rulebook.applied else named), text)[0]
+    if not rulebook.as_of and baseline.rulebook.as_of:
+        notes.append(
+            f"The rules of {baseline.rulebook.as_of} fit it best; --as-of picks another day."
+        )
+    return baseline
+
+
+def _likest_draft(rulebook: Rulebook, text: Text) -> list[str]:
+    """The shipped revision that a document with no number is the text of, if there is one."""
+    for name, each in rulebook.revisions.items():
+        if each.status != "in force":
+            with suppress(HubspecError):
+                if not best_fit(rulebook.choosing([name], as_of=rulebook.as_of or today()), text)[
+                    1
+                ]:
+                    return [name]
+    return []
+
+
+def _is_modelled(printed: PrintedSection, baseline: Baseline) -> bool:
+    return bool(rule_section(printed, baseline.program) or printed.buses)
+
+
+def _box_items(printed: PrintedSection, baseline: Baseline, notes: list[str]) -> Iterator[Item]:
+    known = baseline.rulebook.revisions
+    places = {p.place.boxes: p.place for p in printed.passages if p.place.boxes}
+    for boxes, place in places.items():
+        names = [name for name in place.revisions if name in known]
+        if len(names) < len(place.revisions):
+            absent = listed(name for name in place.revisions if name not in known)
+            notes.append(
+                f"A grey box in Section {printed.number} is for {absent}, which the rulebook lacks."
+            )
+        if parts_of(printed, boxes) or buses_of(printed, boxes):
+            later = replace(baseline, rulebook=baseline.rulebook.choosing(names))
+            yield from (replace(i, grey_box=place.revisions) for i in later.items(printed, boxes))
+
+
+def _unboxed(
+    baseline: Baseline, sections: list[PrintedSection], items: list[Item]
+) -> tuple[str, ...]:
+    """The revisions still to come that each bring the rules closer to the document's own text."""
+    found: list[str] = []
+    left, rulebook = differences(items), baseline.rulebook
+    coming = [
+        name
+        for name, each in rulebook.revisions.items()
+        if each.status in ("approved", "in force") and name not in baseline.program.revisions
+    ]
+    for name in (*coming, *coming):
+        if left and name not in found:
+            with suppress(HubspecError):
+                later = replace(baseline, rulebook=rulebook.choosing([*found, name]))
+                now = sum(differences(later.items(p)) for p in sections if not p.boxes)
+                found, left = ([*found, name], now) if now < left else (found, left)
+    return tuple(found)
+
+
+def _missing_sections(text: Text, baseline: Baseline) -> Iterator[Item]:
+    """Where an edition prints a heading, it prints all that is under it."""
+    if baseline.rulebook.applied:
+        return
+    present = [rule_section(p, baseline.program) for p in text.sections if not p.boxes]
+    parents = {p.number for p in text.sections}
+    for section in baseline.program.sections:
+        if (
+            section not in present
+            and section.number.rpartition(".")[0] in parents
+            and hub_in(section)
+        ):
+            buses = counted(len(getattr(hub_in(section), "items", ())), "bus row")
+            own = f"{section.title}, with {buses}"
+            yield Item(
+                "section",
+                section.number,
+                Status.ONLY_IN_RULEBOOK,
+                rulebook=own,
+                section=section.number,
+            )

@@ -1,0 +1,172 @@
+"""Lines a section up with every version and reading that a day allows, and keeps the best fit."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from datetime import date, timedelta
+from functools import cached_property
+
+from hubspec.documents.sections import PrintedSection, Text
+from hubspec.errors import HubspecError
+from hubspec.language import statements as s
+from hubspec.rulebook.program import Program
+from hubspec.rulebook.rulebook import Rulebook
+from hubspec.rulebook.spelled_out import SpelledParagraph, spelled_out
+from hubspec.tracing.alignment import Item, bus_items, excused, formula_items, written
+from hubspec.tracing.constants import constant_items
+from hubspec.tracing.equivalence import Status
+from hubspec.tracing.parts import (
+    Part,
+    buses_of,
+    hub_in,
+    included_sections,
+    parts_of,
+    rule_paragraph,
+    rule_section,
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Baseline:
+    """The rules that a document is held against."""
+
+    rulebook: Rulebook
+    is_plain: bool
+
+    @cached_property
+    def programs(self) -> list[Program]:
+        return list(self.rulebook.unchecked_versions())
+
+    @property
+    def program(self) -> Program:
+        return self.programs[0]
+
+    def _readings(self, section: s.Section) -> Iterator[tuple[str, Program]]:
+        for choice in (c for c in self.program.choices if c.citation.section == section.number):
+            for each in choice.readings.items:
+                if isinstance(each, s.Reading) and each.name != choice.chosen.name:
+                    chosen = replace(self.rulebook, readings=(each.name,))
+                    yield each.name, next(chosen.unchecked_versions())
+
+    def part_items(
+        self, part: Part, printed: PrintedSection, taken: list[SpelledParagraph]
+    ) -> list[Item]:
+        """Adds the paragraph that the part answers to, if any, to `taken`."""
+        section = rule_section(printed, self.program)
+        labels = {each.written.label for each in taken}
+
+        def against(program: Program) -> tuple[list[Item], SpelledParagraph | None]:
+            own = rule_section(printed, program)
+            used = (
+                [p for p in spelled_out(program)[own.number] if p.written.label in labels]
+                if own
+                else []
+            )
+            paragraph = rule_paragraph(part, own, program, used) if own else None
+            items = formula_items(part, paragraph, program, self.is_plain)
+            return [excused(item, self._defects) for item in items], paragraph
+
+        items, paragraph = against(self.program)
+        taken += [paragraph] if paragraph else []
+        for program in self.programs[1:]:
+            if differences(items) and differences(other := against(program)[0]) < differences(
+                items
+            ):
+                items = other
+        for name, program in self._readings(section) if section and differences(items) else ():
+            left = {(i.kind, i.symbol, i.document) for i in against(program)[0] if i.differs}
+            items = [
+                replace(item, declared=f"reading {name}")
+                if item.differs
+                and item.document
+                and (item.kind, item.symbol, item.document) not in left
+                else item
+                for item in items
+            ]
+        return items
+
+    @cached_property
+    def _defects(self) -> list[s.Defect]:
+        revisions = (self.rulebook.revisions[name].written for name in self.rulebook.applied)
+        return [item for each in revisions for item in each.items if isinstance(item, s.Defect)]
+
+    def hub_items(self, printed: PrintedSection, boxes: tuple[int, ...]) -> list[Item]:
+        section = rule_section(printed, self.program)
+        hub = hub_in(section) if section else None
+        rows, cited = buses_of(printed, boxes), included_sections(printed, boxes)
+        if hub and cited:
+            own = [
+                self.program.hubs[r.name].section
+                for r in hub.includes
+                if r.name in self.program.hubs
+            ]
+            status = Status.SAME if sorted(own) == sorted(cited) else Status.DIFFERENT
+            theirs, ours = (f"the Hub Buses of Sections {', '.join(each)}" for each in (cited, own))
+            return [Item("bus", hub.name, status, "", theirs, ours)]
+        return list(bus_items(rows, hub)) if rows else []
+
+    def items(self, printed: PrintedSection, boxes: tuple[int, ...] = ()) -> list[Item]:
+        """For the section's own text, or for one grey box in it."""
+        taken: list[SpelledParagraph] = []
+        items = self.hub_items(printed, boxes)
+        is_listed = bool(items)
+        for part in parts_of(printed, boxes):
+            items += self.part_items(part, printed, taken)
+        section = rule_section(printed, self.program)
+        if section and boxes == printed.boxes:
+            items += constant_items(printed, section)
+            items += _absent(printed, spelled_out(self.program)[section.number], taken, is_listed)
+        return [replace(item, section=printed.number) for item in items]
+
+
+def _absent(
+    printed: PrintedSection,
+    paragraphs: list[SpelledParagraph],
+    taken: list[SpelledParagraph],
+    has_buses: bool,
+) -> Iterator[Item]:
+    """What a section that is printed whole ought to hold, and does not."""
+    prose = " ".join(each.text for each in printed.passages if not each.is_row)
+    for paragraph in paragraphs:
+        label = paragraph.written.label
+        for hub in paragraph.hubs if not has_buses else ():
+            yield from (replace(item, paragraph=label) for item in bus_items([], hub))
+        for rule in paragraph.formulas if paragraph not in taken else ():
+            is_told = not printed.formulas and rule.target.name in prose
+            status = Status.IN_WORDS if is_told else Status.ONLY_IN_RULEBOOK
+            yield Item("formula", rule.target.name, status, rulebook=written(rule), paragraph=label)
+
+
+def differences(items: list[Item]) -> int:
+    return sum(item.differs for item in items)
+
+
+def days_of(rulebook: Rulebook) -> list[date | None]:
+    """A day for each version of the rules: today's first, then back through time."""
+    turns = rulebook.turning_days()
+    return [None, *reversed(turns[:-1]), *(first - timedelta(days=1) for first in turns[:1])]
+
+
+def best_fit(rulebook: Rulebook, text: Text) -> tuple[Baseline, int]:
+    """The newest rules from which the text's own sections differ least, and in how many items."""
+    best: tuple[Baseline, int] | None = None
+    failure: HubspecError | None = None
+    for day in [None] if rulebook.as_of else days_of(rulebook):
+        baseline = Baseline(rulebook.choosing(as_of=day), text.is_plain)
+        try:
+            known = [p for p in text.sections if not p.boxes and rule_section(p, baseline.program)]
+        except HubspecError as error:  # a revision asked for need not fit every day
+            failure = failure or error
+            continue
+        # A day that lacks some of the sections must not win by having less to compare.
+        absent = sum(
+            len(p.formulas) + len(p.buses) for p in text.sections if p not in known and not p.boxes
+        )
+        score = absent + sum(differences(baseline.items(printed)) for printed in known)
+        if best is None or score < best[1]:
+            best = baseline, score
+        if best[1] == absent and best[0] is baseline:
+            break
+    if best is None:
+        assert failure
+        raise failure
+    return best
