@@ -15,7 +15,7 @@ from hubspec.rendering.protocol import run as rendering
 from hubspec.rendering.reviews import fields, report, terminal
 from hubspec.reviewing import result
 from hubspec.reviewing import run as reviewing
-from hubspec.reviewing.meaning import Evidence
+from hubspec.reviewing.backtest import Evidence
 from hubspec.tracing import catching_up, importing
 from hubspec.tracing import trace as tracing
 
@@ -89,6 +89,8 @@ def review(
     against: Tables = (),
     *,
     since: PathLike | None = None,
+    start: Day = None,
+    end: Day = None,
     rules: Rules = None,
     as_of: Day = None,
     with_: Revisions = None,
@@ -97,8 +99,9 @@ def review(
 ) -> Review:
     """Reviews a Word or text document, a revision file, or a shipped revision by its id."""
     rulebook = load_rules(rules, as_of=as_of, with_=with_, reading=reading)
+    days = arguments.day(start, "the first day"), arguments.day(end, "the last day")
     evidence = Evidence(
-        arguments.data(against, "evidence"), arguments.choice(Engine, engine, "the engine")
+        arguments.data(against, "evidence"), *days, arguments.choice(Engine, engine, "the engine")
     )
     return Review.of(reviewing.review(rulebook, _id_or_path(subject), _path(since), evidence))
 

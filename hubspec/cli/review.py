@@ -25,6 +25,8 @@ def review(
         Option(metavar="DOCUMENT", help="Show only what is new since this earlier filing."),
     ] = None,
     against: flags.Against = None,
+    first: flags.First = None,
+    last: flags.Last = None,
     report: Annotated[
         Path | None, Option(metavar="FILE", help="Write a report: .html, .md or .docx.")
     ] = None,
@@ -52,13 +54,16 @@ def review(
     from hubspec.rendering.reviews import fields, terminal
     from hubspec.rendering.reviews import report as reports
     from hubspec.reviewing import run
-    from hubspec.reviewing.meaning import Evidence
+    from hubspec.reviewing.backtest import Evidence
 
     if report:
         tables.format_of(report, tuple(PAGE_FORMATS))
         refuse_to_overwrite(report, [Path(subject), *filter(None, [since])])
     with output.progress_bars() as progress:
-        evidence = Evidence(against or (), arguments.choice(Engine, engine, "--engine"), progress)
+        days = arguments.day(first, "--from"), arguments.day(last, "--to")
+        evidence = Evidence(
+            against or (), *days, arguments.choice(Engine, engine, "--engine"), progress
+        )
         rulebook = load_rules(rules, as_of=as_of, with_=with_, reading=reading)
         result = run.review(rulebook, subject, since, evidence)
     if report:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from hubspec.documents.brackets import Imbalance, imbalance
 from hubspec.documents.outline import Passage, Place
-from hubspec.documents.printed import UNSEEN, UnreadableError, parse_printed, ref
+from hubspec.documents.printed import UnreadableError, parse_printed, ref
 from hubspec.documents.subscripts import Vocabulary, is_symbol, plain_characters
 from hubspec.documents.text import END, LOST, SIGMA, SUB, plain
 from hubspec.language.expressions import Ref
@@ -112,7 +112,8 @@ def _formula(passages: tuple[Passage, ...], text: str, condition: str, is_plain:
         except UnreadableError as error:
             unread = _LOST if text.endswith(LOST) else str(error)
     left, _, right = text.partition("=")
-    target = definition.target if definition else (_tokens(left) or [UNSEEN])[0]
+    name, _, subscripts = left.partition(SUB)
+    target = definition.target if definition else ref(name.strip(), subscripts)
     uses = symbols_in(definition.value, definition.guard) if definition else _tokens(right)
     certain = fault if fault and fault.certain else None
     return Formula(passages, text, target, tuple(uses), condition, definition, certain, unread)

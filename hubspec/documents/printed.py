@@ -8,13 +8,13 @@ from lark import Lark, Token, Transformer, v_args
 from lark.exceptions import UnexpectedInput
 
 from hubspec.documents.subscripts import subscripts_in
-from hubspec.documents.text import plain, shortened, unmarked
+from hubspec.documents.text import plain, shortened, subscript, unmarked
 from hubspec.language import expressions as e
 from hubspec.language.nodes import map_children, walk
 from hubspec.language.statements import Definition
 from hubspec.storage import shipped
 
-# The index of a Σ that the document does not show, and the left side of a formula that has none.
+# The index of a Σ that the document does not show.
 UNSEEN = e.Ref("?")
 LONGEST, MOST_OPERATIONS = 4000, 300
 _FUNCTIONS = {
@@ -40,12 +40,12 @@ def parse_printed(text: str) -> Definition:
         raise UnreadableError("it is too long")
     # Only its commas tell IF(a, b, c) from a guard in brackets.
     marked = re.sub(r"(?i)(?<![,\w] )(?<!,)\bif(?= ?\()", "\x11", text)
-    marked = re.sub(r", IF(?= ?\()", ", \x11", marked)
+    marked = re.sub(r", IF(?= ?\()", ", \x11", marked).replace("=", "\x12", 1)
     try:
         definition: Any = _parser().parse(marked)
     except UnexpectedInput as error:
         at_end = getattr(getattr(error, "token", None), "type", "") == "$END"
-        rest = plain(marked[error.pos_in_stream or 0 :].replace("\x11", "IF"))
+        rest = plain(marked[error.pos_in_stream or 0 :].replace("\x11", "IF").replace("\x12", "="))
         raise UnreadableError(
             "it breaks off" if at_end else f"it cannot be read from “{shortened(rest, 40)}”"
         ) from None
@@ -82,8 +82,8 @@ def _over(function: str, limit: str, terms: tuple[e.Expr, ...], if_empty: Any = 
     *outer, last = (words if is_list else words[:1]) or [UNSEEN.name]
     own = None
     if condition:
-        spelled = re.sub(r"\[([^\]]*)\]", "\x0e\\1\x0f", condition)
-        own = parse_printed(f"0, if {spelled}").guard
+        spelled = re.sub(r"\[([^\]]*)\]", lambda found: subscript(found[1]), condition)
+        own = parse_printed(f"x = {spelled}").value
     node = e.Aggregate(function, e.Ref(last), own, terms, if_empty)
     for name in reversed(outer):
         node = e.Aggregate(function, e.Ref(name), None, (node,))
@@ -92,9 +92,9 @@ def _over(function: str, limit: str, terms: tuple[e.Expr, ...], if_empty: Any = 
 
 @v_args(inline=True)
 class _Builder(Transformer[Token, Any]):
-    def start(self, target: e.Ref | None, value: e.Expr, guard: Any, *_: Token) -> Definition:
+    def start(self, target: e.Ref, value: e.Expr, guard: Any, *_: Token) -> Definition:
         is_last = guard == "otherwise"
-        return Definition(target or UNSEEN, value, None if is_last else guard, is_last)
+        return Definition(target, value, None if is_last else guard, is_last)
 
     def guard(self, condition: e.Expr) -> e.Expr:
         return condition
@@ -120,7 +120,7 @@ class _Builder(Transformer[Token, Any]):
         return e.Binary("*", left, right)
 
     def raised(self, base: e.Expr, power: str) -> e.Expr:
-        exponent = parse_printed(unmarked(power).lstrip("^")).value
+        exponent = parse_printed(f"x = {unmarked(power).lstrip('^')}").value
         return e.Call("Power", (base, exponent))
 
     def total(self, _: str, limit: str | None, term: e.Expr) -> e.Expr:

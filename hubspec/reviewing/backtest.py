@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import date
 
 import polars as pl
 
@@ -19,6 +20,17 @@ from hubspec.rulebook.rulebook import Rulebook
 HALF_A_CENT = 0.005
 _PRICE = Unit.parse("$/MWh")
 _KEYS = ["symbol", "point", "start"]
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """What to backtest on, and how."""
+
+    inputs: Sequence[Data] = ()
+    first: date | None = None
+    last: date | None = None
+    engine: Engine = Engine.COLUMNAR
+    progress: Progress | None = None
 
 
 @dataclass(frozen=True)
@@ -51,9 +63,7 @@ def backtest(
     before: Rulebook,
     after: Rulebook,
     effects: list[Effect],
-    inputs: Sequence[Data],
-    engine: Engine,
-    progress: Progress | None,
+    evidence: Evidence,
 ) -> Backtest | None:
     """None if the revision changes no price."""
     program = after.program()
@@ -75,7 +85,15 @@ def backtest(
         try:
             old, new = (
                 compute(
-                    rules, symbol, inputs, engine=engine, progress=progress, least_unknowns=True
+                    rules,
+                    symbol,
+                    evidence.inputs,
+                    (),
+                    evidence.first,
+                    evidence.last,
+                    evidence.engine,
+                    evidence.progress,
+                    least_unknowns=True,
                 )
                 for rules in (before, after)
             )
@@ -112,7 +130,8 @@ def _joined(old: pl.DataFrame, new: pl.DataFrame, symbol: str) -> pl.DataFrame:
     )
     return rows.select(
         pl.lit(symbol).alias("symbol"), "point", "start", "before", "after",
-        difference=(pl.col("after") - pl.col("before")).round(9), lacks=pl.coalesce("lacks", "lacked"),
+        difference=(pl.col("after") - pl.col("before")).round(9),
+        lacks=pl.coalesce("lacks", "lacked"),
     )  # fmt: skip
 
 

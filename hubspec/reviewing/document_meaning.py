@@ -7,8 +7,9 @@ from hubspec.documents.sections import Filing
 from hubspec.documents.text import squashed
 from hubspec.errors import HubspecError, listed
 from hubspec.reviewing.attribution import with_author
+from hubspec.reviewing.backtest import Evidence
 from hubspec.reviewing.finding import Finding, at
-from hubspec.reviewing.meaning import Evidence, Meaning, review_meaning
+from hubspec.reviewing.meaning import Meaning, review_meaning
 from hubspec.rulebook.rulebook import Rulebook
 from hubspec.tracing.importing import import_filing
 from hubspec.tracing.parts import rule_section

@@ -1,33 +1,21 @@
 """The review of meaning: what a revision does to the rules' values."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 from pathlib import Path
 
 from hubspec.clock.periods import today
-from hubspec.engine.evaluator import Engine
 from hubspec.errors import HubspecError, counted
 from hubspec.language.source import RuleError
-from hubspec.market.sources import Data
-from hubspec.progress import Progress
 from hubspec.reviewing import conflicts, hub_rules
-from hubspec.reviewing.backtest import Backtest, backtest
+from hubspec.reviewing.backtest import Backtest, Evidence, backtest
 from hubspec.reviewing.changes import Change
 from hubspec.reviewing.effects import Effect, Verdict, effects_of
 from hubspec.reviewing.finding import Finding
 from hubspec.reviewing.rule_checks import check_rules, failure
 from hubspec.reviewing.tree_diff import rule_changes
 from hubspec.rulebook.rulebook import Rulebook
-
-
-@dataclass(frozen=True)
-class Evidence:
-    """What to backtest on, and how."""
-
-    inputs: Sequence[Data] = ()
-    engine: Engine = Engine.COLUMNAR
-    progress: Progress | None = None
 
 
 @dataclass(frozen=True)
@@ -86,9 +74,7 @@ def review_meaning(
     findings += conflicts.check(before, revision)
     tested = None
     if evidence.inputs and not new.problems:
-        tested = backtest(
-            before, after, effects, evidence.inputs, evidence.engine, evidence.progress
-        )
+        tested = backtest(before, after, effects, evidence)
     return Meaning(
         day, findings, not new.problems, rule_changes(old, new, revision), effects, tested
     )

@@ -12,13 +12,13 @@ from hubspec.reviewing.meaning import Meaning
 
 @dataclass(frozen=True, kw_only=True)
 class Review:
-    """`numbers` are the changes of figures from first to last, whoever made them. `mended` are
-    faults that the text had and no longer has. `unchecked` says what could not be looked at."""
+    """`titles` are those of the sections that change. `numbers` are the changes of figures from
+    first to last, whoever made them. `mended` are faults that the text had and no longer has."""
 
     source: str
     revision: str
     title: str
-    sections: list[str]
+    titles: dict[str, str]
     changes: list[Change]
     numbers: list[Change]
     findings: list[Finding]
@@ -32,6 +32,10 @@ class Review:
     formulas: list[Formula] = field(default_factory=list)
     mended: list[Finding] = field(default_factory=list)
     imported: str = ""
+
+    @property
+    def sections(self) -> list[str]:
+        return list(self.titles)
 
     @property
     def ok(self) -> bool:

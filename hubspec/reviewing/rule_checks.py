@@ -105,7 +105,8 @@ def converted(finding: checked.Finding, program: Program | None) -> Finding:
     message = f"{finding.message[0].upper()}{finding.message[1:]}."
     return Finding(
         finding.code, finding.severity, finding.section, finding.symbol, message,
-        lines[finding.span.line - 1].strip(), finding.paragraph, counterexample=finding.counterexample, title=title,
+        lines[finding.span.line - 1].strip(), finding.paragraph,
+        counterexample=finding.counterexample, title=title,
         introduced=True,
     )  # fmt: skip
 

@@ -11,11 +11,12 @@ from hubspec.documents.reading import read_document
 from hubspec.documents.sections import Filing
 from hubspec.errors import HubspecError, counted, listed
 from hubspec.reviewing.attribution import compared, with_author
+from hubspec.reviewing.backtest import Evidence
 from hubspec.reviewing.changes import changes_since, grouped, tracked_changes
 from hubspec.reviewing.document_meaning import merged, review_import
 from hubspec.reviewing.drafting import check_text, references
 from hubspec.reviewing.finding import Finding
-from hubspec.reviewing.meaning import Evidence, held_revision, review_meaning
+from hubspec.reviewing.meaning import held_revision, review_meaning
 from hubspec.reviewing.result import Review
 from hubspec.rulebook.files import SUFFIX
 from hubspec.rulebook.numbering import order
@@ -36,8 +37,11 @@ def review(
     else:
         found = _revision(rulebook, subject, evidence)
     given = (path, since, *evidence.inputs)
+    is_untested = evidence.inputs and not (found.meaning and found.meaning.backtest)
+    untested = ["Nothing is backtested: it changes no price that the rules can work out."]
     return replace(
         found,
+        unchecked=found.unchecked + untested * bool(is_untested),
         findings=sorted(found.findings, key=_reading_order),
         inputs=tuple(each for each in given if isinstance(each, Path)),
     )
@@ -59,7 +63,9 @@ def _revision(rulebook: Rulebook, subject: str | Path, evidence: Evidence) -> Re
         source=str(subject),
         revision=name,
         title=with_it.revisions[name].written.title,
-        sections=sorted({change.section for change in meaning.changes}, key=order),
+        titles={
+            c.section: c.title for c in sorted(meaning.changes, key=lambda c: order(c.section))
+        },
         changes=changes,
         numbers=[change for change in changes if change.numbers],
         findings=[replace(f, author=name * f.introduced) for f in meaning.findings],
@@ -92,14 +98,19 @@ def _document(rulebook: Rulebook, path: Path, since: Path | None, evidence: Evid
     if meaning:
         known = review_import(rulebook, earlier, Evidence(), [])[1] if earlier else None
         findings = merged(findings, meaning, filing, known)
-    sections = dict.fromkeys(c.section for c in changes) or (
-        p.number for p in filing.after.sections
-    )
+    if earlier and (older := sum(not each.introduced for each in findings)):
+        findings = [each for each in findings if each.introduced]
+        unchecked.append(
+            f"{counted(older, 'finding')} that the earlier filing has too: leave out --since."
+        )
+    titles = {c.section: c.title for c in changes if c.section}
+    if is_unmarked and not titles:
+        titles = {each.number: each.title for each in filing.after.sections if each.number}
     return Review(
         source=str(path),
         revision=filing.cover.revision or revision_id(filing, rulebook),
         title=filing.cover.title,
-        sections=[number for number in dict.fromkeys(sections) if number],
+        titles=titles,
         changes=grouped(changes),
         numbers=grouped([change for change in net if change.numbers]),
         findings=findings,

@@ -16,14 +16,14 @@ from hubspec.rulebook.scopes import substituted
 class SpelledParagraph:
     """`statements` hold no block but hubs and examples. `minor` are those under `where`.
 
-    A method applied to every hub is spelled once, for the subscript Hub, and is `generic`.
+    A method for every hub, or for kinds of point, is spelled once, and is `generic`.
     """
 
     section: s.Section
     written: s.Paragraph
     statements: tuple[s.Statement, ...]
     minor: frozenset[s.Definition]
-    generic: s.Apply | None
+    generic: tuple[s.Apply, s.Method] | None
     revisions: tuple[str, ...]
 
     @cached_property
@@ -82,7 +82,7 @@ class _Speller:
     def __init__(self, program: Program, methods: dict[str, s.Method]) -> None:
         self._program, self._methods = program, methods
         self._minor: set[s.Definition] = set()
-        self._generic: s.Apply | None = None
+        self._generic: tuple[s.Apply, s.Method] | None = None
         self._credited: list[str] = []
 
     def paragraph(self, section: s.Section, written: s.Paragraph) -> SpelledParagraph:
@@ -127,10 +127,10 @@ class _Speller:
 
     def _applications(self, item: s.Apply, method: s.Method) -> Iterator[Iterable[s.Statement]]:
         self._credited += method.revised_by
-        if item.every and item.every.name == HUB:
-            self._generic = item
         names = [each.name for each in ((item.every,) if item.every else item.members)]
         hubs = [name for name in names if name == HUB or name in self._program.hubs]
+        if not self._generic and any(name not in self._program.hubs for name in names):
+            self._generic = item, method
         yield from (substituted(method, name).items for name in hubs)
         if kinds := [name for name in names if name not in hubs]:
             text = " or ".join(

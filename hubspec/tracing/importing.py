@@ -7,7 +7,7 @@ from pathlib import Path
 
 from hubspec.checks.identities import is_about_weights
 from hubspec.documents.reading import read_document
-from hubspec.documents.sections import Filing
+from hubspec.documents.sections import Filing, PrintedSection
 from hubspec.engine.proofs import is_proved
 from hubspec.errors import HubspecError
 from hubspec.language import revisions as r
@@ -68,9 +68,15 @@ def import_filing(
     rulebook: Rulebook, filing: Filing, everything: bool, baseline: Baseline | None = None
 ) -> Imported:
     """With `everything`, sections that the rulebook does not hold come too, marked for a person."""
-    baseline = baseline or best_fit(rulebook, filing.before)[0]
+    baseline = baseline or best_fit(rulebook, filing.before, _inserted(filing))[0]
     found = list(edits_for(filing, baseline, everything))
     name = revision_id(filing, rulebook)
+    if constants := [each for each in found if each.is_of_constant]:
+        # Formulas print a constant's value, and need no edit of their own when only that changes.
+        moved = baseline.rulebook.with_text(_text(filing, name, constants, baseline), name)
+        rest = edits_for(filing, replace(baseline, rulebook=moved), everything)
+        done = {each.place for each in constants}
+        found = constants + [each for each in rest if each.statement or each.place not in done]
     sections = tuple(dict.fromkeys(each.section for each in found if each.statement))
     text = ""
     if sections:
@@ -78,6 +84,11 @@ def import_filing(
         text = _text(filing, name, found, baseline)
     marks = tuple(dict.fromkeys(f"{each.place}: {mark}." for each in found for mark in each.marks))
     return Imported(name, text, baseline, sections, marks)
+
+
+def _inserted(filing: Filing) -> list[PrintedSection]:
+    standing = {section.passages[0].line for section in filing.before.sections}
+    return [each for each in filing.after.sections if each.passages[0].line not in standing]
 
 
 def _text(filing: Filing, name: str, edits: list[Edit], baseline: Baseline) -> str:

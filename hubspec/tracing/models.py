@@ -63,8 +63,8 @@ def models_for(
             older = next(replace(baseline.rulebook, as_of=day).unchecked_versions())
             found += list(_for_hub(older, part, hub))[:1]
             found[bool(own) :] = sorted(found[bool(own) :], key=distance)
-    others = [
-        p for section in spelled_out(program).values() for p in section if not hub_in(p.section)
-    ]
+    newest = next(replace(baseline.rulebook, as_of=None, applied=()).unchecked_versions())
+    sections = (section for each in (program, newest) for section in spelled_out(each).values())
+    others = [p for section in sections for p in section if not hub_in(p.section)]
     nearest = max(others, key=lambda p: len(names(p) & lacking() - exported), default=None)
     return [*found, nearest] if nearest and names(nearest) & lacking() - exported else found

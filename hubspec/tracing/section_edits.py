@@ -29,6 +29,11 @@ class Edit:
     marks: tuple[str, ...] = ()
 
     @property
+    def is_of_constant(self) -> bool:
+        held = s.statements_in(self.statement) if self.statement else ()
+        return [type(each) for each in held] == [r.Within, r.Replace, s.Constant]
+
+    @property
     def place(self) -> str:
         return f"Section {self.section}{self.paragraph}"
 
@@ -87,6 +92,16 @@ def _body(
     if not models and not all(each.definition for each in part.formulas):
         return [], [f"write the formula {plain(each.quote)}" for each in part.formulas]
     return rewriter.statements(), rewriter.marks
+
+
+def _without_index(statement: s.Statement, name: str) -> s.Statement:
+    """A method's own parameter is not declared inside it."""
+    if not isinstance(statement, s.Variables):
+        return statement
+    rows = (
+        r for r in statement.items if not (isinstance(r, s.IndexDeclaration) and r.name == name)
+    )
+    return replace(statement, items=tuple(rows))
 
 
 def _new_section(printed: PrintedSection, baseline: Baseline) -> Edit:
@@ -190,8 +205,9 @@ class _SectionEditor:
         hub = hub_in(self.section)
         statements, marks = _body(part, self.baseline, hub.name if hub else "", own)
         if own and own.generic:
-            body = (renamed(each, HUB, "h") for each in statements)
-            method = s.Method(own.generic.method, "h", HUB, items=tuple(body))
+            old = own.generic[1]
+            body = (renamed(each, HUB, old.parameter) for each in statements)
+            method = replace(old, items=tuple(_without_index(each, old.parameter) for each in body))
             return Edit(
                 self.printed.number, part.label, r.Replace(items=(method,)), (*marks, *stale)
             )
@@ -211,7 +227,7 @@ class _SectionEditor:
         rows = {row.passage.line for x in (old, self.printed) for row in x.buses}
         rows |= {row.passage.line for x in (old, self.printed) for t in x.tables for row in t.rows}
         before, after = ({p.line: p for p in x.passages[1:]} for x in (old, self.printed))
-        done: set[str] = set()
+        done: set[object] = set()
         for line in sorted({*before, *after}):
             was, now = (plain(x[line].text) if line in x else "" for x in (before, after))
             place = (after.get(line) or before[line]).place
@@ -224,6 +240,9 @@ class _SectionEditor:
                 mark = f"the figure changed in the prose is taken to be {constant.name}"
                 yield self._edit(place.paragraph, r.Replace(items=(constant,)), mark)
             if not constants and re.sub(r"^\S+", "", was) != re.sub(r"^\S+", "", now):
+                if (place.paragraph, place.boxes) in done:
+                    continue
+                done.add((place.paragraph, place.boxes))
                 what = "a grey box" if place.boxes else "the prose"
                 words = shortened(now or was, 120)
                 yield self._edit(

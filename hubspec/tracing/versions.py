@@ -1,6 +1,6 @@
 """Lines a section up with every version and reading that a day allows, and keeps the best fit."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from functools import cached_property
@@ -146,8 +146,13 @@ def days_of(rulebook: Rulebook) -> list[date | None]:
     return [None, *reversed(turns[:-1]), *(first - timedelta(days=1) for first in turns[:1])]
 
 
-def best_fit(rulebook: Rulebook, text: Text) -> tuple[Baseline, int]:
-    """The newest rules from which the text's own sections differ least, and in how many items."""
+def best_fit(
+    rulebook: Rulebook, text: Text, inserted: Sequence[PrintedSection] = ()
+) -> tuple[Baseline, int]:
+    """The newest rules from which the text's own sections differ least, and in how many items.
+
+    They should lack the sections that a redline inserts.
+    """
     best: tuple[Baseline, int] | None = None
     failure: HubspecError | None = None
     for day in [None] if rulebook.as_of else days_of(rulebook):
@@ -162,6 +167,7 @@ def best_fit(rulebook: Rulebook, text: Text) -> tuple[Baseline, int]:
             len(p.formulas) + len(p.buses) for p in text.sections if p not in known and not p.boxes
         )
         score = absent + sum(differences(baseline.items(printed)) for printed in known)
+        score += sum(p.title == x.title for p in inserted for x in baseline.program.sections)
         if best is None or score < best[1]:
             best = baseline, score
         if best[1] == absent and best[0] is baseline:

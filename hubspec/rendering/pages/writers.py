@@ -28,7 +28,7 @@ _WORD_PARTS = {
 def markdown_text(text: str) -> str:
     """Nothing in it can be taken for Markdown, HTML or mathematics."""
     escaped = re.sub(
-        r"[\\`*_\[\]|~$#]|^[-+=]|(?<=^\d)[.)]|:(?=//)", r"\\\g<0>", text.replace("\n", " ")
+        r"[\\`*_\[\]|~$#]|^[-+=]|(?<=\d)[.)](?= )|:(?=//)", r"\\\g<0>", text.replace("\n", " ")
     )
     return escaped.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
 

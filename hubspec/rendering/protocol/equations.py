@@ -13,7 +13,7 @@ from hubspec.tracing.spelling import Spelling, constants_of, is_figure
 
 _SIGNS = {"-": "–", "!=": "≠", "<=": "≤", ">=": "≥", "in": "∈"}
 # Characters on a line, a subscript's counting for less.
-_WIDTH, _SMALL = 66, 0.6
+_WIDTH, _SMALL = 54, 0.6
 
 
 def figure(node: e.Expr, with_unit: bool = False) -> str:

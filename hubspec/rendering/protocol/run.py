@@ -101,7 +101,9 @@ def _chooser(asked: Sequence[str], *programs: Program) -> Callable[[Section], bo
         numbers = dict.fromkeys(section.number for section in sections)
         remedy = did_you_mean(name, hubs, f"it has {listed(numbers, most=40)}")
         raise HubspecError(f"the rulebook of that day has no section {name}", remedy=remedy)
-    return lambda section: not asked or any(fits(section, name) for name in asked)
+    if not asked:  # the Protocols' own sections, and not conventions such as the traded blocks
+        return lambda section: section.number[0].isdigit()
+    return lambda section: any(fits(section, name) for name in asked)
 
 
 def _tables(rulebook: Rulebook, request: Request, kind: str, is_folder: bool) -> Rendered:

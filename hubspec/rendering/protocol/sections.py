@@ -112,19 +112,18 @@ class Setter:
             )
 
     def _formulas(self, paragraph: SpelledParagraph, words: Words, stem: str) -> Iterator[Block]:
-        typesetter = Typesetter(
-            Spelling(self.program, paragraph.indices), lambda ref: self.links.symbol(ref.name)
-        )
-        names = {rule.target.name for rule in paragraph.formulas if rule not in paragraph.minor}
+        def link_to(ref: e.Ref) -> str:
+            return self.links.symbol(ref.name) if self.program.named(ref.name) else ""
+
+        typesetter = Typesetter(Spelling(self.program, paragraph.indices), link_to)
+
         lead = paragraph.formulas[0].target.name
-        exported = {d.target.name for d in paragraph.declared if getattr(d, "exported", False)}
-        main = [
-            r
-            for r in paragraph.formulas
-            if r.target.name in names & {lead, *exported} and r not in paragraph.minor
+
+        # What a reading supplies beside the result belongs with the minor formulas.
+        own = [
+            r for r in paragraph.formulas if r.target.name == lead or r in paragraph.written.items
         ]
-        # A count that a reading supplies belongs with the other minor formulas.
-        main = [r for r in main if r.target.name == lead or r in paragraph.written.items]
+        main = [rule for rule in own if rule not in paragraph.minor]
         minor = [rule for rule in paragraph.formulas if rule not in main]
         yield from (b.Equation(typesetter.lines(rule), True) for rule in main)
         if minor and main:

@@ -41,7 +41,8 @@ def _entries(
     paragraph: SpelledParagraph, typesetter: Typesetter
 ) -> Iterator[tuple[str, str, str, str]]:
     program, symbols = typesetter.spelling.program, printed_symbols(paragraph, typesetter)
-    for ref in symbols:
+    # After the result, by name, so that a redline does not show rows as moved.
+    for ref in (*symbols[:1], *sorted(symbols[1:], key=lambda each: each.name)):
         yield (
             ref.name,
             ", ".join(typesetter.subscripts(ref)),
@@ -49,9 +50,7 @@ def _entries(
         )
     nodes = (node for rule in paragraph.formulas for node in walk(rule))
     summed = [node.index.name for node in nodes if isinstance(node, e.Aggregate)]
-    for name in dict.fromkeys(
-        [*(n for ref in symbols for n in typesetter.subscripts(ref)), *summed]
-    ):
+    for name in sorted({*(n for ref in symbols for n in typesetter.subscripts(ref)), *summed}):
         if index := paragraph.indices.get(name):
             domain = program.domains.get(index.domain)
             yield (
@@ -61,7 +60,7 @@ def _entries(
                 index.text or (domain.text if domain else f"A member of {index.domain}."),
             )
         elif name == HUB and paragraph.generic:
-            left_out = {each.name for each in paragraph.generic.members}
+            left_out = {each.name for each in paragraph.generic[0].members}
             titles = (hub.title for hub in program.hubs.values() if hub.name not in left_out)
             yield name, "", "none", f"One of these Hubs: {listed(titles, 'or', most=40)}."
 
@@ -94,6 +93,8 @@ def _described(ref: e.Ref, paragraph: SpelledParagraph, typesetter: Typesetter) 
     variable = variables[0]
     if rule:
         return own.unit if own else str(variable.unit), "As its formula gives it."
-    if str(variable.citation) == cited:
+    # A hub's name says where its own variables are, and stays true when sections are renumbered.
+    homes = [program.hubs[x.name].section for x in ref.subscripts if x.name in program.hubs]
+    if str(variable.citation) == cited or variable.citation.section in homes:
         return str(variable.unit), variable.text
     return str(variable.unit), f"{variable.text} See Section {variable.citation.section}.".lstrip()

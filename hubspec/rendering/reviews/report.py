@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from hubspec.documents.text import LOST
+from hubspec.documents.text import LOST, shortened
 from hubspec.rendering import tables
 from hubspec.rendering.pages import blocks as b
 from hubspec.rendering.pages.blocks import Block, Page, Row, rich
@@ -16,6 +16,7 @@ from hubspec.storage import refuse_to_overwrite, write_folder, write_whole
 from hubspec.version import VERSION
 
 _CONTEXT, _MOST_SERIES = 110, 8
+_WIDTHS = (17, 11, 11, 11, 10, 11, 10, 19)
 _COVER = ("Date Posted", "Date", "Date of Decision", "Company", "Revision Description")
 
 
@@ -45,7 +46,9 @@ def _said(title: str, texts: Iterable[str]) -> list[Block]:
 
 def _blocks(review: Review) -> Iterator[Block]:
     yield b.Paragraph(rich(sentences.headline(review), "bold"))
-    if cover := [(name, review.cover[name]) for name in _COVER if name in review.cover]:
+    if cover := [
+        (name, shortened(review.cover[name], 400)) for name in _COVER if name in review.cover
+    ]:
         yield b.table((), cover, (22, 78))
     if numbers := sentences.number_rows(review):
         yield from (
@@ -108,7 +111,7 @@ def _changes(review: Review) -> Iterator[Block]:
 def _backtest(tested: Backtest) -> Iterator[Block]:
     yield _heading("Backtest, in $/MWh")
     header, rows = sentences.backtest_rows(tested)
-    yield b.table(map(str.capitalize, header), rows, (11, 17, 11, 11, 10, 11, 10, 19), range(2, 7))
+    yield b.table(map(str.capitalize, header), rows, (11, 17, *_WIDTHS[2:]), range(2, 7))
     yield from (b.Paragraph(rich(each)) for each in (*tested.assumptions, *tested.notes))
     months = tested.summary(by_month=True)
     categories = tuple(months["month"].unique().sort())
@@ -129,9 +132,9 @@ def _backtest(tested: Backtest) -> Iterator[Block]:
         )
     header, rows = sentences.backtest_rows(tested, by_month=True)
     yield _heading("By point and month", 3)
-    yield b.table(
-        map(str.capitalize, header), rows, (10, 16, 10, 10, 10, 9, 10, 9, 16), range(3, 8)
-    )
+    several = months["symbol"].n_unique() > 1
+    rows = [[f"{symbol} {point}" if several else point, *rest] for symbol, point, *rest in rows]
+    yield b.table(map(str.capitalize, header[1:]), rows, _WIDTHS, range(2, 7))
 
 
 def write_counterexamples(review: Review, folder: Path, flags: list[str]) -> list[list[str]]:

@@ -135,7 +135,7 @@ def backtest_rows(tested: Backtest, by_month: bool = False) -> tuple[list[str], 
     ]
     rows = [
         [
-            row["symbol"], row["point"], *([row["month"]] if by_month else []), f"{row['intervals']:,}",
+            *(row[name] for name in header[: 2 + by_month]), f"{row['intervals']:,}",
             "new" if row["before"] is None else f"{row['changed']:,}",
             f"{row['after'] if row['before'] is None else row['before']:,.2f}",
             "" if row["mean"] is None else f"{row['mean']:+,.4f}",
@@ -171,7 +171,7 @@ def by_section(review: Review) -> dict[tuple[str, str, str], list[Change]]:
 
 def section_rows(review: Review, width: int) -> list[tuple[str, str, str, str]]:
     counts: dict[str, Counter[str]] = {section: Counter() for section in review.sections}
-    titles = {change.section: change.title for change in review.changes}
+
     for change in review.changes:
         for place in (change.place, *change.also):
             section = place.partition("(")[0].partition(",")[0]
@@ -179,7 +179,7 @@ def section_rows(review: Review, width: int) -> list[tuple[str, str, str, str]]:
     return [
         (
             section,
-            shortened(titles.get(section, ""), width),
+            shortened(review.titles.get(section, ""), width),
             f"{by.total():,}",
             shortened(", ".join(by), width),
         )
