@@ -67,7 +67,9 @@ def saved(source, root, path):
     buffer = io.BytesIO()
     with zipfile.ZipFile(source) as old, zipfile.ZipFile(buffer, "w") as new:
         for name in old.namelist():
-            new.writestr(name, etree.tostring(root) if name == "word/document.xml" else old.read(name))
+            new.writestr(
+                name, etree.tostring(root) if name == "word/document.xml" else old.read(name)
+            )
     path.write_bytes(buffer.getvalue())
     return path
 

@@ -85,13 +85,13 @@ class Filing:
 
     @cached_property
     def after(self) -> Text:
-        return self._text(frozenset(self.document.authors))
+        return self.text(frozenset(self.document.authors))
 
     @cached_property
     def before(self) -> Text:
-        return self._text(()) if self.document.authors and not self.is_whole else self.after
+        return self.text(()) if self.document.authors and not self.is_whole else self.after
 
-    def _text(self, accepted: Container[str]) -> Text:
+    def text(self, accepted: Container[str]) -> Text:
         passages = outline(self.document, self.cover.end, accepted)
         words, is_plain = vocabulary_of(passages), self.document.is_plain_text
         groups: list[list[Passage]] = []

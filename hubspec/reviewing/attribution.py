@@ -1,11 +1,12 @@
 """Says which findings a document introduced, and whose change it was."""
 
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from hubspec.documents.sections import Filing
+from hubspec.documents.sections import Filing, Text
 from hubspec.documents.text import squashed
+from hubspec.reviewing.drafting import check_text, references
 from hubspec.reviewing.finding import Finding
 
 # From the surest way of knowing a finding again to the loosest. A redline may reword the text,
@@ -31,22 +32,33 @@ def compared(before: list[Finding], after: list[Finding]) -> tuple[list[Finding]
     return [replace(f, introduced=at in new) for at, f in enumerate(after)], list(old.values())
 
 
-def with_author(finding: Finding, filing: Filing, candidates: tuple[str, ...]) -> Finding:
-    """The last author to touch its lines; or else its symbol, or anything, in its section."""
-    if not finding.introduced or not candidates:
-        return finding
-    lines = filing.document.lines
+def faults_in(filing: Filing, text: Text) -> list[Finding]:
+    return [*check_text(text), *references.renumbered(filing.before, text)]
+
+
+def attributed(findings: list[Finding], filing: Filing, candidates: Sequence[str]) -> list[Finding]:
+    """Undoes the authors' changes, the last first, to see whose brought each finding in."""
+    findings, authors = list(findings), filing.document.authors
+    waiting = [at for at, finding in enumerate(findings) if finding.introduced]
+    for author in reversed(candidates):
+        if not waiting:
+            break
+        text = filing.text(authors[: authors.index(author)]) if author != candidates[0] else None
+        earlier = compared(faults_in(filing, text), findings)[0] if text else findings
+        for at in [each for each in waiting if earlier[each].introduced]:
+            findings[at] = replace(findings[at], author=author)
+            waiting.remove(at)
+    return findings
+
+
+def last_author(filing: Filing, finding: Finding) -> str:
+    """The last to touch its lines, or else its section."""
     texts = (filing.before, filing.after)
-    section = {p.line for t in texts for p in t.passages if p.place.section == finding.section}
-    nearest = sorted(section, key=lambda at: abs(at - (finding.lines or (0,))[0]))
-
-    def defines_it(at: int) -> bool:
-        first = "".join(run.text for run in lines[at].cells[0])
-        return squashed(first).startswith(squashed(finding.symbol))
-
-    own = [{name for at in finding.lines for name in lines[at].authors()}]
-    naming = [lines[at].authors() for at in nearest if defines_it(at)]
-    for authors in (*own, *naming, *(lines[at].authors() for at in nearest)):
-        if known := [name for name in candidates if name in authors]:
-            return replace(finding, author=known[-1])
-    return replace(finding, author=candidates[0] if len(candidates) == 1 else "")
+    section = [
+        p.line for text in texts for p in text.passages if p.place.section == finding.section
+    ]
+    for lines in (finding.lines, section):
+        touched = {name for at in lines for name in filing.document.lines[at].authors()}
+        if touched:
+            return max(touched, key=filing.document.authors.index)
+    return ""

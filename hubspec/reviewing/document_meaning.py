@@ -6,7 +6,7 @@ from hubspec.clock.periods import today
 from hubspec.documents.sections import Filing
 from hubspec.documents.text import squashed
 from hubspec.errors import HubspecError, listed
-from hubspec.reviewing.attribution import with_author
+from hubspec.reviewing.attribution import last_author
 from hubspec.reviewing.backtest import Evidence
 from hubspec.reviewing.finding import Finding, at
 from hubspec.reviewing.meaning import Meaning, review_meaning
@@ -71,7 +71,7 @@ def merged(
     for found in (each for each in meaning.findings if each.code not in _SEEN_IN_PRINT):
         finding = _in_its_terms(found, filing)
         is_new = found.introduced and (found.code, found.title, found.message) not in known
-        finding = with_author(replace(finding, introduced=is_new), filing, filing.document.authors)
+        finding = replace(finding, introduced=is_new, author=last_author(filing, finding) * is_new)
         same = (finding.code, finding.place, finding.symbol)
         findings = [f for f in findings if (f.code, f.place, f.symbol) != same or f not in drafting]
         findings.append(finding)

@@ -10,11 +10,11 @@ from hubspec.documents.cover import OVERLAP
 from hubspec.documents.reading import read_document
 from hubspec.documents.sections import Filing
 from hubspec.errors import HubspecError, counted, listed
-from hubspec.reviewing.attribution import compared, with_author
+from hubspec.reviewing.attribution import attributed, compared, faults_in
 from hubspec.reviewing.backtest import Evidence
 from hubspec.reviewing.changes import changes_since, grouped, tracked_changes
 from hubspec.reviewing.document_meaning import merged, review_import
-from hubspec.reviewing.drafting import check_text, references
+from hubspec.reviewing.drafting import check_text
 from hubspec.reviewing.finding import Finding
 from hubspec.reviewing.meaning import held_revision, review_meaning
 from hubspec.reviewing.result import Review
@@ -142,21 +142,15 @@ def _check_same_request(filing: Filing, earlier: Filing) -> None:
 
 
 def _drafting(filing: Filing, earlier: Filing | None) -> tuple[list[Finding], list[Finding]]:
-    def faults(each: Filing) -> list[Finding]:
-        return [*check_text(each.after), *references.renumbered(each.before, each.after)]
-
-    after = faults(filing)
-    before = (
-        faults(earlier)
-        if earlier
-        else after
-        if filing.before is filing.after
-        else check_text(filing.before)
-    )
+    after = faults_in(filing, filing.after)
+    if earlier:
+        before = faults_in(earlier, earlier.after)
+    else:
+        before = after if filing.before is filing.after else check_text(filing.before)
     findings, mended = compared(before, after)
     older = earlier.document.authors if earlier else ()
-    authors = tuple(name for name in filing.document.authors if name not in older)
-    return [with_author(each, filing, authors) for each in findings], mended
+    authors = [name for name in filing.document.authors if name not in older]
+    return attributed(findings, filing, authors), mended
 
 
 def _untabled(filing: Filing) -> list[str]:

@@ -33,7 +33,12 @@ def _change(run, start, end, new):
         (mark := _mark(tag)).append(own)
         return mark
 
-    pieces = [piece(text[:start]), piece(text[start:end], "del"), piece(new, "ins"), piece(text[end:])]
+    pieces = [
+        piece(text[:start]),
+        piece(text[start:end], "del"),
+        piece(new, "ins"),
+        piece(text[end:]),
+    ]
     parent = run.getparent()
     parent[parent.index(run) : parent.index(run) + 1] = pieces
 
@@ -55,7 +60,11 @@ def _sections(root):
             formulas.append(paragraph)
         elif len(cells) == 3 and paragraph is cells[0].find(f"{W}p"):
             symbol = re.match(r"[A-Z][A-Z0-9_]{2,}", text)
-            if symbol and formulas and re.search(rf"\b{symbol[0]}(?![A-Z0-9])", text_of(formulas[-1])):
+            if (
+                symbol
+                and formulas
+                and re.search(rf"\b{symbol[0]}(?![A-Z0-9])", text_of(formulas[-1]))
+            ):
                 rows.append(row)
     return {number: found for number, found in sections.items() if found[1]}
 
@@ -65,9 +74,15 @@ def plant(source, path, kind, seed):
     root, random, planted = body_of(source), Random(seed), []
     for number, (formulas, rows) in _sections(root).items():
         # These do not balance as they are, and one bracket fewer might mend them.
-        sound = [p for p in formulas if not re.match("DAMGCOST|RUCEXRR96|RRSMW|PRC", text_of(p).strip())]
-        runs = [r for p in sound for r in p.iter(f"{W}r") if len(r.findall("*")) <= 2 and text_of(r)]
-        pattern = {"bracket": r"[][()]", "rename": r"\b[A-Z]{4,}\b", "subscript": r"\b[a-z]\b"}.get(kind, "")
+        sound = [
+            p for p in formulas if not re.match("DAMGCOST|RUCEXRR96|RRSMW|PRC", text_of(p).strip())
+        ]
+        runs = [
+            r for p in sound for r in p.iter(f"{W}r") if len(r.findall("*")) <= 2 and text_of(r)
+        ]
+        pattern = {"bracket": r"[][()]", "rename": r"\b[A-Z]{4,}\b", "subscript": r"\b[a-z]\b"}.get(
+            kind, ""
+        )
         runs = [run for run in runs if _is_subscript(run) == (kind == "subscript")]
         spots = [(run, m) for run in runs for m in re.finditer(pattern, text_of(run))]
         if kind == "row":
@@ -78,7 +93,9 @@ def plant(source, path, kind, seed):
         elif spots:
             run, found = random.choice(spots)
             others = [letter for letter in "qrpihyx" if letter != found[0]]
-            new = {"bracket": "", "rename": found[0] + "X", "subscript": random.choice(others)}[kind]
+            new = {"bracket": "", "rename": found[0] + "X", "subscript": random.choice(others)}[
+                kind
+            ]
             _change(run, *found.span(), new)
         else:
             continue
