@@ -79,8 +79,8 @@ def resolved(root, accept):
     root, gone = copy.deepcopy(root), f"{W}del" if accept else f"{W}ins"
     for mark in list(root.iter(gone)):
         holder = mark.getparent()
-        whole = {"trPr": holder.getparent(), "rPr": holder.getparent().getparent()}
-        target = whole.get(etree.QName(holder).localname, mark)
+        whole = {f"{W}trPr": f"{W}tr", f"{W}rPr": f"{W}p"}.get(holder.tag)
+        target = next(mark.iterancestors(whole), mark) if whole else mark
         if target.getparent() is not None:
             target.getparent().remove(target)
     for text in root.iter(f"{W}delText"):

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterator
 
-from hubspec.documents.boxes import Instruction, box_length, instruction_in
+from hubspec.documents.boxes import box_length, instruction_in
 from hubspec.documents.labels import HEADING_NUMBER, LABEL
 from hubspec.documents.lines import Document, Line, Run
 from hubspec.documents.text import LOST, SIGMA, squashed, subscript
@@ -45,10 +45,9 @@ def read_plain_text(text: str, name: str) -> Document:
 
 def _tabbed(lines: list[str]) -> Iterator[list[str]]:
     """Each paragraph as one cell, and each table row as several."""
-    filled = [line for line in lines if line.strip()]
-    led_by_tabs = not any("\t" in line.strip() for line in filled)
+    led_by_tabs = not any("\t" in line.strip() for line in lines)
     in_table = False
-    for line in _rejoined(_cells_by_tabs(lines) if led_by_tabs else filled):
+    for line in _rejoined(_cells_by_lines(lines, led_by_tabs)):
         cells = line.split("\t")
         first = cells[0].strip()
         is_header = tuple(map(squashed, cells[:2])) in {header[:2] for header in _HEADERS}
@@ -63,12 +62,12 @@ def _tabbed(lines: list[str]) -> Iterator[list[str]]:
             )
 
 
-def _cells_by_tabs(lines: list[str]) -> Iterator[str]:
+def _cells_by_lines(lines: list[str], led_by_tabs: bool) -> Iterator[str]:
     """Where every cell is on a line of its own, a row's cells are joined by \\v."""
     at = 0
     while at < len(lines):
         end = at
-        while end < len(lines) and lines[end].startswith("\t"):
+        while led_by_tabs and end < len(lines) and lines[end].startswith("\t"):
             end += 1
         if end > at:
             yield "".join(f"\v{line[1:]}" for line in lines[at:end])
@@ -90,7 +89,7 @@ def _is_row(cells: list[str]) -> bool:
     return all(0 < len(cell) < 50 and not _ALONE.fullmatch(cell) for cell in cells[:2])
 
 
-def _rejoined(lines: Iterator[str] | list[str]) -> list[str]:
+def _rejoined(lines: Iterator[str]) -> list[str]:
     """A label, or the left side of a formula, belongs on one line with what follows it."""
     whole: list[str] = []
     for line in lines:
@@ -105,7 +104,6 @@ def _rejoined(lines: Iterator[str] | list[str]) -> list[str]:
 def _frame_boxes(lines: list[Line], texts: list[str]) -> None:
     """Plain text does not show where a grey box ends, so its instruction must say."""
     for at, text in enumerate(texts):
-        instruction: Instruction | None = instruction_in(text)
-        if instruction:
+        if instruction := instruction_in(text):
             for line in lines[at : at + 1 + box_length(instruction, texts[at + 1 :])]:
                 line.frames = (at,)

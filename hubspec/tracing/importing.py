@@ -39,7 +39,8 @@ class Imported:
 
 def revision_id(filing: Filing, rulebook: Rulebook) -> str:
     stem = Path(filing.document.name).stem
-    named = re.search(r"[A-Z]{2,4}RR[0-9]+", stem)
+    # ERCOT names its files 1309NPRR-01.
+    named = re.search(r"[A-Z]{2,4}RR[0-9]+", re.sub(r"^([0-9]+)([A-Z]{2,4}RR)", r"\2\1", stem))
     name = filing.cover.revision or (named[0] if named else rule_name(stem).replace("_", "-"))
     # One in force is part of every later day's rules, and cannot be stood in for.
     is_taken = name in rulebook.revisions and rulebook.revisions[name].status == "in force"

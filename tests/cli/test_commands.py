@@ -180,6 +180,7 @@ def test_the_guide_adds_a_hub(tmp_path):
 
 def test_the_manuals_commands_and_code_run(folder):
     run_shell_blocks("computing.md", folder)
+    run_shell_blocks("rendering.md", folder)
     subprocess.run(
         [sys.executable, "-c", blocks("api.md", "python")[0]],
         cwd=folder,

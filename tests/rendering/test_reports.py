@@ -1,9 +1,6 @@
 import hashlib
 import json
-import os
 import re
-import shutil
-import subprocess
 
 import openpyxl
 import polars as pl
@@ -38,32 +35,6 @@ def hostile(tmp_path):
     quoted = HOSTILE.replace('"', '""')
     rows = (f'2024-06-01 10:15,"{quoted}",{price}' for price in (1.5, 2.5))
     return hubspec.validate(write(tmp_path / "a.csv", "Interval Start,Node,Price", *rows))
-
-
-@pytest.fixture
-def chromium(tmp_path):
-    if not (program := shutil.which("chromium")):
-        assert not os.environ.get("CI"), "CI must test the page in Chromium"
-        pytest.skip("Chromium is not on PATH")
-    flags = (
-        "--headless --disable-gpu --no-first-run --disable-background-networking "
-        "--disable-component-update"
-    )
-    flags += " --no-sandbox" * (hasattr(os, "geteuid") and os.geteuid() == 0)
-
-    def run(page, *more):
-        command = [
-            program,
-            *flags.split(),
-            f"--user-data-dir={tmp_path / 'profile'}",
-            *more,
-            page.as_uri(),
-        ]
-        return subprocess.run(
-            command, capture_output=True, encoding="utf-8", timeout=120, check=True
-        ).stdout
-
-    return run
 
 
 def facts_of(result, page, chromium):

@@ -32,4 +32,9 @@ CHECKS: tuple[Callable[[Text], Iterable[Finding]], ...] = (
 
 
 def check_text(text: Text) -> list[Finding]:
-    return list(dict.fromkeys(finding for check in CHECKS for finding in check(text)))
+    """A symbol that one table lacks is one finding, however many of its formulas use it."""
+    found: dict[object, Finding] = {}
+    for finding in (each for check in CHECKS for each in check(text)):
+        is_of_table = finding.code in ("undefined-variable", "subscript-mismatch")
+        found.setdefault((finding.place, finding.message) if is_of_table else finding, finding)
+    return list(found.values())

@@ -60,8 +60,11 @@ class _Listing:
             if not is_index(index) or " " in index:
                 continue
             if index.casefold() not in names:
+                # Where no row has subscripts, the limit under a Σ usually says what one means.
+                is_usual = any(is_index(s.name) for row in self.rows for s in row.target.subscripts)
+                severity = Severity.WARNING if is_usual else Severity.NOTE
                 message = f"The subscript {index} is not in the variable table."
-                yield at(self.formula, "undefined-variable", Severity.WARNING, index, message)
+                yield at(self.formula, "undefined-variable", severity, index, message)
             elif all(row.target.name != index for row in self.rows):
                 row = names[index.casefold()]
                 message = f"The table defines {row.target.name}, but the formulas use {index}."
@@ -81,7 +84,8 @@ class _Listing:
         idle = [row.target.name for row in self.rows if row.target.name not in used]
         near = get_close_matches(ref.name, idle or [r.target.name for r in self.rows], 1, 0.8)
         elsewhere = any(r.target.name == ref.name for t in self.section.tables for r in t.rows)
-        severity = Severity.WARNING if elsewhere or ref == self.formula.target else Severity.ERROR
+        is_defined = any(each.target.name == ref.name for each in self.section.formulas)
+        severity = Severity.WARNING if elsewhere or is_defined else Severity.ERROR
         message = f"{written(ref)} is not in the variable table"
         if elsewhere:
             message += ", though another table of the section has it"
@@ -115,6 +119,8 @@ class _Listing:
         severity = Severity.WARNING
         if any(sorted(keys_of(row.target)) == sorted(keys_of(ref)) for row in rows):
             severity, message = Severity.NOTE, f"{message}, in another order"
+        elif all(not is_index(s.name) for row in self.rows for s in row.target.subscripts):
+            severity = Severity.NOTE if all(map(is_index, strangers)) else severity
         elif strangers and all(self._stands_in(name, ref) for name in strangers):
             severity, message = Severity.NOTE, f"{message}; this may be a deliberate substitution"
         yield at(self.formula, "subscript-mismatch", severity, symbol_of(ref), f"{message}.")

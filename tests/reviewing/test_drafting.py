@@ -1,0 +1,123 @@
+"""Made-up NPRRs, each with one thing to find."""
+
+import pytest
+
+import hubspec
+from tests.word_files import box, made_up_nprr, runs, table, variables
+
+TABLE = variables(("AMT_{q}", "$"), ("PRICE", "$/MWh"), ("QTY_{q}", "MWh"), ("q", "none"))
+SOUND = "AMT_{q} = PRICE * QTY_{q}"
+
+
+@pytest.fixture
+def reviewed(tmp_path):
+    def review(*blocks, **options):
+        return hubspec.review(
+            made_up_nprr(tmp_path / "a.docx", "9.9\tA Charge", *blocks), **options
+        )
+
+    return review
+
+
+def found(review):
+    return [(f.code, f.symbol, f.introduced, f.author) for f in review.findings]
+
+
+def test_a_sound_formula_has_no_finding(reviewed):
+    review = reviewed("AMT_{q} = [+Ann|(-1) * +]PRICE *", "QTY_{q}", TABLE)
+    assert review.ok and not review.findings and len(review.formulas) == 1
+
+
+@pytest.mark.parametrize(
+    ("formulas", "code", "symbol"),
+    [
+        (["AMT_{q} = [+Ann|(+]PRICE * QTY_{q}"], "unbalanced-brackets", "AMT"),
+        (["AMT_{q} = PRICE * QTY_{q}[+Ann| + FEE_{q}+]"], "undefined-variable", "FEE"),
+        (["AMT_{q} = PRICE * QTY[-Ann|_{q}-]"], "subscript-mismatch", "QTY"),
+        (["AMT_{q} = PRICE * QTY_{q}[+Ann| + QTY_{q}+]"], "unit-mismatch", "AMT"),
+        (["AMT_{q} = [-Ann|PRICE-][+Ann|$5+] * QTY_{q}"], "unused-variable", "PRICE"),
+        ([SOUND, "[+Ann|PRICE = AMT_{q} * 2 / 5 * K+]"], "circular-definition", "AMT"),
+        ([SOUND, "[+Ann|PRICE = AMT_{q} / QTY_{q}+]"], "unguarded-division", "PRICE"),
+        (
+            [SOUND + "[+Ann|, if PRICE > 5+]", "[+Ann|AMT_{q} = 0, if PRICE < 5+]"],
+            "case-gap",
+            "AMT",
+        ),
+        (
+            [SOUND + "[+Ann|, if PRICE ≥ 5+]", "[+Ann|AMT_{q} = 0, if PRICE ≤ 5+]"],
+            "case-overlap",
+            "AMT",
+        ),
+        ([SOUND + "[+Ann|, if 9 < PRICE < 5+]"], "dead-branch", "AMT"),
+        (
+            [
+                SOUND,
+                "[+Ann|See Section 9.9.1, Payment for Something Made Up.+]",
+                "9.9.2\tPayment for Something Made Up",
+            ],
+            "stale-reference",
+            "9.9.1",
+        ),
+    ],
+)
+def test_a_tracked_fault_is_its_authors(reviewed, formulas, code, symbol):
+    assert (code, symbol, True, "Ann") in found(reviewed(*formulas[:2], TABLE, *formulas[2:]))
+
+
+def test_an_older_fault_is_inherited_though_its_formula_changes(reviewed):
+    review = reviewed("AMT_{q} = ([+Ann|2 * +]PRICE * QTY_{q}", TABLE)
+    assert found(review) == [("unbalanced-brackets", "AMT", False, "")] and review.ok
+    assert [f.unread for f in review.unread] == ["its brackets do not balance"]
+
+
+def test_a_fault_that_the_redline_mends_is_said_to_be(reviewed):
+    review = reviewed("AMT_{q} = (PRICE * QTY_{q}[+Ann|)+]", TABLE)
+    assert not review.findings and [f.code for f in review.mended] == ["unbalanced-brackets"]
+
+
+def test_each_layer_is_a_change_and_the_numbers_run_from_first_to_last(reviewed):
+    undone = f'<w:ins w:author="Ann">{runs("[-Bob 010226|$75-]")}</w:ins>'
+    line = runs("(1)\tThe floor is [-Ann|$1,500-]") + undone + runs("[+Bob 010226|$250+].")
+    review = reviewed(f"<w:p>{line}</w:p>")
+    assert [(c.author, c.numbers) for c in review.changes] == [
+        ("Ann", (("$1,500", "$75"),)),
+        ("Bob 010226", (("$75", "$250"),)),
+    ]
+    assert [change.numbers for change in review.numbers] == [(("$1,500", "$250"),)]
+
+
+def test_a_grey_box_is_a_later_version_and_not_a_second_definition(reviewed):
+    instruction = (
+        "[NPRR1:  Replace the formula “AMT” above with the following upon implementation:]"
+    )
+    review = reviewed(SOUND, box(instruction, "AMT_{q} = PRICE * [+Ann|FEE * +]QTY_{q}"), TABLE)
+    assert [(f.symbol, f.place) for f in review.findings] == [("FEE", "9.9, grey box")]
+
+
+def test_a_reference_to_a_paragraph_that_moves_is_stale(reviewed):
+    review = reviewed("[+Ann|(1)\tNew.+]", "([-Ann|1-][+Ann|2+])\tOld.", "See paragraph (1) above.")
+    assert found(review) == [("stale-reference", "(1)", True, "Ann")] and not review.ok
+
+
+def test_words_own_equation_is_read(reviewed):
+    def run(text):
+        return f"<m:r><m:t>{text}</m:t></m:r>"
+
+    quantity = f"<m:sSub><m:e>{run('QTY')}</m:e><m:sub>{run('r')}</m:sub></m:sSub>"
+    sigma = '<m:naryPr><m:chr m:val="∑"/></m:naryPr>'
+    total = f"<m:nary>{sigma}<m:sub>{run('r')}</m:sub><m:e>{quantity}</m:e></m:nary>"
+    formula = f"<w:p>{runs('AMT_{q} = PRICE * ')}<m:oMath>{total}</m:oMath></w:p>"
+    messages = [f.message for f in reviewed(formula, TABLE).findings]
+    assert "The formula has QTY r, but the table has QTY q." in messages
+
+
+def test_a_changed_table_cell_is_called_out(reviewed):
+    rows = [(name, "[-Ann|10%-][+Ann|12%+]") for name in ("Low", "High")]
+    (change,) = reviewed(table(*rows)).changes
+    assert (change.kind, change.times, change.numbers) == ("table row", 2, (("10%", "12%"),))
+
+
+def test_since_sees_what_was_not_tracked(reviewed, tmp_path):
+    earlier = made_up_nprr(tmp_path / "b.docx", "9.9\tA Charge", SOUND, TABLE)
+    review = reviewed(SOUND + ")", TABLE, since=earlier)
+    assert [change.author for change in review.changes] == ["(not tracked)"] and not review.ok

@@ -1,0 +1,119 @@
+"""ERCOT's own documents. What is expected of them was found by reading them."""
+
+import json
+from functools import cache
+
+import jsonschema
+import pytest
+
+import hubspec
+from tests.reviewing.planting import CODES, missed, plant
+from tests.tools import ROOT, hubspec_command
+
+reviewed = cache(hubspec.review)
+
+
+def symbols(review, code):
+    return {(f.section, f.symbol) for f in review.findings if f.code == code}
+
+
+def test_the_long_request_inherits_its_unbalanced_formulas(word):
+    review = reviewed(word / "1309NPRR-01.docx")
+    # PRC8, a sentence with brackets in it, opens four and closes three in its second half.
+    assert symbols(review, "unbalanced-brackets") == {
+        ("4.4.12", "RRSMW"),
+        ("4.6.2.3.1", "DAMGCOST"),
+        ("5.7.1.3", "RUCEXRR96"),
+        ("6.5.7.5", "PRC3"),
+        ("6.5.7.5", "PRC8"),
+    }
+    assert not any(f.introduced for f in review.findings if f.code == "unbalanced-brackets")
+    assert {"NPRR1214", "NPRR1290", "NPRR1310"} == set(review.overlaps)
+
+
+@pytest.mark.parametrize(
+    ("name", "fewest"),
+    [("1309NPRR-01", 360), ("1309NPRR-04-PRS-report", 230), ("1092NPRR-42-PUCT-report", 60)],
+)
+def test_nineteen_formulas_in_twenty_parse(word, name, fewest):
+    review = reviewed(word / f"{name}.docx")
+    assert len(review.formulas) >= fewest and len(review.unread) <= len(review.formulas) / 20
+
+
+def test_the_first_screen_shows_the_number_that_changes(word):
+    done = hubspec_command("review", word / "1092NPRR-01.docx")
+    assert done.returncode == 0 and "$1,500 becomes $75" in "".join(done.stdout.splitlines()[:6])
+    last = reviewed(word / "1092NPRR-42-PUCT-report.docx")
+    assert not symbols(last, "unbalanced-brackets")
+    assert len({change.author for change in last.changes}) == 10
+    jsonschema.validate(last.to_dict(), json.loads((ROOT / "docs/schemas/review.json").read_text()))
+
+
+def test_a_row_that_cites_the_old_number_is_found(word):
+    review = reviewed(word / "1309NPRR-04-PRS-report.docx")
+    (stale,) = (f for f in review.findings if (f.code, f.section) == ("stale-reference", "5.7.1.3"))
+    assert stale.introduced and stale.symbol == "6.7.5" and "RTDRRREV" in stale.quote
+
+
+def test_since_isolates_the_commenters(word):
+    review = hubspec.review(
+        word / "1309NPRR-08-comments.docx", since=word / "1309NPRR-04-PRS-report.docx"
+    )
+    assert {change.author for change in review.changes} == {"Joint Commenters 013026"}
+    assert review.sections == ["3.17.5", "3.18", "5.5.2", "6.5.7.5", "6.5.7.6.2.5", "8.1.1.3.5"]
+    assert not review.findings
+
+
+def test_comments_with_no_language_change_nothing(word):
+    review = hubspec.review(word / "1309NPRR-06-comments.docx")
+    assert review.ok and review.revision == "NPRR1309" and not review.changes
+
+
+@pytest.mark.parametrize("kind", CODES)
+def test_planted_defects_are_found_and_credited(word, tmp_path, kind):
+    planted = plant(word / "1309NPRR-08-comments.docx", tmp_path / "a.docx", kind, seed=0)
+    assert len(planted) >= 20
+    assert len(missed(hubspec.review(tmp_path / "a.docx"), kind, planted)) <= len(planted) / 20
+
+
+KNOWN_DEFECTS = {
+    "hub-definitions-early.txt": [
+        ("unguarded-division", "HBDF"),
+        ("unguarded-division", "HUBDF"),
+        ("weights-sum", "DASPP[West345] is $94.12"),
+        ("row-numbering", "where row 38 should"),
+        ("row-numbering", "where row 9 should"),
+        ("subscript-mismatch", "HBDF b, hb, ERCOT345Bus, but the table has HBDF b, hb, ERCOT345"),
+        ("unused-variable", "HBDF b, hb, ERCOT345Bus is defined"),
+        ("unused-variable", "HUBDF hb, ERCOT345 is defined"),
+    ],
+    "venus-hub-NPRR125.txt": [
+        ("weights-sum", "DASPP[Venus345] is $50.00"),
+        ("shared-hub-bus", "VENSWN and VENSWS are also in North345"),
+    ],
+    "hub-and-zone-lmps-CPS-comments.txt": [
+        ("unbalanced-brackets", "of LZWF"),
+        ("unbalanced-brackets", "of HUBLMP"),
+        ("circular-definition", "falls back on HUBLMP ERCOT345Bus"),
+        *(("subscript-mismatch", f"defines {name}, but") for name in ("Y", "B", "Hb")),
+        ("subscript-mismatch", "LZWF y, but the table has LZWF b, y"),
+        ("constant-formula", "always 1"),
+    ],
+    "lrgv-hub-NPRR941.txt": [
+        *(("duplicate-hub-bus", name) for name in ("LA_PALMA", "NEDIN", "PALMITO", "RIOHONDO")),
+        ("subscript-mismatch", "“LRGV 138/345”, “LRGV138/345” and “LRGV138/345kV”"),
+        ("undefined-variable", "HB ERCOT345Bus"),
+        ("unguarded-division", "HUBDF"),
+        ("weights-sum", "143 Hub Buses at $100 and one dead, RTSPP[ERCOT345Bus] is $99.30"),
+    ],
+}
+
+
+@pytest.mark.parametrize("name", KNOWN_DEFECTS)
+def test_the_hub_documents_known_defects_are_found_in_their_text(texts, name):
+    findings = hubspec.review(texts / name).findings
+    assert [
+        (code, words)
+        for code, words in KNOWN_DEFECTS[name]
+        if not any(f.code == code and words in f.message for f in findings)
+    ] == []
