@@ -28,10 +28,12 @@ if TYPE_CHECKING:
         review,
         trace,
     )
+    from hubspec.api.fetching import Fetched, fetch
 
 __version__ = VERSION
 __all__ = [
     "Explanation",
+    "Fetched",
     "Hubs",
     "HubspecError",
     "HubspecNote",
@@ -42,6 +44,7 @@ __all__ = [
     "Validation",
     "compute",
     "explain",
+    "fetch",
     "hubs",
     "import_document",
     "load_rules",
@@ -59,6 +62,8 @@ def __getattr__(name: str) -> Any:
         raise AttributeError(f"module 'hubspec' has no attribute {name!r}")
     from importlib import import_module
 
+    if name in ("Fetched", "fetch"):
+        return getattr(import_module("hubspec.api.fetching"), name)
     # Those who only validate should not wait for the readers of Word files either.
     api = import_module("hubspec.api")
     return getattr(api if name in api.__all__ else import_module("hubspec.api.documents"), name)

@@ -13,6 +13,7 @@ from hubspec.cli import (
     compute,
     demo,
     explain,
+    fetch,
     fmt,
     hubs,
     import_,
@@ -36,6 +37,7 @@ app = typer.Typer(
 for command in (
     demo.demo,
     validate.validate,
+    fetch.fetch,
     read.read,
     compute.compute,
     explain.explain,

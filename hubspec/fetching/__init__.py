@@ -1,0 +1,1 @@
+"""Downloads from ERCOT: which files belong to a day, and getting each of them whole."""

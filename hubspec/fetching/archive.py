@@ -1,0 +1,131 @@
+"""The archive in ERCOT's Public API: files of any age, for those with an account."""
+
+import io
+import json
+import time
+import zipfile
+from collections.abc import Callable, Sequence
+from datetime import datetime
+from typing import Any, TypeVar
+
+import httpx
+
+from hubspec.errors import HubspecError
+from hubspec.fetching.posting import Posting, posting
+from hubspec.fetching.reports import Report, catalogue
+from hubspec.fetching.settings import ACCOUNT, Account, Settings, is_header_text
+from hubspec.fetching.transport import AGAIN, Line, Unserved, is_whole_zip, whole_zip
+
+BATCH = 100  # files in one request; ERCOT takes 1,000, but a failure would then lose more
+_PAGE = 1000
+_TOKEN_LIFE = 3600
+_Read = TypeVar("_Read")
+
+
+class Archive:
+    """Credentials go to the two configured addresses only, never to one that a reply names."""
+
+    def __init__(self, client: httpx.Client, settings: Settings, account: Account) -> None:
+        self._settings, self._account = settings, account
+        self._line = Line(client, settings, settings.pause, public=False)
+        self._sign_in_line = Line(client, settings, settings.pause, public=False)
+        self._token, self._renew_at = "", 0.0
+
+    def postings(self, report: Report, start: datetime, end: datetime) -> list[Posting]:
+        url = self._url(report)
+        query = {"postDatetimeFrom": start.isoformat(), "postDatetimeTo": end.isoformat()}
+        # A posting that arrives between two pages moves the others, so a short count is retried.
+        for _ in range(2):
+            found: dict[int, Posting] = {}
+            page, pages = 0, 1
+            while page < pages:
+                page, before = page + 1, len(found)
+                listed, pages, total = self._ask(
+                    "GET", url, _page, params=query | {"size": _PAGE, "page": page}
+                )
+                found |= {each.id: each for each in listed}
+                if len(found) == before:
+                    break
+            if len(found) >= total:
+                return list(found.values())
+        message = f"the archive counts {total:,} files, but its pages list {len(found):,}"
+        raise HubspecError(message, place=url, remedy=AGAIN)
+
+    def download_many(self, report: Report, wanted: Sequence[Posting]) -> dict[int, bytes]:
+        """Those that came whole. One file that ERCOT cannot serve may fail the whole request."""
+        body = {"docIds": [each.id for each in wanted]}
+        try:
+            return self._ask("POST", f"{self._url(report)}/download", _members, json=body)
+        except Unserved:
+            return {}
+
+    def download(self, report: Report, wanted: Posting) -> bytes:
+        return self._ask("GET", self._url(report), whole_zip, params={"download": wanted.id})
+
+    def _url(self, report: Report) -> str:
+        return f"{self._settings.api}/archive/{report.id.lower()}"
+
+    def _ask(self, method: str, url: str, read: Callable[[bytes], _Read], **request: Any) -> _Read:
+        for _ in range(2):
+            try:
+                return self._line.ask(method, url, read, self._headers, **request)
+            except Unserved as error:
+                if error.status not in (401, 403):
+                    raise
+                self._token, refusal = "", error.message
+        raise HubspecError(
+            f"the Public API refuses this account: {refusal}",
+            place=url,
+            remedy=f"check {ACCOUNT[2]}; ERCOT is also reported to refuse callers from abroad",
+        )
+
+    def _headers(self) -> dict[str, str]:
+        if not self._token or time.monotonic() >= self._renew_at:
+            self._token, life = self._sign_in()
+            self._renew_at = time.monotonic() + 0.9 * life
+        return {
+            "Authorization": f"Bearer {self._token}",
+            "Ocp-Apim-Subscription-Key": self._account.key,
+        }
+
+    def _sign_in(self) -> tuple[str, float]:
+        client = catalogue()["client"]
+        # ERCOT's examples put these in the address, where proxies and logs would keep them.
+        form = {
+            "grant_type": "password",
+            "response_type": "id_token",
+            "client_id": client,
+            "scope": f"openid {client} offline_access",
+            "username": self._account.username,
+            "password": self._account.password,
+        }
+        try:
+            return self._sign_in_line.ask("POST", self._settings.token, _token, data=form)
+        except Unserved as error:
+            raise HubspecError(
+                f"could not sign in to ERCOT: {error.message}",
+                place=error.place,
+                remedy=f"check {ACCOUNT[0]} and {ACCOUNT[1]}" if error.status else AGAIN,
+            ) from None
+
+
+def _token(content: bytes) -> tuple[str, float]:
+    reply = json.loads(content)
+    token = reply.get("id_token") or reply["access_token"]
+    if not is_header_text(token):
+        raise ValueError("not a token")
+    return token, min(float(reply.get("expires_in", _TOKEN_LIFE)), _TOKEN_LIFE)
+
+
+def _page(content: bytes) -> tuple[list[Posting], int, int]:
+    reply = json.loads(content)
+    entries, meta = reply.get("archives") or [], reply["_meta"]
+    listed = [posting(e["docId"], e.get("friendlyName"), e["postDatetime"]) for e in entries]
+    return listed, int(meta["totalPages"]), int(meta["totalRecords"])
+
+
+def _members(content: bytes) -> dict[int, bytes]:
+    """A zip of zips, each with its id before the first dot of its name."""
+    with zipfile.ZipFile(io.BytesIO(whole_zip(content))) as outer:
+        files = ((name.partition(".")[0], outer.read(name)) for name in outer.namelist())
+        return {int(n): file for n, file in files if n.isdecimal() and is_whole_zip(file)}

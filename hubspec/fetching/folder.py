@@ -1,0 +1,81 @@
+"""A download folder. Each file's name says all that is known of it, so no record can go stale."""
+
+import re
+import time
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from hubspec.errors import HubspecError
+from hubspec.fetching.days import day_of
+from hubspec.fetching.posting import Posting, posting
+from hubspec.fetching.reports import Each, Report
+from hubspec.storage import write_whole
+
+FORMAT = 1
+# Readers of a folder pass over names that begin with a dot.
+_MARKER = ".hubspec-downloads"
+_NAME = r"([0-9]+)\.([0-9]{8}T[0-9]{6})\.([\w-]+)\.zip"
+_ABANDONED_AFTER = 3600
+
+
+class Folder:
+    def __init__(self, root: Path) -> None:
+        self.root, marker = root, root / _MARKER
+        with self._writing():
+            root.mkdir(parents=True, exist_ok=True)
+            stated = marker.read_bytes().split() if marker.exists() else []
+        if not stated:
+            write_whole(marker, f"format: {FORMAT}\n".encode())
+        elif stated[:2] != [b"format:", str(FORMAT).encode()]:
+            raise HubspecError(
+                "this download folder is in a format that this release does not know",
+                place=str(marker),
+                remedy="upgrade hubspec, or name another folder",
+            )
+
+    def path(self, report: Report, file: Posting) -> Path:
+        folder = self.root / report.id
+        if report.each in (Each.INTERVAL, Each.RUN, Each.HOUR):
+            folder /= str(day_of(report, file))
+        return folder / f"{file.id}.{file.posted:%Y%m%dT%H%M%S}.{file.name}.zip"
+
+    def postings(self, report: Report) -> list[Posting]:
+        """Also clears away what a killed run left half written."""
+        found = []
+        for path in (self.root / report.id).rglob("*"):
+            with suppress(ValueError, OSError):
+                if named := re.fullmatch(_NAME, path.name):
+                    found.append(posting(named[1], named[3], named[2]))
+                elif (
+                    re.fullmatch(rf"\.{_NAME}\.\w+\.partial", path.name)
+                    # A newer one may be that of a run still going.
+                    and time.time() - path.stat().st_mtime > _ABANDONED_AFTER
+                ):
+                    path.unlink()
+        return found
+
+    def holds(self, report: Report, file: Posting) -> bool:
+        return zipfile.is_zipfile(self.path(report, file))
+
+    def keep(self, report: Report, file: Posting, content: bytes) -> None:
+        path = self.path(report, file)
+        with self._writing():
+            path.parent.mkdir(parents=True, exist_ok=True)
+        write_whole(path, content)
+
+    def drop(self, report: Report, file: Posting) -> None:
+        with self._writing():
+            self.path(report, file).unlink(missing_ok=True)
+
+    @contextmanager
+    def _writing(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            raise HubspecError(
+                f"cannot write: {error.strerror}",
+                place=str(error.filename or self.root),
+                remedy="name a folder that you can write to, and close what is open in it",
+            ) from error

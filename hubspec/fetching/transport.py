@@ -1,0 +1,198 @@
+"""Requests that are paced, tried again, and believed only once their reply has been read.
+
+No error here quotes a request, a reply or a library's message: any of them may hold a secret.
+"""
+
+import io
+import os
+import ssl
+import time
+import zipfile
+import zlib
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from email.utils import parsedate_to_datetime
+from typing import Any, TypeVar
+
+import httpx
+
+from hubspec.errors import HubspecError
+from hubspec.fetching.settings import Settings
+from hubspec.market.sources import LARGEST
+from hubspec.version import VERSION
+
+TRIES = 6  # the waits between them add up to just over ERCOT's one-minute window
+_TRIES_UNANSWERED = 3
+_LONGEST_WAIT = 300
+_TIMEOUTS_IN_A_REPLY = 15
+_LARGEST_REPLY = 2**29
+_BUNDLES = ("SSL_CERT_FILE", "REQUESTS_CA_BUNDLE", "CURL_CA_BUNDLE")
+_MISREAD = (
+    ValueError, TypeError, LookupError, AttributeError, EOFError, OSError, RuntimeError,
+    zipfile.BadZipFile, zlib.error,
+)  # fmt: skip
+AGAIN = "run the command again later: it keeps what has arrived"
+_Read = TypeVar("_Read")
+
+
+class Unserved(HubspecError):
+    """The server is there, but did not give this one thing."""
+
+    def __init__(self, message: str, place: str, status: int = 0) -> None:
+        super().__init__(message, place=place, remedy=AGAIN)
+        self.status = status
+
+
+class _Failed(Exception):
+    """One try, which is worth another."""
+
+    def __init__(self, what: str, wait: float = 0, answered: bool = True) -> None:
+        self.what, self.wait, self.answered = what, wait, answered
+
+
+def open_client(settings: Settings) -> httpx.Client:
+    try:
+        return httpx.Client(
+            verify=_trusted(),
+            timeout=settings.timeout,
+            headers={"User-Agent": f"hubspec/{VERSION}"},
+        )
+    except (ValueError, ImportError, httpx.InvalidURL):
+        raise HubspecError(
+            "the proxy's address cannot be used",
+            remedy="write HTTPS_PROXY as http://HOST:PORT, and unset ALL_PROXY",
+        ) from None
+
+
+def _trusted() -> ssl.SSLContext:
+    """A company's own authority is in the system's store, or in a bundle that a variable names."""
+    context = httpx.create_ssl_context(trust_env=False)
+    context.load_default_certs()
+    for variable in filter(os.environ.get, _BUNDLES):
+        try:
+            context.load_verify_locations(os.environ[variable])
+        except OSError:
+            raise HubspecError(
+                f"{variable} names no file of certificates",
+                place=os.environ[variable],
+                remedy="name a PEM file, or unset it",
+            ) from None
+    return context
+
+
+class Line:
+    """The way to one service, with at least `gap` seconds between requests."""
+
+    def __init__(self, client: httpx.Client, settings: Settings, gap: float, public: bool) -> None:
+        self._client, self._settings, self._gap, self._public = client, settings, gap, public
+        self._free_at, self._has_answered, self._given_up = 0.0, False, 0
+
+    def ask(
+        self,
+        method: str,
+        url: str,
+        read: Callable[[bytes], _Read],
+        headers: Callable[[], Mapping[str, str]] = dict,
+        **request: Any,
+    ) -> _Read:
+        """`read` raises for a reply that is not what was asked for, such as an error page."""
+        tries = 0
+        while True:
+            tries += 1
+            try:
+                content = self._once(method, url, headers(), request)
+                with suppress(*_MISREAD):
+                    found, self._given_up = read(content), 0
+                    return found
+                is_page = content.lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"<")
+                raise _Failed("sent a web page instead" if is_page else "sent a damaged reply")
+            except _Failed as failure:
+                what, wait, answered = failure.what, failure.wait, failure.answered
+            if wait > _LONGEST_WAIT:
+                message = f"the server asks for a wait of {wait / 60:,.0f} minutes"
+                raise HubspecError(message, place=url, remedy=AGAIN)
+            if not answered and tries >= (TRIES if self._has_answered else _TRIES_UNANSWERED):
+                remedy = f"check the network, and HTTPS_PROXY if you need one; then {AGAIN}"
+                raise HubspecError(f"the server {what} ({tries} tries)", place=url, remedy=remedy)
+            # A series of broken files is passed quickly, to reach the good ones behind it.
+            if answered and tries >= (TRIES if self._given_up < 2 else 2):
+                self._given_up += 1
+                raise Unserved(f"the server {what} ({tries} tries)", url)
+            self._free_at = time.monotonic() + max(wait, self._settings.pause * 2 ** (tries - 1))
+
+    def _once(
+        self, method: str, url: str, headers: Mapping[str, str], request: dict[str, Any]
+    ) -> bytes:
+        time.sleep(max(0, self._free_at - time.monotonic()))
+        try:
+            # A redirect would take the key, or the password, wherever it pointed.
+            with self._client.stream(
+                method, url, headers=headers, follow_redirects=self._public, **request
+            ) as reply:
+                self._has_answered = True
+                self._check_status(reply, url)
+                return self._body(reply, url)
+        except httpx.TimeoutException:
+            raise _Failed("did not answer in time", answered=False) from None
+        except httpx.ProxyError:
+            remedy = "check HTTPS_PROXY, and the user and password in it"
+            raise HubspecError("the proxy refused to connect", place=url, remedy=remedy) from None
+        except httpx.ConnectError as error:
+            if "CERTIFICATE_VERIFY_FAILED" not in str(error):
+                raise _Failed("could not be reached", answered=False) from None
+            remedy = "if your company inspects traffic, set SSL_CERT_FILE to its CA bundle"
+            raise HubspecError(
+                "the server's certificate is not trusted", place=url, remedy=remedy
+            ) from None
+        except (httpx.HTTPError, httpx.InvalidURL):
+            raise _Failed("broke off its reply") from None
+        finally:
+            self._free_at = time.monotonic() + self._gap
+
+    def _check_status(self, reply: httpx.Response, url: str) -> None:
+        status = reply.status_code
+        what = f"answered {status} {httpx.codes.get_reason_phrase(status)}".strip()
+        if status in (408, 429) or status >= 500:
+            raise _Failed(what, _wait_asked(reply.headers.get("Retry-After", "")))
+        if 300 <= status < 400 and not self._public:
+            raise HubspecError(
+                "the server redirects, and credentials do not follow redirects",
+                place=url,
+                remedy="if ERCOT has moved, set HUBSPEC_ERCOT_API_URL or HUBSPEC_ERCOT_TOKEN_URL",
+            )
+        if status != 200:
+            raise Unserved(f"the server {what}", url, status)
+
+    def _body(self, reply: httpx.Response, url: str) -> bytes:
+        deadline = time.monotonic() + self._settings.timeout * _TIMEOUTS_IN_A_REPLY
+        content = bytearray()
+        for chunk in reply.iter_bytes():
+            content += chunk
+            if len(content) > _LARGEST_REPLY:
+                raise Unserved(f"the server sent over {_LARGEST_REPLY // 2**20} MiB", url)
+            if time.monotonic() > deadline:
+                raise _Failed("did not finish in time", answered=False)
+        return bytes(content)
+
+
+def _wait_asked(header: str) -> float:
+    with suppress(ValueError):
+        return int(header[:9])
+    with suppress(ValueError, OverflowError):
+        return parsedate_to_datetime(header).timestamp() - time.time()
+    return 0
+
+
+def whole_zip(content: bytes) -> bytes:
+    """The content, if it is a zip that holds something and passes its own checksums."""
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        size = sum(entry.file_size for entry in archive.infolist())
+        if not content.startswith(b"PK") or not 0 < size <= LARGEST or archive.testzip():
+            raise ValueError("not a whole zip")
+    return content
+
+
+def is_whole_zip(content: bytes) -> bool:
+    with suppress(*_MISREAD):
+        return bool(whole_zip(content))
+    return False
