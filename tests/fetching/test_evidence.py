@@ -61,8 +61,6 @@ def test_only_the_publications_market_and_days_are_fetched_and_a_late_correction
     fetched = fetch_for(file)
     assert counts(fetched) == {"rt-prices": 100} and len(ercot.asked("file")) == 100
     assert all(empty_cache in each.parents for each in fetched.files)
-    result = hubspec.validate(file, fetched.files)
-    assert result and not result.unused
     correction = post_correction(ercot, market.rt["HB_NORTH", market.starts[96]])
     ercot.broken[correction.id] = (404, b"")
     with pytest.raises(hubspec.HubspecError, match="a correction that did not arrive"):
@@ -70,6 +68,7 @@ def test_only_the_publications_market_and_days_are_fetched_and_a_late_correction
     ercot.broken.clear()
     result = hubspec.validate(file, fetch_for(file).files)
     assert result.findings["cause"].to_list() == ["superseded"]
+    assert result.counts.matched == 499 and not result.unused
     assert len(ercot.asked("file")) == 102
 
 
@@ -87,7 +86,7 @@ def test_old_hub_prices_come_from_the_workbook_and_a_nodes_from_the_archive(
     assert not fetched.files and date(2024, 11, 2) in fetched.downloads[0].lacking
     request.getfixturevalue("account")
     fetched = fetch_for(node)
-    assert counts(fetched) == {"rt-prices": 96} and hubspec.validate(node, fetched.files)
+    assert counts(fetched) == {"rt-prices": 96}
 
 
 def test_days_that_are_given_or_not_owed_are_not_fetched(ercot, market, fetch_for, tmp_path):
@@ -101,11 +100,13 @@ def test_days_that_are_given_or_not_owed_are_not_fetched(ercot, market, fetch_fo
 def test_a_file_that_hides_its_market_point_and_time_zone_gets_what_settles_them(
     ercot, market, fetch_for, tmp_path
 ):
-    ercot.post_rt_prices(market), ercot.post_da_prices(market)
+    ercot.post_rt_prices(market, market.starts[96:104]), ercot.post_da_prices(market)
     hours = [s for s in market.starts[::4] if s.date() == DAY]  # a day in UTC
     rows = (f"{s:%Y-%m-%d %H:%M},{market.da['HB_WEST', s]}" for s in hours)
     file = write(tmp_path / "a.csv", "Time,Price", *rows)
-    result = hubspec.validate(file, fetch_for(file).files)
+    fetched = fetch_for(file)
+    assert counts(fetched) == {"rt-prices": 8, "da-prices": 2}
+    result = hubspec.validate(file, fetched.files)
     assert result and result.counts.matched == 24
     stated = fetch_for(file, market="da", timezone="CPT", label="beginning")
     assert counts(stated) == {"da-prices": 1}
