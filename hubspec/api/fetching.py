@@ -1,6 +1,7 @@
 """The verb that downloads. It is apart so that the others never import a network library."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -8,8 +9,14 @@ from hubspec.api import arguments
 from hubspec.api.arguments import Day, Names, PathLike
 from hubspec.api.results import Displayed
 from hubspec.fetching import run
+from hubspec.fetching.evidence import fetch_evidence
 from hubspec.fetching.reports import reports_named
+from hubspec.market.sources import Data
 from hubspec.rendering import downloads
+from hubspec.rulebook.rulebook import Rulebook
+from hubspec.validation.options import Options
+from hubspec.validation.result import Validation
+from hubspec.validation.run import validate
 
 
 @dataclass(frozen=True, repr=False)
@@ -33,3 +40,16 @@ def fetch(report: Names, *, start: Day, end: Day = None, out: PathLike) -> Fetch
     wanted = reports_named([str(name) for name in arguments.as_list(report)])
     days = arguments.day(start, "the first day"), arguments.day(end, "the last day")
     return Fetched.of(run.fetch(wanted, *days, Path(out).expanduser()))
+
+
+def fetch_and_validate(
+    rulebook: Rulebook,
+    published: Sequence[Data],
+    against: Sequence[Data],
+    options: Options,
+    derive: bool = False,
+) -> Validation:
+    """`validate --fetch`. What could not be had is told in the result's notes."""
+    fetched = fetch_evidence(rulebook, published, against, options)
+    result = validate(rulebook, published, [*against, *fetched.files], options, derive)
+    return replace(result, notes=(*downloads.notes(fetched), *result.notes))
