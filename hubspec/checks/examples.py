@@ -1,6 +1,7 @@
 """Runs an example in both engines."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import datetime, time
 from fractions import Fraction
 from itertools import product
@@ -10,7 +11,7 @@ import polars as pl
 from hubspec.checks.finding import Finding, Held, Severity
 from hubspec.clock.periods import CENTRAL, GRAINS, SETTLEMENT_INTERVAL, today
 from hubspec.engine.evaluator import Engine, Evaluator, index_column, reach
-from hubspec.engine.exact import decimal_value
+from hubspec.engine.exact import ExactEngine, Point, decimal_value
 from hubspec.engine.marks import Kind
 from hubspec.engine.scenario import Scenario, indices_in
 from hubspec.engine.world import RUNS, Member
@@ -25,6 +26,7 @@ from hubspec.rulebook.model import HUB_BUS, SCED_RUN, TLMP, Citation, Hub, Index
 from hubspec.rulebook.program import Program
 
 _UNOWNED = ("", *GRAINS)
+_CORRECT = "correct the formula, or the example if its source says otherwise"
 
 
 def run(
@@ -32,7 +34,7 @@ def run(
 ) -> Iterator[Finding | Held]:
     section = citation.section if citation else ""
     try:
-        setting = _Setting(example, citation, program)
+        setting = Setting(example, citation, program)
         failures = [
             (expect, got)
             for expect in example.items
@@ -44,14 +46,29 @@ def run(
         return
     for expect, got in failures:
         message = f'in the example "{example.title}", {show(expect.target)} {got}'
-        remedy = "correct the formula, or the example if its source says otherwise"
-        where = (expect.span, section, expect.target.name, remedy)
-        yield Finding("example-fails", Severity.ERROR, message, *where)
+        where = (expect.span, section, expect.target.name, _CORRECT)
+        paragraph = citation.paragraph if citation else ""
+        yield Finding("example-fails", Severity.ERROR, message, *where, paragraph=paragraph)
     if not failures:
         yield Held("example", example.title, example.span, citation)
 
 
-class _Setting:
+def run_as_declared(
+    example: s.Example, citation: Citation | None, program: Program
+) -> Iterator[Finding | Held]:
+    """An example with a `defect` line is a source's own mistake, and has to fail."""
+    defect = next((item for item in example.items if isinstance(item, s.Defect)), None)
+    for result in run(example, citation, program):
+        if defect and isinstance(result, Held):
+            message, remedy = "this defect is declared, but the example holds", "remove it"
+            yield Finding(defect.code, Severity.ERROR, message, defect.span, remedy=remedy)
+        elif defect and isinstance(result, Finding) and result.remedy == _CORRECT:
+            yield replace(result, severity=Severity.NOTE, message=defect.text, declared=defect.text)
+        else:
+            yield result
+
+
+class Setting:
     """The example's data. Unless it says otherwise, each Hub Bus is one bus of the same name, one
     run fills the interval, and no constraint binds."""
 
@@ -74,8 +91,10 @@ class _Setting:
                 self._scenario.members[relation] = {key: [key] for key in self._hub_buses}
             elif relation[1] in GRAINS:
                 self._scenario.members[relation] = {"": [1] if relation == RUNS else []}
+        self._listed: dict[tuple[str, str], list[Member]] = {}
         for line in (item for item in example.items if isinstance(item, s.Members)):
             self._list(line)
+        self._share_members()
         if len(self._runs) == 1:
             self._scenario.values[TLMP] = {(1,): Fraction(SETTLEMENT_INTERVAL)}
         for given in (item for item in example.items if isinstance(item, s.Given)):
@@ -85,23 +104,34 @@ class _Setting:
         return [*self._hub_buses] if domain == HUB_BUS else self._scenario.all_members(domain)
 
     def _list(self, line: s.Members) -> None:
-        members: list[Member] = [*line.names]
+        members = self._listed.setdefault((line.domain, line.owner), [])
+        members += line.names
         if line.domain == SCED_RUN:
             self._runs = {name: number for number, name in enumerate(line.names, 1)}
             members = [*self._runs.values()]
         fitting = [
             relation
             for relation in self._relations
-            if relation[0] == line.domain
-            and (
-                line.owner in self._members(relation[1]) if line.owner else relation[1] in _UNOWNED
-            )
+            if relation[0] == line.domain and self._owners(line, relation[1])
         ]
         if not fitting:
             remedy = "check the domain, and list the owner on an earlier line"
             raise _fault("no index of the rules ranges over these", line, remedy)
         for relation in fitting:
-            self._scenario.members.setdefault(relation, {})[line.owner] = members
+            owned = dict.fromkeys(self._owners(line, relation[1]), members)
+            self._scenario.members.setdefault(relation, {}).update(owned)
+
+    def _owners(self, line: s.Members, kind: str) -> list[Member]:
+        if not line.owner or kind in _UNOWNED:
+            return [""] * (not line.owner and kind in _UNOWNED)
+        return [each for each in self._members(kind) if line.owner in ("*", each)]
+
+    def _share_members(self) -> None:
+        """Members listed with no owner belong to every owner, unless some have their own."""
+        for domain, kind in self._relations - self._scenario.members.keys():
+            if (domain, "") in self._listed and kind not in _UNOWNED:
+                owned = dict.fromkeys(self._members(kind), self._listed[domain, ""])
+                self._scenario.members[domain, kind] = owned
 
     def _keys(self, variable: Variable, target: e.Ref) -> list[tuple[Member, ...]]:
         """The keys of the variable that the subscripts name; `*` names all."""
@@ -135,13 +165,24 @@ class _Setting:
             values = dict.fromkeys(self._keys(variable, given.target), e.literal(given.value))
             self._scenario.values.setdefault(variable.table, {}).update(values)
 
-    def surprise(self, expect: s.Expect) -> str:
-        """What came out instead, in either engine; empty if all is as expected."""
+    def expected(self, expect: s.Expect) -> list[Variable]:
         found = self._matching(expect, [v for v in self._program.variables if v.body])
         near = [v for v in found if str(v.citation) == str(self._citation)]
-        for variable in near or [v for v in found if v.suppliable] or found:
+        return near or [v for v in found if v.suppliable] or found
+
+    def exactly(self, expect: s.Expect) -> tuple[ExactEngine, Point]:
+        """An engine on this data, and the first point that the line speaks of."""
+        variable = self.expected(expect)[0]
+        world = self._scenario.world(reach(use(variable)), use(variable))
+        members = zip(variable.subscripts, self._keys(variable, expect.target)[0], strict=True)
+        bound = {own.name: member for own, member in members if isinstance(own, Index)}
+        return ExactEngine(world, rational=Fraction), Point(self._scenario.time, bound)
+
+    def surprise(self, expect: s.Expect) -> str:
+        """What came out instead, in either engine; empty if all is as expected."""
+        for variable in self.expected(expect):
             assert variable.body  # its formula, never a value given for it
-            world = self._scenario.world(reach(variable.body))
+            world = self._scenario.world(reach(variable.body), variable.body)
             for engine in Engine:
                 evaluator = Evaluator(world, engine)
                 rows = evaluator.values(variable.body, variable.indices, variable.grain)
@@ -166,15 +207,16 @@ def _difference(expected: e.Expr | str, value: float | None, absent: list[str]) 
         return (
             "" if state == expected else f"is {state}" + f" (no {', '.join(absent)})" * bool(absent)
         )
-    if not isinstance(expected, str):
-        # A source prints a rounded figure, so half of its last digit is allowed.
-        numbers = [node for node in walk(expected) if isinstance(node, e.Number)]
-        scale = 100 if numbers and numbers[0].unit == "%" else 1
-        places = len(numbers[0].digits.partition(".")[2]) if numbers else 9
-        allowed = Fraction(1, 2 * scale * 10 ** (places or 9))
-        if abs(decimal_value(value) - e.literal(expected)) <= allowed:
-            return ""
-    return f"is {value:.10g}"
+    is_met = not isinstance(expected, str) and meets(decimal_value(value), expected)
+    return "" if is_met else f"is {value:.10g}"
+
+
+def meets(value: Fraction, expected: e.Expr) -> bool:
+    """A source prints a rounded figure, so half of its last digit is allowed."""
+    numbers = [node for node in walk(expected) if isinstance(node, e.Number)]
+    scale = 100 if numbers and numbers[0].unit == "%" else 1
+    places = len(numbers[0].digits.partition(".")[2]) if numbers else 9
+    return abs(value - e.literal(expected)) <= Fraction(1, 2 * scale * 10 ** (places or 9))
 
 
 def _unit(quantity: e.Expr) -> Unit | None:

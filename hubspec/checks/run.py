@@ -5,7 +5,17 @@ from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from pathlib import Path
 
-from hubspec.checks import bus_tables, cases, division, examples, identities, names, unused
+from hubspec.checks import (
+    bus_tables,
+    cases,
+    dead_branches,
+    division,
+    examples,
+    figures,
+    identities,
+    names,
+    unused,
+)
 from hubspec.checks.finding import Finding, Held, Severity
 from hubspec.clock.periods import today
 from hubspec.language import statements as s
@@ -17,7 +27,13 @@ from hubspec.rulebook.program import Program
 from hubspec.rulebook.rulebook import Rulebook, load_rulebook
 
 _Check = Callable[[Program], Iterable[Finding | Held]]
-CHEAP_CHECKS: tuple[_Check, ...] = (names.check, unused.check, bus_tables.check)
+CHEAP_CHECKS: tuple[_Check, ...] = (
+    names.check,
+    unused.check,
+    bus_tables.check,
+    dead_branches.check,
+    figures.check,
+)
 # A review gives these only the variables that a revision changes.
 PROVING_CHECKS: tuple[_Check, ...] = (cases.check, division.check, identities.check)
 CHECKS = (*CHEAP_CHECKS, *PROVING_CHECKS)
@@ -194,7 +210,9 @@ def _examples(rulebook: Rulebook) -> Iterator[Finding | Held]:
     try:
         if not plain.as_written().problems:
             for example, citation in plain.as_written().examples:
-                yield from examples.run(example, citation, under(example, []).as_written())
+                yield from examples.run_as_declared(
+                    example, citation, under(example, []).as_written()
+                )
         for name in rulebook.applied or rulebook.revisions:
             revision = rulebook.revisions[name]
             applied = [] if revision.status == "in force" else [*rulebook.applied] or [name]
@@ -204,6 +222,8 @@ def _examples(rulebook: Rulebook) -> Iterator[Finding | Held]:
                 day = example.day or rulebook.as_of
                 program = next(under(example, applied).unchecked_versions(day))
                 # Faults of the version itself are reported with it, if it was asked for.
-                yield from () if program.problems else examples.run(example, cited, program)
+                yield from (
+                    () if program.problems else examples.run_as_declared(example, cited, program)
+                )
     except RuleError as error:
         yield names.from_error(error)

@@ -63,6 +63,14 @@ def period(instant: int, grain: Grain) -> tuple[int, int]:
     return day_start(date(day.year, 1, 1)), day_start(date(day.year + 1, 1, 1))
 
 
+def periods_back(instant: int, grain: Grain, count: int) -> int:
+    """The start of the period that lies `count` before the one that holds an instant."""
+    start = period(instant, grain)[0]
+    for _ in range(count):
+        start = period(start - 1, grain)[0]
+    return start
+
+
 # What the rules may ask of the calendar. Weekdays run from Monday, 1, to Sunday, 7.
 CALENDAR_FUNCTIONS = {
     "HourEnding": Grain.HOUR,

@@ -13,16 +13,26 @@ from hubspec.clock.periods import (
     GRAINS,
     SETTLEMENT_INTERVAL,
     Grain,
-    day_end,
     day_start,
     operating_day,
     period,
+    today,
 )
 from hubspec.clock.sced import run_seconds
-from hubspec.computation.members import mapped_members, own_members
+from hubspec.computation.members import (
+    ELEMENTS,
+    MAPPED,
+    NAMED_AFTER_ELEMENTS,
+    elements_by_name,
+    mapped_members,
+    own_members,
+    paired_in_tables,
+)
+from hubspec.computation.untimed import for_each_run, is_for_every_run
 from hubspec.engine.proofs import Outcome, prove
 from hubspec.engine.routes import Router
 from hubspec.engine.scenario import indices_in
+from hubspec.engine.windows import history_for, widened
 from hubspec.engine.world import RUNS, Membership, Relation, Table, World, listed_members
 from hubspec.errors import counted, listed
 from hubspec.language.expressions import Binary, Expr
@@ -73,9 +83,15 @@ class MarketData:
         self._optional = {v.table for v in closure(*formulas) if v.default is not None}
         self._indices = indices_in(*formulas)
         self._own_members = own_members(catalog, {index.relation for index in self._indices})
-        self._inputs = read_inputs(catalog, self.wanted, window, self._buses_needed())
-        self.tables = {key: Table(*found) for key, found in self._inputs.tables.items()}
+        history = window and history_for(window, *formulas)
+        self._inputs = read_inputs(catalog, self.wanted, history, self._buses_needed())
+        tables = {key: Table(*found) for key, found in self._inputs.tables.items()}
         self.runs = self._inputs.runs
+        if self.runs.is_empty() and any(map(is_for_every_run, tables.items())):
+            start = window[0] if window else day_start(rulebook.as_of or today())
+            self.runs = pl.Series("run", [start], pl.Int64)
+            self.assumptions["The tables have no times, so they are taken as one SCED run."] = None
+        self.tables = for_each_run(tables, self.runs)
         self.seconds = run_seconds(self.runs)
 
     @cached_property
@@ -162,7 +178,8 @@ class MarketData:
             count = (operating_day(end) - operating_day(first)).days
             days = [operating_day(first) + timedelta(days=n) for n in range(count)]
         intervals = settlement_intervals(days)
-        inside = pl.col("interval").is_between(day_start(days[0]), day_end(days[-1]) - 1)
+        history = widened(intervals, *formulas)
+        inside = pl.col("interval").is_between(history[0], history[-1])
         held = self.seconds.filter(inside)
         tables = {
             TLMP: Table(
@@ -180,7 +197,7 @@ class MarketData:
         }
         read = {variable.table for variable in closure(*formulas)}
         tables |= {key: table for key, table in self.tables.items() if key in read}
-        world = World(intervals, tables, members).around(intervals, Grain.INTERVAL)
+        world = World(history, tables, members).around(history, Grain.INTERVAL)
         members = dict(world.members)
         for domain, names in points.items():
             members |= listed_members(domain, names)
@@ -192,7 +209,7 @@ class MarketData:
         for relation in {index.relation for index in indices} - set(members):
             if found := self._members(relation, world, days[0], _hubs(indices), explaining):
                 members[relation] = found
-        return replace(world, members=members)
+        return replace(world, intervals=intervals, members=members)
 
     def _members(
         self, relation: Relation, world: World, day: date, hubs: list[Hub], explaining: bool
@@ -205,6 +222,11 @@ class MarketData:
             return self._own_members[relation]
         if not owner or owner in GRAINS:
             return _from_tables(relation, holding) if domain != SCED_RUN else None
+        if relation == ELEMENTS:
+            self.assumptions[NAMED_AFTER_ELEMENTS] = None
+            return elements_by_name(world.tables)
+        if domain not in MAPPED:
+            return paired_in_tables(relation, world.tables)
         # With no value for any bus, laying all of them out would only make more unknowns.
         worthwhile = holding or explaining or not self.tables
         mapping = mapping_for(day, self._mappings) if worthwhile else None

@@ -202,7 +202,7 @@ class _Tree:
             reached = body.cases[: body.cases.index(case) + 1]
             by_identity &= body is not variable.body or case is body.cases[0]
             guards += [each.guard for each in reached if each.guard]
-            condition = f"  if {show(written(case.guard))}" if case.guard else condition
+            condition = f"  if {show(m.written(case.guard))}" if case.guard else condition
             body = case.value
         below: dict[str, Step] = {}
         worked = show(self._filled(body, at, below))
@@ -212,7 +212,7 @@ class _Tree:
                 and self._engine.value(guard, at).marks & self._engine.legend.mask(Kind.ASSUMED)
             ):
                 self._filled(guard, at, below)
-        formula = show(written(body))
+        formula = show(m.written(body))
         return replace(
             step,
             formula=formula + condition,
@@ -254,7 +254,7 @@ class _Tree:
         engine = self._engine
         members = engine.members(node.index, at)
         if members is None:
-            return written(node)
+            return m.written(node)
         moves = node.index.domain in m.TIME_DOMAINS
         self._moving += moves
         terms = []
@@ -267,7 +267,7 @@ class _Tree:
         self._moving -= moves
         if node.function == "Count":
             count = engine.value(node, at)
-            return written(node) if count.number is None else e.Ref(str(count.number))
+            return m.written(node) if count.number is None else e.Ref(str(count.number))
         if len(terms) > 1 and (len(" + ".join(terms)) > _LONGEST_LIST or "…" in terms[1]):
             terms = [terms[0], f"… {len(terms) - 1:,} more"]
         if node.function == "Σ":
@@ -285,24 +285,3 @@ def _shown(value: Value, is_flag: bool, engine: ExactEngine) -> str:
     if number is None:
         return "unknown" if value.marks & engine.legend.mask(Kind.ABSENT) else "undefined"
     return str(bool(number)).lower() if is_flag else figure(number)
-
-
-def written(node: e.Expr) -> e.Expr:
-    """A resolved formula as it was written."""
-    match node:
-        case m.Use(variable, indices):
-            given = iter(indices)
-            names = (
-                s.name if isinstance(s, m.Hub) else next(given).name for s in variable.subscripts
-            )
-            return e.Ref(variable.name, tuple(map(e.Ref, names)))
-        case m.Fold(function, index, _, condition, operands, if_empty):
-            inner = (condition and written(condition), tuple(map(written, operands)))
-            return e.Aggregate(function, e.Ref(index.name), *inner, if_empty and written(if_empty))
-        case m.IndexOrder(operator, left, right):
-            return e.Binary(operator, e.Ref(left.name), e.Ref(right.name))
-        case m.InHub(index, hub):
-            return e.Binary("in", e.Ref(index.name), e.Ref(hub.name))
-        case m.Assumed(condition):
-            return written(condition)
-    return map_children(node, written)

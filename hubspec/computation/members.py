@@ -1,21 +1,26 @@
-"""Fills the domains of buses from ERCOT's mapping, or from a user's own table of members."""
+"""Says which members belong to which: from ERCOT's mapping, a table of members, or the data."""
 
 from collections.abc import Collection
 
 import polars as pl
 
-from hubspec.engine.world import Membership, Relation
+from hubspec.engine.world import Membership, Relation, Table
 from hubspec.errors import counted, listed
 from hubspec.market.catalog import Catalog
 from hubspec.market.inputs import BUS
 from hubspec.market.mapping import Mapping
 from hubspec.market.plain_tables import MEMBERS
 from hubspec.market.sheet import FILE
-from hubspec.rulebook.model import HUB_BUS, Hub
+from hubspec.rulebook.model import HUB_BUS, Hub, TableKey
 
 # In a table of members, says that an owner has none. Leaving the owner out says nothing of it.
 NO_MEMBER = "(none)"
-_COLUMNS = {BUS: "bus", "PowerFlowBus": "power_flow_bus"}
+MAPPED = {BUS: "bus", "PowerFlowBus": "power_flow_bus"}
+ELEMENTS: Relation = ("Element", "Constraint")
+NAMED_AFTER_ELEMENTS = (
+    "Constraints with one name are taken to overload one element, in one direction. A table of "
+    "Constraint and Element says otherwise."
+)
 
 
 def _membership(pairs: pl.DataFrame, owner: str, member: str) -> Membership:
@@ -36,11 +41,41 @@ def own_members(catalog: Catalog, relations: Collection[Relation]) -> dict[Relat
     return {key: _membership(pl.concat(each), "owner", "member") for key, each in found.items()}
 
 
+def paired_in_tables(relation: Relation, tables: dict[TableKey, Table]) -> Membership | None:
+    """A member belongs to each owner beside which it has a value: a constraint to a SCED run.
+
+    The tables with the fewest subscripts decide, so shift factors alone make no constraint bind.
+    """
+    holding = [key for key in tables if set(relation) <= set(key[1])]
+    fewest = min((len(key[1]) for key in holding), default=0)
+    member, owner = relation
+    pairs = [
+        tables[key].frame.select(owner=f"k{key[1].index(owner)}", member=f"k{key[1].index(member)}")
+        for key in holding
+        if len(key[1]) == fewest
+    ]
+    return _membership(pl.concat(pairs), "owner", "member") if pairs else None
+
+
+def elements_by_name(tables: dict[TableKey, Table]) -> Membership | None:
+    """A constraint is named `element:contingency`."""
+    owner = ELEMENTS[1]
+    names = [
+        table.frame.select(owner=f"k{key[1].index(owner)}").unique()
+        for key, table in tables.items()
+        if owner in key[1]
+    ]
+    if not names:
+        return None
+    element = pl.col("owner").str.replace(":[^:]*$", "")
+    return _membership(pl.concat(names).with_columns(member=element), "owner", "member")
+
+
 def mapped_members(
     relation: Relation, mapping: Mapping, hubs: list[Hub]
 ) -> tuple[Membership | None, list[str]]:
     """The members that the mapping gives, and what had to be assumed to get them."""
-    column = _COLUMNS.get(relation[0])
+    column = MAPPED.get(relation[0])
     if column and relation[1] == "LoadZone":
         return _membership(mapping.buses, "zone", column), []
     if not column or relation[1] != HUB_BUS:

@@ -15,6 +15,7 @@ from hubspec.clock.periods import CALENDAR_FUNCTIONS
 from hubspec.engine.exact import OPERATORS, as_cases
 from hubspec.engine.grid import Axis, Bound, Grid, Shape, as_expr, new_axis
 from hubspec.engine.marks import DIVISION, NO_CASE, NOTHING, Legend
+from hubspec.engine.windows import over_windows, widened
 from hubspec.engine.world import World
 from hubspec.language import expressions as e
 from hubspec.rulebook import model as m
@@ -58,8 +59,9 @@ def _constant(value: float | None, marks: int = 0) -> Column:
 
 
 class ColumnarEngine:
-    def __init__(self, world: World, legend: Legend | None = None) -> None:
+    def __init__(self, world: World, legend: Legend | None = None, widened: bool = False) -> None:
         self.world, self.legend, self.grid = world, legend or Legend(), Grid(world)
+        self._is_widened = widened
         self._variables: dict[tuple[object, ...], Column] = {}
 
     def column(self, node: e.Expr, bound: Bound, inside: str = "the formula") -> Column:
@@ -203,6 +205,8 @@ class ColumnarEngine:
 
     def _fold(self, node: m.Fold, bound: Bound, inside: str) -> Column:
         index = node.index
+        if index.looks_back and not self._is_widened:
+            return self._with_earlier_days(node, bound, inside)
         membership = self.world.members.get(index.relation)
         step = m.TIME_DOMAINS.get(index.domain)
         from_data = not step and not isinstance(index.owner, m.Hub)
@@ -216,8 +220,9 @@ class ColumnarEngine:
         own = Shape.of(axis) if axis else Shape(grain=step or index.period)
         inner = reduce(or_, (each.shape for each in operands), passed.shape | own)
         outer = Shape(inner.axes - {axis}, index.period if step else inner.grain)
+        outer = inner if index.looks_back else outer
         order = _of(axis) if axis else pl.col(inner.columns[-1])
-        groups = self._grouped(node.function, inner, outer, order, passed, operands)
+        groups = self._grouped(node, inner, outer, order, passed, operands)
 
         empty = _constant(0.0)
         if (groups["count"] == 0).any():
@@ -244,9 +249,20 @@ class ColumnarEngine:
         value = pl.when(is_empty).then(fallback).when(~lacking).then(spread(groups["value"]))
         return self._made(shape, value, marks | _mark(is_empty, fallback_marks), faithful, whole)
 
+    def _with_earlier_days(self, node: m.Fold, bound: Bound, inside: str) -> Column:
+        """Works a look back out on a calendar that starts early enough, and cuts it back."""
+        calendar = widened(self.world.intervals, node)
+        wide = ColumnarEngine(replace(self.world, intervals=calendar), self.legend, widened=True)
+        found = wide.column(node, bound, inside)
+        numbered = wide.grid.rows(found.shape).with_row_index("position")
+        rows = self.grid.rows(found.shape)
+        kept = rows.join(numbered, rows.columns, "left", maintain_order="left")["position"]
+        values, marks = (x if x.len() == 1 else x.gather(kept) for x in (found.values, found.marks))
+        return replace(found, values=values, marks=marks)
+
     def _grouped(
         self,
-        function: str,
+        node: m.Fold,
         inner: Shape,
         outer: Shape,
         order: pl.Expr,
@@ -254,6 +270,7 @@ class ColumnarEngine:
         operands: list[Column],
     ) -> pl.DataFrame:
         """For each row of `outer`: value, marks, count of members, and whether any is lacking."""
+        function = node.function
         test, marks = self.aligned(inner, passed)
         kept, lacking = (test != 0).fill_null(False), test.is_null()
         aligned = [self.aligned(inner, operand) for operand in operands]
@@ -268,20 +285,27 @@ class ColumnarEngine:
             key=aligned[0][0] if aligned else _NULL,
             value=aligned[-1][0] if aligned else _NULL,
         )
-        if function not in ("Σ", "Count", "Min", "Max"):
+        if function not in ("Σ", "Count", "Min", "Max") or node.index.looks_back:
             terms = terms.sort(order)
-        key, value = (pl.col(name).filter("kept") for name in ("key", "value"))
+        # What is left out is null, which each of these skips. A null that is kept is `lacking`.
+        terms = terms.with_columns(pl.when("kept").then(pl.col("key", "value")))
+        key, value = pl.col("key"), pl.col("value")
         count, marks = pl.col("kept").sum(), pl.col("marks").bitwise_or()
         results = {"Σ": value.sum(), "Count": count, "Min": value.min(), "Max": value.max()}
-        results |= {"First": value.first(), "Last": value.last()}
+        results |= {"First": value.first(ignore_nulls=True), "Last": value.last(ignore_nulls=True)}
         if function not in results:
             best = key.max() if function == "ArgMax" else key.min()
             results[function] = value.filter(key == best).first()
             if not operands[0].faithful:
                 marks |= _mark(near(key, best).sum() > 1, self.legend.near_tie)
-        found = terms.group_by("group").agg(
-            value=results[function], marks=marks, count=count, lacking=pl.col("lacking").any()
-        )
+        totals = {
+            "value": results[function], "marks": marks, "count": count,
+            "lacking": pl.col("lacking").any(),
+        }  # fmt: skip
+        if node.index.looks_back:
+            found = over_windows(terms, node.index, inner, totals)
+        else:
+            found = terms.group_by("group").agg(**totals)
         every = pl.int_range(self.grid.rows(outer).height, dtype=pl.UInt32, eager=True)
         return (
             every.to_frame("group")

@@ -12,6 +12,7 @@ from hubspec.engine.columnar import ColumnarEngine
 from hubspec.engine.exact import ExactEngine, Point
 from hubspec.engine.grid import Bound, Shape, new_axis, time_column
 from hubspec.engine.marks import Legend
+from hubspec.engine.windows import spanned, widened
 from hubspec.engine.world import World
 from hubspec.language.expressions import Expr
 from hubspec.language.nodes import walk
@@ -36,7 +37,7 @@ def reach(*formulas: Expr) -> Grain:
     """The longest period that the formulas look across. A world must hold whole ones."""
     bodies = [*formulas, *(v.body for v in closure(*formulas) if v.body)]
     folds = (node for body in bodies for node in walk(body) if isinstance(node, Fold))
-    periods = (fold.index.period for fold in folds if fold.index.domain in TIME_DOMAINS)
+    periods = (spanned(fold.index) for fold in folds if fold.index.domain in TIME_DOMAINS)
     return min(periods, default=Grain.INTERVAL)
 
 
@@ -78,7 +79,7 @@ class Evaluator:
         """An exact engine for a few times, to settle what floats cannot."""
         if self.engine is Engine.EXACT:
             return self._exact
-        nearby = self.world.around(times, min(grain, reach(formula)))
+        nearby = self.world.around(widened(times, formula), min(grain, reach(formula)))
         return ExactEngine(nearby, self.legend, Fraction)
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from hubspec.clock.periods import CALENDAR_FUNCTIONS, Grain, calendar_value, period
+from hubspec.clock.periods import CALENDAR_FUNCTIONS, Grain, calendar_value, period, periods_back
 from hubspec.engine.marks import DIVISION, NO_CASE, NOTHING, Legend
 from hubspec.engine.world import Member, Relation, World
 from hubspec.language import expressions as e
@@ -149,7 +149,7 @@ class ExactEngine:
     def members(self, index: m.Index, at: Point) -> list[Point] | None:
         """One point for each member of the index's domain, in order; None if they are unknown."""
         if step := m.TIME_DOMAINS.get(index.domain):
-            return [replace(at, time=t) for t in _starts(*period(at.time, index.period), step)]
+            return [replace(at, time=t) for t in _starts(*_span(index, at.time, step), step)]
         found: list[Member] | None
         if isinstance(index.owner, m.Hub):
             found = [*sorted(index.owner.bus_keys)]
@@ -258,6 +258,13 @@ def _all_marks(values: list[Value]) -> int:
     for value in values:
         marks |= value.marks
     return marks
+
+
+def _span(index: m.Index, time: int, step: Grain) -> tuple[int, int]:
+    start, end = period(time, index.period)
+    if index.last:
+        return periods_back(time, step, index.last - 1), end
+    return start, period(time, step)[0] if index.earlier else end
 
 
 def _starts(start: int, end: int, step: Grain) -> Iterator[int]:

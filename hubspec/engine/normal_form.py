@@ -6,9 +6,12 @@ its indices renamed in one fixed way.
 """
 
 from collections.abc import Iterator, Sequence
+from contextvars import ContextVar
 from dataclasses import dataclass
 from functools import cache, reduce
 from itertools import count, permutations, product
+from math import inf
+from time import monotonic
 from typing import Any
 
 import sympy
@@ -21,6 +24,8 @@ from hubspec.rulebook import model as m
 Term = Any
 ZERO, ONE = sympy.S.Zero, sympy.S.One
 MOST_TERMS = 4000
+# When to give up on the claim at hand: a few rules that each are small can still expand for hours.
+deadline: ContextVar[float] = ContextVar("deadline", default=inf)
 
 Total = sympy.Function("Total")  # Total(body, index, ...)
 Chosen = sympy.Function("Chosen")  # any other aggregate; equal only to its twin
@@ -63,6 +68,8 @@ def times(*factors: Term) -> Term:
         a, b = sympy.Add.make_args(left), sympy.Add.make_args(right)
         if len(a) * len(b) > MOST_TERMS:
             raise TooLargeError
+        if monotonic() > deadline.get():
+            raise TimeoutError
         return sympy.Add(*(_idempotent(x * y) for x in a for y in b))
 
     return reduce(pair, factors)
@@ -78,6 +85,8 @@ def _idempotent(monomial: Term) -> Term:
             powers[divisor] - cancelled,
         )
         powers[non_zero(divisor)] = ONE
+    for positive in [each for each in powers if each.func == Positive]:
+        powers.pop(non_zero(positive.args[0]), None)
     return sympy.Mul(*(b if b.func in INDICATORS and n > 0 else b**n for b, n in powers.items()))
 
 
@@ -266,7 +275,8 @@ class Normaliser:
         if isinstance(declared.owner, m.Index):
             return Holds(sympy.Symbol(f"in {declared.relation}"), index, bound[declared.owner.name])
         if declared.period:
-            return Holds(sympy.Symbol(f"in {declared.relation}"), index, bound[_NOW])
+            window = f" {declared.earlier} {declared.last}" * declared.looks_back
+            return Holds(sympy.Symbol(f"in {declared.relation}{window}"), index, bound[_NOW])
         return ONE
 
     def _total(self, index: Term, body: Term) -> Term:

@@ -7,6 +7,7 @@ from enum import StrEnum
 from functools import cache
 from hashlib import sha256
 from pathlib import Path
+from time import monotonic
 
 from hubspec.engine.evaluator import with_owners
 from hubspec.engine.exact import ExactEngine, Point
@@ -16,6 +17,8 @@ from hubspec.language.expressions import Binary, Expr, conjuncts
 from hubspec.rulebook.model import Index, Variable, digest, use
 from hubspec.rulebook.program import Identity, limits_in
 from hubspec.storage import cached, keep_in_cache
+
+SECONDS_TO_EXPAND = 60
 
 
 class Outcome(StrEnum):
@@ -126,13 +129,16 @@ def _worked_out(
     indices: Sequence[Index],
     fails: Callable[[ExactEngine, Point], bool],
 ) -> Proof:
-    from hubspec.engine.normal_form import TooLargeError
+    from hubspec.engine.normal_form import TooLargeError, deadline
 
     proof, out_of_time = Proof(Outcome.UNDECIDED), False
+    limit = deadline.set(monotonic() + SECONDS_TO_EXPAND)
     try:
         proof = Proof(Outcome.PROVED) if holds() else proof
     except (TooLargeError, TimeoutError) as error:
         out_of_time = isinstance(error, TimeoutError)
+    finally:
+        deadline.reset(limit)
     if (
         proof.outcome is Outcome.UNDECIDED
         and formulas

@@ -49,6 +49,8 @@ class Sampler:
     def scenario(self, random: Random, size: int) -> Scenario:
         """Up to `size` members for each owner. Of a hub's Hub Buses, only a few have any."""
         day = date(2024, 1, 1) + timedelta(days=random.randrange(366))
+        if any(index.earlier and index.period is Grain.YEAR for index in self._indices):
+            day = date(2024, 1, 1)  # little lies before it
         scenario = Scenario(day_start(day) + HOUR * random.randrange(23))
         live = random.choice((0.0, 0.5, 0.75, 0.75, 1.0))
         hub_buses: list[Member] = []

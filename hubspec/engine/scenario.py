@@ -7,6 +7,7 @@ import polars as pl
 
 from hubspec.clock.columns import period_start
 from hubspec.clock.periods import GRAINS, SETTLEMENT_INTERVAL, Grain, period
+from hubspec.engine.windows import widened
 from hubspec.engine.world import Member, Membership, Relation, Table, World, member_type
 from hubspec.language.expressions import Expr
 from hubspec.language.nodes import walk
@@ -24,12 +25,12 @@ class Scenario:
     members: dict[Relation, dict[Member, list[Member]]] = field(default_factory=dict)
     values: dict[TableKey, dict[tuple[Member, ...], Fraction]] = field(default_factory=dict)
 
-    def world(self, reach: Grain = Grain.INTERVAL) -> World:
+    def world(self, reach: Grain = Grain.INTERVAL, *looking_back: Expr) -> World:
         intervals = pl.Series("time", range(*period(self.time, reach), SETTLEMENT_INTERVAL))
-        members = {}
+        history, members = widened(intervals, *looking_back).to_frame(), {}
         for (domain, kind), owned in self.members.items():
             if grain := GRAINS.get(kind):
-                starts = intervals.to_frame().select(period_start(pl.first(), grain).unique())
+                starts = history.select(period_start(pl.first(), grain).unique())
                 owned = dict.fromkeys(starts["time"], owned[""])
             owner_type = pl.Int64 if grain else member_type(kind)
             pairs = [(owner, member) for owner, each in owned.items() for member in each]

@@ -16,6 +16,7 @@ from hubspec.language.source import RuleError, Source, Span
 
 FORMAT = "1"
 _PLAIN = {"≠": "!=", "≤": "<=", "≥": ">=", "−": "-", "–": "-", "Sum": "Σ", "∑": "Σ"}
+MOST_PERIODS_BACK = 366
 
 
 class _Quoted(str):
@@ -138,10 +139,18 @@ def _content(rule: str, values: list[Any], span: Span) -> object:
             operator, limit = bound or ("", None)
             value, reason = default or (None, "")
             return s.Input(target, unit, per or "", operator, limit, text or "", value, reason)
+        case "owner", [owner]:
+            return {"owner": owner}
+        case (("period" | "earlier"), [period]):
+            return {"period": period, "earlier": rule == "earlier"}
+        case "last", [count, periods]:
+            if not (count.isdigit() and 0 < int(count) <= MOST_PERIODS_BACK):
+                remedy = f"write a whole number from 1 to {MOST_PERIODS_BACK}"
+                raise RuleError("syntax", f"an index cannot look back {count}", span, remedy)
+            return {"period": periods.removesuffix("s"), "last": int(count)}
         case "index", [name, domain, owned, condition, text]:
-            (owner,) = owned or ("",)
-            parent, period = (None, owner) if isinstance(owner, str) else (owner, "")
-            return s.IndexDeclaration(name, domain, parent, period, condition, text or "")
+            unowned = s.IndexDeclaration(name, domain, None, "", condition, text or "")
+            return replace(unowned, **(owned or {}))
         case "readings", [question, items]:
             return s.Readings(question, items=items)
         case "reading", [default, name, reason, items]:
@@ -172,6 +181,10 @@ def _claim(rule: str, values: list[Any], span: Span) -> object:
             return s.Given(*values)
         case "expect", _:
             return s.Expect(*values)
+        case "figure", [title, target, across, first, last, step, *series]:
+            return s.Figure(title, target, across, first, last, step, items=tuple(series))
+        case "series", _:
+            return s.Series(*values)
     return None
 
 

@@ -87,6 +87,14 @@ def literal(quantity: Expr) -> Fraction:
     return Fraction(quantity.value)
 
 
+def figure_of(node: Expr) -> Fraction | None:
+    """The value of a signed number; None for anything else."""
+    match node:
+        case Number() | Unary("-", Number()):
+            return literal(node)
+    return None
+
+
 def operands(node: Unary | Binary | Call) -> tuple[Expr, ...]:
     if isinstance(node, Binary):
         return node.left, node.right

@@ -14,7 +14,7 @@ STEP = 2
 _CONTINUED = 4
 _TABLE_ROWS = (s.Declaration, s.Input, s.IndexDeclaration)
 # A blank line sets these apart from their neighbours.
-_SPACED = (s.Section, s.Paragraph, s.Method, s.Example, s.Identity, s.Range, s.Variables)
+_SPACED = (s.Section, s.Paragraph, s.Method, s.Example, s.Identity, s.Range, s.Variables, s.Figure)
 _HEADER = (s.Provenance, s.WrittenBy, r.Status, r.Effective, r.ApprovedBy, r.Follows)
 
 
@@ -202,11 +202,17 @@ def _formulas(item: s.Statement, name_width: int) -> list[_Piece]:
             head = [name, unit, "input", f"per {per}" * bool(per), operator]
             return [*head, bound, _Text(text), *assumed]
     assert isinstance(item, s.IndexDeclaration)
-    how = "overlapping" if item.period == "interval" else "of"
-    owner = f"of {show(item.owner)}" if item.owner else f"{how} the {item.period}"
-    owned = owner if item.owner or item.period else None
     filtered: list[_Piece] = ["where", item.filter] if item.filter else []
-    return [f"{item.name} in {item.domain}", owned, *filtered, _Text(item.text)]
+    return [f"{item.name} in {item.domain}", _owner(item), *filtered, _Text(item.text)]
+
+
+def _owner(index: s.IndexDeclaration) -> str:
+    if index.owner:
+        return f"of {show(index.owner)}"
+    if index.last:
+        return f"of the last {index.last} {index.period}s"
+    how = "earlier in" if index.earlier else "overlapping" if index.period == "interval" else "of"
+    return f"{how} the {index.period}" * bool(index.period)
 
 
 def _claims(item: s.Statement) -> Iterator[_Piece]:
@@ -231,6 +237,11 @@ def _claims(item: s.Statement) -> Iterator[_Piece]:
         case s.Expect(target, value):
             outcome = f"is {value}" if isinstance(value, str) else f"= {show(value)}"
             yield f"expect {show(target)} {outcome}"
+        case s.Figure(title, target, across, first, last, step):
+            yield f"figure {_quote(title)} {show(target)} against {show(across)}"
+            yield f"from {show(first)} to {show(last)} by {show(step)}"
+        case s.Series(target, value):
+            yield f"with {show(target)} = {show(value)}"
 
 
 def _history(item: s.Statement) -> Iterator[_Piece]:

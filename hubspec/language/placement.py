@@ -13,7 +13,7 @@ _HEADER = (r.Status, r.Effective, r.ApprovedBy, r.Follows)
 _MAY_HOLD: dict[type, tuple[str, tuple[type, ...]]] = {
     s.Document: ("the top of a file", (s.Format, s.Section, r.Revision)),
     s.Section: ("a section", (s.Paragraph, s.Method, s.Example, *_DECLARED, *_NOTES)),
-    s.Paragraph: ("a paragraph", (*_RULES, *_DECLARED)),
+    s.Paragraph: ("a paragraph", (*_RULES, *_DECLARED, s.Figure)),
     s.Method: ("a method", _RULES),
     s.Where: ("`where`", (s.Definition, s.Readings)),
     s.Readings: ("`readings`", (s.Reading,)),

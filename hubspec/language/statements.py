@@ -153,12 +153,16 @@ class Input(Statement):
 
 @dataclass(frozen=True)
 class IndexDeclaration(Statement):
+    """With `earlier`, those of the period that are over; with `last`, so many, up to this one."""
+
     name: str
     domain: str
     owner: Ref | None
     period: str
     filter: Expr | None
     text: str
+    earlier: bool = False
+    last: int = 0
 
 
 @dataclass(frozen=True)
@@ -242,3 +246,21 @@ class Expect(Statement):
 
     target: Ref
     value: Expr | str
+
+
+@dataclass(frozen=True)
+class Figure(Block):
+    """A chart of `target` against one input, with a line for each Series."""
+
+    title: str
+    target: Ref
+    across: Ref
+    first: Expr
+    last: Expr
+    step: Expr
+
+
+@dataclass(frozen=True)
+class Series(Statement):
+    target: Ref
+    value: Expr

@@ -13,7 +13,7 @@ from hubspec.market.amounts import amounts, is_blank
 from hubspec.market.bundles import Bundle, Window
 from hubspec.market.catalog import Catalog
 from hubspec.market.clocks import dated
-from hubspec.market.layout import PERIODS, RUN, Layout
+from hubspec.market.layout import EVERY_RUN, PERIODS, RUN, Layout, Value, squashed
 from hubspec.market.prices import contradicted, echo_of
 from hubspec.market.sheet import FILE, ROW
 from hubspec.market.timing import placed
@@ -76,7 +76,7 @@ def read_inputs(
         if bundle.layout.length == RUN:
             inputs.runs = pl.concat([inputs.runs, rows["start"].unique().alias("run")]).unique()
         for value in bundle.layout.values:
-            numbers = _numbers(rows, value.column[0], value.unit == "flag", bundle.layout, catalog)
+            numbers = _numbers(rows, value, bundle.layout, catalog)
             for key in (key for key in map(table_key, value.supplies) if key in wanted):
                 grain = _GRAINS.get(bundle.layout.length, Grain.CONSTANT)
                 table = _keyed(rows, bundle.layout, key, numbers, catalog)
@@ -123,10 +123,12 @@ def _left_out(rows: pl.DataFrame, why: str, layout: Layout, catalog: Catalog) ->
     catalog.notes.append(f"Left out {what}, from {place}.")
 
 
-def _numbers(
-    rows: pl.DataFrame, column: str, is_flag: bool, layout: Layout, catalog: Catalog
-) -> pl.Series:
+def _numbers(rows: pl.DataFrame, value: Value, layout: Layout, catalog: Catalog) -> pl.Series:
+    column, is_flag = value.column[0], value.unit == "flag"
     cells = rows[column]
+    if value.true_for:
+        words = cells.cast(pl.String).str.to_lowercase().str.replace_all("[^a-z0-9]", "")
+        return (words == squashed(value.true_for)).cast(pl.Float64)
     numbers = amounts(cells, rows[FILE][0])
     if is_flag:
         numbers = moments.flags(cells).cast(pl.Float64)
@@ -146,12 +148,13 @@ def _keyed(
 
     def member(domain: str) -> pl.Expr:
         if domain == SCED_RUN:
-            return pl.col("start")
+            return pl.col("start") if layout.length else pl.lit(EVERY_RUN, pl.Int64)
         name = text(domain if domain in layout.columns else SETTLEMENT_POINT)
         if domain == HUB:
             written = rows.select(name.unique().drop_nulls()).to_series()
             return name.replace({each: catalog.points.named(each).point for each in written})
-        return name + ":" + text("contingency") if "contingency" in layout.columns else name
+        is_contingent = domain == "Constraint" and "contingency" in layout.columns
+        return name + ":" + text("contingency") if is_contingent else name
 
     columns = {f"k{position}": member(domain) for position, domain in enumerate(key[1])}
     if layout.length and layout.length != RUN:

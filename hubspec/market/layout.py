@@ -16,6 +16,7 @@ MAPPING_ROLES = ("bus", "hub_bus", "hub", "kv", "station", "power_flow_bus", "zo
 LENGTHS = {"5 minutes": 300, "15 minutes": SETTLEMENT_INTERVAL, "30 minutes": 1800, "hour": HOUR}
 PERIODS = {"day": Grain.DAY, "month": Grain.MONTH, "year": Grain.YEAR}
 RUN = "run"
+EVERY_RUN = -1  # in place of a run's time, in a table that has no times
 PER_MWH = {"$/MWh": 1, "$/kWh": 1000, "cents/kWh": 10}
 
 
@@ -51,6 +52,7 @@ class Value:
     unit: str = ""
     supplies: Names = ()
     original: Names = ()
+    true_for: str = ""
 
 
 @dataclass(frozen=True)

@@ -31,7 +31,8 @@ def plain_layout(sheet: Sheet, programs: Iterable[Program]) -> Layout | None:
 
 def _column(domain: str, header: Names, program: Program) -> Names:
     is_point = domain in program.domains and program.domains[domain].patterns
-    return find((domain, SETTLEMENT_POINT, "Point", "Location") if is_point else (domain,), header)
+    others = (SETTLEMENT_POINT, "Point", "Location") if is_point else (f"{domain}Name",)
+    return find((domain, *others), header)
 
 
 def _of_members(sheet: Sheet, program: Program) -> Layout | None:
@@ -65,16 +66,19 @@ def _of_values(sheet: Sheet, program: Program) -> Layout | None:
         inside = ", ".join(variable.table[1])
         supplies.setdefault(variable.name, {})[variable.name + f"[{inside}]" * bool(inside)] = None
     flags = {variable.name for variable in fitting if variable.unit == FLAG}
+    columns = {domain: names for each in fitting for domain, names in keys(each).items()}
+    if contingency := find(("Contingency", "ContingencyName"), sheet.header):
+        columns["contingency"] = contingency
     layout = Layout(
         f"a table of {listed(supplies)}",
         "inputs",
-        columns={domain: names for each in fitting for domain, names in keys(each).items()},
+        columns=columns,
         values=tuple(
             Value(find((n,), sheet.header), supplies=tuple(s), unit="flag" * (n in flags))
             for n, s in supplies.items()
         ),
     )
-    return _timed(sheet, layout, fitting[0])
+    return _timed(sheet, layout, max(fitting, key=lambda v: SCED_RUN in v.table[1]))
 
 
 def _timed(sheet: Sheet, layout: Layout, variable: Variable) -> Layout:
@@ -82,7 +86,7 @@ def _timed(sheet: Sheet, layout: Layout, variable: Variable) -> Layout:
     try:
         layout = infer_times(sheet, layout)
     except HubspecError:
-        if per_run or any(_may_be_time(name) for name in layout.unclaimed(sheet.header)):
+        if any(_may_be_time(name) for name in layout.unclaimed(sheet.header)):
             remedy = (
                 "give each row its SCEDTimestamp" if per_run else "write them as 2025-04-01 13:15"
             )

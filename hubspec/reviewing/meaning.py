@@ -52,6 +52,8 @@ def without_and_with(rulebook: Rulebook, revision: str) -> tuple[Rulebook, Ruleb
     own = rulebook.revisions[revision]
     if own.bounds and True in own.states(rulebook.as_of or today()):
         rulebook = replace(rulebook, as_of=own.bounds[0] - timedelta(days=1))
+        lacking = [n for n in own.follows if n not in rulebook.program().revisions]
+        rulebook = rulebook.choosing(lacking)
     return rulebook, rulebook.choosing([revision])
 
 

@@ -155,7 +155,9 @@ def _key(item: s.Statement) -> tuple[str, object]:
             return kind, target
         case s.Section(_, name) | s.Bus(_, name):
             return kind, name
-        case s.Paragraph(name) | s.Method(name) | s.Identity(name) | s.Example(name):
+        case (
+            s.Paragraph(name) | s.Method(name) | s.Identity(name) | s.Example(name) | s.Figure(name)
+        ):
             return kind, name
         case s.Hub(name) | s.Constant(name) | s.Domain(name) | s.Term(name) | s.Readings(name):
             return kind, name

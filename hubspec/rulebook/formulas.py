@@ -170,10 +170,11 @@ class Resolver:
         self._check_aggregate(node, index)
         # Whatever belongs to the index, or to a moment that it moves, is out of reach inside.
         moves_time = index.domain in TIME_DOMAINS
+        stays = Grain.CONSTANT if index.last else index.period
         kept = {
             name
             for name in self.bound
-            if not (moves_time and self.names.index(e.Ref(name)).period > index.period)
+            if not (moves_time and _changes_each(self.names.index(e.Ref(name))) > stays)
         }
         inner = replace(self, bound=frozenset({*kept, index.name}))
         stated = self.names.declared[index.name].filter
@@ -187,7 +188,7 @@ class Resolver:
                 message = f"this changes each {grain.word}, more often than {index.name} does"
                 remedy = f"declare {index.name} in {grain.word.title()}"
                 self.names.fail("subscript-mismatch", message, node.span, remedy)
-            grain = index.period
+            grain = TIME_DOMAINS[index.domain] if index.looks_back else index.period
         unit = operands[-1].unit if operands else NONE
         if_empty = self.amount(node.if_empty) if node.if_empty else None
         if if_empty and node.if_empty:
@@ -217,6 +218,11 @@ class Resolver:
             form = ("", "(value)", "(what to compare, value)")[wanted]
             message = f"{node.function} has the wrong number of values"
             self.names.fail("syntax", message, node.span, f"write {node.function}[{name}]{form}")
+
+
+def _changes_each(index: Index) -> Grain:
+    owners = _changes_each(index.owner) if isinstance(index.owner, Index) else Grain.CONSTANT
+    return max(index.period, owners)
 
 
 def _brief(node: e.Expr) -> str:

@@ -7,8 +7,8 @@ from functools import cached_property
 from hashlib import sha256
 
 from hubspec.clock.periods import Grain
-from hubspec.language.expressions import Expr
-from hubspec.language.nodes import walk
+from hubspec.language.expressions import Aggregate, Binary, Expr, Ref
+from hubspec.language.nodes import map_children, walk
 from hubspec.language.source import Span
 from hubspec.language.units import Unit
 
@@ -74,12 +74,21 @@ class Hub:
 
 @dataclass(frozen=True)
 class Index:
-    """An index and its domain. Its members may depend on a hub, another index or the time."""
+    """An index and its domain. Its members may depend on a hub, another index or the time.
+
+    One that moves time may look back: to those `earlier` in its period, or to the `last` so many.
+    """
 
     name: str
     domain: str
     owner: "Index | Hub | None" = None
     period: Grain = Grain.CONSTANT
+    earlier: bool = False
+    last: int = 0
+
+    @property
+    def looks_back(self) -> bool:
+        return self.earlier or bool(self.last)
 
     @property
     def relation(self) -> tuple[str, str]:
@@ -215,3 +224,24 @@ def closure(*expressions: Expr | None) -> list[Variable]:
 
 def use(variable: Variable) -> Use:
     return Use(variable, variable.indices)
+
+
+def written(node: Expr) -> Expr:
+    """A resolved formula as it was written."""
+    match node:
+        case Use(variable, indices):
+            given = iter(indices)
+            names = (
+                s.name if isinstance(s, Hub) else next(given).name for s in variable.subscripts
+            )
+            return Ref(variable.name, tuple(map(Ref, names)))
+        case Fold(function, index, _, condition, operands, if_empty):
+            inner = (condition and written(condition), tuple(map(written, operands)))
+            return Aggregate(function, Ref(index.name), *inner, if_empty and written(if_empty))
+        case IndexOrder(operator, left, right):
+            return Binary(operator, Ref(left.name), Ref(right.name))
+        case InHub(index, hub):
+            return Binary("in", Ref(index.name), Ref(hub.name))
+        case Assumed(condition):
+            return written(condition)
+    return map_children(node, written)

@@ -122,14 +122,22 @@ class Names:
             owner = hub or self.index(declared.owner, (*path, ref.name))
         period = self.grain(declared.period, declared.span)
         self._check_owner(declared, owner, period)
-        return Index(ref.name, declared.domain, owner, period)
+        return Index(ref.name, declared.domain, owner, period, declared.earlier, declared.last)
 
     def _check_owner(
         self, declared: s.IndexDeclaration, owner: Index | Hub | None, period: Grain
     ) -> None:
         domain = declared.domain
-        if domain == SCED_RUN and period is not Grain.INTERVAL:
+        if domain == SCED_RUN and (
+            period is not Grain.INTERVAL or declared.earlier or declared.last
+        ):
             needed = "overlapping the interval"
+        elif domain not in TIME_DOMAINS and (declared.earlier or declared.last):
+            needed = "in Interval, Hour or Day, or `of` one period"
+        elif declared.last:
+            if period is TIME_DOMAINS[domain]:
+                return
+            needed = f"of the last {declared.last} {domain.lower()}s"
         elif domain in TIME_DOMAINS and not Grain.CONSTANT < period < TIME_DOMAINS[domain]:
             needed = "of a longer period, as in `of the month`"
         elif domain == HUB_BUS and not isinstance(owner, Hub):

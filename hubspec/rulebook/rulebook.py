@@ -98,8 +98,9 @@ class Rulebook:
 
     def _candidates(self, day: date | None) -> list[tuple[tuple[Step, ...], tuple[str, ...]]]:
         day = self.as_of or day or today()
-        dated = [each for each in self._in_force() if each.id not in self.applied]
-        asked = [self.revisions[name] for name in self.applied]
+        applied = self._with_those_followed(day)
+        dated = [each for each in self._in_force() if each.id not in applied]
+        asked = [self.revisions[name] for name in applied]
         candidates = []
         for states in product(*(each.states(day) for each in dated)):
             on = [each for each, state in zip(dated, states, strict=True) if state]
@@ -109,7 +110,7 @@ class Rulebook:
             steps = [
                 step
                 for each in (*dated, *asked)
-                for step in each.steps(day, each.id in names, each.id in self.applied)
+                for step in each.steps(day, each.id in names, each.id in applied)
             ]
             newest_first = sorted(steps, key=lambda x: (x.day, x.revision), reverse=True)
             back = [step for step in newest_first if step.restores]
@@ -119,6 +120,16 @@ class Rulebook:
             message = f"on {day} a revision is in force before one that it follows"
             raise HubspecError(message, remedy="check the `follows` and `effective` lines")
         return candidates
+
+    def _with_those_followed(self, day: date) -> list[str]:
+        """A revision asked for ahead of its day brings those that it follows."""
+        names = list(self.applied)
+        for name in names:  # which grows as it is read
+            earlier = (self.revisions.get(each) for each in self.revisions[name].follows)
+            names += [
+                r.id for r in earlier if r and r.id not in names and True not in r.states(day)
+            ]
+        return [*reversed(names[len(self.applied) :]), *self.applied]
 
     def _assembled(self, steps: tuple[Step, ...], names: tuple[str, ...]) -> Program:
         edits = tuple((step.revision, step.day, step.restores) for step in steps)

@@ -152,4 +152,4 @@ def substituted(method: s.Method, hub: str) -> s.Method:
 
 def _edition(section: s.Section) -> str:
     notes = [i for i in section.items if isinstance(i, s.Provenance) and i.kind != "cite"]
-    return "; ".join(f"{n.kind}{':' * (n.kind == 'reconstructed')} {n.text}" for n in notes)
+    return "; ".join(f"{n.kind}{':' * (n.kind != 'traced to')} {n.text}" for n in notes)
