@@ -47,6 +47,10 @@ def box_length(instruction: Instruction, following: Sequence[str]) -> int:
     sections = re.findall(r"Sections? ([0-9.]*[0-9])", subject) if not labels else []
     if "the paragraph" in subject or "the definition" in subject:
         return 1 + ("definition" in subject)
+    # An attachment writes "F." for what its instructions call paragraph (F).
+    if (named := re.search(r"paragraph \((\w)\)$", subject)) and following:
+        if following[0].lstrip().startswith(f"{named[1]}."):
+            return 1
     level, seen = level_of(labels[0], ()) if labels else 0, False
     for at, text in enumerate(following):
         heading, label = heading_in(text), label_in(text)

@@ -71,7 +71,9 @@ class Sampler:
                 fewest = 0 if owner or (index.period and index.domain != SCED_RUN) else 1
                 barren = owner in hub_buses and owner not in peopled
                 count = 0 if barren else max(random.randint(fewest, size) for _ in range(2))
-                stem = f"{owner}_" if owner else index.domain.lower()
+                # A bus has one owner. Anything else may have several, as a constraint has runs.
+                is_shared = not index.domain.endswith("Bus")
+                stem = index.domain.lower() if is_shared or not owner else f"{owner}_"
                 numbers = range(1, count + 1)
                 owned[owner] = [n if index.domain == SCED_RUN else f"{stem}{n}" for n in numbers]
         for variable in self._inputs:

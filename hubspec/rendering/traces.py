@@ -15,6 +15,7 @@ _KINDS = {
     "formula": "formulas",
     "variable": "variable rows",
     "constant": "constants",
+    "row": "table rows",
 }
 
 
@@ -52,7 +53,13 @@ def screen(trace: Trace, everything: bool = False) -> str:
     ]
     draft = ["--draft FILE writes the revision that catches up."] * bool(differing)
     lines += text.bullets(
-        "Notes", [*trace.notes, *sums * bool(inferred), "Prose is not compared.", *draft]
+        "Notes",
+        [
+            *trace.notes,
+            *sums * bool(inferred),
+            "Prose is not compared, but for the figures of constants.",
+            *draft,
+        ],
     )
     return text.printable("\n".join(lines))
 

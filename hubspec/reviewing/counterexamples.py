@@ -8,6 +8,7 @@ from random import Random
 from hubspec.clock.periods import SETTLEMENT_INTERVAL, Grain
 from hubspec.engine.evaluator import reach
 from hubspec.engine.exact import ExactEngine, Point
+from hubspec.engine.marks import Kind
 from hubspec.engine.sampling import TRIES, TRIES_OVER_A_MONTH, Sampler, points
 from hubspec.engine.scenario import Scenario, indices_in
 from hubspec.engine.world import RUNS, Member
@@ -58,8 +59,12 @@ class Search:
         scenario = _on_the_clock(scenario)
         engine = ExactEngine(scenario.world(self._span), rational=Fraction)
         for at in points(engine, self._indices, scenario.time):
-            before, after = (engine.value(each, at).fraction() for each in self.formulas)
-            if before != after:
+            values = [engine.value(each, at) for each in self.formulas]
+            before, after = (each.fraction() for each in values)
+            # A value that only lacks data has not been shown to differ.
+            if before != after and not any(
+                v.marks & engine.legend.mask(Kind.ABSENT) for v in values
+            ):
                 return Witness(scenario, at, before, after)
         return None
 

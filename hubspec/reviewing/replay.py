@@ -39,9 +39,11 @@ def replayable(found: Witness, variables: Sequence[Variable], program: Program) 
         stamps[last].append(scenario.time + SETTLEMENT_INTERVAL)  # a run holds until the next
     tables = {}
     for (domain, kind), owned in scenario.members.items():
-        if kind and kind not in GRAINS:
+        if kind and kind not in (*GRAINS, SCED_RUN):
             rows = (
-                [names.get(o, o), m] for o, group in owned.items() for m in group or [NO_MEMBER]
+                [names.get(o, o), names.get(m, m)]
+                for o, group in owned.items()
+                for m in group or [NO_MEMBER]
             )
             tables[f"{domain}-of-{kind}.csv"] = _csv([kind, domain], rows)
     inputs = {v.table: v for each in variables for v in each.closure if v.body is None}

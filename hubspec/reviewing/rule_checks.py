@@ -1,5 +1,6 @@
 """The rulebook's own checks, on what a revision changes. Declaring a defect does not excuse it."""
 
+import re
 from collections.abc import Collection, Iterator
 from contextlib import suppress
 from dataclasses import replace
@@ -10,12 +11,14 @@ from hubspec.checks.run import CHEAP_CHECKS, PROVING_CHECKS
 from hubspec.errors import HubspecError
 from hubspec.language import statements as s
 from hubspec.language.source import RuleError
+from hubspec.reviewing.claims import account_of
 from hubspec.reviewing.dead_bus import illustration
 from hubspec.reviewing.finding import Finding
 from hubspec.reviewing.tree_diff import titles_of
 from hubspec.rulebook.model import Variable
 from hubspec.rulebook.program import Identity, Program
 from hubspec.rulebook.rulebook import Rulebook
+from hubspec.tracing.parts import is_formalized
 
 
 def check_rules(
@@ -23,6 +26,7 @@ def check_rules(
 ) -> list[Finding]:
     """`reprinted` are the titles of sections whose older faults are wanted too."""
     written = after.revisions[revision].written
+    reprinted = {*reprinted, *_same_attachment(after, revision)}
     declared = [each for each in written.items if isinstance(each, s.Defect) and not each.in_print]
     found: dict[object, Finding] = {}
     for reading, old, new in _under_each_reading(before, after):
@@ -40,7 +44,37 @@ def check_rules(
                 found.setdefault(
                     _key(each), replace(each, introduced=is_new, message=each.message + under)
                 )
-    return [*found.values(), *_examples(after, revision)]
+    program = next(after.unchecked_versions())
+    own = [each for each in s.statements_in(written) if isinstance(each, s.Example)]
+    return [
+        *found.values(),
+        *(f for each in own for f in _failures(each, after, revision)),
+        *worked_figures(after, reprinted, before),
+        *open_questions(program, reprinted, revision),
+    ]
+
+
+def standing_faults(rulebook: Rulebook, titles: Collection[str]) -> list[Finding]:
+    """Those that the sections have already."""
+    program = rulebook.program()
+    found = (f for f in _findings(program, program, set(titles)) if f.title in titles)
+    return [
+        *(replace(each, introduced=False) for each in found),
+        *worked_figures(rulebook, titles, rulebook),
+        *open_questions(program, titles, ""),
+    ]
+
+
+def _same_attachment(after: Rulebook, revision: str) -> list[str]:
+    """An attachment is one text, and a request that changes it prints all of it."""
+    sections = next(after.unchecked_versions()).sections
+    stems = {
+        each.number.partition(".")[0]
+        for each in sections
+        if any(revision in item.revised_by for item in s.statements_in(each))
+    }
+    attachments = {stem for stem in stems if re.fullmatch(r"\d+[A-Z]", stem)}
+    return [each.title for each in sections if each.number.partition(".")[0] in attachments]
 
 
 def _key(finding: Finding) -> object:
@@ -111,17 +145,53 @@ def converted(finding: checked.Finding, program: Program | None) -> Finding:
     )  # fmt: skip
 
 
-def _examples(after: Rulebook, revision: str) -> Iterator[Finding]:
-    """The revision's own worked examples."""
-    for example in s.statements_in(after.revisions[revision].written):
-        if isinstance(example, s.Example):
-            readings = [example.reading] * bool(example.reading)
-            dated = replace(after, as_of=example.day or after.as_of, readings=tuple(readings))
-            if after.revisions[revision].status == "in force":
-                dated = replace(dated, applied=tuple(n for n in after.applied if n != revision))
-            with suppress(HubspecError):  # rules that cannot run are reported as such
-                results = examples.run(example, None, dated.program())
-                yield from (converted(r, None) for r in results if isinstance(r, checked.Finding))
+def _failures(example: s.Example, after: Rulebook, revision: str) -> Iterator[Finding]:
+    readings = (example.reading,) * bool(example.reading)
+    dated = replace(after, as_of=example.day or after.as_of, readings=readings)
+    if revision and after.revisions[revision].status == "in force":
+        dated = replace(dated, applied=tuple(n for n in after.applied if n != revision))
+    expects = {each.span: each for each in example.items if isinstance(each, s.Expect)}
+    with suppress(HubspecError):  # rules that cannot run are reported as such
+        program = dated.program()
+        for result in examples.run(example, None, program):
+            if isinstance(result, checked.Finding):
+                expect = expects.get(result.span)
+                cited = [each.citation for each in program.named(result.symbol)[:1]]
+                finding = converted(
+                    replace(result, section="".join(c.section for c in cited)), program
+                )
+                account = expect and account_of(example, expect, dated, revision)
+                yield (
+                    replace(finding, message=f"{example.title}: {account}") if account else finding
+                )
+
+
+def worked_figures(after: Rulebook, titles: Collection[str], before: Rulebook) -> Iterator[Finding]:
+    """The figures that a section prints and its own rule does not give."""
+    program = next(after.unchecked_versions())
+    own, standing = titles_of(program), [each for each, _ in before.program().examples]
+    for example, cited in program.examples:
+        is_doubted = any(isinstance(item, s.Defect) for item in example.items)
+        if is_doubted and own[cited.section] in titles and example in standing:
+            yield from (replace(f, introduced=False) for f in _failures(example, after, ""))
+
+
+def open_questions(program: Program, titles: Collection[str], revision: str) -> Iterator[Finding]:
+    """Words that can be read in more than one way."""
+    own = titles_of(program)
+    for choice in {each.readings.question: each for each in program.choices}.values():
+        cited, is_new = choice.citation, revision in choice.readings.revised_by
+        options = [each for each in choice.readings.items if isinstance(each, s.Reading)]
+        is_prose = is_formalized(next(x for x in program.sections if x.number == cited.section))
+        if len(options) > 1 and is_prose and (is_new or own[cited.section] in titles):
+            rules = [d for each in options for d in each.items if isinstance(d, s.Definition)]
+            answers = " ".join(f"Reading {each.name}: {each.reason}" for each in options)
+            yield Finding(
+                "ambiguous-text", checked.Severity.WARNING, cited.section,
+                "".join(each.target.name for each in rules[:1]),
+                f"{choice.readings.question} {answers}", paragraph=cited.paragraph,
+                introduced=is_new, title=own[cited.section],
+            )  # fmt: skip
 
 
 def failure(error: RuleError) -> Finding:

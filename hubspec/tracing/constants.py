@@ -56,20 +56,21 @@ def parameter_rows(printed: PrintedSection) -> dict[str, Passage]:
 
 
 def constant_items(printed: PrintedSection, section: s.Section) -> Iterator[Item]:
-    """In prose, all that can be seen is whether the section has the figure at all."""
     rows = parameter_rows(printed)
     own = [plain(p.text) for p in printed.passages[1:] if p.place.boxes == printed.boxes]
     for constant in constants_in(section):
-        value, row = e.literal(constant.value), rows.get(constant.name)
-        texts = [plain(row.cells[2])] if row else own
-        found = next((text for text in texts if value in figures_in(text)), "")
-        status = Status.SAME if found else Status.DIFFERENT if row else Status.ONLY_IN_RULEBOOK
-        detail = (
-            ""
-            if found
-            else f"the document has {texts[0]}"
-            if row
-            else "the section has no such figure"
-        )
-        rule = f"{constant.name} = {show(constant.value)}"
-        yield Item("constant", constant.name, status, detail, shortened(found, 160), rule)
+        row = rows.get(constant.name)
+        item = constant_item(constant, [plain(row.cells[2])] if row else own)
+        if row and item.differs:
+            detail = f"the document has {plain(row.cells[2])}"
+            item = replace(item, status=Status.DIFFERENT, detail=detail)
+        yield item
+
+
+def constant_item(constant: s.Constant, texts: list[str]) -> Item:
+    """In prose, all that can be seen is whether the text has the figure at all."""
+    rule = f"{constant.name} = {show(constant.value)}"
+    for text in (each for each in texts if e.literal(constant.value) in figures_in(each)):
+        return Item("constant", constant.name, Status.SAME, "", shortened(text, 160), rule)
+    detail = "the section has no such figure"
+    return Item("constant", constant.name, Status.ONLY_IN_RULEBOOK, detail, rulebook=rule)

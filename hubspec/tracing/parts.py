@@ -62,6 +62,11 @@ def hub_in(section: s.Section) -> s.Hub | None:
     return next((each for each in s.statements_in(section) if isinstance(each, s.Hub)), None)
 
 
+def is_formalized(section: s.Section) -> bool:
+    """The Protocols give it in prose, and its formulas and symbols are the rulebook's own."""
+    return any(isinstance(i, s.Provenance) and i.kind == "formalized" for i in section.items)
+
+
 def rule_section(printed: PrintedSection, program: Program) -> s.Section | None:
     """By title, or by its hub's name, since revisions renumber sections; failing that, by
     number."""

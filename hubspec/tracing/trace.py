@@ -9,10 +9,12 @@ from pathlib import Path
 from hubspec.clock.periods import today
 from hubspec.documents.reading import read_document
 from hubspec.documents.sections import Filing, PrintedSection, Text
-from hubspec.documents.text import squashed
+from hubspec.documents.text import plain, squashed
 from hubspec.errors import HubspecError, counted, listed
+from hubspec.language.statements import Constant, Section
 from hubspec.rulebook.rulebook import Rulebook
 from hubspec.tracing.alignment import Item
+from hubspec.tracing.constants import constant_item, constants_in
 from hubspec.tracing.equivalence import Status
 from hubspec.tracing.parts import buses_of, hub_in, parts_of, rule_section
 from hubspec.tracing.versions import Baseline, best_fit, differences
@@ -45,6 +47,7 @@ def trace(rulebook: Rulebook, path: Path) -> Trace:
     unboxed = _unboxed(baseline, modelled, items)
     for printed in modelled:
         items += _box_items(printed, baseline, notes)
+    items += _boxed_constants(text, baseline)
     items += _missing_sections(text, baseline)
     if not items:
         raise HubspecError(
@@ -56,12 +59,21 @@ def trace(rulebook: Rulebook, path: Path) -> Trace:
         notes.append(f"The rulebook does not hold Sections {listed(dict.fromkeys(skipped))}.")
     if differences(items) and not rulebook.as_of and not baseline.rulebook.applied:
         older, left = best_fit(rulebook, text)
-        if older.rulebook.as_of and left < differences(items):
+        if older.rulebook.as_of not in (None, baseline.rulebook.as_of) and left < differences(
+            items
+        ):
             notes.append(f"It is closer to older rules. Try --as-of {older.rulebook.as_of}.")
     chosen = baseline.rulebook
     day = chosen.as_of or today()
     return Trace(
-        str(path), day, chosen.applied, tuple(items), unboxed, tuple(notes), filing, baseline
+        str(path),
+        day,
+        chosen.applied,
+        tuple(items),
+        unboxed,
+        (*dict.fromkeys(notes),),
+        filing,
+        baseline,
     )
 
 
@@ -87,6 +99,8 @@ def _baseline(rulebook: Rulebook, filing: Filing, path: Path, notes: list[str]) 
 
 def _likest_draft(rulebook: Rulebook, text: Text) -> list[str]:
     """The shipped revision that a document with no number is the text of, if there is one."""
+    if not text.formulas:
+        return proposal_in_prose(best_fit(rulebook, text)[0], text)
     for name, each in rulebook.revisions.items():
         if each.status != "in force":
             with suppress(HubspecError):
@@ -94,6 +108,21 @@ def _likest_draft(rulebook: Rulebook, text: Text) -> list[str]:
                     1
                 ]:
                     return [name]
+    return []
+
+
+def proposal_in_prose(baseline: Baseline, text: Text) -> list[str]:
+    """The proposed revision whose own figures the text prints, each in its section."""
+    for name, each in baseline.rulebook.revisions.items():
+        if each.status == "proposed" and name not in baseline.program.revisions:
+            items = [
+                constant_item(constant, [plain(each.text) for each in printed.passages])
+                for section, constant in _constants_of(name, baseline)
+                for printed in text.sections
+                if _is(printed, section)
+            ]
+            if items and not differences(items):
+                return [name]
     return []
 
 
@@ -114,6 +143,28 @@ def _box_items(printed: PrintedSection, baseline: Baseline, notes: list[str]) ->
         if parts_of(printed, boxes) or buses_of(printed, boxes):
             later = replace(baseline, rulebook=baseline.rulebook.choosing(names))
             yield from (replace(i, grey_box=place.revisions) for i in later.items(printed, boxes))
+
+
+def _boxed_constants(text: Text, baseline: Baseline) -> Iterator[Item]:
+    """A constant that a revision brings must stand in one of the grey boxes that name it."""
+    boxed = [p for p in text.passages if p.place.boxes]
+    for name in dict.fromkeys(name for p in boxed for name in p.place.revisions):
+        if name in baseline.rulebook.revisions and name not in baseline.program.revisions:
+            texts = [plain(p.text) for p in boxed if name in p.place.revisions]
+            for section, constant in _constants_of(name, baseline):
+                if any(_is(printed, section) for printed in text.sections):
+                    item = constant_item(constant, texts)
+                    yield replace(item, section=section.number, grey_box=(name,))
+
+
+def _is(printed: PrintedSection, section: Section) -> bool:
+    return squashed(printed.title) == squashed(section.title)
+
+
+def _constants_of(revision: str, baseline: Baseline) -> Iterator[tuple[Section, Constant]]:
+    with suppress(HubspecError):
+        for section in baseline.rulebook.choosing([revision]).program().sections:
+            yield from ((section, c) for c in constants_in(section) if revision in c.revised_by)
 
 
 def _unboxed(

@@ -6,6 +6,7 @@ from datetime import date, timedelta
 from functools import cached_property
 
 from hubspec.documents.sections import PrintedSection, Text
+from hubspec.documents.text import squashed
 from hubspec.errors import HubspecError
 from hubspec.language import statements as s
 from hubspec.rulebook.program import Program
@@ -19,10 +20,12 @@ from hubspec.tracing.parts import (
     buses_of,
     hub_in,
     included_sections,
+    is_formalized,
     parts_of,
     rule_paragraph,
     rule_section,
 )
+from hubspec.tracing.step_tables import is_step_table, row_items
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,7 +117,9 @@ class Baseline:
         section = rule_section(printed, self.program)
         if section and boxes == printed.boxes:
             items += constant_items(printed, section)
-            items += _absent(printed, spelled_out(self.program)[section.number], taken, is_listed)
+            paragraphs = spelled_out(self.program)[section.number]
+            items += row_items(printed, section, [p for p in paragraphs if p not in taken])
+            items += _absent(printed, paragraphs, taken, is_listed)
         return [replace(item, section=printed.number) for item in items]
 
 
@@ -130,8 +135,10 @@ def _absent(
         label = paragraph.written.label
         for hub in paragraph.hubs if not has_buses else ():
             yield from (replace(item, paragraph=label) for item in bus_items([], hub))
-        for rule in paragraph.formulas if paragraph not in taken else ():
-            is_told = not printed.formulas and rule.target.name in prose
+        is_untraced = paragraph not in taken and not is_step_table(paragraph)
+        for rule in paragraph.formulas if is_untraced else ():
+            is_named = rule.target.name in prose or is_formalized(paragraph.section)
+            is_told = not printed.formulas and is_named
             status = Status.IN_WORDS if is_told else Status.ONLY_IN_RULEBOOK
             yield Item("formula", rule.target.name, status, rulebook=written(rule), paragraph=label)
 
@@ -155,6 +162,7 @@ def best_fit(
     """
     best: tuple[Baseline, int] | None = None
     failure: HubspecError | None = None
+    ever_held = {squashed(each.title) for each in rulebook.sections if is_formalized(each)}
     for day in [None] if rulebook.as_of else days_of(rulebook):
         baseline = Baseline(rulebook.choosing(as_of=day), text.is_plain)
         try:
@@ -163,10 +171,10 @@ def best_fit(
             failure = failure or error
             continue
         # A day that lacks some of the sections must not win by having less to compare.
-        absent = sum(
-            len(p.formulas) + len(p.buses) for p in text.sections if p not in known and not p.boxes
-        )
-        score = absent + sum(differences(baseline.items(printed)) for printed in known)
+        others = [p for p in text.sections if p not in known and not p.boxes]
+        absent = sum(len(p.formulas) + len(p.buses) for p in others)
+        dropped = sum(squashed(p.title) in ever_held for p in others)
+        score = absent + dropped + sum(differences(baseline.items(printed)) for printed in known)
         score += sum(p.title == x.title for p in inserted for x in baseline.program.sections)
         if best is None or score < best[1]:
             best = baseline, score

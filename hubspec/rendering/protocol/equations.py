@@ -48,21 +48,21 @@ class Typesetter:
         )
 
     def lines(self, rule: Definition) -> tuple[tuple[Term, ...], ...]:
-        terms = [*self._terms(rule.target), Term("sign", "="), *self._terms(rule.value)]
+        terms = [*self.terms(rule.target), Term("sign", "="), *self.terms(rule.value)]
         if rule.guard or rule.otherwise:
             terms += [Term("comma", ","), Term("word", "if" if rule.guard else "otherwise")]
-            terms += self._terms(rule.guard) if rule.guard else ()
+            terms += self.terms(rule.guard) if rule.guard else ()
         return tuple(tuple(_nested(line)) for line in _broken(terms))
 
     def _bracketed(self, node: e.Expr, needed: bool = True) -> list[Term]:
-        inside = self._terms(node)
+        inside = self.terms(node)
         return [Term("open", "("), *inside, Term("close", ")")] if needed else inside
 
     def _listed(self, nodes: Sequence[e.Expr], tail: Sequence[Term] = ()) -> list[Term]:
-        inside = [term for node in nodes for term in (Term("comma", ","), *self._terms(node))]
+        inside = [term for node in nodes for term in (Term("comma", ","), *self.terms(node))]
         return [Term("open", "("), *inside[1:], *tail, Term("close", ")")]
 
-    def _terms(self, node: e.Expr) -> list[Term]:
+    def terms(self, node: e.Expr) -> list[Term]:
         if is_figure(node):
             return [Term("number", figure(node))]
         match node:
@@ -85,11 +85,11 @@ class Typesetter:
                 return [Term("function", function), *self._listed(arguments)]
             case e.Aggregate(function, index, condition, operands, if_empty):
                 limit = index.name + (f" where {_in_line(condition)}" if condition else "")
-                tail = [Term("word", "else"), *self._terms(if_empty)] if if_empty else []
+                tail = [Term("word", "else"), *self.terms(if_empty)] if if_empty else []
                 if function != "Σ":
                     return [Term("function", function, limit), *self._listed(operands, tail)]
                 is_single = isinstance(operands[0], e.Ref) and not tail
-                body = self._terms(operands[0]) if is_single else self._listed(operands, tail)
+                body = self.terms(operands[0]) if is_single else self._listed(operands, tail)
                 return [Term("sum", "∑", limit), *body]
         return [Term("name", show(node))]
 

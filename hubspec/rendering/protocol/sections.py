@@ -9,6 +9,7 @@ from hubspec.language.notation import show
 from hubspec.rendering.pages import blocks as b
 from hubspec.rendering.pages.blocks import Block, Span, rich
 from hubspec.rendering.protocol.equations import Typesetter, figure
+from hubspec.rendering.protocol.exhibits import charts, step_table
 from hubspec.rendering.protocol.variable_tables import variable_table
 from hubspec.rendering.protocol.wording import Wording, Words
 from hubspec.rulebook.hubs import bus_rows
@@ -16,6 +17,7 @@ from hubspec.rulebook.model import HUB
 from hubspec.rulebook.program import Program
 from hubspec.rulebook.spelled_out import SpelledParagraph, spelled_out
 from hubspec.tracing.spelling import Spelling, is_figure
+from hubspec.tracing.step_tables import is_step_table
 
 
 def anchor_of(section: str, label: str = "") -> str:
@@ -73,6 +75,7 @@ class Setter:
         yield from self._declared(paragraph.statements, stem)
         if paragraph.formulas:
             yield from self._formulas(paragraph, words or Words(), stem)
+        yield from charts(paragraph, self.program)
         if self.sources and (spans := self._source(paragraph, bool(self.wording and not words))):
             yield b.Paragraph(tuple(spans), role="source")
 
@@ -125,7 +128,10 @@ class Setter:
         ]
         main = [rule for rule in own if rule not in paragraph.minor]
         minor = [rule for rule in paragraph.formulas if rule not in main]
-        yield from (b.Equation(typesetter.lines(rule), True) for rule in main)
+        if is_step_table(paragraph):
+            yield step_table(paragraph, typesetter)
+        else:
+            yield from (b.Equation(typesetter.lines(rule), True) for rule in main)
         if minor and main:
             yield b.Paragraph(rich("Where:"), role="lead")
         yield from (b.Equation(typesetter.lines(rule)) for rule in minor)
