@@ -47,6 +47,7 @@ def validate(
     publication: Tables,
     against: Tables = (),
     *,
+    fetch: bool = False,
     market: str | None = None,
     point: Names = None,
     timezone: str | None = None,
@@ -75,7 +76,10 @@ def validate(
         arguments.data(publication, "publication"),
         arguments.data(against, "evidence"),
     )
-    return Validation.of(run.validate(rulebook, published, evidence, options, derive=True))
+    job = run.validate
+    if fetch:
+        from hubspec.api.fetching import fetch_and_validate as job
+    return Validation.of(job(rulebook, published, evidence, options, derive=True))
 
 
 def read(

@@ -14,6 +14,9 @@ _STATUS = {"pass": output.DONE, "fail": output.FOUND_A_FAULT, "incomplete": outp
 def validate(
     publication: Annotated[list[Path], Argument(help="The prices to check: files or folders.")],
     against: flags.Against = None,
+    fetch: Annotated[
+        bool, Option("--fetch", help="Download ERCOT's prices and corrections for these days.")
+    ] = False,
     allow_gaps: Annotated[
         bool, Option("--allow-gaps", help="Let a publication with gaps pass.")
     ] = False,
@@ -66,9 +69,10 @@ def validate(
             symbol=symbol, engine=engine, progress=progress,
         )  # fmt: skip
         rulebook = load_rules(rules, as_of=as_of, with_=with_, reading=reading)
-        result = run.validate(
-            rulebook, publication, against or [], options, bool(report) and is_page
-        )
+        job = run.validate
+        if fetch:
+            from hubspec.api.fetching import fetch_and_validate as job
+        result = job(rulebook, publication, against or [], options, bool(report) and is_page)
     if report:
         reports.write_report(result, report)
         output.say(f"Wrote {report}")
