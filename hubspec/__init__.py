@@ -19,6 +19,7 @@ if TYPE_CHECKING:
         read,
         validate,
     )
+    from hubspec.api.dispatching import Dispatch, dispatch
     from hubspec.api.documents import (
         Rendered,
         Review,
@@ -32,6 +33,7 @@ if TYPE_CHECKING:
 
 __version__ = VERSION
 __all__ = [
+    "Dispatch",
     "Explanation",
     "Fetched",
     "Hubs",
@@ -43,6 +45,7 @@ __all__ = [
     "Trace",
     "Validation",
     "compute",
+    "dispatch",
     "explain",
     "fetch",
     "hubs",
@@ -64,6 +67,8 @@ def __getattr__(name: str) -> Any:
 
     if name in ("Fetched", "fetch"):
         return getattr(import_module("hubspec.api.fetching"), name)
+    if name in ("Dispatch", "dispatch"):
+        return getattr(import_module("hubspec.api.dispatching"), name)
     # Those who only validate should not wait for the readers of Word files either.
     api = import_module("hubspec.api")
     return getattr(api if name in api.__all__ else import_module("hubspec.api.documents"), name)

@@ -12,6 +12,7 @@ from hubspec.cli import (
     check,
     compute,
     demo,
+    dispatch,
     explain,
     fetch,
     fmt,
@@ -46,6 +47,7 @@ for command in (
     import_.import_,
     render.render,
     trace.trace,
+    dispatch.dispatch,
     check.check,
     fmt.fmt,
 ):
