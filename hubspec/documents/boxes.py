@@ -48,9 +48,9 @@ def box_length(instruction: Instruction, following: Sequence[str]) -> int:
     if "the paragraph" in subject or "the definition" in subject:
         return 1 + ("definition" in subject)
     # An attachment writes "F." for what its instructions call paragraph (F).
-    if (named := re.search(r"paragraph \((\w)\)$", subject)) and following:
-        if following[0].lstrip().startswith(f"{named[1]}."):
-            return 1
+    named = re.search(r"paragraph \((\w)\)$", subject)
+    if named and following and following[0].lstrip().startswith(f"{named[1]}."):
+        return 1
     level, seen = level_of(labels[0], ()) if labels else 0, False
     for at, text in enumerate(following):
         heading, label = heading_in(text), label_in(text)
