@@ -17,6 +17,7 @@ from hubspec.checks import (
     unused,
 )
 from hubspec.checks.finding import Finding, Held, Severity
+from hubspec.checks.trials import trials
 from hubspec.clock.periods import today
 from hubspec.language import statements as s
 from hubspec.language.notation import show
@@ -112,6 +113,12 @@ def check_rulebook(rulebook: Rulebook, progress: Progress | None = None) -> Chec
     return CheckResult(tuple(in_order), tuple(held.values()), tuple(v.label for v in versions))
 
 
+def undeclared(program: Program, rulebook: Rulebook, check: _Check) -> list[Finding]:
+    """What one check finds in one version, beyond its declared defects."""
+    results = _squared(check(program), _defects(program, rulebook), "", {})
+    return [each for each in results if isinstance(each, Finding) and not each.declared]
+
+
 def _reading_order(finding: Finding) -> tuple[int, str, int]:
     return list(Severity).index(finding.severity), finding.span.source.name, finding.span.line
 
@@ -201,29 +208,10 @@ def _unseen(declared: dict[Span, Finding], results: list[Finding | Held]) -> lis
 
 
 def _examples(rulebook: Rulebook) -> Iterator[Finding | Held]:
-    """A section's examples run on its text as written, a revision's with that revision applied."""
-    plain = replace(rulebook, applied=(), readings=(), as_of=None)
-
-    def under(example: s.Example, applied: list[str]) -> Rulebook:
-        return plain.choosing(applied, [example.reading] if example.reading else [])
-
     try:
-        if not plain.as_written().problems:
-            for example, citation in plain.as_written().examples:
-                yield from examples.run_as_declared(
-                    example, citation, under(example, []).as_written()
-                )
-        for name in rulebook.applied or rulebook.revisions:
-            revision = rulebook.revisions[name]
-            applied = [] if revision.status == "in force" else [*rulebook.applied] or [name]
-            own = [(i, None) for i in revision.written.items if isinstance(i, s.Example)]
-            inside = next(plain.choosing(applied).unchecked_versions(rulebook.as_of)).examples
-            for example, cited in (*own, *(each for each in inside if name in each[0].revised_by)):
-                day = example.day or rulebook.as_of
-                program = next(under(example, applied).unchecked_versions(day))
-                # Faults of the version itself are reported with it, if it was asked for.
-                yield from (
-                    () if program.problems else examples.run_as_declared(example, cited, program)
-                )
+        for trial in trials(rulebook):
+            # Faults of the version itself are reported with it, if it was asked for.
+            if not (program := trial.program(rulebook)).problems:
+                yield from examples.run_as_declared(trial.example, trial.citation, program)
     except RuleError as error:
         yield names.from_error(error)
