@@ -1,11 +1,13 @@
 """ERCOT's pricing rules as code: validate, compute and explain Texas power prices."""
 
-from typing import TYPE_CHECKING, Any
-
 from hubspec.errors import HubspecError
 from hubspec.version import VERSION
 
+# Even `typing` takes as long to import as Python does to start.
+TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from typing import Any
+
     from hubspec.api import (
         Explanation,
         Hubs,
@@ -59,7 +61,7 @@ __all__ = [
 ]
 
 
-def __getattr__(name: str) -> Any:
+def __getattr__(name: str) -> "Any":
     # Polars takes a third of a second to import, and `hubspec --help` should not wait for it.
     if name not in __all__:
         raise AttributeError(f"module 'hubspec' has no attribute {name!r}")

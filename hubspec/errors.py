@@ -1,7 +1,6 @@
 """The error that every part of hubspec raises for input it cannot use."""
 
 from collections.abc import Iterable
-from difflib import get_close_matches
 
 
 class HubspecError(Exception):
@@ -24,6 +23,8 @@ class HubspecError(Exception):
 
 def did_you_mean(word: str, known: Iterable[str], otherwise: str = "") -> str:
     """A remedy that offers the nearest known word."""
+    from difflib import get_close_matches
+
     by_folded = {name.casefold(): name for name in known}
     nearest = get_close_matches(word.casefold(), by_folded, n=1, cutoff=0.7)
     return f"did you mean {by_folded[nearest[0]]}?" if nearest else otherwise
