@@ -27,7 +27,7 @@ _UNITS = ("", "$/MWh", "MW", "second", "$/MW")
 
 @dataclass(frozen=True)
 class Mutant:
-    """`path` leads from a section or revision to the node; the first of `forms` that runs counts."""
+    """`path` leads from a section or revision to the node; the first form that runs counts."""
 
     name: str
     kind: str

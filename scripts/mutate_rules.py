@@ -200,7 +200,9 @@ def _summed_up(counts: Counter[tuple[str, str]]) -> float:
     caught = sum(n for (_, verdict), n in counts.items() if verdict in CAUGHT)
     counted = caught + sum(n for (_, verdict), n in counts.items() if verdict == SURVIVED)
     share = caught / counted if counted else 0
-    print(f"\n{caught:,} of {counted:,} mutants that run and change meaning are caught: {share:.1%}")
+    print(
+        f"\n{caught:,} of {counted:,} mutants that run and change meaning are caught: {share:.1%}"
+    )
     return share
 
 
