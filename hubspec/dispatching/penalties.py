@@ -3,7 +3,7 @@
 from itertools import pairwise
 from math import inf
 
-from hubspec.dispatching.one_run import OneRun
+from hubspec.computation.one_run import OneRun
 from hubspec.dispatching.solver import Steps
 from hubspec.errors import HubspecError
 from hubspec.language.expressions import Number

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 import polars as pl
 
+from hubspec.computation.one_run import Members, OneRun
 from hubspec.dispatching.case import Case, Constraint
 from hubspec.dispatching.network import Array
-from hubspec.dispatching.one_run import Members, OneRun
 from hubspec.dispatching.solver import Limit, Solution
 from hubspec.engine.world import Member, Table
 from hubspec.errors import HubspecError, did_you_mean

@@ -7,10 +7,10 @@ from pathlib import Path
 import polars as pl
 
 from hubspec.clock.periods import day_start, today
+from hubspec.computation.one_run import OneRun
 from hubspec.dispatching import rules
 from hubspec.dispatching.case import Case, read_case
 from hubspec.dispatching.network import Network
-from hubspec.dispatching.one_run import OneRun
 from hubspec.dispatching.penalties import penalty_steps
 from hubspec.dispatching.result import Dispatch
 from hubspec.dispatching.solver import Limit, Solution, solve

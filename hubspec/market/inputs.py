@@ -91,6 +91,24 @@ def read_inputs(
     return inputs
 
 
+def row_by_row(bundle: Bundle, catalog: Catalog) -> pl.DataFrame:
+    """A run's constraints as they stand: Constraint, start, file, row, and each symbol's value."""
+    rows, layout = _timed(bundle, None, catalog), bundle.layout
+    if rows.is_empty():
+        raise bundle.sheets[0].file.fault("none of its times can be read", "download it again")
+    values = {
+        table_key(value.supplies[0])[0]: _numbers(rows, value, layout, catalog)
+        for value in layout.values
+    }
+    return rows.select("start", Constraint=_constraint(layout), file=FILE, row=ROW, **values)
+
+
+def _constraint(layout: Layout) -> pl.Expr:
+    roles = (role for role in ("Constraint", "contingency") if role in layout.columns)
+    parts = (pl.col(layout.column(role)).cast(pl.String).str.strip_chars() for role in roles)
+    return pl.concat_str(parts, separator=":")
+
+
 def _timed(bundle: Bundle, window: Window | None, catalog: Catalog) -> pl.DataFrame:
     layout = bundle.layout
     if not layout.length:
@@ -153,8 +171,7 @@ def _keyed(
         if domain == HUB:
             written = rows.select(name.unique().drop_nulls()).to_series()
             return name.replace({each: catalog.points.named(each).point for each in written})
-        is_contingent = domain == "Constraint" and "contingency" in layout.columns
-        return name + ":" + text("contingency") if is_contingent else name
+        return _constraint(layout) if domain == "Constraint" else name
 
     columns = {f"k{position}": member(domain) for position, domain in enumerate(key[1])}
     if layout.length and layout.length != RUN:

@@ -8,7 +8,7 @@ import polars as pl
 from hubspec.errors import counted, listed
 from hubspec.market.layout import Market
 from hubspec.rendering import text
-from hubspec.validation.result import Validation, Verdict
+from hubspec.validation.result import SHADOW_PRICE, Validation, Verdict
 
 FINDINGS_IN_JSON = 10_000
 _ROWS, _LARGEST = 24, 5
@@ -21,12 +21,13 @@ def headline(result: Validation) -> str:
         days = listed(map(str, result.days), most=4)
         verb = "is" if counts.mismatched == 1 else "are"
         return (
-            f"{counts.mismatched:,} of {counted(counts.prices, 'price')} {verb} wrong, on "
+            f"{counts.mismatched:,} of {counted(counts.prices, result.subject)} {verb} wrong, on "
             f"{counted(len(result.days), 'day')}: {days}."
         )
     if result.verdict is Verdict.PASS:
         gaps = f" {counts.missing:,} more are missing, which was allowed." * bool(counts.missing)
-        return f"All {counted(counts.prices, 'price')} match ERCOT.{gaps}"
+        does = "keep to their caps" if result.subject == SHADOW_PRICE else "match ERCOT"
+        return f"All {counted(counts.prices, result.subject)} {does}.{gaps}"
     words = {
         "missing": "missing",
         "duplicated": "repeated",
@@ -54,6 +55,9 @@ def span(result: Validation) -> str:
         )
     )
     days = " to ".join(dict.fromkeys(f"{each:%Y-%m-%d}" for each in (first, last)))
+    if result.subject == SHADOW_PRICE:
+        constraints, runs = counted(points.len(), "constraint"), prices["start"].n_unique()
+        return f"Shadow prices of {constraints} in {counted(runs, 'SCED run')}, {days}"
     return f"{markets} prices by {lengths} at {where}, {days}"
 
 
@@ -127,7 +131,15 @@ def _largest(result: Validation) -> list[str]:
         )
         for row in worst.head(_LARGEST).iter_rows(named=True)
     ]
-    header = ("point", "beginning", "published", "expected", "difference", "cause", "row")
+    header = (
+        "constraint" if result.subject == SHADOW_PRICE else "point",
+        "beginning",
+        "published",
+        "expected",
+        "difference",
+        "cause",
+        "row",
+    )
     title = (
         "Largest differences, $/MWh (--report lists all)"
         if worst.height > _LARGEST
@@ -215,6 +227,7 @@ def as_dict(result: Validation) -> dict[str, Any]:
     return {
         "schema": "hubspec.validate/1",
         "verdict": result.verdict.value,
+        "subject": result.subject,
         "summary": headline(result),
         "counts": asdict(result.counts),
         "days": [str(day) for day in result.days],

@@ -12,6 +12,7 @@ from hubspec.errors import HubspecError, listed
 from hubspec.market.bundles import Window, bundled, known_layout
 from hubspec.market.formats import sheets_in
 from hubspec.market.inference import infer_layout, is_numeric, with_series
+from hubspec.market.inputs import supplied_by
 from hubspec.market.layout import Layout
 from hubspec.market.moments import DAY
 from hubspec.market.prices import PriceReader
@@ -20,6 +21,14 @@ from hubspec.market.sources import Data, File, find_files
 from hubspec.market.vocabulary import PRICE, Points, market_in, point_in, words
 from hubspec.progress import tracked
 from hubspec.validation.options import Options
+
+
+class HoldsShadowPrices(HubspecError):
+    """A file that `validate` checks in another way, and that nothing else takes for prices."""
+
+
+def holds_shadow_prices(layout: Layout) -> bool:
+    return any(name == "MaxShadowPrice" for name, _ in supplied_by(layout))
 
 
 @dataclass
@@ -76,6 +85,7 @@ def open_publication(inputs: Sequence[Data], points: Points, options: Options) -
         sheets += _without_twins(found, sheets, publication)
         faults += failed
     if not sheets:
+        faults.sort(key=lambda fault: not isinstance(fault, HoldsShadowPrices))
         raise (
             faults[0] if faults else _no_prices(listed(str(getattr(i, "name", i)) for i in inputs))
         )
@@ -161,6 +171,9 @@ def _layout(sheet: Sheet, points: Points, options: Options) -> Layout:
         return infer_layout(sheet, points)
     if layout.holds != "prices":
         message = f"it holds {layout.name}, not Settlement Point Prices"
+        if holds_shadow_prices(layout):
+            remedy = "`hubspec validate` checks such a file by itself, with no --fetch"
+            raise HoldsShadowPrices(message, place=sheet.file.name, remedy=remedy)
         raise sheet.file.fault(message, "it is evidence: give it to --against")
     return with_series(layout, sheet, points)
 

@@ -10,6 +10,8 @@ from hubspec.computation.derivation import Explanation
 from hubspec.market.layout import Layout
 from hubspec.market.sources import File
 
+SHADOW_PRICE = "shadow price"
+
 
 class Verdict(StrEnum):
     PASS = "pass"
@@ -28,6 +30,14 @@ class Counts:
     unchecked: int
     missing: int
     duplicated: int
+
+
+def verdict_of(counts: Counts, allow_gaps: bool, unread: bool) -> Verdict:
+    if counts.mismatched:
+        return Verdict.FAIL
+    gaps = counts.missing and not allow_gaps
+    complete = 0 < counts.matched == counts.prices and not (gaps or counts.duplicated or unread)
+    return Verdict.PASS if complete else Verdict.INCOMPLETE
 
 
 @dataclass(frozen=True)
@@ -75,6 +85,7 @@ class Validation:
     rules: str
     editions: dict[str, str]
     derivations: tuple[Explanation, ...] = ()
+    subject: str = "price"  # or SHADOW_PRICE, whose `point` is a constraint
 
     def dollars(self, *by: str) -> pl.DataFrame:
         """Signed dollars by any of point, month and cause. Empty unless a volume was given."""

@@ -26,9 +26,9 @@ from hubspec.validation.interpretation import interpret
 from hubspec.validation.judging import MISMATCHED, UNCHECKED
 from hubspec.validation.months import monthly_averages
 from hubspec.validation.options import Options
-from hubspec.validation.publication import Publication, open_publication
+from hubspec.validation.publication import HoldsShadowPrices, Publication, open_publication
 from hubspec.validation.reference import Reference
-from hubspec.validation.result import Counts, Validation, Verdict
+from hubspec.validation.result import Counts, Validation, verdict_of
 from hubspec.validation.volumes import Volumes
 
 _IS_PRICE = pl.col("price").is_not_null() | pl.col("unreadable").is_not_null()
@@ -101,7 +101,12 @@ def validate(
     derive: bool = False,
 ) -> Validation:
     """`derive` also works out the largest mismatches step by step, for a report."""
-    read = understand(rulebook, published, against, options)
+    try:
+        read = understand(rulebook, published, against, options)
+    except HoldsShadowPrices:
+        from hubspec.validation.shadow_prices.run import validate_shadow_prices
+
+        return validate_shadow_prices(rulebook, published, against, options)
     evidence, reference, options = read.evidence, read.reference, read.evidence.options
     everything = _of_market(read.cells, options)
     cells = _owed_part(everything, options)
@@ -146,7 +151,7 @@ def validate(
     ]
     in_local_time = local(pl.col("start", "end"))
     return Validation(
-        verdict=_verdict(counts, options, bool(read.publication.unread)),
+        verdict=verdict_of(counts, options.allow_gaps, bool(read.publication.unread)),
         counts=counts,
         causes=causes,
         days=tuple(days_of(wrong["start"])),
@@ -196,14 +201,6 @@ def _owed_part(cells: pl.DataFrame, options: Options) -> pl.DataFrame:
     if options.last:
         inside &= pl.col("start") < day_end(options.last)
     return cells.filter(inside)
-
-
-def _verdict(counts: Counts, options: Options, unread: bool) -> Verdict:
-    if counts.mismatched:
-        return Verdict.FAIL
-    gaps = counts.missing and not options.allow_gaps
-    complete = 0 < counts.matched == counts.prices and not (gaps or counts.duplicated or unread)
-    return Verdict.PASS if complete else Verdict.INCOMPLETE
 
 
 def _on_reading(read: Understood, outside: int, wrong: pl.DataFrame) -> list[str]:

@@ -29,14 +29,14 @@ class OneRun:
 
     def variable(self, symbol: str) -> Variable:
         if not (found := self.program.named(symbol)):
-            remedy = "a dispatch needs Section 22, Attachment P, as the shipped rules have it"
+            remedy = "this needs Section 22, Attachment P, as the shipped rules have it"
             raise HubspecError(f"the rules do not define {symbol}", remedy=remedy)
         return found[0]
 
     def table(
         self, symbol: str, values: Sequence[float] | pl.Series, **keys: Sequence[str] | pl.Series
     ) -> dict[TableKey, Table]:
-        """Keys are named by their domains. `ScedRun=()` stands for the run."""
+        """Keys are named by their domains. Whatever is given for `ScedRun`, it is this run."""
         columns = [
             pl.lit(self.time, pl.Int64) if domain == SCED_RUN else pl.Series(names, dtype=pl.String)
             for domain, names in keys.items()
