@@ -18,6 +18,18 @@ class Imbalance:
     certain: bool = True
 
 
+def unpaired(text: str) -> int:
+    """How many brackets have no partner of their own kind."""
+    marks, count = _MARKS.findall(text), 0
+    for opener, closer in _CLOSERS.items():
+        depth = 0
+        for mark in marks:
+            count += mark == closer and not depth
+            depth = max(0, depth + (mark == opener) - (mark == closer))
+        count += depth
+    return count
+
+
 def imbalance(text: str, may_have_lost_text: bool = False) -> Imbalance | None:
     opened: list[re.Match[str]] = []
     lost_at = -1

@@ -10,6 +10,7 @@ from hubspec.documents.lines import Document
 from hubspec.documents.outline import Passage, outline
 from hubspec.documents.subscripts import Vocabulary
 from hubspec.documents.tables import BusRow, VariableTable, bus_rows, variable_tables, vocabulary_of
+from hubspec.documents.text import squashed
 from hubspec.errors import HubspecError
 
 
@@ -24,6 +25,13 @@ class PrintedSection:
     formulas: list[Formula]
     tables: list[VariableTable]
     buses: list[BusRow]
+
+    @property
+    def is_protocol(self) -> bool:
+        """Minutes and manuals have numbered headings too."""
+        is_glossary = squashed(self.title) in ("definitions", "acronymsandabbreviations")
+        is_labelled = any(each.label for each in self.passages)
+        return bool(self.number) and any((is_glossary, is_labelled, self.formulas, self.buses))
 
     def tables_for(self, formula: Formula) -> list[VariableTable]:
         """The next table, unless that is in a grey box which does not hold the formula.
@@ -60,6 +68,18 @@ class Text:
     def formulas(self) -> list[Formula]:
         return [formula for section in self.sections for formula in section.formulas]
 
+    def twin_of(self, other: PrintedSection) -> PrintedSection | None:
+        """Another version's section in this one. Its number or its title may have changed."""
+
+        def likeness(each: PrintedSection) -> tuple[bool, bool, bool]:
+            is_titled = squashed(each.title) == squashed(other.title)
+            at_line = each.passages[0].line == other.passages[0].line
+            return is_titled, each.number == other.number, at_line
+
+        alike = (each for each in self.sections if len(each.boxes) == len(other.boxes))
+        best = max(alike, key=likeness, default=None)
+        return best if best and any(likeness(best)[:2]) else None
+
 
 @dataclass(frozen=True, eq=False)
 class Filing:
@@ -73,11 +93,11 @@ class Filing:
     def of(document: Document) -> "Filing":
         filing = Filing(document, read_cover(document))
         texts = (filing.after, filing.before)
-        is_protocol = any(section.number for text in texts for section in text.sections)
+        is_protocol = any(section.is_protocol for text in texts for section in text.sections)
         if not is_protocol and not filing.cover.revision:
             raise HubspecError(
                 "this is not a revision request or protocol text: it has no cover, and no heading "
-                "such as “3.5.2.1 North 345 kV Hub”",
+                "such as “3.5.2.1 North 345 kV Hub” over a paragraph (1), a formula or a table",
                 place=document.name,
                 remedy="give the Word file that ERCOT posts, or its text",
             )

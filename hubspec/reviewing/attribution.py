@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from hubspec.documents.sections import Filing, Text
 from hubspec.documents.text import squashed
-from hubspec.reviewing.drafting import check_text, references
+from hubspec.reviewing.drafting import check_text, damage, references
 from hubspec.reviewing.finding import Finding
 
 # From the surest way of knowing a finding again to the loosest. A redline may reword the text,
@@ -27,16 +27,32 @@ def compared(before: list[Finding], after: list[Finding]) -> tuple[list[Finding]
         for at, finding in old.items():
             waiting[finding.code, finding.symbol, likeness(finding)].append(at)
         for at, finding in list(new.items()):
-            if twins := waiting[finding.code, finding.symbol, likeness(finding)]:
+            twins = waiting[finding.code, finding.symbol, likeness(finding)]
+            if twins and old[twins[0]].size >= finding.size:
                 del old[twins.pop(0)], new[at]
     return [replace(f, introduced=at in new) for at, f in enumerate(after)], list(old.values())
 
 
-def faults_in(filing: Filing, text: Text) -> list[Finding]:
-    return [*check_text(text), *references.renumbered(filing.before, text)]
+def truly_mended(gone: list[Finding], findings: list[Finding]) -> list[Finding]:
+    """A fault also drops from sight when its formula is spoiled further, or deleted."""
+    codes = ("unbalanced-brackets", damage.UNREADABLE, damage.DELETED)
+    spoiled = [each for each in findings if each.introduced and each.code in codes]
+    return [
+        each
+        for each in gone
+        if not any(each.title == f.title or each.section == f.section for f in spoiled)
+    ]
 
 
-def attributed(findings: list[Finding], filing: Filing, candidates: Sequence[str]) -> list[Finding]:
+def faults_in(filing: Filing, text: Text, base: Text) -> list[Finding]:
+    """`base` is the version from which the text's changes are taken."""
+    moved = references.renumbered(filing.before, text)
+    return [*check_text(text), *moved, *damage.since(base, text)]
+
+
+def attributed(
+    findings: list[Finding], filing: Filing, candidates: Sequence[str], base: Text
+) -> list[Finding]:
     """Undoes the authors' changes, the last first, to see whose brought each finding in."""
     findings, authors = list(findings), filing.document.authors
     waiting = [at for at, finding in enumerate(findings) if finding.introduced]
@@ -44,7 +60,7 @@ def attributed(findings: list[Finding], filing: Filing, candidates: Sequence[str
         if not waiting:
             break
         text = filing.text(authors[: authors.index(author)]) if author != candidates[0] else None
-        earlier = compared(faults_in(filing, text), findings)[0] if text else findings
+        earlier = compared(faults_in(filing, text, base), findings)[0] if text else findings
         for at in [each for each in waiting if earlier[each].introduced]:
             findings[at] = replace(findings[at], author=author)
             waiting.remove(at)

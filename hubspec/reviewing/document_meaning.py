@@ -1,65 +1,172 @@
 """The review of meaning for a document: it is imported, and its findings are put in its terms."""
 
+import re
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 
+from hubspec.checks.finding import Severity
 from hubspec.clock.periods import today
-from hubspec.documents.sections import Filing
-from hubspec.documents.text import squashed
+from hubspec.documents.sections import Filing, PrintedSection
+from hubspec.documents.text import plain, squashed
 from hubspec.errors import HubspecError, listed
 from hubspec.reviewing.attribution import last_author
 from hubspec.reviewing.backtest import Evidence
+from hubspec.reviewing.changes import UNTRACKED
+from hubspec.reviewing.drafting.damage import UNREADABLE
+from hubspec.reviewing.effects import Effect, Verdict
 from hubspec.reviewing.finding import Finding, at
 from hubspec.reviewing.meaning import Meaning, review_meaning
 from hubspec.rulebook.rulebook import Rulebook
+from hubspec.tracing.edits import Edit, Gap
 from hubspec.tracing.importing import import_filing
 from hubspec.tracing.parts import rule_section
 from hubspec.tracing.section_edits import is_hub
+from hubspec.tracing.versions import Baseline
 
 # The text itself shows these, and in imported rules they may be the import's own faults.
 _SEEN_IN_PRINT = (
     "syntax", "undefined-variable", "subscript-mismatch", "unused-variable", "circular-definition",
     "duplicate-hub-bus", "row-numbering", "identity-fails",
 )  # fmt: skip
+_READING = re.compile(r"This is under the reading (\S+)\.$")
+_AS_FINDINGS = {
+    Gap.FAULT: ("does-not-run", Severity.ERROR),
+    Gap.UNTRACKED: ("untracked-change", Severity.WARNING),
+    Gap.DEFINITION: ("definition-changed", Severity.WARNING),
+}
 
 
 @dataclass(frozen=True)
 class AsRevision:
-    """`reprinted` are the titles of the sections that it prints as the rulebook has them."""
+    """`held` are the titles of its sections that the rules model, and `reprinted` those that it
+    prints as the rules have them. `gaps` are what the import could not follow, as findings. It is
+    not `complete` if a formula, a table or a definition among them may change unseen."""
 
     text: str = ""
     reprinted: tuple[str, ...] = ()
+    held: tuple[str, ...] = ()
+    gaps: tuple[Finding, ...] = ()
+    is_complete: bool = True
 
 
 def review_import(
-    rulebook: Rulebook, filing: Filing, evidence: Evidence, unchecked: list[str]
+    rulebook: Rulebook,
+    filing: Filing,
+    evidence: Evidence,
+    unchecked: list[str],
+    since: Filing | None = None,
 ) -> tuple[AsRevision, Meaning | None]:
     """Adds to `unchecked` whatever could not be imported."""
     program = rulebook.program()
     texts = (filing.before, filing.after)
     modelled = [p for text in texts for p in text.sections if rule_section(p, program) or is_hub(p)]
-    outside = [p.number for p in filing.after.sections if p.number and p not in modelled]
-    if outside:
+    if outside := list(
+        dict.fromkeys(p.number for p in filing.after.sections if p.number and p not in modelled)
+    ):
         unchecked.append(
-            f"The rulebook does not hold {listed(dict.fromkeys(outside), most=6)}, so only the "
+            f"The rulebook does not hold Section{'s' * (len(outside) > 1)} "
+            f"{listed(outside, most=6)}, so only the "
             "drafting is reviewed there, not the effect on prices."
         )
     if not modelled:
         return AsRevision(), None
+    held = tuple(p.title for p in modelled)
     try:
-        imported = import_filing(rulebook, filing, everything=False)
+        imported = import_filing(rulebook, filing, everything=False, since=since)
     except HubspecError as error:
-        unchecked.append(f"It could not be imported: {error.message}.")
-        return AsRevision(), None
+        mark = f"it could not be imported: {error.message}"
+        gaps = _as_findings(Edit(modelled[-1].number, "", None, (mark,), Gap.FAULT), filing)
+        return AsRevision(held=held, gaps=tuple(gaps), is_complete=False), None
     unchecked += imported.marks
-    reprinted = tuple(p.title for p in modelled if p.number not in imported.sections)
+    found = AsRevision(
+        imported.text,
+        tuple(p.title for p in modelled if p.number not in imported.sections),
+        held,
+        tuple(finding for each in imported.marked for finding in _as_findings(each, filing)),
+        all(each.gap is Gap.PROSE for each in imported.marked),
+    )
     if not imported.text:
-        return AsRevision("", reprinted), None
+        return found, None
     # Imported paragraphs are one day's text, so that day's rules hold for a whole backtest.
     base = imported.baseline.rulebook
     holding = base.with_text(imported.text, imported.revision)
     before = replace(holding, applied=base.applied, as_of=base.as_of or today())
-    meaning = review_meaning(before, imported.revision, evidence, [p.title for p in modelled])
-    return AsRevision(imported.text, reprinted), meaning
+    meaning = review_meaning(before, imported.revision, evidence, held)
+    is_whole = not imported.marked and _changes_only(modelled, filing, since)
+    is_sure = found.is_complete and not filing.document.unread
+    return found, replace(
+        meaning,
+        findings=list(_of_its_text(meaning.findings, filing, imported.baseline, found.reprinted)),
+        effects=[each if is_sure else _doubted(each) for each in meaning.effects],
+        is_whole=is_whole and is_sure,
+    )
+
+
+def _changes_only(modelled: list[PrintedSection], filing: Filing, since: Filing | None) -> bool:
+    """Whether all that it changes is tracked, and is in these sections."""
+
+    def words(sections: Iterable[PrintedSection]) -> list[str]:
+        return [plain(each.text) for section in sections for each in section.passages]
+
+    was, now = (
+        words(p for p in t.sections if p not in modelled) for t in (filing.before, filing.after)
+    )
+    earlier = [words(text.sections) for text in (since.before, since.after)] if since else []
+    is_all_tracked = not earlier or words(filing.before.sections) in earlier
+    return bool(filing.document.authors) and is_all_tracked and was == now
+
+
+def _doubted(effect: Effect) -> Effect:
+    """A proof about the import says nothing of a document that the import did not follow."""
+    return replace(effect, verdict=Verdict.UNDECIDED) if effect.verdict is Verdict.EQUAL else effect
+
+
+def _of_its_text(
+    findings: list[Finding], filing: Filing, baseline: Baseline, reprinted: tuple[str, ...]
+) -> Iterator[Finding]:
+    """An older fault of the rules is the document's only under a reading that it prints, or in a
+    section that it changes."""
+    sections = (p for p in filing.after.sections if p.title in reprinted and not p.boxes)
+    printed = {item.declared for section in sections for item in baseline.items(section)}
+    for finding in findings:
+        reading = _READING.search(finding.message)
+        is_own = f"reading {reading[1]}" in printed if reading else finding.title not in reprinted
+        if finding.introduced or is_own:
+            yield finding
+
+
+def _as_findings(edit: Edit, filing: Filing) -> Iterator[Finding]:
+    if edit.gap in _AS_FINDINGS:
+        code, severity = _AS_FINDINGS[edit.gap]
+        title = next((p.title for p in filing.after.sections if p.number == edit.section), "")
+        for mark in edit.marks:
+            said = f"as imported, {mark}" if mark.startswith("it does not") else mark
+            message = said[0].upper() + said[1:] + "." * (not said.endswith(".”"))
+            yield Finding(
+                code, severity, edit.section, edit.symbol, message,
+                paragraph=edit.paragraph, introduced=True, title=title,
+            )  # fmt: skip
+
+
+def with_gaps(
+    findings: list[Finding], imported: AsRevision, filing: Filing, earlier: AsRevision
+) -> list[Finding]:
+    """What the import could not follow. In a section that sets a price, a changed formula that
+    cannot be read is an error, since nothing can be said of the price."""
+    found = [
+        replace(f, severity=Severity.ERROR, message=f"{f.message} Its effect on prices is unknown.")
+        if f.code == UNREADABLE and f.introduced and f.title in imported.held and not f.in_grey_box
+        else f
+        for f in findings
+    ]
+    faulty = {f.section for f in found if f.introduced and f.severity is Severity.ERROR}
+    known = {(each.title, each.message) for each in earlier.gaps}
+    for gap in dict.fromkeys(imported.gaps):
+        if gap.severity is not Severity.ERROR or gap.section not in faulty:
+            is_new = (gap.title, gap.message) not in known
+            by = UNTRACKED if gap.code == "untracked-change" else last_author(filing, gap)
+            found.append(replace(gap, introduced=is_new, author=by * is_new))
+    return found
 
 
 def merged(

@@ -12,7 +12,8 @@ from hubspec.language.expressions import Ref
 
 @dataclass(frozen=True)
 class Finding:
-    """`quote` has its subscripts marked. `lines` are the document's lines that it rests on."""
+    """`quote` has its subscripts marked. `lines` are the document's lines that it rests on.
+    A fault that grows in `size` is a new one."""
 
     code: str
     severity: Severity
@@ -27,6 +28,7 @@ class Finding:
     counterexample: tuple[str, ...] = ()
     title: str = ""
     lines: tuple[int, ...] = ()
+    size: int = 1
 
     @property
     def place(self) -> str:

@@ -20,7 +20,8 @@ from hubspec.rulebook.rulebook import Rulebook
 
 @dataclass(frozen=True)
 class Meaning:
-    """`day` is that of the rules on which the revision is tried."""
+    """`day` is that of the rules on which the revision is tried. It is not `whole` where it was
+    imported from a document that changes, or may change, more than it does."""
 
     day: date
     findings: list[Finding]
@@ -28,12 +29,13 @@ class Meaning:
     changes: list[Change] = field(default_factory=list)
     effects: list[Effect] = field(default_factory=list)
     backtest: Backtest | None = None
+    is_whole: bool = True
 
     @property
     def changes_nothing(self) -> bool:
         """Every result is proved to keep its value."""
         results = (e for e in self.effects if any(v.suppliable for v in e.variables))
-        return self.runs and all(each.verdict is Verdict.EQUAL for each in results)
+        return self.runs and self.is_whole and all(e.verdict is Verdict.EQUAL for e in results)
 
 
 def held_revision(rulebook: Rulebook, subject: str | Path) -> tuple[Rulebook, str]:
@@ -70,8 +72,8 @@ def review_meaning(
         return Meaning(day, [failure(error)])
     findings = check_rules(before, after, revision, reprinted)
     effects = effects_of(old, new, evidence.progress)
-    if new.problems:  # what could not be built has not been removed
-        effects = [each for each in effects if each.verdict is not Verdict.REMOVED]
+    if new.problems:  # what could not be built has been neither removed nor added
+        effects = [e for e in effects if e.verdict not in (Verdict.REMOVED, Verdict.ADDED)]
     findings += hub_rules.check(old, new, effects, before)
     findings += conflicts.check(before, revision)
     tested = None

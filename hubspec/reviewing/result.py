@@ -13,7 +13,8 @@ from hubspec.reviewing.meaning import Meaning
 @dataclass(frozen=True, kw_only=True)
 class Review:
     """`titles` are those of the sections that change. `numbers` are the changes of figures from
-    first to last, whoever made them. `mended` are faults that the text had and no longer has."""
+    first to last, whoever made them. `mended` are faults that the text had and no longer has.
+    It is not `complete` if it may change a formula of the rules in a way that was not followed."""
 
     source: str
     revision: str
@@ -32,6 +33,9 @@ class Review:
     formulas: list[Formula] = field(default_factory=list)
     mended: list[Finding] = field(default_factory=list)
     imported: str = ""
+    is_complete: bool = True
+    is_unmarked: bool = False
+    has_language: bool = True
 
     @property
     def sections(self) -> list[str]:

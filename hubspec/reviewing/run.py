@@ -10,10 +10,10 @@ from hubspec.documents.cover import OVERLAP
 from hubspec.documents.reading import read_document
 from hubspec.documents.sections import Filing
 from hubspec.errors import HubspecError, counted, listed
-from hubspec.reviewing.attribution import attributed, compared, faults_in
+from hubspec.reviewing.attribution import attributed, compared, faults_in, truly_mended
 from hubspec.reviewing.backtest import Evidence
 from hubspec.reviewing.changes import changes_since, grouped, tracked_changes
-from hubspec.reviewing.document_meaning import merged, review_import
+from hubspec.reviewing.document_meaning import AsRevision, merged, review_import, with_gaps
 from hubspec.reviewing.drafting import check_text
 from hubspec.reviewing.finding import Finding
 from hubspec.reviewing.meaning import held_revision, review_meaning
@@ -70,6 +70,7 @@ def _revision(rulebook: Rulebook, subject: str | Path, evidence: Evidence) -> Re
         numbers=[change for change in changes if change.numbers],
         findings=[replace(f, author=name * f.introduced) for f in meaning.findings],
         meaning=meaning,
+        is_complete=meaning.runs,
         unchecked=unchecked,
         rules=rulebook.version(),
     )
@@ -84,20 +85,22 @@ def _document(rulebook: Rulebook, path: Path, since: Path | None, evidence: Evid
         changes = net = changes_since(earlier, filing)
     else:
         changes, net = tracked_changes(filing), tracked_changes(filing, layered=False)
-    imported, meaning = review_import(rulebook, filing, evidence, unchecked)
+    imported, meaning = review_import(rulebook, filing, evidence, unchecked, earlier)
     is_unmarked = not earlier and not filing.document.authors
     findings, mended = _drafting(filing, earlier)
     if is_unmarked and filing.after.formulas:
         unchecked.append(
             "It has no tracked changes, so all that differs from the rulebook, or that the "
-            "rulebook "
-            "does not hold, is taken as its own. --since EARLIER compares two texts."
+            "rulebook does not hold, is taken as its own. --since EARLIER compares two texts."
         )
         findings = [replace(f, introduced=f.title not in imported.reprinted) for f in findings]
         changes = net = meaning.changes if meaning else []
+    was, known = AsRevision(), None
+    if earlier and (meaning or imported.gaps):
+        was, known = review_import(rulebook, earlier, Evidence(), [])
     if meaning:
-        known = review_import(rulebook, earlier, Evidence(), [])[1] if earlier else None
         findings = merged(findings, meaning, filing, known)
+    findings = with_gaps(findings, imported, filing, was)
     if earlier and (older := sum(not each.introduced for each in findings)):
         findings = [each for each in findings if each.introduced]
         unchecked.append(
@@ -123,7 +126,14 @@ def _document(rulebook: Rulebook, path: Path, since: Path | None, evidence: Evid
         formulas=filing.after.formulas,
         mended=mended,
         imported=imported.text,
+        is_complete=imported.is_complete and not filing.document.unread,
+        is_unmarked=is_unmarked,
+        has_language=_has_language(filing),
     )
+
+
+def _has_language(filing: Filing) -> bool:
+    return any(each.number for text in (filing.after, filing.before) for each in text.sections)
 
 
 def _check_same_request(filing: Filing, earlier: Filing) -> None:
@@ -132,9 +142,7 @@ def _check_same_request(filing: Filing, earlier: Filing) -> None:
         message = f"this is a filing of {names[1]}, not of {names[0]}"
         remedy = "give --since an earlier filing of the same request"
         raise HubspecError(message, place=earlier.document.name, remedy=remedy)
-    for each in (
-        each for each in (filing, earlier) if not any(p.number for p in each.after.sections)
-    ):
+    for each in (each for each in (filing, earlier) if not _has_language(each)):
         remedy = "compare two filings that both have Protocol language"
         raise HubspecError(
             "this filing proposes no language", place=each.document.name, remedy=remedy
@@ -142,15 +150,16 @@ def _check_same_request(filing: Filing, earlier: Filing) -> None:
 
 
 def _drafting(filing: Filing, earlier: Filing | None) -> tuple[list[Finding], list[Finding]]:
-    after = faults_in(filing, filing.after)
+    base = earlier.after if earlier else filing.before
+    after = faults_in(filing, filing.after, base)
     if earlier:
-        before = faults_in(earlier, earlier.after)
+        before = faults_in(earlier, earlier.after, earlier.before)
     else:
         before = after if filing.before is filing.after else check_text(filing.before)
     findings, mended = compared(before, after)
     older = earlier.document.authors if earlier else ()
     authors = [name for name in filing.document.authors if name not in older]
-    return attributed(findings, filing, authors), mended
+    return attributed(findings, filing, authors, base), truly_mended(mended, findings)
 
 
 def _untabled(filing: Filing) -> list[str]:

@@ -7,7 +7,9 @@ from hubspec.language.statements import Definition
 from hubspec.rulebook.spelled_out import SpelledParagraph, symbols_in
 
 _COUNT = re.compile(r"(?i)(the (total )?number of|how many)\b")
-_ONLY_LIVE = re.compile(r"(?i)energized|at least one|\blive\b(?! or dead)")
+_ONLY_LIVE = re.compile(r"(?i)energized|at least one|\blive\b")
+
+_DEAD_TOO = re.compile(r"(?i)\b(energized|live) or (not|de)|whether or not|regardless|including de")
 
 
 def is_count_in_words(wording: str) -> bool:
@@ -15,7 +17,7 @@ def is_count_in_words(wording: str) -> bool:
 
 
 def words_count_only_live(wording: str) -> bool:
-    return bool(_ONLY_LIVE.search(wording))
+    return bool(_ONLY_LIVE.search(wording)) and not _DEAD_TOO.search(wording)
 
 
 def rule_counts_only_live(count: Definition, paragraph: SpelledParagraph) -> bool:

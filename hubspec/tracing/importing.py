@@ -19,7 +19,8 @@ from hubspec.language.source import RuleError
 from hubspec.rulebook.files import SUFFIX
 from hubspec.rulebook.rulebook import Rulebook
 from hubspec.storage import refuse_to_overwrite, write_whole
-from hubspec.tracing.section_edits import Edit, edits_for
+from hubspec.tracing.edits import Edit, Gap
+from hubspec.tracing.section_edits import edits_for
 from hubspec.tracing.translation import rule_name
 from hubspec.tracing.versions import Baseline, best_fit
 
@@ -34,17 +35,37 @@ class Imported:
     text: str
     baseline: Baseline
     sections: tuple[str, ...]
-    marks: tuple[str, ...]
+    marked: tuple[Edit, ...]
+
+    @property
+    def marks(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(_said(e, mark) for e in self.marked for mark in e.marks))
+
+
+def _said(edit: Edit, mark: str) -> str:
+    return f"{edit.place}: {' '.join(mark.split())}" + "." * (not mark.endswith((".”", "…”")))
 
 
 def revision_id(filing: Filing, rulebook: Rulebook) -> str:
     stem = Path(filing.document.name).stem
     # ERCOT names its files 1309NPRR-01.
     named = re.search(r"[A-Z]{2,4}RR[0-9]+", re.sub(r"^([0-9]+)([A-Z]{2,4}RR)", r"\2\1", stem))
-    name = filing.cover.revision or (named[0] if named else rule_name(stem).replace("_", "-"))
+    name = filing.cover.revision or (named[0] if named else _that_inserts(filing, rulebook))
+    name = name or rule_name(stem).replace("_", "-")
     # One in force is part of every later day's rules, and cannot be stood in for.
     is_taken = name in rulebook.revisions and rulebook.revisions[name].status == "in force"
     return f"{name}-as-filed" if is_taken or name in rulebook.applied else name
+
+
+def _that_inserts(filing: Filing, rulebook: Rulebook) -> str:
+    """A text with no number, of a section that a pending revision inserts, is that revision's."""
+    titles = {each.title for each in filing.after.sections}
+    for name, revision in rulebook.revisions.items():
+        new = (each for each in s.statements_in(revision.written) if isinstance(each, r.Insert))
+        inserted = {x.title for each in new for x in each.items if isinstance(x, s.Section)}
+        if revision.status in ("approved", "proposed") and inserted and inserted <= titles:
+            return name
+    return ""
 
 
 def import_document(rulebook: Rulebook, path: Path, out: Path | None) -> Imported:
@@ -66,25 +87,34 @@ def import_document(rulebook: Rulebook, path: Path, out: Path | None) -> Importe
 
 
 def import_filing(
-    rulebook: Rulebook, filing: Filing, everything: bool, baseline: Baseline | None = None
+    rulebook: Rulebook,
+    filing: Filing,
+    everything: bool,
+    baseline: Baseline | None = None,
+    since: Filing | None = None,
 ) -> Imported:
     """With `everything`, sections that the rulebook does not hold come too, marked for a person."""
     baseline = baseline or best_fit(rulebook, filing.before, _inserted(filing))[0]
-    found = list(edits_for(filing, baseline, everything))
+    found = list(edits_for(filing, baseline, everything, since))
     name = revision_id(filing, rulebook)
     if constants := [each for each in found if each.is_of_constant]:
         # Formulas print a constant's value, and need no edit of their own when only that changes.
         moved = baseline.rulebook.with_text(_text(filing, name, constants, baseline), name)
-        rest = edits_for(filing, replace(baseline, rulebook=moved), everything)
+        rest = edits_for(filing, replace(baseline, rulebook=moved), everything, since)
         done = {each.place for each in constants}
-        found = constants + [each for each in rest if each.statement or each.place not in done]
+        # The old text is held against the old rules, in which the constant has not moved.
+        first = (Gap.UNTRACKED, Gap.DEFINITION)
+        found = [
+            *constants,
+            *(each for each in found if each.gap in first),
+            *(e for e in rest if e.gap not in first and (e.statement or e.place not in done)),
+        ]
     sections = tuple(dict.fromkeys(each.section for each in found if each.statement))
     text = ""
     if sections:
         found = _tried(found, baseline, _text(filing, name, found, baseline), name)
         text = _text(filing, name, found, baseline)
-    marks = tuple(dict.fromkeys(f"{each.place}: {mark}." for each in found for mark in each.marks))
-    return Imported(name, text, baseline, sections, marks)
+    return Imported(name, text, baseline, sections, tuple(each for each in found if each.marks))
 
 
 def _inserted(filing: Filing) -> list[PrintedSection]:
@@ -111,7 +141,8 @@ def _tried(edits: list[Edit], baseline: Baseline, text: str, name: str) -> list[
     try:
         program = next(baseline.rulebook.with_text(text, name).unchecked_versions())
     except RuleError as error:
-        return [*edits, Edit(edits[0].section, "", None, (f"it does not apply: {error.message}",))]
+        mark = f"it does not apply: {error.message}"
+        return [*edits, Edit(edits[0].section, "", None, (mark,), Gap.FAULT)]
     own = [each for each in program.identities if each.span.source.name == name]
     # Weights that do not sum to 1 are the document's fault, and its review should say so.
     failing = {each.span.line for each in own if not is_about_weights(each) and not is_proved(each)}
@@ -129,14 +160,13 @@ def _tried(edits: list[Edit], baseline: Baseline, text: str, name: str) -> list[
         for error in program.problems
     )
     return kept + [
-        Edit(at, "", None, (f"it does not run: {error.message}",)) for at, error in faults
+        Edit(at, "", None, (f"it does not run: {error.message}",), Gap.FAULT, error.symbol)
+        for at, error in faults
     ]
 
 
 def _edit_text(edit: Edit) -> str:
-    notes = (
-        f"{MARK}: {edit.place}: {' '.join(mark.split())}." for mark in dict.fromkeys(edit.marks)
-    )
+    notes = (f"{MARK}: {_said(edit, mark)}" for mark in dict.fromkeys(edit.marks))
     lines = [textwrap.fill(n, 100, initial_indent="  # ", subsequent_indent="  # ") for n in notes]
     if edit.statement:
         wrapper = r.Revision("x", "x", items=(edit.statement,))

@@ -21,10 +21,13 @@ class Part:
     rows: list[VariableRow]
 
     @property
+    def equations(self) -> object:
+        return [(f.definition or f.text, squashed(f.condition)) for f in self.formulas]
+
+    @property
     def content(self) -> object:
         """Equal for two versions of a part that say the same."""
-        formulas = [(f.definition or f.text, squashed(f.condition)) for f in self.formulas]
-        return formulas, {(r.target, r.unit, squashed(r.definition)) for r in self.rows}
+        return self.equations, {(r.target, r.unit, squashed(r.definition)) for r in self.rows}
 
 
 def parts_of(section: PrintedSection, boxes: tuple[int, ...]) -> list[Part]:

@@ -28,14 +28,15 @@ def renamed(node: Any, old: str, new: str) -> Any:
 
 @dataclass
 class Rewriter:
-    """`models` are rule paragraphs like the printed one, the likest first. `marks` need a
-    person."""
+    """`models` are rule paragraphs like the printed one, the likest first. `was` is the part
+    before its changes. `marks` need a person."""
 
     part: Part
     models: list[SpelledParagraph]
     program: Program
     is_plain: bool
     hub: str = ""
+    was: Part | None = None
     marks: list[str] = field(default_factory=list)
 
     def statements(self) -> list[s.Statement]:
@@ -73,9 +74,7 @@ class Rewriter:
                 continue
             kept = [d for d in known if d.target.name == formula.target.name and d not in taken][:1]
             fate = "the rulebook's stands in" if kept else "it is left out"
-            self.marks.append(
-                f"{formula.target.name} could not be read, as {formula.unread}; {fate}"
-            )
+            self.marks.append(f"{formula.target.name} is not parsed, so {fate}")
             rules += kept
             taken += kept
         self.marks += translator.guesses
@@ -117,7 +116,15 @@ class Rewriter:
             declared = [d for d in model.declared if self._signature(d.target) == signature][:1]
             own = [d for d in model.definitions if self._signature(d.target) == signature]
             own = [] if is_defined else own
-            # What the document uses, and neither prints nor lists, comes with the rule.
+            if any(not model.is_in_words(each) for each in own):
+                if self._is_deleted(name):
+                    self.marks.append(f"the formula of {name} is deleted, but {name} is still used")
+                    return []
+                if not _is_known_to_lack(model, name):
+                    self.marks.append(
+                        f"the text has no formula of {name}; the rulebook's stands in"
+                    )
+            # Counts, and inputs that the Protocols only imply, come with the rule.
             if declared or own:
                 return [
                     *(self._recounted(each, row, model) for each in own),
@@ -130,6 +137,13 @@ class Rewriter:
             self.marks.append(f"say what the index {name} ranges over")
             return []
         return self._newly_declared(ref, row, is_defined, is_lead)
+
+    def _is_deleted(self, name: str) -> bool:
+        was, now = (
+            {each.target.name for each in part.formulas}
+            for part in (self.was or self.part, self.part)
+        )
+        return name in was - now
 
     def _row(self, ref: e.Ref) -> VariableRow | None:
         canonical = self._spelling.canonical
@@ -209,6 +223,11 @@ class Rewriter:
                 if not gone & {ref.name for ref in refs} and needs <= indices:
                     claims.append(claim)
         return list(claims)
+
+
+def _is_known_to_lack(model: SpelledParagraph, name: str) -> bool:
+    defects = (each for each in model.statements if isinstance(each, s.Defect) and each.in_print)
+    return any(each.symbol and each.symbol.name == name for each in defects)
 
 
 def _changed_parts(old: Any, new: Any) -> Iterator[tuple[e.Expr, e.Expr]]:

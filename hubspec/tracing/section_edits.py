@@ -5,8 +5,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from hubspec.documents.differences import changed_numbers, differences
+from hubspec.documents.labels import LABEL
 from hubspec.documents.sections import Filing, PrintedSection
-from hubspec.documents.text import plain, shortened
+from hubspec.documents.text import plain, shortened, squashed
 from hubspec.language import expressions as e
 from hubspec.language import revisions as r
 from hubspec.language import statements as s
@@ -14,6 +15,9 @@ from hubspec.rulebook.model import HUB
 from hubspec.rulebook.spelled_out import SpelledParagraph, spelled_out
 from hubspec.tracing import versions
 from hubspec.tracing.constants import constants_in, figures_in, parameter_rows, revalued
+from hubspec.tracing.edits import Edit, Gap
+from hubspec.tracing.equivalence import Status
+from hubspec.tracing.left_out import redefined, untracked
 from hubspec.tracing.models import method_for, models_for
 from hubspec.tracing.new_hubs import printed_hub
 from hubspec.tracing.parts import Part, buses_of, hub_in, included_sections, parts_of, rule_section
@@ -21,53 +25,65 @@ from hubspec.tracing.rewriting import Rewriter, renamed
 from hubspec.tracing.versions import Baseline
 
 
-@dataclass(frozen=True)
-class Edit:
-    section: str
-    paragraph: str
-    statement: s.Statement | None
-    marks: tuple[str, ...] = ()
-
-    @property
-    def is_of_constant(self) -> bool:
-        held = s.statements_in(self.statement) if self.statement else ()
-        return [type(each) for each in held] == [r.Within, r.Replace, s.Constant]
-
-    @property
-    def place(self) -> str:
-        return f"Section {self.section}{self.paragraph}"
-
-
-def edits_for(filing: Filing, baseline: Baseline, everything: bool) -> Iterator[Edit]:
-    """Where changes are tracked, only they count. Otherwise, all that differs from the rules."""
+def edits_for(
+    filing: Filing, baseline: Baseline, everything: bool, since: Filing | None = None
+) -> Iterator[Edit]:
+    """Where changes are tracked, they count, and so does what is new `since` an earlier filing;
+    other differences from the rules are only marked. With none tracked, all that differs counts."""
     is_tracked = filing.before is not filing.after
     earlier = {section.passages[0].line: section for section in filing.before.sections}
+    hubs = _hubs_that_come_or_go(filing, since)
+    kept: list[s.Section] = []
     for printed in (each for each in filing.after.sections if each.number):
         old = earlier.pop(printed.passages[0].line, None)
-        section = rule_section(old or printed, baseline.program) if old else None
-        if is_tracked and old and _texts(old) == _texts(printed):
-            continue
+        section = rule_section(old or printed, baseline.program)
+        # A section that is moved, or typed afresh, is still the rules' section of that title.
+        if not old and section and squashed(section.title) != squashed(printed.title):
+            section = None
+        is_changed = not is_tracked or not old or _texts(old) != _texts(printed)
         if printed.boxes:
-            if is_tracked and (section or printed.buses):
+            if is_tracked and is_changed and (section or printed.buses):
                 yield Edit(
                     printed.number, "", None, ("this grey box is changed, and is not imported",)
                 )
         elif section:
-            named = replace(printed, title=section.title)
-            yield from _SectionEditor(named, old if is_tracked else None, section, baseline).edits()
-        elif is_hub(printed):
+            kept.append(section)
+            filed = _if_edited_since(old, since)
+            if is_tracked and old and not filed:
+                yield from untracked(old, printed.number, baseline)
+            if is_changed or filed:
+                named = replace(printed, title=section.title)
+                tracked = old if is_tracked else None
+                yield from _SectionEditor(named, tracked, filed, section, baseline, hubs).edits()
+        elif is_changed and is_hub(printed):
             yield _new_section(printed, baseline)
-        elif everything and (is_tracked or printed.formulas):
+        elif is_changed and everything and (is_tracked or printed.formulas):
             yield _unmodelled(printed, old if is_tracked else None, baseline)
     for old in earlier.values():
-        if not old.boxes and (section := rule_section(old, baseline.program)):
+        section = None if old.boxes else rule_section(old, baseline.program)
+        if section and section not in kept:
             yield Edit(old.number, "", r.Delete((r.Target("section", section.title, True),)))
 
 
-def _texts(section: PrintedSection, boxed: bool | None = None) -> list[str]:
+def _if_edited_since(old: PrintedSection | None, since: Filing | None) -> PrintedSection | None:
+    """The section as the earlier filing proposed it, if it has changed since with no tracking."""
+    if not old or not since:
+        return None
+    twins = [each for text in (since.after, since.before) if (each := text.twin_of(old))]
+    return twins[0] if twins and all(_texts(each) != _texts(old) for each in twins) else None
+
+
+def _hubs_that_come_or_go(filing: Filing, since: Filing | None) -> frozenset[str]:
+    was, now = (
+        frozenset(each.title.partition(" (")[0] for each in text.sections if is_hub(each))
+        for text in ((since or filing).before, filing.after)
+    )
+    return was ^ now
+
+
+def _texts(section: PrintedSection) -> list[str]:
     """Without its heading, which renumbering alone changes."""
-    chosen = (p for p in section.passages[1:] if boxed in (None, bool(p.place.boxes)))
-    return [plain(each.text) for each in chosen]
+    return [plain(each.text) for each in section.passages[1:]]
 
 
 def is_hub(printed: PrintedSection) -> bool:
@@ -82,13 +98,17 @@ def _prose(section: PrintedSection) -> dict[str, str]:
     return {p.label: plain(p.text).removeprefix(p.label).strip() for p in tops if not p.place.boxes}
 
 
+def _unlabelled(text: str) -> str:
+    return re.sub(f"^{LABEL}", "", text)
+
+
 def _body(
-    part: Part, baseline: Baseline, hub: str, own: SpelledParagraph | None
+    part: Part, baseline: Baseline, hub: str, own: SpelledParagraph | None, was: Part | None = None
 ) -> tuple[list[s.Statement], list[str]]:
     if hub and (method := method_for(part, baseline, hub)):
         return [method], []
     models = models_for(part, baseline, hub, own)
-    rewriter = Rewriter(part, models, baseline.program, baseline.is_plain, hub)
+    rewriter = Rewriter(part, models, baseline.program, baseline.is_plain, hub, was)
     if not models and not all(each.definition for each in part.formulas):
         return [], [f"write the formula {plain(each.quote)}" for each in part.formulas]
     return rewriter.statements(), rewriter.marks
@@ -137,15 +157,27 @@ def _unmodelled(printed: PrintedSection, old: PrintedSection | None, baseline: B
 
 @dataclass(frozen=True)
 class _SectionEditor:
+    """`old` has the tracked changes rejected. `filed` is an earlier filing's, given only if the
+    section has been edited since with no tracking."""
+
     printed: PrintedSection
     old: PrintedSection | None
+    filed: PrintedSection | None
     section: s.Section
     baseline: Baseline
+    hubs: frozenset[str]
+
+    @property
+    def _redlined(self) -> PrintedSection | None:
+        """The old text, where only what the redline changes in it counts."""
+        return None if self.filed else self.old
 
     def edits(self) -> Iterator[Edit]:
         yield from self._buses()
-        yield from self._parameters()
+        yield from (parameters := list(self._parameters()))
         yield from self._formulas()
+        for old in filter(None, (self.old, self.filed)):
+            yield from redefined(old, self.printed, [x.symbol for x in parameters], self.hubs)
         if self.old:
             yield from self._words(self.old)
 
@@ -166,8 +198,12 @@ class _SectionEditor:
                 section, ()
             )
 
-        is_untouched = self.old and listed(self.old) == listed(self.printed)
-        if not is_untouched and versions.differences(self.baseline.hub_items(self.printed, ())):
+        if self._redlined and listed(self._redlined) == listed(self.printed):
+            return
+        was = self.filed or self.old
+        if was and listed(was) != listed(self.printed) == ([], []):
+            yield self._edit("", None, "its Hub Buses are deleted, and the rulebook's stand in")
+        elif versions.differences(self.baseline.hub_items(self.printed, ())):
             hub, marks = printed_hub(self.printed, self.baseline.program, hub_in(self.section))
             earlier = self.baseline.hub_items(self.old, ()) if self.old else []
             stale = self._out_of_date(versions.differences(earlier))
@@ -176,19 +212,36 @@ class _SectionEditor:
     def _formulas(self) -> Iterator[Edit]:
         answered: list[SpelledParagraph] = []
         earlier: dict[SpelledParagraph | None, tuple[Part, int]] = {}
-        for part in parts_of(self.old, ()) if self.old else ():
+        for part in parts_of(old, ()) if (old := self.filed or self.old) else ():
             own, count = self._paired(part, answered)
             earlier[own] = part, count
         taken: list[SpelledParagraph] = []
         for part in parts_of(self.printed, ()):
             own, count = self._paired(part, taken)
             was, stale = earlier.get(own, (None, 0))
-            if count and not (was and was.content == part.content):
-                yield self._paragraph(part, own, self._out_of_date(stale))
+            if self._redlined and was and was.content == part.content:
+                continue
+            if count:
+                yield self._paragraph(part, own, was, self._out_of_date(stale))
+            elif was and was.equations != part.equations:
+                yield from self._unseen(part)
+        for left in () if old else spelled_out(self.baseline.program)[self.section.number]:
+            if taken and left.formulas and left not in taken:
+                mark = f"the text has no {left.formulas[0].target.name}; the rulebook's stands in"
+                yield self._edit(left.written.label, None, mark)
         for gone in reversed([each for each in answered if each not in taken]):
             yield self._edit(
                 gone.written.label, r.Delete((r.Target("paragraph", gone.written.label),))
             )
+
+    def _unseen(self, part: Part) -> Iterator[Edit]:
+        """A change that seems to fit the rules only because something is lost or excused."""
+        items = self.baseline.part_items(part, self.printed, [])
+        for item in (each for each in items if each.kind == "formula"):
+            if item.declared or item.status is not Status.SAME:
+                why = item.declared or item.detail
+                mark = f"the formulas change, and {item.symbol} is not imported: {why}"
+                yield self._edit(part.label, None, mark)
 
     def _paired(
         self, part: Part, taken: list[SpelledParagraph]
@@ -201,9 +254,11 @@ class _SectionEditor:
         )
         return taken[-1] if len(taken) > count else None, versions.differences(items) + reworded
 
-    def _paragraph(self, part: Part, own: SpelledParagraph | None, stale: list[str]) -> Edit:
+    def _paragraph(
+        self, part: Part, own: SpelledParagraph | None, was: Part | None, stale: list[str]
+    ) -> Edit:
         hub = hub_in(self.section)
-        statements, marks = _body(part, self.baseline, hub.name if hub else "", own)
+        statements, marks = _body(part, self.baseline, hub.name if hub else "", own, was)
         if own and own.generic:
             old = own.generic[1]
             body = (renamed(each, HUB, old.parameter) for each in statements)
@@ -239,15 +294,15 @@ class _SectionEditor:
                 done.add(constant.name)
                 mark = f"the figure changed in the prose is taken to be {constant.name}"
                 yield self._edit(place.paragraph, r.Replace(items=(constant,)), mark)
-            if not constants and re.sub(r"^\S+", "", was) != re.sub(r"^\S+", "", now):
-                if (place.paragraph, place.boxes) in done:
+            if not constants and _unlabelled(was) != _unlabelled(now):
+                gap = Gap.RULE if line in formulas | rows else Gap.PROSE
+                if (place.paragraph, place.boxes, gap) in done:
                     continue
-                done.add((place.paragraph, place.boxes))
+                done.add((place.paragraph, place.boxes, gap))
                 what = "a grey box" if place.boxes else "the prose"
                 words = shortened(now or was, 120)
-                yield self._edit(
-                    place.paragraph, None, f"{what} changes, which no rule reflects: “{words}”"
-                )
+                mark = f"{what} changes, which no rule reflects: “{words}”"
+                yield replace(self._edit(place.paragraph, None, mark), gap=gap)
 
     def _constant(self, was: str, now: str) -> s.Constant | None:
         holding = [
@@ -258,8 +313,8 @@ class _SectionEditor:
     def _parameters(self) -> Iterator[Edit]:
         """Rows of a table of parameters, which name their constants."""
         old = (
-            {name: plain(row.text) for name, row in parameter_rows(self.old).items()}
-            if self.old
+            {name: plain(row.text) for name, row in parameter_rows(self._redlined).items()}
+            if self._redlined
             else {}
         )
         rows = parameter_rows(self.printed)
@@ -271,4 +326,5 @@ class _SectionEditor:
                 and e.literal(new.value) != e.literal(constant.value)
                 and old.get(new.name) != plain(row.text)
             ):
-                yield self._edit(row.place.paragraph, r.Replace(items=(new,)))
+                edit = self._edit(row.place.paragraph, r.Replace(items=(new,)))
+                yield replace(edit, symbol=new.name)

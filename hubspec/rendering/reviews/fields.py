@@ -76,6 +76,7 @@ def as_dict(review: Review) -> dict[str, Any]:
         "revision": review.revision,
         "title": review.title,
         "ok": review.ok,
+        "complete": review.is_complete,
         "sections": review.sections,
         "cover": review.cover,
         "overlaps": [

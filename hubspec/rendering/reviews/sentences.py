@@ -15,13 +15,21 @@ from hubspec.reviewing.finding import Finding
 from hubspec.reviewing.result import Review
 from hubspec.rulebook.model import Hub
 
+_CHANGED = (Verdict.DIFFERS, Verdict.ADDED, Verdict.REMOVED)
+
 
 def tally(findings: list[Finding]) -> str:
     counts = Counter(finding.severity for finding in findings)
     return listed(counted(counts[each], each.value) for each in Severity if counts[each])
 
 
+def verdict(review: Review) -> str:
+    return "FAIL" if not review.ok else "OK" if review.is_complete else "PARTIAL"
+
+
 def headline(review: Review) -> str:
+    if not review.has_language:
+        return "It proposes no Protocol language, so there is nothing to check."
     places = sum(change.times for change in review.changes)
     authors = listed(dict.fromkeys(change.author for change in review.changes))
     since = f" since {Path(review.since).name}" * bool(review.since)
@@ -32,9 +40,15 @@ def headline(review: Review) -> str:
     by = f", by {authors}" * (authors != review.revision)
     new = tally([f for f in review.findings if f.introduced])
     old = tally([f for f in review.findings if not f.introduced])
+    unchanged = (
+        "It has no tracked changes." if review.is_unmarked else f"It shows no change{since}."
+    )
+    verb = "has" if review.is_unmarked and not places else "introduces"
+    partial = "Not all that it may do to the rules could be followed: see Not checked."
     return " ".join([
-        f"{changed}{by}." if places else f"It shows no change{since}.",
-        f"It introduces {new}." if new else "No check finds a fault that it introduces.",
+        f"{changed}{by}." if places else unchanged,
+        f"It {verb} {new}." if new else "No check finds a fault that it introduces.",
+        *[partial] * (not review.is_complete),
         *[f"It inherits {old}."] * bool(old),
     ])  # fmt: skip
 
@@ -107,6 +121,13 @@ def meaning_sentences(review: Review) -> list[str]:
     if not (meaning := review.meaning):
         return []
     sentences = ["It is proved to change no result."] * meaning.changes_nothing
+    if not meaning.runs:
+        sentences.append("The rules do not run with it, so its effects are known only in part.")
+    elif not meaning.is_whole and not any(e.verdict in _CHANGED for e in meaning.effects):
+        sentences.append(
+            "What was imported shows no change of value, but that proves nothing of the rest of "
+            "the document: see Not checked."
+        )
     sentences += (
         effect_sentence(e)
         for e in meaning.effects
@@ -149,7 +170,8 @@ def backtest_rows(tested: Backtest, by_month: bool = False) -> tuple[list[str], 
 
 def finding_head(finding: Finding) -> str:
     by = f", by {finding.author}" * bool(finding.author)
-    return f"{finding.severity} at {finding.place or 'no one section'}{by} [{finding.code}]"
+    at = f" at {finding.place}" * bool(finding.place)
+    return f"{finding.severity}{at}{by} [{finding.code}]"
 
 
 def unchecked_sentences(review: Review) -> list[str]:

@@ -18,6 +18,7 @@ from hubspec.rendering.reviews.sentences import (
     section_rows,
     tally,
     unchecked_sentences,
+    verdict,
 )
 from hubspec.reviewing.finding import Finding
 from hubspec.reviewing.result import Review
@@ -27,7 +28,7 @@ _CHANGES_ON_SCREEN, _INHERITED_ON_SCREEN, _CONTEXT = 30, 12, 45
 
 def screen(review: Review, everything: bool = False) -> str:
     title = " ".join(dict.fromkeys(filter(None, (review.revision, review.title))))
-    lines = [text.wrapped(title), text.wrapped(headline(review), "OK  " if review.ok else "FAIL  ")]
+    lines = [text.wrapped(title), text.wrapped(headline(review), f"{verdict(review)}  ")]
     lines += text.bullets(
         "Numbers that change", (f"{a} becomes {b}, in {at}" for a, b, at in number_rows(review))
     )

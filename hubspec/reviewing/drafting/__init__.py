@@ -8,8 +8,10 @@ from hubspec.reviewing.drafting import (
     bus_tables,
     cases,
     cycles,
+    damage,
     division,
     references,
+    repeats,
     spellings,
     units,
     unused,
@@ -19,6 +21,8 @@ from hubspec.reviewing.finding import Finding
 
 CHECKS: tuple[Callable[[Text], Iterable[Finding]], ...] = (
     brackets.check,
+    damage.check,
+    repeats.check,
     variables.check,
     spellings.check,
     unused.check,

@@ -1,8 +1,10 @@
 """Formulas whose brackets do not balance."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from hubspec.checks.finding import Severity
+from hubspec.documents.brackets import unpaired
 from hubspec.documents.sections import Text
 from hubspec.reviewing.finding import Finding, at, symbol_of
 
@@ -12,4 +14,7 @@ def check(text: Text) -> Iterator[Finding]:
         if formula.imbalance:
             symbol = symbol_of(formula.target)
             message = f"The brackets of {symbol} do not balance: {formula.imbalance.message}."
-            yield at(formula, "unbalanced-brackets", Severity.ERROR, symbol, message)
+            size = unpaired(formula.text)
+            message += f" In all, {size} have no partner." * (size > 1)
+            found = at(formula, "unbalanced-brackets", Severity.ERROR, symbol, message)
+            yield replace(found, size=size)

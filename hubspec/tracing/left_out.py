@@ -1,0 +1,70 @@
+"""What a section changes, or differs in, that no edit of the rules can carry."""
+
+import re
+from collections import Counter
+from collections.abc import Collection, Iterator
+
+from hubspec.documents.labels import HEADING_NUMBER
+from hubspec.documents.sections import PrintedSection
+from hubspec.documents.tables import VariableRow
+from hubspec.documents.text import plain, shortened
+from hubspec.errors import listed
+from hubspec.rulebook.model import HUB
+from hubspec.tracing.alignment import Item
+from hubspec.tracing.edits import Edit, Gap
+from hubspec.tracing.versions import Baseline
+
+_MOST_NAMED, _LONGEST = 4, 160
+
+
+def untracked(old: PrintedSection, number: str, baseline: Baseline) -> Iterator[Edit]:
+    """The text with its changes rejected should be the rules'. If not, it is out of date, or was
+    edited with tracking off."""
+    places: dict[str, list[Item]] = {}
+    for item in (each for each in baseline.items(old) if each.differs):
+        places.setdefault(item.paragraph, []).append(item)
+    for paragraph, items in places.items():
+        how = listed(dict.fromkeys(map(_difference, items)), most=_MOST_NAMED)
+        mark = f"the text is not the rulebook's, though no tracked change shows it: {how}"
+        yield Edit(number, paragraph, None, (mark,), Gap.UNTRACKED, items[0].symbol)
+
+
+def _difference(item: Item) -> str:
+    if item.detail:
+        return f"for {item.symbol}, {shortened(item.detail, _LONGEST)}"
+    return f"{item.symbol} is {item.status}"
+
+
+def redefined(
+    old: PrintedSection, new: PrintedSection, carried: Collection[str], hubs: Collection[str]
+) -> Iterator[Edit]:
+    """Rows of a variable table whose words change. `hubs` are the titles of those that come or
+    go, which a row that lists every hub only follows."""
+
+    def said(row: VariableRow) -> tuple[object, str]:
+        words = re.sub(rf"Section {HEADING_NUMBER}", "Section", row.definition)
+        for title in hubs if row.target.name == HUB else ():
+            words = words.replace(title, "")
+        if row.target.name == HUB:
+            words = re.sub(r",|\b(or|and)\b", "", words)
+        return row.target, "".join(words.split())
+
+    was, now = (
+        [row for table in each.tables for row in table.rows if not row.passage.place.boxes]
+        for each in (old, new)
+    )
+    before, after = Counter(map(said, was)), Counter(map(said, now))
+    gone, come = {target for target, _ in before - after}, after - before
+    for row in now:
+        name, table = row.target.name, next(t for t in new.tables if row in t.rows)
+        if said(row) in come and row.target in gone and name not in carried:
+            # Where a formula gives the value, the words only describe it.
+            has_formula = any(
+                f.target == row.target and table in new.tables_for(f) for f in new.formulas
+            )
+            mark = (
+                f"the definition of {plain(row.passage.cells[0])} changes, and a rule may not "
+                f"follow its words: “{shortened(row.definition, _LONGEST)}”"
+            )
+            gap = Gap.PROSE if has_formula else Gap.DEFINITION
+            yield Edit(new.number, row.passage.place.paragraph, None, (mark,), gap, name)
