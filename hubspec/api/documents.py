@@ -28,7 +28,7 @@ class Review(result.Review, Displayed):
     __repr__ = __str__
 
     def __bool__(self) -> bool:
-        return self.ok
+        return self.ok and self.is_complete
 
     def to_dict(self) -> dict[str, Any]:
         return fields.as_dict(self)

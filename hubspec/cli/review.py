@@ -45,7 +45,7 @@ def review(
     """Say what an NPRR changes, what is wrong with it, and what it does to prices.
 
     With --against, it is backtested on ERCOT's files. Exit status 1 means that it introduces an
-    error.
+    error, and 3 that it may change a rule in a way that could not be followed.
     """
     from hubspec.api import arguments, load_rules
     from hubspec.engine.evaluator import Engine
@@ -85,4 +85,5 @@ def review(
         output.print_json(fields.as_dict(result))
     else:
         print(terminal.screen(result, everything))
-    raise Exit(output.DONE if result.ok else output.FOUND_A_FAULT)
+    passed = output.DONE if result.is_complete else output.INCOMPLETE
+    raise Exit(passed if result.ok else output.FOUND_A_FAULT)

@@ -1,15 +1,17 @@
 """For each symbol that a revision touches: proved equal, shown to differ, or undecided."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from enum import StrEnum
 
 from hubspec.engine.proofs import Outcome, prove
 from hubspec.language.expressions import Binary
+from hubspec.language.nodes import Node, rewrite
 from hubspec.progress import Progress, tracked
 from hubspec.reviewing.counterexamples import Search, Witness
 from hubspec.reviewing.replay import Counterexample, replayable
 from hubspec.reviewing.tree_diff import Pair, changed_variables
-from hubspec.rulebook.model import Variable
+from hubspec.rulebook.model import Use, Variable
 from hubspec.rulebook.program import Program
 
 _QUICK_TRIES = 6
@@ -50,12 +52,14 @@ def effects_of(before: Program, after: Program, progress: Progress | None) -> li
 
     # A paragraph's inner symbols matter downstream only through the results that read them.
     wanted = [pair for pair in pairs if pair.is_rewritten or pair.after.suppliable]
-    for pair in tracked([each for each in wanted if _is_comparable(each)], "Comparing", progress):
-        search = Search(pair.before, pair.after)
-        verdict, found = _decided(search, pair)
+    comparable = [each for each in wanted if _is_comparable(each)]
+    decided = dict(_verdicts(comparable, progress))
+    for pair in comparable:
+        verdict, found = decided[pair]
         key = note(pair.after, verdict, not pair.is_rewritten)
         if found and not effects[key].counterexample:
-            example = replayable(search.smallest(found), (pair.before, pair.after), after)
+            smallest = Search(pair.before, pair.after).smallest(found)
+            example = replayable(smallest, (pair.before, pair.after), after)
             effects[key] = replace(effects[key], counterexample=example)
     for pair in (each for each in wanted if each.is_rewritten and not _is_comparable(each)):
         note(pair.after, Verdict.UNDECIDED)
@@ -74,9 +78,49 @@ def _is_comparable(pair: Pair) -> bool:
     return old == new
 
 
-def _decided(search: Search, pair: Pair) -> tuple[Verdict, Witness | None]:
+def _verdicts(
+    pairs: list[Pair], progress: Progress | None
+) -> Iterator[tuple[Pair, tuple[Verdict, Witness | None]]]:
+    """Upstream first, since a proof far downstream can take minutes and is seldom needed."""
+    equal: dict[Variable, Variable] = {}
+    unequal: set[Variable] = set()
+    ordered = sorted(pairs, key=lambda each: len(each.after.closure))
+    for pair in tracked(ordered, "Comparing", progress):
+        decision: tuple[Verdict, Witness | None] = Verdict.EQUAL, None
+        if _as_before(pair.after, equal).fingerprint != pair.before.fingerprint:
+            is_hopeless = not pair.is_rewritten and not unequal.isdisjoint(pair.after.closure)
+            decision = _decided(pair, is_hopeless)
+        if decision[0] is Verdict.EQUAL:
+            equal[pair.after] = pair.before
+        elif pair.after.suppliable and pair.after.grain:
+            unequal.add(pair.after)
+        yield pair, decision
+
+
+def _as_before(variable: Variable, equal: dict[Variable, Variable]) -> Variable:
+    """With the earlier version of each variable that is proved to keep its value."""
+    known = dict(equal)
+
+    def swapped(node: Node) -> Node:
+        return replace(node, variable=earlier(node.variable)) if isinstance(node, Use) else node
+
+    def earlier(each: Variable) -> Variable:
+        if each not in known:
+            is_touched = not equal.keys().isdisjoint(each.closure)
+            body = each.body if is_touched else None
+            known[each] = replace(each, body=rewrite(body, swapped)) if body else each
+        return known[each]
+
+    return earlier(variable)
+
+
+def _decided(pair: Pair, is_hopeless: bool) -> tuple[Verdict, Witness | None]:
+    """A proof is hopeless for what only reads a result that may change."""
+    search = Search(pair.before, pair.after)
     if found := search.first(_QUICK_TRIES):
         return Verdict.DIFFERS, found
+    if is_hopeless:
+        return Verdict.UNDECIDED, None
     # A claim need hold only where its left side is defined, so it is proved both ways.
     claims = (Binary("=", *search.formulas), Binary("=", *reversed(search.formulas)))
     if all(

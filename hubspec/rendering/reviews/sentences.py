@@ -24,7 +24,7 @@ def tally(findings: list[Finding]) -> str:
 
 
 def verdict(review: Review) -> str:
-    return "FAIL" if not review.ok else "OK" if review.is_complete else "PARTIAL"
+    return "FAIL" if not review.ok else "OK" if review.is_complete else "INCOMPLETE"
 
 
 def headline(review: Review) -> str:
