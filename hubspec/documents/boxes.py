@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from hubspec.documents.brackets import unpaired
 from hubspec.documents.labels import LABEL, heading_in, label_in, level_of
 from hubspec.documents.text import plain
 
@@ -42,7 +43,8 @@ def box_length(instruction: Instruction, following: Sequence[str]) -> int:
     if instruction.verb == "delete":
         return 0
     if named := re.search(r"\b(?:formula|variable)s? “", subject):
-        return subject[named.start() :].count("“")
+        count = subject[named.start() :].count("“")
+        return _length_of_formulas(count, following) if "formula" in named[0] else count
     labels = re.findall(LABEL, subject)
     sections = re.findall(r"Sections? ([0-9.]*[0-9])", subject) if not labels else []
     if "the paragraph" in subject or "the definition" in subject:
@@ -54,7 +56,7 @@ def box_length(instruction: Instruction, following: Sequence[str]) -> int:
     level, seen = level_of(labels[0], ()) if labels else 0, False
     for at, text in enumerate(following):
         heading, label = heading_in(text), label_in(text)
-        if instruction_in(text):
+        if instruction_in(text) or (not labels and not sections and "defined as follows" in text):
             return at
         if heading and (not sections or at or not heading[0].startswith(sections[0])):
             if not (sections and heading[0].startswith(f"{sections[0]}.")):
@@ -63,4 +65,17 @@ def box_length(instruction: Instruction, following: Sequence[str]) -> int:
             if seen or not labels:
                 return at
             seen = label == labels[-1]
+    return len(following)
+
+
+def _length_of_formulas(count: int, following: Sequence[str]) -> int:
+    """One goes on while a bracket is open, or a sign leads the next line."""
+    formula = ""
+    for at, text in enumerate(following):
+        is_open = unpaired(formula) and "=" not in text and not text.rstrip().endswith(":")
+        if not (at and (is_open or text.lstrip().startswith(tuple("+-–*/")))):
+            count, formula = count - 1, ""
+        if count < 0:
+            return at
+        formula += text
     return len(following)

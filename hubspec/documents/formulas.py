@@ -110,7 +110,9 @@ def _formula(passages: tuple[Passage, ...], text: str, condition: str, is_plain:
         try:
             definition = parse_printed(text)
         except UnreadableError as error:
-            unread = _LOST if text.endswith(LOST) else str(error)
+            # Text saved in a Windows code page has ? for each Σ, ≠ and ≥.
+            is_lost = text.endswith(LOST) or (is_plain and "?" in text)
+            unread = _LOST if is_lost else str(error)
     left, _, right = text.partition("=")
     name, _, subscripts = left.partition(SUB)
     target = definition.target if definition else ref(name.strip(), subscripts)

@@ -3,9 +3,10 @@
 import re
 import unicodedata
 from collections.abc import Iterator
+from itertools import islice, takewhile
 
 from hubspec.documents.boxes import box_length, instruction_in
-from hubspec.documents.labels import HEADING_NUMBER, LABEL
+from hubspec.documents.labels import HEADING_NUMBER, LABEL, heading_in, label_in
 from hubspec.documents.lines import Document, Line, Run
 from hubspec.documents.text import LOST, SIGMA, squashed, subscript
 from hubspec.documents.word import symbol_characters
@@ -14,10 +15,10 @@ _PICTURE = r"\[image:[^\]\n]*\]"
 _LOST = r"\[(?:…|\.\.\.)\]"
 # Each way in which a Σ comes out. The group, where there is one, is its index.
 _SUMS = (
-    r"█\([Σ∑]@([^)\n]*)\)",
+    r"[█¦?]\([Σ∑S?]@([^)\n]*)\)",
     rf"{_PICTURE}(\w{{1,3}})\s+S\n\s*",
-    rf"{_PICTURE}\s*[Σ∑]\n(\w+)\s*",
-    rf"(?:{_PICTURE}\s*)?{_LOST} QUOTE [Σ∑](\w+)",
+    rf"{_PICTURE}\s*[Σ∑?]\n(\w+)\s*",
+    rf"(?:{_PICTURE}\s*)?{_LOST} QUOTE [Σ∑S?](\w+)",
     rf"(?:{_PICTURE}\s*)?{_LOST}S\n\s*()",
     rf"{_PICTURE}\s*{_LOST}()",
 )
@@ -25,19 +26,25 @@ _HEADERS = (("variable", "unit", "definition"), ("variable", "unit", "descriptio
             ("no", "hubbus", "kv", "hub"))  # fmt: skip
 _ALONE = re.compile(rf"\s*(?:{HEADING_NUMBER}|{LABEL}|\w\.|·)\s*")
 
+_LEAD_IN = re.compile(r"(?i)defined as follows|^\s*where:?$")
+_UNIT = re.compile(r"(?i)\s*(none|flag|[$%]|mw|mvar|mmbtu|second|minute|hour|percent|n/a)[^.]{0,20}$")
+_FIELD = re.compile(r"[A-Z]{2,5}R (Number|Title)")
+_MOST_LINES_IN_A_CELL = 12
+
 
 def read_plain_text(text: str, name: str) -> Document:
     text = symbol_characters(text.replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " "))
     text = re.sub(r"[\x00-\x08\x0b-\x1f\ufeff\ufffd]", "", text)
+    text = re.sub(r" +$", "", text, flags=re.M)
     for pattern in _SUMS:
         text = re.sub(
             pattern, lambda m: SIGMA + subscript(unicodedata.normalize("NFKC", m[1])), text
         )
-    text = re.sub(r" QUOTE [Σ∑]\w+ ?", "", text)
+    text = re.sub(r" QUOTE [Σ∑S?]\w+ ?", "", text)
     text = re.sub(f"{_PICTURE}|{_LOST}", LOST, text)
     # Lost text may have swallowed the end of a paragraph.
     text = re.sub(rf"{LOST}(?=\t|Where\b|{HEADING_NUMBER}\n)", f"{LOST}\n\n", text)
-    rows = list(_tabbed(text.split("\n")))
+    rows = list(_with_boxed_definitions(_tabbed(text.split("\n"))))
     lines = [Line([[Run(cell)] for cell in cells]) for cells in rows]
     _frame_boxes(lines, ["\t".join(cells) for cells in rows])
     return Document(name, lines, is_plain_text=True)
@@ -53,13 +60,36 @@ def _tabbed(lines: list[str]) -> Iterator[list[str]]:
         is_header = tuple(map(squashed, cells[:2])) in {header[:2] for header in _HEADERS}
         is_prose = bool(_ALONE.fullmatch(first)) or "=" in "".join(cells[:3])[:80]
         is_row = is_header or (in_table and len(cells) > 2 and not is_prose)
-        in_table = is_row or (in_table and bool(instruction_in(line)))
+        in_table = is_row or (in_table and not _ends_a_table(line))
         if line.startswith("\v"):
             yield line[1:].split("\v")
         else:
             yield (
                 cells if is_row or (len(cells) > 1 and "number" in squashed(first)[:12]) else [line]
             )
+
+
+def _ends_a_table(line: str) -> bool:
+    if instruction_in(line):
+        return False
+    return bool(label_in(line) or heading_in(line) or _ALONE.fullmatch(line) or _LEAD_IN.search(line) or "=" in line[:80])
+
+
+def _with_boxed_definitions(rows: Iterator[list[str]]) -> Iterator[list[str]]:
+    """A grey box that rewords one row stands in that row's last cell, as it does in Word."""
+    last: list[str] = []
+    for cells in rows:
+        if len(last) > 2 and len(cells) == 1 and _rewords_a_row(cells[0]):
+            last[-1] = "\n".join([last[-1], *cells, *next(rows, ())])
+        else:
+            yield from [last] * bool(last)
+            last = cells
+    yield from [last] * bool(last)
+
+
+def _rewords_a_row(line: str) -> bool:
+    found = instruction_in(line)
+    return bool(found and re.fullmatch(r"Replace the (description|definition)", found.subject))
 
 
 def _cells_by_lines(lines: list[str], led_by_tabs: bool) -> Iterator[str]:
@@ -72,12 +102,41 @@ def _cells_by_lines(lines: list[str], led_by_tabs: bool) -> Iterator[str]:
         if end > at:
             yield "".join(f"\v{line[1:]}" for line in lines[at:end])
         elif width := _header_at(lines, at):
-            while len(cells := lines[end : end + width]) == width and _is_row(cells):
-                yield "".join(f"\v{cell}" for cell in cells)
-                end += width
+            rows, end = _stacked_table(lines, at, width)
+            yield from rows
+        elif _FIELD.fullmatch(lines[at]) and not led_by_tabs:
+            end = at + 2
+            yield "".join(f"\v{cell}" for cell in lines[at:end])
         elif lines[at].strip():
             yield lines[at]
         at = max(end, at + 1)
+
+
+def _stacked_table(lines: list[str], at: int, width: int) -> tuple[list[str], int]:
+    """Its rows, and the line after it. A definition may take several lines, or hold a grey box."""
+    rows: list[str] = []
+
+    def starts_a_row(line: int, is_next: bool) -> bool:
+        cells = lines[line : line + width]
+        if len(cells) < width or not _is_row(cells) or (rows and _header_at(lines, line)):
+            return False
+        if width > 3:
+            return not rows or cells[2].strip()[:1].isdigit()
+        return not rows or bool(_UNIT.match(cells[1])) or (is_next and len(cells[1]) < 16)
+
+    while True:
+        ahead = takewhile(lambda n: not _ends_a_table(lines[n]), range(at, len(lines)))
+        reach = _MOST_LINES_IN_A_CELL if width == 3 else 1
+        start = next((n for n in islice(ahead, reach) if starts_a_row(n, n == at)), None)
+        if start is None:
+            return rows, at
+        for line in filter(str.strip, lines[at:start]):
+            if (instruction_in(line) and not _rewords_a_row(line)) or "\v" not in rows[-1]:
+                rows.append(line)
+            else:
+                rows[-1] += f" {line}"
+        rows.append("".join(f"\v{cell}" for cell in lines[start : start + width]))
+        at = start + width
 
 
 def _header_at(lines: list[str], at: int) -> int:
@@ -86,7 +145,7 @@ def _header_at(lines: list[str], at: int) -> int:
 
 
 def _is_row(cells: list[str]) -> bool:
-    return all(0 < len(cell) < 50 and not _ALONE.fullmatch(cell) for cell in cells[:2])
+    return bool(cells[0]) and all(len(c) < 50 and not _ALONE.fullmatch(c) for c in cells[:2])
 
 
 def _rejoined(lines: Iterator[str]) -> list[str]:

@@ -18,33 +18,11 @@ _SIGNS = str.maketrans(
 _WORD = r"[^\W\d]\w*(?:(?: (?=[0-9]+/[0-9])[0-9]+)?/[0-9]{2,3}\w*)?"
 _ITEM = re.compile(rf"\s*(?:(\({_WORD}, ?{_WORD} ?\))|({_WORD}))")
 _NAME = re.compile(rf"{SUB}[^{END}]*{END}|{SIGMA}|(?<![\w$])[^\W\d]\w*(?:/[0-9]{{2,3}}\w*)?")
-_NOT_INDICES = frozenset(
-    [
-        "if",
-        "of",
-        "in",
-        "is",
-        "or",
-        "and",
-        "not",
-        "for",
-        "the",
-        "per",
-        "to",
-        "on",
-        "at",
-        "by",
-        "as",
-        "all",
-        "from",
-        "then",
-        "else",
-        "when",
-        "plus",
-        "less",
-        "cost",
-    ]
-)
+_NOT_INDICES = frozenset({
+    "if", "of", "in", "is", "or", "and", "not", "for", "the", "per", "to", "on", "at", "by", "as",
+    "all", "from", "then", "else", "when", "plus", "less", "cost",
+})  # fmt: skip
+_GLUED_INDEX = re.compile(r"([A-Z][A-Z0-9_]{2,})([a-z]{1,3})(,|$)")
 _FUNCTION = re.compile(r"(?i)max|min|abs|if")
 
 
@@ -105,8 +83,11 @@ class Vocabulary:
     @staticmethod
     def of(entries: Iterable[str]) -> "Vocabulary":
         names, subscripts = set[str](), set[str]()
-        for entry in entries:
-            name, *rest = re.split(f"[ {SUB}]", plain_characters(entry), maxsplit=1)
+        listed = list(map(plain_characters, entries))
+        for entry in listed:
+            if (glued := _GLUED_INDEX.match(entry)) and glued[2] in listed:
+                entry = f"{glued[1]} {entry[glued.end(1) :]}"
+            name, *rest = re.split(f"[ {SUB}]", entry, maxsplit=1)
             if not name.endswith(","):
                 names.add(name)
                 subscripts.update(subscripts_in("".join(rest)))
@@ -130,7 +111,7 @@ class Vocabulary:
     def _is_subscript(self, word: str, is_first: bool, after: str) -> bool:
         if word in _NOT_INDICES or _FUNCTION.fullmatch(word) or after.startswith(SUB):
             return False
-        if is_index(word) and len(word) <= 3:
+        if is_index(word) and (len(word) <= 3 or (is_first and word in self.names)):
             return True
         is_listed = spelling_key(word) in self.subscripts
         if word.isupper() and not is_first:
@@ -153,6 +134,7 @@ class Vocabulary:
 
     def normalised(self, formula: str) -> str:
         text, done, at = plain_characters(formula), "", 0
+        text = re.sub(r"\b(Max|Min)([a-z])(?= ?\()", lambda m: m[1] + subscript(m[2]), text)
         while found := _NAME.search(text, at):
             word, start, end = found[0], found.end(), found.end()
             if word == SIGMA:

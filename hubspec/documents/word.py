@@ -24,7 +24,8 @@ _SCRIPTS: dict[str | None, Callable[[str], str]] = {
     "subscript": subscript,
     "superscript": superscript,
 }
-_UNNAMED = "(no name)"
+_UNNAMED, STRUCK = "(no name)", "(struck through)"
+_OFF = ("0", "false", "off", "none")
 
 
 def read_word(content: bytes, name: str) -> Document:
@@ -48,6 +49,15 @@ def symbol_characters(text: str) -> str:
     return _PRIVATE.sub(character, text)
 
 
+def _is_set(run: Element, effect: str) -> bool:
+    found = run.find(f"{W}rPr/{W}{effect}")
+    return found is not None and found.get(f"{W}val") not in _OFF
+
+
+def _paragraph_of(element: Element) -> Element | None:
+    return next(element.iterancestors(f"{W}p"), None)
+
+
 class _Reader:
     def __init__(self, package: Package) -> None:
         self._package = package
@@ -62,6 +72,11 @@ class _Reader:
             for each in (() if comments is None else comments)
         }
         self._pending_comments: list[str] = []
+        self._struck_paragraphs = {
+            _paragraph_of(each)
+            for each in package.body.iter(f"{W}strike", f"{W}dstrike")
+            if each.get(f"{W}val") not in _OFF and next(each.iterancestors(f"{W}pPr"), None) is None
+        }
 
     def _part(self, kind: str) -> Element | None:
         return self._package.xml(self._package.related.get(kind, ""))
@@ -72,7 +87,7 @@ class _Reader:
         def filed(name: str) -> tuple[str, str]:
             dated = re.search(r"(\d{4})(\d{2})$", name)
             when = self._first_change[name]
-            return (f"20{dated[2]}{dated[1]}" if dated else "", when)
+            return (f"20{dated[2]}{dated[1]}" if dated else "last" * (name == STRUCK), when)
 
         return tuple(sorted(self._first_change, key=filed))
 
@@ -98,6 +113,16 @@ class _Reader:
         if kind in _INSERTED:
             return Run("", author, outer.deleted_by)
         return Run("", outer.inserted_by, author)
+
+    def _by_hand(self, run: Element, outer: Run) -> Run:
+        """Some redline with the font: they strike out the old, and underline the new beside it."""
+        if not self._struck_paragraphs or outer.deleted_by:
+            return outer
+        if _is_set(run, "strike") or _is_set(run, "dstrike"):
+            self._first_change.setdefault(STRUCK, "")
+            return Run("", outer.inserted_by, STRUCK)
+        is_new = _is_set(run, "u") and _paragraph_of(run) in self._struck_paragraphs
+        return Run("", outer.inserted_by or STRUCK) if is_new else outer
 
     def _marked(self, properties: Element | None, outer: Run) -> Run:
         for change in () if properties is None else properties:
@@ -146,9 +171,11 @@ class _Reader:
             name = local_name(child)
             if child.tag == f"{W}r":
                 if text := self._run_text(child):
-                    runs.append(Run(text, tracked.inserted_by, tracked.deleted_by))
+                    own = self._by_hand(child, tracked) if text.strip() else tracked
+                    runs.append(Run(text, own.inserted_by, own.deleted_by))
             elif name in ("t", "delText"):  # in an equation
-                runs.append(Run(child.text or "", tracked.inserted_by, tracked.deleted_by))
+                own = self._by_hand(parent, tracked)
+                runs.append(Run(child.text or "", own.inserted_by, own.deleted_by))
             elif name in word_math.STRUCTURES:
                 own = self._marked(child.find("{*}*/{*}ctrlPr"), tracked)
                 runs += word_math.structure_runs(child, own, lambda e: self._runs(e, tracked))

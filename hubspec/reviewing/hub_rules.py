@@ -5,6 +5,7 @@ from difflib import SequenceMatcher
 from fractions import Fraction
 
 from hubspec.checks.finding import Severity
+from hubspec.documents.boxes import revision_ids
 from hubspec.errors import listed
 from hubspec.language import statements as s
 from hubspec.reviewing.effects import Effect, Verdict
@@ -101,7 +102,9 @@ def _shared_buses(hub: Hub, program: Program, rulebook: Rulebook) -> Iterator[Fi
     """In the rules of the day, or in any other text that the rulebook holds."""
     own = {(bus.name, bus.kv) for bus in hub.buses}
     texts: list[tuple[str, s.Block]] = [("", section) for section in program.sections]
-    texts += [(f" as {name} has it", each.written) for name, each in rulebook.revisions.items()]
+    for name, each in rulebook.revisions.items():
+        source = name if revision_ids(name) else f"“{each.written.title}”"
+        texts.append((f" as {source} has it", each.written))
     seen: set[object] = set()
     for where, text in texts:
         for other in (

@@ -59,7 +59,7 @@ def revision_id(filing: Filing, rulebook: Rulebook) -> str:
 
 def _that_inserts(filing: Filing, rulebook: Rulebook) -> str:
     """A text with no number, of a section that a pending revision inserts, is that revision's."""
-    titles = {each.title for each in filing.after.sections}
+    titles = {each.title for each in filing.after.sections if not each.boxes}
     for name, revision in rulebook.revisions.items():
         new = (each for each in s.statements_in(revision.written) if isinstance(each, r.Insert))
         inserted = {x.title for each in new for x in each.items if isinstance(x, s.Section)}

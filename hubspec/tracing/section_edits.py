@@ -172,6 +172,13 @@ class _SectionEditor:
         """The old text, where only what the redline changes in it counts."""
         return None if self.filed else self.old
 
+    @property
+    def _lacks_formulas(self) -> bool:
+        """As when an export to text drops equations, and leaves their tables."""
+        rows = {row.target.name for table in self.printed.tables for row in table.rows}
+        paragraphs = spelled_out(self.baseline.program)[self.section.number]
+        return any(each.target.name in rows for p in paragraphs for each in p.formulas)
+
     def edits(self) -> Iterator[Edit]:
         yield from self._buses()
         yield from (parameters := list(self._parameters()))
@@ -226,7 +233,7 @@ class _SectionEditor:
             elif was and was.equations != part.equations:
                 yield from self._unseen(part)
         for left in () if old else spelled_out(self.baseline.program)[self.section.number]:
-            if taken and left.formulas and left not in taken:
+            if (taken or self._lacks_formulas) and left.formulas and left not in taken:
                 mark = f"the text has no {left.formulas[0].target.name}; the rulebook's stands in"
                 yield self._edit(left.written.label, None, mark)
         for gone in reversed([each for each in answered if each not in taken]):

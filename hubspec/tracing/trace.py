@@ -89,7 +89,12 @@ def _baseline(rulebook: Rulebook, filing: Filing, path: Path, notes: list[str]) 
         return Baseline(rulebook, text.is_plain)
     if not (rulebook.applied or named):
         named = _likest_draft(rulebook, text)
-    baseline = best_fit(rulebook.choosing([] if rulebook.applied else named), text)[0]
+    baseline, left = best_fit(rulebook.choosing([] if rulebook.applied else named), text)
+    if left and named and not rulebook.applied:
+        without, still = best_fit(rulebook, text)
+        if not still and not filing.document.authors:
+            baseline = without
+            notes.append(f"It names {listed(named)}, but its text is that of the rules without it.")
     if not rulebook.as_of and baseline.rulebook.as_of:
         notes.append(
             f"The rules of {baseline.rulebook.as_of} fit it best; --as-of picks another day."

@@ -145,7 +145,9 @@ def _pages(rulebook: Rulebook, request: Request, kind: str, is_folder: bool) -> 
         )
     edition = Edition(rulebook, Setter(program, wording))
     blocks = [block for each in sections for block in edition.blocks(each, len(sections) > 1)]
-    title = f"Section {listed(request.sections)}" if request.sections else "The rulebook"
+    is_numbered = all(each[:1].isdigit() for each in request.sections)
+    named = request.sections if is_numbered else [each.number for each in sections]
+    title = f"Section{'s' * (len(named) > 1)} {listed(named)}" if named else "The rulebook"
     return Rendered(kind, writer.written(Page(title, notice_for(rulebook, wording), blocks), kind))
 
 

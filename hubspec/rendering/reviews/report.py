@@ -60,7 +60,8 @@ def _blocks(review: Review) -> Iterator[Block]:
         yield _heading("Changes by section and author")
         yield b.table(("Section", "Title", "Passages", "By"), rows, (14, 48, 12, 26), [2])
     yield from _said("ERCOT's notices of overlap", sentences.overlap_sentences(review))
-    yield from _findings("Faults that it introduces", [f for f in review.findings if f.introduced])
+    for heading, findings in sentences.own_findings(review):
+        yield from _findings(heading, findings)
     yield from _findings("Faults that it mends", review.mended)
     if meaning := review.meaning:
         yield from _said(
@@ -68,9 +69,8 @@ def _blocks(review: Review) -> Iterator[Block]:
         )
         yield from _backtest(meaning.backtest) if meaning.backtest else ()
     yield from _changes(review)
-    yield from _findings(
-        "Faults that it inherits", [f for f in review.findings if not f.introduced]
-    )
+    for heading, findings in sentences.older_findings(review):
+        yield from _findings(heading, findings)
     yield from _said("Not checked", sentences.unchecked_sentences(review))
 
 

@@ -23,6 +23,26 @@ def tally(findings: list[Finding]) -> str:
     return listed(counted(counts[each], each.value) for each in Severity if counts[each])
 
 
+def faults(review: Review, introduced: bool) -> list[Finding]:
+    serious = (each for each in review.findings if each.severity is not Severity.NOTE)
+    return [each for each in serious if each.introduced == introduced]
+
+
+def own_findings(review: Review) -> list[tuple[str, list[Finding]]]:
+    """Under their headings. With no change to show, nothing says that a fault is new."""
+    notes = [f for f in review.findings if f.introduced and f.severity is Severity.NOTE]
+    return [(f"Faults that it {_verb(review)}", faults(review, True)), ("Notes", notes)]
+
+
+def older_findings(review: Review) -> list[tuple[str, list[Finding]]]:
+    notes = [f for f in review.findings if not f.introduced and f.severity is Severity.NOTE]
+    return [("Faults that it inherits", faults(review, False)), ("Notes on the older text", notes)]
+
+
+def _verb(review: Review) -> str:
+    return "has" if review.is_unmarked and not review.changes else "introduces"
+
+
 def verdict(review: Review) -> str:
     return "FAIL" if not review.ok else "OK" if review.is_complete else "INCOMPLETE"
 
@@ -38,16 +58,14 @@ def headline(review: Review) -> str:
         f"{counted(len(review.sections), 'section')}{since}"
     )
     by = f", by {authors}" * (authors != review.revision)
-    new = tally([f for f in review.findings if f.introduced])
-    old = tally([f for f in review.findings if not f.introduced])
+    new, old = (tally(faults(review, introduced)) for introduced in (True, False))
     unchanged = (
         "It has no tracked changes." if review.is_unmarked else f"It shows no change{since}."
     )
-    verb = "has" if review.is_unmarked and not places else "introduces"
     partial = "Not all that it may do to the rules could be followed: see Not checked."
     return " ".join([
         f"{changed}{by}." if places else unchanged,
-        f"It {verb} {new}." if new else "No check finds a fault that it introduces.",
+        f"It {_verb(review)} {new}." if new else "No check finds a fault that it introduces.",
         *[partial] * (not review.is_complete),
         *[f"It inherits {old}."] * bool(old),
     ])  # fmt: skip

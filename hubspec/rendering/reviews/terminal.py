@@ -13,6 +13,8 @@ from hubspec.rendering.reviews.sentences import (
     in_context,
     meaning_sentences,
     number_rows,
+    older_findings,
+    own_findings,
     overlap_sentences,
     repeats,
     section_rows,
@@ -23,7 +25,7 @@ from hubspec.rendering.reviews.sentences import (
 from hubspec.reviewing.finding import Finding
 from hubspec.reviewing.result import Review
 
-_CHANGES_ON_SCREEN, _INHERITED_ON_SCREEN, _CONTEXT = 30, 12, 45
+_CHANGES_ON_SCREEN, _FINDINGS_ON_SCREEN, _CONTEXT = 30, 12, 45
 
 
 def screen(review: Review, everything: bool = False) -> str:
@@ -34,9 +36,8 @@ def screen(review: Review, everything: bool = False) -> str:
     )
     lines += _changes(review, everything)
     lines += text.bullets("ERCOT's notices of overlap", overlap_sentences(review))
-    lines += _findings(
-        "Faults that it introduces", [f for f in review.findings if f.introduced], everything
-    )
+    for heading, findings in own_findings(review):
+        lines += _findings(heading, findings, everything)
     lines += text.bullets(
         "Faults that it mends", (f"{f.place}: {f.message}" for f in review.mended)
     )
@@ -48,9 +49,8 @@ def screen(review: Review, everything: bool = False) -> str:
         header, rows = backtest_rows(tested)
         lines += ["", "Backtest, in $/MWh", *text.table(header, rows, range(2, 7))]
         lines += [text.wrapped(each, "  - ") for each in (*tested.assumptions, *tested.notes)]
-    lines += _findings(
-        "Faults that it inherits", [f for f in review.findings if not f.introduced], everything
-    )
+    for heading, findings in older_findings(review):
+        lines += _findings(heading, findings, everything)
     read = (
         f"{len(review.formulas) - len(review.unread):,} of "
         f"{counted(len(review.formulas), 'formula')} parsed."
@@ -82,14 +82,11 @@ def _changes(review: Review, everything: bool) -> list[str]:
 
 def _findings(title: str, findings: list[Finding], everything: bool) -> list[str]:
     shown = findings
-    if (
-        not everything
-        and findings
-        and not findings[0].introduced
-        and len(findings) > _INHERITED_ON_SCREEN
-    ):
+    if not everything and findings and findings[0].severity is Severity.NOTE:
+        shown = findings[: _FINDINGS_ON_SCREEN * findings[0].introduced]
+    elif not everything and findings and not findings[0].introduced:
         errors = [each for each in findings if each.severity is Severity.ERROR]
-        shown = errors if len(errors) > _INHERITED_ON_SCREEN else findings[:_INHERITED_ON_SCREEN]
+        shown = errors if len(errors) > _FINDINGS_ON_SCREEN else findings[:_FINDINGS_ON_SCREEN]
     lines = ["", title] * bool(findings)
     for finding in shown:
         lines += [f"  {finding_head(finding)}", text.wrapped(finding.message, "    ")]
@@ -98,5 +95,5 @@ def _findings(title: str, findings: list[Finding], everything: bool) -> list[str
             text.wrapped(f"“{quote if everything else shortened(quote, 185)}”", "    ")
         ] * bool(quote)
     if rest := [each for each in findings if each not in shown]:
-        lines.append(f"  --all or --report gives the other {tally(rest)}.")
+        lines.append(f"  --all or --report gives {'the other ' * bool(shown)}{tally(rest)}.")
     return lines

@@ -17,7 +17,8 @@ def check(text: Text) -> Iterator[Finding]:
         for formula in section.formulas:
             target = (formula.target.name, len(formula.target.subscripts))
             groups.setdefault((target, formula.place, formula.condition), []).append(formula)
-        for formulas in groups.values():
+        lost = {each.target.name for each in section.formulas if each.is_lost}
+        for formulas in (each for each in groups.values() if each[0].target.name not in lost):
             yield from _cover(formulas)
 
 

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from difflib import get_close_matches
 
 from hubspec.checks.finding import Severity
@@ -28,8 +28,14 @@ def check(text: Text) -> Iterator[Finding]:
         for formula in section.formulas:
             if rows := [row for table in section.tables_for(formula) for row in table.rows]:
                 listing = _Listing(section, formula, rows, acronyms)
-                yield from listing.symbols()
+                yield from map(_doubted, listing.symbols()) if text.is_plain else listing.symbols()
                 yield from listing.indices()
+
+
+def _doubted(finding: Finding) -> Finding:
+    """Plain text does not show where a table, a grey box or a subscript ends."""
+    is_error = finding.severity is Severity.ERROR
+    return replace(finding, severity=Severity.WARNING) if is_error else finding
 
 
 @dataclass(frozen=True)
