@@ -1,15 +1,17 @@
 """Makes one slip at a time in rules/, and says which no example, check or source text catches.
 
-    python scripts/mutate_rules.py [--only TEXT] [--sample N] [--resume FILE]
+    python scripts/mutate_rules.py [--only TEXT] [--sample N] [--resume FILE] [--no-proofs]
 
 Source texts are read from HUBSPEC_REAL_DATA. It exits with 1 if fewer than 95% are caught.
 """
 
 import argparse
+import gc
 import json
 import os
 import sys
 from collections import Counter
+from contextlib import suppress
 from datetime import date, timedelta
 from functools import cache
 from pathlib import Path
@@ -29,20 +31,22 @@ from hubspec.language import statements as s
 from hubspec.rulebook.model import Variable
 from hubspec.rulebook.program import Program
 from hubspec.rulebook.rulebook import Rulebook, load_rulebook
+from hubspec.tracing.parts import rule_section
 from hubspec.tracing.trace import Trace, trace
+from hubspec.tracing.versions import Baseline, differences
 
 GOAL = 0.95
 EDITION = date(2025, 4, 1)
 SAME_MEANING = Path(__file__).with_name("same_meaning.yaml")
-CAUGHT = ("example", "text", "check")
+CAUGHT = ("text", "example", "check")
 SURVIVED, CANNOT_RUN, SAME = "survived", "cannot run", "same meaning"
 
 
 class Judge:
-    def __init__(self, original: Rulebook, texts: list[Path]) -> None:
-        self._original = original
+    def __init__(self, original: Rulebook, texts: list[Path], proving: bool) -> None:
+        self._original, self._proving = original, PROVING_CHECKS * proving
         self._trials = list(trials(original))
-        self._traces = [self._traced(path) for path in texts]
+        self._traces = sorted(map(self._traced, texts), key=lambda each: each.revisions)
 
     def verdict(self, mutant: Mutant) -> str:
         """What catches it first."""
@@ -53,12 +57,10 @@ class Judge:
                 continue
             if len(program.problems) > len(self._home(mutant, self._original).problems):
                 continue
-            if mutant.kind == "bus" and self._differs_from_a_text(mutant, rulebook):
+            if self._differs_from_a_text(mutant, rulebook):
                 return "text"
             if self._fails_an_example(mutant, rulebook):
                 return "example"
-            if self._differs_from_a_text(mutant, rulebook):
-                return "text"
             return "check" if self._fails_a_check(mutant, rulebook, program) else SURVIVED
         return CANNOT_RUN
 
@@ -111,18 +113,21 @@ class Judge:
         return traced
 
     def _differs_from_a_text(self, mutant: Mutant, rulebook: Rulebook) -> bool:
-        # An edition prints sections, and revisions only in grey boxes.
-        own = [each for each in self._traces if mutant.revision in each.revisions]
-        editions = [each for each in self._traces if not each.revisions]
-        number = getattr(mutant.path[0], "number", "")
-        editions.sort(key=lambda each: all(item.section != number for item in each.items))
-        for traced in own or editions:
-            chosen = rulebook.choosing(traced.revisions, as_of=traced.day)
-            try:
-                if not trace(chosen, Path(traced.document)).ok:
-                    return True
-            except HubspecError:
+        """As `trace` would say, but reading only the sections that can have the mutated text."""
+        sections = [each.number for each in mutant.path if isinstance(each, s.Section)]
+        for traced in self._traces:
+            if mutant.revision and mutant.revision not in traced.revisions:
                 continue
+            chosen = rulebook.choosing(traced.revisions, as_of=traced.day)
+            baseline = Baseline(chosen, traced.baseline.is_plain)
+            for printed in (each for each in traced.filing.after.sections if not each.boxes):
+                own = rule_section(printed, traced.baseline.program)
+                if own and own.number.startswith(tuple(sections) or ""):
+                    # Another revision's edit may no longer match, which tests no meaning.
+                    with suppress(HubspecError):
+                        if differences(baseline.items(printed)):
+                            assert not differences(traced.baseline.items(printed))
+                            return True
         return False
 
     def _fails_a_check(self, mutant: Mutant, rulebook: Rulebook, program: Program) -> bool:
@@ -130,7 +135,7 @@ class Judge:
         # A proof that is merely undecided catches nothing.
         return any(undeclared(program, chosen, check) for check in CHEAP_CHECKS) or any(
             finding.severity is Severity.ERROR
-            for check in PROVING_CHECKS
+            for check in self._proving
             for finding in undeclared(program, chosen, check)
         )
 
@@ -171,13 +176,15 @@ def main() -> int:
     parser.add_argument("--only", default="", help="the mutants whose names hold this text")
     parser.add_argument("--sample", type=int, help="so many of them, always the same ones")
     parser.add_argument("--resume", type=Path, help="keep verdicts here; retry only survivors")
+    parser.add_argument("--no-proofs", action="store_true", help="leave out the slow checks")
     asked = parser.parse_args()
+    gc.set_threshold(500_000)
     original = load_rulebook()
     everything = list(mutants(original))
     chosen = [each for each in everything if asked.only in each.name]
     chosen = Random(0).sample(chosen, min(asked.sample, len(chosen))) if asked.sample else chosen
     kept = json.loads(asked.resume.read_bytes()) if asked.resume and asked.resume.exists() else {}
-    judge, excluded = Judge(original, source_texts()), same_meaning()
+    judge, excluded = Judge(original, source_texts(), not asked.no_proofs), same_meaning()
     counts: Counter[tuple[str, str]] = Counter()
     # The cache on disk knows versions by their files, which a mutant shares with the original.
     with patch("hubspec.rulebook.rulebook.remembered", lambda kind, key, make, keep: make()):
