@@ -17,7 +17,13 @@ from random import Random
 
 import atheris
 
-NAMES = ("rules", "printed", "mtef", "layouts")
+# The code whose branches guide each target. Watching any more only slows it.
+WATCHED = {
+    "rules": ("language", "rulebook"),
+    "printed": ("documents",),
+    "mtef": ("documents",),
+    "layouts": ("market",),
+}
 HANG_SECONDS = 5  # of processor time, so that a busy machine does not look like a hang
 LONGEST = 4096
 _WORD = re.compile(rb"[\w\x80-\xff]+|\s+|.", re.DOTALL)
@@ -77,7 +83,7 @@ def _by_words(seeds: list[bytes]) -> Callable[[bytes, int, int], bytes]:
 
 
 def _fuzz(name: str, seconds: int, folder: Path) -> None:
-    with atheris.instrument_imports(include=["hubspec"]):
+    with atheris.instrument_imports(include=[f"hubspec.{each}" for each in WATCHED[name]]):
         from fuzz_targets import TARGETS
     target, seeds = TARGETS[name][0], TARGETS[name][1]()
     (corpus := folder / "corpus").mkdir(parents=True, exist_ok=True)
@@ -93,7 +99,7 @@ def _fuzz(name: str, seconds: int, folder: Path) -> None:
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__.split("\n")[0])
-    parser.add_argument("targets", nargs="*", default=NAMES, help=", ".join(NAMES))
+    parser.add_argument("targets", nargs="*", default=WATCHED, help=", ".join(WATCHED))
     parser.add_argument("--seconds", type=int, default=180, help="for each target")
     parser.add_argument("--out", type=Path, default=Path("build", "fuzz"))
     parser.add_argument("--here", action="store_true", help=argparse.SUPPRESS)
