@@ -4,9 +4,12 @@ import os
 import shutil
 from collections.abc import Iterable
 from contextlib import suppress
-from pathlib import Path
+from pathlib import Path, PurePath
+from typing import TypeVar
 
 from hubspec.errors import HubspecError
+
+AnyPath = TypeVar("AnyPath", bound=PurePath)
 
 _MARKER = ".hubspec"
 _PACKAGE = Path(__file__).parent
@@ -16,6 +19,11 @@ def shipped(folder: str) -> Path:
     """A folder that ships with hubspec: beside the package in a checkout, inside it in a wheel."""
     installed = _PACKAGE / "_shipped" / folder
     return installed if installed.is_dir() else _PACKAGE.parent / folder
+
+
+def in_order(paths: Iterable[AnyPath]) -> list[AnyPath]:
+    """The same order on every system. Windows' own ignores case."""
+    return sorted(paths, key=lambda path: path.parts)
 
 
 def cache_folder() -> Path:
@@ -61,6 +69,7 @@ def write_whole(path: Path, content: bytes) -> None:
 def write_folder(path: Path, files: dict[str, bytes]) -> None:
     """Whole or not at all. Only an empty folder, or one with our marker file, is replaced."""
     path = path.resolve()
+    _refuse_twins(files, path)
     if path.exists() and not (
         path.is_dir() and (not any(path.iterdir()) or (path / _MARKER).exists())
     ):
@@ -86,6 +95,15 @@ def write_folder(path: Path, files: dict[str, bytes]) -> None:
     finally:
         shutil.rmtree(partial, ignore_errors=True)
     shutil.rmtree(old, ignore_errors=True)
+
+
+def _refuse_twins(names: Iterable[str], folder: Path) -> None:
+    seen: dict[str, str] = {}
+    for name in names:
+        if (twin := seen.setdefault(name.casefold(), name)) != name:
+            message = f"{twin} and {name} would be one file on Windows"
+            remedy = "let the sections' numbers, or the symbols, differ in more than their case"
+            raise HubspecError(message, place=str(folder), remedy=remedy)
 
 
 def _keep_others(folder: Path, new: Path) -> None:

@@ -42,7 +42,7 @@ def demo(
     )
     print(prices)
     print(
-        f"\n3. One price, exactly\n$ hubspec explain RTSPP --point {_POINT} --at '{_TIME}' "
+        f'\n3. One price, exactly\n$ hubspec explain RTSPP --point {_POINT} --at "{_TIME}" '
         "--from-data ercot\n"
     )
     print(derivation)

@@ -8,6 +8,7 @@ ZONE_NAME = "America/Chicago"
 CENTRAL = ZoneInfo(ZONE_NAME)
 HOUR = 3600
 SETTLEMENT_INTERVAL = 900
+_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 
 
 class Grain(IntEnum):
@@ -29,7 +30,8 @@ GRAINS = {grain.word: grain for grain in Grain if grain}
 
 
 def local(instant: int) -> datetime:
-    return datetime.fromtimestamp(instant, UTC).astimezone(CENTRAL)
+    # On Windows, `fromtimestamp` refuses a time before 1970.
+    return (_EPOCH + timedelta(seconds=instant)).astimezone(CENTRAL)
 
 
 def operating_day(instant: int) -> date:

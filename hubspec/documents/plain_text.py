@@ -27,7 +27,9 @@ _HEADERS = (("variable", "unit", "definition"), ("variable", "unit", "descriptio
 _ALONE = re.compile(rf"\s*(?:{HEADING_NUMBER}|{LABEL}|\w\.|·)\s*")
 
 _LEAD_IN = re.compile(r"(?i)defined as follows|^\s*where:?$")
-_UNIT = re.compile(r"(?i)\s*(none|flag|[$%]|mw|mvar|mmbtu|second|minute|hour|percent|n/a)[^.]{0,20}$")
+_UNIT = re.compile(
+    r"(?i)\s*(none|flag|[$%]|mw|mvar|mmbtu|second|minute|hour|percent|n/a)[^.]{0,20}$"
+)
 _FIELD = re.compile(r"[A-Z]{2,5}R (Number|Title)")
 _MOST_LINES_IN_A_CELL = 12
 
@@ -72,7 +74,13 @@ def _tabbed(lines: list[str]) -> Iterator[list[str]]:
 def _ends_a_table(line: str) -> bool:
     if instruction_in(line):
         return False
-    return bool(label_in(line) or heading_in(line) or _ALONE.fullmatch(line) or _LEAD_IN.search(line) or "=" in line[:80])
+    return bool(
+        label_in(line)
+        or heading_in(line)
+        or _ALONE.fullmatch(line)
+        or _LEAD_IN.search(line)
+        or "=" in line[:80]
+    )
 
 
 def _with_boxed_definitions(rows: Iterator[list[str]]) -> Iterator[list[str]]:

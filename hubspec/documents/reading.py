@@ -1,6 +1,7 @@
 """Opens a protocol document, whichever way it was saved."""
 
 import io
+import os
 import shutil
 import subprocess
 import tempfile
@@ -15,10 +16,6 @@ from hubspec.errors import HubspecError
 LARGEST, LARGEST_TEXT, CONVERSION_SECONDS = 50_000_000, 5_000_000, 180
 _OLE = b"\xd0\xcf\x11\xe0"
 _GIVE = "give the Word file that ERCOT posts, or its text"
-_USUAL_OFFICES = (
-    r"C:\Program Files\LibreOffice\program\soffice.exe",
-    "/Applications/LibreOffice.app/Contents/MacOS/soffice",
-)
 
 
 def read_document(path: Path) -> Document:
@@ -76,12 +73,24 @@ def _check_old_format(content: bytes, name: str) -> None:
         raise HubspecError("this is an Office file, but not Word's", place=name, remedy=_GIVE)
 
 
+def find_office() -> str | None:
+    """LibreOffice's installers for Windows and macOS do not put it on the PATH."""
+    homes = filter(None, map(os.environ.get, ("PROGRAMW6432", "PROGRAMFILES", "PROGRAMFILES(X86)")))
+    usual = [str(Path(home, "LibreOffice", "program", "soffice.exe")) for home in homes]
+    names = (
+        "soffice",
+        "libreoffice",
+        *usual,
+        "/Applications/LibreOffice.app/Contents/MacOS/soffice",
+    )
+    return next(filter(None, map(shutil.which, names)), None)
+
+
 def _converted(content: bytes, name: str) -> bytes:
     if content.startswith(_OLE):
         _check_old_format(content, name)
     by_hand = "open it in Word and save it as .docx, which keeps its tracked changes"
-    offices = map(shutil.which, ("soffice", "libreoffice", *_USUAL_OFFICES))
-    if not (office := next(filter(None, offices), None)):
+    if not (office := find_office()):
         message = "this older format is read through LibreOffice, which is not installed"
         raise HubspecError(message, place=name, remedy=f"install LibreOffice, or {by_hand}")
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:

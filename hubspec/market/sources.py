@@ -13,6 +13,7 @@ from pathlib import Path
 import polars as pl
 
 from hubspec.errors import HubspecError
+from hubspec.storage import in_order
 
 LARGEST = 2 * 2**30
 DEEPEST = 4
@@ -80,7 +81,7 @@ def find_files(inputs: Iterable[Data]) -> Iterator[File | HubspecError]:
 
 def _in_folder(folder: Path) -> list[Path]:
     paths = (path for path in folder.rglob("*") if path.is_file())
-    return sorted(path for path in paths if not _is_litter(path.relative_to(folder).parts))
+    return in_order(path for path in paths if not _is_litter(path.relative_to(folder).parts))
 
 
 def _is_litter(parts: Iterable[str]) -> bool:

@@ -1,7 +1,8 @@
 """Turns wall-clock labels into instants, through both changes of the clock."""
 
 import re
-from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+from functools import cache
+from importlib.resources import files
 
 import polars as pl
 
@@ -27,11 +28,17 @@ def time_zone(name: str) -> str | int:
         return _ZONES[name.lower()]
     if fixed := re.fullmatch(r"(?i)(?:utc|gmt)?([+-])(\d{1,2})(?::?(\d\d))?", name):
         return (int(fixed[2]) * HOUR + int(fixed[3] or 0) * 60) * (1 if fixed[1] == "+" else -1)
-    try:
-        return ZoneInfo(name).key
-    except (ZoneInfoNotFoundError, ValueError, OSError) as error:
-        remedy = "write CPT, CST, UTC, an offset such as -06:00, or a name such as America/Chicago"
-        raise HubspecError(f"{name} is not a time zone", remedy=remedy) from error
+    # Windows would find a zone's file in any case, and Polars takes only the true spelling.
+    if known := _zone_names().get(name.casefold()):
+        return known
+    remedy = "write CPT, CST, UTC, an offset such as -06:00, or a name such as America/Chicago"
+    raise HubspecError(f"{name} is not a time zone", remedy=remedy)
+
+
+@cache
+def _zone_names() -> dict[str, str]:
+    names = files("tzdata").joinpath("zones").read_text(encoding="utf-8").split()
+    return {name.casefold(): name for name in names if name != "Factory"}
 
 
 def wall_clock(instant: pl.Expr, zone: str | int = ZONE_NAME) -> pl.Expr:

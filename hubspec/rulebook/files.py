@@ -6,7 +6,7 @@ from pathlib import Path
 from hubspec.errors import HubspecError
 from hubspec.language.statements import Document
 from hubspec.rulebook.memory import remembered
-from hubspec.storage import shipped
+from hubspec.storage import in_order, shipped
 
 SUFFIX = ".hub"
 LARGEST = 2_000_000
@@ -15,7 +15,7 @@ LARGEST = 2_000_000
 def rule_files(path: Path) -> list[Path]:
     if not path.exists():
         raise HubspecError("no such file or folder", place=str(path), remedy="check the path")
-    found = sorted(path.rglob(f"[!.]*{SUFFIX}")) if path.is_dir() else [path]
+    found = in_order(path.rglob(f"[!.]*{SUFFIX}")) if path.is_dir() else [path]
     if not found:
         remedy = f"name a folder of {SUFFIX} files, such as a copy of {shipped('rules')}"
         raise HubspecError("this folder holds no rule files", place=str(path), remedy=remedy)

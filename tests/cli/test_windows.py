@@ -1,13 +1,22 @@
 """What differs on Windows, as far as it can be brought about on any system."""
 
 import os
+from datetime import date
+from pathlib import Path, PureWindowsPath
 
 import pytest
 from typer.main import get_command
 
+from hubspec import HubspecError
 from hubspec.cli.app import app
 from hubspec.cli.wildcards import expanded
-from tests.tools import DEMO, hubspec_command
+from hubspec.clock.periods import operating_day
+from hubspec.documents.reading import find_office
+from hubspec.market.timing import time_zone
+from hubspec.rulebook.files import reformatted
+from hubspec.rulebook.rulebook import load_rulebook
+from hubspec.storage import in_order, write_folder, write_whole
+from tests.tools import DEMO, ROOT, hubspec_command
 
 # A locale that is not UTF-8, no time zone database, and an error for each default encoding.
 BARE = {
@@ -52,3 +61,51 @@ def test_redirected_output_is_utf8_and_a_narrow_console_gets_plain_signs():
     redirected = hubspec_command(*arguments, env=os.environ | BARE).stdout
     narrow = hubspec_command(*arguments, env=os.environ | {"PYTHONIOENCODING": "ascii"}).stdout
     assert "Σ[y]" in redirected and "Sum[y]" in narrow and "?" not in narrow
+
+
+def test_files_are_taken_in_one_order_whatever_the_system():
+    paths = [PureWindowsPath("early.hub"), PureWindowsPath("NPRR1.hub")]
+    assert sorted(paths) == paths and in_order(paths) == paths[::-1]
+
+
+def test_rules_saved_with_windows_line_ends_are_the_same_rules(tmp_path):
+    usual, windows = tmp_path / "usual", tmp_path / "windows"
+    for folder, end in ((usual, b"\n"), (windows, b"\r\n")):
+        folder.mkdir()
+        (folder / "a.hub").write_bytes((ROOT / "rules/blocks.hub").read_bytes().replace(b"\n", end))
+    one, other = load_rulebook(usual), load_rulebook(windows)
+    assert one.sections == other.sections and one.version() == other.version()
+    assert reformatted(windows / "a.hub") is None
+
+
+def test_a_file_that_excel_holds_open_is_left_whole(tmp_path, monkeypatch):
+    def locked(*_):
+        raise PermissionError(13, "Access is denied")
+
+    (report := tmp_path / "report.xlsx").write_bytes(b"old")
+    monkeypatch.setattr(Path, "replace", locked)
+    with pytest.raises(HubspecError, match="close it if it is open"):
+        write_whole(report, b"new")
+    assert [path.read_bytes() for path in tmp_path.iterdir()] == [b"old"]
+
+
+def test_pages_that_differ_only_in_case_are_refused(tmp_path):
+    with pytest.raises(HubspecError, match="one file on Windows"):
+        write_folder(tmp_path / "site", {"section-22P.html": b"", "section-22p.html": b""})
+    assert not any(tmp_path.iterdir())
+
+
+def test_libreoffice_is_found_in_program_files_on_any_drive(tmp_path, monkeypatch):
+    program = tmp_path / "LibreOffice" / "program" / "soffice.exe"
+    program.parent.mkdir(parents=True)
+    program.touch(0o755)
+    monkeypatch.setenv("PATH", str(tmp_path))
+    monkeypatch.setenv("PROGRAMW6432", str(tmp_path))
+    assert find_office() == str(program)
+
+
+def test_a_zone_is_known_in_any_case_and_a_time_may_be_before_1970():
+    assert time_zone("america/new_york") == "America/New_York"
+    assert operating_day(-86400) == date(1969, 12, 30)
+    with pytest.raises(HubspecError, match="not a time zone"):
+        time_zone("posix/America/Chicago")
