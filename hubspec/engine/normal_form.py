@@ -27,6 +27,12 @@ MOST_TERMS = 4000
 # When to give up on the claim at hand: a few rules that each are small can still expand for hours.
 deadline: ContextVar[float] = ContextVar("deadline", default=inf)
 
+
+def check_deadline() -> None:
+    if monotonic() > deadline.get():
+        raise TimeoutError
+
+
 Total = sympy.Function("Total")  # Total(body, index, ...)
 Chosen = sympy.Function("Chosen")  # any other aggregate; equal only to its twin
 Greater = sympy.Function("Greater")  # the greater of two
@@ -68,8 +74,7 @@ def times(*factors: Term) -> Term:
         a, b = sympy.Add.make_args(left), sympy.Add.make_args(right)
         if len(a) * len(b) > MOST_TERMS:
             raise TooLargeError
-        if monotonic() > deadline.get():
-            raise TimeoutError
+        check_deadline()
         return sympy.Add(*(_idempotent(x * y) for x in a for y in b))
 
     return reduce(pair, factors)

@@ -123,6 +123,7 @@ class _Problem:
         totals = {term: z for term, z in self._numbers.items() if term.func == nf.Total}
         facts = []
         for total, number in totals.items():
+            nf.check_deadline()
             body, *indices = total.args
             if self._normaliser.is_nonnegative(body):
                 facts.append(number > 0 if self._is_positive(body, indices) else number >= 0)

@@ -120,7 +120,8 @@ def _decided(pair: Pair, is_hopeless: bool) -> tuple[Verdict, Witness | None]:
     if found := search.first(_QUICK_TRIES):
         return Verdict.DIFFERS, found
     if is_hopeless:
-        return Verdict.UNDECIDED, None
+        found = search.first(4 * _QUICK_TRIES)
+        return Verdict.DIFFERS if found else Verdict.UNDECIDED, found
     # A claim need hold only where its left side is defined, so it is proved both ways.
     claims = (Binary("=", *search.formulas), Binary("=", *reversed(search.formulas)))
     if all(

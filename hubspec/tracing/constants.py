@@ -16,7 +16,7 @@ from hubspec.tracing.equivalence import Status
 from hubspec.tracing.spelling import is_figure
 
 _FIGURE = re.compile(
-    r"((?<![\w)])[-–−]\$?|\$[-–−])?([0-9]{1,3}(?:,[0-9]{3})+|[0-9]{1,15})(\.[0-9]{1,15})?(?![0-9]|\.[0-9])(%?)"
+    r"((?<![\w)/+])[-–−]\$?|\$[-–−])?([0-9]{1,3}(?:,[0-9]{3})+|[0-9]{1,15})(\.[0-9]{1,15})?(?![0-9]|\.[0-9])(%?)"
 )
 _WORDS = ["zero", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten"]
 _TENS = {"twenty": 20, "thirty": 30, "forty": 40, "fifty": 50, "sixty": 60, "ninety": 90}
