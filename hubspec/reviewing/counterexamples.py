@@ -34,6 +34,7 @@ class Search:
         self.formulas = (Use(before, after.indices), use(after))
         self._span = reach(*self.formulas)
         old, new = (_hub_buses(each) for each in self.formulas)
+        self.is_quick = not (old or new) and self._span > Grain.DAY
         self._sampler = Sampler(self.formulas, self._indices, sorted(old ^ new)[:3])
 
     def first(self, tries: int = TRIES) -> Witness | None:

@@ -16,6 +16,7 @@ from hubspec.reviewing.drafting.damage import UNREADABLE
 from hubspec.reviewing.effects import Effect, Verdict
 from hubspec.reviewing.finding import Finding, at
 from hubspec.reviewing.meaning import Meaning, review_meaning
+from hubspec.reviewing.prose import likeliest_quote, review_prose
 from hubspec.rulebook.rulebook import Rulebook
 from hubspec.tracing.edits import Edit, Gap
 from hubspec.tracing.importing import import_filing
@@ -47,6 +48,7 @@ class AsRevision:
     held: tuple[str, ...] = ()
     gaps: tuple[Finding, ...] = ()
     is_complete: bool = True
+    stands_for: str = ""  # the shipped revision that its words state
 
 
 def review_import(
@@ -86,7 +88,13 @@ def review_import(
         all(each.gap is Gap.PROSE for each in imported.marked),
     )
     if not imported.text:
-        return found, None
+        name, meaning = review_prose(imported.baseline, filing.after, evidence)
+        if name:
+            unchecked.append(
+                f"Its words have the figures of the rulebook's {name}, which is reviewed in their "
+                "place. Read the two side by side: `hubspec render --redline` sets that revision."
+            )
+        return replace(found, stands_for=name), meaning
     # Imported paragraphs are one day's text, so that day's rules hold for a whole backtest.
     base = imported.baseline.rulebook
     holding = base.with_text(imported.text, imported.revision)
@@ -193,5 +201,6 @@ def _in_its_terms(finding: Finding, filing: Filing) -> Finding:
             placed = [f for f in named if f.place.paragraph == finding.paragraph]
             source = next(iter(placed or named), section.passages[0])
             own = at(source, finding.code, finding.severity, finding.symbol, finding.message)
-            return replace(own, counterexample=finding.counterexample)
+            quote = own.quote if section.formulas else likeliest_quote(finding, section, filing)
+            return replace(own, counterexample=finding.counterexample, quote=quote)
     return finding

@@ -11,7 +11,7 @@ from hubspec.progress import Progress, tracked
 from hubspec.reviewing.counterexamples import Search, Witness
 from hubspec.reviewing.replay import Counterexample, replayable
 from hubspec.reviewing.tree_diff import Pair, changed_variables
-from hubspec.rulebook.model import Use, Variable
+from hubspec.rulebook.model import SCED_RUN, Use, Variable
 from hubspec.rulebook.program import Program
 
 _QUICK_TRIES = 6
@@ -92,7 +92,7 @@ def _verdicts(
             decision = _decided(pair, is_hopeless)
         if decision[0] is Verdict.EQUAL:
             equal[pair.after] = pair.before
-        elif pair.after.suppliable and pair.after.grain:
+        elif pair.after.suppliable and (pair.after.grain or SCED_RUN in pair.after.table[1]):
             unequal.add(pair.after)
         yield pair, decision
 
@@ -120,7 +120,7 @@ def _decided(pair: Pair, is_hopeless: bool) -> tuple[Verdict, Witness | None]:
     if found := search.first(_QUICK_TRIES):
         return Verdict.DIFFERS, found
     if is_hopeless:
-        found = search.first(4 * _QUICK_TRIES)
+        found = search.first() if search.is_quick else None
         return Verdict.DIFFERS if found else Verdict.UNDECIDED, found
     # A claim need hold only where its left side is defined, so it is proved both ways.
     claims = (Binary("=", *search.formulas), Binary("=", *reversed(search.formulas)))

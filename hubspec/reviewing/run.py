@@ -111,7 +111,7 @@ def _document(rulebook: Rulebook, path: Path, since: Path | None, evidence: Evid
         titles = {each.number: each.title for each in filing.after.sections if each.number}
     return Review(
         source=str(path),
-        revision=filing.cover.revision or revision_id(filing, rulebook),
+        revision=filing.cover.revision or imported.stands_for or revision_id(filing, rulebook),
         title=filing.cover.title,
         titles=titles,
         changes=grouped(changes),

@@ -109,16 +109,20 @@ def _width(term: Term) -> float:
 
 
 def _broken(terms: list[Term]) -> Iterator[list[Term]]:
-    """Before an operator, the outermost that leaves the line well filled."""
+    """Before an operator, the outermost that leaves the line well filled; or after a comma."""
     depth = 0
     while sum(map(_width, terms)) > _WIDTH:
         used, inner, breaks = 0.0, depth, list[tuple[bool, int, int, int]]()
+        commas: list[tuple[int, int]] = []
         for at, term in enumerate(terms):
-            can_lead = term.text in ("+", "–", "*", "/", "if", "and", "or")
+            can_lead = term.text in ("+", "–", "*", "/", "if", "and", "or", "otherwise")
             if can_lead and at > 2 and (used <= _WIDTH or not breaks):
                 breaks.append((used < _WIDTH / 2, inner - (term.text == "if"), -at, inner))
+            elif at and terms[at - 1].kind == "comma" and used <= _WIDTH:
+                commas.append((at, inner))
             used += _width(term)
             inner += (term.kind == "open") - (term.kind == "close")
+        breaks = breaks or [(False, level, -at, level) for at, level in commas[-1:]]
         if not breaks:
             break
         _, _, place, depth = min(breaks)

@@ -24,6 +24,7 @@ class Edition:
     def __init__(self, rulebook: Rulebook, setter: Setter) -> None:
         self._rulebook, self.setter = rulebook, setter
         self._pending: list[str] = []
+        self._own_edits: dict[str, tuple[dict[_Key, object], dict[_Key, object]]] = {}
         for name, revision in rulebook.revisions.items():
             is_due = (
                 revision.is_boxed(rulebook.as_of or today())
@@ -48,20 +49,37 @@ class Edition:
     def _contents(self) -> dict[str, dict[_Key, object]]:
         """With every pending revision, under the name ""; and with all but each one."""
         others = {
-            name: [each for each in self._pending if each != name] for name in ("", *self._pending)
+            name: [each for each in self._pending if name not in self._with_followed(each)]
+            for name in ("", *self._pending)
         }
         return {name: _content(self._with(rest)) for name, rest in others.items()}
+
+    def _with_followed(self, name: str) -> set[str]:
+        earlier = (n for n in self._rulebook.revisions[name].follows if n in self._pending)
+        return {name}.union(*map(self._with_followed, earlier))
 
     def _instruction(self, keys: list[_Key], verb: str, ending: str = "") -> str:
         whole = self._contents[""]
         names = [
             n for n in self._pending if any(self._contents[n].get(k) != whole.get(k) for k in keys)
         ]
+        # Leaving one out leaves out those that follow it, which may be what made the difference.
+        followed = {each for n in names for each in self._with_followed(n) - {n}}
+        names = [n for n in names if n not in followed or self._writes(n, keys)]
         effective = (self._rulebook.revisions[name].effective for name in names or self._pending)
         events = dict.fromkeys(
             each.event if each and each.event else "system implementation" for each in effective
         )
         return f"[{listed(names or self._pending)}:  {verb} upon {listed(events, 'or')}{ending}:]"
+
+    def _writes(self, name: str, keys: list[_Key]) -> bool:
+        """Whether it changes these paragraphs itself, beyond what those that it follows do."""
+        if name not in self._own_edits:
+            chain = [each for each in self._pending if each in self._with_followed(name)]
+            before, after = ([each for each in chain if each != n] for n in (name, ""))
+            self._own_edits[name] = _content(self._with(before)), _content(self._with(after))
+        without, with_it = self._own_edits[name]
+        return any(without.get(key) != with_it.get(key) for key in keys)
 
     def blocks(self, section: Section, with_new_sections: bool = True) -> list[Block]:
         inserted = self._inserted_before(section) if with_new_sections else ()

@@ -12,6 +12,7 @@ from hubspec.rendering.reviews import sentences
 from hubspec.reviewing.backtest import Backtest
 from hubspec.reviewing.finding import Finding
 from hubspec.reviewing.result import Review
+from hubspec.rulebook.files import SUFFIX
 from hubspec.storage import refuse_to_overwrite, write_folder, write_whole
 from hubspec.version import VERSION
 
@@ -141,7 +142,7 @@ def write_counterexamples(review: Review, folder: Path, flags: list[str]) -> lis
     """A folder of tables for each, and the two commands that replay it. `flags` choose the
     rules."""
     files, commands = {}, []
-    revision = review.source
+    revision = review.source if review.source.lower().endswith(SUFFIX) else review.revision
     if review.imported:
         files["revision.hub"], revision = review.imported.encode(), str(folder / "revision.hub")
     for effect in review.meaning.effects if review.meaning else ():
