@@ -2,7 +2,8 @@
 
 import re
 
-HEADING_NUMBER = r"[0-9]{1,2}(?:\.[0-9]{1,3}[A-Z]?)+"
+# 22P.A1 is the first appendix of Section 22's Attachment P, as `render` numbers it.
+HEADING_NUMBER = r"[0-9]{1,2}(?:[A-Z]\.A?[0-9]{1,2}|\.[0-9]{1,3}[A-Z]?)(?:\.[0-9]{1,3}[A-Z]?)*"
 LABEL = r"\((?:[0-9]{1,3}|[a-z]{1,2}|[ivxl]{1,7}|[A-Z]{1,2})\)"
 
 _HEADING = re.compile(rf"\s*({HEADING_NUMBER})\.?\s+([A-Z“\"][^=]{{2,220}}?)\s*")

@@ -95,6 +95,11 @@ def _document(rulebook: Rulebook, path: Path, since: Path | None, evidence: Evid
         )
         findings = [replace(f, introduced=f.title not in imported.reprinted) for f in findings]
         changes = net = meaning.changes if meaning else []
+    if filing.document.is_plain_text and filing.cover.revision:
+        unchecked.append(
+            "Text saved from a redline may run deleted and inserted words together, and lose "
+            "equations. Review the Word file if you have it."
+        )
     was, known = AsRevision(), None
     if earlier and (meaning or imported.gaps):
         was, known = review_import(rulebook, earlier, Evidence(), [])

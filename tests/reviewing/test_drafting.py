@@ -10,10 +10,10 @@ SOUND = "AMT_{q} = PRICE * QTY_{q}"
 
 
 @pytest.fixture
-def reviewed(tmp_path):
+def reviewed(tmp_path, rulebook):
     def review(*blocks, **options):
         return hubspec.review(
-            made_up_nprr(tmp_path / "a.docx", "9.9\tA Charge", *blocks), **options
+            made_up_nprr(tmp_path / "a.docx", "9.9\tA Charge", *blocks), rules=rulebook, **options
         )
 
     return review
@@ -121,3 +121,25 @@ def test_since_sees_what_was_not_tracked(reviewed, tmp_path):
     earlier = made_up_nprr(tmp_path / "b.docx", "9.9\tA Charge", SOUND, TABLE)
     review = reviewed(SOUND + ")", TABLE, since=earlier)
     assert [change.author for change in review.changes] == ["(not tracked)"] and not review.ok
+
+
+@pytest.mark.parametrize(
+    ("formulas", "code"),
+    [
+        ([SOUND + "[+Ann| @ 2+]"], "unreadable-formula"),
+        (["AMT_{q} = PRICE * [+Ann|* +]QTY_{q}"], "unreadable-formula"),
+        ([SOUND, "[-Ann|PRICE = $5-]"], "missing-definition"),
+        ([SOUND, "[+Ann|AMT_{q} = 2 * PRICE * QTY_{q}+]"], "case-overlap"),
+        (["AMT_{q} = (PRICE * [+Ann|(+]QTY_{q}"], "unbalanced-brackets"),
+        (["AMT_{q} = PRICE * QTY_{q} + QTY_{q}[+Ann|)+]"], "unbalanced-brackets"),
+    ],
+)
+def test_a_formula_that_is_spoiled_is_a_new_fault_and_mends_nothing(reviewed, formulas, code):
+    review = reviewed(*formulas, TABLE)
+    own = [(f.code, f.author) for f in review.findings if f.introduced and f.severity != "note"]
+    assert (code, "Ann") in own and not review.mended
+
+
+def test_a_note_is_not_called_a_fault(reviewed):
+    screen = str(reviewed("AMT_{q} = PRICE * QTY_{q}[+Ann| * PRICE / PRICE+]", TABLE))
+    assert "\nNotes\n  note" in screen and "Faults" not in screen and "No check finds" in screen

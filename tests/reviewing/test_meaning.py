@@ -27,7 +27,7 @@ def verdicts(review, symbol):
     return {effect.verdict for effect in review.meaning.effects if effect.symbol == symbol}
 
 
-def test_a_rewording_is_proved_to_change_nothing(proposal):
+def test_a_rewording_is_proved_to_change_nothing(rulebook, proposal):
     review = hubspec.review(
         proposal(
             'in method "Real-Time hub price"',
@@ -35,14 +35,15 @@ def test_a_rewording_is_proved_to_change_nothing(proposal):
                 "  change Σ[y](RTHBP[hb, h, y] * TLMP[y]) / Σ[y](TLMP[y]) to Σ[y](RNWF[y] * "
                 "RTHBP[hb, h, y])"
             ),
-        )
+        ),
+        rules=rulebook,
     )
     assert review.meaning.changes_nothing and verdicts(review, "RTSPP") == {"proved equal"}
     assert [f.message[:8] for f in review.findings if f.code == "conflict"] == ["NPRR1057"]
 
 
-def test_renumbering_is_no_change():
-    review = hubspec.review(ROOT / "examples/metro-hub.hub")
+def test_renumbering_is_no_change(rulebook):
+    review = hubspec.review(ROOT / "examples/metro-hub.hub", rules=rulebook)
     assert review.sections == ["3.5.2.6"] and verdicts(review, "RTSPP") == {"added"}
 
 
@@ -57,9 +58,9 @@ def test_renumbering_is_no_change():
         ),
     ],
 )
-def test_compute_replays_a_counterexample(proposal, tmp_path, edits):
+def test_compute_replays_a_counterexample(rulebook, proposal, tmp_path, edits):
     path = proposal(*edits)
-    review = hubspec.review(path)
+    review = hubspec.review(path, rules=rulebook)
     effect = next(e for e in review.meaning.effects if e.counterexample and not e.is_downstream)
     example = effect.counterexample
     (folder := tmp_path / "data").mkdir()
@@ -67,7 +68,12 @@ def test_compute_replays_a_counterexample(proposal, tmp_path, edits):
         (folder / name).write_text(text, encoding="utf-8")
     for value, applied in ((example.before, None), (example.after, path)):
         rows = hubspec.compute(
-            effect.symbol, folder, point=example.point, as_of=review.meaning.day, with_=applied
+            effect.symbol,
+            folder,
+            point=example.point,
+            as_of=review.meaning.day,
+            with_=applied,
+            rules=rulebook,
         )
         assert rows["value"][0] == pytest.approx(value)
     assert example.before != example.after and not review.meaning.changes_nothing
@@ -76,7 +82,7 @@ def test_compute_replays_a_counterexample(proposal, tmp_path, edits):
 def test_the_command_writes_counterexamples_with_the_commands_that_replay_them(proposal, tmp_path):
     path = proposal("in section 6.6.1.1", "  change Floor to -20 $/MWh")
     done = hubspec_command("review", path, "--counterexamples", tmp_path / "out")
-    commands = [shlex.split(line)[1:] for line in done.stderr.splitlines()[1:]]
+    commands = [shlex.split(line)[1:] for line in done.stderr.splitlines()[1:3]]
     values = [float(hubspec_command(*c).stdout.splitlines()[1].split(",")[3]) for c in commands]
     assert values[0] < -20 == values[1]
 
@@ -89,20 +95,20 @@ def test_the_command_writes_counterexamples_with_the_commands_that_replay_them(p
         ("rename bus WO to WO2", "note", "WO to WO2"),
     ],
 )
-def test_a_hub_once_defined_is_not_modified(proposal, edit, severity, words):
-    review = hubspec.review(proposal("in hub Houston345", f"  {edit}"))
+def test_a_hub_once_defined_is_not_modified(rulebook, proposal, edit, severity, words):
+    review = hubspec.review(proposal("in hub Houston345", f"  {edit}"), rules=rulebook)
     (finding,) = (f for f in review.findings if f.code == "hub-modified")
     assert finding.severity == severity and words in finding.message
     assert review.ok == (severity == "note") and "differs" in verdicts(review, "RTSPP")
 
 
-def test_declaring_a_defect_does_not_excuse_it():
-    review = hubspec.review("NPRR125")
+def test_declaring_a_defect_does_not_excuse_it(rulebook):
+    review = hubspec.review("NPRR125", rules=rulebook)
     assert not review.ok and any("is $50.00" in f.message for f in review.findings)
 
 
-def test_a_revision_that_cannot_apply_is_an_error_and_not_a_crash(proposal):
-    review = hubspec.review(proposal("delete NOSUCH"))
+def test_a_revision_that_cannot_apply_is_an_error_and_not_a_crash(rulebook, proposal):
+    review = hubspec.review(proposal("delete NOSUCH"), rules=rulebook)
     assert [(f.code, f.introduced) for f in review.findings] == [
         ("conflict", True)
     ] and not review.ok
@@ -124,9 +130,9 @@ def interval_means(file):
     return np.diff(np.interp(np.arange(first, end + 1, 900), times, area)) / 900
 
 
-def test_a_higher_floor_is_backtested_as_independent_arithmetic_has_it(real, tmp_path):
+def test_a_higher_floor_is_backtested_as_independent_arithmetic_has_it(rulebook, real, tmp_path):
     lmps = real / "ercot/sced-hub-lmps"
-    review = hubspec.review(FLOOR, lmps, end="2024-12-31")
+    review = hubspec.review(FLOOR, lmps, end="2024-12-31", rules=rulebook)
     summary = {row["point"]: row for row in review.meaning.backtest.summary().to_dicts()}
     lifts = {}
     for file in sorted(lmps.glob("*.parquet")):
@@ -145,6 +151,6 @@ def test_a_higher_floor_is_backtested_as_independent_arithmetic_has_it(real, tmp
     assert "<svg" in (tmp_path / "a.html").read_text(encoding="utf-8")
 
 
-def test_a_backtest_on_files_that_cannot_show_the_change_is_refused(real):
+def test_a_backtest_on_files_that_cannot_show_the_change_is_refused(rulebook, real):
     with pytest.raises(hubspec.HubspecError, match="comput"):
-        hubspec.review(FLOOR, real / "publications/README.md")
+        hubspec.review(FLOOR, real / "publications/README.md", rules=rulebook)

@@ -67,6 +67,7 @@ def test_since_isolates_the_commenters(word):
 def test_comments_with_no_language_change_nothing(word):
     review = hubspec.review(word / "1309NPRR-06-comments.docx")
     assert review.ok and review.revision == "NPRR1309" and not review.changes
+    assert "It proposes no Protocol language" in str(review)
 
 
 @pytest.mark.parametrize("kind", CODES)
@@ -110,8 +111,9 @@ KNOWN_DEFECTS = {
 
 
 @pytest.mark.parametrize("name", KNOWN_DEFECTS)
-def test_the_hub_documents_known_defects_are_found_in_their_text(texts, name):
-    findings = hubspec.review(texts / name).findings
+def test_the_hub_documents_known_defects_are_found_in_their_text(texts, rulebook, name):
+    findings = hubspec.review(texts / name, rules=rulebook).findings
+    assert not any("early-hubs" in f.message for f in findings)
     assert [
         (code, words)
         for code, words in KNOWN_DEFECTS[name]

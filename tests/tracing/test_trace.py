@@ -27,8 +27,8 @@ def differences(traced):
     return [(item.section, item.symbol, item.detail) for item in traced.items if item.differs]
 
 
-def test_the_edition_matches_but_for_what_the_rulebook_declares(texts):
-    traced = hubspec.trace(texts / EDITION, as_of=DAY)
+def test_the_edition_matches_but_for_what_the_rulebook_declares(rulebook, texts):
+    traced = hubspec.trace(texts / EDITION, as_of=DAY, rules=rulebook)
     rows = Counter(
         item.section for item in traced.items if item.kind == "bus" and not item.grey_box
     )
@@ -60,8 +60,8 @@ def test_the_edition_matches_but_for_what_the_rulebook_declares(texts):
         ("lrgv-hub-NPRR941", "NPRR941"),
     ],
 )
-def test_each_hub_document_traces_to_its_revision(texts, name, revision):
-    traced = hubspec.trace(texts / f"{name}.txt")
+def test_each_hub_document_traces_to_its_revision(rulebook, texts, name, revision):
+    traced = hubspec.trace(texts / f"{name}.txt", rules=rulebook)
     assert traced.ok and traced.revisions == (revision,)
 
 
@@ -96,27 +96,27 @@ def test_each_hub_document_traces_to_its_revision(texts, name, revision):
         ),
     ],
 )
-def test_one_change_in_a_copy_is_the_one_difference(edited, old, new, section, words):
-    ((found, _, detail),) = differences(hubspec.trace(edited(old, new), as_of=DAY))
+def test_one_change_in_a_copy_is_the_one_difference(rulebook, edited, old, new, section, words):
+    ((found, _, detail),) = differences(hubspec.trace(edited(old, new), as_of=DAY, rules=rulebook))
     assert found == section and words in detail
 
 
-def test_a_formula_written_another_way_is_equivalent(edited):
+def test_a_formula_written_another_way_is_equivalent(rulebook, edited):
     path = edited("DAHUBSF North345, c * DASP c", "DASP c * DAHUBSF North345, c")
-    traced = hubspec.trace(path, as_of=DAY)
+    traced = hubspec.trace(path, as_of=DAY, rules=rulebook)
     assert traced.ok and [i.symbol for i in traced.items if "algebra" in i.detail] == ["DASPP"]
 
 
-def test_the_draft_catches_up_with_a_new_edition(edited, tmp_path):
+def test_the_draft_catches_up_with_a_new_edition(rulebook, edited, tmp_path):
     path, draft = edited("BOSQUESW", "BOSQUE"), tmp_path / "draft.hub"
     assert hubspec_command("trace", path, "--as-of", DAY, "--draft", draft).returncode == 1
-    assert hubspec.trace(path, as_of=DAY, with_=draft).ok
+    assert hubspec.trace(path, as_of=DAY, with_=draft, rules=rulebook).ok
 
 
-def test_an_unboxed_revision_is_noticed_and_drafted_as_in_force(tmp_path):
-    hubspec.render("3.5.2", out=tmp_path / "later.docx", with_="NPRR941")
-    traced = hubspec.trace(tmp_path / "later.docx")
+def test_an_unboxed_revision_is_noticed_and_drafted_as_in_force(rulebook, tmp_path):
+    hubspec.render("3.5.2", out=tmp_path / "later.docx", with_="NPRR941", rules=rulebook)
+    traced = hubspec.trace(tmp_path / "later.docx", rules=rulebook)
     assert not traced.ok and traced.unboxed == ("NPRR941",)
     (tmp_path / "draft.hub").write_text(traced.draft(), encoding="utf-8")
     assert "status in force" in traced.draft()
-    assert hubspec.trace(tmp_path / "later.docx", with_=tmp_path / "draft.hub").ok
+    assert hubspec.trace(tmp_path / "later.docx", with_=tmp_path / "draft.hub", rules=rulebook).ok

@@ -1,0 +1,48 @@
+"""Text, as the programs that people have save it."""
+
+import pytest
+
+import hubspec
+from tests.tools import write
+
+EDITION = "protocols-2025-04-01-section-4.6.txt"
+
+
+def faults(review):
+    return {(f.severity, f.code, f.symbol) for f in review.findings if f.severity != "note"}
+
+
+@pytest.mark.parametrize(
+    "saved",
+    [
+        str.encode,
+        lambda text: text.replace("\n", "  \r\n").encode(),
+        lambda text: text.encode("cp1252", "replace"),
+    ],
+    ids=["as it is", "trailing spaces", "cp1252"],
+)
+def test_only_the_editions_real_faults_are_found(texts, tmp_path, rulebook, saved):
+    (path := tmp_path / "a.txt").write_bytes(saved((texts / EDITION).read_text(encoding="utf-8")))
+    review = hubspec.review(path, rules=rulebook)
+    # A bracket is never closed, AGRRATIO is misspelled once, and a price per start is in $/MWh.
+    assert faults(review) == {
+        ("error", "unbalanced-brackets", "DAMGCOST"),
+        ("warning", "undefined-variable", "AGGRATIO"),
+        ("warning", "unit-mismatch", "DAMGCOST"),
+    }
+    assert "It has no tracked changes. It has 1 error and 2 warnings." in str(review)
+    assert "introduces" not in str(review)
+
+
+def test_libreoffices_export_keeps_its_cover_and_its_tables(word, libreoffice, rulebook):
+    (path,) = libreoffice("txt", word / "1092NPRR-42-PUCT-report.docx")
+    review = hubspec.review(path, rules=rulebook)
+    assert review.cover["NPRR Number"] == "1092" and len(review.formulas) >= 60 and review.ok
+    assert not [f for f in review.findings if "not in the variable table" in f.message]
+    assert any("deleted and inserted words" in each for each in review.unchecked)
+
+
+def test_a_numbered_heading_does_not_make_a_text_protocol(tmp_path):
+    path = write(tmp_path / "a.txt", "1.1 Welcome", "Coffee is at nine.", "1.2 Lunch", "At noon.")
+    with pytest.raises(hubspec.HubspecError, match="not a revision request"):
+        hubspec.review(path)
