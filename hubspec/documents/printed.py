@@ -8,7 +8,7 @@ from lark import Lark, Token, Transformer, v_args
 from lark.exceptions import UnexpectedInput
 
 from hubspec.documents.subscripts import subscripts_in
-from hubspec.documents.text import plain, shortened, subscript, unmarked
+from hubspec.documents.text import END, SUB, plain, shortened, subscript, unmarked
 from hubspec.language import expressions as e
 from hubspec.language.nodes import map_children, walk
 from hubspec.language.statements import Definition
@@ -83,6 +83,7 @@ def _over(function: str, limit: str, terms: tuple[e.Expr, ...], if_empty: Any = 
     own = None
     if condition:
         spelled = re.sub(r"\[([^\]]*)\]", lambda found: subscript(found[1]), condition)
+        spelled = re.sub(rf"\bCount{SUB}[^{END}]*{END}(?! ?\()", r"\g<0>()", spelled)
         own = parse_printed(f"x = {spelled}").value
     node = e.Aggregate(function, e.Ref(last), own, terms, if_empty)
     for name in reversed(outer):

@@ -38,7 +38,10 @@ def test_libreoffices_export_keeps_its_cover_and_its_tables(word, libreoffice, r
     (path,) = libreoffice("txt", word / "1092NPRR-42-PUCT-report.docx")
     review = hubspec.review(path, rules=rulebook)
     assert review.cover["NPRR Number"] == "1092" and len(review.formulas) >= 60 and review.ok
-    assert not [f for f in review.findings if "not in the variable table" in f.message]
+    original = hubspec.review(word / "1092NPRR-42-PUCT-report.docx", rules=rulebook)
+    assert {each for each in faults(review) if "variable" in each[1]} == {
+        ("warning", code, symbol) for _, code, symbol in faults(original) if "variable" in code
+    }
     assert any("deleted and inserted words" in each for each in review.unchecked)
 
 

@@ -91,7 +91,7 @@ def test_a_changed_definition_is_a_warning_and_leaves_the_review_incomplete(revi
     [
         "RNWF_{y} = TLMP_{y} / [-Ann|Σ_{y}TLMP_{y}-][+Ann|RTSPP+]",
         "RNWF_{y} = [+Ann|RTLMP_{y} + +]TLMP_{y} / Σ_{y}TLMP_{y}",
-        "RNWF[-Ann|_{y}-] = TLMP_{y} / Σ_{y}TLMP_{y}",
+        "RNWF_{y} = TLMP_{y} / Σ[-Ann|_{y}-][+Ann|_{z}+]TLMP_{y}",
     ],
 )
 def test_rules_that_do_not_run_fail(reviewed, weight):
