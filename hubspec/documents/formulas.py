@@ -28,6 +28,7 @@ _TOKEN = re.compile(
     rf"(?<![\w$.])((?!{SIGMA})[^\W\d]\w*(?:\*(?= ?[,)]))?|{SIGMA})({_SCRIPT}?)|{_SCRIPT}"
 )
 _LOST = "part of it was lost"
+_REMARK = re.compile(r"\b(from|excluding|including|where|for|summed|only)\b.*")
 _PROSE = re.compile(r"\b[a-z]{2,} [a-z]{2,} [a-z]{2,}\b")
 
 
@@ -51,6 +52,12 @@ class Formula:
     @property
     def is_lost(self) -> bool:
         return self.unread == _LOST
+
+    @property
+    def remark(self) -> str:
+        """Words at its end that qualify it, and that its tree leaves out."""
+        found = _REMARK.search(re.sub(_SCRIPT, "", self.text))
+        return found[0] if found and self.definition else ""
 
     @property
     def quote(self) -> str:

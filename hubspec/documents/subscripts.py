@@ -23,6 +23,7 @@ _NOT_INDICES = frozenset({
     "all", "from", "then", "else", "when", "plus", "less", "cost",
 })  # fmt: skip
 _GLUED_INDEX = re.compile(r"([A-Z][A-Z0-9_]{2,})([a-z]{1,3})(,|$)")
+_OFFSET = re.compile(r"[-+] ?[0-9]{1,2}(?= ?(?:[,)]|$))")
 _FUNCTION = re.compile(r"(?i)max|min|abs|if")
 
 
@@ -35,6 +36,11 @@ def subscripts_in(marked: str) -> tuple[str, ...]:
         for word in (part.split() if re.fullmatch(r"[a-z]{1,3}( [a-z]{1,3})+", part) else [part])
         if word
     )
+
+
+def without_offset(name: str) -> str:
+    """The hour before, h-1, is still an h."""
+    return _OFFSET.sub("", name).strip() if is_index(name) else name
 
 
 def spelling_key(name: str) -> str:
@@ -65,7 +71,8 @@ def _trimmed(found: re.Match[str]) -> str:
     for at, character in enumerate(inside):
         depth += (character == "(") - (character == ")")
         is_limit = found.string[: found.start()].rstrip().endswith(SIGMA) or " where " in inside
-        if depth < 0 or (character in "=+*-]}" and not is_limit):
+        is_offset = at and _OFFSET.match(inside, at)
+        if depth < 0 or (character in "=+*-]}" and not is_limit and not is_offset):
             inside = inside[:at]
             break
     kept = inside.rstrip(", \t\n(")

@@ -76,9 +76,8 @@ def review_import(
     try:
         imported = import_filing(rulebook, filing, everything=False, since=since)
     except HubspecError as error:
-        mark = f"it could not be imported: {error.message}"
-        gaps = _as_findings(Edit(modelled[-1].number, "", None, (mark,), Gap.FAULT), filing)
-        return AsRevision(held=held, gaps=tuple(gaps), is_complete=False), None
+        unchecked.append(f"It could not be imported: {error.message}.")
+        return AsRevision(held=held, is_complete=False), None
     unchecked += imported.marks
     found = AsRevision(
         imported.text,

@@ -20,6 +20,7 @@ from hubspec.rulebook.files import SUFFIX
 from hubspec.rulebook.rulebook import Rulebook
 from hubspec.storage import refuse_to_overwrite, write_whole
 from hubspec.tracing.edits import Edit, Gap
+from hubspec.tracing.rewriting import NEW_INDEX
 from hubspec.tracing.section_edits import edits_for
 from hubspec.tracing.translation import rule_name
 from hubspec.tracing.versions import Baseline, best_fit
@@ -160,9 +161,15 @@ def _tried(edits: list[Edit], baseline: Baseline, text: str, name: str) -> list[
         for error in program.problems
     )
     return kept + [
-        Edit(at, "", None, (f"it does not run: {error.message}",), Gap.FAULT, error.symbol)
+        Edit(at, "", None, (f"it does not run: {error.message}",), _gap(error, edits), error.symbol)
         for at, error in faults
     ]
+
+
+def _gap(error: RuleError, edits: list[Edit]) -> Gap:
+    """A function or an index that the rules lack is no fault of the document."""
+    lacks_index = any(mark.startswith(NEW_INDEX) for each in edits for mark in each.marks)
+    return Gap.RULE if lacks_index or "is no function" in error.message else Gap.FAULT
 
 
 def _edit_text(edit: Edit) -> str:

@@ -12,6 +12,7 @@ from hubspec.errors import listed
 from hubspec.rulebook.model import HUB
 from hubspec.tracing.alignment import Item
 from hubspec.tracing.edits import Edit, Gap
+from hubspec.tracing.parts import Part
 from hubspec.tracing.versions import Baseline
 
 _MOST_NAMED, _LONGEST = 4, 160
@@ -68,3 +69,13 @@ def redefined(
             )
             gap = Gap.PROSE if has_formula else Gap.DEFINITION
             yield Edit(new.number, row.passage.place.paragraph, None, (mark,), gap, name)
+
+
+def qualified(part: Part, was: Part | None) -> Iterator[str]:
+    """Words that come to a formula, or go. With no old text, a line above one may be old."""
+    old, new = was.qualifiers if was else {}, part.qualifiers
+    remarks = {each.remark for each in part.formulas}
+    for (name, key), words in (old | new).items():
+        if ((name, key) in old) != ((name, key) in new) and (was or words in remarks):
+            quote = shortened(words, _LONGEST)
+            yield f"no rule reflects the change in when {name} applies: “{quote}”"

@@ -25,6 +25,16 @@ class Part:
         return [(f.definition or f.text, squashed(f.condition)) for f in self.formulas]
 
     @property
+    def qualifiers(self) -> dict[tuple[str, str], str]:
+        """The words around its formulas that no guard is made from, by symbol and squashed."""
+        return {
+            (formula.target.name, squashed(words)): words
+            for formula in self.formulas
+            for words in (formula.condition, formula.remark)
+            if squashed(words) not in ("", "otherwise") and "component of" not in words
+        }
+
+    @property
     def content(self) -> object:
         """Equal for two versions of a part that say the same."""
         return self.equations, {(r.target, r.unit, squashed(r.definition)) for r in self.rows}

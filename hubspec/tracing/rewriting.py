@@ -19,6 +19,7 @@ from hubspec.tracing.spelling import Spelling, constants_of
 from hubspec.tracing.translation import Translator, rule_name
 
 _UNIT = re.compile(r"none|%|(\$|MWh|MW|kV|MMBtu|second|hour|day)(/(MWh|MW|MMBtu|second|hour|day))*")
+NEW_INDEX = "say what the index"
 _PERIODS = (("15-minute", "interval"), ("hour", "hour"), ("Operating Day", "day"))
 
 
@@ -134,7 +135,10 @@ class Rewriter:
         if is_elsewhere and not is_defined:
             return []
         if is_index(name) and not ref.subscripts and len(name) < 4:
-            self.marks.append(f"say what the index {name} ranges over")
+            is_known = row or name.partition("_")[0] in self._spelling.indices
+            self.marks.append(
+                f"{NEW_INDEX} {name} ranges over" if is_known else f"{name} is not in the table"
+            )
             return []
         return self._newly_declared(ref, row, is_defined, is_lead)
 

@@ -17,10 +17,18 @@ from hubspec.tracing import versions
 from hubspec.tracing.constants import constants_in, figures_in, parameter_rows, revalued
 from hubspec.tracing.edits import Edit, Gap
 from hubspec.tracing.equivalence import Status
-from hubspec.tracing.left_out import redefined, untracked
+from hubspec.tracing.left_out import qualified, redefined, untracked
 from hubspec.tracing.models import method_for, models_for
 from hubspec.tracing.new_hubs import printed_hub
-from hubspec.tracing.parts import Part, buses_of, hub_in, included_sections, parts_of, rule_section
+from hubspec.tracing.parts import (
+    Part,
+    buses_of,
+    hub_in,
+    included_sections,
+    is_formalized,
+    parts_of,
+    rule_section,
+)
 from hubspec.tracing.rewriting import Rewriter, renamed
 from hubspec.tracing.versions import Baseline
 
@@ -226,6 +234,7 @@ class _SectionEditor:
         for part in parts_of(self.printed, ()):
             own, count = self._paired(part, taken)
             was, stale = earlier.get(own, (None, 0))
+            yield from (self._edit(part.label, None, mark) for mark in qualified(part, was))
             if self._redlined and was and was.content == part.content:
                 continue
             if count:
@@ -274,6 +283,9 @@ class _SectionEditor:
                 self.printed.number, part.label, r.Replace(items=(method,)), (*marks, *stale)
             )
         others = spelled_out(self.baseline.program)[self.section.number]
+        name = part.formulas[0].target.name
+        if not own and any(p.formulas[0].target.name == name for p in others if p.formulas):
+            marks.append(f"{name} has a formula already, and only words say when this one applies")
         label = own.written.label if own else part.label or f"({len(others) + 1})"
         text = own.written.text if own else _prose(self.printed).get(label, "")
         declared = (
@@ -302,7 +314,8 @@ class _SectionEditor:
                 mark = f"the figure changed in the prose is taken to be {constant.name}"
                 yield self._edit(place.paragraph, r.Replace(items=(constant,)), mark)
             if not constants and _unlabelled(was) != _unlabelled(now):
-                gap = Gap.RULE if line in formulas | rows else Gap.PROSE
+                is_rule = line in formulas | rows or is_formalized(self.section)
+                gap = Gap.RULE if is_rule else Gap.PROSE
                 if (place.paragraph, place.boxes, gap) in done:
                     continue
                 done.add((place.paragraph, place.boxes, gap))

@@ -143,3 +143,7 @@ def test_a_formula_that_is_spoiled_is_a_new_fault_and_mends_nothing(reviewed, fo
 def test_a_note_is_not_called_a_fault(reviewed):
     screen = str(reviewed("AMT_{q} = PRICE * QTY_{q}[+Ann| * PRICE / PRICE+]", TABLE))
     assert "\nNotes\n  note" in screen and "Faults" not in screen and "No check finds" in screen
+
+
+def test_a_subscript_may_name_the_one_before(reviewed):
+    assert not reviewed(SOUND, "[+Ann|QTY_{q} = QTY_{q-1} * AMT_{q-1} / $5+]", TABLE).findings

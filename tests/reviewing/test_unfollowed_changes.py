@@ -4,7 +4,7 @@ import pytest
 
 import hubspec
 from tests.tools import hubspec_command
-from tests.word_files import made_up_nprr, runs, variables
+from tests.word_files import W, body_of, made_up_nprr, runs, saved, variables
 
 SECTION = {
     "heading": "6.6.1.1\tReal-Time Settlement Point Price for a Resource Node",
@@ -115,3 +115,28 @@ def test_text_that_is_struck_through_is_deleted(reviewed):
 def test_a_section_whose_equations_were_dropped_is_not_passed(reviewed):
     review = reviewed(price="", adder="", weight="")
     assert not review.is_complete and any("has no RTSPP" in each for each in review.unchecked)
+
+
+@pytest.mark.parametrize(
+    "changed",
+    [
+        {"price": SECTION["price"] + "[+Ann| for wind only+]"},
+        {"where": "Where[+Ann| there is an emergency+]:"},
+        {"price": SECTION["price"].replace("RTLMP_{y}", "RTLMP_{y}[+Ann|_{-1}+]")},
+        {"price": SECTION["price"].replace("Max", "[+Ann|Round(+]Max") + "[+Ann|, 0)+]"},
+        {"more": "[+Ann|(2)\tIn an emergency:+]", "other": "[+Ann|RTSPP = $5,000+]"},
+    ],
+    ids=["a remark", "a condition", "the run before", "an unknown function", "a second price"],
+)
+def test_what_the_rules_cannot_say_is_incomplete_and_no_fault(reviewed, changed):
+    review = reviewed(**changed)
+    assert review.ok and not review.is_complete and not claims_a_proof(review)
+
+
+def test_our_own_text_inherits_no_error_once_it_is_edited(tmp_path, rulebook):
+    hubspec.render("3.5.2", out=(path := tmp_path / "a.docx"), rules=rulebook)
+    root = body_of(path)
+    next(each for each in root.iter(f"{W}t") if each.text == "OKLA").text = "OKLA2"
+    review = hubspec.review(saved(path, root, path), rules=rulebook)
+    assert review.revision == "a" and any("OKLA to OKLA2" in f.message for f in review.findings)
+    assert not [each for each in review.findings if each.severity == "error"]

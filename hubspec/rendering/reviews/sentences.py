@@ -17,6 +17,11 @@ from hubspec.rulebook.model import Hub
 
 _CHANGED = (Verdict.DIFFERS, Verdict.ADDED, Verdict.REMOVED)
 
+_FATES_DOWNSTREAM = {
+    Verdict.UNDECIDED: "neither proved equal nor shown to differ",
+    Verdict.EQUAL: "proved equal",
+}
+
 
 def tally(findings: list[Finding]) -> str:
     counts = Counter(finding.severity for finding in findings)
@@ -135,7 +140,7 @@ def _givens(lines: tuple[str, ...]) -> list[str]:
 
 
 def meaning_sentences(review: Review) -> list[str]:
-    """Symbols that are only added or removed share a sentence."""
+    """Symbols that are only added or removed share a sentence, as do most downstream."""
     if not (meaning := review.meaning):
         return []
     sentences = ["It is proved to change no result."] * meaning.changes_nothing
@@ -146,11 +151,11 @@ def meaning_sentences(review: Review) -> list[str]:
             "What was imported shows no change of value, but that proves nothing of the rest of "
             "the document: see Not checked."
         )
-    sentences += (
-        effect_sentence(e)
-        for e in meaning.effects
-        if e.verdict not in (Verdict.ADDED, Verdict.REMOVED)
-    )
+    compared = [e for e in meaning.effects if e.verdict not in (Verdict.ADDED, Verdict.REMOVED)]
+    sentences += (effect_sentence(e) for e in compared if e.counterexample or not e.is_downstream)
+    for verdict, fate in _FATES_DOWNSTREAM.items():
+        if own := [each for each in compared if each.is_downstream and each.verdict is verdict]:
+            sentences.append(f"Downstream, {fate}: {listed(dict.fromkeys(e.symbol for e in own))}.")
     for verdict in (Verdict.ADDED, Verdict.REMOVED):
         if own := [each for each in meaning.effects if each.verdict is verdict]:
             sections = listed(dict.fromkeys(n for each in own for n in each.sections), most=4)

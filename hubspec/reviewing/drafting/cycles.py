@@ -6,7 +6,7 @@ from graphlib import CycleError, TopologicalSorter
 from hubspec.checks.finding import Severity
 from hubspec.documents.formulas import Formula
 from hubspec.documents.sections import PrintedSection, Text
-from hubspec.documents.subscripts import is_index, spelling_key
+from hubspec.documents.subscripts import is_index, spelling_key, without_offset
 from hubspec.documents.text import squashed
 from hubspec.language.expressions import Ref
 from hubspec.reviewing.finding import Finding, at, symbol_of, written
@@ -32,7 +32,8 @@ def _loops(formulas: list[Formula]) -> Iterator[Finding]:
     for formula in formulas:
         # X q = Σ X q, r is a total that shares its parts' name.
         others = (u for u in formula.uses if u.name != formula.target.name or u == formula.target)
-        reads.setdefault(_identity(formula.target), set()).update(map(_identity, others))
+        now = (u for u in others if all(s.name == without_offset(s.name) for s in u.subscripts))
+        reads.setdefault(_identity(formula.target), set()).update(map(_identity, now))
     try:
         TopologicalSorter(reads).prepare()
     except CycleError as error:

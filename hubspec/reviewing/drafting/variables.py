@@ -8,7 +8,7 @@ from difflib import get_close_matches
 from hubspec.checks.finding import Severity
 from hubspec.documents.formulas import Formula
 from hubspec.documents.sections import PrintedSection, Text
-from hubspec.documents.subscripts import is_index, is_symbol, spelling_key
+from hubspec.documents.subscripts import is_index, is_symbol, spelling_key, without_offset
 from hubspec.documents.tables import VariableRow
 from hubspec.errors import listed
 from hubspec.language.expressions import Ref
@@ -18,7 +18,7 @@ _LONGEST_ACRONYM = 5
 
 
 def keys_of(ref: Ref) -> tuple[str, ...]:
-    return tuple(spelling_key(each.name) for each in ref.subscripts)
+    return tuple(spelling_key(without_offset(each.name)) for each in ref.subscripts)
 
 
 def check(text: Text) -> Iterator[Finding]:
@@ -62,7 +62,7 @@ class _Listing:
     def indices(self) -> Iterator[Finding]:
         names = {row.target.name.casefold(): row for row in self.rows if not row.target.subscripts}
         refs = (self.formula.target, *self.formula.uses)
-        for index in dict.fromkeys(s.name for ref in refs for s in ref.subscripts):
+        for index in dict.fromkeys(without_offset(s.name) for ref in refs for s in ref.subscripts):
             if not is_index(index) or " " in index:
                 continue
             if index.casefold() not in names:
