@@ -48,6 +48,8 @@ def demo(
     print(derivation)
     if out:
         files = {path.relative_to(folder): path.read_bytes() for path in folder.rglob("*.csv")}
+        samples = (path for path in folder.parent.iterdir() if path.suffix in (".hub", ".yaml"))
+        files |= {Path(path.name): path.read_bytes() for path in samples}
         _copy(files | {Path("report.html"): page.encode()}, out)
     print(
         f"\nThe files and report.html are in {out}."
@@ -58,7 +60,7 @@ def demo(
 
 def _copy(files: dict[Path, bytes], out: Path) -> None:
     for name, content in files.items():
-        if name.suffix == ".csv" and (out / name).exists() and (out / name).read_bytes() != content:
+        if name.suffix != ".html" and (out / name).exists() and (out / name).read_bytes() != content:
             raise HubspecError(
                 "the demo would overwrite this file",
                 place=str(out / name),

@@ -1,6 +1,7 @@
 """One way to ask either engine for a formula's values at every index and period."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from enum import StrEnum
 from fractions import Fraction
 from functools import cached_property
@@ -79,7 +80,8 @@ class Evaluator:
         """An exact engine for a few times, to settle what floats cannot."""
         if self.engine is Engine.EXACT:
             return self._exact
-        nearby = self.world.around(widened(times, formula), min(grain, reach(formula)))
+        whole = replace(self.world, intervals=widened(self.world.intervals, formula))
+        nearby = whole.around(widened(times, formula), min(grain, reach(formula)))
         return ExactEngine(nearby, self.legend, Fraction)
 
 

@@ -117,11 +117,10 @@ def _as_before(variable: Variable, equal: dict[Variable, Variable]) -> Variable:
 def _decided(pair: Pair, is_hopeless: bool) -> tuple[Verdict, Witness | None]:
     """A proof is hopeless for what only reads a result that may change."""
     search = Search(pair.before, pair.after)
-    if found := search.first(_QUICK_TRIES):
+    if found := search.first() if search.is_quick else search.first(_QUICK_TRIES):
         return Verdict.DIFFERS, found
     if is_hopeless:
-        found = search.first() if search.is_quick else None
-        return Verdict.DIFFERS if found else Verdict.UNDECIDED, found
+        return Verdict.UNDECIDED, None
     # A claim need hold only where its left side is defined, so it is proved both ways.
     claims = (Binary("=", *search.formulas), Binary("=", *reversed(search.formulas)))
     if all(

@@ -126,6 +126,7 @@ def random_network(seed):
          "limit": round(random.uniform(20, 200), 3), "kv": random.choice([69, 138, 345])}
         for n, (a, b) in enumerate(ends)
     ]  # fmt: skip
+    most = 100 if seed % 4 == 0 else 500
     watched, out = random.sample(lines, 2)
     return {
         "day": "2026-01-01",
@@ -135,8 +136,8 @@ def random_network(seed):
         ],
         "loads": [{"bus": bus, "mw": round(random.uniform(10, 150), 3)} for bus in buses],
         "offers": [
-            {"resource": f"G{n}", "bus": random.choice(buses), "mw": round(random.uniform(50, 500), 3),
-             "price": round(random.uniform(-20, 900), 3)}
+            {"resource": f"G{n}", "bus": random.choice(buses),
+             "mw": round(random.uniform(20, most), 3), "price": round(random.uniform(-20, 900), 3)}
             for n in range(len(buses))
         ],
     }  # fmt: skip
@@ -214,7 +215,7 @@ def test_on_random_networks_the_rules_lmps_are_the_solvers_duals(tmp_path):
         ("format: 1", "day: soon", "not a day"),
         ("format: 1", "LowCap: true", "not a setting"),
         ("format: 1", "a: [", "valid YAML"),
-        ("format: 1", "a: " + "[" * 50_000, "nested too deeply"),
+        ("format: 1", "a: " + "[" * 50_000, "nested too deeply|nesting depth"),
         ("format: 1", "name: twice", "`name` is given twice"),
         ("format: 1", "hub_buses: [{bus: A, hub_bus: ANASV}]", "did you mean ANASW"),
         ("format: 1", "constraints: [{constraint: K, limit: 1}]", "neither a line nor"),

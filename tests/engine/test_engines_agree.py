@@ -7,10 +7,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from hubspec.clock.periods import Grain
+from hubspec.clock.columns import settlement_intervals
+from hubspec.clock.periods import HOUR, Grain, day_end, day_start
 from hubspec.engine.evaluator import Engine, Evaluator, reach
 from hubspec.engine.sampling import Sampler
-from hubspec.engine.world import Table
+from hubspec.engine.world import Table, World
 from hubspec.rulebook.model import use
 from tests.tools import program_of
 
@@ -123,6 +124,20 @@ def test_engines_agree_on_generated_rules(formula, seed):
     assert not program.problems
     (variable,) = program.named("X")
     assert_agree(variable, sampled(variable, seed, seed % 3 / 10))
+
+
+@pytest.mark.parametrize("function", ["Σ", "Min", "Max", "First", "Last"])
+@pytest.mark.parametrize("window", ["Hour of the last 3 hours", "Hour earlier in the day"])
+def test_engines_agree_when_they_look_back_and_at_ties(function, window):
+    formula = f"{function}[t where A != 1](A{' else 7' * (function != 'Σ')}) > 0.3"
+    text = f"X = IF({formula}, A, -1)\nvariables\n  A none input per hour\n  t in {window}"
+    (variable,) = program_of(text).named("X")
+    random, start = Random(0), day_start(date(2024, 11, 2))
+    hours = list(range(start, day_end(date(2024, 11, 3)), HOUR))
+    values = [random.choice([0.1, 0.2, 0.3, 0.3, 1, 2, None]) for _ in hours]
+    table = pl.DataFrame({"time": hours, "value": pl.Series(values, dtype=pl.Float64)})
+    world = World(settlement_intervals([date(2024, 11, 3)]), {("A", ()): Table(table, Grain.HOUR)})
+    assert len(set(assert_agree(variable, world))) > 1
 
 
 def value_of(formula, engine, **inputs):

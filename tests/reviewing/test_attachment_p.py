@@ -40,7 +40,8 @@ def test_trace_finds_one_changed_figure(attachment, tmp_path, old, new):
     text = attachment.read_text(encoding="utf-8")
     old, new = (each if old in text else each[1:] for each in (old, new))
     assert old in text
-    assert not hubspec.trace(write(tmp_path / "copy.txt", text.replace(old, new))).ok
+    assert hubspec.trace(attachment, as_of="2025-04-01").ok
+    assert not hubspec.trace(write(tmp_path / "copy.txt", text.replace(old, new)), as_of="2025-04-01").ok
 
 
 def test_the_attachment_traces_to_the_proposal(attachment):

@@ -46,7 +46,9 @@ def test_the_lcra_table(lcra, tmp_path, threshold, readings, lmp):
                 f'  replace constant NearlyIdentical = {threshold}% "Another threshold."',
             )
         )
-    (value,) = hubspec.compute("LMP", lcra, with_=revisions, reading=readings)["value"]
+    (value,) = hubspec.compute("LMP", lcra, with_=revisions, reading=readings, as_of="2025-04-01")[
+        "value"
+    ]
     assert value == pytest.approx(lmp, abs=0.005)
 
 
@@ -123,10 +125,11 @@ def by_day(symbol, first, last, value):
 
 def test_the_cap_falls_after_the_margin_and_all_starts_afresh_in_january():
     span = "2024-01-01", "2025-01-02"
+    margins = {date(2024, 12, 21): 95000.0, date(2024, 12, 22): 0.01}
     tables = [
         by_day("TriggerMet", *span, lambda day: day == date(2024, 12, 20)),
-        by_day("DayMargin", *span, lambda day: {date(2024, 12, 21): 95000, date(2024, 12, 22): 0.01}.get(day, 0.0)),
-        *(by_day(name, *span, lambda _, cap=cap: cap) for name, cap in (("CapF", 3000), ("CapG", 3000))),
+        by_day("DayMargin", *span, lambda day: margins.get(day, 0.0)),
+        *(by_day(name, *span, lambda _: 3000) for name in ("CapF", "CapG")),
         pl.DataFrame({"Constraint": ["line"], "GenericCap": [3500]}),
     ]  # fmt: skip
     found = hubspec.compute("ShadowPriceCap", tables, start="2024-12-19", end="2025-01-01")

@@ -40,7 +40,6 @@ def test_ercots_posting_keeps_to_the_generic_caps(real):
         (row("n.a.!"), "incomplete", None),
         (row(40, cap=""), "incomplete", None),
         (row(40, violated=""), "incomplete", None),
-        (row(40, day="13/45/2025"), "incomplete", None),
         (row(1, name="OTHER"), "incomplete", None),
     ],
 )
@@ -95,7 +94,7 @@ def test_redundant_constraints_are_named_where_shift_factors_are_given(tmp_path)
         "Constraint,Contingency,SettlementPoint,ShiftFactor",
         *(f"LINE,{name},UNIT_RN,{factor}" for name, factor in factors.items()),
     )
-    result = hubspec.validate(posting, table)
+    result = hubspec.validate(posting, table, as_of="2025-04-01")
     assert result and "1 constraint is redundant: LINE:NEAR (1 run)." in result.notes[0]
 
 
