@@ -10,7 +10,9 @@ from lark.exceptions import UnexpectedInput
 from hubspec.documents.subscripts import subscripts_in
 from hubspec.documents.text import END, SUB, plain, shortened, subscript, unmarked
 from hubspec.language import expressions as e
+from hubspec.language.limits import check_size
 from hubspec.language.nodes import map_children, walk
+from hubspec.language.source import RuleError
 from hubspec.language.statements import Definition
 from hubspec.storage import shipped
 
@@ -50,9 +52,10 @@ def parse_printed(text: str) -> Definition:
             "it breaks off" if at_end else f"it cannot be read from “{shortened(rest, 40)}”"
         ) from None
     try:
-        return _reaching(definition, {each.name for each in definition.target.subscripts})  # type: ignore[no-any-return]
-    except RecursionError:
+        check_size(definition)
+    except RuleError:
         raise UnreadableError("it is nested too deeply") from None
+    return _reaching(definition, {each.name for each in definition.target.subscripts})  # type: ignore[no-any-return]
 
 
 def ref(name: str, subscript: str | None) -> e.Ref:

@@ -9,13 +9,12 @@ from lark.indenter import DedentError, Indenter
 
 from hubspec.errors import did_you_mean, listed
 from hubspec.language.builder import build
-from hubspec.language.nodes import Node, children
+from hubspec.language.limits import check_size, too_deep
 from hubspec.language.placement import check_placement
 from hubspec.language.source import RuleError, Source, Span
 from hubspec.language.statements import Document
 from hubspec.storage import shipped
 
-DEEPEST = 100
 _OPENERS = {")": "(", "]": "["}
 _WORDS = {
     "_NL": "the end of the line",
@@ -66,26 +65,14 @@ def parse(text: str, name: str = "<text>") -> Document:
         message = "this line is not aligned with any line above it"
         raise RuleError("syntax", message, span, "indent it like the lines of its block") from None
     except RecursionError:
-        raise _too_deep(_at(source, 1, 1)) from None
-    _check_depth(document, 0)
+        raise too_deep(_at(source, 1, 1)) from None
+    check_size(document)
     check_placement(document)
     return document
 
 
 def _at(source: Source, line: int, column: int, width: int = 1) -> Span:
     return Span(source, line, column, line, column + width)
-
-
-def _too_deep(span: Span) -> RuleError:
-    message = f"a formula is more than {DEEPEST} operations deep"
-    return RuleError("syntax", message, span, "name a part of it under `where`")
-
-
-def _check_depth(node: Node, depth: int) -> None:
-    if depth > DEEPEST:
-        raise _too_deep(node.span)
-    for child in children(node):
-        _check_depth(child, depth + 1)
 
 
 def _check_brackets(source: Source) -> None:

@@ -28,14 +28,20 @@ class Unit:
 
     def __str__(self) -> str:
         def side(sign: int) -> list[str]:
-            words = [word for word, count in self.powers for _ in range(sign * count)]
-            while "MW" in words and "hour" in words:
-                words.remove("hour")
-                words[words.index("MW")] = "MWh"
+            counts = {word: sign * count for word, count in self.powers if sign * count > 0}
+            energy = min(counts.get("MW", 0), counts.get("hour", 0))
+            words = []
+            for word, count in counts.items():
+                words += _raised("MWh", energy) * (word == "MW")
+                words += _raised(word, count - energy * (word in ("MW", "hour")))
             return words
 
         above, below = side(1), side(-1)
         return "/".join(["*".join(above) or ("1" if below else "none"), *below])
+
+
+def _raised(word: str, power: int) -> list[str]:
+    return [word] * power if power <= 3 else [f"{word}^{power}"]
 
 
 NONE = Unit()

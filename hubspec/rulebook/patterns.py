@@ -5,6 +5,7 @@ from typing import Any
 
 from hubspec.language import statements as s
 from hubspec.language.expressions import Expr, Hole, Ref
+from hubspec.language.limits import check_size
 from hubspec.language.nodes import Node, map_children, parts, rewrite
 from hubspec.language.revisions import Change, Rename
 
@@ -20,7 +21,10 @@ def changed(statement: s.Statement, edit: Change) -> s.Statement:
 
     def in_formula(child: Node) -> Node:
         is_formula = isinstance(child, Expr) and child is not getattr(statement, "target", None)
-        return rewrite(child, swap) if is_formula else child
+        if is_formula and (new := rewrite(child, swap)) is not child:
+            check_size(new)
+            return new
+        return child
 
     # An example's figures are its own, whatever a revision does to the same figure in a formula.
     is_figure = isinstance(statement, s.Given | s.Expect | s.Hub | s.Apply)

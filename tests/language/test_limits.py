@@ -1,0 +1,39 @@
+"""Small texts that once overflowed the stack, or took for ever."""
+
+import pytest
+
+from hubspec.documents.printed import UnreadableError, parse_printed
+from hubspec.language.parser import parse
+from hubspec.language.source import RuleError
+from hubspec.rulebook.edits import Editor
+from tests.tools import in_a_paragraph, program_of
+
+CHAINS_IN_CHAINS = "A = " + "1 < (" * 30 + "1" + ") < 2" * 30
+
+
+def test_chains_of_comparisons_cannot_double_a_rule_without_end():
+    with pytest.raises(RuleError, match="more than 5,000 parts"):
+        parse(in_a_paragraph(CHAINS_IN_CHAINS))
+
+
+@pytest.mark.parametrize("text", [CHAINS_IN_CHAINS, "A = " + "Σ" * 250 + "B"])
+def test_a_printed_formula_has_the_same_limits(text):
+    with pytest.raises(UnreadableError, match="nested too deeply"):
+        parse_printed(text)
+
+
+@pytest.mark.parametrize(
+    ("edit", "message"), [("1 + 1", "more than 5,000 parts"), ("-" * 60 + "1", "operations deep")]
+)
+def test_a_revision_cannot_grow_a_formula_past_them(edit, message):
+    rules = parse(in_a_paragraph("A = 1"))
+    (revision,) = parse('revision R "Made up"\n' + f"  change 1 to {edit}\n" * 30).items
+    with pytest.raises(RuleError, match=message):
+        for change in revision.items:
+            rules = Editor("R", ()).apply(rules, change)
+
+
+def test_a_unit_squared_again_and_again_is_named_by_its_power():
+    squares = "".join(f"A{n + 1} = A{n} * A{n}\n" for n in range(39))
+    (error,) = program_of(f"A0 = 3 MWh\n{squares}B = Max(A39, 1)").problems
+    assert f"MWh^{2**39}" in error.message
