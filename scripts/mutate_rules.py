@@ -76,7 +76,7 @@ class Judge:
         chosen = self._chosen(mutant, rulebook)
         if not mutant.revision:
             return chosen.as_written()
-        first, day = self._original.revisions[mutant.revision].bounds or (None, None)
+        first, day = rulebook.revisions[mutant.revision].bounds or (None, None)
         for block in (each for each in mutant.path if isinstance(each, r.Dated)):
             day = (block.day or first) - timedelta(days=block.before)
         return next(chosen.unchecked_versions(day))
@@ -114,7 +114,9 @@ class Judge:
 
     def _differs_from_a_text(self, mutant: Mutant, rulebook: Rulebook) -> bool:
         """As `trace` would say, but reading only the sections that can have the mutated text."""
-        sections = [each.number for each in mutant.path if isinstance(each, s.Section)]
+        # A revision's sections may be renumbered, and a section's methods used under it.
+        titles = [each.title for each in mutant.path if isinstance(each, s.Section)]
+        number = getattr(mutant.path[0], "number", None)
         for traced in self._traces:
             if mutant.revision and mutant.revision not in traced.revisions:
                 continue
@@ -122,7 +124,9 @@ class Judge:
             baseline = Baseline(chosen, traced.baseline.is_plain)
             for printed in (each for each in traced.filing.after.sections if not each.boxes):
                 own = rule_section(printed, traced.baseline.program)
-                if own and own.number.startswith(tuple(sections) or ""):
+                if own and (
+                    own.number.startswith(number) if number else titles in ([], [own.title])
+                ):
                     # Another revision's edit may no longer match, which tests no meaning.
                     with suppress(HubspecError):
                         if differences(baseline.items(printed)):
