@@ -32,7 +32,9 @@ def cents(buses: pl.DataFrame, day: date) -> tuple[np.ndarray, np.ndarray]:
     random = np.random.default_rng(day.toordinal())
     station = buses["SUBSTATION"].rank("dense").to_numpy() - 1
     factors = random.normal(0, 0.04, (CONSTRAINTS, station.max() + 1))[:, station]
-    shadows = random.exponential(60, (RUNS, CONSTRAINTS)) * (random.random((RUNS, CONSTRAINTS)) < 0.5)
+    shadows = random.exponential(60, (RUNS, CONSTRAINTS)) * (
+        random.random((RUNS, CONSTRAINTS)) < 0.5
+    )
     lambdas = 30 + 12 * np.sin(np.arange(RUNS) / 46) + random.normal(0, 3, RUNS)
     adders = random.integers(0, 300, RUNS) * (random.random(RUNS) < 0.2)
     return np.rint(100 * (lambdas[:, None] - shadows @ factors)).astype(np.int64), adders
@@ -46,7 +48,12 @@ def zipped(name: str, text: bytes) -> bytes:
     )
     member = b"PK\3\4" + fields + label + packed
     directory = b"PK\1\2\x14\0" + fields + bytes(14) + label
-    return member + directory + b"PK\5\6" + struct.pack("<4H2IH", 0, 0, 1, 1, len(directory), len(member), 0)
+    return (
+        member
+        + directory
+        + b"PK\5\6"
+        + struct.pack("<4H2IH", 0, 0, 1, 1, len(directory), len(member), 0)
+    )
 
 
 def write_runs(buses: pl.DataFrame, day: date, folder: Path, runs: range) -> None:
@@ -58,10 +65,13 @@ def write_runs(buses: pl.DataFrame, day: date, folder: Path, runs: range) -> Non
         at = datetime.combine(day, time()) + timedelta(seconds=300 * run + int(LATE[run]))
         stamp = f"{at:%m/%d/%Y %H:%M:%S}"
         rows = buses.select(
-            stamp=pl.lit(stamp), flag=pl.lit("N"), bus="ELECTRICAL_BUS", lmp=pl.Series(lmps[run] / 100)
+            stamp=pl.lit(stamp),
+            flag=pl.lit("N"),
+            bus="ELECTRICAL_BUS",
+            lmp=pl.Series(lmps[run] / 100),
         )
         text = HEADER + rows.write_csv(include_header=False, float_precision=2).encode()
-        name = f"cdr.00011485.0000000000000000.{at:%Y%m%d.%H%M%S}.LMPSELECTBUSNP6787_{at:%Y%m%d_%H%M%S}"
+        name = f"cdr.00011485.{0:016}.{at:%Y%m%d.%H%M%S}.LMPSELECTBUSNP6787_{at:%Y%m%d_%H%M%S}"
         (partial / f"{name}_csv.zip").write_bytes(zipped(f"{name}.csv", text))
         lines.append(f"{stamp},N,{adders[run] / 100:.2f}")
     (partial / "adders.csv").write_text("\n".join(lines) + "\n")

@@ -26,7 +26,9 @@ def unzipped(path: Path) -> bytes:
 
 def by_run(day: Path) -> pl.DataFrame:
     hub_buses = (
-        pl.scan_csv(list(pool.map(unzipped, day.glob("*.zip"))), schema={**COLUMNS, "LMP": pl.Float64})
+        pl.scan_csv(
+            list(pool.map(unzipped, day.glob("*.zip"))), schema={**COLUMNS, "LMP": pl.Float64}
+        )
         .filter(pl.col("ElectricalBus").is_in(mapping["ElectricalBus"].implode()))
         .join(mapping.lazy(), "ElectricalBus")
         .group_by("SCEDTimestamp", "HUB", "HUB_BUS_NAME")

@@ -2,8 +2,10 @@
 
 import os
 import shutil
+import sys
 from collections.abc import Iterable
 from contextlib import suppress
+from hashlib import sha256
 from pathlib import Path, PurePath
 from typing import TypeVar
 
@@ -27,7 +29,7 @@ def in_order(paths: Iterable[AnyPath]) -> list[AnyPath]:
 
 
 def cache_folder() -> Path:
-    """The folder for parsed rules and proofs. It can be deleted at any time."""
+    """The folder for parsed rules, proofs and bus prices. It can be deleted at any time."""
     if chosen := os.environ.get("HUBSPEC_CACHE"):
         return Path(chosen)
     from platformdirs import user_cache_path
@@ -46,7 +48,25 @@ def keep_in_cache(name: str, content: bytes) -> None:
     # A read-only or full cache costs time, never a result.
     with suppress(OSError, HubspecError):
         cache_folder().mkdir(parents=True, exist_ok=True, mode=0o700)
+        (cache_folder() / name).parent.mkdir(exist_ok=True)
         write_whole(cache_folder() / name, content)
+
+
+def sealed(name: str) -> bytes | None:
+    """An entry starts with its own hash, so that a damaged one is simply made again."""
+    stored = cached(name) or b""
+    return content if sha256(content := stored[32:]).digest() == stored[:32] else None
+
+
+def keep_sealed(name: str, content: bytes) -> None:
+    keep_in_cache(name, sha256(content).digest() + content)
+
+
+def code_version(packages: Iterable[str], others: Iterable[Path] = ()) -> str:
+    """A hash of the code that makes an entry, so that no other version's is served."""
+    code = (path for name in packages for path in (_PACKAGE / name).glob("*.py"))
+    sources = b"".join(path.read_bytes() for path in sorted([*code, *others]))
+    return sha256(sys.version.encode() + sources).hexdigest()
 
 
 def write_whole(path: Path, content: bytes) -> None:

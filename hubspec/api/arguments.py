@@ -12,6 +12,7 @@ import polars as pl
 from hubspec.clock.periods import CENTRAL
 from hubspec.engine.evaluator import Engine
 from hubspec.errors import HubspecError, listed
+from hubspec.market.executors import Executor
 from hubspec.market.layout import Market
 from hubspec.market.layout_files import load_layout
 from hubspec.market.sources import Data, File
@@ -150,6 +151,7 @@ def options(
     symbol: str | None = None,
     engine: str = "columnar",
     progress: Progress | None = None,
+    executor: Executor | None = None,
 ) -> Options:
     zone = timezone or ""
     if zone:
@@ -169,4 +171,5 @@ def options(
         symbol=symbol or "",
         engine=choice(Engine, engine, "the engine"),
         progress=progress,
+        executor=executor,
     )

@@ -1,6 +1,6 @@
 """The verbs that read and write protocol documents, and their results."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from html import escape
 from pathlib import Path
 from typing import Any
@@ -10,6 +10,7 @@ from hubspec.api.arguments import Day, Names, PathLike, Tables
 from hubspec.api.results import Displayed
 from hubspec.api.verbs import Revisions, Rules, load_rules
 from hubspec.engine.evaluator import Engine
+from hubspec.market.executors import executor_for
 from hubspec.rendering import traces
 from hubspec.rendering.protocol import run as rendering
 from hubspec.rendering.reviews import fields, report, terminal
@@ -96,6 +97,8 @@ def review(
     with_: Revisions = None,
     reading: Names = None,
     engine: str = "columnar",
+    workers: int | None = None,
+    scheduler: str | None = None,
 ) -> Review:
     """Reviews a Word or text document, a revision file, or a shipped revision by its id."""
     rulebook = load_rules(rules, as_of=as_of, with_=with_, reading=reading)
@@ -103,7 +106,9 @@ def review(
     evidence = Evidence(
         arguments.data(against, "evidence"), *days, arguments.choice(Engine, engine, "the engine")
     )
-    return Review.of(reviewing.review(rulebook, _id_or_path(subject), _path(since), evidence))
+    with executor_for(workers, scheduler) as executor:
+        evidence = replace(evidence, executor=executor)
+        return Review.of(reviewing.review(rulebook, _id_or_path(subject), _path(since), evidence))
 
 
 def import_document(

@@ -3,6 +3,7 @@
 import os
 import warnings
 from collections.abc import Iterable
+from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 
@@ -13,6 +14,7 @@ from hubspec.api.arguments import Day, Names, PathLike, Table, Tables
 from hubspec.api.results import Explanation, Hubs, Validation
 from hubspec.computation import derivation, hub_lists, values
 from hubspec.engine.evaluator import Engine
+from hubspec.market.executors import executor_for
 from hubspec.rulebook.rulebook import Rulebook, load_rulebook
 from hubspec.validation import reading as file_reading
 from hubspec.validation import run
@@ -64,6 +66,8 @@ def validate(
     with_: Revisions = None,
     reading: Names = None,
     engine: str = "columnar",
+    workers: int | None = None,
+    scheduler: str | None = None,
 ) -> Validation:
     """Checks prices against ERCOT's files. `start` and `end` are --from and --to."""
     options = arguments.options(
@@ -79,7 +83,9 @@ def validate(
     job = run.validate
     if fetch:
         from hubspec.api.fetching import fetch_and_validate as job
-    return Validation.of(job(rulebook, published, evidence, options, derive=True))
+    with executor_for(workers, scheduler) as executor:
+        options = replace(options, executor=executor)
+        return Validation.of(job(rulebook, published, evidence, options, derive=True))
 
 
 def read(
@@ -116,17 +122,21 @@ def compute(
     with_: Revisions = None,
     reading: Names = None,
     engine: str = "columnar",
+    workers: int | None = None,
+    scheduler: str | None = None,
 ) -> pl.DataFrame:
     """A symbol's values. One that cannot be computed is null, and `lacks` says why."""
-    found = values.compute(
-        load_rules(rules, as_of=as_of, with_=with_, reading=reading),
-        symbol,
-        arguments.data(data, "data"),
-        arguments.as_list(point),
-        arguments.day(start, "the first day"),
-        arguments.day(end, "the last day"),
-        arguments.choice(Engine, engine, "the engine"),
-    )
+    with executor_for(workers, scheduler) as executor:
+        found = values.compute(
+            load_rules(rules, as_of=as_of, with_=with_, reading=reading),
+            symbol,
+            arguments.data(data, "data"),
+            arguments.as_list(point),
+            arguments.day(start, "the first day"),
+            arguments.day(end, "the last day"),
+            arguments.choice(Engine, engine, "the engine"),
+            executor=executor,
+        )
     _warn((*found.assumptions, *found.notes))
     return found.values
 

@@ -27,6 +27,8 @@ def compute(
     reading: flags.Readings = None,
     rules: flags.Rules = None,
     engine: flags.EngineName = "columnar",
+    workers: flags.Workers = None,
+    scheduler: flags.Scheduler = None,
 ) -> None:
     """Work out a symbol from your files, by each day's rules.
 
@@ -35,11 +37,12 @@ def compute(
     from hubspec.api import arguments, load_rules
     from hubspec.computation import values
     from hubspec.engine.evaluator import Engine
+    from hubspec.market.executors import executor_for
     from hubspec.rendering import computation, tables
 
     suffix = tables.format_of(out, tables.TABLE_FORMATS) if out else ""
     inputs = [*(from_data or ()), *(more_data or ())]
-    with output.progress_bars() as progress:
+    with output.progress_bars() as progress, executor_for(workers, scheduler) as executor:
         found = values.compute(
             load_rules(rules, as_of=as_of, with_=with_, reading=reading),
             symbol,
@@ -49,6 +52,7 @@ def compute(
             arguments.day(last, "--to"),
             arguments.choice(Engine, engine, "--engine"),
             progress,
+            executor=executor,
         )
     if out:
         refuse_to_overwrite(out, [*inputs, *(file.path for file in found.used if file.path)])

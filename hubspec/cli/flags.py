@@ -56,3 +56,13 @@ Label = Annotated[
 LayoutFile = Annotated[
     Path | None, Option("--layout", metavar="FILE", help="A YAML file that pins the format.")
 ]
+Workers = Annotated[
+    int | None,
+    Option(
+        "--workers", metavar="N", help="Days of bus prices to work on at once: one for each core."
+    ),
+]
+Scheduler = Annotated[
+    str | None,
+    Option("--scheduler", metavar="ADDRESS", help="Work on those days on a Dask cluster."),
+]

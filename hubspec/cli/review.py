@@ -41,6 +41,8 @@ def review(
     reading: flags.Readings = None,
     rules: flags.Rules = None,
     engine: flags.EngineName = "columnar",
+    workers: flags.Workers = None,
+    scheduler: flags.Scheduler = None,
 ) -> None:
     """Say what an NPRR changes, what is wrong with it, and what it does to prices.
 
@@ -49,6 +51,7 @@ def review(
     """
     from hubspec.api import arguments, load_rules
     from hubspec.engine.evaluator import Engine
+    from hubspec.market.executors import executor_for
     from hubspec.rendering import tables
     from hubspec.rendering.pages.writers import PAGE_FORMATS
     from hubspec.rendering.reviews import fields, terminal
@@ -59,10 +62,10 @@ def review(
     if report:
         tables.format_of(report, tuple(PAGE_FORMATS))
         refuse_to_overwrite(report, [Path(subject), *filter(None, [since])])
-    with output.progress_bars() as progress:
+    with output.progress_bars() as progress, executor_for(workers, scheduler) as executor:
         days = arguments.day(first, "--from"), arguments.day(last, "--to")
         evidence = Evidence(
-            against or (), *days, arguments.choice(Engine, engine, "--engine"), progress
+            against or (), *days, arguments.choice(Engine, engine, "--engine"), progress, executor
         )
         rulebook = load_rules(rules, as_of=as_of, with_=with_, reading=reading)
         result = run.review(rulebook, subject, since, evidence)

@@ -45,6 +45,8 @@ def validate(
     reading: flags.Readings = None,
     rules: flags.Rules = None,
     engine: flags.EngineName = "columnar",
+    workers: flags.Workers = None,
+    scheduler: flags.Scheduler = None,
 ) -> None:
     """Check a third party's prices against ERCOT's files.
 
@@ -52,6 +54,7 @@ def validate(
     was owed, so that a file cut short cannot pass.
     """
     from hubspec.api import arguments, load_rules
+    from hubspec.market.executors import executor_for
     from hubspec.rendering import validation
     from hubspec.validation import run
 
@@ -62,11 +65,11 @@ def validate(
         refuse_to_overwrite(
             report, [*publication, *(against or ()), *([Path(volume)] if volume else ())]
         )
-    with output.progress_bars() as progress:
+    with output.progress_bars() as progress, executor_for(workers, scheduler) as executor:
         options = arguments.options(
             market=market, point=point, timezone=timezone, label=label, start=first, end=last,
             layout=layout, allow_gaps=allow_gaps, volumes=volume, prices_as_of=prices_as_of,
-            symbol=symbol, engine=engine, progress=progress,
+            symbol=symbol, engine=engine, progress=progress, executor=executor,
         )  # fmt: skip
         rulebook = load_rules(rules, as_of=as_of, with_=with_, reading=reading)
         job = run.validate

@@ -7,6 +7,7 @@ import polars as pl
 
 from hubspec.clock.periods import Grain
 from hubspec.computation.binding import MarketData, needs_of
+from hubspec.computation.streaming import StreamedData
 from hubspec.computation.targets import (
     Target,
     every_version,
@@ -20,6 +21,7 @@ from hubspec.engine.world import Table
 from hubspec.errors import HubspecError, did_you_mean, listed
 from hubspec.market.bundles import Window
 from hubspec.market.catalog import Catalog
+from hubspec.market.executors import Executor
 from hubspec.market.layout import Market
 from hubspec.market.postings import read_postings
 from hubspec.market.sources import Data
@@ -32,9 +34,12 @@ from hubspec.rulebook.rulebook import Rulebook
 
 @dataclass(frozen=True)
 class Job:
+    """`others` are the zones and nodes that the files speak of."""
+
     symbol: str
     points: tuple[str, ...]
-    data: MarketData
+    data: StreamedData
+    others: tuple[str, ...] = ()
 
     @staticmethod
     def open(
@@ -44,11 +49,12 @@ class Job:
         inputs: Sequence[Data],
         window: Window | None,
         progress: Progress | None = None,
+        executor: Executor | None = None,
     ) -> "Job":
         symbol = spelled(symbol, rulebook)
         names = Points(rulebook.program())
         asked = tuple(dict.fromkeys(point_named(each, names, rulebook) for each in points))
-        catalog = Catalog(inputs, names, versions_for(rulebook), progress=progress)
+        catalog = Catalog(inputs, names, versions_for(rulebook), (), progress, executor)
         formulas = [
             formula
             for program in every_version(rulebook)
@@ -59,9 +65,12 @@ class Job:
             formulas += needs_of(
                 rulebook.program(), rulebook.program().named(Market.REAL_TIME.symbol())
             )
-        data = MarketData(catalog, rulebook, formulas, window)
+        data = StreamedData(catalog, rulebook, formulas, window, thrifty=not asked)
         _supply_postings(data, symbol, window)
-        return Job(symbol, asked, data)
+        program = rulebook.program()
+        kinds = [name for name, domain in program.domains.items() if domain.patterns and not asked]
+        others = (point for kind in kinds for point in data.points_in(kind, program))
+        return Job(symbol, asked, data, tuple(others))
 
     def targets(self, program: Program) -> list[Target]:
         variables = program.named(self.symbol)
@@ -69,7 +78,7 @@ class Job:
         if not placed:
             return [Target(variable) for variable in variables[:1]]
         domains = {index.domain for v in placed if (index := point_index(v, program))}
-        found = (point for domain in domains for point in self.data.points_in(domain, program))
+        found = (point for point in self.others if program.point_domain(point) in domains)
         return targets_at(program, self.symbol, self.points or [*program.hub_at, *found])
 
 

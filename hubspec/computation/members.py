@@ -1,9 +1,10 @@
 """Says which members belong to which: from ERCOT's mapping, a table of members, or the data."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 
 import polars as pl
 
+from hubspec.clock.periods import GRAINS
 from hubspec.engine.world import Membership, Relation, Table
 from hubspec.errors import counted, listed
 from hubspec.market.catalog import Catalog
@@ -11,10 +12,11 @@ from hubspec.market.inputs import BUS
 from hubspec.market.mapping import Mapping
 from hubspec.market.plain_tables import MEMBERS
 from hubspec.market.sheet import FILE
-from hubspec.rulebook.model import HUB_BUS, Hub, TableKey
+from hubspec.rulebook.model import HUB_BUS, Hub, Index, TableKey
 
 # In a table of members, says that an owner has none. Leaving the owner out says nothing of it.
 NO_MEMBER = "(none)"
+_LOAD_ZONE = "LoadZone"
 MAPPED = {BUS: "bus", "PowerFlowBus": "power_flow_bus"}
 ELEMENTS: Relation = ("Element", "Constraint")
 NAMED_AFTER_ELEMENTS = (
@@ -71,12 +73,23 @@ def elements_by_name(tables: dict[TableKey, Table]) -> Membership | None:
     return _membership(pl.concat(names).with_columns(member=element), "owner", "member")
 
 
+def hub_buses(indices: Iterable[Index], mappings: Iterable[Mapping]) -> set[str]:
+    """The Electrical Buses that any of the mappings gives to the hubs that the indices are of."""
+    wanted = list({bus: None for i in indices if isinstance(i.owner, Hub) for bus in i.owner.buses})
+    return {bus for each in mappings for bus in each.hub_bus_rows(wanted)["bus"]}
+
+
+def can_be_listed(relation: Relation) -> bool:
+    """Whether the mapping, or the tables of prices themselves, can say which buses these are."""
+    return relation[1] in ("", HUB_BUS, _LOAD_ZONE, *GRAINS)
+
+
 def mapped_members(
     relation: Relation, mapping: Mapping, hubs: list[Hub]
 ) -> tuple[Membership | None, list[str]]:
     """The members that the mapping gives, and what had to be assumed to get them."""
     column = MAPPED.get(relation[0])
-    if column and relation[1] == "LoadZone":
+    if column and relation[1] == _LOAD_ZONE:
         return _membership(mapping.buses, "zone", column), []
     if not column or relation[1] != HUB_BUS:
         return None, []

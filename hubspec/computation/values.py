@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
+from functools import partial
 
 import polars as pl
 
@@ -10,14 +11,16 @@ from hubspec.clock.columns import days_of, local, period_end, period_start, sett
 from hubspec.clock.periods import SETTLEMENT_INTERVAL, Grain, day_end, day_start, period, today
 from hubspec.clock.sced import SUSPICIOUS_HOLD
 from hubspec.computation.job import Job, no_data
+from hubspec.computation.streaming import StreamedData, evaluator_for
 from hubspec.computation.targets import Target, members_of, spelled
-from hubspec.engine.evaluator import Engine, Evaluator, all_marks, index_column, reach, with_owners
+from hubspec.engine.evaluator import Engine, all_marks, index_column, reach, with_owners
 from hubspec.engine.marks import Kind, Legend
 from hubspec.engine.rewriting import at_least_unknowns
 from hubspec.engine.scenario import indices_in
 from hubspec.errors import HubspecError, counted, listed
+from hubspec.market.executors import Executor
 from hubspec.market.sources import Data, File
-from hubspec.progress import Progress, tracked
+from hubspec.progress import Progress
 from hubspec.rulebook.model import SCED_RUN, TLMP, use
 from hubspec.rulebook.program import Program
 from hubspec.rulebook.rulebook import Rulebook
@@ -72,6 +75,7 @@ def compute(
     engine: Engine = Engine.COLUMNAR,
     progress: Progress | None = None,
     least_unknowns: bool = False,
+    executor: Executor | None = None,
 ) -> Computation:
     """With `least_unknowns`, the absent inputs of an `unknown`, such as the adders, are zero."""
     span = (day_start(first or date(1990, 1, 1)), day_end(last or date(2100, 1, 1)))
@@ -79,7 +83,8 @@ def compute(
         raise HubspecError(f"--from {first} is after --to {last}", remedy="swap them")
     lookout = min(Grain.DAY, reach(*map(use, rulebook.program().named(spelled(symbol, rulebook)))))
     window = (period(span[0], lookout)[0], period(span[1] - 1, lookout)[1])
-    job = Job.open(rulebook, symbol, points, inputs, window if first or last else None, progress)
+    wanted = window if first or last else None
+    job = Job.open(rulebook, symbol, points, inputs, wanted, progress, executor)
     data, newest = job.data, rulebook.program()
     named = newest.named(job.symbol)
     per_run = any(SCED_RUN in v.table[1] and all(c.table != TLMP for c in v.closure) for v in named)
@@ -89,10 +94,16 @@ def compute(
         covered = _without_timed_data(job, first, last)
     assumptions: dict[str, None] = {}
     frames = []
-    for days in tracked(list(data.batches(days_of(covered), lookout)), "Computing", progress):
-        found = _batch(job, days, lookout, per_run, engine, assumptions, least_unknowns)
-        if found is not None:
-            frames.append(found)
+    job_on = partial(Job, job.symbol, job.points, others=job.others)
+
+    def work(own: StreamedData, days: list[date]) -> tuple[pl.DataFrame | None, dict[str, None]]:
+        assumed: dict[str, None] = {}
+        return _batch(job_on(own), days, lookout, per_run, engine, assumed, least_unknowns), assumed
+
+    batches = list(data.batches(days_of(covered), lookout))
+    for found, assumed in data.each(work, batches, "Computing", lookout):
+        assumptions |= assumed
+        frames += [] if found is None else [found]
     if not any(frame.height for frame in frames):
         if frames or (named and not job.points and not job.targets(newest)):
             raise no_data(job)
@@ -153,7 +164,7 @@ def _batch(
         if least_unknowns:
             formulas = [at_least_unknowns(formula, program) for formula in formulas]
         world = job.data.world(days, formulas, members_of(targets), lookout, per_run)
-        evaluator = Evaluator(world, engine)
+        evaluator = evaluator_for(world, engine)
         for target, formula in zip(targets, formulas, strict=True):
             variable = target.variable
             rows = evaluator.values(formula, variable.indices, variable.grain)

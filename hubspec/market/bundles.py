@@ -1,12 +1,14 @@
 """Joins the sheets that share a layout, so that a thousand small files are parsed as one."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from itertools import groupby, islice
 
 import polars as pl
 
 from hubspec.errors import HubspecError
 from hubspec.market.clocks import date_column
+from hubspec.market.delimited import read_together
 from hubspec.market.layout import PERIODS, Layout
 from hubspec.market.layout_files import shipped_layouts
 from hubspec.market.moments import DAY, date_orders, moments
@@ -14,6 +16,7 @@ from hubspec.market.sheet import FILE, ROW, Sheet
 
 Window = tuple[int, int]
 Narrow = Callable[[pl.DataFrame, Layout], pl.DataFrame]
+_SMALL, _LOT = 100_000, 300
 
 
 @dataclass(frozen=True)
@@ -38,30 +41,58 @@ def bundled(
     narrow: Narrow | None = None,
 ) -> list[Bundle]:
     groups: dict[object, tuple[Layout, list[pl.DataFrame], list[Sheet]]] = {}
-    for sheet, layout in sheets:
-        try:
-            rows = _rows(sheet, layout, window)
-        except HubspecError as error:
-            if not on_fault:
-                raise
-            on_fault(sheet, error)
-            continue
+    for own, layout, rows in _read(sheets, window, on_fault):
         rows = narrow(rows, layout) if narrow else rows
         _, frames, members = groups.setdefault((repr(layout), str(rows.schema)), (layout, [], []))
         frames.append(rows)
-        members.append(sheet)
+        members += own
     return [Bundle(a, pl.concat(frames), tuple(members)) for a, frames, members in groups.values()]
 
 
-def _rows(sheet: Sheet, layout: Layout, window: Window | None) -> pl.DataFrame:
+def _read(
+    sheets: Iterable[tuple[Sheet, Layout]],
+    window: Window | None,
+    on_fault: Callable[[Sheet, HubspecError], None] | None,
+) -> Iterator[tuple[list[Sheet], Layout, pl.DataFrame]]:
+    for lot, layout in _lots(sheets):
+        if len(lot) > 1 and (together := read_together(lot)) is not None:
+            yield lot, layout, _rows(lot[0], layout, window, together)
+            continue
+        for sheet in lot:
+            try:
+                yield [sheet], layout, _rows(sheet, layout, window)
+            except HubspecError as error:
+                if not on_fault:
+                    raise
+                on_fault(sheet, error)
+
+
+def _lots(sheets: Iterable[tuple[Sheet, Layout]]) -> Iterator[tuple[list[Sheet], Layout]]:
+    """Small files that follow each other with one header, some hundreds at a time."""
+
+    def kind(pair: tuple[Sheet, Layout]) -> object:
+        sheet = pair[0]
+        return sheet.first_line if sheet.first_line and sheet.file.size < _SMALL else sheet
+
+    for _, alike in groupby(sheets, kind):
+        while lot := list(islice(alike, _LOT)):
+            yield [sheet for sheet, _ in lot], lot[0][1]
+
+
+def _rows(
+    sheet: Sheet, layout: Layout, window: Window | None, together: pl.LazyFrame | None = None
+) -> pl.DataFrame:
     skipped = {*layout.unclaimed(sheet.header), *layout.ignore}
     try:
-        rows = sheet.rows().select(*(n for n in sheet.header if n not in skipped), ROW)
+        rows = sheet.rows() if together is None else together
+        origin = [ROW] if together is None else [ROW, FILE]
+        rows = rows.select(*(n for n in sheet.header if n not in skipped), *origin)
         if window and layout.length not in PERIODS and (name := date_column(layout)):
             rows = _near(
                 rows, name, (window[0] - 2 * DAY, window[1] + DAY), "day" in layout.columns
             )
-        return rows.collect(engine="in-memory").with_columns(pl.lit(sheet.name).alias(FILE))
+        found = rows.collect(engine="in-memory")
+        return found if FILE in origin else found.with_columns(pl.lit(sheet.name).alias(FILE))
     except pl.exceptions.PolarsError as error:
         raise sheet.file.fault("the file is damaged", "download or export it again") from error
 

@@ -1,6 +1,7 @@
 """The files that a user points at: what each one is, and which of them a job really used."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from copy import copy
 from dataclasses import dataclass, field
 from itertools import chain
 
@@ -10,15 +11,20 @@ from hubspec.clock.periods import operating_day
 from hubspec.errors import HubspecError
 from hubspec.market import moments
 from hubspec.market.bundles import Bundle, Narrow, Window, bundled, known_layout
+from hubspec.market.bus_files import BusFile, is_by_bus
+from hubspec.market.delimited import plain_names, with_header
+from hubspec.market.executors import Cluster, Cores, Executor
 from hubspec.market.formats import sheets_in
 from hubspec.market.inference import with_series
 from hubspec.market.layout import OTHERS, Layout
 from hubspec.market.plain_tables import plain_layout
 from hubspec.market.sheet import Sheet
-from hubspec.market.sources import Data, File, find_files
+from hubspec.market.sources import Data, File, Found, listed_files, opened
 from hubspec.market.vocabulary import Points
 from hubspec.progress import Progress, tracked
 from hubspec.rulebook.program import Program
+
+_LOT = 500
 
 
 @dataclass
@@ -32,45 +38,69 @@ class _Entry:
 
 
 class Catalog:
-    """`programs` gives the rules whose inputs a plain table may hold."""
+    """`programs` gives the rules whose inputs a plain table may hold.
+
+    `bus_files` are only listed, for a job to read a day at a time through `executor`.
+    """
 
     def __init__(
         self,
         inputs: Iterable[Data],
         points: Points,
-        programs: Callable[[Sequence[str]], Iterable[Program]] = lambda _: (),
+        programs: Callable[[Sequence[str]], Iterable[Program]] | None = None,
         under_test: Sequence[File] = (),
         progress: Progress | None = None,
+        executor: Executor | None = None,
     ) -> None:
-        self.points, self._programs, self._progress = points, programs, progress
+        self.points, self._programs, self.progress = points, programs, progress
+        self.executor = executor or Cores()
         self.used: dict[str, File] = {}
         self.notes: list[str] = []
+        self.rejected: dict[str, str] = {}
         self.tidied: dict[object, list[tuple[tuple[Sheet, ...], pl.DataFrame]]] = {}
+        self.bus_files: list[BusFile] = []
         self._entries: list[_Entry] = []
-        self._rejected: dict[str, str] = {}
-        for found in tracked(list(find_files(inputs)), "Opening files", progress):
-            if isinstance(found, HubspecError):
-                self._reject(found.place, found)
-            elif any(found.is_same_as(each) for each in under_test):
-                self._rejected[found.name] = "it is the publication, or a copy of it"
-            else:
-                self._entries.append(entry := _Entry(found))
-                self._open(entry, sheets_in(found))
+        self._by_header: dict[bytes, Layout] = {}
+        for found in self._found(listed_files(inputs)):
+            try:
+                if isinstance(found, HubspecError):
+                    raise found
+                if any(found.file.is_same_as(each) for each in under_test):
+                    self.rejected[found.file.name] = "it is the publication, or a copy of it"
+                else:
+                    self._add(*found)
+            except HubspecError as error:
+                self._reject(error.place, error)
+
+    def holding(self, bus_files: Sequence[BusFile] = ()) -> "Catalog":
+        """A new catalog of only these files, light enough to send to a worker."""
+        catalog = Catalog((), self.points, executor=Cores(1))
+        catalog.bus_files = list(bus_files)
+        return catalog
+
+    def without_bus_files(self) -> "Catalog":
+        """A view of the rest. What is done with them is recorded here too."""
+        view = copy(self)
+        view.bus_files = []
+        return view
 
     def unused(self) -> dict[str, str]:
         """Each file that played no part, and why."""
+        kinds = [(entry.file, entry.sheets[0][1]) for entry in self._entries if entry.sheets]
         idle = {
-            entry.file.name: f"{entry.sheets[0][1].name}, for other dates, points or prices"
-            for entry in self._entries
-            if entry.sheets and entry.file.name not in self.used
+            file.name: f"{layout.name}, for other dates, points or prices"
+            for file, layout in (*kinds, *((each.file, each.layout) for each in self.bus_files))
+            if file.name not in self.used
         }
-        return dict(sorted((idle | self._rejected).items()))
+        return dict(sorted((idle | self.rejected).items()))
 
     def layouts(self) -> list[Layout]:
-        return [layout for entry in self._entries for _, layout in entry.sheets]
+        """Files that share a layout give it once."""
+        held = (layout for entry in self._entries for _, layout in entry.sheets)
+        return list({id(x): x for x in (*held, *(each.layout for each in self.bus_files))}.values())
 
     def files(self) -> list[File]:
-        return [entry.file for entry in self._entries]
+        return [*(entry.file for entry in self._entries), *(each.file for each in self.bus_files)]
 
     def bundles(
         self,
@@ -89,7 +119,9 @@ class Catalog:
                 rest, entry.unopened = entry.unopened, None
                 self._open(entry, rest)
             chosen += [(sheet, layout) for sheet, layout in entry.sheets if wanted(layout)]
-        reading = tracked(chosen, "Reading files", self._progress)
+        again = (each.file for each in self.bus_files if wanted(each.layout))
+        chosen += [pair for file in again for pair in self._reopened(file) if wanted(pair[1])]
+        reading = tracked(chosen, "Reading files", self.progress)
         return bundled(
             reading, window, lambda sheet, error: self._reject(sheet.name, error), narrow
         )
@@ -98,8 +130,37 @@ class Catalog:
         names = set(sheet_names)
         self.used |= {s.file.name: s.file for s in sheets if s.name in names}
 
+    def _found(self, files: list[File]) -> Iterator[Found | HubspecError]:
+        """Only a cluster opens files faster than one core: the work is nearly all Python's."""
+        lots = [files[at : at + _LOT] for at in range(0, len(files), _LOT)]
+        shared = isinstance(self.executor, Cluster) and len(lots) > 1
+        results = self.executor.map(_all_opened, lots) if shared else map(opened, lots)
+        for _, found in zip(tracked(lots, "Opening files", self.progress), results, strict=True):
+            yield from found
+
+    def _add(self, file: File, head: bytes) -> None:
+        """Thousands of ERCOT's files share a header, so only the first is looked into."""
+        header = head[: head.find(b"\n") + 1]
+        layout, entry = self._by_header.get(header), _Entry(file)
+        if layout is None:
+            self._open(entry, sheets_in(file))
+            if len(entry.sheets) == 1 and file.frame is None and not entry.sheets[0][0].tab:
+                sheet, layout = entry.sheets[0]
+                if _settles_the_layout(header, sheet, layout):
+                    self._by_header[header] = layout
+        elif not is_by_bus(layout):
+            entry.sheets.append((with_header(file, header), layout))
+        if layout and is_by_bus(layout):
+            self.bus_files.append(BusFile.of(file, layout, head))
+        else:
+            self._entries.append(entry)
+
+    def _reopened(self, file: File) -> list[tuple[Sheet, Layout]]:
+        self._open(entry := _Entry(file), sheets_in(file))
+        return entry.sheets
+
     def _reject(self, name: str, error: HubspecError) -> None:
-        self._rejected[name] = error.message + f" ({error.remedy})" * bool(error.remedy)
+        self.rejected[name] = error.message + f" ({error.remedy})" * bool(error.remedy)
 
     def _open(self, entry: _Entry, sheets: Iterator[Sheet]) -> None:
         try:
@@ -119,15 +180,28 @@ class Catalog:
     def _layout(self, sheet: Sheet) -> Layout | None:
         layout = known_layout(sheet)
         if layout and not layout.official:
-            self._rejected[sheet.name] = f"it is a third party's publication ({layout.name})"
+            self.rejected[sheet.name] = f"it is a third party's publication ({layout.name})"
             return None
         if layout and any(value.column == (OTHERS,) for value in layout.values):
             return with_series(layout, sheet, self.points)
-        if not (layout := layout or plain_layout(sheet, self._programs(sheet.header))):
-            self._rejected[sheet.name] = (
+        if not (
+            layout := layout
+            or plain_layout(sheet, self._programs(sheet.header) if self._programs else ())
+        ):
+            self.rejected[sheet.name] = (
                 "its columns are not those of an ERCOT file that hubspec reads"
             )
         return layout
+
+
+def _all_opened(files: list[File]) -> list[Found | HubspecError]:
+    return list(opened(files))
+
+
+def _settles_the_layout(header: bytes, sheet: Sheet, layout: Layout) -> bool:
+    """Whether any file that begins with this line has this layout."""
+    is_fixed = layout.official and not any(value.point for value in layout.values)
+    return is_fixed and not (sheet.title or layout.title) and plain_names(header) == sheet.header
 
 
 def _year(sheet: Sheet, layout: Layout) -> int:

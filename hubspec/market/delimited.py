@@ -4,13 +4,16 @@ import csv
 import io
 import re
 from collections import Counter
+from collections.abc import Sequence
 
 import polars as pl
 
-from hubspec.market.sheet import ROW, TOP, Sheet, column_names, find_header, title_of
+from hubspec.errors import HubspecError
+from hubspec.market.sheet import FILE, ROW, TOP, Sheet, column_names, find_header, title_of
 from hubspec.market.sources import File
 
 _SEPARATORS = ",;\t|"
+_PLAIN_HEADER = re.compile(rb'(?:\xef\xbb\xbf)?(\w+(?:,\w+)+|"\w+"(?:,"\w+")+)\r?\n')
 _SPARE = "@beyond the header"
 
 
@@ -29,7 +32,7 @@ def decoded(content: bytes) -> str:
 
 def read_delimited(file: File) -> Sheet:
     start = decoded(file.content(2**17))
-    lines = re.split(r"\r*\n|\r", start)[:TOP]
+    lines = re.split(r"\r*\n|\r", start, maxsplit=TOP)[:TOP]
     stated = re.fullmatch(r'"?sep=(.)"?\s*', lines[0])
     separator = stated[1] if stated and stated[1].isascii() else _separator(lines)
     try:
@@ -60,6 +63,45 @@ def read_delimited(file: File) -> Sheet:
         return frame.drop(_SPARE).lazy()
 
     return Sheet(file, header, rows, title_of(top[:header_row]))
+
+
+def plain_names(header: bytes) -> tuple[str, ...]:
+    """The columns of a header line, if it is only names and commas."""
+    plain = _PLAIN_HEADER.fullmatch(header)
+    return tuple(plain[1].decode().replace('"', "").split(",")) if plain else ()
+
+
+def with_header(file: File, header: bytes) -> Sheet:
+    """A table that begins with a plain header, and is not looked into until it is read."""
+    names = plain_names(header)
+
+    def rows() -> pl.LazyFrame:
+        if (sheet := read_delimited(file)).header != names:
+            raise file.fault(
+                "it has a second, wider header", "save each table as a file of its own"
+            )
+        return sheet.rows()
+
+    return Sheet(file, names, rows, first_line=header)
+
+
+def read_together(sheets: Sequence[Sheet]) -> pl.LazyFrame | None:
+    """Small tables with one first line, parsed as one and with FILE; None unless all are plain."""
+    try:
+        bodies = [sheet.file.content()[len(sheet.first_line) :] for sheet in sheets]
+    except HubspecError:
+        return None
+    content = b"".join(bodies).replace(b"\r\n", b"\n")
+    is_plain = content.isascii() and not any(mark in content for mark in (b'"', b"\r", b"\0"))
+    if not is_plain or not all(body.endswith(b"\n") for body in bodies):
+        return None
+    frame = _parsed(sheets[0].file, content, ",", 0, [*sheets[0].header, _SPARE])
+    counts = [body.count(b"\n") for body in bodies]
+    if frame[_SPARE].count() or frame.height != sum(counts):
+        return None
+    places = pl.DataFrame({FILE: [sheet.name for sheet in sheets], ROW: counts})
+    numbers = pl.int_ranges(2, pl.col(ROW) + 2, dtype=pl.UInt32).alias(ROW)
+    return frame.drop(_SPARE).hstack(places.with_columns(numbers).explode(ROW)).lazy()
 
 
 def _parsed(

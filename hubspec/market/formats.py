@@ -32,7 +32,7 @@ _JSON_LISTS = ("[", "[\r", "[{", "[[", "[]")
 
 
 def _parquet(file: File) -> Sheet:
-    on_disk = file.path if file.unpacked is None else None
+    on_disk = file.path if file.is_on_disk else None
     try:
         source = on_disk.resolve() if on_disk else io.BytesIO(file.content())
         return from_frame(file, pl.scan_parquet(source, glob=False, hive_partitioning=False))

@@ -11,6 +11,7 @@ from hubspec.errors import HubspecError, counted
 from hubspec.market import moments
 from hubspec.market.amounts import amounts, is_blank
 from hubspec.market.bundles import Bundle, Window
+from hubspec.market.bus_files import BUS as BUS
 from hubspec.market.catalog import Catalog
 from hubspec.market.clocks import dated
 from hubspec.market.layout import EVERY_RUN, PERIODS, RUN, Layout, Value, squashed
@@ -19,20 +20,21 @@ from hubspec.market.sheet import FILE, ROW
 from hubspec.market.timing import placed
 from hubspec.rulebook.model import HUB, SCED_RUN, SETTLEMENT_POINT, TableKey
 
-BUS = "ElectricalBus"
 _GRAINS = {"15 minutes": Grain.INTERVAL, "hour": Grain.HOUR, **PERIODS}
 
 
 @dataclass
 class Inputs:
-    """Each table has k0, k1, ..., time unless its grain is constant, value, file and row.
+    """Each table has k0, k1, ..., time unless its grain is constant, value, file, row and rank.
 
-    `runs` and `most_buses` (in any one file) are counted before unneeded rows are dropped.
+    `runs` and `most_buses` (in any one file) are counted before unneeded rows are dropped. `spans`
+    has the first and last time in each file.
     """
 
     tables: dict[TableKey, tuple[pl.DataFrame, Grain]] = field(default_factory=dict)
     runs: pl.Series = field(default_factory=lambda: pl.Series("run", [], pl.Int64))
     most_buses: int = 0
+    spans: dict[str, tuple[int, int]] = field(default_factory=dict)
 
 
 def table_key(supplies: str) -> TableKey:
@@ -68,11 +70,15 @@ def read_inputs(
         return layout.holds == "inputs" and any(key in wanted for key in supplied_by(layout))
 
     pieces: dict[TableKey, list[tuple[pl.DataFrame, Grain]]] = {}
+    flags = set()
     for bundle in catalog.bundles(needed, window, narrow):
         rows = _timed(bundle, window, catalog)
         if rows.is_empty():
             continue
         catalog.mark_used(bundle.sheets, rows[FILE].unique())
+        if BUS in bundle.layout.columns and bundle.layout.length:
+            ends = rows.group_by(FILE).agg(first=pl.min("start"), last=pl.max("start"))
+            inputs.spans |= {name: (first, last) for name, first, last in ends.sort(FILE).rows()}
         if bundle.layout.length == RUN:
             inputs.runs = pl.concat([inputs.runs, rows["start"].unique().alias("run")]).unique()
         for value in bundle.layout.values:
@@ -81,11 +87,12 @@ def read_inputs(
                 grain = _GRAINS.get(bundle.layout.length, Grain.CONSTANT)
                 table = _keyed(rows, bundle.layout, key, numbers, catalog)
                 pieces.setdefault(key, []).append((table, grain))
+                flags |= {key} if value.unit == "flag" else set()
     for key, found in pieces.items():
         if len(grains := {grain for _, grain in found}) > 1:
             message = f"{key[0]} is given for periods of different lengths"
             raise HubspecError(message, remedy="use the same time columns in each of its tables")
-        table = _without_conflicts(pl.concat(frame for frame, _ in found), key[0], catalog)
+        table = without_conflicts(pl.concat(f for f, _ in found), key[0], catalog, key in flags)
         if table.height:
             inputs.tables[key] = table, grains.pop()
     return inputs
@@ -188,22 +195,26 @@ def _keyed(
     return table.drop_nulls([*columns, *(() if "Constraint" in key[1] else ["value"])])
 
 
-def _without_conflicts(table: pl.DataFrame, name: str, catalog: Catalog) -> pl.DataFrame:
+def without_conflicts(
+    table: pl.DataFrame, name: str, catalog: Catalog, is_flag: bool = False
+) -> pl.DataFrame:
     """A correction outranks a posting. Two values of one rank leave the key with none."""
     keys = [column for column in table.columns if re.fullmatch(r"k\d+|time", column)]
     group = pl.struct(keys) if keys else pl.lit(0)
     once = table.clear()
+    if keys and table.select(keys).hash_rows().n_unique() == table.height:
+        return table
     if keys:
         repeated = table.select(keys).is_duplicated()
         once, table = table.filter(~repeated), table.filter(repeated)
     if table.height:
         table = table.filter(pl.col("rank") == pl.col("rank").max().over(group))
         agreed = pl.col("value").n_unique().over(group) == 1
-        if (clashes := table.filter(~agreed).sort(keys or "row")).height:
+        if (clashes := table.filter(~agreed).sort(*keys, "file", "row")).height:
             places = " and ".join(
                 f"{f}, row {r}" for f, r in clashes.select("file", "row")[:2].rows()
             )
-            if set(clashes["value"]) <= {0, 1}:  # left out, a flag would take its default
+            if is_flag:  # left out, a flag would take its default
                 raise HubspecError(f"{name} is given two values", place=places, remedy="keep one")
             catalog.notes.append(
                 f"The files give different values of {name} in {counted(clashes.height, 'row')}, "
@@ -211,4 +222,4 @@ def _without_conflicts(table: pl.DataFrame, name: str, catalog: Catalog) -> pl.D
             )
         table = table.with_columns(value=pl.when(agreed).then("value"))
         table = table.unique(keys, keep="first", maintain_order=True) if keys else table.head(1)
-    return pl.concat([once, table]).drop("rank")
+    return pl.concat([once, table])

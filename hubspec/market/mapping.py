@@ -1,7 +1,7 @@
 """ERCOT's mapping of buses to Hub Buses and zones, which changes with the network model."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, datetime
 
 import polars as pl
@@ -21,6 +21,7 @@ class Mapping:
     day: date | None
     buses: pl.DataFrame
     files: tuple[File, ...]
+    _rows: dict[tuple[object, ...], pl.DataFrame] = field(default_factory=dict, compare=False)
 
     @property
     def name(self) -> str:
@@ -29,8 +30,14 @@ class Mapping:
     def hub_bus_rows(self, wanted: list[HubBus]) -> pl.DataFrame:
         """The rows of each Hub Bus, under `key`. `by_station` marks one that ERCOT has not mapped,
         whose buses are then those of the station of that name and voltage."""
+        asked = tuple((bus.key, bus.name, float(bus.kv)) for bus in wanted)
+        if asked not in self._rows:
+            self._rows[asked] = self._rows_of(asked)
+        return self._rows[asked]
+
+    def _rows_of(self, asked: tuple[tuple[str, str, float], ...]) -> pl.DataFrame:
         listed = pl.DataFrame(
-            [(bus.key, bus.name, float(bus.kv)) for bus in wanted],
+            asked,
             {"key": pl.String, "name": pl.String, "listed_kv": pl.Float64},
             orient="row",
         )

@@ -25,6 +25,7 @@ class Sheet:
     rows: Callable[[], pl.LazyFrame]
     title: str = ""
     tab: str = ""
+    first_line: bytes = b""  # where that is known to be its header
 
     @property
     def name(self) -> str:

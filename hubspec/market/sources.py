@@ -2,48 +2,115 @@
 
 import gzip
 import io
+import os
+import struct
 import zipfile
 import zlib
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from hashlib import sha256
 from pathlib import Path
+from typing import IO, NamedTuple
 
 import polars as pl
 
 from hubspec.errors import HubspecError
-from hubspec.storage import in_order
+from hubspec.market.archives import TAIL, Member, Read, member_of, only_member
 
 LARGEST = 2 * 2**30
 DEEPEST = 4
-_ARCHIVE_FAULTS = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError)
+HEAD = 256
+_ARCHIVE_FAULTS = (
+    *(zipfile.BadZipFile, zlib.error, struct.error),
+    *(EOFError, OSError, RuntimeError, ValueError),
+)
+_GZIP, _ZIP = b"\x1f\x8b", (b"PK\x03\x04", b"PK\x05\x06")
 
 
 @dataclass(frozen=True, eq=False)
 class File:
-    """A file on disk, a member of an archive (`path` is the archive), or a frame in memory."""
+    """A file on disk, a member of an archive (`path` is the archive), or a frame in memory.
+
+    A member is read only when asked for. `within` leads to it, from the outermost archive.
+    """
 
     name: str
     path: Path | None = None
     unpacked: bytes | None = None
     frame: pl.DataFrame | None = None
+    within: tuple[Member, ...] = ()
+    is_gzipped: bool = False
+
+    @property
+    def is_on_disk(self) -> bool:
+        return self.path is not None and not (self.unpacked or self.within or self.is_gzipped)
 
     def content(self, most: int = -1) -> bytes:
-        if self.unpacked is not None or self.path is None:
-            return (self.unpacked or b"")[: None if most < 0 else most]
+        if most < 0:
+            return bytes(self.inflated(self.as_packed()))
+        if self.is_gzipped:
+            return self._gunzipped(self.as_packed(), most)
+        with self._reading() as read:
+            return self.within[-1].head(read, most) if self.within else read(0, most)
+
+    def as_packed(self) -> bytes:
+        """The bytes as they are stored, which are quicker to hash than the content."""
+        with self._reading() as read:
+            return self.within[-1].as_packed(read) if self.within else read(0, -1)
+
+    def inflated(self, packed: bytes) -> bytes | bytearray:
+        if self.is_gzipped:
+            return self._gunzipped(packed, LARGEST + 1)
         try:
-            with self.path.open("rb") as opened:
-                return opened.read(most)
+            return self.within[-1].inflated(packed) if self.within else packed
+        except _ARCHIVE_FAULTS as error:
+            raise _damaged(self, error) from error
+
+    def _gunzipped(self, packed: bytes, most: int) -> bytes:
+        try:
+            inner = self.within[-1].inflated(packed) if self.within else packed
+            with gzip.open(io.BytesIO(inner)) as stream:
+                content = stream.read(most)
+        except _ARCHIVE_FAULTS as error:
+            raise _damaged(self, error) from error
+        if len(content) > LARGEST:
+            raise _too_large(self)
+        return content
+
+    @contextmanager
+    def _reading(self) -> Iterator[Read]:
+        """Reads the archive that holds it, or else the file itself."""
+        try:
+            with self._stream() as stream:
+                read = _reader(stream)
+                for depth, archive in enumerate(self.within[:-1], 1):
+                    read = self._inside(archive, read, depth)
+                yield read
         except OSError as error:
-            remedy = "check that you may read it, and that no program has locked it"
-            raise self.fault(f"cannot read the file: {error.strerror}", remedy) from error
+            raise _unreadable(self, error) from error
+        except _ARCHIVE_FAULTS as error:
+            raise _damaged(self, error) from error
+
+    def _stream(self) -> IO[bytes]:
+        if self.unpacked is not None or self.path is None:
+            return io.BytesIO(self.unpacked or b"")
+        return self.path.open("rb")
+
+    def _inside(self, archive: Member, read: Read, depth: int) -> Read:
+        if not archive.is_deflated:
+            start = archive.start(read)
+            return lambda offset, size: read(start + offset, size)
+        return _reader(io.BytesIO(_inner_archive(self.path, self.unpacked, self.within[:depth])))
 
     @cached_property
     def size(self) -> int:
         if self.frame is not None:
             return self.frame.height
-        return self.path.stat().st_size if self.path and not self.unpacked else len(self.content())
+        if self.within and not self.is_gzipped:
+            return self.within[-1].size
+        return self.path.stat().st_size if self.path and self.is_on_disk else len(self.content())
 
     @cached_property
     def sha256(self) -> str:
@@ -60,44 +127,105 @@ class File:
 Data = Path | File
 
 
+class Found(NamedTuple):
+    """A file that is no archive, and its first HEAD bytes."""
+
+    file: File
+    head: bytes
+
+
+@lru_cache(maxsize=DEEPEST)
+def _inner_archive(path: Path | None, unpacked: bytes | None, within: tuple[Member, ...]) -> bytes:
+    """Members are read in order, so that an archive in an archive is inflated about once."""
+    return File(str(path), path, unpacked, within=within).content()
+
+
+def _reader(stream: IO[bytes]) -> Read:
+    def read(offset: int, size: int) -> bytes:
+        stream.seek(offset)
+        return stream.read(size)
+
+    return read
+
+
 def find_files(inputs: Iterable[Data]) -> Iterator[File | HubspecError]:
     """Each file once, archives opened. One that cannot be read comes as its error."""
-    seen: set[Path] = set()
+    for found in opened(listed_files(inputs)):
+        yield found if isinstance(found, HubspecError) else found.file
+
+
+def listed_files(inputs: Iterable[Data]) -> list[File]:
+    """Each file once, archives unopened. Paths are absolute, for workers in other folders."""
+    files: dict[object, File] = {}
     for given in inputs:
         if isinstance(given, File):
-            yield given
-            continue
-        if not given.exists():
+            files[len(files)] = given
+        elif not given.exists():
             raise HubspecError("no such file or folder", place=str(given), remedy="check the path")
-        for path in _in_folder(given) if given.is_dir() else [given]:
-            if path.resolve() not in seen:
-                seen.add(path.resolve())
-                file = File(str(path), path)
-                # A pipe can be read only once.
-                yield from _opened(
-                    file if path.is_file() else File(file.name, None, file.content())
-                )
+        elif given.is_dir():
+            for name, path in _in_folder(given, given.resolve()):
+                files.setdefault(str(path), File(name, path))
+        elif given.is_file():
+            files.setdefault(str(given.resolve()), File(str(given), given.resolve()))
+        elif given not in files:  # a pipe, which can be read only once
+            try:
+                files[given] = File(str(given), None, given.read_bytes())
+            except OSError as error:
+                raise _unreadable(File(str(given)), error) from error
+    return list(files.values())
 
 
-def _in_folder(folder: Path) -> list[Path]:
-    paths = (path for path in folder.rglob("*") if path.is_file())
-    return in_order(path for path in paths if not _is_litter(path.relative_to(folder).parts))
-
-
-def _is_litter(parts: Iterable[str]) -> bool:
-    return any(
-        part.startswith((".", "~$")) or part in ("__MACOSX", "Thumbs.db", "desktop.ini")
-        for part in parts
-    )
-
-
-def _opened(file: File, depth: int = 0) -> Iterator[File | HubspecError]:
+def _in_folder(folder: Path, real: Path) -> Iterator[tuple[str, Path]]:
     try:
-        if file.size > LARGEST:
+        entries = sorted(os.scandir(folder), key=lambda entry: entry.name)
+    except PermissionError:
+        return
+    prefix = str(folder / "x")[:-1]
+    for entry in (each for each in entries if not _is_litter(each.name)):
+        path = real / entry.name
+        if entry.is_dir(follow_symlinks=False):
+            yield from _in_folder(folder / entry.name, path)
+        elif entry.is_file():
+            yield prefix + entry.name, path.resolve() if entry.is_symlink() else path
+
+
+def _is_litter(name: str) -> bool:
+    return name.startswith((".", "~$")) or name in ("__MACOSX", "Thumbs.db", "desktop.ini")
+
+
+def opened(files: Iterable[File]) -> Iterator[Found | HubspecError]:
+    for file in files:
+        if posting := _lone_table(file):
+            yield posting
+        else:
+            yield from _opened(file, 0)
+
+
+def _lone_table(file: File) -> Found | None:
+    """Most of ERCOT's files are a zip of one table. This tells so in two reads."""
+    if not file.path or not file.is_on_disk:
+        return None
+    try:
+        with file.path.open("rb", buffering=0) as stream:
+            start, size = stream.read(2 * TAIL), stream.seek(0, os.SEEK_END)
+            only = only_member(_reader(stream)(max(0, size - TAIL), TAIL), size)
+        if not only or not only[0].endswith(".csv") or any(map(_is_litter, only[0].split("/"))):
+            return None
+        head = only[1].head(lambda offset, size: start[offset : offset + size], HEAD)
+    except _ARCHIVE_FAULTS:
+        return None
+    member = File(f"{file.name}/{only[0]}", file.path, within=(only[1],))
+    return None if head.startswith((_GZIP, *_ZIP)) else Found(member, head)
+
+
+def _opened(file: File, depth: int) -> Iterator[Found | HubspecError]:
+    try:
+        if not file.is_gzipped and file.size > LARGEST:
             raise _too_large(file)
-        members = _members(file)
+        head = file.content(HEAD)
+        members = _members(file, head)
         if members is None:
-            yield file
+            yield Found(file, head)
         elif depth == DEEPEST:
             raise file.fault(f"archives are nested more than {DEEPEST} deep", "unpack it first")
         for member in members or ():
@@ -105,31 +233,43 @@ def _opened(file: File, depth: int = 0) -> Iterator[File | HubspecError]:
     except HubspecError as error:
         yield error
     except _ARCHIVE_FAULTS as error:
-        remedy = "download it again, or unpack it yourself"
-        yield file.fault(f"the archive is damaged or encrypted ({error})", remedy)
+        yield _damaged(file, error)
+
+
+def _damaged(file: File, error: Exception) -> HubspecError:
+    remedy = "download it again, or unpack it yourself"
+    return file.fault(f"the archive is damaged or encrypted ({error})", remedy)
+
+
+def _unreadable(file: File, error: OSError) -> HubspecError:
+    remedy = "check that you may read it, and that no program has locked it"
+    return file.fault(f"cannot read the file: {error.strerror}", remedy)
 
 
 def _too_large(file: File) -> HubspecError:
     return file.fault(f"it holds more than {LARGEST // 2**30} GiB", "split it, by month for one")
 
 
-def _members(file: File) -> list[File] | None:
-    start = file.content(4)
-    if start.startswith(b"\x1f\x8b"):
-        with gzip.open(io.BytesIO(file.content())) as stream:
-            unpacked = stream.read(LARGEST + 1)
-        if len(unpacked) > LARGEST:
-            raise _too_large(file)
-        return [File(file.name, file.path, unpacked)]
-    if not start.startswith(b"PK") or start[2:4] not in (b"\x03\x04", b"\x05\x06"):
+def _members(file: File, head: bytes) -> list[File] | None:
+    if not head.startswith((_GZIP, *_ZIP)):
         return None
-    with zipfile.ZipFile(io.BytesIO(file.content())) as archive:
+    if file.is_gzipped:
+        file = File(file.name, file.path, file.content())
+    if head.startswith(_GZIP):
+        return [File(file.name, file.path, file.unpacked, None, file.within, is_gzipped=True)]
+    source = file.path if file.path and file.is_on_disk else io.BytesIO(file.content())
+    with zipfile.ZipFile(source) as archive:
         if sum(entry.file_size for entry in archive.infolist()) > LARGEST:
             raise _too_large(file)
         if {"[Content_Types].xml", "mimetype"} & set(archive.namelist()):
             return None  # an office document, which is a zip only on the inside
         entries = [e for e in archive.infolist() if not e.is_dir()]
-        entries = [e for e in entries if not _is_litter(e.filename.split("/"))]
+        entries = [e for e in entries if not any(map(_is_litter, e.filename.split("/")))]
         if not entries:
             raise file.fault("the archive is empty", "download it again")
-        return [File(f"{file.name}/{e.filename}", file.path, archive.read(e)) for e in entries]
+        return [
+            File(f"{file.name}/{e.filename}", file.path, file.unpacked, None, (*file.within, m))
+            if (m := member_of(e))
+            else File(f"{file.name}/{e.filename}", file.path, archive.read(e))
+            for e in entries
+        ]

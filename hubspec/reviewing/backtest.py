@@ -11,6 +11,7 @@ from hubspec.computation.values import compute
 from hubspec.engine.evaluator import Engine
 from hubspec.errors import HubspecError, counted, listed
 from hubspec.language.units import Unit
+from hubspec.market.executors import Executor
 from hubspec.market.sources import Data
 from hubspec.progress import Progress
 from hubspec.reviewing.effects import Effect, Verdict
@@ -31,6 +32,7 @@ class Evidence:
     last: date | None = None
     engine: Engine = Engine.COLUMNAR
     progress: Progress | None = None
+    executor: Executor | None = None
 
 
 @dataclass(frozen=True)
@@ -94,6 +96,7 @@ def backtest(
                     evidence.engine,
                     evidence.progress,
                     least_unknowns=True,
+                    executor=evidence.executor,
                 )
                 for rules in (before, after)
             )

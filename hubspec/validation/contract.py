@@ -8,13 +8,15 @@ from hubspec.clock.columns import days_of, period_start, settlement_intervals
 from hubspec.clock.periods import Grain
 from hubspec.computation.binding import MarketData, needs_of
 from hubspec.computation.job import price_table
+from hubspec.computation.streaming import StreamedData
 from hubspec.computation.targets import Target, members_of, spelled, targets_at
 from hubspec.computation.values import lacking, stated
 from hubspec.engine.evaluator import Evaluator, all_marks, reach
 from hubspec.engine.world import Table
 from hubspec.errors import HubspecError
+from hubspec.market.bus_files import BUS
 from hubspec.market.layout import Market
-from hubspec.rulebook.model import TableKey, closure, use
+from hubspec.rulebook.model import TableKey, Variable, closure, use
 from hubspec.validation import tolerance
 from hubspec.validation.evidence import Evidence
 from hubspec.validation.reference import Reference, as_base, no_base
@@ -51,7 +53,10 @@ class Contract:
         if not targets or not days:
             return no_base()
         needs = needs_of(self._program, (target.variable for target in targets))
-        data = MarketData(evidence.catalog, evidence.rulebook, needs, evidence.window)
+        # The evidence gives its prices already, so bus prices are read only if it names others.
+        by_price = all(map(_is_of_prices, (target.variable for target in targets)))
+        catalog = evidence.catalog.without_bus_files() if by_price else evidence.catalog
+        data = StreamedData(catalog, evidence.rulebook, needs, evidence.window)
         sides = []
         # A zone's price may be either of two; the index then lies between what each would give.
         for side in ("low", "high")[
@@ -110,3 +115,10 @@ class Contract:
                 mean = pl.when(~pl.col("mw").has_nulls()).then(pl.mean("mw"))
                 tables[key] = Table(periods.agg(value=mean), grain)
         return tables
+
+
+def _is_of_prices(variable: Variable) -> bool:
+    """Whether it reaches bus prices only through Settlement Point Prices, if at all."""
+    if variable.name in (market.symbol(kind) for market in Market for kind in ("", "LZEW")):
+        return True
+    return BUS not in variable.table[1] and all(map(_is_of_prices, variable.reads))

@@ -7,7 +7,8 @@ import polars as pl
 
 from hubspec.clock.columns import days_of, operating_day, period_start
 from hubspec.clock.periods import operating_day as day_of
-from hubspec.computation.binding import MarketData, needs_of
+from hubspec.computation.binding import needs_of
+from hubspec.computation.streaming import StreamedData
 from hubspec.market.bundles import Window
 from hubspec.market.catalog import Catalog
 from hubspec.market.layout import Market
@@ -72,12 +73,8 @@ class Evidence:
                 prices = [v for kind in ("", "LZEW") for v in program.named(market.symbol(kind))]
                 wanted = (v for v in prices if not only_hubs or isinstance(v.subscripts[0], Hub))
                 formulas += needs_of(program, wanted)
-        data = MarketData(self.catalog, self.rulebook, formulas, window)
-        return (
-            Recomputer(data, market, self.options.engine, self.options.progress)
-            if data.tables
-            else None
-        )
+        data = StreamedData(self.catalog, self.rulebook, formulas, window, thrifty=True)
+        return Recomputer(data, market, self.options.engine) if data.tables else None
 
     def variant(self, variant: Variant | None, days: list[date] | None = None) -> Reference:
         """Prices recomputed from the inputs alone, rightly or in one wrong way."""

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from datetime import date
 
 from hubspec.engine.evaluator import Engine
+from hubspec.market.executors import Executor
 from hubspec.market.layout import Layout
 from hubspec.market.sources import Data
 from hubspec.progress import Progress
@@ -26,4 +27,5 @@ class Options:
     symbol: str = ""
     engine: Engine = Engine.COLUMNAR
     progress: Progress | None = None
+    executor: Executor | None = None
     only_reading: bool = False  # to show a file, its point need not be known

@@ -77,6 +77,6 @@ def _evidence_table(catalog: Catalog, layout: Layout) -> pl.DataFrame:
         named = dict.fromkeys(domains if SETTLEMENT_POINT in layout.columns else (), "point")
         named[SCED_RUN] = "start"
         names = {f"k{n}": named.get(domain, domain) for n, domain in enumerate(domains)}
-        table = table.rename(names | {"time": "start"}, strict=False)
+        table = table.drop("rank").rename(names | {"time": "start"}, strict=False)
         frames.append(table.with_columns(local(pl.col("^start$")), symbol=pl.lit(symbol)))
     return pl.concat(frames, how="diagonal").sort(pl.col("^(file|row|symbol)$"))

@@ -3,11 +3,12 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date
+from typing import TypeVar
 
 import polars as pl
 
 from hubspec.clock.columns import days_of
-from hubspec.computation.binding import MarketData
+from hubspec.computation.streaming import StreamedData, evaluator_for
 from hubspec.computation.targets import Target, members_of, targets_at
 from hubspec.computation.values import stated, unproved_notes
 from hubspec.engine.evaluator import Engine, Evaluator, all_marks
@@ -17,11 +18,12 @@ from hubspec.engine.routes import Router
 from hubspec.engine.world import World
 from hubspec.language.expressions import Expr
 from hubspec.market.layout import Market
-from hubspec.progress import Progress, tracked
 from hubspec.rulebook.model import Use, closure, use, used
 from hubspec.rulebook.program import Program
 from hubspec.validation import tolerance
 from hubspec.validation.reference import as_base, no_base
+
+_Result = TypeVar("_Result")
 
 
 @dataclass(frozen=True)
@@ -73,37 +75,47 @@ class Setting:
 
 @dataclass
 class Recomputer:
-    data: MarketData
+    data: StreamedData
     market: Market
     engine: Engine
-    progress: Progress | None = None
     assumptions: dict[str, None] = field(default_factory=dict)
 
     def days(self) -> list[date]:
         return days_of(self.data.covered()) if self.data.tables else []
 
-    def settings(
-        self, points: Sequence[str], days: Sequence[date], variant: Variant | None = None
-    ) -> Iterator[Setting]:
-        variant = variant or Variant()
+    def each(
+        self, work: Callable[["Recomputer", list[date]], _Result], days: Sequence[date]
+    ) -> list[_Result]:
+        """`work` on each batch of the days that have inputs. It may run on another machine."""
+        market, engine = self.market, self.engine
+
+        def apart(data: StreamedData, batch: list[date]) -> tuple[_Result, dict[str, None]]:
+            own = Recomputer(data, market, engine)
+            return work(own, batch), own.assumptions
+
         batches = list(self.data.batches(set(days) & set(self.days())))
-        for batch in tracked(batches, "Recomputing", self.progress):
-            seen = set()
-            versions = (
-                [variant.program] if variant.program else self.data.rulebook.versions(batch[0])
-            )
-            for program in versions:
-                kinds = {"": points}
-                if self.market is Market.REAL_TIME:
-                    kinds["LZEW"] = [p for p in points if self.data.catalog.points.is_zone(p)]
-                wanted = [
-                    (kind, target)
-                    for kind, names in kinds.items()
-                    for target in targets_at(program, self.market.symbol(kind), names)
-                    if target.variable.fingerprint not in seen
-                ]
-                seen |= {target.variable.fingerprint for _, target in wanted}
-                yield from self._prepared(program, wanted, batch, variant) if wanted else ()
+        results = list(self.data.each(apart, batches, "Recomputing"))
+        self.assumptions |= {said: None for _, assumed in results for said in assumed}
+        return [result for result, _ in results]
+
+    def settings(
+        self, points: Sequence[str], batch: list[date], variant: Variant | None = None
+    ) -> Iterator[Setting]:
+        variant, seen = variant or Variant(), set()
+        for program in (
+            [variant.program] if variant.program else self.data.rulebook.versions(batch[0])
+        ):
+            kinds = {"": points}
+            if self.market is Market.REAL_TIME:
+                kinds["LZEW"] = [p for p in points if self.data.catalog.points.is_zone(p)]
+            wanted = [
+                (kind, target)
+                for kind, names in kinds.items()
+                for target in targets_at(program, self.market.symbol(kind), names)
+                if target.variable.fingerprint not in seen
+            ]
+            seen |= {target.variable.fingerprint for _, target in wanted}
+            yield from self._prepared(program, wanted, batch, variant) if wanted else ()
 
     def _prepared(
         self, program: Program, wanted: list[tuple[str, Target]], days: list[date], variant: Variant
@@ -114,7 +126,9 @@ class Recomputer:
         router.supplied = {*router.supplied, *fitted}
         formulas = [variant.formula(router.formula(use(t.variable)), program) for _, t in wanted]
         members = members_of([target for _, target in wanted])
-        evaluator = Evaluator(variant.world(self.data.world(days, formulas, members)), self.engine)
+        evaluator = evaluator_for(
+            variant.world(self.data.world(days, formulas, members)), self.engine
+        )
         self.assumptions |= dict.fromkeys(unproved_notes(router.unproved))
         for (kind, target), formula in zip(wanted, formulas, strict=True):
             if any(variable.table in self.data.tables for variable in closure(formula)):
@@ -124,18 +138,25 @@ class Recomputer:
         sentences = stated(setting.evaluator.legend, all_marks(rows), setting.program)
         self.assumptions |= dict.fromkeys(sentences)
 
-    def base(
-        self, points: Sequence[str], days: Sequence[date], variant: Variant | None = None
-    ) -> pl.DataFrame:
-        """Where a day's rules are uncertain, low and high span the versions."""
+    def _values(
+        self, points: Sequence[str], batch: list[date], variant: Variant | None
+    ) -> list[pl.DataFrame]:
         frames = []
-        for setting in self.settings(points, days, variant):
+        for setting in self.settings(points, batch, variant):
             rows = setting.values(setting.formula).drop_nulls("value")
             rows = rows.with_columns(least="value", most="value", type=pl.lit(setting.kind))
             if variant is None:
                 self.note(setting, rows)
                 rows = _with_ranges(rows, setting)
             frames.append(rows.select("point", "type", "start", "value", "least", "most"))
+        return [pl.concat(frames, rechunk=True)] if frames else []
+
+    def base(
+        self, points: Sequence[str], days: Sequence[date], variant: Variant | None = None
+    ) -> pl.DataFrame:
+        """Where a day's rules are uncertain, low and high span the versions."""
+        found = self.each(lambda own, batch: own._values(points, batch, variant), days)
+        frames = [frame for frames in found for frame in frames]
         if not frames:
             return no_base()
         rows = pl.concat(frames)

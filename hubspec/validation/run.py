@@ -60,7 +60,14 @@ def understand(
         options, points=tuple(point_named(p, points, rulebook) for p in options.points)
     )
     publication = open_publication(published, points, options)
-    catalog = Catalog(against, points, versions_for(rulebook), publication.files, options.progress)
+    catalog = Catalog(
+        against,
+        points,
+        versions_for(rulebook),
+        publication.files,
+        options.progress,
+        options.executor,
+    )
     names = {
         name for r in publication.readers for name in r.cells(r.bundle.layout)["name"].unique()
     }

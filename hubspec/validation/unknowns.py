@@ -1,10 +1,13 @@
 """Evidence of the third kind: one value of an absent input must explain every price at once."""
 
 from dataclasses import dataclass
+from datetime import date
+from functools import partial
 
 import polars as pl
 
 from hubspec.clock.columns import days_of
+from hubspec.clock.periods import day_end, day_start
 from hubspec.engine.fitting import Curve, partly_evaluated, turning_point
 from hubspec.language.expressions import Expr
 from hubspec.rulebook.program import Unknown
@@ -40,19 +43,26 @@ def fit_unknown(rows: pl.DataFrame, recomputer: Recomputer) -> pl.DataFrame:
         pl.col("type") == ""
     )
     rows = rows.filter(~either).select("id", "point", "type", "start", "price", "step")
-    versions: dict[int, tuple[Unknown, list[_Prices]]] = {}
-    for setting in recomputer.settings(rows["point"].unique().to_list(), days_of(rows["start"])):
-        for unknown in setting.program.unknowns[:1]:
-            own = rows.filter((pl.col("type") == "LZEW") == (setting.kind == "LZEW"))
-            _, found = versions.setdefault(id(setting.program), (unknown, []))
-            found.append(_ranges(own, setting, unknown, recomputer))
-    results = [_fitted(found, float(unknown.least)) for unknown, found in versions.values()]
+    found = recomputer.each(partial(_by_version, rows), days_of(rows["start"]))
+    results = [frame for frames in found for frame in frames]
     if not results:
         return pl.DataFrame(schema=FITTED)
     # Of several versions of a day's rules, the kindest decides.
     kindness = pl.col("fits").cast(pl.Float64).fill_null(0.5)
-    best = pl.concat(results).sort(kindness, descending=True).unique("id", keep="first")
+    best = pl.concat(results).sort(kindness, descending=True, maintain_order=True)
+    best = best.unique("id", keep="first")
     return best.join(recomputer.longest_holds(), "start", "left").select(*FITTED)
+
+
+def _by_version(rows: pl.DataFrame, recomputer: Recomputer, days: list[date]) -> list[pl.DataFrame]:
+    rows = rows.filter(pl.col("start").is_between(day_start(days[0]), day_end(days[-1]) - 1))
+    versions: dict[int, tuple[Unknown, list[_Prices]]] = {}
+    for setting in recomputer.settings(rows["point"].unique().sort().to_list(), days):
+        for unknown in setting.program.unknowns[:1]:
+            own = rows.filter((pl.col("type") == "LZEW") == (setting.kind == "LZEW"))
+            _, found = versions.setdefault(id(setting.program), (unknown, []))
+            found.append(_ranges(own, setting, unknown, recomputer))
+    return [_fitted(found, float(unknown.least)) for unknown, found in versions.values()]
 
 
 def _ranges(
@@ -61,11 +71,11 @@ def _ranges(
     variable, least = setting.target.variable, float(unknown.least)
 
     def tried(formula: Expr) -> _Prices:
-        partial = partly_evaluated(
+        known = partly_evaluated(
             setting.evaluator, formula, unknown.quantity, variable.indices, variable.grain
         )
-        joined = rows.join(setting.labelled(partial.rows), ["point", "start"])
-        return _Prices(joined.filter(partial.curve(pl.lit(least)).is_not_null()), partial.curve)
+        joined = rows.join(setting.labelled(known.rows), ["point", "start"])
+        return _Prices(joined.filter(known.curve(pl.lit(least)).is_not_null()), known.curve)
 
     exact = highest = lowest = tried(setting.formula)
     recomputer.note(setting, exact.rows)

@@ -1,0 +1,97 @@
+"""Arrays whose dimensions are the rules' indices, each nested in the one that owns it."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+
+class IrregularError(Exception):
+    """What these arrays cannot hold or decide, and the columnar engine can."""
+
+
+@dataclass(frozen=True, eq=False)
+class Dimension:
+    """A place for each member of each of the owner's places. `up` gives that place, rising.
+
+    Arrays order their dimensions by the `rank` of each one's root.
+    """
+
+    members: pl.Series
+    rank: int
+    owner: "Dimension | None" = None
+    up: NDArray[np.intp] | None = None
+
+    @cached_property
+    def lineage(self) -> tuple["Dimension", ...]:
+        return (*self.owner.lineage, self) if self.owner else (self,)
+
+    def places_in(self, ancestor: "Dimension") -> NDArray[np.intp]:
+        if ancestor is self:
+            return np.arange(self.members.len())
+        assert self.owner and self.up is not None
+        return self.owner.places_in(ancestor)[self.up]
+
+
+Dimensions = tuple[Dimension, ...]
+
+
+@dataclass(frozen=True)
+class Array:
+    data: NDArray[Any]
+    dimensions: Dimensions = ()
+
+    def on(self, wider: Dimensions) -> NDArray[Any]:
+        """The data, ready to broadcast over dimensions that hold its own or their descendants."""
+        data, own = self.data, {each.lineage[0]: each for each in self.dimensions}
+        for axis, dimension in enumerate(wider):
+            if (mine := own.get(dimension.lineage[0])) is None:
+                data = np.expand_dims(data, axis)
+            elif mine is not dimension:
+                data = data.take(dimension.places_in(mine), axis)
+        return data
+
+    def filling(self, wider: Dimensions) -> NDArray[Any]:
+        return np.broadcast_to(self.on(wider), [each.members.len() for each in wider])
+
+    def shrunk(self) -> "Array":
+        """One value, if it is the same everywhere."""
+        data = self.data
+        is_uniform = data.size and data.min() == data.max()
+        return Array(np.asarray(data.flat[0])) if is_uniform else self
+
+
+def spanning(dimensions: Iterable[Dimension]) -> Dimensions:
+    """The innermost of each lineage. Two that only share an owner would need a product."""
+    deepest: dict[Dimension, Dimension] = {}
+    for each in sorted(dimensions, key=lambda dimension: -len(dimension.lineage)):
+        if each not in deepest.setdefault(each.lineage[0], each).lineage:
+            raise IrregularError
+    return tuple(sorted(deepest.values(), key=lambda dimension: dimension.lineage[0].rank))
+
+
+def combined(function: Callable[..., Any], *arrays: Array) -> Array:
+    dimensions = spanning(each for array in arrays for each in array.dimensions)
+    with np.errstate(all="ignore"):
+        return Array(np.asarray(function(*(array.on(dimensions) for array in arrays))), dimensions)
+
+
+def reduced(function: np.ufunc, array: Array, over: Dimension, empty: float) -> Array:
+    """For each place of the owner, the function over its members."""
+    dimensions = spanning([*array.dimensions, over])
+    if over not in dimensions:
+        raise IrregularError
+    axis, data = dimensions.index(over), array.filling(dimensions)
+    if over.owner is None or over.up is None:
+        rest = tuple(each for each in dimensions if each is not over)
+        return Array(np.asarray(function.reduce(data, axis, initial=empty)), rest)
+    owners, starts = np.unique(over.up, return_index=True)
+    rest = tuple(over.owner if each is over else each for each in dimensions)
+    result = np.full([each.members.len() for each in rest], empty, data.dtype)
+    if len(starts):
+        result.swapaxes(0, axis)[owners] = function.reduceat(data, starts, axis).swapaxes(0, axis)
+    return Array(result, rest)

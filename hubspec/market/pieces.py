@@ -1,0 +1,194 @@
+"""Reads bus prices a few hours at a time, and keeps the needed rows in the cache."""
+
+import io
+import json
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from functools import cache, cached_property
+from hashlib import sha256
+from itertools import groupby
+
+import polars as pl
+
+from hubspec.clock.periods import HOUR, Grain
+from hubspec.errors import HubspecError
+from hubspec.market.bus_files import BusFile
+from hubspec.market.catalog import Catalog
+from hubspec.market.delimited import plain_names
+from hubspec.market.inputs import read_inputs, supplied_by
+from hubspec.rulebook.model import TableKey
+from hubspec.storage import code_version, keep_sealed, sealed, shipped
+
+_SPAN = 6 * HOUR
+_MOST_BYTES, _MOST_IN_A_RUN = 80_000_000, 8_000_000
+_NO_RANK = pl.lit(0, pl.Int64)
+
+
+@dataclass(frozen=True)
+class Piece:
+    """Some files that are read together, and what they hold.
+
+    `times` are their runs, or the starts of their periods; `spans`, the first and last of these in
+    each file. `faults` says why a file is of no use. Both are by the file's place in `files`.
+    """
+
+    files: tuple[BusFile, ...]
+    content_hash: str
+    grain: Grain = Grain.CONSTANT
+    times: list[int] = field(default_factory=list)
+    spans: list[tuple[int, int, int]] = field(default_factory=list)
+    most_buses: int = 0
+    faults: dict[int, str] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def key(self) -> TableKey:
+        return min(supplied_by(self.files[0].layout))
+
+
+def grouped(files: Iterable[BusFile]) -> Iterator[tuple[BusFile, ...]]:
+    """By the clock, so that a day's groups stay the same as other days are added."""
+
+    def block(each: BusFile) -> tuple[int, bytes, str]:
+        return each.run // _SPAN, each.header, each.layout.name
+
+    for _, alike in groupby(sorted(files, key=block), block):
+        group: list[BusFile] = []
+        size = 0
+        for each in alike:
+            if group and size + each.file.size > _MOST_BYTES:
+                yield tuple(group)
+                group, size = [], 0
+            group.append(each)
+            size += each.file.size
+        yield tuple(group)
+
+
+@dataclass(frozen=True)
+class PieceReader:
+    """`buses`, if given, are the only ones whose rows are kept. `catalog` holds no files."""
+
+    catalog: Catalog
+    buses: frozenset[str] | None
+
+    def survey(self, files: tuple[BusFile, ...]) -> Piece:
+        packed = [_as_packed(each) for each in files]
+        content_hash = self._hash(files, packed)
+        if entry := sealed(_entry(content_hash)):
+            grain, *summary = json.loads(entry[: entry.index(b"\n")])
+            return Piece(files, content_hash, Grain(grain), *summary)
+        return self._read(Piece(files, content_hash), packed)[0]
+
+    def rows(self, piece: Piece) -> pl.DataFrame:
+        """As a table of Inputs, but with its conflicts still in it."""
+        if entry := sealed(_entry(piece.content_hash)):
+            rows = pl.read_ipc(entry[entry.index(b"\n") + 1 :])
+        else:
+            packed = [_as_packed(each) for each in piece.files]
+            if self._hash(piece.files, packed) != piece.content_hash:
+                message = "it, or a file beside it, changed while it was being read"
+                raise piece.files[0].file.fault(message, "run again when the files are complete")
+            _, rows = self._read(Piece(piece.files, piece.content_hash), packed)
+        names = pl.Series([each.file.name for each in piece.files])
+        return rows.with_columns(file=names.gather(rows["file"])) if rows.height else rows
+
+    @cached_property
+    def _asked(self) -> bytes:
+        return repr((_version(), None if self.buses is None else sorted(self.buses))).encode()
+
+    def _hash(self, files: tuple[BusFile, ...], packed: list[bytes | HubspecError]) -> str:
+        digest = sha256(self._asked)
+        for each, content in zip(files, packed, strict=True):
+            stored = b"" if isinstance(content, HubspecError) else content
+            claims = [member[1:] for member in each.file.within[-1:]]
+            digest.update(repr((claims, each.header, each.times, len(stored))).encode())
+            digest.update(stored)
+        return digest.hexdigest()[:40]
+
+    def _read(self, piece: Piece, packed: list[bytes | HubspecError]) -> tuple[Piece, pl.DataFrame]:
+        frames = []
+        if piece.files[0].times:
+            piece, rows = self._skimmed(piece, packed)
+            frames.append(rows)
+        done = {place for place, *_ in piece.spans}
+        if others := [place for place in range(len(packed)) if place not in done]:
+            piece, found = self._parsed(piece, others)
+            frames += found
+        most_buses = min(piece.most_buses, self._enough_buses)
+        piece = replace(piece, times=sorted(set(piece.times)), most_buses=most_buses)
+        rows = pl.concat(frames) if frames else pl.DataFrame()
+        # A fault may pass, and a note names files. Neither belongs under a hash of content.
+        if not piece.faults and not piece.notes:
+            summary = json.dumps([piece.grain, piece.times, piece.spans, piece.most_buses])
+            rows.write_ipc(stream := io.BytesIO(), compression="lz4")
+            keep_sealed(_entry(piece.content_hash), f"{summary}\n".encode() + stream.getvalue())
+        return piece, rows
+
+    @property
+    def _enough_buses(self) -> int:
+        """A file with several times the buses needed is of the whole grid; none counts further."""
+        return 2**31 if self.buses is None else 4 * len(self.buses) + 1
+
+    def _skimmed(
+        self, piece: Piece, packed: list[bytes | HubspecError]
+    ) -> tuple[Piece, pl.DataFrame]:
+        """The regular files. What is wrong with any other is for the full parser to say."""
+        from hubspec.market import skimming
+
+        sieve, most_buses, found = skimming.sieve_for(self.buses), 0, {}
+        for place, (each, content) in enumerate(zip(piece.files, packed, strict=True)):
+            if isinstance(content, HubspecError) or each.file.size > _MOST_IN_A_RUN:
+                continue
+            with suppress(HubspecError):
+                text = each.file.inflated(content)
+                if skimmed := skimming.skim(text, each.header, each.times, sieve):
+                    found[place] = skimmed._replace(names=skimmed.names[:0].copy())
+                    if most_buses < min(len(skimmed.names), self._enough_buses):
+                        counted = skimming.count_buses(text, skimmed, self._enough_buses)
+                        most_buses = max(most_buses, counted)
+        first = piece.files[0]
+        names = plain_names(first.header)[2:]
+        rows = skimming.table_of(found, names, first.layout.values[0].column[0], self.buses)
+        runs = pl.Series([each.run for each in piece.files], dtype=pl.Int64)
+        rows = rows.select(
+            "k0", k1=runs.gather(rows["file"]), value="value", file="file", row="row", rank=_NO_RANK
+        )
+        spans = [(n, runs[n], runs[n]) for n in rows["file"].unique().sort()]
+        times = [run for _, run, _ in spans]
+        return replace(piece, times=times, spans=spans, most_buses=most_buses), rows
+
+    def _parsed(self, piece: Piece, places: list[int]) -> tuple[Piece, list[pl.DataFrame]]:
+        catalog = self.catalog.holding([piece.files[place] for place in places])
+        inputs = read_inputs(catalog, [piece.key], None, self.buses)
+        numbers = {piece.files[place].file.name: place for place in places}
+        piece = replace(
+            piece,
+            times=[*piece.times, *inputs.runs],
+            most_buses=max(piece.most_buses, inputs.most_buses),
+            faults={numbers[n]: why for n, why in catalog.rejected.items() if n in numbers},
+            notes=catalog.notes,
+            spans=[*piece.spans, *((numbers[n], *span) for n, span in inputs.spans.items())],
+        )
+        if piece.key not in inputs.tables:
+            return piece, []
+        rows, grain = inputs.tables[piece.key]
+        times = [*piece.times, *(rows["time"].unique() if grain else ())]
+        numbered = pl.col("file").replace_strict(numbers, return_dtype=pl.UInt32)
+        return replace(piece, grain=grain, times=times), [rows.with_columns(numbered)]
+
+
+def _as_packed(each: BusFile) -> bytes | HubspecError:
+    try:
+        return each.file.as_packed()
+    except HubspecError as error:
+        return error
+
+
+def _entry(content_hash: str) -> str:
+    return f"buses/{content_hash}"
+
+
+@cache
+def _version() -> str:
+    return code_version(["clock", "market"], shipped("layouts").glob("*.yaml")) + pl.__version__
