@@ -42,7 +42,6 @@ from hubspec.market.catalog import Catalog
 from hubspec.market.inputs import BUS, read_inputs
 from hubspec.market.mapping import Mapping, mapping_for, read_mappings
 from hubspec.rulebook.model import (
-    HUB_BUS,
     SCED_RUN,
     TLMP,
     Hub,
@@ -83,10 +82,10 @@ class MarketData:
         self._optional = {v.table for v in closure(*formulas) if v.default is not None}
         self._indices = indices_in(*formulas)
         self._own_members = own_members(catalog, {index.relation for index in self._indices})
-        history = window and history_for(window, *formulas)
-        self._inputs = read_inputs(catalog, self.wanted, history, self._buses_needed())
+        self._history = window and history_for(window, *formulas)
+        self._inputs = read_inputs(catalog, self.wanted, self._history, self._buses_needed())
         tables = {key: Table(*found) for key, found in self._inputs.tables.items()}
-        self.runs = self._inputs.runs
+        self.runs = self._runs()
         if self.runs.is_empty() and any(map(is_for_every_run, tables.items())):
             start = window[0] if window else day_start(rulebook.as_of or today())
             self.runs = pl.Series("run", [start], pl.Int64)
@@ -99,15 +98,11 @@ class MarketData:
         return read_mappings(self.catalog)
 
     def _buses_needed(self) -> set[str] | None:
-        """The hubs' buses, if no other is needed: then nineteen rows in twenty can be skipped."""
-        over_buses = [index for index in self._indices if index.domain == BUS]
-        has_buses = any(BUS in layout.columns for layout in self.catalog.layouts())
-        if not has_buses or any(index.relation != (BUS, HUB_BUS) for index in over_buses):
-            return None
-        if own := self._own_members.get((BUS, HUB_BUS)):
-            return set(own.frame["member"])
-        wanted = list({bus: None for hub in _hubs(self._indices) for bus in hub.buses})
-        return {bus for each in self._mappings for bus in each.hub_bus_rows(wanted)["bus"]}
+        """The only buses whose rows are kept, or None for all."""
+        return None
+
+    def _runs(self) -> pl.Series:
+        return self._inputs.runs
 
     def covered(self) -> pl.Series:
         """The start of each Settlement Interval for which the files hold something."""

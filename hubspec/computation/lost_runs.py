@@ -48,12 +48,17 @@ def _shape(name: str) -> str:
 
 
 def without_doubtful(
-    seconds: pl.DataFrame, priced: pl.Series, last_runs: set[int], lost: list[Lost], window: Window | None
+    seconds: pl.DataFrame,
+    priced: pl.Series,
+    last_runs: set[int],
+    lost: list[Lost],
+    window: Window | None,
 ) -> tuple[pl.DataFrame, list[str]]:
     """Leaves out the intervals in which a run of bus LMPs may stand in for a lost one.
 
     `priced` are the runs with bus LMPs, in order. A file can be missing only after one of the
-    `last_runs` of the others. A run that another file shows needs no such care: it is there, and has no prices.
+    `last_runs` of the others. A run that another file shows needs no such care: it is there,
+    and has no prices.
     """
     run, held = pl.col("run"), pl.col("held")
     holds = seconds.select("run", "held").unique(maintain_order=True)

@@ -10,11 +10,12 @@ from typing import Any, TypeVar
 import polars as pl
 
 from hubspec.clock.periods import Grain, day_start, operating_day, period
-from hubspec.clock.sced import LONGEST_HOLD, run_seconds
+from hubspec.clock.sced import LONGEST_HOLD
 from hubspec.computation.binding import MarketData
 from hubspec.computation.lost_runs import lost_files, without_doubtful
 from hubspec.computation.members import can_be_listed, hub_buses
 from hubspec.engine.evaluator import Engine, Evaluator
+from hubspec.engine.windows import history_for
 from hubspec.engine.world import Membership, Relation, Table, World
 from hubspec.language.expressions import Expr
 from hubspec.language.nodes import walk
@@ -31,6 +32,7 @@ from hubspec.rulebook.model import HUB_BUS, SCED_RUN, Fold, TableKey, closure, u
 from hubspec.rulebook.rulebook import Rulebook
 
 _Result = TypeVar("_Result")
+_A_MOMENT = (10**9, 10**9 + 1)
 
 
 @dataclass(frozen=True)
@@ -56,20 +58,22 @@ class StreamedData(MarketData):
         window: Window | None,
         thrifty: bool = False,
     ) -> None:
+        self._bus_files = catalog.bus_files
         self._given = {key for layout in catalog.layouts() for key in supplied_by(layout)}
         self._unread = _hopeless(formulas, self._given) if thrifty else set()
+        self._looking_back = formulas if history_for(_A_MOMENT, *formulas) != _A_MOMENT else ()
         self._buses: frozenset[str] | None = None
         self._pieces: list[Piece] = []
         self._loaded: tuple[Window, StreamedData] | None = None
         super().__init__(catalog.without_bus_files(), rulebook, formulas, window)
         self.catalog, self._most_buses_held = catalog, self._inputs.most_buses
         self._held = {key: table for key, table in self.tables.items() if BUS in key[1]}
-        layouts = {id(x) for x in catalog.layouts() if supplied_by(x) & self.wanted}
-        files = [each for each in catalog.bus_files if id(each.layout) in layouts]
-        last_runs = self._survey([each for each in files if self._may_matter(each)])
-        self._mind_lost_runs(files, last_runs)
+        self._outline_tables()
+        self._mind_lost_runs()
+        self._bus_files = []  # the pieces have them, and each worker is sent only its own
 
     def _buses_needed(self) -> set[str] | None:
+        """For hubs alone, nineteen rows in twenty can be skipped."""
         if not any(BUS in key[1] for key in self._given & self.wanted):
             return None
         needed: set[str] = set()
@@ -83,53 +87,54 @@ class StreamedData(MarketData):
         self._buses = frozenset(needed)
         return needed
 
-    def _may_matter(self, each: BusFile) -> bool:
-        if not self.window or not each.times:
-            return True
-        is_near = self.window[0] - LONGEST_HOLD <= each.run <= self.window[1] + LONGEST_HOLD
-        return is_near or not each.is_named_for_its_run
+    def _runs(self) -> pl.Series:
+        layouts = {id(each.layout): each.layout for each in self._bus_files}
+        wanted = {key for key, layout in layouts.items() if supplied_by(layout) & self.wanted}
+        self._bus_files = [each for each in self._bus_files if id(each.layout) in wanted]
+        self._survey(list(grouped(filter(self._may_matter, self._bus_files))))
+        runs = [run for piece in self._pieces if SCED_RUN in piece.key[1] for run in piece.times]
+        return pl.concat([super()._runs(), pl.Series("run", runs, pl.Int64)]).unique()
 
-    def _survey(self, files: list[BusFile]) -> set[int]:
-        """Finds which runs and hours the files hold, and leaves their needed rows in the cache.
-        Gives each file's last run."""
-        catalog, groups = self.catalog, list(grouped(files))
-        start, end = self.window or (0, 2**62)
-        times: dict[tuple[TableKey, Grain], list[int]] = {}
-        last_runs: set[int] = set()
+    def _is_near(self, first: int, last: int) -> bool:
+        span = self._history
+        return not span or (span[0] - LONGEST_HOLD <= last and first <= span[1] + LONGEST_HOLD)
+
+    def _may_matter(self, each: BusFile) -> bool:
+        return not each.times or self._is_near(each.run, each.run) or not each.is_named_for_its_run
+
+    def _survey(self, groups: list[tuple[BusFile, ...]]) -> None:
+        """Finds which runs and hours the files hold, and leaves their needed rows in the cache."""
+        catalog = self.catalog
         surveys = catalog.executor.map(PieceReader(catalog.holding(), self._buses).survey, groups)
         for group, piece in zip(
             tracked(groups, "Reading bus prices", catalog.progress), surveys, strict=True
         ):
             catalog.rejected |= {group[n].file.name: why for n, why in piece.faults.items()}
             catalog.notes += piece.notes
-            last_runs.update(last for *_, last in piece.spans if not piece.grain)
-            near = (
-                s
-                for s in piece.spans
-                if s[2] >= start - LONGEST_HOLD and s[1] <= end + LONGEST_HOLD
-            )
-            if files_used := {group[n].file.name: group[n].file for n, *_ in sorted(near)}:
-                catalog.used |= files_used
-                self._pieces.append(replace(piece, files=group, spans=[]))
-                times.setdefault((piece.key, piece.grain), []).extend(piece.times)
+            if near := sorted(n for n, first, last in piece.spans if self._is_near(first, last)):
+                catalog.used |= {group[n].file.name: group[n].file for n in near}
+                self._pieces.append(replace(piece, files=group))
+
+    def _outline_tables(self) -> None:
+        times: dict[tuple[TableKey, Grain], set[int]] = {}
+        for piece in self._pieces:
+            times.setdefault((piece.key, piece.grain), set()).update(piece.times)
         for (key, grain), found in times.items():
-            instants = pl.Series("run", found, pl.Int64).unique()
-            if SCED_RUN in key[1]:
-                self.runs = pl.concat([self.runs, instants]).unique()
-                self.seconds = run_seconds(self.runs)
-            outline = instants.to_frame("time" if grain else "k1").with_columns(
+            outline = pl.DataFrame({"time" if grain else "k1": sorted(found)}).with_columns(
                 k0=pl.lit(None, pl.String), value=pl.lit(None, pl.Float64)
             )
             held = [self.tables[key].frame] if key in self.tables else []
             self.tables[key] = Table(pl.concat([outline, *held], how="diagonal"), grain)
-        return last_runs
 
-    def _mind_lost_runs(self, files: list[BusFile], last_runs: set[int]) -> None:
-        keys = [key for key in self._streamed if SCED_RUN in key[1]]
-        if keys:
+    def _mind_lost_runs(self) -> None:
+        if keys := [key for key in self._streamed if SCED_RUN in key[1]]:
             priced = pl.concat(self.tables[key].frame["k1"] for key in keys).unique().sort()
-            lost = lost_files(self.catalog.rejected, [f for f in files if f.layout.length == RUN])
-            self.seconds, notes = without_doubtful(self.seconds, priced, last_runs, lost, self.window)
+            last_runs = {last for p in self._pieces if not p.grain for *_, last in p.spans}
+            of_runs = [each for each in self._bus_files if each.layout.length == RUN]
+            lost = lost_files(self.catalog.rejected, of_runs)
+            self.seconds, notes = without_doubtful(
+                self.seconds, priced, last_runs, lost, self._history
+            )
             self.catalog.notes += notes
 
     @property
@@ -165,15 +170,20 @@ class StreamedData(MarketData):
 
     def _share(self, days: list[date], reach: Grain) -> dict[str, Any]:
         """Each attribute that grows with the days, cut down to these."""
-        start, end = _span(days, reach)
+        first_day = operating_day(_whole_periods(days, reach)[0])
+        start, end = self._span(days, reach)
         return {
             "tables": {key: _within(key, t, start, end) for key, t in self.tables.items()},
             "_held": {key: _within(key, t, start, end) for key, t in self._held.items()},
             "runs": self.runs.filter(self.runs.is_between(start - LONGEST_HOLD, end - 1)),
             "seconds": self.seconds.filter(pl.col("interval").is_between(start, end - 1)),
             "_pieces": self._pieces_within(start, end),
-            "_mappings": [*filter(None, [mapping_for(operating_day(start), self._mappings)])],
+            "_mappings": [*filter(None, [mapping_for(first_day, self._mappings)])],
         }
+
+    def _span(self, days: Sequence[date], reach: Grain) -> Window:
+        """All the time that values for these days may read."""
+        return history_for(_whole_periods(days, reach), *self._looking_back)
 
     def _pieces_within(self, start: int, end: int) -> list[Piece]:
         return [p for p in self._pieces if p.times[-1] >= start - LONGEST_HOLD and p.times[0] < end]
@@ -187,7 +197,7 @@ class StreamedData(MarketData):
         each_run_once: bool = False,
         explaining: bool = False,
     ) -> World:
-        data, span = self, _span(days, reach)
+        data, span = self, self._span(days, reach)
         if self._streamed & {variable.table for variable in closure(*formulas)}:
             if not self._loaded or self._loaded[0] != span:
                 self._loaded = span, self._with_bus_prices(*span)
@@ -250,7 +260,7 @@ def _on_a_copy(
     return work(data, days), _Record(data.assumptions, data.catalog.notes, data.catalog.used)
 
 
-def _span(days: Sequence[date], reach: Grain) -> Window:
+def _whole_periods(days: Sequence[date], reach: Grain) -> Window:
     grain = min(reach, Grain.DAY)
     return period(day_start(days[0]), grain)[0], period(day_start(days[-1]), grain)[1]
 

@@ -7,6 +7,7 @@ from enum import StrEnum
 from functools import cache
 from hashlib import sha256
 from pathlib import Path
+from threading import RLock
 from time import monotonic
 
 from hubspec.engine.evaluator import with_owners
@@ -34,6 +35,7 @@ class Proof:
 
 
 _answers: dict[str, Proof] = {}
+_one_at_a_time = RLock()  # days run on several threads, and z3 is not safe on more than one
 
 
 def is_proved(identity: Identity) -> bool:
@@ -103,10 +105,11 @@ def _decided(
     indices: Sequence[Index],
     fails: Callable[[ExactEngine, Point], bool],
 ) -> Proof:
-    if question not in _answers:
-        _answers[question] = _looked_up(question) or _worked_out(
-            question, holds, formulas, indices, fails
-        )
+    with _one_at_a_time:
+        if question not in _answers:
+            _answers[question] = _looked_up(question) or _worked_out(
+                question, holds, formulas, indices, fails
+            )
     return _answers[question]
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import groupby, islice
 
 import polars as pl
@@ -107,7 +108,17 @@ def _near(rows: pl.LazyFrame, name: str, window: Window, is_day: bool) -> pl.Laz
         return rows.slice(inside[0], inside[-1] - inside[0] + 1) if inside.len() else rows.clear()
     if is_day:
         days = rows.select(pl.col(name).unique()).collect(engine="in-memory").to_series()
-        clocks = pl.concat(moments(days, order)["clock"] for order in date_orders(days))
+        clocks = _clocks_of_text(frozenset(days)) if kind == pl.String else _clocks(days)
         if clocks.count() and not clocks.is_between(*window).any():
             return rows.clear()
     return rows
+
+
+def _clocks(days: pl.Series) -> pl.Series:
+    return pl.concat(moments(days, order)["clock"] for order in date_orders(days))
+
+
+@lru_cache(maxsize=64)
+def _clocks_of_text(days: frozenset[str | None]) -> pl.Series:
+    """Each of a day's hundreds of files names the same day."""
+    return _clocks(pl.Series(list(days), dtype=pl.String))
