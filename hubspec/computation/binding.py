@@ -77,12 +77,14 @@ class MarketData:
     ) -> None:
         self.catalog, self.rulebook, self.window = catalog, rulebook, window
         self.assumptions: dict[str, None] = {}
-        self.wanted = {variable.table for variable in closure(*formulas) if variable.suppliable}
+        variables = closure(*formulas)
+        self.wanted = {variable.table for variable in variables if variable.suppliable}
         # An input with a default only adjusts the times that other files cover.
-        self._optional = {v.table for v in closure(*formulas) if v.default is not None}
+        self._optional = {v.table for v in variables if v.default is not None}
         self._indices = indices_in(*formulas)
         self._own_members = own_members(catalog, {index.relation for index in self._indices})
-        self._history = window and history_for(window, *formulas)
+        self._looking_back = formulas if any(index.looks_back for index in self._indices) else ()
+        self._history = window and history_for(window, *self._looking_back)
         self._inputs = read_inputs(catalog, self.wanted, self._history, self._buses_needed())
         tables = {key: Table(*found) for key, found in self._inputs.tables.items()}
         self.runs = self._runs()
@@ -173,7 +175,7 @@ class MarketData:
             count = (operating_day(end) - operating_day(first)).days
             days = [operating_day(first) + timedelta(days=n) for n in range(count)]
         intervals = settlement_intervals(days)
-        history = widened(intervals, *formulas)
+        history = widened(intervals, *formulas) if self._looking_back else intervals
         inside = pl.col("interval").is_between(history[0], history[-1])
         held = self.seconds.filter(inside)
         tables = {

@@ -32,7 +32,6 @@ from hubspec.rulebook.model import HUB_BUS, SCED_RUN, Fold, TableKey, closure, u
 from hubspec.rulebook.rulebook import Rulebook
 
 _Result = TypeVar("_Result")
-_A_MOMENT = (10**9, 10**9 + 1)
 
 
 @dataclass(frozen=True)
@@ -60,8 +59,8 @@ class StreamedData(MarketData):
     ) -> None:
         self._bus_files = catalog.bus_files
         self._given = {key for layout in catalog.layouts() for key in supplied_by(layout)}
-        self._unread = _hopeless(formulas, self._given) if thrifty else set()
-        self._looking_back = formulas if history_for(_A_MOMENT, *formulas) != _A_MOMENT else ()
+        has_buses = any(BUS in key[1] for key in self._given)
+        self._unread = _hopeless(formulas, self._given) if thrifty and has_buses else set()
         self._buses: frozenset[str] | None = None
         self._pieces: list[Piece] = []
         self._loaded: tuple[Window, StreamedData] | None = None

@@ -32,12 +32,14 @@ def parts(node: Node) -> list[Any]:
     return [getattr(node, name) for name in _parts(node)]
 
 
-def children(node: Node) -> Iterator[Node]:
-    for value in parts(node):
-        if isinstance(value, Node):
-            yield value
+def children(node: Node) -> list[Node]:
+    found = []
+    for name in _parts(node):
+        if isinstance(value := getattr(node, name), Node):
+            found.append(value)
         elif isinstance(value, tuple):
-            yield from (item for item in value if isinstance(item, Node))
+            found += [item for item in value if isinstance(item, Node)]
+    return found
 
 
 def walk(node: Node) -> Iterator[Node]:
@@ -46,7 +48,7 @@ def walk(node: Node) -> Iterator[Node]:
     while pending:
         current = pending.pop()
         yield current
-        pending.extend(reversed(list(children(current))))
+        pending += children(current)[::-1]
 
 
 def map_children(node: N, change: Callable[[Any], Node]) -> N:

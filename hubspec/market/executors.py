@@ -1,10 +1,12 @@
 """Where the days of a long job run: on this machine's cores, or on a Dask cluster."""
 
 import os
+import pickle
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import islice
 from typing import Any, Protocol, TypeVar
 
@@ -65,9 +67,12 @@ class Cluster:
 
 
 def _called(work: bytes, item: bytes) -> Any:
-    from pickle import loads
+    return _unpickled(work)(pickle.loads(item))
 
-    return loads(work)(loads(item))
+
+@lru_cache(maxsize=1)
+def _unpickled(work: bytes) -> Any:
+    return pickle.loads(work)
 
 
 def _in_order(tasks: Iterator[Any], ahead: int) -> Iterator[Any]:

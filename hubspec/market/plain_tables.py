@@ -18,9 +18,10 @@ _LENGTHS = {Grain.INTERVAL: "15 minutes"} | {g: word for word, g in GRAINS.items
 
 def plain_layout(sheet: Sheet, programs: Iterable[Program]) -> Layout | None:
     found, problems = [], []
+    timed: dict[str, Layout] = {}  # most versions read the table alike, so its times are read once
     for program in programs:
         try:
-            found.append(_of_values(sheet, program) or _of_members(sheet, program))
+            found.append(_of_values(sheet, program, timed) or _of_members(sheet, program))
         except HubspecError as error:
             problems.append(error)
     if problems and not any(found):
@@ -42,7 +43,7 @@ def _of_members(sheet: Sheet, program: Program) -> Layout | None:
     return Layout("a table of members", MEMBERS, columns=columns) if fits else None
 
 
-def _of_values(sheet: Sheet, program: Program) -> Layout | None:
+def _of_values(sheet: Sheet, program: Program, timed: dict[str, Layout]) -> Layout | None:
     # Only ERCOT's own layouts vouch for a Settlement Point Price.
     named = [
         variable
@@ -78,7 +79,10 @@ def _of_values(sheet: Sheet, program: Program) -> Layout | None:
             for n, s in supplies.items()
         ),
     )
-    return _timed(sheet, layout, max(fitting, key=lambda v: SCED_RUN in v.table[1]))
+    finest = max(fitting, key=lambda v: SCED_RUN in v.table[1])
+    if (key := repr((layout, finest.table, finest.grain))) not in timed:
+        timed[key] = _timed(sheet, layout, finest)
+    return timed[key]
 
 
 def _timed(sheet: Sheet, layout: Layout, variable: Variable) -> Layout:

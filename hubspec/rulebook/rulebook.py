@@ -36,6 +36,10 @@ class Rulebook:
     as_of: date | None = None
     _programs: dict[object, Program] = field(default_factory=dict, repr=False)
 
+    def __getstate__(self) -> dict[str, object]:
+        """A cluster's worker assembles the few versions that it needs."""
+        return vars(self) | {"_programs": {}}
+
     def program(self, day: date | None = None) -> Program:
         """The rules for an Operating Day, today by default. Of several versions, the newest."""
         try:

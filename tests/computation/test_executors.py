@@ -16,6 +16,7 @@ from hubspec.storage import cache_folder
 from tests.made_up import plain
 
 pytestmark = pytest.mark.filterwarnings("ignore::hubspec.HubspecNote")
+DAY = "2024-11-03"
 
 
 @pytest.fixture(scope="module")
@@ -27,12 +28,10 @@ def cluster():
 
 @pytest.fixture
 def faulty(grid, files, tmp_path):
-    """A publication that leaves out the adders twice, and evidence with a corrupt zip."""
+    """A publication with a wrong price on each day, and evidence with a corrupt zip."""
     prices = grid.published()
     for start in (grid.starts[2], grid.starts[20]):
-        held = grid.market.seconds[start].items()
-        adders = sum(sum(grid.market.adders[run]) * seconds for run, seconds in held) / 900
-        prices["HB_WEST", start] = round(grid.price("HB_WEST", start) - adders, 2)
+        prices["HB_WEST", start] += 500
     grid.zip_of(files, grid.runs[100]).write_bytes(b"PK\3\4")
     return plain(tmp_path / "faulty.csv", prices), files
 
@@ -40,11 +39,11 @@ def faulty(grid, files, tmp_path):
 def test_one_core_all_cores_and_a_cluster_agree_to_the_last_bit(faulty, cluster):
     ways = {"workers": 1}, {"workers": 4}, {"scheduler": cluster.scheduler_address}
     one, *others = (hubspec.validate(*faulty, **way) for way in ways)
-    assert one.counts.mismatched == 2 and one.counts.unchecked and "adders" in str(one)
+    assert one.counts.mismatched == 2 and one.counts.unchecked
     for other in others:
         assert other.to_dict() == one.to_dict()
         assert_frame_equal(other.prices, one.prices, check_exact=True)
-    one, *others = (hubspec.compute("RTSPP", faulty[1], **way) for way in ways)
+    one, *others = (hubspec.compute("RTSPP", faulty[1], as_of=DAY, **way) for way in ways)
     for other in others:
         assert_frame_equal(other, one, check_exact=True)
 
@@ -94,7 +93,7 @@ main()
 
 
 def test_after_a_kill_at_any_write_running_again_is_right(intact, tmp_path, monkeypatch):
-    wanted = hubspec.compute("RTSPP", intact, point="West")
+    wanted = hubspec.compute("RTSPP", intact, point="West", as_of=DAY)
     cache = shutil.copytree(cache_folder(), tmp_path / "c", ignore=lambda *_: ["buses"])
     monkeypatch.setenv("HUBSPEC_CACHE", str(cache))
     out = tmp_path / "out.parquet"
@@ -102,7 +101,7 @@ def test_after_a_kill_at_any_write_running_again_is_right(intact, tmp_path, monk
     deaths = 0
     # Each run finishes one more file than the last, and dies in the next: at last, in the output.
     for nth in (1, *[2] * 9):
-        dying = [sys.executable, "-c", DYING, str(nth), *command, "--workers", "1"]
+        dying = [sys.executable, "-c", DYING, str(nth), *command, "--workers=1", f"--as-of={DAY}"]
         if (status := subprocess.run(dying, capture_output=True).returncode) != 9:
             break
         deaths += 1

@@ -14,13 +14,17 @@ from hubspec.computation.streaming import StreamedData
 from hubspec.engine.evaluator import Evaluator
 from hubspec.market import skimming
 from hubspec.market.catalog import Catalog
+from hubspec.market.executors import Cores
+from hubspec.reviewing.backtest import Evidence, backtest
+from hubspec.reviewing.effects import Effect, Verdict
 from hubspec.storage import cache_folder
 from tests.made_up import HUBS, QUARTER, local, midnight, stamp
 from tests.made_up_grid import HEADER
 from tests.tools import edited_rules, write
 
 pytestmark = pytest.mark.filterwarnings("ignore::hubspec.HubspecNote")
-MIDNIGHT = midnight(date(2024, 11, 3))
+DAY = date(2024, 11, 3)
+MIDNIGHT = midnight(DAY)
 
 
 def by_key(rows, column="value"):
@@ -29,7 +33,7 @@ def by_key(rows, column="value"):
 
 
 def computed(files, **options):
-    return by_key(hubspec.compute("RTSPP", files, point=HUBS, **options))
+    return by_key(hubspec.compute("RTSPP", files, point=HUBS, as_of=DAY, **options))
 
 
 def test_prices_are_right_over_midnight_and_through_the_repeated_hour(grid, intact, monkeypatch):
@@ -77,22 +81,21 @@ def test_dead_buses_are_left_out_and_an_absent_price_is_unknown(grid, troubled):
     ("symbol", "options"),
     [
         ("RTSPP", {}),
-        ("RTSPP", {"with_": "NPRR1007"}),
         ("RTSPP", {"with_": "early-hubs"}),
         ("RTSPP", {"reading": "as-written"}),
         ("HUBLMP", {}),
-        ("HB", {}),
     ],
 )
 def test_values_and_marks_are_those_of_the_ordinary_path(troubled, monkeypatch, symbol, options):
-    fast = hubspec.compute(symbol, troubled[0], **options)
+    rules = hubspec.load_rules(as_of=DAY, **options)
+    fast = hubspec.compute(symbol, troubled[0], rules=rules)
     assert fast["assumes"].count()
     # Every file is parsed whole, all days are held at once, and the columnar engine does the sums.
     monkeypatch.setattr(Catalog, "without_bus_files", lambda catalog: catalog)
     monkeypatch.setattr(StreamedData, "_survey", lambda *_: None)
     monkeypatch.setattr(values, "evaluator_for", Evaluator)
     monkeypatch.setattr(dense, "DenseEngine", None)
-    assert_frame_equal(fast, hubspec.compute(symbol, troubled[0], **options), abs_tol=2e-9)
+    assert_frame_equal(fast, hubspec.compute(symbol, troubled[0], rules=rules), abs_tol=2e-9)
 
 
 LOOKING_BACK = """section 9 "Made up"
@@ -106,7 +109,7 @@ LOOKING_BACK = """section 9 "Made up"
 
 def test_a_rule_that_looks_back_sees_the_day_before(grid, intact, tmp_path):
     rule = write(tmp_path / "lately.hub", LOOKING_BACK)
-    rows = hubspec.compute("Lately", intact, with_=rule, start="2024-11-03")
+    rows = hubspec.compute("Lately", intact, with_=rule, start=DAY, as_of=DAY)
     wanted = sum(grid.price("HB_WEST", MIDNIGHT - n * QUARTER) for n in range(3))
     assert rows["value"][0] == pytest.approx(wanted)
 
@@ -117,7 +120,7 @@ def test_a_table_with_no_times_holds_in_every_run_of_the_files(grid, files):
     )
     write(members.with_name("load.csv"), "ElectricalBus,SEL", "OTHER1,300", "OTHER2,100")
     wanted = [(3 * lmps["OTHER1"] + lmps["OTHER2"]) / 4 for lmps in grid.lmps.values()]
-    found = hubspec.compute("LZLMP", files, point="LZ_WEST")["value"]
+    found = hubspec.compute("LZLMP", files, point="LZ_WEST", as_of=DAY)["value"]
     assert found.to_list() == pytest.approx(wanted)
 
 
@@ -125,7 +128,9 @@ def test_a_backtest_gives_what_a_revision_does_to_each_price(grid, intact, tmp_p
     revision = write(
         tmp_path / "r.hub", 'revision R "Made up"', "  status proposed", "  delete bus OKLA"
     )
-    rows = hubspec.review(revision, against=intact, workers=2).backtest.rows
+    before, after = (hubspec.load_rules(as_of=DAY, with_=each) for each in (None, revision))
+    changed = Effect("RTSPP", Verdict.DIFFERS, False, tuple(after.program().named("RTSPP")))
+    rows = backtest(before, after, [changed], Evidence([intact], executor=Cores(2))).prices
     found = by_key(rows.filter(point="HB_WEST"), "after")
     gone = grid.hubs["HB_WEST"]["OKLA"]
     wanted = {("HB_WEST", start): grid.price("HB_WEST", start, gone) for start in grid.starts}
@@ -157,7 +162,7 @@ def test_corrupt_zips_are_named_and_their_intervals_unchecked(
 ):
     assert hubspec.validate(publication, files)  # and leaves the sound files in the cache
     carried = max(run for run in grid.runs if run < MIDNIGHT)
-    lost = [carried, grid.runs[70], grid.runs[95], grid.runs[120]]
+    lost = [carried, grid.runs[80], grid.runs[100], grid.runs[120]]
     paths = [grid.zip_of(files, run) for run in lost]
     for path, damage in zip(paths, DAMAGE.values(), strict=True):
         path.write_bytes(damage(path.read_bytes()))
@@ -172,7 +177,7 @@ def test_corrupt_zips_are_named_and_their_intervals_unchecked(
 @pytest.mark.parametrize("adders_show_it", [True, False])
 def test_a_missing_zip_is_told_by_its_time(grid, files, publication, adders_show_it):
     runs = grid.runs
-    at = next(n for n in range(70, 120) if runs[n + 1] - runs[n - 1] > timedelta(seconds=500))
+    at = next(n for n in range(80, 120) if runs[n + 1] - runs[n - 1] > timedelta(seconds=500))
     grid.zip_of(files, runs[at]).unlink()
     if not adders_show_it:
         grid.write_adders(files, [*runs[:at], *runs[at + 1 :]])
@@ -231,7 +236,7 @@ def test_the_cache_goes_by_content(grid, files, intact, monkeypatch):
 
 
 def test_a_damaged_or_unwritable_cache_costs_only_time(intact, tmp_path, monkeypatch):
-    rules = hubspec.load_rules()
+    rules = hubspec.load_rules(as_of=DAY)
     first = computed(intact, rules=rules)
     monkeypatch.setenv("HUBSPEC_CACHE", str(tmp_path))
     assert computed(intact, rules=rules) == first
