@@ -4,6 +4,7 @@ import atexit
 import gc
 import os
 import sys
+from copy import copy
 from importlib import import_module
 from keyword import iskeyword
 from typing import Annotated
@@ -45,13 +46,20 @@ def _before_any_command(
     pass
 
 
+def _narrowed(arguments: list[str]) -> typer.Typer:
+    """Typer prepares every flag of every command, which takes a tenth of a short run."""
+    narrowed, commands = copy(app), app.registered_commands
+    narrowed.registered_commands = [c for c in commands if c.name in arguments[:1]] or commands
+    return narrowed
+
+
 def run(arguments: list[str]) -> None:
     # A command makes many small objects and few cycles; sweeping for them costs a tenth of a run.
     gc.set_threshold(500_000)
     atexit.register(gc.freeze)
     prepare_streams()
     try:
-        command = typer.main.get_command(app)
+        command = typer.main.get_command(_narrowed(arguments))
         command(expanded(arguments, command), prog_name="hubspec")
     except HubspecError as error:
         say(str(error))

@@ -57,7 +57,7 @@ class Job:
         catalog = Catalog(inputs, names, versions_for(rulebook), (), progress, executor)
         formulas = [
             formula
-            for program in every_version(rulebook)
+            for program in every_version(rulebook, window)
             for formula in needs_of(program, _variables(program, symbol, asked))
         ]
         if all(v.body or v.default is not None or v.table == TLMP for v in closure(*formulas)):

@@ -6,10 +6,12 @@ from functools import cache
 
 import polars as pl
 
+from hubspec.clock.periods import operating_day
 from hubspec.engine.evaluator import index_column
 from hubspec.errors import HubspecError, did_you_mean, listed
 from hubspec.language.revisions import Rename
 from hubspec.language.statements import Declaration, Input, statements_in
+from hubspec.market.bundles import Window
 from hubspec.market.layout import squashed
 from hubspec.rulebook.model import Hub, Index, Variable
 from hubspec.rulebook.program import Program
@@ -61,10 +63,14 @@ def members_of(targets: Sequence[Target]) -> dict[str, list[str]]:
     return {domain: sorted(points) for domain, points in members.items()}
 
 
-def every_version(rulebook: Rulebook) -> Iterable[Program]:
+def every_version(rulebook: Rulebook, window: Window | None = None) -> Iterable[Program]:
     """Today's rules first, then those of other days. Built only as far as they are read."""
     yield rulebook.program()
-    for day in [] if rulebook.as_of else reversed(rulebook.turning_days()):
+    days = [] if rulebook.as_of else rulebook.turning_days()
+    if window and days:
+        first, last = map(operating_day, window)
+        days = [first, *(day for day in days if first < day <= last)]
+    for day in reversed(days):
         try:
             yield from rulebook.versions(day)
         except HubspecError:

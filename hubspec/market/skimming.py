@@ -6,25 +6,24 @@ the full parser reads the file.
 """
 
 from collections.abc import Collection, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-WIDEST = 64  # bytes in a row, so that a row's commas are the bits of one word
+_HEAD = 32  # bytes of each row that are looked at: its times, and the start of its bus
 _FIRST_ROW, _LARGEST = 2, 1e9
-_COMMA, _NEWLINE, _RETURN = b",\n\r"
+_COMMA, _NEWLINE = b",\n"
 _WORD, _ONE = np.dtype("<u8"), np.uint64(1)
 _MIXER, _SHIFT = np.uint64(0x9E3779B97F4A7C15), np.uint64(64 - 18)
-# For eight bits that mark commas, the bytes of a word that come before the first.
-_BEFORE_COMMA = np.array(
-    [2 ** (8 * (((n | 256) & -(n | 256)).bit_length() - 1)) - 1 for n in range(256)], _WORD
-)
-# For sixteen bits of which one is set, its place. With more set, something far below zero.
-_ONLY_BIT = np.full(2**16, -(2**30), np.int32)
-_ONLY_BIT[1 << np.arange(16)] = np.arange(16)
-_LOW_BITS = np.array([2**n - 1 for n in range(WIDEST + 1)], _WORD)
+_PAST_COMMAS, _TOP_BITS = (np.uint64(0x0101010101010101 * byte) for byte in (_COMMA + 1, 128))
+# Quotes, blanks and control characters all come before the comma.
+_PLAIN = bytes(range(_COMMA + 1, 128))
+# For sixteen bits of which one is set, the place after it. With more, something far below zero.
+_AFTER_BIT = np.full(2**16, -(2**30), np.int32)
+_AFTER_BIT[1 << np.arange(16)] = np.arange(1, 17)
 
 
 class Skimmed(NamedTuple):
@@ -38,14 +37,22 @@ class Skimmed(NamedTuple):
     names: NDArray[np.uint64]
 
 
-def sieve_for(buses: Collection[str] | None) -> NDArray[np.bool_]:
-    """Lets through every one of the buses, and the few others that begin or hash alike."""
+@lru_cache(maxsize=2)
+def sieve_for(buses: frozenset[str] | None) -> NDArray[np.bool_]:
+    """Lets through every one of the buses, the few others that begin or hash alike, and any row
+    whose bus does not begin plainly."""
     # Once it has freed a block this large, glibc stops returning the heap after every file.
     np.empty(2**24, np.uint8)
     sieve = np.full(2**18, buses is None)
-    starts = b"".join(bus.encode()[:8].ljust(8, b"\0") for bus in buses or ())
-    sieve[_slots(np.frombuffer(starts, _WORD))] = True
+    starts = b"".join(bus.encode()[:8].ljust(8, b",") for bus in ("", *(buses or ())))
+    sieve[_slots(_names(np.frombuffer(starts, _WORD)))] = True
     return sieve
+
+
+def _names(words: NDArray[np.uint64]) -> NDArray[np.uint64]:
+    """Each word up to its first byte that is not plain."""
+    flagged = ((words - _PAST_COMMAS) | words) & _TOP_BITS
+    return words & (((flagged & -flagged) >> np.uint64(7)) - _ONE)
 
 
 def _slots(names: NDArray[np.uint64]) -> NDArray[np.int64]:
@@ -55,40 +62,30 @@ def _slots(names: NDArray[np.uint64]) -> NDArray[np.int64]:
 def skim(
     text: bytes | bytearray, header: bytes, times: bytes, sieve: NDArray[np.bool_]
 ) -> Skimmed | None:
-    """`header` has its line end, and `times`, of 16 bytes or more, its closing comma."""
+    """`header` has its line end, and `times`, of 16 to 24 bytes, its closing comma."""
     if not text.startswith(header + times) or not text.endswith(b"\n"):
         return None
     body = np.frombuffer(text, np.int8, offset=len(header))
     ends = _line_ends(body)
     starts = np.concatenate([[0], ends[:-1]])
     lengths = ends - starts
-    if lengths.min() <= len(times) or lengths.max() > WIDEST:
+    marks = header.split(b",", 2)[2].translate(None, _PLAIN)
+    in_each_row = len(times.translate(None, _PLAIN) + marks)
+    if lengths.min() <= len(times) or np.count_nonzero(body <= _COMMA) != in_each_row * len(ends):
         return None
-    # Quotes, blanks, control characters and all that is not ASCII come before the comma. The checks
-    # below find this many of them in each row, where they belong; so there are no others.
-    commas, has_return = header.count(b","), header.endswith(b"\r\n")
-    in_each_row = commas + times.count(b" ") + 1 + has_return
-    if np.count_nonzero(body <= _COMMA) != in_each_row * len(ends):
-        return None
-    if has_return and (body.take(ends - 2) != _RETURN).any():
-        return None
-    rows = _rows_at(body, starts)
-    for at in (*range(0, len(times) - 8, 8), len(times) - 8):
-        if (_words(rows, at) != np.frombuffer(times, _WORD, 1, at)[0]).any():
+    heads = _heads(body, starts)
+    for at in (0, 8, len(times) - 8):
+        if (_words(heads, at) != np.frombuffer(times, _WORD, 1, at)[0]).any():
             return None
-    marked = np.packbits(rows.ravel() == _COMMA, bitorder="little").view(_WORD)
-    marked = left = (marked & _LOW_BITS.take(lengths)) >> np.uint64(len(times))
-    for _ in range(commas - times.count(b",") - 1):
-        left = left & (left - _ONE)
-    if not left.all():
-        return None
-    names = _words(rows, len(times)) & _BEFORE_COMMA.take(marked.view(np.int64) & 255)
+    names = _names(_words(heads, len(times)).copy())
     passes = sieve.take(_slots(names))
     passes[0] = True  # as the full parser does, to show that the run is there
     kept = np.flatnonzero(passes)
-    wanted = _LOW_BITS.take(lengths.take(kept)) & ~_LOW_BITS[len(times)]
-    inside = np.unpackbits(wanted.view(np.uint8), bitorder="little").view(np.bool_)
-    return Skimmed(rows.take(kept, axis=0).ravel()[inside].tobytes(), kept + _FIRST_ROW, names)
+    sizes = lengths.take(kept) - len(times)
+    filled = sizes.cumsum()
+    lines = body.take((ends.take(kept) - filled).repeat(sizes) + np.arange(filled[-1])).tobytes()
+    is_plain = lines.translate(None, _PLAIN) == marks * len(kept)
+    return Skimmed(lines, kept + _FIRST_ROW, names) if is_plain else None
 
 
 def count_buses(text: bytes | bytearray, skimmed: Skimmed, enough: int) -> int:
@@ -128,15 +125,16 @@ def _line_ends(body: NDArray[np.int8]) -> NDArray[np.intp]:
     bits = np.packbits(body == _NEWLINE, bitorder="little")
     blocks = np.append(bits, np.zeros(len(bits) % 2, np.uint8)).view("<u2")
     holding = np.flatnonzero(blocks != 0)
-    return 16 * holding + _ONLY_BIT.take(blocks.take(holding)) + 1
+    return 16 * holding + _AFTER_BIT.take(blocks.take(holding))
 
 
-def _rows_at(body: NDArray[np.int8], starts: NDArray[np.intp]) -> NDArray[np.int8]:
-    """WIDEST bytes from each start. They run on into the next row."""
-    padded = np.concatenate([body, np.zeros(WIDEST, np.int8)])
-    windows: NDArray[np.void] = np.ndarray(len(body), f"V{WIDEST}", padded, strides=(1,))
-    return windows[starts].view(np.int8).reshape(-1, WIDEST)
+def _heads(body: NDArray[np.int8], starts: NDArray[np.intp]) -> NDArray[np.void]:
+    """_HEAD bytes from each start. They may run on into the next row."""
+    if starts[-1] + _HEAD > len(body):
+        body = np.concatenate([body, np.zeros(_HEAD, np.int8)])
+    windows: NDArray[np.void] = np.ndarray(len(body) - _HEAD + 1, f"V{_HEAD}", body, strides=(1,))
+    return windows[starts]
 
 
-def _words(rows: NDArray[np.int8], at: int) -> NDArray[np.uint64]:
-    return np.ndarray(len(rows), _WORD, rows, at, (WIDEST,))
+def _words(heads: NDArray[np.void], at: int) -> NDArray[np.uint64]:
+    return np.ndarray(len(heads), _WORD, heads, at, (_HEAD,))
