@@ -38,7 +38,7 @@ def faulty(grid, files, tmp_path):
 
 def test_one_core_all_cores_and_a_cluster_agree_to_the_last_bit(faulty, cluster):
     ways = {"workers": 1}, {"workers": 4}, {"scheduler": cluster.scheduler_address}
-    one, *others = (hubspec.validate(*faulty, **way) for way in ways)
+    one, *others = (hubspec.validate(*faulty, as_of=DAY, **way) for way in ways)
     assert one.counts.mismatched == 2 and one.counts.unchecked
     for other in others:
         assert other.to_dict() == one.to_dict()
