@@ -49,7 +49,11 @@ with tempfile.TemporaryDirectory() as folder:
     (ours, least), (printed, _) = median_seconds(commands, rounds=3)
 found = json.loads(printed)
 binding = [each for each in found["constraints"] if each["state"] != "slack"]
-if len(found["lmp"]) != len(buses) or not binding or any(c["shadow_price"] > c["cap"] for c in binding):
+if (
+    len(found["lmp"]) != len(buses)
+    or not binding
+    or any(c["shadow_price"] > c["cap"] for c in binding)
+):
     sys.exit("The dispatch is wrong.")
 print(f"{len(buses):,} buses, {len(found['constraints']):,} limits, {len(binding)} binding")
 print(f"{ours:.2f} s, five buses {least:.2f} s: ratio {ours / least:.1f}")

@@ -22,6 +22,7 @@ from hubspec.language.nodes import walk
 from hubspec.language.notation import show
 from hubspec.language.source import RuleError
 from hubspec.language.units import FLAG, Unit
+from hubspec.rulebook.files import is_shipped
 from hubspec.rulebook.model import HUB_BUS, SCED_RUN, TLMP, Citation, Hub, Index, Variable, use
 from hubspec.rulebook.program import Program
 
@@ -168,7 +169,9 @@ class Setting:
     def expected(self, expect: s.Expect) -> list[Variable]:
         found = self._matching(expect, [v for v in self._program.variables if v.body])
         near = [v for v in found if str(v.citation) == str(self._citation)]
-        return near or [v for v in found if v.suppliable] or found
+        results = [v for v in found if v.suppliable]
+        own = [v for v in results if v.citation.is_shipped == is_shipped(expect.span)]
+        return near or own or results or found
 
     def exactly(self, expect: s.Expect) -> tuple[ExactEngine, Point]:
         """An engine on this data, and the first point that the line speaks of."""

@@ -60,7 +60,11 @@ def demo(
 
 def _copy(files: dict[Path, bytes], out: Path) -> None:
     for name, content in files.items():
-        if name.suffix != ".html" and (out / name).exists() and (out / name).read_bytes() != content:
+        if (
+            name.suffix != ".html"
+            and (out / name).exists()
+            and (out / name).read_bytes() != content
+        ):
             raise HubspecError(
                 "the demo would overwrite this file",
                 place=str(out / name),

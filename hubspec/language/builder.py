@@ -181,7 +181,7 @@ def _claim(rule: str, values: list[Any], span: Span) -> object:
             return s.Given(*values)
         case "expect", _:
             return s.Expect(*values)
-        case "figure", [title, target, across, first, last, step, *series]:
+        case "figure", [_, title, target, across, first, last, step, *series]:
             return s.Figure(title, target, across, first, last, step, items=tuple(series))
         case "series", _:
             return s.Series(*values)

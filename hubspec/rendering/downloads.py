@@ -40,6 +40,7 @@ def notes(fetched: Fetched) -> tuple[str, ...]:
 
 def as_dict(fetched: Fetched) -> dict[str, Any]:
     return {
+        "schema": "hubspec.fetch/1",
         "ok": fetched.ok,
         "folder": str(fetched.folder),
         "reports": [

@@ -4,6 +4,7 @@ from hashlib import sha256
 from pathlib import Path
 
 from hubspec.errors import HubspecError
+from hubspec.language.source import Span
 from hubspec.language.statements import Document
 from hubspec.rulebook.memory import remembered
 from hubspec.storage import in_order, shipped
@@ -39,6 +40,10 @@ def read_text(path: Path) -> str:
 def display_name(path: Path) -> str:
     home = shipped("rules")
     return path.relative_to(home.parent).as_posix() if path.is_relative_to(home) else str(path)
+
+
+def is_shipped(span: Span) -> bool:
+    return span.source.name.startswith("rules/")
 
 
 def read_documents(paths: list[Path]) -> tuple[list[Document], str]:

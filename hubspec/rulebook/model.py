@@ -32,6 +32,7 @@ class Citation:
     paragraph: str
     revisions: tuple[str, ...]
     edition: str
+    is_shipped: bool = True  # and not in a section of the user's own
 
     def __str__(self) -> str:
         return f"{self.section}{self.paragraph}"

@@ -10,6 +10,7 @@ from hubspec.language import statements as s
 from hubspec.language.expressions import Ref
 from hubspec.language.notation import show
 from hubspec.language.source import RuleError, Span
+from hubspec.rulebook.files import is_shipped
 from hubspec.rulebook.model import HUB, HUB_BUS, SCED_RUN, TIME_DOMAINS, Hub, Index
 from hubspec.rulebook.scopes import Entry, Scope
 
@@ -158,7 +159,10 @@ class Names:
         local = self.symbols.get(signature)
         if local and (local.cases or local.is_input):
             return [local]
-        return self.book.exported.get(signature) or self._undefined(ref, signature)
+        found = self.book.exported.get(signature) or self._undefined(ref, signature)
+        # A name that the shipped rules take up later must not break a user's own section.
+        side = is_shipped(ref.span)
+        return [each for each in found if each.names.scope.citation.is_shipped == side] or found
 
     def _undefined(self, ref: Ref, signature: Signature) -> NoReturn:
         real = [each for each in self.book.everything if each.cases or each.is_input]

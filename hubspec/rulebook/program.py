@@ -109,6 +109,10 @@ class Program:
         found = [v for v in self.variables if v.name == symbol]
         defined = [v for v in found if v.body is not None]
         chosen = [v for v in defined if v.suppliable] or defined or found
+        own = [v for v in chosen if not v.citation.is_shipped and v.suppliable and v.body]
+        if own and not any(isinstance(each, Hub) for v in own for each in v.subscripts):
+            hidden = {v.table for v in own}
+            chosen = [*own, *(v for v in chosen if v.table not in hidden)]
         return list({v.fingerprint: v for v in reversed(chosen)}.values())[::-1]
 
     @cached_property

@@ -8,6 +8,7 @@ from hubspec.language import statements as s
 from hubspec.language.expressions import Ref
 from hubspec.language.nodes import Node, rewrite
 from hubspec.language.source import RuleError
+from hubspec.rulebook.files import is_shipped
 from hubspec.rulebook.model import HUB, SETTLEMENT_POINT, Citation, Hub
 from hubspec.rulebook.program import Choice
 
@@ -44,7 +45,8 @@ class Flattener:
                 message = f'there are two methods "{method.title}"'
                 self.problems.append(RuleError("conflict", message, method.span, "rename one"))
         for section in sections:
-            citation = self._credited(Citation(section.number, "", (), _edition(section)), section)
+            citation = Citation(section.number, "", (), _edition(section), is_shipped(section.span))
+            citation = self._credited(citation, section)
             loose = [i for i in section.items if not isinstance(i, s.Paragraph | s.Method)]
             self._fill(self._new_scope(citation), loose, citation, "", ())
             for paragraph in (i for i in section.items if isinstance(i, s.Paragraph)):

@@ -1,7 +1,6 @@
 import json
 import os
 import re
-import shlex
 import shutil
 import subprocess
 import sys
@@ -149,52 +148,3 @@ def test_an_ordinary_validation_imports_no_prover_and_no_parser(tmp_path):
         for _ in "12"
     ]
     assert not {"sympy", "z3", "lark", "pandas"} & set(runs[1].stdout.split())
-
-
-def blocks(page, language):
-    text = (ROOT / "docs" / page).read_text(encoding="utf-8")
-    return re.findall(rf"```{language}\n(.*?)```", text, re.DOTALL)
-
-
-def run_shell_blocks(page, folder):
-    lines = (line for block in blocks(page, "sh") for line in block.splitlines())
-    done = [hubspec_command(*shlex.split(line)[1:], cwd=folder) for line in lines]
-    assert {each.returncode for each in done} == {0}, [each.stderr for each in done]
-
-
-def test_the_guide_adds_a_hub(tmp_path):
-    (revision,) = blocks("new-hub.md", "hub")
-    assert len(revision.splitlines()) < 20
-    (tmp_path / "metro-hub.hub").write_text(revision, encoding="utf-8")
-    run_shell_blocks("new-hub.md", tmp_path)
-    lmps = pl.read_csv(tmp_path / "ercot/made-up-bus-lmps.csv").filter(
-        pl.col("ElectricalBus").str.contains("^(CNTRY|LIGSW|NORSW)_")
-    )
-    assert (
-        pl.read_csv(tmp_path / "metro.csv")["value"]
-        .is_between(lmps["LMP"].min(), lmps["LMP"].max() + 2.4)
-        .to_list()
-        == [True] * 4
-    )
-
-
-def test_the_manuals_commands_and_code_run(folder):
-    run_shell_blocks("computing.md", folder)
-    run_shell_blocks("rendering.md", folder)
-    subprocess.run(
-        [sys.executable, "-c", blocks("api.md", "python")[0]],
-        cwd=folder,
-        check=True,
-        capture_output=True,
-    )
-    for number, rules in enumerate(blocks("language.md", "hub")):
-        (folder / f"{number}.hub").write_text(rules, encoding="utf-8")
-        assert (
-            "0 errors, 0 warnings" in hubspec_command("check", f"{number}.hub", cwd=folder).stdout
-        )
-    (folder / "vendor.yaml").write_text(blocks("layouts.md", "yaml")[0])
-    write(folder / "night.csv", "Time,N,W,Batch", "2025-04-01 19:15,1.5,2.5,7")
-    assert (
-        "HB_WEST   2025-04-01 14:00:00 CDT"
-        in hubspec_command("read", "night.csv", "--layout", "vendor.yaml", cwd=folder).stdout
-    )

@@ -1,6 +1,7 @@
 import json
 from datetime import datetime
 
+import jsonschema
 import pytest
 
 import hubspec
@@ -25,6 +26,8 @@ def test_days_that_ercot_lacks_are_named_and_give_status_3(ercot, tmp_path):
     assert short.returncode == 3 and "2024-10-30 to 2024-11-01: no file" in short.stdout
     assert "ERCOT_API_USERNAME" in short.stdout and "fetch da-yearly" in short.stdout
     whole = hubspec_command(*arguments, "2024-11-02", "--json")
+    schema = json.loads((ROOT / "docs/schemas/fetch.json").read_text(encoding="utf-8"))
+    jsonschema.validate(json.loads(whole.stdout), schema)
     (report,) = json.loads(whole.stdout)["reports"]
     assert (whole.returncode, len(report["files"]), report["new"]) == (0, 3, 0)
 

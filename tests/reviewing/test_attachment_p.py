@@ -41,7 +41,9 @@ def test_trace_finds_one_changed_figure(attachment, tmp_path, old, new):
     old, new = (each if old in text else each[1:] for each in (old, new))
     assert old in text
     assert hubspec.trace(attachment, as_of="2025-04-01").ok
-    assert not hubspec.trace(write(tmp_path / "copy.txt", text.replace(old, new)), as_of="2025-04-01").ok
+    assert not hubspec.trace(
+        write(tmp_path / "copy.txt", text.replace(old, new)), as_of="2025-04-01"
+    ).ok
 
 
 def test_the_attachment_traces_to_the_proposal(attachment):
