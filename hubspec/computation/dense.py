@@ -25,10 +25,11 @@ from hubspec.computation.arrays import (
 )
 from hubspec.engine.columnar import NEAR
 from hubspec.engine.evaluator import Evaluator, index_column, with_owners
-from hubspec.engine.exact import OPERATORS, as_cases
+from hubspec.engine.exact import as_cases
 from hubspec.engine.marks import DIVISION, NO_CASE, NOTHING, Legend
 from hubspec.engine.world import Table, World
 from hubspec.language import expressions as e
+from hubspec.language.expressions import OPERATORS
 from hubspec.rulebook import model as m
 
 Bound = dict[str, Dimension]

@@ -12,12 +12,13 @@ import polars as pl
 
 from hubspec.clock.columns import calendar_value
 from hubspec.clock.periods import CALENDAR_FUNCTIONS
-from hubspec.engine.exact import OPERATORS, as_cases
+from hubspec.engine.exact import as_cases
 from hubspec.engine.grid import Axis, Bound, Grid, Shape, as_expr, new_axis
 from hubspec.engine.marks import DIVISION, NO_CASE, NOTHING, Legend
 from hubspec.engine.windows import over_windows, widened
 from hubspec.engine.world import World
 from hubspec.language import expressions as e
+from hubspec.language.expressions import OPERATORS
 from hubspec.rulebook import model as m
 
 # Far above float error on prices, and far below any difference that data could hold.

@@ -1,6 +1,5 @@
 """The exact engine: one value at a time, in rationals. It is the reference for the other."""
 
-import operator
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
@@ -12,19 +11,6 @@ from hubspec.engine.marks import DIVISION, NO_CASE, NOTHING, Legend
 from hubspec.engine.world import Member, Relation, World
 from hubspec.language import expressions as e
 from hubspec.rulebook import model as m
-
-OPERATORS: dict[str, Callable[[Any, Any], Any]] = {
-    "+": operator.add,
-    "-": operator.sub,
-    "*": operator.mul,
-    "/": operator.truediv,
-    "=": operator.eq,
-    "!=": operator.ne,
-    "<": operator.lt,
-    "<=": operator.le,
-    ">": operator.gt,
-    ">=": operator.ge,
-}
 
 
 class Value(NamedTuple):
@@ -96,7 +82,7 @@ class ExactEngine:
             case m.Fold():
                 return self._fold(node, at)
             case m.IndexOrder(sign, left, right):
-                return self._truth(OPERATORS[sign](at.bound[left.name], at.bound[right.name]))
+                return self._truth(e.OPERATORS[sign](at.bound[left.name], at.bound[right.name]))
             case m.InHub(index, hub):
                 return self._truth(at.bound[index.name] in hub.bus_keys)
             case m.Assumed(condition):
@@ -217,7 +203,7 @@ class ExactEngine:
             case e.Binary("/") if numbers[1] == 0:
                 return Value(None, marks | self.legend.undefined(DIVISION, at.inside))
             case e.Binary(sign):
-                result = OPERATORS[sign](*numbers)
+                result = e.OPERATORS[sign](*numbers)
                 return Value(result, marks) if sign in e.ARITHMETIC else self._truth(result, marks)
             case e.Call("Abs"):
                 return Value(abs(numbers[0]), marks)

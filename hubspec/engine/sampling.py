@@ -8,10 +8,10 @@ from random import Random
 
 from hubspec.clock.periods import HOUR, Grain, day_start
 from hubspec.engine.evaluator import reach, with_owners
-from hubspec.engine.exact import OPERATORS, ExactEngine, Point
+from hubspec.engine.exact import ExactEngine, Point
 from hubspec.engine.scenario import Scenario, indices_in
 from hubspec.engine.world import Member
-from hubspec.language.expressions import Expr, Number
+from hubspec.language.expressions import OPERATORS, Expr, Number
 from hubspec.language.nodes import walk
 from hubspec.language.units import FLAG
 from hubspec.rulebook.model import (

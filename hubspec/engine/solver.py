@@ -9,7 +9,7 @@ import sympy
 import z3
 
 from hubspec.engine import normal_form as nf
-from hubspec.engine.exact import OPERATORS
+from hubspec.language.expressions import OPERATORS
 from hubspec.rulebook.model import SCED_RUN
 
 MILLISECONDS = 10_000

@@ -1,6 +1,5 @@
 """Cases that each compare one quantity with numbers: where they leave gaps, and overlap."""
 
-import operator
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -8,10 +7,6 @@ from itertools import groupby, pairwise
 
 from hubspec.language import expressions as e
 
-_HOLDS: dict[str, Callable[[Fraction, Fraction], bool]] = {
-    "=": operator.eq, "!=": operator.ne, "<": operator.lt, "<=": operator.le,
-    ">": operator.gt, ">=": operator.ge,
-}  # fmt: skip
 _FLIPPED = {"<": ">", "<=": ">=", ">": "<", ">=": "<="}
 Test = tuple[str, Fraction]
 
@@ -28,7 +23,7 @@ class Bands:
         return sorted({limit for band in self.tests for _, limit in band})
 
     def holding(self, value: Fraction) -> list[bool]:
-        return [all(_HOLDS[sign](value, limit) for sign, limit in band) for band in self.tests]
+        return [all(e.OPERATORS[sign](value, limit) for sign, limit in band) for band in self.tests]
 
     def where(self, fails: Callable[[int], bool]) -> list[str]:
         """In words, each stretch on which the number of cases that hold `fails`."""

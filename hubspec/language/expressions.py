@@ -1,12 +1,27 @@
 """The nodes of a formula, as written."""
 
+import operator
+from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import Any
 
 from hubspec.language.nodes import Node
 
 ARITHMETIC = ("+", "-", "*", "/")
 COMPARISONS = ("=", "!=", "<", "<=", ">", ">=")
+OPERATORS: dict[str, Callable[[Any, Any], Any]] = {
+    "+": operator.add,
+    "-": operator.sub,
+    "*": operator.mul,
+    "/": operator.truediv,
+    "=": operator.eq,
+    "!=": operator.ne,
+    "<": operator.lt,
+    "<=": operator.le,
+    ">": operator.gt,
+    ">=": operator.ge,
+}
 
 
 @dataclass(frozen=True)
@@ -85,6 +100,10 @@ def literal(quantity: Expr) -> Fraction:
         return -literal(quantity.operand)
     assert isinstance(quantity, Number | Truth)
     return Fraction(quantity.value)
+
+
+def is_figure(node: Expr) -> bool:
+    return figure_of(node) is not None
 
 
 def figure_of(node: Expr) -> Fraction | None:

@@ -74,3 +74,14 @@ def last_digit(cells: pl.Series, values: pl.Series) -> float:
                 written = cells.dtype == pl.String and cells.str.contains(r"[.,]\d\d(\D|$)").any()
                 return 0.01 if written else float(10**-places)
     return 0.01
+
+
+def mostly(found: pl.Series, cells: pl.Series) -> bool:
+    filled = int((~is_blank(cells)).sum())
+    return filled > 0 and found.count() > 0.6 * filled - 1 and found.count() > 0
+
+
+def is_numeric(cells: pl.Series) -> bool:
+    if cells.dtype != pl.String:
+        return cells.dtype.is_numeric()
+    return any(mostly(amounts(cells, decimal=mark), cells) for mark in ".,")

@@ -6,9 +6,9 @@ from dataclasses import replace
 from hubspec.clock.periods import GRAINS, Grain
 from hubspec.errors import HubspecError, listed
 from hubspec.language.units import FLAG
-from hubspec.market.inference import infer_times
 from hubspec.market.layout import RUN, Layout, Names, Value, find
 from hubspec.market.sheet import Sheet
+from hubspec.market.time_columns import infer_times
 from hubspec.rulebook.model import HUB_BUS, SCED_RUN, SETTLEMENT_POINT, TLMP, Variable
 from hubspec.rulebook.program import Program
 

@@ -2,30 +2,35 @@
 
 import pickle
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from hashlib import sha256
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from hubspec.storage import code_version, keep_sealed, sealed, shipped
 
 _Kept = TypeVar("_Kept")
+# A notebook asks for the same rules again and again. The last used is the last in order.
+_recent: dict[str, Any] = {}
+_MOST_RECENT = 64
 
 
 def remembered(
     kind: str, key: object, make: Callable[[], _Kept], worth_keeping: Callable[[_Kept], bool] = bool
 ) -> _Kept:
     entry = f"{kind}-{sha256(repr((_code_version(), key)).encode()).hexdigest()[:32]}.pickle"
-    if stored := sealed(entry):
-        kept: _Kept = pickle.loads(stored)
-        return kept
-    made = make()
-    if worth_keeping(made):
-        try:
-            pickled = pickle.dumps(made)
-        except RecursionError:
-            return made
-        keep_sealed(entry, pickled)
-    return made
+    kept: _Kept | None = _recent.pop(entry, None)
+    if kept is None and (stored := sealed(entry)):
+        kept = pickle.loads(stored)
+    if kept is None:
+        if not worth_keeping(kept := make()):
+            return kept
+        with suppress(RecursionError):
+            keep_sealed(entry, pickle.dumps(kept))
+    _recent[entry] = kept
+    if len(_recent) > _MOST_RECENT:
+        _recent.pop(next(iter(_recent)), None)
+    return kept
 
 
 @cache

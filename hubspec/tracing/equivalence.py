@@ -110,8 +110,6 @@ def _algebraic(node: Any) -> Any:
     """Built from the tree, never from text. Sums and functions are opaque but for their terms."""
     import sympy
 
-    from hubspec.engine.exact import OPERATORS
-
     def built(each: Any) -> Any:
         match each:
             case e.Number():
@@ -119,7 +117,7 @@ def _algebraic(node: Any) -> Any:
             case e.Unary("-", operand):
                 return -built(operand)
             case e.Binary(sign, left, right) if sign in e.ARITHMETIC:
-                return OPERATORS[sign](built(left), built(right))
+                return e.OPERATORS[sign](built(left), built(right))
             case e.Ref() | e.Truth():
                 return sympy.Symbol(show(each))
         parts = [_algebraic(child) for child in children(each)]

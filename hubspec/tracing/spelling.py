@@ -21,11 +21,6 @@ def constants_of(program: Program) -> dict[str, s.Constant]:
     return {each.name: each for each in found if isinstance(each, s.Constant)}
 
 
-def is_figure(node: e.Expr) -> bool:
-    inner = node.operand if isinstance(node, e.Unary) and node.operator == "-" else node
-    return isinstance(inner, e.Number)
-
-
 @dataclass(frozen=True, eq=False)
 class Spelling:
     """Drops what the two may differ in and mean the same: units, a constant's name, and the
@@ -63,7 +58,7 @@ class Spelling:
     def canonical(self, node: e.Expr) -> e.Expr:
         constant = constants_of(self.program).get(node.name) if isinstance(node, e.Ref) else None
         match node:
-            case e.Ref(_, ()) if constant and is_figure(constant.value):
+            case e.Ref(_, ()) if constant and e.is_figure(constant.value):
                 return self.canonical(constant.value)
             case e.Ref(name, ()):
                 return e.Ref(self._letter(self.subscript(name)))

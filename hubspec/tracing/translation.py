@@ -7,12 +7,13 @@ from typing import Any
 
 from hubspec.documents.printed import UNSEEN
 from hubspec.language import expressions as e
+from hubspec.language.expressions import is_figure
 from hubspec.language.nodes import children, map_children, walk
 from hubspec.language.notation import show
 from hubspec.language.statements import Definition
 from hubspec.rulebook.spelled_out import symbols_in
 from hubspec.tracing.equivalence import is_sum, shows_no_index, without_sums
-from hubspec.tracing.spelling import Spelling, is_figure
+from hubspec.tracing.spelling import Spelling
 
 _Bound = frozenset[str]
 

@@ -3,11 +3,12 @@
 import polars as pl
 
 from hubspec.clock.columns import period_end, period_start
-from hubspec.clock.periods import Grain
+from hubspec.clock.periods import HOUR, Grain
 from hubspec.market.prices import SERIES
 from hubspec.validation.gaps import GROUP
 from hubspec.validation.judging import MISMATCHED, is_tried
 from hubspec.validation.reference import Reference
+from hubspec.validation.spans import Spans
 from hubspec.validation.tolerance import clipped
 
 MONTHS = {
@@ -24,14 +25,9 @@ def monthly_averages(rows: pl.DataFrame, owed: pl.DataFrame, reference: Referenc
     hour = period_start(pl.col("start"), Grain.HOUR)
     hours = rows.select(hour.unique().alias("hour"))
     hours = hours.with_columns(month=period_start(pl.col("hour"), Grain.MONTH))
-    # A day counts by its hours, as it does in ERCOT's mean; a block's days all have the same.
-    weight = (
-        pl.when(pl.col("block").is_in(["", "7x8", "OffPeak"]))
-        .then(pl.col("end") - pl.col("start"))
-        .otherwise(1)
-    )
     months = (
-        rows.with_columns(hour=hour, weight=weight)
+        _weighted(rows, reference.spans)
+        .with_columns(hour=hour)
         .join(hours, "hour")
         .group_by(*GROUP, "month")
         .agg(
@@ -48,3 +44,13 @@ def monthly_averages(rows: pl.DataFrame, owed: pl.DataFrame, reference: Referenc
     between = clipped(pl.col("published"), pl.col("low"), pl.col("high"))
     found = reference.expected(months).with_columns(expected=between, start="month")
     return found.select(*MONTHS).sort("start", *SERIES)
+
+
+def _weighted(rows: pl.DataFrame, spans: Spans) -> pl.DataFrame:
+    """A day counts by the hours that its block has, as it does in ERCOT's mean."""
+    span, length = ["block", "start", "end"], pl.col("end") - pl.col("start")
+    long = rows.filter(pl.col("block") != "", length > HOUR).select(span).unique()
+    if long.is_empty():
+        return rows.with_columns(weight=length)
+    seconds = spans.divided(long, HOUR).group_by(span).agg(weight=pl.len().cast(pl.Int64) * HOUR)
+    return rows.join(seconds, span, "left").with_columns(weight=pl.coalesce("weight", length))

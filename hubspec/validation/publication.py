@@ -9,9 +9,10 @@ import polars as pl
 
 from hubspec.clock.periods import Grain, day_start, period
 from hubspec.errors import HubspecError, listed
+from hubspec.market.amounts import is_numeric
 from hubspec.market.bundles import Window, bundled, known_layout
 from hubspec.market.formats import sheets_in
-from hubspec.market.inference import infer_layout, is_numeric, with_series
+from hubspec.market.inference import infer_layout, with_series
 from hubspec.market.inputs import supplied_by
 from hubspec.market.layout import Layout
 from hubspec.market.moments import DAY

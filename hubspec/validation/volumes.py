@@ -8,13 +8,15 @@ import polars as pl
 
 from hubspec.clock.periods import HOUR, SETTLEMENT_INTERVAL
 from hubspec.errors import HubspecError
+from hubspec.market.amounts import is_numeric
 from hubspec.market.bundles import bundled
 from hubspec.market.formats import sheets_in
-from hubspec.market.inference import infer_labels, infer_times, is_numeric
+from hubspec.market.inference import infer_labels
 from hubspec.market.layout import Layout, Value
 from hubspec.market.prices import PriceReader
 from hubspec.market.sheet import Sheet
 from hubspec.market.sources import Data, File, find_files
+from hubspec.market.time_columns import infer_times
 from hubspec.market.vocabulary import Points, words
 from hubspec.validation.spans import Spans
 

@@ -66,6 +66,17 @@ def test_daily_on_peak_prices_are_not_owed_for_weekends_or_holidays(tmp_path, no
     )
 
 
+def test_a_weekend_weighs_more_than_a_weekday_in_an_off_peak_month(tmp_path, november):
+    market, evidence = november
+    days = {}
+    for start in (each for each in market.starts[::4] if block_of(each) != "5x16"):
+        days.setdefault(local(start).date(), []).append(market.da["HB_WEST", start])
+    rows = [f"{day},{mean(prices):.4f}" for day, prices in days.items()]
+    result = hubspec.validate(write(tmp_path / "a.csv", "Date,West DA Off-Peak", *rows), evidence)
+    every_hour = [price for prices in days.values() for price in prices]
+    assert result.months["published"].to_list() == [pytest.approx(mean(every_hour), abs=1e-4)]
+
+
 @pytest.mark.parametrize(
     ("year", "holidays"),
     [

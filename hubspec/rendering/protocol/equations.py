@@ -5,11 +5,12 @@ from dataclasses import dataclass, replace
 
 from hubspec.documents.text import subscript
 from hubspec.language import expressions as e
+from hubspec.language.expressions import is_figure
 from hubspec.language.notation import chain_of, level_of, show
 from hubspec.language.statements import Definition
 from hubspec.rendering.pages.blocks import Term
 from hubspec.rulebook.model import HUB
-from hubspec.tracing.spelling import Spelling, constants_of, is_figure
+from hubspec.tracing.spelling import Spelling, constants_of
 
 _SIGNS = {"-": "–", "!=": "≠", "<=": "≤", ">=": "≥", "in": "∈"}
 # Characters on a line, a subscript's counting for less.

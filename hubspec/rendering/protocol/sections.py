@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from hubspec.language import expressions as e
 from hubspec.language import statements as s
+from hubspec.language.expressions import is_figure
 from hubspec.language.notation import show
 from hubspec.rendering.pages import blocks as b
 from hubspec.rendering.pages.blocks import Block, Span, rich
@@ -16,7 +17,7 @@ from hubspec.rulebook.hubs import bus_rows
 from hubspec.rulebook.model import HUB
 from hubspec.rulebook.program import Program
 from hubspec.rulebook.spelled_out import SpelledParagraph, spelled_out
-from hubspec.tracing.spelling import Spelling, is_figure
+from hubspec.tracing.spelling import Spelling
 from hubspec.tracing.step_tables import is_step_table
 
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from hubspec.documents.text import subscript
 from hubspec.errors import listed
 from hubspec.language import expressions as e
+from hubspec.language.expressions import is_figure
 from hubspec.language.nodes import walk
 from hubspec.language.notation import show
 from hubspec.rendering.pages.blocks import Row, Table, rich
@@ -12,7 +13,7 @@ from hubspec.rendering.protocol.equations import Typesetter
 from hubspec.rulebook.model import HUB
 from hubspec.rulebook.spelled_out import SpelledParagraph, symbols_in
 from hubspec.tracing.counts import rule_counts_only_live
-from hubspec.tracing.spelling import constants_of, is_figure
+from hubspec.tracing.spelling import constants_of
 
 
 def printed_symbols(paragraph: SpelledParagraph, typesetter: Typesetter) -> list[e.Ref]:
