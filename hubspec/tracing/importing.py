@@ -8,7 +8,7 @@ from pathlib import Path
 from hubspec.checks.identities import is_about_weights
 from hubspec.documents.reading import read_document
 from hubspec.documents.sections import Filing, PrintedSection
-from hubspec.engine.proofs import is_proved
+from hubspec.engine.proofs import Outcome, prove
 from hubspec.errors import HubspecError
 from hubspec.language import revisions as r
 from hubspec.language import statements as s
@@ -146,7 +146,12 @@ def _tried(edits: list[Edit], baseline: Baseline, text: str, name: str) -> list[
         return [*edits, Edit(edits[0].section, "", None, (mark,), Gap.FAULT)]
     own = [each for each in program.identities if each.span.source.name == name]
     # Weights that do not sum to 1 are the document's fault, and its review should say so.
-    failing = {each.span.line for each in own if not is_about_weights(each) and not is_proved(each)}
+    failing = {
+        x.span.line
+        for x in own
+        if not is_about_weights(x)
+        and prove(x.claim, x.assumption, x.indices, refute=False).outcome is not Outcome.PROVED
+    }
     written = (node for node in s.statements_in(parse(text, name)) if isinstance(node, s.Identity))
     dropped = {each for each in written if each.span.line in failing}
 
