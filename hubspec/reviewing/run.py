@@ -9,6 +9,7 @@ from hubspec.documents.boxes import revision_ids
 from hubspec.documents.cover import OVERLAP
 from hubspec.documents.reading import read_document
 from hubspec.documents.sections import Filing
+from hubspec.documents.text import plain
 from hubspec.errors import HubspecError, counted, listed
 from hubspec.reviewing.attribution import attributed, compared, faults_in, truly_mended
 from hubspec.reviewing.backtest import Evidence
@@ -22,6 +23,8 @@ from hubspec.rulebook.files import SUFFIX
 from hubspec.rulebook.numbering import order
 from hubspec.rulebook.rulebook import Rulebook
 from hubspec.tracing.importing import revision_id
+
+_NO_LANGUAGE = re.compile(r"(?i)(none|n/?a|not applicable|no)\b[\w ]{0,50}\.?")
 
 
 def review(
@@ -138,7 +141,9 @@ def _document(rulebook: Rulebook, path: Path, since: Path | None, evidence: Evid
 
 
 def _has_language(filing: Filing) -> bool:
-    return any(each.number for text in (filing.after, filing.before) for each in text.sections)
+    """Comments that have none say so, in a word or two, under the heading for it."""
+    passages = [*filing.after.passages, *filing.before.passages]
+    return any(p.place.section or not _NO_LANGUAGE.fullmatch(plain(p.text)) for p in passages)
 
 
 def _check_same_request(filing: Filing, earlier: Filing) -> None:

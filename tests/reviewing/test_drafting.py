@@ -128,6 +128,10 @@ def test_since_sees_what_was_not_tracked(reviewed, tmp_path):
     [
         ([SOUND + "[+Ann| @ 2+]"], "unreadable-formula"),
         (["AMT_{q} = PRICE * [+Ann|* +]QTY_{q}"], "unreadable-formula"),
+        (["AMT_{q} = PRICE [-Ann|*-] QTY_{q}"], "unreadable-formula"),
+        (["AMT_{q} [-Ann|=-] PRICE * QTY_{q}"], "unreadable-formula"),
+        (["(1)\tIt is as follows: AMT_{q} = [+Ann|(+]PRICE * QTY_{q}"], "unbalanced-brackets"),
+        ([table(("AMT_{q}", "=", "[+Ann|(+]PRICE * QTY_{q}"))], "unbalanced-brackets"),
         ([SOUND, "[-Ann|PRICE = $5-]"], "missing-definition"),
         ([SOUND, "[+Ann|AMT_{q} = 2 * PRICE * QTY_{q}+]"], "case-overlap"),
         (["AMT_{q} = (PRICE * [+Ann|(+]QTY_{q}"], "unbalanced-brackets"),
@@ -147,3 +151,8 @@ def test_a_note_is_not_called_a_fault(reviewed):
 
 def test_a_subscript_may_name_the_one_before(reviewed):
     assert not reviewed(SOUND, "[+Ann|QTY_{q} = QTY_{q-1} * AMT_{q-1} / $5+]", TABLE).findings
+
+
+def test_language_under_no_numbered_heading_is_still_language(tmp_path):
+    path = made_up_nprr(tmp_path / "a.docx", "Form A", "The fee is [-Ann|$5-][+Ann|$7+].")
+    assert "It changes 1 passage" in str(hubspec.review(path))

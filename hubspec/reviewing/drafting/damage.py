@@ -5,14 +5,17 @@ from collections import Counter
 from collections.abc import Iterator
 
 from hubspec.checks.finding import Severity
+from hubspec.documents.brackets import imbalance, unpaired
 from hubspec.documents.formulas import Formula
+from hubspec.documents.outline import Passage
 from hubspec.documents.sections import PrintedSection, Text
 from hubspec.documents.subscripts import is_symbol
-from hubspec.documents.text import END, SUB, SUPER
+from hubspec.documents.text import END, SUB, SUPER, plain
 from hubspec.reviewing.finding import Finding, at, symbol_of, written
 
 UNREADABLE, DELETED = "unreadable-formula", "missing-definition"
 _SCRIPT = re.compile(f"[{SUB}{SUPER}][^{END}]*{END}")
+_TERMS = re.compile(r"[*+Σ∑]| [-–/] ")
 # No wording excuses a sign with nothing on one side. A star may be part of a name, as in μ*.
 _GARBLED = re.compile(r"[-+/(\[{=,] ?[*/]|\* /|[-+/] ?[,)\]}]|[-+/=]$| \*(?:$| ?[,)\]}])|\( ?\)")
 
@@ -31,17 +34,61 @@ def check(text: Text) -> Iterator[Finding]:
             # Plain text drops pictures and equations without a trace.
             severity = Severity.NOTE if text.is_plain else Severity.ERROR
             yield at(formula, UNREADABLE, severity, symbol, message)
+    for section in () if text.is_plain else text.sections:
+        yield from _run_together(section)
+
+
+def _run_together(section: PrintedSection) -> Iterator[Finding]:
+    """Two symbols with no sign between them would pass for a term in words."""
+    for formula in (each for each in section.formulas if each.definition):
+        names = {row.target.name for table in section.tables_for(formula) for row in table.rows}
+        for ref in formula.uses:
+            if len(words := ref.name.split()) > 1 and all(
+                w in names and w.isupper() for w in words
+            ):
+                symbol = symbol_of(formula.target)
+                message = f"The formula of {symbol} lacks a sign, in “{ref.name}”."
+                yield at(formula, UNREADABLE, Severity.ERROR, symbol, message)
 
 
 def since(before: Text, after: Text) -> Iterator[Finding]:
     if before is after:
         return
-    for section in (each for each in after.sections if each.formulas):
+    for section in after.sections:
         old = before.twin_of(section)
+        yield from _spoiled_words(old, section)
         yield from _unreadable(old.formulas if old else [], section)
         if old:
             yield from _deleted_formulas(old, section, after)
             yield from _deleted_tables(old, section)
+
+
+def _words(section: PrintedSection | None) -> list[Passage]:
+    if not section:
+        return []
+    inside = {passage.line for each in section.formulas for passage in each.passages}
+    return [each for each in section.passages if each.line not in inside]
+
+
+def _spoiled_words(old: PrintedSection | None, new: PrintedSection) -> Iterator[Finding]:
+    """A formula may also stand in a sentence or a table, or cease to look like one."""
+    was, now = _words(old), _words(new)
+    texts = {each.text for each in was}
+    changed = [each for each in now if each.text not in texts]
+    if not changed:
+        return
+    before, after = (unpaired(" ".join(each.text for each in x)) for x in (was, now))
+    gone = Counter(f.target.name for f in (old.formulas if old else ()))
+    gone -= Counter(f.target.name for f in new.formulas)
+    for passage in changed:
+        name = next(iter(plain(passage.text).split()), "")
+        if after > before and (fault := imbalance(passage.text)):
+            severity = Severity.ERROR if "=" in passage.text else Severity.WARNING
+            message = f"The brackets of this text do not balance: {fault.message}."
+            yield at(passage, "unbalanced-brackets", severity, "", message)
+        elif name in gone and not passage.is_row and _TERMS.search(passage.text):
+            message = f"What was the formula of {name} no longer reads as one."
+            yield at(passage, UNREADABLE, Severity.ERROR, name, message)
 
 
 def _unreadable(old: list[Formula], section: PrintedSection) -> Iterator[Finding]:
