@@ -79,13 +79,15 @@ def words(root):
 
 
 @pytest.mark.parametrize("revision", [METRO, "NPRR1057"])
-def test_accepting_a_redline_gives_the_new_version_and_rejecting_it_the_old(tmp_path, revision):
-    hubspec.render(redline=revision, out=(path := tmp_path / "redline.docx"))
+def test_accepting_a_redline_gives_the_new_version_and_rejecting_it_the_old(
+    tmp_path, rulebook, revision
+):
+    hubspec.render(redline=revision, out=(path := tmp_path / "redline.docx"), rules=rulebook)
     versions = []
     for accept, right in ((True, revision), (False, None)):
         saved(path, resolved(body_of(path), accept), clean := tmp_path / "clean.docx")
-        program = hubspec.load_rules(with_=right).program()
-        items = hubspec.trace(clean, with_=right, as_of="2026-01-01").items
+        program = hubspec.load_rules(rulebook, with_=right).program()
+        items = hubspec.trace(clean, with_=right, as_of="2026-01-01", rules=rulebook).items
         assert {item.status for item in items} == {"same"}
         headings = {f"{each.number}{each.title}".replace(" ", "") for each in program.sections}
         assert {
@@ -197,3 +199,8 @@ def test_a_folder_with_other_files_is_not_replaced(tmp_path):
     mine = mine.rename(tmp_path / "tables/notes.txt")
     hubspec.render(format="csv", out=tmp_path / "tables", table="buses")
     assert {path.name for path in mine.parent.glob("[!.]*")} == {"notes.txt", "buses.csv"}
+
+
+def test_sections_named_by_hub_are_titled_by_number(rulebook):
+    text = str(hubspec.render(["North", "West"], rules=rulebook))
+    assert text.startswith("# Sections 3.5.2.1 and 3.5.2.4\n")
