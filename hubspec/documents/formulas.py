@@ -101,7 +101,8 @@ def _continues(text: str, following: str) -> bool:
         return following.startswith("if") or not _PROSE.search(following)
     if not following or _start_of(following) or re.match(r"(Where|The above)\b", following):
         return False
-    is_prose = _PROSE.search(following) or _CONDITION.match(following) or following.endswith(":")
+    is_condition = _CONDITION.match(following) and not following.startswith("IF(")
+    is_prose = _PROSE.search(following) or is_condition or following.endswith(":")
     if _GOES_ON.search(text):
         return not is_prose or not text.endswith(LOST)
     fault = imbalance(text)

@@ -8,10 +8,12 @@ from hubspec.language import expressions as e
 from hubspec.language import statements as s
 from hubspec.language.bands import bands_of
 from hubspec.language.nodes import walk
+from hubspec.rulebook.program import Program
 from hubspec.rulebook.spelled_out import SpelledParagraph
 from hubspec.tracing.alignment import Item, written
 from hubspec.tracing.constants import constants_in, figures_in
 from hubspec.tracing.equivalence import Status
+from hubspec.tracing.spelling import Spelling
 
 
 def is_step_table(paragraph: SpelledParagraph) -> bool:
@@ -21,7 +23,10 @@ def is_step_table(paragraph: SpelledParagraph) -> bool:
 
 
 def row_items(
-    printed: PrintedSection, section: s.Section, paragraphs: list[SpelledParagraph]
+    printed: PrintedSection,
+    section: s.Section,
+    paragraphs: list[SpelledParagraph],
+    program: Program,
 ) -> Iterator[Item]:
     """A row is the same as a case if the two have the same figures."""
     own = (p for p in printed.passages if p.is_row and p.place.boxes == printed.boxes)
@@ -31,7 +36,9 @@ def row_items(
     tables = [each for each in paragraphs if is_step_table(each)]
     for paragraph, case in ((each, case) for each in tables for case in each.definitions):
         figures = {node.value for node in walk(case) if isinstance(node, e.Number)}
-        row = next((each for each in rows if each[1] == figures), None)
+        spelled = Spelling(program, {}).definition(case)  # with each constant's figure for its name
+        in_full = {node.value for node in walk(spelled) if isinstance(node, e.Number)}
+        row = next((each for each in rows if each[1] in (figures, in_full)), None)
         status = Status.SAME if row else Status.ONLY_IN_RULEBOOK
         name, label = case.target.name, paragraph.written.label
         yield Item("row", name, status, "", row[0] if row else "", written(case), paragraph=label)

@@ -118,7 +118,8 @@ class Baseline:
         if section and boxes == printed.boxes:
             items += constant_items(printed, section)
             paragraphs = spelled_out(self.program)[section.number]
-            items += row_items(printed, section, [p for p in paragraphs if p not in taken])
+            untaken = [each for each in paragraphs if each not in taken]
+            items += row_items(printed, section, untaken, self.program)
             items += _absent(printed, paragraphs, taken, is_listed)
         return [replace(item, section=printed.number) for item in items]
 
