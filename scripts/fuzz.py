@@ -39,7 +39,7 @@ def _interrupt(*_: object) -> None:
     raise HangError
 
 
-def _recording(target: Callable[[bytes], None], folder: Path) -> Callable[[bytes], None]:
+def _recording(target: Callable[[bytes], bool], folder: Path) -> Callable[[bytes], None]:
     signal.signal(signal.SIGVTALRM, _interrupt)
 
     def attempt(data: bytes) -> None:

@@ -1,4 +1,7 @@
-"""The parsers to fuzz: what each may raise, what must hold of it, and its made-up seeds."""
+"""The parsers to fuzz: what each may raise, what must hold of it, and its made-up seeds.
+
+Each target says whether its input was accepted.
+"""
 
 import struct
 from contextlib import suppress
@@ -95,12 +98,12 @@ def _rulebook() -> Rulebook:
     return load_rulebook()
 
 
-def rules(data: bytes) -> None:
+def rules(data: bytes) -> bool:
     text = data.decode(errors="ignore")
     try:
         document = parse(text)
     except HubspecError:
-        return
+        return False
     assert parse(format_document(document)) == document, "formatting changes what it says"
     # The domains and the floor are enough to build on, and keep each try quick.
     few = tuple(each for each in _rulebook().sections if each.number in ("2.1", "6.6.1"))
@@ -110,6 +113,7 @@ def rules(data: bytes) -> None:
         program = next(small.with_text(text, "fuzz.hub").unchecked_versions())
         for check in CHEAP_CHECKS:
             list(check(program))
+    return True
 
 
 def rule_seeds() -> list[bytes]:
@@ -119,18 +123,19 @@ def rule_seeds() -> list[bytes]:
     return [_EVERY_EDIT.encode(), *(part for part in whole if len(part) < 3000)]
 
 
-def printed(data: bytes) -> None:
+def printed(data: bytes) -> bool:
     with suppress(UnreadableError):
         show(parse_printed(_WORDS.normalised(data.decode(errors="ignore"))).value)
+        return True
+    return False
 
 
 def printed_seeds() -> list[bytes]:
     return _FORMULAS.replace("_{", "\x0e").replace("}_", "\x0f").encode().splitlines()
 
 
-def mtef(data: bytes) -> None:
-    for text in (decoded(data), picture_text(data)):
-        (text or "").encode()
+def mtef(data: bytes) -> bool:
+    return bool((decoded(data) or picture_text(data) or "").encode())
 
 
 def mtef_seeds() -> list[bytes]:
@@ -141,9 +146,11 @@ def mtef_seeds() -> list[bytes]:
     return [*(b"\x03\x01\x01\x03\x0a" + each for each in templates), wmf, emf + b"S\0"]
 
 
-def layouts(data: bytes) -> None:
+def layouts(data: bytes) -> bool:
     with suppress(HubspecError):
         reading.read(_rulebook(), File("fuzz.csv", None, data), [], Options())
+        return True
+    return False
 
 
 def layout_seeds() -> list[bytes]:

@@ -50,6 +50,11 @@ class Judge:
 
     def verdict(self, mutant: Mutant) -> str:
         """What catches it first."""
+        # The cache on disk knows versions by their files, which a mutant shares with the original.
+        with patch("hubspec.rulebook.rulebook.remembered", lambda kind, key, make, keep: make()):
+            return self._verdict(mutant)
+
+    def _verdict(self, mutant: Mutant) -> str:
         for rulebook in mutant.rulebooks(self._original):
             try:
                 program = self._home(mutant, rulebook)
@@ -161,11 +166,8 @@ def _fails_unmutated(trial: Trial, rulebook: Rulebook) -> bool:
     return _fails(trial, trial.program(rulebook))
 
 
-def source_texts() -> list[Path]:
-    if not (real := os.environ.get("HUBSPEC_REAL_DATA")):
-        print("HUBSPEC_REAL_DATA is not set, so no text will catch a lost bus.", file=sys.stderr)
-        return []
-    found = sorted(Path(real, "documents", "text").glob("*.txt"))
+def source_texts(folder: Path) -> list[Path]:
+    found = sorted(folder.glob("*.txt"))
     return [path for path in found if "excerpt" not in path.name]  # which has no formula
 
 
@@ -188,18 +190,19 @@ def main() -> int:
     chosen = [each for each in everything if asked.only in each.name]
     chosen = Random(0).sample(chosen, min(asked.sample, len(chosen))) if asked.sample else chosen
     kept = json.loads(asked.resume.read_bytes()) if asked.resume and asked.resume.exists() else {}
-    judge, excluded = Judge(original, source_texts(), not asked.no_proofs), same_meaning()
+    if not (real := os.environ.get("HUBSPEC_REAL_DATA")):
+        print("HUBSPEC_REAL_DATA is not set, so no text will catch a lost bus.", file=sys.stderr)
+    texts = source_texts(Path(real, "documents", "text")) if real else []
+    judge, excluded = Judge(original, texts, not asked.no_proofs), same_meaning()
     counts: Counter[tuple[str, str]] = Counter()
-    # The cache on disk knows versions by their files, which a mutant shares with the original.
-    with patch("hubspec.rulebook.rulebook.remembered", lambda kind, key, make, keep: make()):
-        for mutant in chosen:
-            if kept.get(mutant.name, SURVIVED) == SURVIVED:
-                kept[mutant.name] = SAME if mutant.name in excluded else judge.verdict(mutant)
-                if asked.resume:
-                    asked.resume.write_text(json.dumps(kept, indent=0), encoding="utf-8")
-            counts[mutant.kind, kept[mutant.name]] += 1
-            if kept[mutant.name] == SURVIVED:
-                print(f"survived  {mutant.name}", flush=True)
+    for mutant in chosen:
+        if kept.get(mutant.name, SURVIVED) == SURVIVED:
+            kept[mutant.name] = SAME if mutant.name in excluded else judge.verdict(mutant)
+            if asked.resume:
+                asked.resume.write_text(json.dumps(kept, indent=0), encoding="utf-8")
+        counts[mutant.kind, kept[mutant.name]] += 1
+        if kept[mutant.name] == SURVIVED:
+            print(f"survived  {mutant.name}", flush=True)
     return 0 if _summed_up(counts) >= GOAL else 1
 
 
