@@ -25,7 +25,6 @@ WATCHED = {
     "layouts": ("market",),
 }
 HANG_SECONDS = 5  # of processor time, so that a busy machine does not look like a hang
-LONGEST = 4096
 _WORD = re.compile(rb"[\w\x80-\xff]+|\s+|.", re.DOTALL)
 _EDGES = [b"0", b"-1", b"25", b"9" * 18, b"9" * 40, b"1e999", b"0001-01-01", b"9999-12-31", b"nan"]
 _EDGES += [each.encode() for each in ("²", "٣", "İ", "\ufeff", "\r", "\0", "^x$", "*", '""')]
@@ -90,7 +89,8 @@ def _fuzz(name: str, seconds: int, folder: Path) -> None:
     for number, seed in enumerate(seeds):
         target(seed)  # which also does the slow first imports
         (corpus / f"seed-{number}").write_bytes(seed)
-    flags = [f"-max_total_time={seconds}", f"-max_len={LONGEST}", "-seed=1", "-timeout=120"]
+    longest = 800 if name == "layouts" else 4096  # a long table only takes longer
+    flags = [f"-max_total_time={seconds}", f"-max_len={longest}", "-seed=1", "-timeout=120"]
     flags += [f"-artifact_prefix={folder}/found-", "-report_slow_units=120", str(corpus)]
     mutator = None if name == "mtef" else _by_words(seeds)
     atheris.Setup([name, *flags], _recording(target, folder), custom_mutator=mutator)

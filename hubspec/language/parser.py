@@ -104,7 +104,7 @@ def _syntax_error(error: UnexpectedInput, source: Source) -> RuleError:
     line, column = max(error.line, 1), max(error.column, 1)
     if isinstance(error, UnexpectedToken):
         token, expected = error.token, error.accepts or error.expected
-        layout = token.type.startswith(("_", "$"))
+        layout = token.type in ("_NL", "$END", "_INDENT", "_DEDENT")
         found, width = (_WORDS[token.type], 1) if layout else (f"`{token}`", len(token))
         if token.type == "_INDENT":
             line, column = token.end_line or line, token.end_column or column

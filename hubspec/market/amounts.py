@@ -84,4 +84,5 @@ def mostly(found: pl.Series, cells: pl.Series) -> bool:
 def is_numeric(cells: pl.Series) -> bool:
     if cells.dtype != pl.String:
         return cells.dtype.is_numeric()
-    return any(mostly(amounts(cells, decimal=mark), cells) for mark in ".,")
+    marks = ".," if cells.count() else ""  # a sheet may have thousands of empty columns
+    return any(mostly(amounts(cells, decimal=mark), cells) for mark in marks)

@@ -100,7 +100,7 @@ def infer_times(sheet: Sheet, layout: Layout) -> Layout:
 def _is_dates(name: str, cells: pl.Series) -> bool:
     if cells.dtype in (pl.Datetime, pl.Date):
         return cells.dtype == pl.Date or bool((cells.dt.year() > 1990).any())
-    if cells.dtype in (pl.Boolean, pl.Duration):
+    if cells.dtype in (pl.Boolean, pl.Duration) or not cells.count():
         return False
     said = words(name)
     if is_numeric(cells):  # a number is a date only under a name that says so

@@ -1,12 +1,13 @@
-"""Small texts that once overflowed the stack, or took for ever."""
+"""Small texts that once crashed a parser, or took for ever."""
 
 import pytest
 
+import hubspec
 from hubspec.documents.printed import UnreadableError, parse_printed
-from hubspec.language.parser import parse
+from hubspec.language.parser import _parser, parse
 from hubspec.language.source import RuleError
 from hubspec.rulebook.edits import Editor
-from tests.tools import in_a_paragraph, program_of
+from tests.tools import in_a_paragraph, program_of, write
 
 CHAINS_IN_CHAINS = "A = " + "1 < (" * 30 + "1" + ") < 2" * 30
 
@@ -37,3 +38,18 @@ def test_a_unit_squared_again_and_again_is_named_by_its_power():
     squares = "".join(f"A{n + 1} = A{n} * A{n}\n" for n in range(39))
     (error,) = program_of(f"A0 = 3 MWh\n{squares}B = Max(A39, 1)").problems
     assert f"MWh^{2**39}" in error.message
+
+
+def test_any_word_of_the_language_out_of_place_is_a_syntax_error():
+    patterns = (each.pattern for each in _parser().terminals if each.pattern.type == "str")
+    words = [each.value for each in patterns if each.value.isalpha()]
+    assert "paragraph" in words
+    for word in [*words, "approved by"]:
+        with pytest.raises(RuleError, match="cannot stand here"):
+            parse(f'section 1 "Made up"\n  cite "Made up" {word}\n')
+
+
+def test_empty_columns_are_passed_over(tmp_path):
+    header = "UTC Interval Beginning,Market,Hub,Price" + "".join(f",Note {n}" for n in range(300))
+    rows = [f"2024-01-02 06:{minute},RT,HB_WEST,{minute}.5" + "," * 300 for minute in (15, 30)]
+    assert list(hubspec.read(write(tmp_path / "wide.csv", header, *rows))["price"]) == [15.5, 30.5]

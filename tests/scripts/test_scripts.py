@@ -29,7 +29,8 @@ def test_the_judge_tells_caught_from_uncaught(script, mutants, rulebook, texts):
     expected = {
         "3.5.2.5-panhandle: Pan345: no OGALLALA 345": "text",
         "blocks: LaborDay: 7 to 8": "example",
-        "6.6.1.4-load-zone-lmps: LZLMP[d, y]: First to Last in First[tie](RTLMP[tie, y])": "survived",
+        "6.6.1.4-load-zone-lmps: LZLMP[d, y]: First to Last in "
+        "First[tie](RTLMP[tie, y])": "survived",
         "6.6.1.1-resource-nodes: RTSPP[p]: Max to Min in "
         "Max(Floor, Σ[y](RNWF[y] * (RTLMP[p, y] +": "example",
     }
