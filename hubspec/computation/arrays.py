@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -30,6 +31,18 @@ class Dimension:
     def lineage(self) -> tuple["Dimension", ...]:
         return (*self.owner.lineage, self) if self.owner else (self,)
 
+    @cached_property
+    def groups(self) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+        """The owner's places that have members, and where the members of each begin."""
+        assert self.up is not None
+        return np.unique(self.up, return_index=True)
+
+    @cached_property
+    def is_never_empty(self) -> bool:
+        if self.owner:
+            return len(self.groups[0]) == self.owner.members.len()
+        return not self.members.is_empty()
+
     def places_in(self, ancestor: "Dimension") -> NDArray[np.intp]:
         if ancestor is self:
             return np.arange(self.members.len())
@@ -47,21 +60,24 @@ class Array:
 
     def on(self, wider: Dimensions) -> NDArray[Any]:
         """The data, ready to broadcast over dimensions that hold its own or their descendants."""
+        if not self.dimensions or self.dimensions == wider:
+            return self.data
         data, own = self.data, {each.lineage[0]: each for each in self.dimensions}
         for axis, dimension in enumerate(wider):
             if (mine := own.get(dimension.lineage[0])) is None:
-                data = np.expand_dims(data, axis)
+                data = data[(slice(None),) * axis + (None,)]
             elif mine is not dimension:
                 data = data.take(dimension.places_in(mine), axis)
         return data
 
     def filling(self, wider: Dimensions) -> NDArray[Any]:
-        return np.broadcast_to(self.on(wider), [each.members.len() for each in wider])
+        data, shape = self.on(wider), tuple(each.members.len() for each in wider)
+        return data if data.shape == shape else np.broadcast_to(data, shape)
 
     def shrunk(self) -> "Array":
         """One value, if it is the same everywhere."""
         data = self.data
-        is_uniform = data.size and data.min() == data.max()
+        is_uniform = data.ndim and data.size and data.min() == data.max()
         return Array(np.asarray(data.flat[0])) if is_uniform else self
 
 
@@ -75,9 +91,9 @@ def spanning(dimensions: Iterable[Dimension]) -> Dimensions:
 
 
 def combined(function: Callable[..., Any], *arrays: Array) -> Array:
-    dimensions = spanning(each for array in arrays for each in array.dimensions)
-    with np.errstate(all="ignore"):
-        return Array(np.asarray(function(*(array.on(dimensions) for array in arrays))), dimensions)
+    shapes = {array.dimensions for array in arrays} - {()}
+    dimensions = spanning(chain(*shapes)) if len(shapes) > 1 else next(iter(shapes), ())
+    return Array(np.asarray(function(*[array.on(dimensions) for array in arrays])), dimensions)
 
 
 def reduced(function: np.ufunc, array: Array, over: Dimension, empty: float) -> Array:
@@ -89,7 +105,7 @@ def reduced(function: np.ufunc, array: Array, over: Dimension, empty: float) -> 
     if over.owner is None or over.up is None:
         rest = tuple(each for each in dimensions if each is not over)
         return Array(np.asarray(function.reduce(data, axis, initial=empty)), rest)
-    owners, starts = np.unique(over.up, return_index=True)
+    owners, starts = over.groups
     rest = tuple(over.owner if each is over else each for each in dimensions)
     result = np.full([each.members.len() for each in rest], empty, data.dtype)
     if len(starts):

@@ -73,7 +73,8 @@ def _marked(condition: Array, marks: Array | int) -> Array:
 
 
 def _all_of(*marks: Array) -> Array:
-    return reduce(partial(combined, np.bitwise_or), marks).shrunk()
+    some = [each for each in marks if each.dimensions or each.data] or [_NO_MARKS]
+    return reduce(partial(combined, np.bitwise_or), some).shrunk()
 
 
 _NO_MARKS = _constant(0.0).marks
@@ -84,7 +85,8 @@ class DenseEngine:
         self._world, self._legend = world, legend
         self._time = Dimension(world.intervals, rank=2**31)
         self._dimensions: dict[tuple[object, ...], Dimension] = {}
-        self._variables: dict[tuple[object, ...], _Values] = {}
+        self._known: dict[tuple[object, ...], _Values] = {}
+        self._unlisted: dict[Dimension, Array] = {}  # the owners whose members are not known
         self._cubes: dict[m.TableKey, tuple[NDArray[np.float64], list[dict[object, int]]]] = {}
 
     def table(self, formula: e.Expr, indices: Sequence[m.Index], grain: Grain) -> pl.DataFrame:
@@ -95,19 +97,21 @@ class DenseEngine:
         bound: Bound = {}
         for index in ordered:
             bound[index.name] = self._dimension(index, bound)
-        found = self._evaluated(formula, bound, "the formula")
+        with np.errstate(all="ignore"):
+            found = self._evaluated(formula, bound, "the formula")
         dimensions = spanning([*bound.values(), self._time])
         named = {index_column(index): bound[index.name] for index in ordered} | {"time": self._time}
         columns = {
-            name: each.members.gather(
+            name: each.members
+            if dimensions == (each,)
+            else each.members.gather(
                 Array(each.places_in(each), (each,)).filling(dimensions).ravel()
             )
             for name, each in named.items()
         }
-        return pl.DataFrame(columns).with_columns(
-            pl.Series("value", found.numbers.filling(dimensions).ravel(), nan_to_null=True),
-            pl.Series("marks", found.marks.filling(dimensions).ravel()),
-        )
+        value = pl.Series(found.numbers.filling(dimensions).ravel(), nan_to_null=True)
+        marks = pl.Series(found.marks.filling(dimensions).ravel())
+        return pl.DataFrame(columns | {"value": value, "marks": marks})
 
     def _evaluated(self, node: e.Expr, bound: Bound, inside: str) -> _Values:
         match node:
@@ -116,7 +120,10 @@ class DenseEngine:
             case e.Number() | e.Truth():
                 return _constant(float(node.value))
             case m.Fold():
-                return self._fold(node, bound, inside)
+                # The two ends of a range share most of their sums.
+                if (key := (node, inside, *bound.items())) not in self._known:
+                    self._known[key] = self._fold(node, bound, inside)
+                return self._known[key]
             case m.InHub(index, hub):
                 flags = bound[index.name].members.is_in(hub.bus_keys).to_numpy()
                 return _Values(Array(flags * 1.0, (bound[index.name],)), _NO_MARKS, True)
@@ -156,18 +163,21 @@ class DenseEngine:
         places = owner.members.to_frame("owner").with_row_index("up")
         # Sorted, so that sums are taken in one order, and come out the same to the last bit.
         pairs = places.join(membership.frame, "owner").sort("up", "member")
-        return Dimension(pairs["member"], rank, owner, pairs["up"].to_numpy().astype(np.intp))
+        own = Dimension(pairs["member"], rank, owner, pairs["up"].to_numpy().astype(np.intp))
+        is_known = owner.members.is_in(membership.known.implode()).to_numpy()
+        self._unlisted[own] = Array(~is_known, (owner,))
+        return own
 
     def _variable(self, variable: m.Variable, dimensions: tuple[Dimension, ...]) -> _Values:
         key = (variable.fingerprint, dimensions)
-        if key not in self._variables:
+        if key not in self._known:
             bound = {i.name: each for i, each in zip(variable.indices, dimensions, strict=True)}
             given = self._supplied(variable, bound)
             if given is None or np.isnan(given.numbers.data).any():
                 own = self._own_value(variable, bound)
                 given = own if given is None else _filled(given, own)
-            self._variables[key] = given
-        return self._variables[key]
+            self._known[key] = given
+        return self._known[key]
 
     def _own_value(self, variable: m.Variable, bound: Bound) -> _Values:
         if variable.body is None:
@@ -259,14 +269,14 @@ class DenseEngine:
             unkept = combined(lambda x: np.where(np.isnan(x), np.nan, neutral), flags)
             terms = combined(np.where, kept, terms, unkept)
         numbers = reduced(function, terms, over, neutral)
-        marks = reduced(np.bitwise_or, _all_of(passed.marks, _marked(kept, term.marks)), over, 0)
+        marks = _all_of(passed.marks, _marked(kept, term.marks))
+        if marks.dimensions or not over.is_never_empty:
+            marks = reduced(np.bitwise_or, marks, over, 0)
         found = _Values(numbers, marks.shrunk(), term.whole)
-        if from_data and over.owner:
-            known = self._world.members[index.relation].known.implode()
-            unlisted = Array(~over.owner.members.is_in(known).to_numpy(), (over.owner,))
-            if unlisted.data.any():
-                found = _except(found, unlisted, _constant(np.nan, self._legend.no_members(index)))
-        if node.function in ("Σ", "Count") and not node.if_empty:
+        if (unlisted := self._unlisted.get(over)) and unlisted.data.any():
+            found = _except(found, unlisted, _constant(np.nan, self._legend.no_members(index)))
+        needs_a_term = node.if_empty or node.function not in ("Σ", "Count")
+        if not needs_a_term or (over.is_never_empty and kept.data.all()):
             return found
         has_any = reduced(np.logical_or, kept, over, False)
         empty = combined(lambda some, x: ~some & ~np.isnan(x), has_any, found.numbers)

@@ -212,7 +212,7 @@ class StreamedData(MarketData):
             frames = [reader.rows(piece) for piece in pieces if piece.key == key]
             frames += [self._held[key].frame] if key in self._held else []
             parts = [_within(key, Table(f, grain), start, end).frame for f in frames if f.height]
-            rows = pl.concat(parts, rechunk=True) if parts else self.tables[key].frame.clear()
+            rows = pl.concat(parts) if parts else self.tables[key].frame.clear()
             if parts:
                 rows = without_conflicts(rows, key[0], self.catalog)
             data.tables[key] = Table(rows if grain else self._of_one_model(rows, start), grain)
@@ -223,11 +223,14 @@ class StreamedData(MarketData):
     def _of_one_model(self, rows: pl.DataFrame, midnight: int) -> pl.DataFrame:
         """The network model changes at midnight. If a bus left it, the run carried in would keep
         that bus in the day, with no prices; so the run is dropped, and costs one interval."""
-        run = pl.col("k1")
-        carried, own = rows.filter(run < midnight)["k0"], rows.filter(run >= midnight)["k0"]
-        gone = set(carried.unique()) - set(own.unique())
-        has_left = own.len() and (gone if self._buses is None else gone & self._buses)
-        return rows.filter(run >= midnight) if has_left else rows
+        is_own = rows["k1"] >= midnight
+        carried = set(rows["k0"].filter(~is_own).unique())
+        carried = carried if self._buses is None else carried & self._buses
+        # Nearly always, the rows of the day's first runs are enough to tell.
+        own = rows["k0"].filter(is_own)
+        if carried <= set(own.head(4 * len(carried))) or carried <= set(own.unique()):
+            return rows
+        return rows.filter(is_own) if own.len() else rows
 
     def _members(self, relation: Relation, *more: Any) -> Membership | None:
         if (
