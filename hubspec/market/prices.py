@@ -44,6 +44,8 @@ def _mapped(cells: pl.Series, meaning: Callable[[str], str]) -> pl.Series:
     meanings = {each: meaning(each) for each in text.unique()}
     if all(old == new for old, new in meanings.items()):
         return text
+    if len(meant := set(meanings.values())) == 1:
+        return pl.repeat(meant.pop(), text.len(), dtype=pl.String, eager=True).alias(text.name)
     return text.replace_strict(meanings, return_dtype=pl.String)
 
 
