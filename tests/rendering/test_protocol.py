@@ -100,6 +100,7 @@ def test_accepting_a_redline_gives_the_new_version_and_rejecting_it_the_old(
 def test_review_reports_the_changes_of_a_redlines_revision(tmp_path):
     hubspec.render(redline="NPRR1057", out=tmp_path / "a.docx")
     ours, theirs = (hubspec.review(each) for each in (tmp_path / "a.docx", "NPRR1057"))
+    assert ours and theirs
     assert ours.sections == theirs.sections and {c.author for c in ours.changes} == {"NPRR1057"}
     assert {(e.symbol, e.verdict) for e in ours.meaning.effects} == {
         (e.symbol, e.verdict) for e in theirs.meaning.effects

@@ -117,7 +117,10 @@ def _deleted_formulas(old: PrintedSection, new: PrintedSection, after: Text) -> 
     for user in new.formulas:
         gone = _defined(old, user) - _defined(new, user)
         for ref in (each for each in user.uses if each.name in gone and is_symbol(each.name)):
-            if ref.name not in told:
+            # A namesake with other subscripts is another variable, which may be given in words.
+            namesakes = (f.target for f in old.formulas if f.target.name == ref.name)
+            is_it = any(len(each.subscripts) == len(ref.subscripts) for each in namesakes)
+            if is_it and ref.name not in told:
                 told.add(ref.name)
                 # It may be meant to come from another section now, or to be given in words.
                 has_moved = any(f.target == ref for f in after.formulas if f not in new.formulas)
