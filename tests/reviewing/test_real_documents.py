@@ -21,13 +21,16 @@ def test_the_long_request_inherits_its_unbalanced_formulas(word):
     review = reviewed(word / "1309NPRR-01.docx")
     # PRC8, a sentence with brackets in it, opens four and closes three in its second half.
     assert symbols(review, "unbalanced-brackets") == {
+        ("3.18", ""),
         ("4.4.12", "RRSMW"),
         ("4.6.2.3.1", "DAMGCOST"),
         ("5.7.1.3", "RUCEXRR96"),
         ("6.5.7.5", "PRC3"),
         ("6.5.7.5", "PRC8"),
     }
-    assert not any(f.introduced for f in review.findings if f.code == "unbalanced-brackets")
+    # Only one is its own: a new sentence that has “RRS, ECRS), Reg-Up”.
+    own = [f.section for f in review.findings if f.introduced and f.code == "unbalanced-brackets"]
+    assert own == ["3.18"]
     assert {"NPRR1214", "NPRR1290", "NPRR1310"} == set(review.overlaps)
 
 
