@@ -6,6 +6,8 @@ from dataclasses import dataclass, replace
 import polars as pl
 
 from hubspec.clock.columns import local
+from hubspec.errors import HubspecError
+from hubspec.market.bundles import Bundle
 from hubspec.market.catalog import Catalog
 from hubspec.market.inputs import read_inputs, supplied_by
 from hubspec.market.layout import Layout
@@ -54,12 +56,22 @@ def read(rulebook: Rulebook, file: Data, against: Sequence[Data], options: Optio
     )
 
 
+def _some(bundles: list[Bundle], catalog: Catalog) -> list[Bundle]:
+    """Among other evidence a broken file is set aside. Here it is all that was asked for."""
+    if not bundles:
+        place, why = next(iter(catalog.unused().items()), ("", "it has no rows"))
+        raise HubspecError(why, place=place, remedy="download it again")
+    return bundles
+
+
 def _evidence_table(catalog: Catalog, layout: Layout) -> pl.DataFrame:
     if layout.holds == "mapping":
         frames = [mapping.buses for mapping in read_mappings(catalog)]
-        return pl.concat(frames) if frames else catalog.bundles(lambda _: True)[0].rows
+        return (
+            pl.concat(frames) if frames else _some(catalog.bundles(lambda _: True), catalog)[0].rows
+        )
     if layout.holds == "corrections":
-        bundles = catalog.bundles(lambda each: each.holds == layout.holds)
+        bundles = _some(catalog.bundles(lambda each: each.holds == layout.holds), catalog)
         rows = pl.concat(PriceReader(each, catalog.points).read(each.layout) for each in bundles)
         issued = (pl.col("issued") * 1000).cast(pl.Datetime("ms"))
         return rows.select(
@@ -79,4 +91,6 @@ def _evidence_table(catalog: Catalog, layout: Layout) -> pl.DataFrame:
         names = {f"k{n}": named.get(domain, domain) for n, domain in enumerate(domains)}
         table = table.drop("rank").rename(names | {"time": "start"}, strict=False)
         frames.append(table.with_columns(local(pl.col("^start$")), symbol=pl.lit(symbol)))
+    if not any(frame.height for frame in frames):
+        _some(catalog.bundles(lambda _: True), catalog)
     return pl.concat(frames, how="diagonal").sort(pl.col("^(file|row|symbol)$"))

@@ -7,7 +7,7 @@ from hubspec.documents.printed import UnreadableError, parse_printed
 from hubspec.language.parser import _parser, parse
 from hubspec.language.source import RuleError
 from hubspec.rulebook.edits import Editor
-from tests.tools import in_a_paragraph, program_of, write
+from tests.tools import DEMO, in_a_paragraph, program_of, write
 
 CHAINS_IN_CHAINS = "A = " + "1 < (" * 30 + "1" + ") < 2" * 30
 
@@ -53,3 +53,11 @@ def test_empty_columns_are_passed_over(tmp_path):
     header = "UTC Interval Beginning,Market,Hub,Price" + "".join(f",Note {n}" for n in range(300))
     rows = [f"2024-01-02 06:{minute},RT,HB_WEST,{minute}.5" + "," * 300 for minute in (15, 30)]
     assert list(hubspec.read(write(tmp_path / "wide.csv", header, *rows))["price"]) == [15.5, 30.5]
+
+
+@pytest.mark.parametrize("name", ["mapping", "adders", "bus-lmps"])
+def test_reading_one_of_ercots_files_with_a_ragged_row_says_so(tmp_path, name):
+    lines = (DEMO / "ercot" / f"made-up-{name}.csv").read_text(encoding="utf-8").splitlines()
+    path = write(tmp_path / "a.csv", *lines[:2], lines[2] + ",1,2,3", lines[3])
+    with pytest.raises(hubspec.HubspecError, match="cells"):
+        hubspec.read(path)
