@@ -63,13 +63,14 @@ class StreamedData(MarketData):
         self._unread = _hopeless(formulas, self._given) if thrifty and has_buses else set()
         self._buses: frozenset[str] | None = None
         self._pieces: list[Piece] = []
+        self._last_runs: set[int] = set()  # of each file
         self._loaded: tuple[Window, StreamedData] | None = None
         super().__init__(catalog.without_bus_files(), rulebook, formulas, window)
         self.catalog, self._most_buses_held = catalog, self._inputs.most_buses
         self._held = {key: table for key, table in self.tables.items() if BUS in key[1]}
         self._outline_tables()
         self._mind_lost_runs()
-        self._bus_files = []  # the pieces have them, and each worker is sent only its own
+        self._bus_files, self._last_runs = [], set()  # so that no worker is sent them all
 
     def _buses_needed(self) -> set[str] | None:
         """For hubs alone, nineteen rows in twenty can be skipped."""
@@ -112,7 +113,8 @@ class StreamedData(MarketData):
             catalog.notes += piece.notes
             if near := sorted(n for n, first, last in piece.spans if self._is_near(first, last)):
                 catalog.used |= {group[n].file.name: group[n].file for n in near}
-                self._pieces.append(replace(piece, files=group))
+                self._pieces.append(replace(piece, files=group, spans=[]))
+                self._last_runs.update(last for *_, last in piece.spans if not piece.grain)
 
     def _outline_tables(self) -> None:
         times: dict[tuple[TableKey, Grain], set[int]] = {}
@@ -128,11 +130,10 @@ class StreamedData(MarketData):
     def _mind_lost_runs(self) -> None:
         if keys := [key for key in self._streamed if SCED_RUN in key[1]]:
             priced = pl.concat(self.tables[key].frame["k1"] for key in keys).unique().sort()
-            last_runs = {last for p in self._pieces if not p.grain for *_, last in p.spans}
             of_runs = [each for each in self._bus_files if each.layout.length == RUN]
             lost = lost_files(self.catalog.rejected, of_runs)
             self.seconds, notes = without_doubtful(
-                self.seconds, priced, last_runs, lost, self._history
+                self.seconds, priced, self._last_runs, lost, self._history
             )
             self.catalog.notes += notes
 

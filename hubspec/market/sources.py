@@ -37,15 +37,19 @@ class File:
     """
 
     name: str
-    path: Path | None = None
+    location: str | Path | None = None  # as text where there are thousands: a Path is larger
     unpacked: bytes | None = None
     frame: pl.DataFrame | None = None
     within: tuple[Member, ...] = ()
     is_gzipped: bool = False
 
     @property
+    def path(self) -> Path | None:
+        return None if self.location is None else Path(self.location)
+
+    @property
     def is_on_disk(self) -> bool:
-        return self.path is not None and not (self.unpacked or self.within or self.is_gzipped)
+        return self.location is not None and not (self.unpacked or self.within or self.is_gzipped)
 
     def content(self, most: int = -1) -> bytes:
         if most < 0:
@@ -94,9 +98,9 @@ class File:
             raise _damaged(self, error) from error
 
     def _stream(self) -> IO[bytes]:
-        if self.unpacked is not None or self.path is None:
+        if self.unpacked is not None or self.location is None:
             return io.BytesIO(self.unpacked or b"")
-        return self.path.open("rb")
+        return io.BufferedReader(io.FileIO(self.location))
 
     def _inside(self, archive: Member, read: Read, depth: int) -> Read:
         if not archive.is_deflated:
@@ -164,7 +168,7 @@ def listed_files(inputs: Iterable[Data]) -> list[File]:
             raise HubspecError("no such file or folder", place=str(given), remedy="check the path")
         elif given.is_dir():
             for name, path in _in_folder(given, given.resolve()):
-                files.setdefault(str(path), File(name, path))
+                files.setdefault(path, File(name, path))
         elif given.is_file():
             files.setdefault(str(given.resolve()), File(str(given), given.resolve()))
         elif given not in files:  # a pipe, which can be read only once
@@ -175,18 +179,18 @@ def listed_files(inputs: Iterable[Data]) -> list[File]:
     return list(files.values())
 
 
-def _in_folder(folder: Path, real: Path) -> Iterator[tuple[str, Path]]:
+def _in_folder(folder: Path, real: Path) -> Iterator[tuple[str, str]]:
     try:
         entries = sorted(os.scandir(folder), key=lambda entry: entry.name)
     except PermissionError:
         return
-    prefix = str(folder / "x")[:-1]
+    prefix, real_prefix = (str(each / "x")[:-1] for each in (folder, real))
     for entry in (each for each in entries if not _is_litter(each.name)):
-        path = real / entry.name
+        path = real_prefix + entry.name
         if entry.is_dir(follow_symlinks=False):
-            yield from _in_folder(folder / entry.name, path)
+            yield from _in_folder(folder / entry.name, Path(path))
         elif entry.is_file():
-            yield prefix + entry.name, path.resolve() if entry.is_symlink() else path
+            yield prefix + entry.name, os.path.realpath(path) if entry.is_symlink() else path
 
 
 def _is_litter(name: str) -> bool:
@@ -203,10 +207,10 @@ def opened(files: Iterable[File]) -> Iterator[Found | HubspecError]:
 
 def _lone_table(file: File) -> Found | None:
     """Most of ERCOT's files are a zip of one table. This tells so in two reads."""
-    if not file.path or not file.is_on_disk:
+    if not file.location or not file.is_on_disk:
         return None
     try:
-        with file.path.open("rb", buffering=0) as stream:
+        with io.FileIO(file.location) as stream:
             start, size = stream.read(2 * TAIL), stream.seek(0, os.SEEK_END)
             only = only_member(_reader(stream)(max(0, size - TAIL), TAIL), size)
         if not only or not only[0].endswith(".csv") or any(map(_is_litter, only[0].split("/"))):
@@ -214,7 +218,7 @@ def _lone_table(file: File) -> Found | None:
         head = only[1].head(lambda offset, size: start[offset : offset + size], HEAD)
     except _ARCHIVE_FAULTS:
         return None
-    member = File(f"{file.name}/{only[0]}", file.path, within=(only[1],))
+    member = File(f"{file.name}/{only[0]}", file.location, within=(only[1],))
     return None if head.startswith((_GZIP, *_ZIP)) else Found(member, head)
 
 
@@ -268,7 +272,7 @@ def _members(file: File, head: bytes) -> list[File] | None:
         if not entries:
             raise file.fault("the archive is empty", "download it again")
         return [
-            File(f"{file.name}/{e.filename}", file.path, file.unpacked, None, (*file.within, m))
+            File(f"{file.name}/{e.filename}", file.location, file.unpacked, None, (*file.within, m))
             if (m := member_of(e))
             else File(f"{file.name}/{e.filename}", file.path, archive.read(e))
             for e in entries
