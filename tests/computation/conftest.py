@@ -14,6 +14,12 @@ def grid(cache_of_its_own):
 
 
 @pytest.fixture(scope="session")
+def rules(rulebook):
+    """That night's, so that no other version is assembled."""
+    return rulebook.choosing(as_of=date(2024, 11, 3))
+
+
+@pytest.fixture(scope="session")
 def intact(grid, tmp_path_factory):
     return grid.write(tmp_path_factory.mktemp("grid") / "ercot")
 

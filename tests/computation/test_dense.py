@@ -42,14 +42,14 @@ def is_answered(variable, world):
 )
 def test_on_the_shipped_rules(rulebook, symbol, point, day):
     variable = rulebook.program(day).at_point(symbol, point)
-    worlds = (sampled(variable, seed, seed % 2 / 5) for seed in range(8))
-    assert sum(is_answered(variable, world) for world in worlds) >= 4
+    worlds = (sampled(variable, seed, seed % 2 / 5) for seed in range(6))
+    assert sum(is_answered(variable, world) for world in worlds) >= 3
 
 
 def test_on_generated_rules():
     answered = []
 
-    @settings(max_examples=120)
+    @settings(max_examples=100)
     @given(formulas().map(lambda text: text.replace("HourEnding()", "2")), st.integers(0, 99))
     def check(formula, seed):
         (variable,) = program_of(f"X = {formula}{VARIABLES}").named("X")

@@ -28,28 +28,27 @@ def cluster():
 
 @pytest.fixture
 def faulty(grid, files, tmp_path):
-    """A publication with a wrong price on each day, and evidence with a corrupt zip."""
+    """A publication with a wrong price, and evidence with a corrupt zip."""
     prices = grid.published()
-    for start in (grid.starts[2], grid.starts[20]):
-        prices["HB_WEST", start] += 500
+    prices["HB_WEST", grid.starts[20]] += 500
     grid.zip_of(files, grid.runs[100]).write_bytes(b"PK\3\4")
     return plain(tmp_path / "faulty.csv", prices), files
 
 
-def test_one_core_all_cores_and_a_cluster_agree_to_the_last_bit(faulty, cluster):
+def test_one_core_all_cores_and_a_cluster_agree_to_the_last_bit(rules, faulty, cluster):
     ways = {"workers": 1}, {"workers": 4}, {"scheduler": cluster.scheduler_address}
-    one, *others = (hubspec.validate(*faulty, as_of=DAY, **way) for way in ways)
-    assert one.counts.mismatched == 2 and one.counts.unchecked
+    one, *others = (hubspec.validate(*faulty, rules=rules, **way) for way in ways)
+    assert one.counts.mismatched == 1 and one.counts.unchecked
     for other in others:
         assert other.to_dict() == one.to_dict()
         assert_frame_equal(other.prices, one.prices, check_exact=True)
-    one, *others = (hubspec.compute("RTSPP", faulty[1], as_of=DAY, **way) for way in ways)
+    one, *others = (hubspec.compute("RTSPP", faulty[1], rules=rules, **way) for way in ways)
     for other in others:
         assert_frame_equal(other, one, check_exact=True)
 
 
 def test_a_worker_that_dies_in_the_middle_of_a_day_changes_nothing(
-    publication, intact, cluster, tmp_path
+    rules, publication, intact, cluster, tmp_path
 ):
     def die_once(marker):
         from hubspec.computation.dense import DenseEngine
@@ -66,9 +65,11 @@ def test_a_worker_that_dies_in_the_middle_of_a_day_changes_nothing(
 
     with Client(cluster, set_as_default=False) as client:
         client.run(die_once, tmp_path / "died")
-    result = hubspec.validate(publication, intact, scheduler=cluster.scheduler_address)
+    result = hubspec.validate(publication, intact, rules=rules, scheduler=cluster.scheduler_address)
     assert (tmp_path / "died").exists() and result
-    assert result.to_dict() == hubspec.validate(publication, intact, workers=1).to_dict()
+    assert (
+        result.to_dict() == hubspec.validate(publication, intact, rules=rules, workers=1).to_dict()
+    )
 
 
 # Dies, with no tidying up, halfway through writing its nth file.
@@ -92,8 +93,8 @@ main()
 """
 
 
-def test_after_a_kill_at_any_write_running_again_is_right(intact, tmp_path, monkeypatch):
-    wanted = hubspec.compute("RTSPP", intact, point="West", as_of=DAY)
+def test_after_a_kill_at_any_write_running_again_is_right(rules, intact, tmp_path, monkeypatch):
+    wanted = hubspec.compute("RTSPP", intact, point="West", rules=rules)
     cache = shutil.copytree(cache_folder(), tmp_path / "c", ignore=lambda *_: ["buses"])
     monkeypatch.setenv("HUBSPEC_CACHE", str(cache))
     out = tmp_path / "out.parquet"

@@ -32,26 +32,28 @@ def by_key(rows, column="value"):
     return dict(zip(zip(rows["point"], starts, strict=True), rows[column], strict=True))
 
 
-def computed(files, **options):
-    return by_key(hubspec.compute("RTSPP", files, point=HUBS, as_of=DAY, **options))
+def computed(files, rules, **options):
+    return by_key(hubspec.compute("RTSPP", files, point=HUBS, rules=rules, **options))
 
 
-def test_prices_are_right_over_midnight_and_through_the_repeated_hour(grid, intact, monkeypatch):
+def test_prices_are_right_over_midnight_and_through_the_repeated_hour(
+    rules, grid, intact, monkeypatch
+):
     monkeypatch.setattr(Evaluator, "values", None)  # so that only the arrays can have given them
-    assert computed(intact) == pytest.approx(grid.prices(), abs=1e-8)
+    assert computed(intact, rules) == pytest.approx(grid.prices(), abs=1e-8)
 
 
-def test_one_day_alone_still_has_the_run_carried_into_it(grid, intact):
+def test_one_day_alone_still_has_the_run_carried_into_it(rules, grid, intact):
     assert MIDNIGHT not in grid.runs
     wanted = {key: price for key, price in grid.prices().items() if key[1] >= MIDNIGHT}
-    assert computed(intact, start="2024-11-03") == pytest.approx(wanted, abs=1e-8)
+    assert computed(intact, rules, start="2024-11-03") == pytest.approx(wanted, abs=1e-8)
 
 
 def test_the_fast_path_follows_the_rules_as_edited(grid, intact, tmp_path):
-    rules = edited_rules(tmp_path, "6.6.1-real-time-prices.hub", "-251", "46")
+    edited = edited_rules(tmp_path, "6.6.1-real-time-prices.hub", "-251", "46")
     wanted = {key: max(46, price) for key, price in grid.prices().items()}
     assert 46 in wanted.values() and max(wanted.values()) > 46
-    assert computed(intact, rules=rules) == pytest.approx(wanted, abs=1e-8)
+    assert computed(intact, edited, as_of=DAY) == pytest.approx(wanted, abs=1e-8)
 
 
 @pytest.fixture(scope="module")
@@ -68,9 +70,9 @@ def troubled(grid, intact, tmp_path_factory):
     return folder, dead, run
 
 
-def test_dead_buses_are_left_out_and_an_absent_price_is_unknown(grid, troubled):
+def test_dead_buses_are_left_out_and_an_absent_price_is_unknown(rules, grid, troubled):
     folder, dead, run = troubled
-    found = computed(folder)
+    found = computed(folder, rules)
     for start, buses in ((grid.starts[n], dead[n]) for n in (7, 8)):
         assert found["HB_WEST", start] == pytest.approx(grid.price("HB_WEST", start, buses))
     unknown = {key for key, value in found.items() if value is None}
@@ -86,8 +88,10 @@ def test_dead_buses_are_left_out_and_an_absent_price_is_unknown(grid, troubled):
         ("HUBLMP", {}),
     ],
 )
-def test_values_and_marks_are_those_of_the_ordinary_path(troubled, monkeypatch, symbol, options):
-    rules = hubspec.load_rules(as_of=DAY, **options)
+def test_values_and_marks_are_those_of_the_ordinary_path(
+    rules, troubled, monkeypatch, symbol, options
+):
+    rules = hubspec.load_rules(rules, **options)
     fast = hubspec.compute(symbol, troubled[0], rules=rules)
     assert fast["assumes"].count()
     # Every file is parsed whole, all days are held at once, and the columnar engine does the sums.
@@ -107,28 +111,28 @@ LOOKING_BACK = """section 9 "Made up"
 """
 
 
-def test_a_rule_that_looks_back_sees_the_day_before(grid, intact, tmp_path):
+def test_a_rule_that_looks_back_sees_the_day_before(rules, grid, intact, tmp_path):
     rule = write(tmp_path / "lately.hub", LOOKING_BACK)
-    rows = hubspec.compute("Lately", intact, with_=rule, start=DAY, as_of=DAY)
+    rows = hubspec.compute("Lately", intact, with_=rule, start=DAY, rules=rules)
     wanted = sum(grid.price("HB_WEST", MIDNIGHT - n * QUARTER) for n in range(3))
     assert rows["value"][0] == pytest.approx(wanted)
 
 
-def test_a_table_with_no_times_holds_in_every_run_of_the_files(grid, files):
+def test_a_table_with_no_times_holds_in_every_run_of_the_files(rules, grid, files):
     members = write(
         files / "zone.csv", "LoadZone,ElectricalBus", "LZ_WEST,OTHER1", "LZ_WEST,OTHER2"
     )
     write(members.with_name("load.csv"), "ElectricalBus,SEL", "OTHER1,300", "OTHER2,100")
     wanted = [(3 * lmps["OTHER1"] + lmps["OTHER2"]) / 4 for lmps in grid.lmps.values()]
-    found = hubspec.compute("LZLMP", files, point="LZ_WEST", as_of=DAY)["value"]
+    found = hubspec.compute("LZLMP", files, point="LZ_WEST", rules=rules)["value"]
     assert found.to_list() == pytest.approx(wanted)
 
 
-def test_a_backtest_gives_what_a_revision_does_to_each_price(grid, intact, tmp_path):
+def test_a_backtest_gives_what_a_revision_does_to_each_price(rules, grid, intact, tmp_path):
     revision = write(
         tmp_path / "r.hub", 'revision R "Made up"', "  status proposed", "  delete bus OKLA"
     )
-    before, after = (hubspec.load_rules(as_of=DAY, with_=each) for each in (None, revision))
+    before, after = (hubspec.load_rules(rules, with_=each) for each in (None, revision))
     changed = Effect("RTSPP", Verdict.DIFFERS, False, tuple(after.program().named("RTSPP")))
     rows = backtest(before, after, [changed], Evidence([intact], executor=Cores(2))).prices
     found = by_key(rows.filter(point="HB_WEST"), "after")
@@ -158,9 +162,11 @@ def undecided(result):
 
 @pytest.mark.parametrize("adders_show_them", [True, False])
 def test_corrupt_zips_are_named_and_their_intervals_unchecked(
-    grid, files, publication, adders_show_them
+    rules, grid, files, publication, adders_show_them
 ):
-    assert hubspec.validate(publication, files)  # and leaves the sound files in the cache
+    assert hubspec.validate(
+        publication, files, rules=rules
+    )  # and leaves the sound files in the cache
     carried = max(run for run in grid.runs if run < MIDNIGHT)
     lost = [carried, grid.runs[80], grid.runs[100], grid.runs[120]]
     paths = [grid.zip_of(files, run) for run in lost]
@@ -168,33 +174,33 @@ def test_corrupt_zips_are_named_and_their_intervals_unchecked(
         path.write_bytes(damage(path.read_bytes()))
     if not adders_show_them:
         grid.write_adders(files, [run for run in grid.runs if run not in lost])
-    result = hubspec.validate(publication, files)
+    result = hubspec.validate(publication, files, rules=rules)
     assert all(path.name in " ".join(result.notes) for path in paths)
     before = [grid.runs[grid.runs.index(run) - 1] for run in lost] * (not adders_show_them)
     assert grid.resting_on(*lost) <= undecided(result) <= grid.resting_on(*lost, *before)
 
 
 @pytest.mark.parametrize("adders_show_it", [True, False])
-def test_a_missing_zip_is_told_by_its_time(grid, files, publication, adders_show_it):
+def test_a_missing_zip_is_told_by_its_time(rules, grid, files, publication, adders_show_it):
     runs = grid.runs
     at = next(n for n in range(80, 120) if runs[n + 1] - runs[n - 1] > timedelta(seconds=500))
     grid.zip_of(files, runs[at]).unlink()
     if not adders_show_it:
         grid.write_adders(files, [*runs[:at], *runs[at + 1 :]])
-    result = hubspec.validate(publication, files)
+    result = hubspec.validate(publication, files, rules=rules)
     told = runs[at if adders_show_it else at - 1]
     assert f"{local(told):%Y-%m-%d %H:%M:%S}" in " ".join(result.notes)
     assert undecided(result) == grid.resting_on(runs[at], told)
 
 
-def test_two_files_that_disagree_on_a_run_decide_nothing(grid, files, publication):
+def test_two_files_that_disagree_on_a_run_decide_nothing(rules, grid, files, publication):
     run = grid.runs[60]
     rows = (f"{stamp(run)},{bus},{lmp + 1:.2f}" for bus, lmp in grid.lmps[run].items())
     write(files / "again.csv", HEADER, *rows)
-    assert undecided(hubspec.validate(publication, files)) == grid.resting_on(run)
+    assert undecided(hubspec.validate(publication, files, rules=rules)) == grid.resting_on(run)
 
 
-def test_files_that_are_not_as_ercot_posts_them_give_the_same_prices(grid, files):
+def test_files_that_are_not_as_ercot_posts_them_give_the_same_prices(rules, grid, files):
     def quoted(text):
         return "".join('"' + line.replace(",", '","') + '"\n' for line in text.splitlines())
 
@@ -220,30 +226,29 @@ def test_files_that_are_not_as_ercot_posts_them_give_the_same_prices(grid, files
         for path in (grid.zip_of(files, run) for run in grid.runs[30:60]):
             archive.write(path, path.name)
             path.unlink()
-    assert computed(files) == pytest.approx(grid.prices(), abs=1e-8)
+    assert computed(files, rules) == pytest.approx(grid.prices(), abs=1e-8)
 
 
-def test_the_cache_goes_by_content(grid, files, intact, monkeypatch):
-    first = computed(intact)
+def test_the_cache_goes_by_content(rules, grid, files, intact, monkeypatch):
+    first = computed(intact, rules)
     with monkeypatch.context() as patched:
         patched.setattr(skimming, "skim", None)
-        assert computed(files) == first  # the same content, at another path
+        assert computed(files, rules) == first  # the same content, at another path
     run = grid.runs[50]
     lmps = {bus: lmp + 9 for bus, lmp in grid.lmps[run].items()}
     monkeypatch.setitem(grid.lmps, run, lmps)
     grid.write_run(files, run)
-    assert computed(files) == pytest.approx(grid.prices(), abs=1e-8)
+    assert computed(files, rules) == pytest.approx(grid.prices(), abs=1e-8)
 
 
-def test_a_damaged_or_unwritable_cache_costs_only_time(intact, tmp_path, monkeypatch):
-    rules = hubspec.load_rules(as_of=DAY)
-    first = computed(intact, rules=rules)
+def test_a_damaged_or_unwritable_cache_costs_only_time(rules, intact, tmp_path, monkeypatch):
+    first = computed(intact, rules)
     monkeypatch.setenv("HUBSPEC_CACHE", str(tmp_path))
-    assert computed(intact, rules=rules) == first
+    assert computed(intact, rules) == first
     entries = list((cache_folder() / "buses").iterdir())
     for entry, damage in zip(entries, DAMAGE.values(), strict=False):
         entry.write_bytes(damage(entry.read_bytes()))
-    assert entries and computed(intact, rules=rules) == first
+    assert entries and computed(intact, rules) == first
     shutil.rmtree(tmp_path / "buses")
     write(tmp_path / "buses", "a file, where the folder would go")
-    assert computed(intact, rules=rules) == first
+    assert computed(intact, rules) == first
