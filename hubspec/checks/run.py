@@ -70,9 +70,17 @@ def check_path(
     try:
         is_folder = path is not None and path.is_dir()
         rulebook = load_rulebook(path if is_folder else rules)
+        standing = rulebook.sections
         if path and not is_folder:
             rulebook = _with_file(rulebook, path)
-        return check_rulebook(rulebook.adding(additions).choosing((), readings, as_of), progress)
+        # A file that only adds to the shipped rules cannot change what their examples give.
+        only_adds = (
+            bool(path)
+            and not is_folder
+            and set(map(id, standing)) <= set(map(id, rulebook.sections))
+        )
+        rulebook = rulebook.adding(additions).choosing((), readings, as_of)
+        return check_rulebook(rulebook, progress, with_shipped_examples=not only_adds)
     except RuleError as error:
         return CheckResult((names.from_error(error),))
 
@@ -87,7 +95,9 @@ def _with_file(rulebook: Rulebook, path: Path) -> Rulebook:
     return rulebook.choosing(as_of=today()) if is_new else rulebook
 
 
-def check_rulebook(rulebook: Rulebook, progress: Progress | None = None) -> CheckResult:
+def check_rulebook(
+    rulebook: Rulebook, progress: Progress | None = None, with_shipped_examples: bool = True
+) -> CheckResult:
     """With revisions applied or a day chosen, checks just that version; otherwise every one."""
     versions = list(_versions(rulebook))
     results: list[Finding | Held] = []
@@ -102,7 +112,7 @@ def check_rulebook(rulebook: Rulebook, progress: Progress | None = None) -> Chec
             results.append(replace(names.from_error(error), version=version.label))
     if all(isinstance(each, Held) or each.severity is not Severity.ERROR for each in results):
         results += _unseen(declared, results)
-    results += _examples(rulebook)
+    results += _examples(rulebook, with_shipped_examples)
 
     def key(each: Finding) -> object:
         return each.code, each.span, each.declared and each.message
@@ -207,9 +217,9 @@ def _unseen(declared: dict[Span, Finding], results: list[Finding | Held]) -> lis
     ]
 
 
-def _examples(rulebook: Rulebook) -> Iterator[Finding | Held]:
+def _examples(rulebook: Rulebook, with_shipped: bool) -> Iterator[Finding | Held]:
     try:
-        for trial in trials(rulebook):
+        for trial in trials(rulebook, with_shipped):
             # Faults of the version itself are reported with it, if it was asked for.
             if not (program := trial.program(rulebook)).problems:
                 yield from examples.run_as_declared(trial.example, trial.citation, program)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from datetime import date
 
 from hubspec.language import statements as s
+from hubspec.rulebook.files import is_shipped
 from hubspec.rulebook.model import Citation
 from hubspec.rulebook.program import Program
 from hubspec.rulebook.rulebook import Rulebook
@@ -26,11 +27,15 @@ class Trial:
         return next(chosen.unchecked_versions(self.day)) if self.revision else chosen.as_written()
 
 
-def trials(rulebook: Rulebook) -> Iterator[Trial]:
+def trials(rulebook: Rulebook, with_shipped: bool = True) -> Iterator[Trial]:
     plain = _plain(rulebook)
-    yield from (Trial(example, citation) for example, citation in plain.as_written().examples)
+    for example, citation in plain.as_written().examples:
+        if with_shipped or not is_shipped(example.span):
+            yield Trial(example, citation)
     for name in rulebook.applied or rulebook.revisions:
         revision = rulebook.revisions[name]
+        if not (with_shipped or rulebook.applied) and is_shipped(revision.written.span):
+            continue
         applied = () if revision.status == "in force" else rulebook.applied or (name,)
         own = [(i, None) for i in revision.written.items if isinstance(i, s.Example)]
         inside = next(plain.choosing(applied).unchecked_versions(rulebook.as_of)).examples
