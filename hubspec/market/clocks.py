@@ -58,7 +58,7 @@ def _check_one_table(rows: pl.DataFrame, layout: Layout, title: str) -> None:
 
 
 def _whole_numbers(cells: pl.Series) -> pl.Series:
-    return cells.cast(pl.String).str.extract(r"^\D{0,9}(\d{1,9})(\.0+)?\s*$").cast(pl.Int64)
+    return cells.cast(pl.String).str.extract(r"^\D{0,9}([0-9]{1,9})(\.0+)?\s*$").cast(pl.Int64)
 
 
 def _labels(rows: pl.DataFrame, layout: Layout) -> pl.DataFrame:

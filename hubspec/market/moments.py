@@ -17,7 +17,7 @@ _TIME = (
     r"(?:he|hb|hour ending|hour|hr|h|x)?[ _]*(?P<hour>\d{1,2})"
     r"(?:[:.h](?P<minute>\d\d)(?:[:.](?P<second>\d\d(?:[.,]\d+)?))?)?\s*(?P<half>[ap]\.?m\.?)?\s*"
     rf"(?P<zone>z|utc|gmt|c[sd]t|cpt|ct)?(?P<offset>[+-]\d\d:?(?:\d\d)?)?\s*(?P<mark>a|{_SECOND_PASS})?"
-)
+).replace(r"\d", "[0-9]")  # \d takes other scripts' digits, which are no numbers to Polars
 _STAMP = r"^(?P<day>.*?)(?:[t ,_]+(?P<time>(?:he ?\d{1,2}|\d{1,2}:\d\d|\d{1,2} ?[ap]m).*))?$"
 _NUMERIC_DAY = re.compile(r"(\d{1,2})([-/. ])(\d{1,2})\2(\d{4}|\d\d)")
 _SCHEMA = {"clock": pl.Int64, "offset": pl.Int64, "second_pass": pl.Boolean, "span": pl.String}
@@ -87,7 +87,7 @@ def times_of_day(cells: pl.Series) -> pl.DataFrame:
     text = text.str.replace(r"^1899-12-3\d[ t]", "").str.replace(r"^1900-01-01[ t]00:", "24:")
     text = text.str.replace(r"^1900-01-01[ t]", "")
     number = text.cast(pl.Float64, strict=False).drop_nulls()
-    lasting = text.str.extract(r"^pt(\d+)s$").cast(pl.Int64)
+    lasting = text.str.extract(r"^pt([0-9]{1,6})s$").cast(pl.Int64)
     if number.len() and number.is_between(0, 1).all() and (number != number.round()).any():
         lasting = (text.cast(pl.Float64, strict=False) * DAY).round().cast(pl.Int64)
     elif (number > 25).any() and (number % 100 < 60).all() and (number % 5 == 0).all():
@@ -140,7 +140,9 @@ def flags(cells: pl.Series) -> pl.Series:
 def month_numbers(cells: pl.Series) -> pl.Series:
     text = _tidy(cells)
     named = text.str.head(3).replace_strict(MONTHS, range(1, 13), default=None)
-    return named.cast(pl.Int64).fill_null(text.cast(pl.Float64, strict=False).cast(pl.Int64))
+    return named.cast(pl.Int64).fill_null(
+        text.cast(pl.Float64, strict=False).cast(pl.Int64, strict=False)
+    )
 
 
 def date_orders(cells: pl.Series) -> list[str]:

@@ -1,11 +1,13 @@
 """Small texts that once crashed a parser, or took for ever."""
 
+import polars as pl
 import pytest
 
 import hubspec
 from hubspec.documents.printed import UnreadableError, parse_printed
 from hubspec.language.parser import _parser, parse
 from hubspec.language.source import RuleError
+from hubspec.market import moments
 from hubspec.rulebook.edits import Editor
 from tests.tools import DEMO, in_a_paragraph, program_of, write
 
@@ -61,3 +63,10 @@ def test_reading_one_of_ercots_files_with_a_ragged_row_says_so(tmp_path, name):
     path = write(tmp_path / "a.csv", *lines[:2], lines[2] + ",1,2,3", lines[3])
     with pytest.raises(hubspec.HubspecError, match="cells"):
         hubspec.read(path)
+
+
+@pytest.mark.parametrize("cell", ["٣", "1:٣٣", "1:00+٠٦", "PT" + "9" * 30 + "S", "nan", "1e999"])
+def test_what_only_looks_like_a_number_is_no_hour_and_no_month(cell):
+    cells = pl.Series([cell, "2"])
+    assert list(moments.times_of_day(cells)["clock"]) == [None, 7200]
+    assert list(moments.month_numbers(cells)) == [None, 2]
