@@ -81,6 +81,10 @@ class PriceReader:
             )
             marked = replace(layout, decimal=_decimal(rows, layout, self.name))
             cells = pl.concat(self._series(rows, value, marked) for value in layout.values)
+            if cells["clock"].has_nulls():
+                message = "a column of prices is headed by an hour that no day has"
+                remedy = "number the hours up to 25, or describe the file with --layout"
+                raise HubspecError(message, place=self.name, remedy=remedy)
             if len(layout.values) > 1:
                 cells = cells.sort("position", maintain_order=True)
             if cells.height and (cells["clock"] % 60 == 59).all():

@@ -70,3 +70,10 @@ def test_what_only_looks_like_a_number_is_no_hour_and_no_month(cell):
     cells = pl.Series([cell, "2"])
     assert list(moments.times_of_day(cells)["clock"]) == [None, 7200]
     assert list(moments.month_numbers(cells)) == [None, 2]
+
+
+def test_a_column_for_hour_26_is_refused(tmp_path):
+    header = "Date,Hub," + ",".join(f"HE{hour}" for hour in range(1, 27))
+    path = write(tmp_path / "a.csv", header, "2024-01-02,HB_WEST" + ",20.5" * 26)
+    with pytest.raises(hubspec.HubspecError, match="an hour that no day has"):
+        hubspec.read(path)
