@@ -34,6 +34,7 @@ def dispatch(
     )
     if report:
         found.write_report(report)
+        output.say(f"Wrote {report}")
     if json:
         output.print_json(found.to_dict())
     else:

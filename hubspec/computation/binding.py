@@ -260,6 +260,10 @@ class MarketData:
                 f"ERCOT's bus prices lack {counted(absent, 'bus', 'buses')} of {mapping.name}. "
                 "They are left out, as not in that day's model."
             ] = None
+        if emptied := sorted(set(found.frame["owner"]) - set(present["owner"])):
+            self.assumptions[
+                f"That leaves no bus in {listed(emptied, most=20)}, which count as dead."
+            ] = None
         return Membership(present, found.known)
 
 

@@ -1,6 +1,6 @@
 """`hubs`: the hubs of a day, and how ERCOT's mapping file compares with them."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 from difflib import SequenceMatcher
@@ -8,7 +8,7 @@ from difflib import SequenceMatcher
 import polars as pl
 
 from hubspec.clock.periods import today
-from hubspec.errors import HubspecError, did_you_mean, listed
+from hubspec.errors import HubspecError, counted, did_you_mean, listed
 from hubspec.market.catalog import Catalog
 from hubspec.market.mapping import Mapping, read_mappings
 from hubspec.market.sources import Data
@@ -77,6 +77,11 @@ def _reconciled(mapping: Mapping, hubs: list[Hub], known: set[str] | None) -> Re
         names = [bus.name for bus in hub.buses]
         unassigned = pl.col("hub").is_null().all() & pl.col("hub_bus").is_in(names)
         own = rows.filter((pl.col("hub") == hub.settlement_point) | unassigned)
+        if own.is_empty():
+            found = mapping.hub_bus_rows(list(hub.buses))
+            counts[hub.name] = found.height
+            differences += _unmapped(hub, found, mapping)
+            continue
         counts[hub.name] = own.height
         differences += [
             Difference(kind, hub.name, *rest) for kind, *rest in _compared(hub, own, rows)
@@ -86,6 +91,22 @@ def _reconciled(mapping: Mapping, hubs: list[Hub], known: set[str] | None) -> Re
             message = f"{bus} is mapped to {point}, which the Protocols do not define"
             differences.append(Difference("added", point, bus, message))
     return Reconciliation(mapping.name, counts, tuple(differences))
+
+
+def _unmapped(hub: Hub, found: pl.DataFrame, mapping: Mapping) -> Iterator[Difference]:
+    """Of a hub that ERCOT does not have, what each Hub Bus would be priced from."""
+    for bus in hub.buses:
+        stations = mapping.buses.drop_nulls("station")
+        voltages = sorted(set(stations.filter(station=bus.name)["kv"].drop_nulls()))
+        if buses := found.filter(key=bus.key).height:
+            why = f"it would be priced from {counted(buses, 'Electrical Bus', 'Electrical Buses')}"
+        elif voltages:
+            why = f"NO BUS: that station has only {listed(f'{kv:g}' for kv in voltages)} kV"
+        else:
+            hint = did_you_mean(bus.name, stations["station"].unique())
+            why = "NO BUS: there is no such station" + f"; {hint}" * bool(hint)
+        message = f"{bus.name} ({float(bus.kv):g} kV) is not mapped to it; {why}"
+        yield Difference("missing", hub.name, bus.name, message)
 
 
 def _compared(hub: Hub, own: pl.DataFrame, everything: pl.DataFrame) -> list[tuple[str, str, str]]:
@@ -105,7 +126,7 @@ def _compared(hub: Hub, own: pl.DataFrame, everything: pl.DataFrame) -> list[tup
         if new_name := _renamed(bus.name, added, own):
             added.remove(new_name)
             found.append(("renamed", bus.name, f"{bus.name} appears to be mapped as {new_name}"))
-        elif elsewhere.len() and own.height:
+        elif elsewhere.len():
             found.append(("moved", bus.name, f"{bus.name} is mapped to {elsewhere[0]} instead"))
         else:
             found.append(

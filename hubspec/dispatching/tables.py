@@ -1,7 +1,10 @@
 """Reads a case, from YAML or a workbook, into the same tables of text."""
 
+import io
 import re
+import zipfile
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -28,6 +31,9 @@ COLUMNS = {
 }
 _NUMBERS = ("mw", "price", "minimum", "reactance", "limit", "kv", "cap", "shift_factor")
 _REMARKS = ("note", "notes", "comment")
+_UNCALCULATED = re.compile(
+    rb'<c r="(\w+)"(?![^>]*t="str")[^>]*><f[^>]*>[^<]*</f>(<v ?/>|<v></v>)?</c>'
+)
 _SEE = "see docs/congestion.md, or copy examples/five-bus.yaml"
 
 
@@ -96,7 +102,9 @@ def _read_numbers(rows: list[Row], column: str) -> None:
 
 
 def _workbook_rows(file: File, ignored: list[str]) -> Iterator[tuple[str, Row]]:
-    for sheet in sheets_in(file):
+    sheets = list(sheets_in(file))
+    _refuse_uncalculated(file)
+    for sheet in sheets:
         if (name := _plain(sheet.tab)) not in COLUMNS:
             if remedy := did_you_mean(name, COLUMNS):
                 raise HubspecError("no table has this name", place=sheet.name, remedy=remedy)
@@ -107,6 +115,15 @@ def _workbook_rows(file: File, ignored: list[str]) -> Iterator[tuple[str, Row]]:
             pairs = zip(columns, cells, strict=True)
             filled = {column: cell.strip() for column, cell in pairs if cell and cell.strip()}
             yield name, Row(f"{sheet.name}, row {number}", filled)
+
+
+def _refuse_uncalculated(file: File) -> None:
+    """A formula that a script wrote has no value, and would read as a blank: as no limit."""
+    with suppress(zipfile.BadZipFile), zipfile.ZipFile(io.BytesIO(file.content())) as book:
+        for part in (each for each in book.namelist() if each.startswith("xl/worksheets/")):
+            if cell := _UNCALCULATED.search(book.read(part)):
+                message = f"the formula in cell {cell[1].decode()} of a sheet has no value yet"
+                raise file.fault(message, "open the workbook in Excel and save it")
 
 
 def _yaml_rows(file: File) -> Iterator[tuple[str, Row]]:

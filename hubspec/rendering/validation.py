@@ -26,7 +26,8 @@ def headline(result: Validation) -> str:
         )
     if result.verdict is Verdict.PASS:
         gaps = f" {counts.missing:,} more are missing, which was allowed." * bool(counts.missing)
-        does = "keep to their caps" if result.subject == SHADOW_PRICE else "match ERCOT"
+        is_compared = result.subject != SHADOW_PRICE or "posted" in result.prices["evidence"]
+        does = "match ERCOT" if is_compared else "keep to their caps"
         return f"All {counted(counts.prices, result.subject)} {does}.{gaps}"
     words = {
         "missing": "missing",

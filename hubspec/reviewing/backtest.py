@@ -101,6 +101,7 @@ def backtest(
                 for rules in (before, after)
             )
         except HubspecError as error:
+            error.remedy = error.remedy.replace("--from-data", "--against")
             errors.append(error)
             notes.append(f"{symbol} is not backtested: {error.message}.")
             continue

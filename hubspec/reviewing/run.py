@@ -15,7 +15,7 @@ from hubspec.reviewing.attribution import attributed, compared, faults_in, truly
 from hubspec.reviewing.backtest import Evidence
 from hubspec.reviewing.changes import changes_since, grouped, tracked_changes
 from hubspec.reviewing.document_meaning import AsRevision, merged, review_import, with_gaps
-from hubspec.reviewing.drafting import check_text
+from hubspec.reviewing.drafting import check_text, damage
 from hubspec.reviewing.finding import Finding
 from hubspec.reviewing.meaning import held_revision, review_meaning
 from hubspec.reviewing.result import Review
@@ -167,6 +167,8 @@ def _drafting(filing: Filing, earlier: Filing | None) -> tuple[list[Finding], li
     else:
         before = after if filing.before is filing.after else check_text(filing.before)
     findings, mended = compared(before, after)
+    if earlier:  # damage to the Protocols' text shows only against that text
+        mended = compared(mended, list(damage.since(filing.before, filing.after)))[1]
     older = earlier.document.authors if earlier else ()
     authors = [name for name in filing.document.authors if name not in older]
     return attributed(findings, filing, authors, base), truly_mended(mended, findings)

@@ -219,6 +219,12 @@ def _on_reading(read: Understood, outside: int, wrong: pl.DataFrame) -> list[str
     readers = zip(read.publication.readers, read.layouts, strict=True)
     if summaries := sum(reader.dated(layout).summaries for reader, layout in readers):
         remarks.append(f"Left out {counted(summaries, 'row')} of totals or averages with no time.")
+    valued = wrong.drop_nulls("dollars").group_by("point", "market", "start", "end", "block")
+    if (valued.agg(pl.col("type").n_unique())["type"] > 1).any():
+        remarks.append(
+            "A zone's LZ and LZEW prices are each valued at the whole volume, so the dollars count "
+            "an interval twice where both are wrong. The findings give each price's own."
+        )
     if read.volumes and (unpriced := wrong["dollars"].null_count()):
         remarks.append(
             f"The dollars leave out {counted(unpriced, 'price')} with no volume or no expected "

@@ -20,3 +20,11 @@ def test_each_kind_of_difference_is_named(tmp_path):
         ("renamed", "TWINBU"), ("voltage", "ZORN"), ("missing", "OKLA"),
         ("moved", "WO"), ("added", "WO"), ("added", "EXTRA"),
     }  # fmt: skip
+
+
+def test_a_new_hubs_misspelled_stations_are_named(tmp_path):
+    draft = (DEMO.parent / "metro-hub.hub").read_text(encoding="utf-8")
+    draft = draft.replace("LIGSW   ", "LIGSWW  ").replace("NORSW    345", "NORSW    138")
+    found = hubspec.hubs("Metro", mapping=DEMO / "ercot", with_=write(tmp_path / "a.hub", draft))
+    right, misspelled, _ = (each.message for each in found.reconciliations[0].differences)
+    assert "would be priced from" in right and "did you mean LIGSW?" in misspelled

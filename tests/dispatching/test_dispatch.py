@@ -53,6 +53,10 @@ def test_a_workbook_is_the_same_case(tmp_path, engine):
     book.save(tmp_path / "case.xlsx")
     found = hubspec.dispatch(tmp_path / "case.xlsx", engine=engine)
     assert found.lmp == pytest.approx(PUBLISHED, abs=0.0005)
+    book["Lines"]["E8"] = "=200+40"
+    book.save(tmp_path / "case.xlsx")
+    with pytest.raises(hubspec.HubspecError, match=r"cell E8 .* no value yet"):
+        hubspec.dispatch(tmp_path / "case.xlsx")
 
 
 @pytest.mark.parametrize(

@@ -122,3 +122,10 @@ def test_the_hub_documents_known_defects_are_found_in_their_text(texts, rulebook
         for code, words in KNOWN_DEFECTS[name]
         if not any(f.code == code and words in f.message for f in findings)
     ] == []
+
+
+def test_a_fault_that_a_later_filing_still_has_is_not_mended(word):
+    review = hubspec.review(
+        word / "1309NPRR-08-comments.docx", since=word / "1309NPRR-04-PRS-report.docx"
+    )
+    assert [each for each in review.mended if each.section == "3.18"] == []

@@ -41,6 +41,9 @@ def test_ercots_posting_keeps_to_the_generic_caps(real):
         (row(40, cap=""), "incomplete", None),
         (row(40, violated=""), "incomplete", None),
         (row(1, name="OTHER"), "incomplete", None),
+        (row(900, violated=-33.6), "incomplete", None),
+        (row(0, violated=-33.6), "pass", None),
+        (row(42).replace(",100,100,", ",100,148.5,"), "incomplete", None),
     ],
 )
 def test_each_row_is_held_to_its_cap(tmp_path, line, verdict, cause):
@@ -79,6 +82,30 @@ def test_a_copy_is_also_held_to_ercots_posting(tmp_path):
         ("LINE:OUT", 40),
     ]
     assert result.gaps["point"].to_list() == ["DROPPED:OUT"] and result.counts.matched == 1
+
+
+def test_two_prices_for_one_run_fail(tmp_path):
+    assert hubspec.validate(made_up(tmp_path, row(42), row(99))).counts.mismatched == 2
+
+
+@pytest.mark.parametrize(
+    ("line", "verdict"),
+    [
+        (row(40).replace("10:00:15", "10:00"), "pass"),
+        (row(140).replace("10:00:15", "10:00"), "fail"),
+        (row(40, cap=9500), "incomplete"),
+        (row(40, day="04/02/2025"), "incomplete"),
+    ],
+)
+def test_a_comparison_that_was_asked_for_is_made_or_missed(tmp_path, line, verdict):
+    ercot = made_up(tmp_path, row(40), name="ercot.csv")
+    assert hubspec.validate(made_up(tmp_path, line), ercot).verdict == verdict
+
+
+def test_a_lacking_column_is_named(tmp_path):
+    posting = write(tmp_path / "a.csv", HEADER.replace("MaxShadowPrice", "Cap"), row(40))
+    with pytest.raises(hubspec.HubspecError, match="no column MaxShadowPrice"):
+        hubspec.validate(posting)
 
 
 def test_a_day_that_was_owed_is_missing(tmp_path):

@@ -10,7 +10,6 @@ from hubspec.engine.world import Table
 from hubspec.errors import counted, listed
 from hubspec.rulebook.model import SCED_RUN, TableKey, Variable
 from hubspec.rulebook.rulebook import Rulebook
-from hubspec.validation.judging import UNCHECKED
 from hubspec.validation.tolerance import POSTED, beyond
 
 
@@ -70,10 +69,4 @@ def notes_on_caps(rows: pl.DataFrame) -> list[str]:
         )
     if unknown := rows["generic"].null_count():
         notes.append(f"The generic cap is unknown in {counted(unknown, 'row')} with no voltage.")
-    if (unchecked := rows.filter(status=UNCHECKED)).height:
-        first = unchecked.row(0, named=True)
-        notes.append(
-            f"{counted(unchecked.height, 'row')} could not be checked. The first, {first['file']}, "
-            f"row {first['row']}, {first['lacks'] or 'has no readable price in the evidence'}."
-        )
     return notes

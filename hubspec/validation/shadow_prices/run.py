@@ -20,16 +20,11 @@ from hubspec.validation.months import MONTHS
 from hubspec.validation.options import Options
 from hubspec.validation.result import SHADOW_PRICE, Cause, Counts, Validation, verdict_of
 from hubspec.validation.shadow_prices.caps import notes_on_caps, with_caps
+from hubspec.validation.shadow_prices.judging import CAUSES, judged, notes_on_doubts, same_runs
 from hubspec.validation.shadow_prices.posting import KEY, open_posting, shadow_prices_in
 from hubspec.validation.shadow_prices.redundancy import deactivations
-from hubspec.validation.tolerance import PLACES, POSTED, beyond
+from hubspec.validation.tolerance import PLACES
 
-_CAUSES = {
-    "above-cap": "The shadow price is above the cap that its own row gives.",
-    "negative": "The shadow price is negative.",
-    "violated-below-cap": "The constraint is violated, which SCED allows only at the cap.",
-    "unexplained": "ERCOT's posting has another shadow price for it in this run, or none.",
-}
 _SERIES = {"market": pl.lit(Market.REAL_TIME.value), "type": pl.lit(""), "block": pl.lit("")}
 _NOT_APPLICABLE: dict[str, pl.DataType | type[pl.DataType]] = {
     "dollars": pl.Float64, "original": pl.Float64, "corrected": pl.Float64,
@@ -50,11 +45,12 @@ def validate_shadow_prices(
     evidence = Catalog(against, points, versions_for(rulebook), files, options.progress)
     official = shadow_prices_in(evidence, options)
     rows, editions = with_caps(posting.rows, rulebook, options.engine)
-    theirs = official.rows.join(rows, "start", "semi")
-    rows = _judged(rows, theirs)
+    theirs = same_runs(official.rows, rows)
+    rows = judged(rows, theirs, must_compare=bool(official.bundles))
     for bundle in official.bundles if theirs.height else ():
         evidence.mark_used(bundle.sheets, theirs["file"].unique())
-    notes, assumptions = notes_on_caps(rows), [_LIMITS] * (not theirs.height)
+    notes = [*notes_on_caps(rows), *notes_on_doubts(rows)]
+    assumptions = [_LIMITS] * (not official.bundles)
     if any(name == "ShiftFactor" for x in evidence.layouts() for name, _ in supplied_by(x)):
         postings = {sheet.file for bundle in official.bundles for sheet in bundle.sheets}
         everything = [*files, *(file for file in evidence.files() if file not in postings)]
@@ -83,7 +79,7 @@ def validate_shadow_prices(
     return Validation(
         verdict=verdict_of(counts, options.allow_gaps, bool(unread or posting.undated)),
         counts=counts,
-        causes=tuple(Cause(code, n, _CAUSES[code]) for code, n in causes.rows()),
+        causes=tuple(Cause(code, n, CAUSES[code]) for code, n in causes.rows()),
         days=tuple(days_of(wrong["start"])),
         assumptions=tuple(dict.fromkeys(assumptions)),
         notes=tuple(dict.fromkeys(notes)),
@@ -102,44 +98,6 @@ def validate_shadow_prices(
         rules=rulebook.version(),
         editions=editions,
         subject=SHADOW_PRICE,
-    )
-
-
-def _judged(rows: pl.DataFrame, official: pl.DataFrame) -> pl.DataFrame:
-    """In a run that ERCOT's posting covers, a price must also be ERCOT's."""
-    price, expected, posted = pl.col("price"), pl.col("expected"), pl.col("posted")
-    rows = rows.with_columns(price="ShadowPrice")
-    theirs = (official if official.height else rows.clear()).select(
-        *KEY, posted="ShadowPrice", evidence_file="file", evidence_row="row"
-    )
-    rows = rows.join(theirs.unique(KEY, keep="first"), KEY, "left", maintain_order="left")
-    covered = pl.col("start").is_in(theirs["start"].implode())
-    breaks_rule = beyond((price - expected).abs(), POSTED)
-    differs = beyond((price - posted).abs(), POSTED) | (covered & pl.col("evidence_row").is_null())
-    cause = (
-        pl.when(breaks_rule & (price > expected))
-        .then(pl.lit("above-cap"))
-        .when(breaks_rule & (price < 0))
-        .then(pl.lit("negative"))
-        .when(breaks_rule)
-        .then(pl.lit("violated-below-cap"))
-        .when(differs)
-        .then(pl.lit("unexplained"))
-    )
-    by_posting = covered & ~breaks_rule.fill_null(False)
-    status = (
-        pl.when(cause.is_not_null())
-        .then(pl.lit(MISMATCHED))
-        .when(breaks_rule.is_null() | (covered & posted.is_null()))
-        .then(pl.lit(UNCHECKED))
-        .otherwise(pl.lit(MATCHED))
-    )
-    return rows.with_columns(
-        pl.when(by_posting).then(pl.col("evidence_file", "evidence_row")),
-        cause=cause,
-        status=status,
-        expected=pl.when(by_posting).then(posted).otherwise(expected),
-        evidence=pl.when(by_posting).then(pl.lit("posted")).otherwise(pl.lit("internal")),
     )
 
 
