@@ -72,7 +72,8 @@ def list_hubs(rulebook: Rulebook, name: str | None, mappings: Sequence[Data]) ->
 
 def _reconciled(mapping: Mapping, hubs: list[Hub], known: set[str] | None) -> Reconciliation:
     rows = mapping.buses.drop_nulls("hub_bus")
-    differences, counts = [], {}
+    differences: list[Difference] = []
+    counts = {}
     for hub in hubs:
         names = [bus.name for bus in hub.buses]
         unassigned = pl.col("hub").is_null().all() & pl.col("hub_bus").is_in(names)
@@ -96,14 +97,15 @@ def _reconciled(mapping: Mapping, hubs: list[Hub], known: set[str] | None) -> Re
 def _unmapped(hub: Hub, found: pl.DataFrame, mapping: Mapping) -> Iterator[Difference]:
     """Of a hub that ERCOT does not have, what each Hub Bus would be priced from."""
     for bus in hub.buses:
-        stations = mapping.buses.drop_nulls("station")
+        stations = mapping.buses.with_columns(station=pl.coalesce("station", "hub_bus"))
+        stations = stations.drop_nulls("station")
         voltages = sorted(set(stations.filter(station=bus.name)["kv"].drop_nulls()))
         if buses := found.filter(key=bus.key).height:
             why = f"it would be priced from {counted(buses, 'Electrical Bus', 'Electrical Buses')}"
         elif voltages:
             why = f"NO BUS: that station has only {listed(f'{kv:g}' for kv in voltages)} kV"
         else:
-            hint = did_you_mean(bus.name, stations["station"].unique())
+            hint = did_you_mean(bus.name, [*stations["station"].unique()])
             why = "NO BUS: there is no such station" + f"; {hint}" * bool(hint)
         message = f"{bus.name} ({float(bus.kv):g} kV) is not mapped to it; {why}"
         yield Difference("missing", hub.name, bus.name, message)

@@ -15,7 +15,6 @@ from hubspec.market.formats import sheets_in
 from hubspec.market.inference import infer_layout, with_series
 from hubspec.market.inputs import supplied_by
 from hubspec.market.layout import Layout
-from hubspec.market.layout_files import shipped_layouts
 from hubspec.market.moments import DAY
 from hubspec.market.prices import PriceReader
 from hubspec.market.sheet import ROW, Sheet
@@ -173,10 +172,11 @@ def _layout(sheet: Sheet, points: Points, options: Options) -> Layout:
         return infer_layout(sheet, points)
     if layout.holds != "prices":
         message = f"it holds {layout.name}, not Settlement Point Prices"
-        nearly = (each for each in shipped_layouts() if holds_shadow_prices(each))
-        if len(absent := [n for each in nearly for n in each.lacks(sheet.header)]) == 1:
+        if any(name == "ViolatedMW" for name, _ in supplied_by(layout)) and not holds_shadow_prices(
+            layout
+        ):
             remedy = "give the columns the names that they have in NP6-86-CD"
-            raise sheet.file.fault(f"these shadow prices have no column {absent[0]}", remedy)
+            raise sheet.file.fault("these shadow prices have no column MaxShadowPrice", remedy)
         if holds_shadow_prices(layout):
             remedy = "`hubspec validate` checks such a file by itself, with no --fetch"
             raise HoldsShadowPrices(message, place=sheet.file.name, remedy=remedy)

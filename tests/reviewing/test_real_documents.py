@@ -65,6 +65,7 @@ def test_since_isolates_the_commenters(word):
     assert {change.author for change in review.changes} == {"Joint Commenters 013026"}
     assert review.sections == ["3.17.5", "3.18", "5.5.2", "6.5.7.5", "6.5.7.6.2.5", "8.1.1.3.5"]
     assert not review.findings
+    assert not review.mended  # the stray bracket of 3.18 is still there
 
 
 def test_comments_with_no_language_change_nothing(word):
@@ -122,10 +123,3 @@ def test_the_hub_documents_known_defects_are_found_in_their_text(texts, rulebook
         for code, words in KNOWN_DEFECTS[name]
         if not any(f.code == code and words in f.message for f in findings)
     ] == []
-
-
-def test_a_fault_that_a_later_filing_still_has_is_not_mended(word):
-    review = hubspec.review(
-        word / "1309NPRR-08-comments.docx", since=word / "1309NPRR-04-PRS-report.docx"
-    )
-    assert [each for each in review.mended if each.section == "3.18"] == []
