@@ -1,3 +1,4 @@
+import gc
 import os
 import shutil
 import subprocess
@@ -9,6 +10,9 @@ from hypothesis import HealthCheck, settings
 from hubspec.rulebook.rulebook import load_rulebook
 
 ROOT = Path(__file__).parents[1]
+
+# As the command does. Sweeping the rules' trees for cycles would take a third of the run.
+gc.set_threshold(500_000)
 
 settings.register_profile(
     "seeded",

@@ -57,6 +57,9 @@ def run(arguments: list[str]) -> None:
     # A command makes many small objects and few cycles; sweeping for them costs a tenth of a run.
     gc.set_threshold(500_000)
     atexit.register(gc.freeze)
+    if arguments[:1] != ["dispatch"]:
+        # Nothing else multiplies matrices, and NumPy's idle threads spin as it starts.
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     prepare_streams()
     try:
         command = typer.main.get_command(_narrowed(arguments))

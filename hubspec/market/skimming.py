@@ -1,8 +1,8 @@
 """Picks some buses' rows out of one SCED run's table, without parsing the others.
 
-It vouches only for a regular table: plain ASCII, in which every row opens with the same two cells
-of time, then names its bus, and has as many cells as the header. For any other it gives None, and
-the full parser reads the file.
+It vouches only for a regular table. Every row's two cells of time must end alike and in one place,
+so that its bus is found; each row that is picked must have just those times, be plain ASCII, and
+have as many cells as the header. For any other it gives None, and the full parser reads the file.
 """
 
 from collections.abc import Collection, Sequence
@@ -13,7 +13,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-_HEAD = 32  # bytes of each row that are looked at: its times, and the start of its bus
+_HEAD = 16  # bytes of each row that are looked at: the end of its times, and the start of its bus
 _FIRST_ROW, _LARGEST = 2, 1e9
 _COMMA, _NEWLINE = b",\n"
 _WORD, _ONE = np.dtype("<u8"), np.uint64(1)
@@ -51,8 +51,14 @@ def sieve_for(buses: frozenset[str] | None) -> NDArray[np.bool_]:
 
 def _names(words: NDArray[np.uint64]) -> NDArray[np.uint64]:
     """Each word up to its first byte that is not plain."""
-    flagged = ((words - _PAST_COMMAS) | words) & _TOP_BITS
-    return words & (((flagged & -flagged) >> np.uint64(7)) - _ONE)
+    mask = words - _PAST_COMMAS
+    mask |= words
+    mask &= _TOP_BITS
+    mask &= -mask
+    mask >>= np.uint64(7)
+    mask -= _ONE
+    mask &= words
+    return mask
 
 
 def _slots(names: NDArray[np.uint64]) -> NDArray[np.int64]:
@@ -65,25 +71,24 @@ def skim(
     """`header` has its line end, and `times`, of 16 to 24 bytes, its closing comma."""
     if not text.startswith(header + times) or not text.endswith(b"\n"):
         return None
-    body = np.frombuffer(text, np.int8, offset=len(header))
-    ends = _line_ends(body)
-    starts = np.concatenate([[0], ends[:-1]])
-    lengths = ends - starts
-    marks = header.split(b",", 2)[2].translate(None, _PLAIN)
-    in_each_row = len(times.translate(None, _PLAIN) + marks)
-    if lengths.min() <= len(times) or np.count_nonzero(body <= _COMMA) != in_each_row * len(ends):
+    body = np.frombuffer(text, np.int8, offset=len(header) - 1)
+    bounds = _line_ends(body)
+    if bounds.min() < 0:
         return None
-    heads = _heads(body, starts)
-    for at in (0, 8, len(times) - 8):
-        if (_words(heads, at) != np.frombuffer(times, _WORD, 1, at)[0]).any():
-            return None
-    names = _names(_words(heads, len(times)).copy())
+    heads = _heads(body[len(times) - 8 :], bounds[:-1])
+    if (heads[:, 0] != np.frombuffer(times[-8:], _WORD)[0]).any():
+        return None
+    names = _names(heads[:, 1].copy())
     passes = sieve.take(_slots(names))
     passes[0] = True  # as the full parser does, to show that the run is there
     kept = np.flatnonzero(passes)
-    sizes = lengths.take(kept) - len(times)
+    starts, ends = bounds.take(kept), bounds.take(kept + 1)
+    sizes = ends - starts - len(times)
+    if sizes.min() < 1 or _heads(body, starts).tobytes() != times[:16] * len(kept):
+        return None
     filled = sizes.cumsum()
-    lines = body.take((ends.take(kept) - filled).repeat(sizes) + np.arange(filled[-1])).tobytes()
+    lines = body.take((ends - filled).repeat(sizes) + np.arange(filled[-1])).tobytes()
+    marks = header.split(b",", 2)[2].translate(None, _PLAIN)
     is_plain = lines.translate(None, _PLAIN) == marks * len(kept)
     return Skimmed(lines, kept + _FIRST_ROW, names) if is_plain else None
 
@@ -122,19 +127,20 @@ def table_of(
 
 def _line_ends(body: NDArray[np.int8]) -> NDArray[np.intp]:
     """The place after each newline. Two within sixteen bytes give a place that cannot be."""
-    bits = np.packbits(body == _NEWLINE, bitorder="little")
-    blocks = np.append(bits, np.zeros(len(bits) % 2, np.uint8)).view("<u2")
-    holding = np.flatnonzero(blocks != 0)
-    return 16 * holding + _AFTER_BIT.take(blocks.take(holding))
+    flags = np.empty(-(-len(body) // 16) * 16, np.bool_)
+    flags[len(body) :] = False
+    np.equal(body, _NEWLINE, out=flags[: len(body)])
+    blocks = np.packbits(flags, bitorder="little").view("<u2")
+    ends = np.flatnonzero(blocks != 0)
+    after = _AFTER_BIT.take(blocks.take(ends))
+    ends <<= 4
+    ends += after
+    return ends
 
 
-def _heads(body: NDArray[np.int8], starts: NDArray[np.intp]) -> NDArray[np.void]:
-    """_HEAD bytes from each start. They may run on into the next row."""
+def _heads(body: NDArray[np.int8], starts: NDArray[np.intp]) -> NDArray[np.uint64]:
+    """Two words from each start. They may run on into the next row."""
     if starts[-1] + _HEAD > len(body):
-        body = np.concatenate([body, np.zeros(_HEAD, np.int8)])
+        body = np.concatenate([body, np.zeros(3 * _HEAD, np.int8)])
     windows: NDArray[np.void] = np.ndarray(len(body) - _HEAD + 1, f"V{_HEAD}", body, strides=(1,))
-    return windows[starts]
-
-
-def _words(heads: NDArray[np.void], at: int) -> NDArray[np.uint64]:
-    return np.ndarray(len(heads), _WORD, heads, at, (_HEAD,))
+    return windows[starts].view(_WORD).reshape(-1, 2)
