@@ -47,6 +47,7 @@ def test_a_pages_commands_run(page, folder):
     run_shell_blocks(page, folder)
 
 
+@pytest.mark.slow
 def test_the_guide_adds_a_hub(tmp_path):
     (revision,) = blocks("new-hub.md", "hub")
     assert len(revision.splitlines()) < 20
@@ -103,6 +104,7 @@ def test_every_command_flag_and_link_on_a_page_exists(page):
             assert anchor in (re.sub(r"[^\w -]", "", t.lower()).replace(" ", "-") for t in titles)
 
 
+@pytest.mark.slow
 def test_the_notebook_runs():
     notebook = nbformat.read(ROOT / "examples" / "tour.ipynb", 4)
     NotebookClient(notebook, timeout=300).execute()

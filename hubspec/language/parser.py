@@ -1,8 +1,10 @@
 """Parses a rule file, and words a syntax error for someone who is not a programmer."""
 
+import io
 import re
 from functools import cache
 
+import lark
 from lark import Lark, Token
 from lark.exceptions import UnexpectedCharacters, UnexpectedInput, UnexpectedToken
 from lark.indenter import DedentError, Indenter
@@ -13,7 +15,7 @@ from hubspec.language.limits import check_size, too_deep
 from hubspec.language.placement import check_placement
 from hubspec.language.source import RuleError, Source, Span
 from hubspec.language.statements import Document
-from hubspec.storage import shipped
+from hubspec.storage import code_version, keep_sealed, sealed, shipped
 
 _OPENERS = {")": "(", "]": "["}
 _WORDS = {
@@ -43,8 +45,15 @@ class _Blocks(Indenter):
 
 @cache
 def _parser() -> Lark:
-    grammar = (shipped("grammar") / "rules.lark").read_text(encoding="utf-8")
-    return Lark(grammar, parser="lalr", postlex=_Blocks(), propagate_positions=True)
+    path = shipped("grammar") / "rules.lark"
+    entry = f"parser-{lark.__version__}-{code_version(['language'], [path])[:32]}"
+    if stored := sealed(entry):
+        return Lark.load(io.BytesIO(stored))
+    grammar = path.read_text(encoding="utf-8")
+    parser = Lark(grammar, parser="lalr", postlex=_Blocks(), propagate_positions=True)
+    parser.save(saved := io.BytesIO())
+    keep_sealed(entry, saved.getvalue())
+    return parser
 
 
 def parse(text: str, name: str = "<text>") -> Document:

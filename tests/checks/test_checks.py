@@ -13,6 +13,7 @@ def open_findings(result):
     return {(each.code, each.severity) for each in result.findings if not each.declared}
 
 
+@pytest.mark.slow
 def test_the_shipped_rulebook_passes_with_its_claims_proved_and_its_defects_reported(shipped):
     assert open_findings(shipped) == set()
     proved = {
@@ -63,6 +64,7 @@ def test_a_declared_defect_that_no_check_finds_is_a_warning(tmp_path):
     assert open_findings(check_path(tmp_path, None, [], [], None)) == {("case-gap", "warning")}
 
 
+@pytest.mark.slow
 def test_a_wrong_weight_refutes_the_identities_that_rest_on_it(tmp_path, rulebook):
     rules = edited_rules(tmp_path, "3.5.2-hub-methods.hub", "0, 0, 1 / HB[h])", "0, 0, 2 / HB[h])")
     result = check_path(rules, None, [], [], rulebook.turning_days()[-1])

@@ -55,9 +55,9 @@ def west(tmp_path, lmp, skip=""):
 
 
 def west_price(files, **options):
-    (row,) = (
-        hubspec.compute("RTSPP", files, point="West", **options).select("value", "lacks").rows()
-    )
+    day = {"start": "2025-04-01", "end": "2025-04-01"}
+    found = hubspec.compute("RTSPP", files, point="West", **day, **options)
+    (row,) = found.select("value", "lacks").rows()
     return row
 
 
@@ -260,6 +260,7 @@ def test_hub_lmps_serve_under_a_revision_that_leaves_them_alone(tmp_path, revisi
     assert found["value"].to_list() == [33, 33, 32, 32]
 
 
+@pytest.mark.slow
 def test_an_edit_applies_from_its_own_day_even_to_text_that_is_gone_today(tmp_path):
     edits = ["  from 2025-12-05", '    replace constant Floor = 50 $/MWh "Made up."']
     later = write(tmp_path / "a.hub", 'revision R "Made up"', "  status proposed", *edits)

@@ -35,6 +35,7 @@ def faulty(grid, files, tmp_path):
     return plain(tmp_path / "faulty.csv", prices), files
 
 
+@pytest.mark.slow
 def test_one_core_all_cores_and_a_cluster_agree_to_the_last_bit(rules, faulty, cluster):
     ways = {"workers": 1}, {"workers": 4}, {"scheduler": cluster.scheduler_address}
     one, *others = (hubspec.validate(*faulty, rules=rules, **way) for way in ways)

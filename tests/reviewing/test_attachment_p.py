@@ -9,6 +9,7 @@ def attachment(texts):
     return texts / "attachment-p-LCRA-comments.txt"
 
 
+@pytest.mark.slow
 def test_review_finds_the_claim_that_does_not_follow_and_the_attachments_own_faults(attachment):
     found = hubspec.review(attachment)
     assert found.revision == "NPRR1301" and not found.ok

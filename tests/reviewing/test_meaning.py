@@ -95,6 +95,7 @@ def test_the_command_writes_counterexamples_with_the_commands_that_replay_them(p
         ("rename bus WO to WO2", "note", "WO to WO2"),
     ],
 )
+@pytest.mark.slow
 def test_a_hub_once_defined_is_not_modified(rulebook, proposal, edit, severity, words):
     review = hubspec.review(proposal("in hub Houston345", f"  {edit}"), rules=rulebook)
     (finding,) = (f for f in review.findings if f.code == "hub-modified")
@@ -130,6 +131,7 @@ def interval_means(file):
     return np.diff(np.interp(np.arange(first, end + 1, 900), times, area)) / 900
 
 
+@pytest.mark.slow
 def test_a_higher_floor_is_backtested_as_independent_arithmetic_has_it(rulebook, real, tmp_path):
     lmps = real / "ercot/sced-hub-lmps"
     review = hubspec.review(FLOOR, lmps, end="2024-12-31", rules=rulebook)

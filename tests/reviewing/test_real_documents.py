@@ -115,6 +115,7 @@ KNOWN_DEFECTS = {
 
 
 @pytest.mark.parametrize("name", KNOWN_DEFECTS)
+@pytest.mark.slow
 def test_the_hub_documents_known_defects_are_found_in_their_text(texts, rulebook, name):
     findings = hubspec.review(texts / name, rules=rulebook).findings
     assert not any("early-hubs" in f.message for f in findings)

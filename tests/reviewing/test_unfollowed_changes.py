@@ -72,6 +72,7 @@ def test_an_untracked_edit_beside_a_tracked_one_is_seen(reviewed):
     assert ("warning", "untracked-change") in faults(review) and not review.is_complete
 
 
+@pytest.mark.slow
 def test_since_follows_an_untracked_edit_to_the_price(reviewed, filed):
     earlier = filed("b.docx", price=REWORDED)
     review = reviewed(earlier, price=REWORDED, weight=SQUARED)
@@ -133,6 +134,7 @@ def test_what_the_rules_cannot_say_is_incomplete_and_no_fault(reviewed, changed)
     assert review.ok and not review.is_complete and not claims_a_proof(review)
 
 
+@pytest.mark.slow
 def test_our_own_text_inherits_no_error_once_it_is_edited(tmp_path, rulebook):
     hubspec.render("3.5.2", out=(path := tmp_path / "a.docx"), rules=rulebook)
     root = body_of(path)

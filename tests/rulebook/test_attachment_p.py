@@ -53,7 +53,9 @@ def test_the_lcra_table(lcra, tmp_path, threshold, readings, lmp):
 
 
 def test_explain_shows_each_constraint(lcra):
-    found = hubspec.explain("LMP", lcra, point="RHESS2_ESS1", at="2025-02-19 06:55")
+    found = hubspec.explain(
+        "LMP", lcra, point="RHESS2_ESS1", at="2025-02-19 06:55", as_of="2025-04-01"
+    )
     assert float(found.value) == pytest.approx(24480.85, abs=0.005)
     assert "22P.3.1" in str(found)
 

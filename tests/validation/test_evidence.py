@@ -42,6 +42,7 @@ def test_a_column_rounded_to_dimes_gets_half_a_dime(tmp_path, hubs, postings):
 
 
 @pytest.mark.parametrize("engine", ["columnar", "exact"])
+@pytest.mark.slow
 def test_lmps_and_adders_recompute_prices_by_the_rules_given(tmp_path, market, hubs, engine):
     file, inputs = (
         plain(tmp_path / "a.csv", hubs),

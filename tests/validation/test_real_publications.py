@@ -141,6 +141,7 @@ def test_prices_that_match_neither_market(validate):
     assert "match neither market" in result.causes[0].message
 
 
+@pytest.mark.slow
 def test_ercots_own_posting_against_its_lmps(validate):
     result = validate("../ercot/rt-prices/2024.parquet", SCED)
     days = "01-15 01-17 01-19 02-28 04-02 08-09 08-10 08-20 08-23 11-01"
