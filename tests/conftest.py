@@ -13,6 +13,8 @@ ROOT = Path(__file__).parents[1]
 
 # As the command does. Sweeping the rules' trees for cycles would take a third of the run.
 gc.set_threshold(500_000)
+if "PYTEST_XDIST_WORKER" in os.environ:
+    os.environ.setdefault("POLARS_MAX_THREADS", "1")  # each core has a worker already
 
 settings.register_profile(
     "seeded",
@@ -22,6 +24,10 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+def pytest_sessionfinish():
+    gc.freeze()  # or the last sweeps outlast a worker's time to exit
 
 
 @pytest.fixture(scope="session", autouse=True)

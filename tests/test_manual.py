@@ -43,6 +43,7 @@ def folder(demo, tmp_path):
 
 
 @pytest.mark.parametrize("page", ["validating.md", "computing.md", "rendering.md", "congestion.md"])
+@pytest.mark.slow
 def test_a_pages_commands_run(page, folder):
     run_shell_blocks(page, folder)
 
@@ -61,6 +62,7 @@ def test_the_guide_adds_a_hub(tmp_path):
 
 
 @pytest.mark.filterwarnings("ignore::hubspec.HubspecNote")
+@pytest.mark.slow
 def test_the_manuals_code_rules_and_layout_work(folder):
     with chdir(folder):
         runpy.run_path(str(write(folder / "api.py", *blocks("api.md", "python"))))

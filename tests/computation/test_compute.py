@@ -154,6 +154,7 @@ def test_day_ahead_from_shift_factors_with_an_hour_in_which_nothing_binds(tmp_pa
     ]
 
 
+@pytest.mark.slow
 def test_the_lrgv_hub_is_priced_from_the_real_mapping(tmp_path, real):
     folder = real / "ercot/mapping-2026-04-02"
     mapping = pd.read_csv(next(folder.glob("Settlement_Points*")), dtype=str)
@@ -255,6 +256,7 @@ def around_the_change(folder):
 
 
 @pytest.mark.parametrize("revision", [None, "NPRR941", "NPRR1057"])
+@pytest.mark.slow
 def test_hub_lmps_serve_under_a_revision_that_leaves_them_alone(tmp_path, revision):
     found = hubspec.compute("RTSPP", around_the_change(tmp_path), point="West", with_=revision)
     assert found["value"].to_list() == [33, 33, 32, 32]

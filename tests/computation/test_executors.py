@@ -94,6 +94,7 @@ main()
 """
 
 
+@pytest.mark.slow
 def test_after_a_kill_at_any_write_running_again_is_right(rules, intact, tmp_path, monkeypatch):
     wanted = hubspec.compute("RTSPP", intact, point="West", rules=rules)
     cache = shutil.copytree(cache_folder(), tmp_path / "c", ignore=lambda *_: ["buses"])

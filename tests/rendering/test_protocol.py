@@ -36,6 +36,7 @@ def test_the_same_input_gives_the_same_bytes(tmp_path, kind):
     assert (tmp_path / f"a.{kind}").read_bytes() == hubspec.render("3.5.2.7", format=kind).content
 
 
+@pytest.mark.slow
 def test_markup_in_a_description_stays_text(tmp_path):
     rules = edited_rules(
         tmp_path, "6.6.1.4-load-zone-lmps.hub", "The zone's LMP in SCED run y.", HOSTILE
@@ -97,6 +98,7 @@ def test_accepting_a_redline_gives_the_new_version_and_rejecting_it_the_old(
     assert versions[0] != versions[1]
 
 
+@pytest.mark.slow
 def test_review_reports_the_changes_of_a_redlines_revision(tmp_path):
     hubspec.render(redline="NPRR1057", out=tmp_path / "a.docx")
     ours, theirs = (hubspec.review(each) for each in (tmp_path / "a.docx", "NPRR1057"))
@@ -128,6 +130,7 @@ def test_a_users_template_overrides_ours(tmp_path):
         hubspec.render("West", templates=tmp_path)
 
 
+@pytest.mark.slow
 def test_libreoffice_opens_the_word_files_and_keeps_their_equations_and_changes(
     tmp_path, libreoffice
 ):

@@ -27,6 +27,7 @@ def verdicts(review, symbol):
     return {effect.verdict for effect in review.meaning.effects if effect.symbol == symbol}
 
 
+@pytest.mark.slow
 def test_a_rewording_is_proved_to_change_nothing(rulebook, proposal):
     review = hubspec.review(
         proposal(
@@ -47,6 +48,7 @@ def test_renumbering_is_no_change(rulebook):
     assert review.sections == ["3.5.2.6"] and verdicts(review, "RTSPP") == {"added"}
 
 
+@pytest.mark.filterwarnings("ignore::hubspec.HubspecNote")
 @pytest.mark.parametrize(
     "edits",
     [
@@ -58,6 +60,7 @@ def test_renumbering_is_no_change(rulebook):
         ),
     ],
 )
+@pytest.mark.slow
 def test_compute_replays_a_counterexample(rulebook, proposal, tmp_path, edits):
     path = proposal(*edits)
     review = hubspec.review(path, rules=rulebook)
@@ -79,6 +82,7 @@ def test_compute_replays_a_counterexample(rulebook, proposal, tmp_path, edits):
     assert example.before != example.after and not review.meaning.changes_nothing
 
 
+@pytest.mark.slow
 def test_the_command_writes_counterexamples_with_the_commands_that_replay_them(proposal, tmp_path):
     path = proposal("in section 6.6.1.1", "  change Floor to -20 $/MWh")
     done = hubspec_command("review", path, "--counterexamples", tmp_path / "out")
@@ -153,6 +157,7 @@ def test_a_higher_floor_is_backtested_as_independent_arithmetic_has_it(rulebook,
     assert "<svg" in (tmp_path / "a.html").read_text(encoding="utf-8")
 
 
+@pytest.mark.slow
 def test_a_backtest_on_files_that_cannot_show_the_change_is_refused(rulebook, real):
     with pytest.raises(hubspec.HubspecError, match="comput"):
-        hubspec.review(FLOOR, real / "publications/README.md", rules=rulebook)
+        hubspec.review(FLOOR, real / "publications/README.md", rules=rulebook, as_of="2025-04-01")

@@ -34,6 +34,7 @@ def test_only_the_editions_real_faults_are_found(texts, tmp_path, rulebook, save
     assert "introduces" not in str(review)
 
 
+@pytest.mark.slow
 def test_libreoffices_export_keeps_its_cover_and_its_tables(word, libreoffice, rulebook):
     (path,) = libreoffice("txt", word / "1092NPRR-42-PUCT-report.docx")
     review = hubspec.review(path, rules=rulebook)

@@ -75,6 +75,7 @@ def test_comments_with_no_language_change_nothing(word):
 
 
 @pytest.mark.parametrize("kind", CODES)
+@pytest.mark.slow
 def test_planted_defects_are_found_and_credited(word, tmp_path, kind):
     planted = plant(word / "1309NPRR-08-comments.docx", tmp_path / "a.docx", kind, seed=0)
     assert len(planted) >= 20

@@ -48,6 +48,7 @@ def claims_a_proof(review):
     return "proved" in str(review).replace("neither proved", "")
 
 
+@pytest.mark.slow
 def test_a_rewording_is_proved_to_change_nothing_downstream_too(reviewed):
     review = reviewed(price=REWORDED)
     assert review and "It is proved to change no result." in str(review) and not faults(review)
@@ -100,6 +101,7 @@ def test_rules_that_do_not_run_fail(reviewed, weight):
     assert not review.ok and not claims_a_proof(review)
 
 
+@pytest.mark.slow
 def test_text_that_is_struck_through_is_deleted(reviewed):
     def set_in(effect, text):
         return f"<w:r><w:rPr>{effect}</w:rPr><w:t>{text}</w:t></w:r>"
@@ -129,6 +131,7 @@ def test_a_section_whose_equations_were_dropped_is_not_passed(reviewed):
     ],
     ids=["a remark", "a condition", "the run before", "an unknown function", "a second price"],
 )
+@pytest.mark.slow
 def test_what_the_rules_cannot_say_is_incomplete_and_no_fault(reviewed, changed):
     review = reviewed(**changed)
     assert review.ok and not review.is_complete and not claims_a_proof(review)

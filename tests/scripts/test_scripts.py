@@ -22,6 +22,7 @@ def test_each_mutant_that_is_left_out_exists(script, mutants):
     assert set() < script("mutate_rules").same_meaning() <= set(mutants)
 
 
+@pytest.mark.slow
 def test_the_judge_tells_caught_from_uncaught(script, mutants, rulebook, texts):
     module = script("mutate_rules")
     # This also holds every source text to the unmutated rules.

@@ -107,6 +107,7 @@ def test_a_formula_written_another_way_is_equivalent(rulebook, edited):
     assert traced.ok and [i.symbol for i in traced.items if "algebra" in i.detail] == ["DASPP"]
 
 
+@pytest.mark.slow
 def test_the_draft_catches_up_with_a_new_edition(rulebook, edited, tmp_path):
     path, draft = edited("BOSQUESW", "BOSQUE"), tmp_path / "draft.hub"
     assert hubspec_command("trace", path, "--as-of", DAY, "--draft", draft).returncode == 1

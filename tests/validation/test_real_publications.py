@@ -110,6 +110,7 @@ def test_lmps_alone_find_eia_consistent_and_never_pass_it(validate, name, unchec
     assert f"{plain:,} intervals fit the LMPs with no adder, and {shared} with one" in notes
 
 
+@pytest.mark.slow
 def test_numbered_hours_are_placed_by_the_evidence(validate):
     result = validate("numbered-hours-houston-2016.csv", DA)
     assert (result.verdict, result.counts.prices, set(result.prices["point"])) == (
@@ -169,6 +170,7 @@ def test_ercots_own_posting_against_its_lmps(validate):
         ("single-postings/NP6-905-api-2026-01.csv", 0),
     ],
 )
+@pytest.mark.slow
 def test_ercots_postings_with_no_evidence_are_incomplete(validate, name, known):
     result = validate(f"../ercot/{name}")
     counts = result.counts
