@@ -35,5 +35,9 @@ def check(
     if json:
         output.print_json(checks.as_dict(result))
     else:
-        print(checks.screen(result, str(path or rules or shipped("rules"))))
+        print(
+            checks.screen(
+                result, str(path or rules or shipped("rules")), bool(path and path.is_file())
+            )
+        )
     raise Exit(output.DONE if result.ok else output.FOUND_A_FAULT)

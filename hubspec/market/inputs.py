@@ -15,7 +15,7 @@ from hubspec.market.bus_files import BUS as BUS
 from hubspec.market.catalog import Catalog
 from hubspec.market.clocks import dated
 from hubspec.market.layout import EVERY_RUN, PERIODS, RUN, Layout, Value, squashed
-from hubspec.market.prices import contradicted, echo_of
+from hubspec.market.prices import contradicted, decimal_of, echo_of
 from hubspec.market.sheet import FILE, ROW
 from hubspec.market.timing import placed
 from hubspec.rulebook.model import HUB, SCED_RUN, SETTLEMENT_POINT, TableKey
@@ -154,7 +154,7 @@ def _numbers(rows: pl.DataFrame, value: Value, layout: Layout, catalog: Catalog)
     if value.true_for:
         words = cells.cast(pl.String).str.to_lowercase().str.replace_all("[^a-z0-9]", "")
         return (words == squashed(value.true_for)).cast(pl.Float64)
-    numbers = amounts(cells, rows[FILE][0])
+    numbers = amounts(cells, decimal=decimal_of(rows, layout, rows[FILE][0]))
     if is_flag:
         numbers = moments.flags(cells).cast(pl.Float64)
         unreadable = numbers.is_null() | is_blank(cells)

@@ -79,7 +79,7 @@ class PriceReader:
             rows = rows.with_columns(
                 **{f"@echo {n}": echo_of(rows[e.column[0]], layout) for n, e in echoes}
             )
-            marked = replace(layout, decimal=_decimal(rows, layout, self.name))
+            marked = replace(layout, decimal=decimal_of(rows, layout, self.name))
             cells = pl.concat(self._series(rows, value, marked) for value in layout.values)
             if cells["clock"].has_nulls():
                 message = "a column of prices is headed by an hour that no day has"
@@ -194,7 +194,7 @@ class PriceReader:
         return frame.select(*kept, "position", *(n for n in _TIMES if n in frame.columns), **extra)
 
 
-def _decimal(rows: pl.DataFrame, layout: Layout, place: str) -> str:
+def decimal_of(rows: pl.DataFrame, layout: Layout, place: str) -> str:
     """One mark for all of a table's columns, since one alone may not show it."""
     texts = [c for value in layout.values if (c := rows[value.column[0]]).dtype == pl.String]
     return layout.decimal or (decimal_mark(pl.concat(texts), place) if texts else ".")

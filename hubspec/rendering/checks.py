@@ -8,15 +8,17 @@ from hubspec.checks.run import CheckResult
 from hubspec.errors import counted, listed
 from hubspec.language.source import NOWHERE
 from hubspec.rendering import text
+from hubspec.rulebook.files import is_shipped
 
 _COUNTEREXAMPLE_LINES = 30
 
 
-def screen(result: CheckResult, rules: str) -> str:
+def screen(result: CheckResult, rules: str, is_one_file: bool = False) -> str:
+    """The known defects of the shipped rules are only counted, where a file is tried on them."""
     lines = []
     for finding in (each for each in result.findings if not each.declared):
         lines += [*_in_full(finding), ""]
-    known = (f for f in result.findings if f.declared)
+    known = (f for f in result.findings if f.declared and not (is_one_file and is_shipped(f.span)))
     lines += text.bullets(
         "Known defects, declared in the rules",
         (f"{f.code} at {f.span.source.name}:{f.span.line}. {f.declared}" for f in known),

@@ -84,6 +84,11 @@ def test_a_copy_is_also_held_to_ercots_posting(tmp_path):
     assert result.gaps["point"].to_list() == ["DROPPED:OUT"] and result.counts.matched == 1
 
 
+def test_a_cap_with_a_thousands_comma_is_read_by_the_tables_decimal_mark(tmp_path):
+    result = hubspec.validate(made_up(tmp_path, row(42.5, cap='"19,751"')))
+    assert result and "$19,751.00" in result.notes[0]
+
+
 def test_two_prices_for_one_run_fail(tmp_path):
     assert hubspec.validate(made_up(tmp_path, row(42), row(99))).counts.mismatched == 2
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from hubspec.documents.text import LOST, shortened
+from hubspec.documents.text import LOST
 from hubspec.rendering import tables
 from hubspec.rendering.pages import blocks as b
 from hubspec.rendering.pages.blocks import Block, Page, Row, rich
@@ -47,9 +47,7 @@ def _said(title: str, texts: Iterable[str]) -> list[Block]:
 
 def _blocks(review: Review) -> Iterator[Block]:
     yield b.Paragraph(rich(sentences.headline(review), "bold"))
-    if cover := [
-        (name, shortened(review.cover[name], 400)) for name in _COVER if name in review.cover
-    ]:
+    if cover := [(name, review.cover[name]) for name in _COVER if name in review.cover]:
         yield b.table((), cover, (22, 78))
     if numbers := sentences.number_rows(review):
         yield from (
