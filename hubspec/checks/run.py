@@ -70,29 +70,24 @@ def check_path(
     try:
         is_folder = path is not None and path.is_dir()
         rulebook = load_rulebook(path if is_folder else rules)
-        standing = rulebook.sections
+        only_adds = False
         if path and not is_folder:
-            rulebook = _with_file(rulebook, path)
-        # A file that only adds to the shipped rules cannot change what their examples give.
-        only_adds = (
-            bool(path)
-            and not is_folder
-            and set(map(id, standing)) <= set(map(id, rulebook.sections))
-        )
+            rulebook, only_adds = _with_file(rulebook, path)
         rulebook = rulebook.adding(additions).choosing((), readings, as_of)
         return check_rulebook(rulebook, progress, with_shipped_examples=not only_adds)
     except RuleError as error:
         return CheckResult((names.from_error(error),))
 
 
-def _with_file(rulebook: Rulebook, path: Path) -> Rulebook:
+def _with_file(rulebook: Rulebook, path: Path) -> tuple[Rulebook, bool]:
+    """Also whether the file only adds, and so cannot change what the shipped examples give."""
     (document,), _ = read_documents(rule_files(path))
     numbers = {item.number for item in document.items if isinstance(item, s.Section)}
     # An edited copy of a section stands in for it.
     kept = tuple(section for section in rulebook.sections if section.number not in numbers)
     is_new = len(kept) == len(rulebook.sections)
     rulebook = replace(rulebook, sections=kept).adding([path])
-    return rulebook.choosing(as_of=today()) if is_new else rulebook
+    return rulebook.choosing(as_of=today()) if is_new else rulebook, is_new
 
 
 def check_rulebook(

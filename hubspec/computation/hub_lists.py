@@ -96,9 +96,9 @@ def _reconciled(mapping: Mapping, hubs: list[Hub], known: set[str] | None) -> Re
 
 def _unmapped(hub: Hub, found: pl.DataFrame, mapping: Mapping) -> Iterator[Difference]:
     """Of a hub that ERCOT does not have, what each Hub Bus would be priced from."""
+    stations = mapping.buses.with_columns(station=pl.coalesce("station", "hub_bus"))
+    stations = stations.drop_nulls("station")
     for bus in hub.buses:
-        stations = mapping.buses.with_columns(station=pl.coalesce("station", "hub_bus"))
-        stations = stations.drop_nulls("station")
         voltages = sorted(set(stations.filter(station=bus.name)["kv"].drop_nulls()))
         if buses := found.filter(key=bus.key).height:
             why = f"it would be priced from {counted(buses, 'Electrical Bus', 'Electrical Buses')}"

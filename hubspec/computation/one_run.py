@@ -45,6 +45,10 @@ class OneRun:
         frame = frame.with_columns(**{f"k{n}": column for n, column in enumerate(columns)})
         return {(symbol, tuple(keys)): Table(frame)}
 
+    def constraints(self, names: Sequence[str]) -> Members:
+        """As the constraints that there are, and as those of this run."""
+        return {("Constraint", ""): {"": [*names]}, ("Constraint", SCED_RUN): {self.time: [*names]}}
+
     def values(
         self, variable: Variable, members: Members, tables: Mapping[TableKey, Table]
     ) -> pl.DataFrame:

@@ -11,7 +11,7 @@ from hubspec.dispatching.network import Array
 from hubspec.dispatching.solver import Limit, Solution
 from hubspec.engine.world import Member, Table
 from hubspec.errors import HubspecError, did_you_mean
-from hubspec.rulebook.model import HUB_BUS, SCED_RUN, Hub, TableKey
+from hubspec.rulebook.model import HUB_BUS, Hub, TableKey
 
 # A revision may compare each pair of limits at each Resource's bus.
 MOST_COMPARISONS = 30_000_000
@@ -120,11 +120,7 @@ def hub_lmps(run: OneRun, case: Case, prices: dict[str, float]) -> dict[str, flo
 
 
 def _members(run: OneRun, nodes: list[str], constraints: list[str]) -> Members:
-    return {
-        ("ResourceNode", ""): {"": [*nodes]},
-        ("Constraint", ""): {"": [*constraints]},
-        ("Constraint", SCED_RUN): {run.time: [*constraints]},
-    }
+    return {("ResourceNode", ""): {"": [*nodes]}, **run.constraints(constraints)}
 
 
 def _factors(

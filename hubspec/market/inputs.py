@@ -46,6 +46,10 @@ def supplied_by(layout: Layout) -> set[TableKey]:
     return {table_key(each) for value in layout.values for each in value.supplies}
 
 
+def supplies(layout: Layout, symbol: str) -> bool:
+    return any(name == symbol for name, _ in supplied_by(layout))
+
+
 def read_inputs(
     catalog: Catalog,
     wanted: Collection[TableKey],

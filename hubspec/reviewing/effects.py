@@ -127,5 +127,5 @@ def _decided(pair: Pair, is_hopeless: bool) -> tuple[Verdict, Witness | None]:
         prove(c, None, pair.after.indices, refute=False).outcome is Outcome.PROVED for c in claims
     ):
         return Verdict.EQUAL, None
-    found = search.first()
+    found = None if search.is_quick else search.first()  # a quick one was searched in full above
     return Verdict.DIFFERS if found else Verdict.UNDECIDED, found

@@ -8,6 +8,7 @@ from hubspec.market.prices import SERIES
 from hubspec.validation import tolerance
 from hubspec.validation.evidence import Evidence
 from hubspec.validation.reference import Reference
+from hubspec.validation.result import Counts
 from hubspec.validation.ties import check_ties
 from hubspec.validation.unknowns import fit_unknown
 
@@ -174,4 +175,17 @@ def judged(rows: pl.DataFrame, reference: Reference, evidence: Evidence) -> pl.D
         evidence="internal",
         expected=pl.lit(None, pl.Float64),
         note="The calendar has no such interval.",
+    )
+
+
+def counts_of(rows: pl.DataFrame, gaps: pl.DataFrame, duplicated: int) -> Counts:
+    statuses = dict(rows["status"].value_counts().rows())
+    return Counts(
+        prices=rows.height,
+        matched=statuses.get(MATCHED, 0),
+        consistent=statuses.get(CONSISTENT, 0),
+        mismatched=statuses.get(MISMATCHED, 0),
+        unchecked=statuses.get(UNCHECKED, 0),
+        missing=int(gaps["missing"].sum()),
+        duplicated=duplicated,
     )

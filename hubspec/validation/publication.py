@@ -13,7 +13,7 @@ from hubspec.market.amounts import is_numeric
 from hubspec.market.bundles import Window, bundled, known_layout
 from hubspec.market.formats import sheets_in
 from hubspec.market.inference import infer_layout, with_series
-from hubspec.market.inputs import supplied_by
+from hubspec.market.inputs import supplies
 from hubspec.market.layout import Layout
 from hubspec.market.moments import DAY
 from hubspec.market.prices import PriceReader
@@ -29,7 +29,7 @@ class HoldsShadowPrices(HubspecError):
 
 
 def holds_shadow_prices(layout: Layout) -> bool:
-    return any(name == "MaxShadowPrice" for name, _ in supplied_by(layout))
+    return supplies(layout, "MaxShadowPrice")
 
 
 @dataclass
@@ -172,14 +172,12 @@ def _layout(sheet: Sheet, points: Points, options: Options) -> Layout:
         return infer_layout(sheet, points)
     if layout.holds != "prices":
         message = f"it holds {layout.name}, not Settlement Point Prices"
-        if any(name == "ViolatedMW" for name, _ in supplied_by(layout)) and not holds_shadow_prices(
-            layout
-        ):
-            remedy = "give the columns the names that they have in NP6-86-CD"
-            raise sheet.file.fault("these shadow prices have no column MaxShadowPrice", remedy)
         if holds_shadow_prices(layout):
             remedy = "`hubspec validate` checks such a file by itself, with no --fetch"
             raise HoldsShadowPrices(message, place=sheet.file.name, remedy=remedy)
+        if supplies(layout, "ViolatedMW"):
+            remedy = "give the columns the names that they have in NP6-86-CD"
+            raise sheet.file.fault("these shadow prices have no column MaxShadowPrice", remedy)
         raise sheet.file.fault(message, "it is evidence: give it to --against")
     return with_series(layout, sheet, points)
 

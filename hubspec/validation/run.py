@@ -23,12 +23,12 @@ from hubspec.validation.departures import departures
 from hubspec.validation.evidence import Evidence
 from hubspec.validation.gaps import find_gaps, owed_spans
 from hubspec.validation.interpretation import interpret
-from hubspec.validation.judging import MISMATCHED, UNCHECKED
+from hubspec.validation.judging import MISMATCHED
 from hubspec.validation.months import monthly_averages
 from hubspec.validation.options import Options
 from hubspec.validation.publication import HoldsShadowPrices, Publication, open_publication
 from hubspec.validation.reference import Reference
-from hubspec.validation.result import Counts, Validation, verdict_of
+from hubspec.validation.result import Validation, verdict_of
 from hubspec.validation.volumes import Volumes
 
 _IS_PRICE = pl.col("price").is_not_null() | pl.col("unreadable").is_not_null()
@@ -133,16 +133,7 @@ def validate(
         if dollars is None
         else wrong.join(dollars, "id", "left")
     )
-    statuses = dict(rows["status"].value_counts().rows())
-    counts = Counts(
-        prices=rows.height,
-        matched=statuses.get(judging.MATCHED, 0),
-        consistent=statuses.get(judging.CONSISTENT, 0),
-        mismatched=statuses.get(MISMATCHED, 0),
-        unchecked=statuses.get(UNCHECKED, 0),
-        missing=int(gaps["missing"].sum()),
-        duplicated=int(rows["duplicate"].sum()),
-    )
+    counts = judging.counts_of(rows, gaps, duplicated=int(rows["duplicate"].sum()))
     # Taken before the notes, which may read more of the evidence only to describe it.
     used, unused = tuple(evidence.catalog.used.values()), evidence.catalog.unused()
     blanks = cells.filter(~_IS_PRICE)

@@ -4,11 +4,11 @@ import polars as pl
 
 from hubspec.clock.columns import days_of
 from hubspec.clock.periods import day_end, day_start
-from hubspec.computation.one_run import Members, OneRun
+from hubspec.computation.one_run import OneRun
 from hubspec.engine.evaluator import Engine
 from hubspec.engine.world import Table
 from hubspec.errors import counted, listed
-from hubspec.rulebook.model import SCED_RUN, TableKey, Variable
+from hubspec.rulebook.model import TableKey, Variable
 from hubspec.rulebook.rulebook import Rulebook
 from hubspec.validation.tolerance import POSTED, beyond
 
@@ -46,10 +46,7 @@ def _for_each_row(run: OneRun, variable: Variable, rows: pl.DataFrame) -> pl.Dat
     tables: dict[TableKey, Table] = {}
     for each in inputs:
         tables |= run.table(each.name, distinct[each.name], **dict.fromkeys(each.table[1], names))
-    members: Members = {
-        ("Constraint", ""): {"": names.to_list()},
-        ("Constraint", SCED_RUN): {run.time: names.to_list()},
-    }
+    members = run.constraints(names.to_list())
     found = distinct.join(run.values(variable, members, tables), "Constraint")
     return rows.select(columns).join(
         found, columns, "left", nulls_equal=True, maintain_order="left"

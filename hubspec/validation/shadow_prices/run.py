@@ -10,15 +10,15 @@ from hubspec.clock.periods import day_end, day_start
 from hubspec.computation.targets import versions_for
 from hubspec.errors import counted
 from hubspec.market.catalog import Catalog
-from hubspec.market.inputs import supplied_by
+from hubspec.market.inputs import supplies
 from hubspec.market.layout import Market
 from hubspec.market.sources import Data
 from hubspec.market.vocabulary import Points
 from hubspec.rulebook.rulebook import Rulebook
-from hubspec.validation.judging import MATCHED, MISMATCHED, UNCHECKED
+from hubspec.validation.judging import MISMATCHED, counts_of
 from hubspec.validation.months import MONTHS
 from hubspec.validation.options import Options
-from hubspec.validation.result import SHADOW_PRICE, Cause, Counts, Validation, verdict_of
+from hubspec.validation.result import SHADOW_PRICE, Cause, Validation, verdict_of
 from hubspec.validation.shadow_prices.caps import notes_on_caps, with_caps
 from hubspec.validation.shadow_prices.judging import CAUSES, judged, notes_on_doubts, same_runs
 from hubspec.validation.shadow_prices.posting import KEY, open_posting, shadow_prices_in
@@ -51,7 +51,7 @@ def validate_shadow_prices(
         evidence.mark_used(bundle.sheets, theirs["file"].unique())
     notes = [*notes_on_caps(rows), *notes_on_doubts(rows)]
     assumptions = [_LIMITS] * (not official.bundles)
-    if any(name == "ShiftFactor" for x in evidence.layouts() for name, _ in supplied_by(x)):
+    if any(supplies(layout, "ShiftFactor") for layout in evidence.layouts()):
         postings = {sheet.file for bundle in official.bundles for sheet in bundle.sheets}
         everything = [*files, *(file for file in evidence.files() if file not in postings)]
         for note, found in deactivations(
@@ -64,16 +64,7 @@ def validate_shadow_prices(
         notes.append(f"Left out {counted(posting.undated, 'row')} with no time or no constraint.")
     notes += [f"{name} was not checked: {why}." for name, why in unread.items()]
     gaps, wrong = _gaps(rows, theirs, options), rows.filter(status=MISMATCHED)
-    statuses = dict(rows["status"].value_counts().rows())
-    counts = Counts(
-        prices=rows.height,
-        matched=statuses.get(MATCHED, 0),
-        consistent=0,
-        mismatched=wrong.height,
-        unchecked=statuses.get(UNCHECKED, 0),
-        missing=int(gaps["missing"].sum()),
-        duplicated=rows.height - rows.n_unique(KEY),
-    )
+    counts = counts_of(rows, gaps, duplicated=rows.height - rows.n_unique(KEY))
     causes = wrong["cause"].value_counts().sort("count", "cause", descending=[True, False])
     shown = rows.with_columns(local(pl.col("start")), end=local(pl.col("start") + 1), **_SERIES)
     return Validation(
