@@ -2,7 +2,6 @@
 
 import operator
 from collections.abc import Callable
-from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
@@ -24,12 +23,10 @@ OPERATORS: dict[str, Callable[[Any, Any], Any]] = {
 }
 
 
-@dataclass(frozen=True)
 class Expr(Node):
     pass
 
 
-@dataclass(frozen=True)
 class Number(Expr):
     digits: str
     unit: str = ""
@@ -39,12 +36,10 @@ class Number(Expr):
         return Fraction(self.digits) / (100 if self.unit == "%" else 1)
 
 
-@dataclass(frozen=True)
 class Truth(Expr):
     value: bool
 
 
-@dataclass(frozen=True)
 class Ref(Expr):
     """A name with its subscripts. A subscript is a bare Ref."""
 
@@ -52,33 +47,28 @@ class Ref(Expr):
     subscripts: tuple["Ref", ...] = ()
 
 
-@dataclass(frozen=True)
 class Hole(Expr):
     """`?name` in a revision's `change`: stands for any expression."""
 
     name: str
 
 
-@dataclass(frozen=True)
 class Unary(Expr):
     operator: str
     operand: Expr
 
 
-@dataclass(frozen=True)
 class Binary(Expr):
     operator: str
     left: Expr
     right: Expr
 
 
-@dataclass(frozen=True)
 class Call(Expr):
     function: str
     arguments: tuple[Expr, ...]
 
 
-@dataclass(frozen=True)
 class Aggregate(Expr):
     function: str
     index: Ref

@@ -12,7 +12,8 @@ _SHOWS_COMMA = r",(\d{1,2}|\d{4,})$|\.\d{3},|^0?,\d|\d{4},\d"
 
 def is_blank(cells: pl.Series) -> pl.Series:
     if cells.dtype == pl.String:
-        return cells.str.strip_chars().str.to_lowercase().is_in(BLANKS).fill_null(True)
+        blank = pl.first().str.strip_chars().str.to_lowercase().is_in(BLANKS).fill_null(True)
+        return cells.to_frame().select(blank).to_series()
     return (cells.is_nan() if cells.dtype.is_float() else cells.is_null()).fill_null(True)
 
 
@@ -23,7 +24,9 @@ def amounts(cells: pl.Series, place: str = "", decimal: str = "") -> pl.Series:
         return _finite(cells.cast(pl.Float64).round(2))
     if cells.dtype != pl.String:
         return _finite(cells.cast(pl.Float64, strict=False))
-    plain = cells.str.strip_chars().cast(pl.Float64, strict=False)
+    plain = cells.cast(pl.Float64, strict=False)
+    if plain.null_count() > cells.null_count():
+        plain = cells.str.strip_chars().cast(pl.Float64, strict=False)
     if plain.null_count() == cells.null_count() and decimal != ",":
         return _finite(plain)
     negative, digits = _sign_and_digits(cells)
@@ -36,7 +39,8 @@ def amounts(cells: pl.Series, place: str = "", decimal: str = "") -> pl.Series:
 
 
 def _finite(values: pl.Series) -> pl.Series:
-    return pl.select(pl.when(values.abs() < 1e15).then(values)).to_series()
+    is_sane = values.abs() < 1e15
+    return values if is_sane.all() else pl.select(pl.when(is_sane).then(values)).to_series()
 
 
 def _sign_and_digits(cells: pl.Series) -> tuple[pl.Series, pl.Series]:
@@ -66,6 +70,9 @@ def decimal_mark(cells: pl.Series, place: str) -> str:
 
 def last_digit(cells: pl.Series, values: pl.Series) -> float:
     """The unit that a whole column is rounded to, where that is coarser than a cent."""
+    some = values.head(100)
+    if (some != some.round(1)).any():
+        return 0.01
     distinct = values.drop_nulls().unique()
     # A few round prices are chance, or a stuck value, and earn no wider tolerance.
     if distinct.len() >= 5:
@@ -77,6 +84,8 @@ def last_digit(cells: pl.Series, values: pl.Series) -> float:
 
 
 def mostly(found: pl.Series, cells: pl.Series) -> bool:
+    if found.count() == cells.len():
+        return found.count() > 0
     filled = int((~is_blank(cells)).sum())
     return filled > 0 and found.count() > 0.6 * filled - 1 and found.count() > 0
 

@@ -18,6 +18,7 @@ from hubspec.market.sheet import FILE, ROW, Sheet
 Window = tuple[int, int]
 Narrow = Callable[[pl.DataFrame, Layout], pl.DataFrame]
 _SMALL, _LOT = 100_000, 300
+_TICKS, _LAST = {"ms": 10**3, "us": 10**6, "ns": 10**9}, 2**63 - 1
 
 
 @dataclass(frozen=True)
@@ -92,7 +93,7 @@ def _rows(
             rows = _near(
                 rows, name, (window[0] - 2 * DAY, window[1] + DAY), "day" in layout.columns
             )
-        found = rows.collect(engine="in-memory")
+        found = rows.collect()
         return found if FILE in origin else found.with_columns(pl.lit(sheet.name).alias(FILE))
     except pl.exceptions.PolarsError as error:
         raise sheet.file.fault("the file is damaged", "download or export it again") from error
@@ -102,10 +103,10 @@ def _near(rows: pl.LazyFrame, name: str, window: Window, is_day: bool) -> pl.Laz
     """Drops, where that is cheap to see, what lies outside the window."""
     kind = rows.collect_schema()[name]
     if isinstance(kind, pl.Datetime):
-        # Reading one column first lets Parquet skip the rest, or all but a slice of it.
-        times = rows.select(name).collect(engine="in-memory").to_series().dt.epoch("ms")
-        inside = times.is_between(window[0] * 1000, window[1] * 1000).fill_null(True).arg_true()
-        return rows.slice(inside[0], inside[-1] - inside[0] + 1) if inside.len() else rows.clear()
+        # Bounds of the column's own type let Parquet skip whole files.
+        ticks = (min(max(each * _TICKS[kind.time_unit], -_LAST), _LAST) for each in window)
+        first, last = (pl.lit(each, pl.Int64).cast(kind) for each in ticks)
+        return rows.filter(pl.col(name).is_between(first, last) | pl.col(name).is_null())
     if is_day:
         days = rows.select(pl.col(name).unique()).collect(engine="in-memory").to_series()
         clocks = _clocks_of_text(frozenset(days)) if kind == pl.String else _clocks(days)

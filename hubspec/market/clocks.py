@@ -33,10 +33,10 @@ def date_column(layout: Layout) -> str:
 def dated(rows: pl.DataFrame, layout: Layout, title: str = "") -> Dated:
     """Leaves out empty rows, repeated headers and footers. Any other row must have a time."""
     rows = rows.with_columns(_labels(rows, layout))
-    undated = rows.filter(pl.col("clock").is_null())
-    summaries = _check_none_is_data(undated, layout) if undated.height else 0
-    if undated.height:
-        _check_one_table(rows, layout, title)
+    if not rows["clock"].has_nulls():
+        return Dated(rows)
+    summaries = _check_none_is_data(rows.filter(pl.col("clock").is_null()), layout)
+    _check_one_table(rows, layout, title)
     return Dated(rows.filter(pl.col("clock").is_not_null()), summaries)
 
 
@@ -171,7 +171,8 @@ def spacing(rows: pl.DataFrame) -> list[str]:
     if spans == {"number"}:
         return ["hour"]
     clock, offset = pl.col("clock"), pl.col("offset")
-    labels = rows.select("clock", "offset").unique()
+    labels = rows.select("clock", "offset")
+    labels = labels.filter(clock.ne_missing(clock.shift()) | offset.ne_missing(offset.shift()))
     wall = labels.select(
         pl.when(offset.is_null()).then(clock).otherwise(wall_clock(clock - offset)).unique()
     ).to_series()

@@ -13,7 +13,7 @@ from hubspec.market.sources import File
 def sheets_in(file: File) -> Iterator[Sheet]:
     start = file.content(512)
     if file.frame is not None:
-        yield from_frame(file, file.frame.lazy())
+        yield from_frame(file, file.frame.lazy().with_row_index(ROW, 1))
     elif start.startswith(b"PAR1"):
         yield _parquet(file)
     elif start.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
@@ -35,7 +35,11 @@ def _parquet(file: File) -> Sheet:
     on_disk = file.path if file.is_on_disk else None
     try:
         source = on_disk.resolve() if on_disk else io.BytesIO(file.content())
-        return from_frame(file, pl.scan_parquet(source, glob=False, hive_partitioning=False))
+        # Numbered afterwards, the rows could not be skipped by the file's own statistics.
+        scan = pl.scan_parquet(
+            source, glob=False, hive_partitioning=False, row_index_name=ROW, row_index_offset=1
+        )
+        return from_frame(file, scan)
     except (pl.exceptions.PolarsError, OSError) as error:
         raise file.fault("the Parquet file is damaged", "download or export it again") from error
 

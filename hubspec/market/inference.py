@@ -96,7 +96,7 @@ def with_series(layout: Layout, sheet: Sheet, points: Points) -> Layout:
     doubtful: list[Value] = []
     for name in free:
         said, known = words(name), points.known(name)
-        empty = is_blank(sample[name]).all()
+        empty = all(is_blank(cells).all() for cells in (sample[name].head(1), sample[name]))
         owed = not is_long and (known or (empty and sample[name].count()))
         if not (is_numeric(sample[name]) or owed) or (empty and not (known or owed)):
             continue

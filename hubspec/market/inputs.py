@@ -137,7 +137,7 @@ def _timed(bundle: Bundle, window: Window | None, catalog: Catalog) -> pl.DataFr
         _left_out(bad, "whose time is not the start of one of its periods", layout, catalog)
     for echo in layout.echoes if not layout.official else ():
         echoed = rows.with_columns(echo_of(rows[echo.column[0]], layout).alias("@echo 0"))
-        if (bad := echoed.filter(contradicted(replace(layout, echoes=(echo,))))).height:
+        if (bad := echoed.filter(contradicted(echoed, replace(layout, echoes=(echo,))))).height:
             _left_out(bad, f"whose {echo.column[0]} is not that of one period", layout, catalog)
     return rows.filter(~pl.col("impossible"))
 

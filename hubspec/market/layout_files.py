@@ -7,14 +7,13 @@ from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
 
-import yaml
-
 from hubspec.errors import HubspecError, did_you_mean, listed
 from hubspec.market import layout as spec
 from hubspec.market.layout import Echo, Layout, Market, Names, Value
 from hubspec.market.timing import time_zone
 from hubspec.rulebook.files import read_text
-from hubspec.storage import shipped
+from hubspec.rulebook.memory import remembered
+from hubspec.storage import code_version, shipped
 
 _Part = TypeVar("_Part", Layout, Value, Echo)
 _CHOICES = {
@@ -34,10 +33,14 @@ _ROLES = (*spec.TIME_ROLES, *spec.LABEL_ROLES, *spec.MAPPING_ROLES)
 
 @cache
 def shipped_layouts() -> tuple[Layout, ...]:
-    return tuple(load_layout(path) for path in sorted(shipped("layouts").glob("*.yaml")))
+    paths = sorted(shipped("layouts").glob("*.yaml"))
+    key = code_version((), [*paths, Path(spec.__file__), Path(__file__)])
+    return remembered("layouts", key, lambda: tuple(map(load_layout, paths)))
 
 
 def load_layout(path: Path) -> Layout:
+    import yaml
+
     try:
         # The base loader keeps every value as text: a column may well be called `No` or `01:00`.
         document = yaml.load(read_text(path), getattr(yaml, "CBaseLoader", yaml.BaseLoader))
@@ -115,6 +118,8 @@ def _check(layout: Layout) -> None:
 
 
 def dump_layout(layout: Layout) -> str:
+    import yaml
+
     def plain(value: Any) -> Any:
         if isinstance(value, dict):
             return {key: plain(each) for key, each in value.items() if each}

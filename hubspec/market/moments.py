@@ -60,8 +60,10 @@ def moments(cells: pl.Series, order: str = "mdy") -> pl.DataFrame:
     parts = text.str.extract_groups(_STAMP).struct.unnest()
     days = parts["day"].drop_nulls().unique()
     read = pl.DataFrame([_day(text, order) for text in days], _SCHEMA, orient="row")
-    day, time = by_distinct(parts["day"], read, days), times_of_day(parts["time"])
-    timed = parts["time"].is_not_null()
+    day, timed = by_distinct(parts["day"], read, days), parts["time"].is_not_null()
+    if not timed.any():
+        return by_distinct(cells, day, distinct)
+    time = times_of_day(parts["time"])
     parsed = day.select(
         clock=pl.col("clock") + pl.when(timed).then(time["clock"]).otherwise(0),
         offset=pl.coalesce(time["offset"], "offset"),

@@ -1,8 +1,9 @@
 """A bundle of prices as one tidy table, under any reading that its layout leaves open."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from datetime import date
+from functools import cache
 
 import polars as pl
 
@@ -13,7 +14,7 @@ from hubspec.market import vocabulary as say
 from hubspec.market.amounts import amounts, decimal_mark, is_blank, last_digit
 from hubspec.market.bundles import Bundle, Window
 from hubspec.market.clocks import Dated, date_column, dated, spacing
-from hubspec.market.layout import LENGTHS, PER_MWH, PERIODS, Layout, Market, Value
+from hubspec.market.layout import LENGTHS, PER_MWH, PERIODS, Echo, Layout, Market, Value
 from hubspec.market.moments import DAY
 from hubspec.market.sheet import FILE, ROW
 from hubspec.market.timing import placed, time_zone, wall_clock
@@ -39,14 +40,21 @@ def no_prices() -> pl.DataFrame:
     return pl.DataFrame(schema=SCHEMA)
 
 
-def _mapped(cells: pl.Series, meaning: Callable[[str], str]) -> pl.Series:
-    text = cells.cast(pl.String).fill_null("")
-    meanings = {each: meaning(each) for each in text.unique()}
-    if all(old == new for old, new in meanings.items()):
-        return text
-    if len(meant := set(meanings.values())) == 1:
-        return pl.repeat(meant.pop(), text.len(), dtype=pl.String, eager=True).alias(text.name)
-    return text.replace_strict(meanings, return_dtype=pl.String)
+class _Labels:
+    """A column of few distinct texts, each of which is read once."""
+
+    def __init__(self, cells: pl.Series) -> None:
+        self._cells = cells.cast(pl.String).fill_null("")
+        self.texts: list[str] = self._cells.unique().to_list()
+
+    def mapped(self, meaning: Callable[[str], str]) -> pl.Expr:
+        meanings = [meaning(each) for each in self.texts]
+        if len(set(meanings)) == 1:
+            return pl.lit(meanings[0])
+        if meanings == self.texts:
+            return pl.lit(self._cells)
+        codes = self._cells.cast(pl.Enum(self.texts)).to_physical()
+        return pl.lit(pl.Series(meanings, dtype=pl.String).gather(codes))
 
 
 class PriceReader:
@@ -117,24 +125,11 @@ class PriceReader:
             first = day_start(date.fromisoformat(layout.first_day))
             cells = cells.with_columns(pl.col("clock") + first, offset=pl.lit(0, pl.Int64))
 
-        def point(name: str) -> say.Named:
-            return self._points.named(name or layout.point, layout.bare_names)
-
-        usual = Market.REAL_TIME if LENGTHS.get(layout.length, HOUR) < HOUR else Market.DAY_AHEAD
-        cells = cells.with_columns(
-            pl.col("market").replace("", layout.market or usual.value),
-            pl.col("block").replace("", layout.block).replace("7x24", ""),
-            point=_mapped(cells["name"], lambda name: point(name).point),
-            named_type=_mapped(cells["name"], lambda name: point(name).type),
-        )
-        zones = [each for each in cells["point"].unique() if self._points.is_zone(each)]
-        kind = pl.when(pl.col("type") != "").then("type").otherwise("named_type")
-        if (cells["named_type"] == "LZEW").any():
-            kind = kind.replace("", "LZ")  # beside LZ_WEST_EW, LZ_WEST is the other one
-        has_type = pl.col("point").is_in(zones) & (pl.col("market") == Market.REAL_TIME.value)
-        cells = cells.with_columns(type=pl.when(has_type).then(kind).otherwise(pl.lit("")))
+        cells = self._named(cells, layout)
         rows = placed(cells, layout, SERIES)
-        rows = rows.with_columns(length=pl.lit(layout.length), contradicted=contradicted(layout))
+        rows = rows.with_columns(
+            length=pl.lit(layout.length), contradicted=contradicted(rows, layout)
+        )
         # A table with 24 or 25 columns a day leaves blank the hours that a day has not.
         blank = pl.col("price").is_null() & pl.col("unreadable").is_null()
         surplus = pl.col("impossible")
@@ -147,19 +142,42 @@ class PriceReader:
         rows = rows.filter(~(blank & surplus)).with_columns(impossible=surplus)
         return rows.select(*SCHEMA, *(n for n in ("original", "issued") if n in rows.columns))
 
+    def _named(self, cells: pl.DataFrame, layout: Layout) -> pl.DataFrame:
+        """Fills in each cell's market, block, point and type."""
+        names = _Labels(cells["name"])
+        named = {n: self._points.named(n or layout.point, layout.bare_names) for n in names.texts}
+        usual = Market.REAL_TIME if LENGTHS.get(layout.length, HOUR) < HOUR else Market.DAY_AHEAD
+        blocks = {"": layout.block * (layout.block != "7x24"), "7x24": ""}
+        cells = cells.with_columns(
+            market=_Labels(cells["market"]).mapped(lambda m: m or layout.market or usual.value),
+            block=_Labels(cells["block"]).mapped(lambda block: blocks.get(block, block)),
+            point=names.mapped(lambda name: named[name].point),
+        )
+        zones = [each.point for each in named.values() if self._points.is_zone(each.point)]
+        stated = _Labels(cells["type"])
+        if not zones or not any([*stated.texts, *(each.type for each in named.values())]):
+            return cells.with_columns(type=pl.lit(""))
+        # Beside LZ_WEST_EW, LZ_WEST is the other one.
+        unsaid = "LZ" * any(each.type == "LZEW" for each in named.values())
+        by_name = names.mapped(lambda name: named[name].type or unsaid)
+        kind = pl.when(pl.col("type") != "").then("type").otherwise(by_name)
+        has_type = pl.col("point").is_in(zones) & (pl.col("market") == Market.REAL_TIME.value)
+        return cells.with_columns(type=pl.when(has_type).then(kind).otherwise(pl.lit("")))
+
     def _time_key(self, layout: Layout) -> tuple[str, ...]:
         depends_on_label = {"interval", "minute"} & set(layout.columns)
         return layout.dates or self._usual_order, layout.label if depends_on_label else ""
 
     def _series(self, rows: pl.DataFrame, value: Value, layout: Layout) -> pl.DataFrame:
-        def label(role: str, fixed: str, meaning: Callable[[str], str]) -> pl.Expr | pl.Series:
-            if fixed or role not in layout.columns:
-                return pl.lit(fixed)
+        @cache
+        def labels(role: str) -> _Labels:
             cells = rows[layout.column(role)]
             # Merged cells give the name only on its first row.
-            return _mapped(
-                cells.fill_null(strategy="forward") if role == "point" else cells, meaning
-            )
+            return _Labels(cells.fill_null(strategy="forward") if role == "point" else cells)
+
+        def label(role: str, fixed: str, meaning: Callable[[str], str]) -> pl.Expr:
+            is_fixed = fixed or role not in layout.columns
+            return pl.lit(fixed) if is_fixed else labels(role).mapped(meaning)
 
         written = rows[value.column[0]]
         price = amounts(written, self.name, layout.decimal)
@@ -214,19 +232,28 @@ def _market(text: str, place: str) -> str:
     return market
 
 
-def contradicted(layout: Layout) -> pl.Expr:
-    found = pl.lit(False)
-    start, end = pl.col("start"), pl.col("end")
+def contradicted(rows: pl.DataFrame, layout: Layout) -> pl.Series:
+    """Whether each row's second columns of times disagree with its start and end."""
+    found = pl.repeat(False, rows.height, eager=True)
     for number, echo in enumerate(layout.echoes):
-        clock, offset = (pl.col(f"@echo {number}").struct[part] for part in ("clock", "offset"))
-        zone, ending = time_zone(echo.timezone or layout.timezone or "CPT"), echo.label == "ending"
-        instant = end if ending else start
-        by_the_wall = wall_clock(instant, zone) == clock
-        by_ercot = wall_clock(start, zone) + (end - start) * ending == clock
-        # A period may also be said to end on its last day, minute or second.
-        short_by = (wall_clock(end, zone) - clock).is_in(
-            [1, 60, *[DAY] * (layout.length in PERIODS)]
-        )
-        agrees = pl.when(offset.is_null()).then(by_the_wall | by_ercot | (short_by & ending))
-        found |= ~agrees.otherwise(clock - offset == instant).fill_null(True)
+        said = rows[f"@echo {number}"].struct
+        times = rows.select("start", "end", clock=said["clock"], offset=said["offset"])
+        # Reading a wall clock is slow, so each way is tried only on the rows that still need one.
+        times = times.with_row_index().filter(pl.col("clock").is_not_null())
+        for way in _ways_to_agree(echo, layout):
+            times = times.filter(~way.fill_null(False)) if times.height else times
+        found = found.scatter(times["index"], True)
     return found
+
+
+def _ways_to_agree(echo: Echo, layout: Layout) -> Iterator[pl.Expr]:
+    start, end, clock, offset = map(pl.col, ("start", "end", "clock", "offset"))
+    zone, ending = time_zone(echo.timezone or layout.timezone or "CPT"), echo.label == "ending"
+    instant = end if ending else start
+    yield instant.is_null() | (clock - offset == instant)
+    yield offset.is_null() & (wall_clock(instant, zone) == clock)
+    if ending:
+        yield offset.is_null() & (wall_clock(start, zone) + (end - start) == clock)
+        # A period may also be said to end on its last day, minute or second.
+        short_by = [1, 60, *[DAY] * (layout.length in PERIODS)]
+        yield offset.is_null() & (wall_clock(end, zone) - clock).is_in(short_by)

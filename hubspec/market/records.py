@@ -7,7 +7,7 @@ from xml.etree import ElementTree
 
 import polars as pl
 
-from hubspec.market.sheet import Sheet, from_frame
+from hubspec.market.sheet import ROW, Sheet, from_frame
 from hubspec.market.sources import File
 
 Record = dict[str, Any]
@@ -106,4 +106,5 @@ def _sheet(file: File, records: list[Record]) -> Sheet:
     if len(names) < 2:
         raise file.fault("no table was found in it", "it should hold a list of records")
     columns = {n: [None if (v := r.get(n)) is None else str(v) for r in records] for n in names}
-    return from_frame(file, pl.DataFrame(columns, dict.fromkeys(names, pl.String)).lazy())
+    frame = pl.LazyFrame(columns, dict.fromkeys(names, pl.String))
+    return from_frame(file, frame.with_row_index(ROW, 1))

@@ -45,14 +45,14 @@ class Sheet:
 
 
 def from_frame(file: File, frame: pl.LazyFrame) -> Sheet:
-    """A table that has its header already, with rows numbered from 1."""
+    """A table that has its header already, and ROW."""
     schema = frame.collect_schema()
-    names = [name for name, kind in schema.items() if not kind.is_nested()]
+    names = [name for name, kind in schema.items() if not kind.is_nested() and name != ROW]
     header = column_names(names)
     columns = [
         _plain(pl.col(old), schema[old]).alias(new) for old, new in zip(names, header, strict=True)
     ]
-    numbered = frame.with_row_index(ROW, 1).select(*columns, ROW)
+    numbered = frame.select(*columns, ROW)
     return Sheet(file, header, lambda: numbered)
 
 

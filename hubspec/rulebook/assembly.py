@@ -10,6 +10,7 @@ from hubspec.language.source import RuleError
 from hubspec.language.units import Unit
 from hubspec.rulebook.formulas import Resolver, Typed
 from hubspec.rulebook.hubs import gather_hubs
+from hubspec.rulebook.memory import Packed
 from hubspec.rulebook.model import Index, Use, Variable
 from hubspec.rulebook.names import Book, Names, Symbol
 from hubspec.rulebook.program import Departure, Identity, Program, Range, Unknown, limits_in
@@ -53,7 +54,7 @@ def assemble(
             claims.append(_claim(entry, names, builder))
     notes = [(entry.statement, entry.citation) for _, entry in entries]
     return Program(
-        sections,
+        Packed(sections),
         revisions,
         hubs,
         domains,
@@ -63,7 +64,7 @@ def assemble(
         tuple(each for each in claims if isinstance(each, Range)),
         tuple(each for each in claims if isinstance(each, Departure)),
         tuple(flattener.choices),
-        tuple((note, cited) for note, cited in notes if isinstance(note, s.Example)),
+        Packed((note, cited) for note, cited in notes if isinstance(note, s.Example)),
         tuple((note, cited) for note, cited in notes if isinstance(note, s.Defect)),
         tuple({(problem.code, problem.span): problem for problem in problems[::-1]}.values())[::-1],
     )

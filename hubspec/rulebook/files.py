@@ -46,18 +46,23 @@ def is_shipped(span: Span) -> bool:
     return span.source.name.startswith("rules/")
 
 
+def read_texts(paths: list[Path]) -> tuple[dict[str, str], str]:
+    """Each file's text by its name, and a hash of them all."""
+    texts = {display_name(path): read_text(path) for path in paths}
+    content = "\0".join(text.replace("\r\n", "\n") for text in texts.values())
+    return texts, sha256(content.encode()).hexdigest()
+
+
+def parsed(texts: dict[str, str]) -> list[Document]:
+    from hubspec.language.parser import parse
+
+    return [parse(text, name) for name, text in texts.items()]
+
+
 def read_documents(paths: list[Path]) -> tuple[list[Document], str]:
     """Each file's tree, and a hash of all their text."""
-    texts = {display_name(path): read_text(path) for path in paths}
-
-    def parsed() -> list[Document]:
-        from hubspec.language.parser import parse
-
-        return [parse(text, name) for name, text in texts.items()]
-
-    content = "\0".join(text.replace("\r\n", "\n") for text in texts.values())
-    content_hash = sha256(content.encode()).hexdigest()
-    return remembered("rules", (list(texts), content_hash), parsed), content_hash
+    texts, content_hash = read_texts(paths)
+    return remembered("trees", (list(texts), content_hash), lambda: parsed(texts)), content_hash
 
 
 def reformatted(path: Path) -> str | None:

@@ -152,7 +152,6 @@ class Variable:
         return f"{self.name}[{inside}]" if inside else self.name
 
 
-@dataclass(frozen=True)
 class Use(Expr):
     """A variable, with the index in scope that stands for each of its own."""
 
@@ -160,7 +159,6 @@ class Use(Expr):
     indices: tuple[Index, ...] = ()
 
 
-@dataclass(frozen=True)
 class Fold(Expr):
     """An aggregate. `declared` is the filter of the index's declaration, `filter` its own."""
 
@@ -176,20 +174,17 @@ class Fold(Expr):
         return [each for each in (self.declared, self.filter) if each is not None]
 
 
-@dataclass(frozen=True)
 class Case(Expr):
     guard: Expr | None
     value: Expr
 
 
-@dataclass(frozen=True)
 class Cases(Expr):
     """The first case whose guard holds gives the value. With none, it is undefined."""
 
     cases: tuple[Case, ...]
 
 
-@dataclass(frozen=True)
 class IndexOrder(Expr):
     """Compares two members of a domain: runs by time, all else by name."""
 
@@ -198,13 +193,11 @@ class IndexOrder(Expr):
     right: Index
 
 
-@dataclass(frozen=True)
 class InHub(Expr):
     index: Index
     hub: Hub
 
 
-@dataclass(frozen=True)
 class Assumed(Expr):
     """A condition taken to hold where the data cannot tell."""
 

@@ -1,6 +1,6 @@
 """One version of the rules: its variables, hubs, and what is claimed of them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 from fnmatch import fnmatchcase
@@ -90,7 +90,7 @@ class Choice:
 
 @dataclass(frozen=True, eq=False)
 class Program:
-    sections: tuple[s.Section, ...]
+    sections: Sequence[s.Section]
     revisions: tuple[str, ...]
     hubs: dict[str, Hub]
     domains: dict[str, s.Domain]
@@ -100,7 +100,7 @@ class Program:
     ranges: tuple[Range, ...]
     departures: tuple[Departure, ...]
     choices: tuple[Choice, ...]
-    examples: tuple[tuple[s.Example, Citation], ...]
+    examples: Sequence[tuple[s.Example, Citation]]
     defects: tuple[tuple[s.Defect, Citation], ...]
     problems: tuple[RuleError, ...]
 

@@ -14,9 +14,9 @@ from hubspec.language import statements as s
 from hubspec.language.source import RuleError
 from hubspec.rulebook.assembly import assemble
 from hubspec.rulebook.edits import Editor
-from hubspec.rulebook.files import read_documents, rule_files
+from hubspec.rulebook.files import parsed, read_documents, read_texts, rule_files
 from hubspec.rulebook.history import Revision, Step
-from hubspec.rulebook.memory import remembered
+from hubspec.rulebook.memory import Packed, remembered
 from hubspec.rulebook.model import digest
 from hubspec.rulebook.numbering import order
 from hubspec.rulebook.program import Program
@@ -27,7 +27,7 @@ from hubspec.storage import shipped
 class Rulebook:
     """`applied` are the revisions asked for on top of those in force."""
 
-    sections: tuple[s.Section, ...]
+    sections: Sequence[s.Section]
     revisions: dict[str, Revision]
     content_hash: str
     files: tuple[Path, ...] = ()
@@ -140,7 +140,7 @@ class Rulebook:
         key = (self.content_hash, self.files, len(self.sections), edits, names, self.readings)
 
         def build() -> Program:
-            root: s.Block = s.Document(items=self.sections)
+            root: s.Block = s.Document(items=tuple(self.sections))
             for step in steps:
                 editor = Editor(step.revision, () if step.restores else (step.revision,))
                 for edit in step.edits:
@@ -209,19 +209,24 @@ class Rulebook:
         ids = [item.id for item in added if isinstance(item, r.Revision)]
         kept = (each.written for each in self.revisions.values() if each.id not in ids)
         both = [*self.sections, *kept, *added]
-        merged = _gathered(both, f"{self.content_hash}+{content_hash}", (*self.files, *paths))
+        both_hashes = f"{self.content_hash}+{content_hash}"
+        merged = Rulebook(*_gathered(both), both_hashes, (*self.files, *paths))
         return merged.choosing([*self.applied, *ids], self.readings, self.as_of)
 
 
 def load_rulebook(folder: Path | None = None) -> Rulebook:
     """A folder of rules, the shipped one by default."""
     paths = rule_files(folder or shipped("rules"))
-    documents, content_hash = read_documents(paths)
-    items = [item for document in documents for item in document.items]
-    return _gathered(items, content_hash, tuple(paths))
+    texts, content_hash = read_texts(paths)
+    sections, revisions = remembered(
+        "rules",
+        (list(texts), content_hash),
+        lambda: _gathered(item for document in parsed(texts) for item in document.items),
+    )
+    return Rulebook(sections, dict(revisions), content_hash, tuple(paths))
 
 
-def _gathered(items: list[s.Statement], content_hash: str, files: tuple[Path, ...]) -> Rulebook:
+def _gathered(items: Iterable[s.Statement]) -> tuple[Packed[s.Section], dict[str, Revision]]:
     sections: dict[str, s.Section] = {}
     revisions: dict[str, Revision] = {}
     for item in items:
@@ -233,8 +238,7 @@ def _gathered(items: list[s.Statement], content_hash: str, files: tuple[Path, ..
                 message = f"there are two revisions {item.id}"
                 raise RuleError("conflict", message, item.span, "give it another id")
             revisions[item.id] = Revision.of(item)
-    in_order = tuple(sorted(sections.values(), key=lambda section: order(section.number)))
-    return Rulebook(in_order, revisions, content_hash, files)
+    return Packed(sorted(sections.values(), key=lambda section: order(section.number))), revisions
 
 
 def _only_restores(revision: Revision) -> bool:

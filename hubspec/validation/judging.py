@@ -1,5 +1,7 @@
 """Gives each price its status, by the strongest evidence that speaks to it."""
 
+from functools import cache
+
 import polars as pl
 
 from hubspec.clock.periods import HOUR, SETTLEMENT_INTERVAL
@@ -23,6 +25,7 @@ def is_base(market: Market) -> pl.Expr:
     return (pl.col("market") == market.value) & (pl.col("end") - pl.col("start") == seconds)
 
 
+@cache
 def is_tried() -> pl.Expr:
     """Whether a row has a price and a time that can be compared with anything."""
     too_short = pl.col("end") - pl.col("start") < SETTLEMENT_INTERVAL
@@ -93,19 +96,19 @@ def with_fit(rows: pl.DataFrame, market: Market, evidence: Evidence) -> pl.DataF
 
 def with_ties(rows: pl.DataFrame, market: Market, evidence: Evidence) -> pl.DataFrame:
     """Adds `excuse` where a tie is broken on a day on which ERCOT's own postings break it."""
-    base = rows.filter(is_base(market), is_tried())
-    undecided = base.filter(_is_open())
+    undecided = rows.filter(is_base(market), _is_open())
     if undecided.is_empty():
         return rows
-    given = base.filter(_STATUS != MISMATCHED).drop("file", "row")
+    given = rows.filter(is_base(market), is_tried(), _STATUS != MISMATCHED)
+    # A bound shows a price consistent only where other evidence stands behind the prices in it.
+    known = rows.filter(_STATUS.is_in([MATCHED, CONSISTENT]), market=market.value)["start"]
+    undecided = undecided.with_columns(backed=pl.col("start").is_in(known.implode()))
     tied = check_ties(undecided, given, market, evidence.rulebook, evidence.options.engine)
+    if tied.is_empty():
+        return rows
     rows = rows.join(tied, "id", "left", suffix="_tie", maintain_order="left")
     broken, excused = pl.col("broken"), pl.col("excuse_tie").is_not_null()
-    # A bound shows a price consistent only where other evidence stands behind the prices in it.
-    backed = _STATUS.is_in([MATCHED, CONSISTENT]).any().over("market", "start")
-    rows = _where(
-        rows, ~broken & pl.col("pinned") & backed, status=CONSISTENT, evidence="consistent"
-    )
+    rows = _where(rows, ~broken, status=CONSISTENT, evidence="consistent")
     rows = _where(rows, broken & excused, excuse=pl.col("excuse_tie"))
     rows = _where(
         rows,

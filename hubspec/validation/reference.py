@@ -2,13 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import polars as pl
 
 from hubspec.clock.columns import period_start
 from hubspec.clock.periods import HOUR, SETTLEMENT_INTERVAL, Grain
 from hubspec.market.layout import Market
-from hubspec.market.postings import KEY
 from hubspec.validation.spans import Spans
 
 EXPECTED = {
@@ -27,6 +27,7 @@ EXPECTED = {
 BASE = {"point": pl.String, "type": pl.String, "start": pl.Int64, **EXPECTED}
 Base = Callable[[Market, list[str]], pl.DataFrame]
 _SPAN = ["point", "type", "block", "start", "end"]
+_ALL_TIME = 2**40  # seconds: more than lie between any two dates
 
 
 def as_base(rows: pl.DataFrame, tolerance: float, evidence: str) -> pl.DataFrame:
@@ -38,14 +39,41 @@ def as_base(rows: pl.DataFrame, tolerance: float, evidence: str) -> pl.DataFrame
     )
 
 
-def _at(table: pl.DataFrame, starts: pl.Series, points: pl.Series) -> pl.DataFrame:
-    """A join would hash the whole table; most lookups need a sliver of it."""
-    table = table.filter(pl.col("start").is_in(starts.unique().implode()))
-    return table.filter(pl.col("point").is_in(points.unique().implode()))
-
-
 def no_base() -> pl.DataFrame:
     return pl.DataFrame(schema=BASE)
+
+
+class _Table:
+    """Base prices with an index. Causes look many times, and a join would hash it all each time."""
+
+    def __init__(self, rows: pl.DataFrame, asked: frozenset[str] = frozenset()) -> None:
+        self.rows, self.asked = rows, asked
+        self._names = {name: pl.Enum(rows[name].unique()) for name in ("point", "type")}
+
+    def at(self, rows: pl.DataFrame, time: pl.Expr) -> pl.DataFrame:
+        """EXPECTED for each row's point and type at a time; nulls where there is no such price."""
+        if self.rows.is_empty() or rows.is_empty():
+            return self.rows.select(*EXPECTED).clear(rows.height)
+        keys, order = self._index
+        wanted = self._keys(rows, time)
+        nearest = keys.search_sorted(wanted).clip(upper_bound=keys.len() - 1)
+        places = pl.when(keys.gather(nearest) == wanted).then(order.gather(nearest))
+        return self.rows.select(pl.col(*EXPECTED).gather(places))
+
+    @cached_property
+    def _index(self) -> tuple[pl.Series, pl.Series]:
+        keys = self._keys(self.rows, pl.col("start"))
+        assert keys.n_unique() == keys.len() and not keys.has_nulls()  # TEMP
+        order = keys.arg_sort()
+        return keys.gather(order), order
+
+    def _keys(self, rows: pl.DataFrame, time: pl.Expr) -> pl.Series:
+        point, kind = (
+            pl.col(name).cast(names, strict=False).to_physical().cast(pl.Int64)
+            for name, names in self._names.items()
+        )
+        series = point * self._names["type"].categories.len() + kind
+        return rows.select(series * _ALL_TIME + time).to_series()
 
 
 @dataclass
@@ -55,61 +83,59 @@ class Reference:
     base: Base
     spans: Spans
     grain: Grain | None = None
-    _tables: dict[Market, tuple[set[str], pl.DataFrame]] = field(default_factory=dict)
+    _tables: dict[Market, _Table] = field(default_factory=dict)
 
     def table(self, market: Market, points: list[str]) -> pl.DataFrame:
-        known, table = self._tables.get(market, (set(), no_base()))
-        if wanted := sorted(set(points) - known):
-            table = pl.concat([table, self.base(market, wanted)])
-            self._tables[market] = known | set(wanted), table
+        return self._table(market, points).rows
+
+    def _table(self, market: Market, points: list[str]) -> _Table:
+        table = self._tables.get(market) or _Table(no_base())
+        if wanted := sorted(set(points) - table.asked):
+            rows = pl.concat([table.rows, self.base(market, wanted)])
+            table = self._tables[market] = _Table(rows, table.asked | set(wanted))
         return table
 
     def expected(self, rows: pl.DataFrame, weight: pl.Expr | None = None) -> pl.DataFrame:
         """The rows, in order, with EXPECTED and `averaged`. `weight` may weigh by `time`."""
-        rows = rows.drop(*EXPECTED, "averaged", strict=False).with_row_index("@order")
-        found = [rows.clear().join(no_base(), KEY, "left").with_columns(averaged=False)]
-        for (name,), own in rows.partition_by("market", as_dict=True).items():
-            market = Market(str(name))
-            table, grain = (
-                self.table(market, own["point"].unique().to_list()),
-                self.grain or market.grain,
+        rows = rows.drop(*EXPECTED, "averaged", strict=False)
+        markets = rows["market"].unique(maintain_order=True)
+        if markets.len() == 1:
+            return self._in_market(rows, Market(markets[0]), weight)
+        rows = rows.with_row_index("@order")
+        found = [rows.clear().hstack(no_base().select(*EXPECTED)).with_columns(averaged=False)]
+        found += (self._in_market(rows.filter(market=m), Market(m), weight) for m in markets)
+        return pl.concat(found).sort("@order").drop("@order")
+
+    def _in_market(
+        self, rows: pl.DataFrame, market: Market, weight: pl.Expr | None
+    ) -> pl.DataFrame:
+        table = self._table(market, rows["point"].unique().to_list())
+        grain = self.grain or market.grain
+        time = period_start(pl.col("start"), grain)
+        is_long = (time != period_start(pl.col("end") - 1, grain)).fill_null(False)
+        averaged = rows.select(averaged=is_long).to_series()
+        found = table.at(rows, time)
+        if averaged.any():
+            means = self._means(rows.filter(averaged), table, grain, weight)
+            means = rows.select(_SPAN).join(means, _SPAN, "left", maintain_order="left")
+            found = found.select(
+                pl.when(averaged).then(means[name]).otherwise(name).alias(name) for name in EXPECTED
             )
-            start = pl.col("start")
-            single = period_start(start, grain) == period_start(pl.col("end") - 1, grain)
-            own = own.with_columns(
-                averaged=~single.fill_null(True), time=period_start(start, grain)
-            )
-            short, long = own.filter(~pl.col("averaged")), own.filter("averaged")
-            near = _at(table, short["time"], short["point"]).rename({"start": "time"})
-            found.append(short.join(near, ["point", "type", "time"], "left"))
-            if long.height:
-                means = self._means(long, market, table, grain, weight)
-                found.append(long.join(means, _SPAN, "left"))
-        columns = found[0].columns
-        return pl.concat(each.select(columns) for each in found).sort("@order").drop("@order")
+        return rows.hstack([*found, averaged])
 
     def _means(
-        self,
-        rows: pl.DataFrame,
-        market: Market,
-        table: pl.DataFrame,
-        grain: Grain,
-        weight: pl.Expr | None,
+        self, rows: pl.DataFrame, table: _Table, grain: Grain, weight: pl.Expr | None
     ) -> pl.DataFrame:
         # Nothing outside the table's span can have a mean, so it is not divided up.
-        inside = pl.col("end") > (table["start"].min() or 0)
-        inside &= pl.col("start") <= (table["start"].max() or 0)
+        inside = pl.col("end") > (table.rows["start"].min() or 0)
+        inside &= pl.col("start") <= (table.rows["start"].max() or 0)
         spans = rows.select(*_SPAN, "market").filter(inside).unique()
         parts = self.spans.divided(spans, SETTLEMENT_INTERVAL if grain is Grain.INTERVAL else HOUR)
-        parts = parts.with_columns(
-            at=period_start(pl.col("time"), grain), weight=1.0 if weight is None else weight
-        )
-        parts = parts.join(
-            _at(table, parts["at"], spans["point"]).rename({"start": "at"}),
-            ["point", "type", "at"],
-            "left",
-        )
-        gaps = parts.filter(pl.col("low").is_null(), (pl.col("low").count() > 0).over(_SPAN))
+        parts = parts.with_columns(weight=1.0 if weight is None else weight)
+        parts = parts.hstack(table.at(parts, period_start(pl.col("time"), grain)))
+        gaps = parts.clear()
+        if parts["low"].has_nulls():
+            gaps = parts.filter(pl.col("low").is_null(), (pl.col("low").count() > 0).over(_SPAN))
         if gaps.height and (early := gaps.filter(self.spans.before_its_hub(gaps, "time"))).height:
             parts = parts.join(early, [*_SPAN, "time"], "anti")
 

@@ -42,8 +42,13 @@ class _Tie:
 def check_ties(
     rows: pl.DataFrame, given: pl.DataFrame, market: Market, rulebook: Rulebook, engine: Engine
 ) -> pl.DataFrame:
-    """Tries each of `rows` against the prices in `given`. One result a row: its worst."""
+    """Tries each of `rows` against the prices in `given`, and gives its worst result.
+
+    A tie that holds tells something only of a row that is `backed` by other evidence at its time.
+    """
     results = [pl.DataFrame(schema=TIED)]
+    rows = rows.select("id", "point", "type", "start", "price", "step", "backed")
+    given = given.select("point", "start", "price")
     for era in rulebook.eras(days_of(rows["start"])):
         intervals = settlement_intervals(era)
         left = rows.filter(pl.col("start").is_between(intervals[0], intervals[-1]))
@@ -68,10 +73,10 @@ def _under(
     intervals: pl.Series,
     engine: Engine,
 ) -> pl.DataFrame:
-    hubs = given.filter(pl.col("point").is_in(list(program.hub_at))).unique(
-        ["point", "start", "price"]
-    )
-    table = price_table(hubs.unique(["point", "start"], keep="none"), "price", market.grain)
+    hubs = given.filter(pl.col("point").is_in(list(program.hub_at)))
+    if hubs.n_unique(["point", "start"]) < hubs.height:
+        hubs = hubs.unique().unique(["point", "start"], keep="none")
+    table = price_table(hubs, "price", market.grain)
     results = [pl.DataFrame(schema=TIED)]
     for (weighted,), own in rows.group_by(pl.col("type") == "LZEW"):
         symbol = market.symbol("LZEW" if weighted else "")
@@ -127,7 +132,6 @@ def _tried(
     tie: _Tie, rows: pl.DataFrame, target: Target, evaluator: Evaluator, program: Program
 ) -> pl.DataFrame:
     variable = target.variable
-    rows = rows.select("id", "point", "start", "price", "step")
     for side, formula in (("low", tie.low), ("high", tie.high)):
         if formula is None:
             rows = rows.with_columns(pl.lit(None, pl.Float64).alias(side))
@@ -146,12 +150,14 @@ def _tried(
         excuse = pl.when(during).then(pl.lit(known.text)).otherwise(excuse)
     # The other prices were rounded as coarsely as this one.
     room = tolerance.RECOMPUTED + 2 * tolerance.coarseness()
-    found = rows.filter(low.is_not_null() | high.is_not_null()).select(
+    broken = tolerance.beyond((price - expected).abs(), room)
+    pinned = low.is_not_null() & high.is_not_null()
+    found = rows.filter(broken | (pinned & pl.col("backed"))).select(
         "id",
-        broken=tolerance.beyond((price - expected).abs(), room),
+        broken=broken,
         expected=expected.round(tolerance.PLACES),
         tie=pl.lit(tie.title),
-        pinned=low.is_not_null() & high.is_not_null(),
+        pinned=pinned,
         excuse=excuse,
     )
     # Only a broken tie is worth the price of its proof; one that holds never acquits anyway.

@@ -1,5 +1,7 @@
 """How close is close enough."""
 
+from functools import cache
+
 import polars as pl
 
 # ERCOT's own price, to its last digit.
@@ -36,6 +38,7 @@ def nearest() -> pl.Expr:
     return pl.when("averaged").then(clipped(price, low, high)).otherwise(either)
 
 
+@cache
 def agrees() -> pl.Expr:
     """Null where nothing is expected."""
     return ~beyond((pl.col("price") - nearest()).abs(), allowed(pl.col("tolerance")))

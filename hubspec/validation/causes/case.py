@@ -71,10 +71,10 @@ class Case:
         sample in one go, and those that explain nothing are dropped."""
         if not proposals:
             return
-        sample = self.wrong.select(_COLUMNS)
+        sample = self.wrong.lazy().select(_COLUMNS)
         tried = pl.concat(
             sample.with_columns(**change, proposal=n) for n, (_, change) in enumerate(proposals)
-        )
+        ).collect(engine="in-memory")
         hits = tried.filter(gives(self.reference)(tried))["proposal"].value_counts()
         for number in hits.filter(pl.col("count") >= min(least, 2))["proposal"].sort():
             message, change = proposals[number]

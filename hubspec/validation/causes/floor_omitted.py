@@ -48,7 +48,7 @@ def _means_of_unfloored(case: Case, below: pl.Expr) -> list[int]:
         rows = case.rows.filter(is_base(market), is_tried())
         starts = rows.filter(below, close_to(pl.col("expected")).not_())["start"]
         if starts.len():
-            rows = rows.filter(pl.col("start").is_in(starts.implode())).drop("file", "row")
+            rows = rows.filter(pl.col("start").is_in(starts.implode())).with_columns(backed=True)
             tied = check_ties(
                 rows, rows, market, case.evidence.rulebook, case.evidence.options.engine
             )

@@ -25,8 +25,8 @@ def hypotheses(case: Case) -> Iterator[Hypothesis]:
     for factor, what in _FACTORS.items():
         scaled = pl.col("expected") * factor
         error, room = (price - scaled).abs(), pl.col("tolerance") * abs(factor)
-        exact = ~beyond(error, room) & (price != 0) & (pl.col("expected").abs() > 1)
         rounded = ~beyond(error, pl.max_horizontal(room, POSTED))
         if case.wrong.select(rounded.any()).item():
+            exact = ~beyond(error, room) & (price != 0) & (pl.col("expected").abs() > 1)
             yield Hypothesis(f"Prices are {what}.", holding(exact), least=1)
             yield Hypothesis(f"Prices are {what}.", holding(rounded))

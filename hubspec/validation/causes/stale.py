@@ -13,9 +13,9 @@ def hypotheses(case: Case) -> Iterator[Hypothesis]:
     published = case.rows.select(*SERIES, "start", "end", earlier="price")
 
     def repeats(since: pl.Expr) -> Test:
-        earlier = published.select(*SERIES, "earlier", start=since).unique([*SERIES, "start"])
-
         def test(rows: pl.DataFrame) -> pl.Series:
+            near = published.filter(since.is_in(rows["start"].implode()))
+            earlier = near.select(*SERIES, "earlier", start=since).unique([*SERIES, "start"])
             found = rows.join(earlier, [*SERIES, "start"], "left", maintain_order="left")
             return found["price"] == found["earlier"]
 
