@@ -10,6 +10,8 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from hubspec.frozen import Frozen
+
 
 class IrregularError(Exception):
     """What these arrays cannot hold or decide, and the columnar engine can."""
@@ -53,8 +55,7 @@ class Dimension:
 Dimensions = tuple[Dimension, ...]
 
 
-@dataclass(frozen=True)
-class Array:
+class Array(Frozen):
     data: NDArray[Any]
     dimensions: Dimensions = ()
 

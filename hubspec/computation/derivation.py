@@ -14,6 +14,7 @@ from hubspec.engine.exact import ExactEngine, Point, Value, as_cases
 from hubspec.engine.marks import Kind
 from hubspec.engine.sampling import points
 from hubspec.errors import HubspecError, listed
+from hubspec.frozen import Frozen
 from hubspec.language import expressions as e
 from hubspec.language.nodes import map_children
 from hubspec.language.notation import show
@@ -26,8 +27,7 @@ from hubspec.rulebook.rulebook import Rulebook
 _LONGEST_LIST = 110  # characters
 
 
-@dataclass(frozen=True)
-class Step:
+class Step(Frozen):
     """One variable at one point. `origin` is formula, file, clock, assumed or absent.
 
     A step that stands earlier in the tree is `repeated`, and has no steps of its own.

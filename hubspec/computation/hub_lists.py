@@ -9,6 +9,7 @@ import polars as pl
 
 from hubspec.clock.periods import today
 from hubspec.errors import HubspecError, counted, did_you_mean, listed
+from hubspec.frozen import Frozen
 from hubspec.market.catalog import Catalog
 from hubspec.market.mapping import Mapping, read_mappings
 from hubspec.market.sources import Data
@@ -17,8 +18,7 @@ from hubspec.rulebook.model import Hub
 from hubspec.rulebook.rulebook import Rulebook
 
 
-@dataclass(frozen=True)
-class Difference:
+class Difference(Frozen):
     """`kind` is missing, added, renamed, voltage or moved."""
 
     kind: str
@@ -27,8 +27,7 @@ class Difference:
     message: str
 
 
-@dataclass(frozen=True)
-class Reconciliation:
+class Reconciliation(Frozen):
     mapping: str
     electrical_buses: dict[str, int]
     differences: tuple[Difference, ...]

@@ -1,7 +1,6 @@
 """What `compute` and `explain` share: a symbol, its points, and the data that they need."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import polars as pl
 
@@ -19,6 +18,7 @@ from hubspec.computation.targets import (
 )
 from hubspec.engine.world import Table
 from hubspec.errors import HubspecError, did_you_mean, listed
+from hubspec.frozen import Frozen
 from hubspec.market.bundles import Window
 from hubspec.market.catalog import Catalog
 from hubspec.market.executors import Executor
@@ -32,8 +32,7 @@ from hubspec.rulebook.program import Program
 from hubspec.rulebook.rulebook import Rulebook
 
 
-@dataclass(frozen=True)
-class Job:
+class Job(Frozen):
     """`others` are the zones and nodes that the files speak of."""
 
     symbol: str

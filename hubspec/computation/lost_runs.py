@@ -2,13 +2,13 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
 
 import polars as pl
 
 from hubspec.clock.periods import local
 from hubspec.clock.sced import LONGEST_HOLD, SUSPICIOUS_HOLD
 from hubspec.errors import counted, listed
+from hubspec.frozen import Frozen
 from hubspec.market.bundles import Window
 from hubspec.market.bus_files import BusFile, times_in_name
 
@@ -17,8 +17,7 @@ _NAMING_LAG = 60
 _SO = "Prices that may rest on {} cannot be computed or checked."
 
 
-@dataclass(frozen=True)
-class Lost:
+class Lost(Frozen):
     """A file of bus LMPs that cannot be read, and when its run may have been."""
 
     name: str

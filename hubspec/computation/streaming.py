@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from copy import copy
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import date
 from functools import partial
 from typing import Any, TypeVar
@@ -17,6 +17,7 @@ from hubspec.computation.members import can_be_listed, hub_buses
 from hubspec.engine.evaluator import Engine, Evaluator
 from hubspec.engine.windows import history_for
 from hubspec.engine.world import Membership, Relation, Table, World
+from hubspec.frozen import Frozen
 from hubspec.language.expressions import Expr
 from hubspec.language.nodes import walk
 from hubspec.market.bundles import Window
@@ -34,8 +35,7 @@ from hubspec.rulebook.rulebook import Rulebook
 _Result = TypeVar("_Result")
 
 
-@dataclass(frozen=True)
-class _Record:
+class _Record(Frozen):
     """What a worker's copy of the data noted as it worked."""
 
     assumptions: dict[str, None]

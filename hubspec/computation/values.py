@@ -1,7 +1,6 @@
 """`compute`: a symbol's values for every period that the files cover."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
 from datetime import date
 from functools import partial
 
@@ -18,6 +17,7 @@ from hubspec.engine.marks import Kind, Legend
 from hubspec.engine.rewriting import at_least_unknowns
 from hubspec.engine.scenario import indices_in
 from hubspec.errors import HubspecError, counted, listed
+from hubspec.frozen import Frozen
 from hubspec.market.executors import Executor
 from hubspec.market.sources import Data, File
 from hubspec.progress import Progress
@@ -30,8 +30,7 @@ _PLACES = 9
 _RESULT = ("value", "lacks", "assumes")
 
 
-@dataclass(frozen=True)
-class Computation:
+class Computation(Frozen):
     """`values` has point, a column for each other index, start, end, value, lacks and assumes."""
 
     symbol: str

@@ -1,9 +1,10 @@
 """Marks that travel with a value: what it lacks, what it assumes, and what it depends on."""
 
-from dataclasses import dataclass, field
+from dataclasses import field
 from enum import StrEnum
 
 from hubspec.errors import HubspecError
+from hubspec.frozen import Frozen
 from hubspec.rulebook.model import Assumed, Index, Variable
 
 MOST = 63
@@ -17,8 +18,7 @@ class Kind(StrEnum):
     NEAR_TIE = "near tie"
 
 
-@dataclass(frozen=True)
-class Mark:
+class Mark(Frozen):
     kind: Kind
     subject: str
     text: str = field(default="", compare=False)

@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from enum import StrEnum
 from functools import cache
 from hashlib import sha256
@@ -14,6 +13,7 @@ from hubspec.engine.evaluator import with_owners
 from hubspec.engine.exact import ExactEngine, Point
 from hubspec.engine.marks import DIVISION, Kind
 from hubspec.engine.sampling import search
+from hubspec.frozen import Frozen
 from hubspec.language.expressions import Binary, Expr, conjuncts
 from hubspec.rulebook.model import Index, Variable, digest, use
 from hubspec.rulebook.program import Identity, limits_in
@@ -28,8 +28,7 @@ class Outcome(StrEnum):
     UNDECIDED = "undecided"
 
 
-@dataclass(frozen=True)
-class Proof:
+class Proof(Frozen):
     outcome: Outcome
     counterexample: tuple[str, ...] = ()
 

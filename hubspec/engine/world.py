@@ -1,12 +1,13 @@
 """The data that an engine evaluates the rules on: a calendar, values and domains' members."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from functools import cached_property
 
 import polars as pl
 
 from hubspec.clock.columns import period_start
 from hubspec.clock.periods import Grain
+from hubspec.frozen import Frozen
 from hubspec.rulebook.model import SCED_RUN, TableKey
 
 Member = str | int
@@ -18,8 +19,7 @@ def member_type(domain: str) -> type[pl.DataType]:
     return pl.Int64 if domain == SCED_RUN else pl.String
 
 
-@dataclass(frozen=True)
-class Table:
+class Table(Frozen):
     """Columns k0, k1, ... for the subscripts, `time` unless constant, and `value`.
 
     Keys are unique, and a null value is an absent one. `file` and `row`, where present, say where a
@@ -35,8 +35,7 @@ class Table:
         return bool((value == value.round()).all())
 
 
-@dataclass(frozen=True)
-class Membership:
+class Membership(Frozen):
     """Columns `owner` and `member`. An owner in `known` with no rows has no members.
 
     The owner is a period's start, a member of another domain, or "" for a domain with none.
@@ -46,8 +45,7 @@ class Membership:
     known: pl.Series
 
 
-@dataclass(frozen=True)
-class World:
+class World(Frozen):
     intervals: pl.Series
     tables: dict[TableKey, Table] = field(default_factory=dict)
     members: dict[Relation, Membership] = field(default_factory=dict)

@@ -1,18 +1,16 @@
 """Places in rule files, and the error that quotes one."""
 
-from dataclasses import dataclass
 
 from hubspec.errors import HubspecError
+from hubspec.frozen import Frozen
 
 
-@dataclass(frozen=True)
-class Source:
+class Source(Frozen):
     name: str
     text: str
 
 
-@dataclass(frozen=True)
-class Span:
+class Span(Frozen):
     """Lines and columns count from 1; the end column is the first one outside."""
 
     source: Source

@@ -10,7 +10,7 @@ from hubspec.language.nodes import Node
 
 class Statement(Node):
     # The revisions that were applied to this statement after it was read.
-    revised_by: tuple[str, ...] = field(default=(), kw_only=True, compare=False)
+    revised_by: tuple[str, ...] = field(default=(), kw_only=True, compare=False, repr=False)
 
 
 class Block(Statement):

@@ -1,13 +1,13 @@
 """Units of measure, as products of powers."""
 
 from collections import Counter
-from dataclasses import dataclass
+
+from hubspec.frozen import Frozen
 
 _EXPANDED = {"MWh": ("MW", "hour"), "none": (), "%": (), "": ()}
 
 
-@dataclass(frozen=True)
-class Unit:
+class Unit(Frozen):
     powers: tuple[tuple[str, int], ...] = ()
 
     @staticmethod

@@ -1,13 +1,13 @@
 """Joins the sheets that share a layout, so that a thousand small files are parsed as one."""
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
 from functools import lru_cache
 from itertools import groupby, islice
 
 import polars as pl
 
 from hubspec.errors import HubspecError
+from hubspec.frozen import Frozen
 from hubspec.market.clocks import date_column
 from hubspec.market.delimited import read_together
 from hubspec.market.layout import PERIODS, Layout
@@ -21,8 +21,7 @@ _SMALL, _LOT = 100_000, 300
 _TICKS, _LAST = {"ms": 10**3, "us": 10**6, "ns": 10**9}, 2**63 - 1
 
 
-@dataclass(frozen=True)
-class Bundle:
+class Bundle(Frozen):
     """`rows` has the columns that the layout names, FILE and ROW."""
 
     layout: Layout

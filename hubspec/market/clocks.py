@@ -1,12 +1,12 @@
 """Reads each row's wall-clock label from whichever columns the layout names."""
 
 import re
-from dataclasses import dataclass
 
 import polars as pl
 
 from hubspec.clock.periods import HOUR, SETTLEMENT_INTERVAL
 from hubspec.errors import HubspecError
+from hubspec.frozen import Frozen
 from hubspec.market import moments
 from hubspec.market.amounts import amounts, is_blank
 from hubspec.market.layout import LENGTHS, Layout
@@ -18,8 +18,7 @@ from hubspec.market.vocabulary import market_in, words
 _SUMMARY = r"(?i)\b(grand )?(totals?|sub-?totals?|sum|average|avg|mean|min|max|count|median|rows)\b"
 
 
-@dataclass(frozen=True)
-class Dated:
+class Dated(Frozen):
     """The rows that are data, with clock, offset, second_pass and span; and how many were not."""
 
     rows: pl.DataFrame

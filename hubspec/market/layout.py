@@ -1,11 +1,12 @@
 """A layout: what each column of a kind of file means. docs/layouts.md is its manual."""
 
 import re
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from enum import StrEnum
 from functools import lru_cache
 
 from hubspec.clock.periods import HOUR, SETTLEMENT_INTERVAL, Grain
+from hubspec.frozen import Frozen
 
 Names = tuple[str, ...]
 FORMAT = 1
@@ -39,8 +40,7 @@ class Market(StrEnum):
         return "RTSPPEW" if kind == "LZEW" else "RTSPP"
 
 
-@dataclass(frozen=True)
-class Value:
+class Value(Frozen):
     """A column of numbers, and whatever is the same for all of them."""
 
     column: Names
@@ -55,8 +55,7 @@ class Value:
     true_for: str = ""
 
 
-@dataclass(frozen=True)
-class Echo:
+class Echo(Frozen):
     """A second column of times, which must agree with the first."""
 
     column: Names
@@ -64,8 +63,7 @@ class Echo:
     label: str
 
 
-@dataclass(frozen=True)
-class Layout:
+class Layout(Frozen):
     """An empty setting is one that the file leaves open."""
 
     name: str

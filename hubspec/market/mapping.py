@@ -1,11 +1,12 @@
 """ERCOT's mapping of buses to Hub Buses and zones, which changes with the network model."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import field
 from datetime import date, datetime
 
 import polars as pl
 
+from hubspec.frozen import Frozen
 from hubspec.market.amounts import amounts
 from hubspec.market.catalog import Catalog
 from hubspec.market.layout import MAPPING_ROLES
@@ -14,8 +15,7 @@ from hubspec.market.sources import File
 from hubspec.rulebook.model import HubBus
 
 
-@dataclass(frozen=True)
-class Mapping:
+class Mapping(Frozen):
     """One row for each Electrical Bus, with a column for each of MAPPING_ROLES."""
 
     day: date | None

@@ -4,7 +4,7 @@ import io
 import json
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from functools import cache, cached_property
 from hashlib import sha256
 from itertools import groupby
@@ -13,6 +13,7 @@ import polars as pl
 
 from hubspec.clock.periods import HOUR, Grain
 from hubspec.errors import HubspecError
+from hubspec.frozen import Frozen
 from hubspec.market.bus_files import BusFile
 from hubspec.market.catalog import Catalog
 from hubspec.market.delimited import plain_names
@@ -25,8 +26,7 @@ _MOST_BYTES, _MOST_IN_A_RUN = 80_000_000, 8_000_000
 _NO_RANK = pl.lit(0, pl.Int64)
 
 
-@dataclass(frozen=True)
-class Piece:
+class Piece(Frozen):
     """Some files that are read together, and what they hold.
 
     `times` are their runs, or the starts of their periods; `spans`, the first and last of these in
@@ -65,8 +65,7 @@ def grouped(files: Iterable[BusFile]) -> Iterator[tuple[BusFile, ...]]:
         yield tuple(group)
 
 
-@dataclass(frozen=True)
-class PieceReader:
+class PieceReader(Frozen):
     """`buses`, if given, are the only ones whose rows are kept. `catalog` holds no files."""
 
     catalog: Catalog

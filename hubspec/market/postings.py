@@ -1,12 +1,13 @@
 """ERCOT's posted prices, with its corrections applied and its disagreements kept in sight."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import date
 
 import polars as pl
 
 from hubspec.errors import HubspecError, counted
+from hubspec.frozen import Frozen
 from hubspec.market.bundles import Window
 from hubspec.market.catalog import Catalog
 from hubspec.market.layout import Layout, Market
@@ -21,8 +22,7 @@ _CHANGE = {"original": pl.Float64, "issued": pl.Int64}
 _LENGTH = {Market.REAL_TIME: "15 minutes", Market.DAY_AHEAD: "hour"}
 
 
-@dataclass(frozen=True)
-class Postings:
+class Postings(Frozen):
     """One market's rows as ERCOT's files have them. `issued` is in wall-clock seconds."""
 
     market: Market

@@ -1,8 +1,8 @@
 """What the words in a header, a title or a cell say: which market, point, block or time zone."""
 
 import re
-from dataclasses import dataclass
 
+from hubspec.frozen import Frozen
 from hubspec.market.layout import Market, squashed
 from hubspec.market.timing import PREVAILING, STANDARD, UTC
 from hubspec.rulebook.model import HUB
@@ -103,8 +103,7 @@ def label_in(text: str) -> str:
     return "" if bool(ending) == bool(beginning) else "ending" if ending else "beginning"
 
 
-@dataclass(frozen=True)
-class Named:
+class Named(Frozen):
     """`bare` marks a name such as `North`, which a hub and a zone both go by."""
 
     point: str

@@ -1,8 +1,9 @@
 """Applies a revision's edits to the sections. An edit that does nothing is an error."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
+from hubspec.frozen import Frozen
 from hubspec.language import revisions as r
 from hubspec.language import statements as s
 from hubspec.language.expressions import Ref
@@ -15,8 +16,7 @@ _Change = Callable[[s.Block], s.Block]
 _Places = tuple[tuple[r.Place, ...], ...]
 
 
-@dataclass(frozen=True)
-class Editor:
+class Editor(Frozen):
     """`credit` is the revision named in citations; text that it restores is not its own."""
 
     revision: str

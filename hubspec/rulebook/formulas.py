@@ -1,11 +1,12 @@
 """Resolves one formula, checking that its indices are bound and its units agree."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import NoReturn
 
 from hubspec.clock.periods import CALENDAR_FUNCTIONS, Grain
 from hubspec.errors import did_you_mean, listed
+from hubspec.frozen import Frozen
 from hubspec.language import expressions as e
 from hubspec.language.notation import show
 from hubspec.language.units import FLAG, NONE, Unit
@@ -26,8 +27,7 @@ _ARITY = {"IF": 3, "Abs": 1, "Max": -2, "Min": -2} | dict.fromkeys(CALENDAR_FUNC
 _OPERANDS = {"Count": 0, "ArgMin": 2, "ArgMax": 2}
 
 
-@dataclass(frozen=True)
-class Typed:
+class Typed(Frozen):
     """A resolved formula. A bare zero has no unit of its own and fits any."""
 
     node: e.Expr
@@ -35,8 +35,7 @@ class Typed:
     grain: Grain = Grain.CONSTANT
 
 
-@dataclass(frozen=True)
-class Resolver:
+class Resolver(Frozen):
     names: Names
     variable_for: Callable[[Names, e.Ref], Variable]
     bound: frozenset[str] = frozenset()

@@ -1,16 +1,15 @@
 """A revision's dates, and which of its edits they call for on a day."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from datetime import date
 
+from hubspec.frozen import Frozen
 from hubspec.language import revisions as r
 from hubspec.language import statements as s
 from hubspec.language.source import RuleError
 
 
-@dataclass(frozen=True)
-class Step:
+class Step(Frozen):
     """Edits that apply together: those that make a change, or those that restore the older text."""
 
     revision: str
@@ -19,8 +18,7 @@ class Step:
     edits: tuple[s.Statement, ...]
 
 
-@dataclass(frozen=True)
-class Revision:
+class Revision(Frozen):
     written: r.Revision
     status: str
     effective: r.Effective | None

@@ -7,6 +7,7 @@ from functools import cached_property
 from hashlib import sha256
 
 from hubspec.clock.periods import Grain
+from hubspec.frozen import Frozen
 from hubspec.language.expressions import Aggregate, Binary, Expr, Ref
 from hubspec.language.nodes import map_children, walk
 from hubspec.language.source import Span
@@ -26,8 +27,7 @@ def digest(*parts: object) -> str:
     return sha256(repr(parts).encode()).hexdigest()[:32]
 
 
-@dataclass(frozen=True)
-class Citation:
+class Citation(Frozen):
     section: str
     paragraph: str
     revisions: tuple[str, ...]
@@ -42,8 +42,7 @@ class Citation:
         return f"Section {self.section}" + (f", paragraph {self.paragraph}" * bool(self.paragraph))
 
 
-@dataclass(frozen=True)
-class HubBus:
+class HubBus(Frozen):
     """`key` is the name, with the voltage added where the name alone is ambiguous."""
 
     name: str
@@ -73,8 +72,7 @@ class Hub:
         return self._signature
 
 
-@dataclass(frozen=True)
-class Index:
+class Index(Frozen):
     """An index and its domain. Its members may depend on a hub, another index or the time.
 
     One that moves time may look back: to those `earlier` in its period, or to the `last` so many.

@@ -7,14 +7,14 @@ from fnmatch import fnmatchcase
 from fractions import Fraction
 from functools import cached_property
 
+from hubspec.frozen import Frozen
 from hubspec.language import statements as s
 from hubspec.language.expressions import Binary, Expr, conjuncts
 from hubspec.language.source import RuleError, Span
 from hubspec.rulebook.model import HUB, Citation, Hub, Index, Use, Variable, digest
 
 
-@dataclass(frozen=True)
-class Identity:
+class Identity(Frozen):
     """A claim that holds for every value of `indices`, wherever the assumption does."""
 
     title: str
@@ -34,8 +34,7 @@ class Identity:
         return limits_in(self.claim)
 
 
-@dataclass(frozen=True)
-class Limits:
+class Limits(Frozen):
     """The least and the greatest value of a variable. An equation gives the same for both."""
 
     target: Use
@@ -57,30 +56,26 @@ def limits_in(claim: Expr) -> Limits | None:
     return None
 
 
-@dataclass(frozen=True)
-class Unknown:
+class Unknown(Frozen):
     quantity: Expr
     least: Fraction
     text: str
 
 
-@dataclass(frozen=True)
-class Range:
+class Range(Frozen):
     assumed: str
     limits: Limits
     text: str
 
 
-@dataclass(frozen=True)
-class Departure:
+class Departure(Frozen):
     variable: Variable
     first: date
     last: date
     text: str
 
 
-@dataclass(frozen=True)
-class Choice:
+class Choice(Frozen):
     """A question that the text leaves open, its readings, and the one in use."""
 
     readings: s.Readings

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 
 from hubspec.errors import did_you_mean
+from hubspec.frozen import Frozen
 from hubspec.language import statements as s
 from hubspec.language.expressions import Ref
 from hubspec.language.nodes import Node, rewrite
@@ -13,8 +14,7 @@ from hubspec.rulebook.model import HUB, SETTLEMENT_POINT, Citation, Hub
 from hubspec.rulebook.program import Choice
 
 
-@dataclass(frozen=True)
-class Entry:
+class Entry(Frozen):
     statement: s.Statement
     citation: Citation
     reading: str = ""

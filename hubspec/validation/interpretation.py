@@ -1,6 +1,6 @@
 """Settles what a publication leaves open, by trying each reading against the evidence."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import date
 from itertools import product
 
@@ -9,6 +9,7 @@ import polars as pl
 from hubspec.clock.columns import days_of
 from hubspec.clock.periods import HOUR
 from hubspec.errors import HubspecError
+from hubspec.frozen import Frozen
 from hubspec.market.layout import LENGTHS, Layout, Market
 from hubspec.market.moments import DAY
 from hubspec.market.prices import SERIES, PriceReader
@@ -29,14 +30,12 @@ _FLAGS = {
 }
 
 
-@dataclass(frozen=True)
-class Reading:
+class Reading(Frozen):
     layout: Layout
     assumptions: tuple[str, ...]
 
 
-@dataclass(frozen=True)
-class _Score:
+class _Score(Frozen):
     checked: int = 0
     matched: int = 0
     likeness: float = 0.0

@@ -1,17 +1,16 @@
 """What a user can say about a validation."""
 
-from dataclasses import dataclass
 from datetime import date
 
 from hubspec.engine.evaluator import Engine
+from hubspec.frozen import Frozen
 from hubspec.market.executors import Executor
 from hubspec.market.layout import Layout
 from hubspec.market.sources import Data
 from hubspec.progress import Progress
 
 
-@dataclass(frozen=True)
-class Options:
+class Options(Frozen):
     """`points`, `first` and `last` state what was owed. `volume` is a flat MW or a file."""
 
     market: str = ""

@@ -1,12 +1,13 @@
 """`read`: a file as hubspec understands it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import polars as pl
 
 from hubspec.clock.columns import local
 from hubspec.errors import HubspecError
+from hubspec.frozen import Frozen
 from hubspec.market.bundles import Bundle
 from hubspec.market.catalog import Catalog
 from hubspec.market.inputs import read_inputs, supplied_by
@@ -21,8 +22,7 @@ from hubspec.validation.options import Options
 from hubspec.validation.run import understand
 
 
-@dataclass(frozen=True)
-class Reading:
+class Reading(Frozen):
     table: pl.DataFrame
     layouts: tuple[Layout, ...]
     assumptions: tuple[str, ...]

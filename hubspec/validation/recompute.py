@@ -16,6 +16,7 @@ from hubspec.engine.marks import Kind
 from hubspec.engine.rewriting import throughout
 from hubspec.engine.routes import Router
 from hubspec.engine.world import World
+from hubspec.frozen import Frozen
 from hubspec.language.expressions import Expr
 from hubspec.market.layout import Market
 from hubspec.rulebook.model import Use, closure, use, used
@@ -26,8 +27,7 @@ from hubspec.validation.reference import as_base, no_base
 _Result = TypeVar("_Result")
 
 
-@dataclass(frozen=True)
-class Variant:
+class Variant(Frozen):
     """A way of getting it wrong: another formula, other weights, or another day's rules."""
 
     formula: Callable[[Expr, Program], Expr] = lambda formula, _: formula
@@ -35,8 +35,7 @@ class Variant:
     program: Program | None = None
 
 
-@dataclass(frozen=True)
-class Setting:
+class Setting(Frozen):
     """One price variable, ready to evaluate on some days under one version of their rules."""
 
     program: Program

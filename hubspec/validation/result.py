@@ -7,6 +7,7 @@ from enum import StrEnum
 import polars as pl
 
 from hubspec.computation.derivation import Explanation
+from hubspec.frozen import Frozen
 from hubspec.market.layout import Layout
 from hubspec.market.sources import File
 
@@ -19,8 +20,7 @@ class Verdict(StrEnum):
     INCOMPLETE = "incomplete"
 
 
-@dataclass(frozen=True)
-class Counts:
+class Counts(Frozen):
     """`prices` is the sum of the next four. Missing prices are not among them."""
 
     prices: int
@@ -40,15 +40,13 @@ def verdict_of(counts: Counts, allow_gaps: bool, unread: bool) -> Verdict:
     return Verdict.PASS if complete else Verdict.INCOMPLETE
 
 
-@dataclass(frozen=True)
-class Cause:
+class Cause(Frozen):
     code: str
     prices: int
     message: str
 
 
-@dataclass(frozen=True)
-class Departure:
+class Departure(Frozen):
     """ERCOT's postings against its own rules. `known` ones are listed in the rulebook."""
 
     prices: int

@@ -1,7 +1,7 @@
 """`validate`, from end to end."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import polars as pl
 
@@ -10,6 +10,7 @@ from hubspec.clock.periods import day_end, day_start
 from hubspec.computation.job import point_named
 from hubspec.computation.targets import versions_for
 from hubspec.errors import HubspecError, counted, listed
+from hubspec.frozen import Frozen
 from hubspec.market.catalog import Catalog
 from hubspec.market.layout import Layout, Market
 from hubspec.market.sources import Data
@@ -34,8 +35,7 @@ from hubspec.validation.volumes import Volumes
 _IS_PRICE = pl.col("price").is_not_null() | pl.col("unreadable").is_not_null()
 
 
-@dataclass(frozen=True)
-class Understood:
+class Understood(Frozen):
     """A publication as one tidy table, with the evidence that settled how to read it."""
 
     cells: pl.DataFrame

@@ -1,7 +1,7 @@
 """Evidence of the fourth kind: what the rules say of prices, given only other prices."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import polars as pl
 
@@ -13,6 +13,7 @@ from hubspec.engine.evaluator import Engine, Evaluator
 from hubspec.engine.proofs import is_proved
 from hubspec.engine.routes import assuming
 from hubspec.engine.world import World, listed_members
+from hubspec.frozen import Frozen
 from hubspec.language.expressions import Expr
 from hubspec.language.nodes import Node, rewrite
 from hubspec.market.layout import Market
@@ -31,8 +32,7 @@ TIED = {
 }
 
 
-@dataclass(frozen=True)
-class _Tie:
+class _Tie(Frozen):
     title: str
     low: Expr | None
     high: Expr | None

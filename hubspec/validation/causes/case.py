@@ -1,13 +1,13 @@
 """What a cause may look at, and what it proposes: a way to get the published values."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
 
 import polars as pl
 
 from hubspec.clock.columns import days_of
+from hubspec.frozen import Frozen
 from hubspec.market.layout import Market
 from hubspec.validation import tolerance
 from hubspec.validation.evidence import Evidence
@@ -20,8 +20,7 @@ _SAMPLE = 600
 _COLUMNS = ["market", "point", "type", "block", "start", "end", "price", "step"]
 
 
-@dataclass(frozen=True)
-class Hypothesis:
+class Hypothesis(Frozen):
     """`gives` says for each row whether the fault would give its price; null if it cannot say.
 
     It is claimed only where it gives at least `least` wrong prices in a row, or at one time. One
@@ -34,8 +33,7 @@ class Hypothesis:
     repeats: bool = False  # whether equal prices count more than once
 
 
-@dataclass(frozen=True)
-class Case:
+class Case(Frozen):
     """`departed` holds the posted prices that break ERCOT's own rules."""
 
     rows: pl.DataFrame

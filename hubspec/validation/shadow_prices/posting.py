@@ -1,12 +1,12 @@
 """Reads shadow prices with one row for each row of the files, so that each can be judged."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import polars as pl
 
 from hubspec.clock.periods import day_end, day_start
 from hubspec.errors import HubspecError, listed
+from hubspec.frozen import Frozen
 from hubspec.market.bundles import Bundle
 from hubspec.market.catalog import Catalog
 from hubspec.market.inputs import row_by_row
@@ -19,8 +19,7 @@ from hubspec.validation.publication import holds_shadow_prices
 KEY = ("point", "start")
 
 
-@dataclass(frozen=True)
-class Posting:
+class Posting(Frozen):
     """`rows` has point, start, file, row, and a column for each symbol that the layout supplies."""
 
     rows: pl.DataFrame
