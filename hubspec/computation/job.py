@@ -104,10 +104,11 @@ def _supply_postings(data: MarketData, symbol: str, window: Window | None) -> No
             keys = [key for key in data.wanted if key[0] == market.symbol(kind) != symbol]
             if keys:
                 postings = read_postings(data.catalog, market, window)
-                rows = postings.prices(postings.posted["point"].unique().to_list())
-                of_kind = pl.col("type") == pl.when(pl.col("point").is_in(postings.zones)).then(
-                    pl.lit(kind)
-                ).otherwise(pl.lit(""))
+                points = postings.posted["point"].unique().to_list()
+                rows = postings.prices(points)
+                of_kind = pl.col("type") == pl.when(
+                    pl.col("point").is_in(postings.zones(points))
+                ).then(pl.lit(kind)).otherwise(pl.lit(""))
                 table = price_table(
                     rows.filter(of_kind, pl.col("low") == pl.col("high")), "low", market.grain
                 )

@@ -1,6 +1,5 @@
 """Places in rule files, and the error that quotes one."""
 
-
 from hubspec.errors import HubspecError
 from hubspec.frozen import Frozen
 

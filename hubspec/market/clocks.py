@@ -11,7 +11,7 @@ from hubspec.market import moments
 from hubspec.market.amounts import amounts, is_blank
 from hubspec.market.layout import LENGTHS, Layout
 from hubspec.market.moments import DAY
-from hubspec.market.sheet import FILE, ROW
+from hubspec.market.sheet import FILE, ROW, distinct
 from hubspec.market.timing import wall_clock
 from hubspec.market.vocabulary import market_in, words
 
@@ -164,7 +164,7 @@ def _check_none_is_data(undated: pl.DataFrame, layout: Layout) -> int:
 
 def spacing(rows: pl.DataFrame) -> list[str]:
     """The interval lengths that the labels allow, likeliest first."""
-    spans = set(rows["span"].unique())
+    spans = set(distinct(rows["span"]))
     if spans and spans <= {"month", "year"}:
         return [min(spans)]
     if spans == {"number"}:

@@ -1,6 +1,6 @@
 """ERCOT's posted prices, with its corrections applied and its disagreements kept in sight."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from datetime import date
 
@@ -13,7 +13,8 @@ from hubspec.market.catalog import Catalog
 from hubspec.market.layout import Layout, Market
 from hubspec.market.moments import DAY
 from hubspec.market.prices import SCHEMA, PriceReader
-from hubspec.market.sheet import Sheet
+from hubspec.market.sheet import Sheet, distinct
+from hubspec.market.vocabulary import Points
 
 KEY = ["point", "type", "start"]
 _ORIGIN = ["file", "row"]
@@ -28,7 +29,11 @@ class Postings(Frozen):
     market: Market
     posted: pl.DataFrame
     corrections: pl.DataFrame
-    zones: tuple[str, ...]
+    points: Points
+
+    def zones(self, among: Iterable[str]) -> tuple[str, ...]:
+        """The points that have two types of price."""
+        return tuple(filter(self.points.is_zone, among)) if self.market is Market.REAL_TIME else ()
 
     def prices(self, points: list[str], as_of: date | None = None) -> pl.DataFrame:
         """Columns point, type, start, low, high, disputed, file and row, one row for each key.
@@ -38,12 +43,15 @@ class Postings(Frozen):
         """
         rows = self.posted.filter(pl.col("point").is_in(points))
         changes = self.corrections.filter(pl.col("point").is_in(points))
+        zones = self.zones(points)
         if changes.height:
-            rows = _corrected(rows, changes, as_of, self.zones)
-        is_zone = pl.col("point").is_in(self.zones)
+            rows = _corrected(rows, changes, as_of, zones)
+        if not zones:
+            return _gathered(rows)
+        is_zone = pl.col("point").is_in(zones)
         plain = _gathered(rows.filter(~is_zone))
-        zones = rows.filter(is_zone)
-        return pl.concat([plain, _both_types(zones)]) if zones.height else plain
+        rows = rows.filter(is_zone)
+        return pl.concat([plain, _both_types(rows)]) if rows.height else plain
 
 
 def read_postings(catalog: Catalog, market: Market, window: Window | None) -> Postings:
@@ -55,14 +63,12 @@ def read_postings(catalog: Catalog, market: Market, window: Window | None) -> Po
                 catalog.tidied[key] = list(_tidied(catalog, *key))
             for sheets, every_row in catalog.tidied[key]:
                 rows = every_row.filter(market=market.value, length=_LENGTH[market])
-                catalog.mark_used(sheets, rows["file"].unique())
+                catalog.mark_used(sheets, distinct(rows["file"]))
                 frames.append(rows.select(*columns))
         return pl.concat(frames)
 
     posted, corrections = read("prices", _POSTED), read("corrections", _POSTED | _CHANGE)
-    points = {*posted["point"].unique(), *corrections["point"].unique()}
-    zones = (each for each in points if market is Market.REAL_TIME and catalog.points.is_zone(each))
-    return Postings(market, posted, corrections, tuple(zones))
+    return Postings(market, posted, corrections, catalog.points)
 
 
 def _tidied(
@@ -97,7 +103,7 @@ def _settled(reader: PriceReader) -> Layout:
     """gridstatus names the market only in a column, and so leaves the length open."""
     layout = reader.bundle.layout
     cells = reader.cells(layout)
-    markets = set(cells["market"].unique())
+    markets = distinct(cells["market"])
     if layout.length or cells.is_empty() or cells["clock"].n_unique() > 2 or "" in markets:
         return layout
     return replace(layout, length=_LENGTH[Market(min(markets))])

@@ -16,7 +16,7 @@ from hubspec.market.bundles import Bundle, Window
 from hubspec.market.clocks import Dated, date_column, dated, spacing
 from hubspec.market.layout import LENGTHS, PER_MWH, PERIODS, Echo, Layout, Market, Value
 from hubspec.market.moments import DAY
-from hubspec.market.sheet import FILE, ROW
+from hubspec.market.sheet import FILE, ROW, distinct
 from hubspec.market.timing import placed, time_zone, wall_clock
 from hubspec.market.vocabulary import Points
 
@@ -45,7 +45,7 @@ class _Labels:
 
     def __init__(self, cells: pl.Series) -> None:
         self._cells = cells.cast(pl.String).fill_null("")
-        self.texts: list[str] = self._cells.unique().to_list()
+        self.texts: list[str] = distinct(self._cells)
 
     def mapped(self, meaning: Callable[[str], str]) -> pl.Expr:
         meanings = [meaning(each) for each in self.texts]

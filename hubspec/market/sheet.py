@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import polars as pl
 
@@ -54,6 +55,13 @@ def from_frame(file: File, frame: pl.LazyFrame) -> Sheet:
     ]
     numbered = frame.select(*columns, ROW)
     return Sheet(file, header, lambda: numbered)
+
+
+def distinct(cells: pl.Series) -> list[Any]:
+    """Many columns hold one value throughout, which is quicker to see than to hash."""
+    if cells.len() and cells[0] == cells[-1] and cells.eq_missing(cells.head(1)).all():
+        return [cells[0]]
+    return cells.unique(maintain_order=True).to_list()
 
 
 def _plain(column: pl.Expr, kind: pl.DataType) -> pl.Expr:

@@ -5,8 +5,10 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from functools import cache, cached_property
 from hashlib import sha256
+from pathlib import Path
 from typing import Any, TypeVar
 
+from hubspec import frozen
 from hubspec.storage import code_version, keep_sealed, sealed, shipped
 
 _Kept = TypeVar("_Kept")
@@ -62,4 +64,7 @@ def remembered(
 
 @cache
 def _code_version() -> str:
-    return code_version(["clock", "language", "rulebook"], shipped("grammar").glob("*.lark"))
+    return code_version(
+        ["clock", "language", "rulebook"],
+        [*shipped("grammar").glob("*.lark"), Path(frozen.__file__)],
+    )

@@ -9,6 +9,7 @@ import polars as pl
 from hubspec.clock.columns import period_start
 from hubspec.clock.periods import HOUR, SETTLEMENT_INTERVAL, Grain
 from hubspec.market.layout import Market
+from hubspec.market.sheet import distinct
 from hubspec.validation.spans import Spans
 
 EXPECTED = {
@@ -48,7 +49,7 @@ class _Table:
 
     def __init__(self, rows: pl.DataFrame, asked: frozenset[str] = frozenset()) -> None:
         self.rows, self.asked = rows, asked
-        self._names = {name: pl.Enum(rows[name].unique()) for name in ("point", "type")}
+        self._names = {name: pl.Enum(distinct(rows[name])) for name in ("point", "type")}
 
     def at(self, rows: pl.DataFrame, time: pl.Expr) -> pl.DataFrame:
         """EXPECTED for each row's point and type at a time; nulls where there is no such price."""
@@ -98,8 +99,8 @@ class Reference:
     def expected(self, rows: pl.DataFrame, weight: pl.Expr | None = None) -> pl.DataFrame:
         """The rows, in order, with EXPECTED and `averaged`. `weight` may weigh by `time`."""
         rows = rows.drop(*EXPECTED, "averaged", strict=False)
-        markets = rows["market"].unique(maintain_order=True)
-        if markets.len() == 1:
+        markets = distinct(rows["market"])
+        if len(markets) == 1:
             return self._in_market(rows, Market(markets[0]), weight)
         rows = rows.with_row_index("@order")
         found = [rows.clear().hstack(no_base().select(*EXPECTED)).with_columns(averaged=False)]
