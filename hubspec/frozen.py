@@ -32,11 +32,12 @@ class Frozen:
         state, names = self.__dict__, self.__match_args__
         state.update(self._defaults)
         state.update(zip(names, values, strict=False), **named)
+        is_twice = named and not named.keys().isdisjoint(names[: len(values)])
         if len(state) < len(self._fields):
             for name, each in self._fields.items():
                 if name not in state and each.default_factory is not MISSING:
                     state[name] = each.default_factory()
-        if state.keys() != self._fields.keys() or len(values) > len(names):
+        if state.keys() != self._fields.keys() or len(values) > len(names) or is_twice:
             raise TypeError(f"{type(self).__name__} takes {', '.join(self._fields)}")
 
     def __eq__(self, other: object) -> bool:
@@ -50,5 +51,7 @@ class Frozen:
         shown = [f"{n}={getattr(self, n)!r}" for n, each in self._fields.items() if each.repr]
         return f"{type(self).__qualname__}({', '.join(shown)})"
 
-    def __setattr__(self, name: str, value: object) -> None:
-        raise FrozenInstanceError(f"cannot assign to field {name!r}")
+    def __setattr__(self, name: str, value: object = None) -> None:
+        raise FrozenInstanceError(f"cannot change field {name!r}")
+
+    __delattr__ = __setattr__

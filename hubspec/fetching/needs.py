@@ -137,7 +137,7 @@ def _markets(
 
 def _days_posted(catalog: Catalog, market: Market, need: Need) -> set[date]:
     window = day_start(min(need.days)), day_end(max(need.days))
-    posted = read_postings(catalog, market, window).posted
+    posted = read_postings(catalog, market, window, frozenset(need.points) or None).posted
     if need.points:
         posted = posted.filter(pl.col("point").is_in(need.points))
     start, end = period(window[0], market.grain)

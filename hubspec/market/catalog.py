@@ -1,11 +1,10 @@
 """The files that a user points at: what each one is, and which of them a job really used."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from copy import copy
 from dataclasses import dataclass, field
 from itertools import chain
-
-import polars as pl
+from typing import Any
 
 from hubspec.clock.periods import operating_day
 from hubspec.errors import HubspecError
@@ -57,7 +56,7 @@ class Catalog:
         self.used: dict[str, File] = {}
         self.notes: list[str] = []
         self.rejected: dict[str, str] = {}
-        self.tidied: dict[object, list[tuple[tuple[Sheet, ...], pl.DataFrame]]] = {}
+        self.tidied: dict[object, Any] = {}  # kept here by the readers of postings
         self.bus_files: list[BusFile] = []
         self._entries: list[_Entry] = []
         self._by_header: dict[bytes, Layout] = {}
@@ -107,6 +106,7 @@ class Catalog:
         wanted: Callable[[Layout], bool],
         window: Window | None = None,
         narrow: Narrow | None = None,
+        sheet_names: Container[str] | None = None,
     ) -> list[Bundle]:
         years = range(10**4)
         if window:
@@ -121,6 +121,7 @@ class Catalog:
             chosen += [(sheet, layout) for sheet, layout in entry.sheets if wanted(layout)]
         again = (each.file for each in self.bus_files if wanted(each.layout))
         chosen += [pair for file in again for pair in self._reopened(file) if wanted(pair[1])]
+        chosen = [pair for pair in chosen if sheet_names is None or pair[0].name in sheet_names]
         reading = tracked(chosen, "Reading files", self.progress)
         return bundled(
             reading, window, lambda sheet, error: self._reject(sheet.name, error), narrow

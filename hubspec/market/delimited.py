@@ -91,12 +91,12 @@ def read_together(sheets: Sequence[Sheet]) -> pl.LazyFrame | None:
         bodies = [sheet.file.content()[len(sheet.first_line) :] for sheet in sheets]
     except HubspecError:
         return None
-    content = b"".join(bodies).replace(b"\r\n", b"\n")
-    is_plain = content.isascii() and not any(mark in content for mark in (b'"', b"\r", b"\0"))
-    if not is_plain or not all(body.endswith(b"\n") for body in bodies):
+    content, counts = b"".join(bodies), [body.count(b"\n") for body in bodies]
+    is_plain = content.isascii() and b'"' not in content and b"\0" not in content
+    ends_alike = content.count(b"\r") in (0, sum(counts))
+    if not (is_plain and ends_alike and all(body.endswith(b"\n") for body in bodies)):
         return None
     frame = _parsed(sheets[0].file, content, ",", 0, [*sheets[0].header, _SPARE])
-    counts = [body.count(b"\n") for body in bodies]
     if frame[_SPARE].count() or frame.height != sum(counts):
         return None
     places = pl.DataFrame({FILE: [sheet.name for sheet in sheets], ROW: counts})

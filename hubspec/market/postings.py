@@ -1,17 +1,19 @@
 """ERCOT's posted prices, with its corrections applied and its disagreements kept in sight."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from datetime import date
+from functools import partial
 
 import polars as pl
 
 from hubspec.errors import HubspecError, counted
 from hubspec.frozen import Frozen
-from hubspec.market.bundles import Window
+from hubspec.market.bundles import Bundle, Window
 from hubspec.market.catalog import Catalog
 from hubspec.market.layout import Layout, Market
 from hubspec.market.moments import DAY
+from hubspec.market.narrowing import AtPoints, at_prices
 from hubspec.market.prices import SCHEMA, PriceReader
 from hubspec.market.sheet import Sheet, distinct
 from hubspec.market.vocabulary import Points
@@ -24,12 +26,16 @@ _LENGTH = {Market.REAL_TIME: "15 minutes", Market.DAY_AHEAD: "hour"}
 
 
 class Postings(Frozen):
-    """One market's rows as ERCOT's files have them. `issued` is in wall-clock seconds."""
+    """One market's rows as ERCOT's files have them. `issued` is in wall-clock seconds.
+
+    `nodes`, if given, are the only Resource Nodes whose rows are sure to be all there.
+    """
 
     market: Market
     posted: pl.DataFrame
     corrections: pl.DataFrame
     points: Points
+    nodes: frozenset[str] | None = None
 
     def zones(self, among: Iterable[str]) -> tuple[str, ...]:
         """The points that have two types of price."""
@@ -54,29 +60,61 @@ class Postings(Frozen):
         return pl.concat([plain, _both_types(rows)]) if rows.height else plain
 
 
-def read_postings(catalog: Catalog, market: Market, window: Window | None) -> Postings:
+def read_postings(
+    catalog: Catalog, market: Market, window: Window | None, nodes: frozenset[str] | None = None
+) -> Postings:
+    """`nodes`, if given, are the only points wanted besides the hubs and the zones."""
+    has_dropped = False
+
     def read(holds: str, columns: dict[str, type[pl.DataType]]) -> pl.DataFrame:
+        nonlocal has_dropped
         frames = [pl.DataFrame(schema=columns)]
+        wanted = nodes if holds == "prices" else None
         # A file that names its market only in a column is read once, for both.
         for stated in (market.value, ""):
-            if (key := (holds, stated, window)) not in catalog.tidied:
-                catalog.tidied[key] = list(_tidied(catalog, *key))
-            for sheets, every_row in catalog.tidied[key]:
-                rows = every_row.filter(market=market.value, length=_LENGTH[market])
+            if (key := (holds, stated, window, wanted)) not in catalog.tidied:
+                narrow = None if wanted is None else AtPoints(catalog.points, wanted)
+                bundles = catalog.bundles(_holding(holds, [stated]), window, narrow)
+                tables = list(_tidied(catalog, bundles, window, catalog.notes))
+                catalog.tidied[key] = tables, bool(narrow and narrow.has_dropped)
+            tables, is_narrowed = catalog.tidied[key]
+            has_dropped |= is_narrowed
+            for sheets, every_row in tables:
+                rows = _of_market(every_row, market)
                 catalog.mark_used(sheets, distinct(rows["file"]))
                 frames.append(rows.select(*columns))
         return pl.concat(frames)
 
     posted, corrections = read("prices", _POSTED), read("corrections", _POSTED | _CHANGE)
-    return Postings(market, posted, corrections, catalog.points)
+    return Postings(market, posted, corrections, catalog.points, nodes if has_dropped else None)
+
+
+def posted_alike(catalog: Catalog, postings: Postings, prices: pl.DataFrame) -> pl.DataFrame:
+    """The postings, at any point, that have the `start` and the `price` of one of the rows."""
+    posted = postings.posted
+    if postings.nodes is not None and prices.height:
+        files = set(posted.join(prices, "start", "semi")["file"].unique())
+        first, last = prices["start"].sort().gather([0, -1])
+        window, narrow = (first, last + 1), partial(at_prices, prices["price"])
+        wanted = _holding("prices", [postings.market.value, ""])
+        tables = _tidied(catalog, catalog.bundles(wanted, window, narrow, files), window, [])
+        found = (_of_market(rows, postings.market).select(*_POSTED) for _, rows in tables)
+        posted = pl.concat([posted.clear(), *found])
+    return posted.join(prices, ["start", "price"], "semi")
+
+
+def _holding(holds: str, markets: list[str]) -> Callable[[Layout], bool]:
+    return lambda layout: layout.holds == holds and layout.market in markets
+
+
+def _of_market(rows: pl.DataFrame, market: Market) -> pl.DataFrame:
+    return rows.filter(market=market.value, length=_LENGTH[market])
 
 
 def _tidied(
-    catalog: Catalog, holds: str, market: str, window: Window | None
+    catalog: Catalog, bundles: list[Bundle], window: Window | None, notes: list[str]
 ) -> Iterator[tuple[tuple[Sheet, ...], pl.DataFrame]]:
-    for bundle in catalog.bundles(
-        lambda layout: (layout.holds, layout.market) == (holds, market), window
-    ):
+    for bundle in bundles:
         try:
             reader = PriceReader(bundle, catalog.points, window)
             if bundle.rows.is_empty() or reader.dated(bundle.layout).rows.is_empty():
@@ -93,7 +131,7 @@ def _tidied(
         )
         if (bad := rows.filter(unusable)).height:
             where = f"{bad['file'][0]}, row {bad['row'][0]}"
-            catalog.notes.append(
+            notes.append(
                 f"Left out {counted(bad.height, 'unreadable row')} of evidence, from {where}."
             )
         yield bundle.sheets, rows.filter(~unusable, pl.col("price").is_not_null())

@@ -128,6 +128,9 @@ class Points:
     def is_zone(self, point: str) -> bool:
         return self.domain(point).endswith("Zone")
 
+    def is_node(self, point: str) -> bool:
+        return self.domain(point) != HUB and not self.is_zone(point)
+
     def known(self, text: str, bare_names: str = "") -> Named | None:
         """The hub or zone that a header or a cell names."""
         exact = "_".join(text.upper().split())
@@ -158,8 +161,8 @@ class Points:
         code = text.strip()
         # A Resource Node such as WEST_DA or PEAK_RN must not lose words and pass for a hub.
         is_code = re.fullmatch(r"[A-Z0-9]+(_[A-Z0-9]+)+", code)
-        is_other = self.domain(code) != HUB and not self.is_zone(code)
-        if is_code and is_other and not re.search(r"(^|_)(HUB|ZONE|AVERAGE|AVG|DC)(_|$)", code):
+        is_other = is_code and self.is_node(code)
+        if is_other and not re.search(r"(^|_)(HUB|ZONE|AVERAGE|AVG|DC)(_|$)", code):
             return Named(code)
         if (first := re.fullmatch(r"([A-Z0-9]+(?:_[A-Z0-9]+)+) (.*)", code)) and not _core(
             first[2]

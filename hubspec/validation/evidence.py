@@ -1,5 +1,6 @@
 """ERCOT's files, as the prices that they post or imply. Nothing is read before it is needed."""
 
+from collections.abc import Iterable
 from datetime import date, timedelta
 from functools import cached_property
 
@@ -39,13 +40,17 @@ class Evidence:
         self.postings_read: dict[Market, Postings] = {}
         self.recomputers: dict[Market, Recomputer | None] = {}
 
-    def postings(self, market: Market) -> Postings:
-        if market not in self.postings_read:
-            self.postings_read[market] = read_postings(self.catalog, market, self.window)
+    def postings(self, market: Market, points: Iterable[str] = ()) -> Postings:
+        """Those of the hubs, the zones, the publication's points and `points`, at the least."""
+        read = self.postings_read.get(market)
+        nodes = {*filter(self.catalog.points.is_node, (*self._points, *points))}
+        if read is None or not (read.nodes is None or nodes <= read.nodes):
+            wanted = frozenset(nodes).union((read and read.nodes) or ())
+            self.postings_read[market] = read_postings(self.catalog, market, self.window, wanted)
         return self.postings_read[market]
 
     def posted(self, market: Market, points: list[str], as_of: date | None = None) -> pl.DataFrame:
-        rows = self.postings(market).prices(points, as_of or self.options.prices_as_of)
+        rows = self.postings(market, points).prices(points, as_of or self.options.prices_as_of)
         rows = rows.rename({"file": "evidence_file", "row": "evidence_row"})
         return as_base(rows, tolerance.POSTED, "posted")
 
@@ -107,7 +112,7 @@ class Evidence:
         """What dates the evidence has, for a publication that it misses altogether."""
         spans = []
         for market in Market:
-            posted = read_postings(self.catalog, market, None).posted["start"]
+            posted = read_postings(self.catalog, market, None, frozenset()).posted["start"]
             days = posted.unique().to_frame().select(operating_day(pl.first())).to_series()
             if days.len():
                 spans.append(f"{market.title_name} prices from {days.min()!s} to {days.max()!s}")

@@ -64,7 +64,6 @@ class _Table:
     @cached_property
     def _index(self) -> tuple[pl.Series, pl.Series]:
         keys = self._keys(self.rows, pl.col("start"))
-        assert keys.n_unique() == keys.len() and not keys.has_nulls()  # TEMP
         order = keys.arg_sort()
         return keys.gather(order), order
 

@@ -1,10 +1,11 @@
 import shutil
+from datetime import date
 
 import polars as pl
 import pytest
 
 import hubspec
-from tests.made_up import HUBS, ZONE, delivery, plain
+from tests.made_up import HUBS, ZONE, Market, delivery, plain
 from tests.tools import DEMO, edited_rules, write
 
 CORRECTIONS = (
@@ -182,3 +183,17 @@ def test_official_files_that_disagree_are_reported_unless_a_correction_explains_
     assert (disputed.verdict, disputed.counts.unchecked) == ("incomplete", 1)
     assert "99.50 in" in disputed.notes[-1]
     assert hubspec.validate(file, [postings, later, correction]).verdict == "pass"
+
+
+@pytest.mark.parametrize("unit", ["ms", "us", "ns"])
+@pytest.mark.parametrize("zone", ["UTC", "US/Central", None])
+def test_a_day_is_found_in_a_long_parquet_file_and_its_row_is_cited(tmp_path, unit, zone):
+    market = Market(date(2024, 7, 1), 12)
+    starts = pl.Series(market.starts).dt.convert_time_zone(zone or "US/Central")
+    starts = (starts if zone else starts.dt.replace_time_zone(None)).dt.cast_time_unit(unit)
+    north = [market.rt["HB_NORTH", start] for start in market.starts]
+    posted = pl.DataFrame({"Interval Start": starts, "Location": "HB_NORTH", "SPP": north})
+    posted.write_parquet(tmp_path / "posted.parquet", row_group_size=100)
+    day = {("HB_NORTH", market.starts[n]): north[n] + (n == 600) for n in range(576, 672)}
+    result = hubspec.validate(plain(tmp_path / "a.csv", day), tmp_path / "posted.parquet")
+    assert (result.counts.matched, result.findings["evidence_row"].to_list()) == (95, [601])

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import polars as pl
 
+from hubspec.market.postings import posted_alike
 from hubspec.validation.causes.case import Case, Hypothesis
 
 _MOST = 12
@@ -32,9 +33,8 @@ def _suspects(case: Case) -> list[str]:
                 *evidence.hubs,
                 *filter(evidence.catalog.points.is_zone, posted["point"].unique().sort()),
             ]
-        alike = posted.join(
-            wrong.select("start", pl.col("price").round(2)), ["start", "price"], "semi"
-        )
+        prices = wrong.select("start", pl.col("price").round(2))
+        alike = posted_alike(evidence.catalog, evidence.postings(market), prices)
         counts = alike["point"].value_counts().filter(pl.col("count") > 2)
         suspects += (
             counts.sort("count", "point", descending=[True, False])["point"].head(_MOST).to_list()

@@ -1,0 +1,62 @@
+"""Drops unwanted rows of postings as each file is read. Hubs are under one row in a hundred."""
+
+from collections.abc import Collection
+from functools import cache
+
+import polars as pl
+
+from hubspec.errors import HubspecError
+from hubspec.market.amounts import amounts
+from hubspec.market.clocks import date_column
+from hubspec.market.layout import Layout
+from hubspec.market.vocabulary import Points
+
+_FEW_POINTS = 50
+
+
+class AtPoints:
+    """Keeps the hubs, the zones and some nodes. A table of few points is kept whole."""
+
+    def __init__(self, points: Points, nodes: Collection[str]) -> None:
+        self.has_dropped = False
+
+        @cache
+        def is_wanted(name: str) -> bool:
+            point = points.named(name).point
+            return point in nodes or not points.is_node(point)
+
+        self._is_wanted = is_wanted
+
+    def __call__(self, rows: pl.DataFrame, layout: Layout) -> pl.DataFrame:
+        if "point" not in layout.columns or not _stand_alone(rows, layout):
+            return rows
+        cells = rows[layout.column("point")].cast(pl.String)
+        names = cells.unique(maintain_order=True).to_list()
+        if len(names) <= _FEW_POINTS:
+            return rows
+        # One point still shows which times the file covers.
+        wanted = [name for name in names if self._is_wanted(name.strip())] or names[:1]
+        self.has_dropped |= len(wanted) < len(names)
+        return _copied(rows.filter(cells.is_in(wanted)))
+
+
+def at_prices(prices: pl.Series, rows: pl.DataFrame, layout: Layout) -> pl.DataFrame:
+    """Keeps at least the rows that have one of the prices."""
+    if len(layout.values) > 1 or not _stand_alone(rows, layout):
+        return rows
+    try:
+        posted = amounts(rows[layout.values[0].column[0]], decimal=layout.decimal)
+    except HubspecError:
+        return rows
+    return _copied(rows.filter(posted.is_in(prices.implode())))
+
+
+def _stand_alone(rows: pl.DataFrame, layout: Layout) -> bool:
+    """Merged cells take their point or date from the row above, and a heading has none."""
+    names = filter(None, (layout.column("point"), date_column(layout)))
+    return not any(rows[name].has_nulls() for name in names)
+
+
+def _copied(rows: pl.DataFrame) -> pl.DataFrame:
+    """Filtered text would go on holding all the text that it was taken from."""
+    return rows.with_columns(pl.col(pl.String) + "")
