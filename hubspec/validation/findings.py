@@ -8,6 +8,7 @@ from hubspec.clock.sced import SUSPICIOUS_HOLD
 from hubspec.computation.derivation import Explanation, derive
 from hubspec.computation.targets import targets_at
 from hubspec.market.layout import Market
+from hubspec.validation.causes.adders_omitted import WITHOUT_ADDERS
 from hubspec.validation.evidence import Evidence
 from hubspec.validation.tolerance import PLACES
 
@@ -114,7 +115,11 @@ def derivations(wrong: pl.DataFrame, evidence: Evidence) -> tuple[Explanation, .
     ):
         recomputer = evidence.recomputer(Market(market))
         day = days_of(pl.Series([start]))[0]
-        if recomputer and day in recomputer.days():
+        if not recomputer or day not in recomputer.days():
+            continue
+        # A zone with no LMPs would take seconds to list its thousands of buses as unknown.
+        is_zone = evidence.catalog.points.is_zone(point)
+        if not is_zone or recomputer.base([point], [day], WITHOUT_ADDERS).height:
             program = evidence.rulebook.program(day)
             targets = targets_at(program, Market(market).symbol(kind), [point])
             found += [derive(recomputer.data, program, target, start) for target in targets]
