@@ -31,13 +31,17 @@ class Frozen:
     def __init__(self, *values: Any, **named: Any) -> None:
         state, names = self.__dict__, self.__match_args__
         state.update(self._defaults)
-        state.update(zip(names, values, strict=False), **named)
-        is_twice = named and not named.keys().isdisjoint(names[: len(values)])
+        state.update(zip(names, values, strict=False))
+        is_misused = len(values) > len(names)
+        if named:
+            state.update(named)
+            is_unknown = not named.keys() <= self._fields.keys()
+            is_misused |= is_unknown or not named.keys().isdisjoint(names[: len(values)])
         if len(state) < len(self._fields):
             for name, each in self._fields.items():
                 if name not in state and each.default_factory is not MISSING:
                     state[name] = each.default_factory()
-        if state.keys() != self._fields.keys() or len(values) > len(names) or is_twice:
+        if is_misused or len(state) < len(self._fields):
             raise TypeError(f"{type(self).__name__} takes {', '.join(self._fields)}")
 
     def __eq__(self, other: object) -> bool:

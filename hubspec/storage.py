@@ -5,6 +5,7 @@ import shutil
 import sys
 from collections.abc import Iterable
 from contextlib import suppress
+from functools import cache
 from hashlib import sha256
 from pathlib import Path, PurePath
 from typing import TypeVar
@@ -17,6 +18,7 @@ _MARKER = ".hubspec"
 _PACKAGE = Path(__file__).parent
 
 
+@cache
 def shipped(folder: str) -> Path:
     """A folder that ships with hubspec: beside the package in a checkout, inside it in a wheel."""
     installed = _PACKAGE / "_shipped" / folder
@@ -38,10 +40,11 @@ def cache_folder() -> Path:
 
 
 def cached(name: str) -> bytes | None:
-    try:
-        return (cache_folder() / name).read_bytes()
-    except OSError:
-        return None
+    """An entry of the cache, or one that was made as hubspec was installed."""
+    for folder in (cache_folder(), shipped("parsed")):
+        with suppress(OSError):
+            return (folder / name).read_bytes()
+    return None
 
 
 def keep_in_cache(name: str, content: bytes) -> None:
@@ -65,8 +68,10 @@ def keep_sealed(name: str, content: bytes) -> None:
 def code_version(packages: Iterable[str], others: Iterable[Path] = ()) -> str:
     """A hash of the code that makes an entry, so that no other version's is served."""
     code = (path for name in packages for path in (_PACKAGE / name).glob("*.py"))
-    sources = b"".join(path.read_bytes() for path in sorted([*code, *others]))
-    return sha256(sys.version.encode() + sources).hexdigest()
+    # By name, since a wheel keeps its shipped files in another place than a checkout does.
+    paths = (*in_order(code), *sorted(others, key=lambda path: path.name))
+    sources = b"".join(path.read_bytes() for path in paths)
+    return sha256(str(sys.version_info[:2]).encode() + sources).hexdigest()
 
 
 def write_whole(path: Path, content: bytes) -> None:

@@ -38,8 +38,8 @@ def read_text(path: Path) -> str:
 
 
 def display_name(path: Path) -> str:
-    home = shipped("rules")
-    return path.relative_to(home.parent).as_posix() if path.is_relative_to(home) else str(path)
+    home = shipped("rules").parts
+    return "/".join(path.parts[len(home) - 1 :]) if path.parts[: len(home)] == home else str(path)
 
 
 def is_shipped(span: Span) -> bool:

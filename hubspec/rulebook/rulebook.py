@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
+from functools import cached_property
 from itertools import product
 from pathlib import Path
 
@@ -14,7 +15,7 @@ from hubspec.language import statements as s
 from hubspec.language.source import RuleError
 from hubspec.rulebook.assembly import assemble
 from hubspec.rulebook.edits import Editor
-from hubspec.rulebook.files import parsed, read_documents, read_texts, rule_files
+from hubspec.rulebook.files import display_name, parsed, read_documents, read_texts, rule_files
 from hubspec.rulebook.history import Revision, Step
 from hubspec.rulebook.memory import Packed, remembered
 from hubspec.rulebook.model import digest
@@ -135,9 +136,13 @@ class Rulebook:
             ]
         return [*reversed(names[len(self.applied) :]), *self.applied]
 
+    @cached_property
+    def _file_names(self) -> tuple[str, ...]:
+        return tuple(map(display_name, self.files))
+
     def _assembled(self, steps: tuple[Step, ...], names: tuple[str, ...]) -> Program:
         edits = tuple((step.revision, step.day, step.restores) for step in steps)
-        key = (self.content_hash, self.files, len(self.sections), edits, names, self.readings)
+        key = (self.content_hash, self._file_names, len(self.sections), edits, names, self.readings)
 
         def build() -> Program:
             root: s.Block = s.Document(items=tuple(self.sections))

@@ -1,9 +1,11 @@
 import re
+import shutil
 from datetime import date
 
 import pytest
 
 from hubspec import HubspecError, load_rules
+from hubspec.storage import shipped
 from tests.tools import write
 
 HEADER = ('revision MINE "Made up"', "  status proposed")
@@ -126,8 +128,12 @@ def test_unknown_revisions_and_readings_are_refused():
 
 
 def test_a_damaged_cache_is_made_again(tmp_path, monkeypatch):
-    monkeypatch.setenv("HUBSPEC_CACHE", str(tmp_path))
-    load_rules().program()
-    for entry in tmp_path.iterdir():
+    monkeypatch.setenv("HUBSPEC_CACHE", str(cache := tmp_path / "cache"))
+    rules = shutil.copytree(shipped("rules"), tmp_path / "rules")
+    load_rules(rules).program()
+    whole = {entry: entry.stat().st_size for entry in cache.glob("*.pickle")}
+    for entry in whole:
         entry.write_bytes(entry.read_bytes()[:-9])
-    assert sizes(load_rules().program())["HB_WEST"] == 17
+    monkeypatch.setattr("hubspec.rulebook.memory._recent", {})
+    assert sizes(load_rules(rules).program())["HB_WEST"] == 17
+    assert len(whole) == 2 and all(entry.stat().st_size > size - 9 for entry, size in whole.items())
