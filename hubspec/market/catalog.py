@@ -98,8 +98,10 @@ class Catalog:
         held = (layout for entry in self._entries for _, layout in entry.sheets)
         return list({id(x): x for x in (*held, *(each.layout for each in self.bus_files))}.values())
 
-    def files(self) -> list[File]:
-        return [*(entry.file for entry in self._entries), *(each.file for each in self.bus_files)]
+    def files(self, wanted: Callable[[Layout], bool] | None = None) -> list[File]:
+        entries = (e for e in self._entries if not wanted or any(wanted(x) for _, x in e.sheets))
+        by_bus = (each for each in self.bus_files if not wanted or wanted(each.layout))
+        return [*(entry.file for entry in entries), *(each.file for each in by_bus)]
 
     def bundles(
         self,

@@ -164,7 +164,7 @@ def _check_none_is_data(undated: pl.DataFrame, layout: Layout) -> int:
 
 def spacing(rows: pl.DataFrame) -> list[str]:
     """The interval lengths that the labels allow, likeliest first."""
-    spans = set(distinct(rows["span"]))
+    spans = set(distinct(rows, "span"))
     if spans and spans <= {"month", "year"}:
         return [min(spans)]
     if spans == {"number"}:

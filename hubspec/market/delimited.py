@@ -139,9 +139,9 @@ def _parsed(
 
 def _separator(lines: list[str]) -> str:
     """The one that cuts the most lines, the header among them, into the same number of cells."""
+    unquoted = [re.sub(r'"[^"]*"', "", line) for line in lines]
 
     def fit(separator: str) -> tuple[int, bool, int]:
-        unquoted = (re.sub(r'"[^"]*"', "", line) for line in lines)
         counts = Counter(line.count(separator) for line in unquoted if separator in line)
         cells, agreeing = max(counts.items(), key=lambda pair: pair[::-1], default=(0, 0))
         return agreeing, separator != ",", cells

@@ -16,7 +16,7 @@ from hubspec.market.catalog import Catalog
 from hubspec.market.clocks import dated
 from hubspec.market.layout import EVERY_RUN, PERIODS, RUN, Layout, Value, squashed
 from hubspec.market.prices import contradicted, decimal_of, echo_of
-from hubspec.market.sheet import FILE, ROW
+from hubspec.market.sheet import FILE, ROW, surely_unique
 from hubspec.market.timing import placed
 from hubspec.rulebook.model import HUB, SCED_RUN, SETTLEMENT_POINT, TableKey
 
@@ -206,7 +206,7 @@ def without_conflicts(
     keys = [column for column in table.columns if re.fullmatch(r"k\d+|time", column)]
     group = pl.struct(keys) if keys else pl.lit(0)
     once = table.clear()
-    if keys and table.select(keys).hash_rows().n_unique() == table.height:
+    if keys and surely_unique(table, keys):
         return table
     if keys:
         repeated = table.select(keys).is_duplicated()

@@ -136,6 +136,7 @@ def squashed(name: str) -> str:
     return re.sub(r"[^a-z0-9]", "", name.casefold())
 
 
+@lru_cache(maxsize=1024)
 def find(names: Names, header: Names) -> Names:
     """The header's spelling of the first name that it has, whatever its case and spacing."""
     spellings = {squashed(name): name for name in reversed(header)}

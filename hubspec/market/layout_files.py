@@ -7,13 +7,15 @@ from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
 
+import polars as pl
+
 from hubspec.errors import HubspecError, did_you_mean, listed
 from hubspec.market import layout as spec
 from hubspec.market.layout import Echo, Layout, Market, Names, Value
 from hubspec.market.timing import time_zone
 from hubspec.rulebook.files import read_text
 from hubspec.rulebook.memory import remembered
-from hubspec.storage import code_version, shipped
+from hubspec.storage import code_version, in_order, shipped
 
 _Part = TypeVar("_Part", Layout, Value, Echo)
 _CHOICES = {
@@ -33,9 +35,17 @@ _ROLES = (*spec.TIME_ROLES, *spec.LABEL_ROLES, *spec.MAPPING_ROLES)
 
 @cache
 def shipped_layouts() -> tuple[Layout, ...]:
-    paths = sorted(shipped("layouts").glob("*.yaml"))
-    key = code_version((), [*paths, Path(spec.__file__), Path(__file__)])
-    return remembered("layouts", key, lambda: tuple(map(load_layout, paths)))
+    return remembered("layouts", readers_version(), lambda: tuple(map(load_layout, _shipped())))
+
+
+@cache
+def readers_version() -> str:
+    """Changes with anything that could change how a file is read."""
+    return code_version(["clock", "market"], _shipped()) + pl.__version__
+
+
+def _shipped() -> list[Path]:
+    return in_order(shipped("layouts").glob("*.yaml"))
 
 
 def load_layout(path: Path) -> Layout:

@@ -5,7 +5,7 @@ import json
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import field, replace
-from functools import cache, cached_property
+from functools import cached_property
 from hashlib import sha256
 from itertools import groupby
 
@@ -18,8 +18,9 @@ from hubspec.market.bus_files import BusFile
 from hubspec.market.catalog import Catalog
 from hubspec.market.delimited import plain_names
 from hubspec.market.inputs import read_inputs, supplied_by
+from hubspec.market.layout_files import readers_version
 from hubspec.rulebook.model import TableKey
-from hubspec.storage import code_version, keep_sealed, sealed, shipped
+from hubspec.storage import keep_sealed, sealed
 
 _SPAN = 6 * HOUR
 _MOST_BYTES, _MOST_IN_A_RUN = 80_000_000, 8_000_000
@@ -94,7 +95,9 @@ class PieceReader(Frozen):
 
     @cached_property
     def _asked(self) -> bytes:
-        return repr((_version(), None if self.buses is None else sorted(self.buses))).encode()
+        return repr(
+            (readers_version(), None if self.buses is None else sorted(self.buses))
+        ).encode()
 
     def _hash(self, files: tuple[BusFile, ...], packed: list[bytes | HubspecError]) -> str:
         digest = sha256(self._asked)
@@ -186,8 +189,3 @@ def _as_packed(each: BusFile) -> bytes | HubspecError:
 
 def _entry(content_hash: str) -> str:
     return f"buses/{content_hash}"
-
-
-@cache
-def _version() -> str:
-    return code_version(["clock", "market"], shipped("layouts").glob("*.yaml")) + pl.__version__

@@ -1,28 +1,23 @@
 """ERCOT's posted prices, with its corrections applied and its disagreements kept in sight."""
 
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import replace
+from collections.abc import Iterable
 from datetime import date
 from functools import partial
 
 import polars as pl
 
-from hubspec.errors import HubspecError, counted
 from hubspec.frozen import Frozen
-from hubspec.market.bundles import Bundle, Window
+from hubspec.market.bundles import Window
 from hubspec.market.catalog import Catalog
-from hubspec.market.layout import Layout, Market
+from hubspec.market.layout import Market
 from hubspec.market.moments import DAY
-from hubspec.market.narrowing import AtPoints, at_prices
-from hubspec.market.prices import SCHEMA, PriceReader
-from hubspec.market.sheet import Sheet, distinct
+from hubspec.market.narrowing import at_prices
+from hubspec.market.posted_rows import PostedRows, Wanted, posted_rows, tidied
+from hubspec.market.sheet import distinct, surely_unique
 from hubspec.market.vocabulary import Points
 
 KEY = ["point", "type", "start"]
 _ORIGIN = ["file", "row"]
-_POSTED = {name: SCHEMA[name] for name in (*KEY, "price", *_ORIGIN)}
-_CHANGE = {"original": pl.Float64, "issued": pl.Int64}
-_LENGTH = {Market.REAL_TIME: "15 minutes", Market.DAY_AHEAD: "hour"}
 
 
 class Postings(Frozen):
@@ -64,92 +59,46 @@ def read_postings(
     catalog: Catalog, market: Market, window: Window | None, nodes: frozenset[str] | None = None
 ) -> Postings:
     """`nodes`, if given, are the only points wanted besides the hubs and the zones."""
-    has_dropped = False
 
-    def read(holds: str, columns: dict[str, type[pl.DataType]]) -> pl.DataFrame:
-        nonlocal has_dropped
-        frames = [pl.DataFrame(schema=columns)]
-        wanted = nodes if holds == "prices" else None
+    def read(holds: str, named: tuple[str, ...] | None) -> tuple[pl.DataFrame, bool]:
+        frames, is_narrowed = [], False
         # A file that names its market only in a column is read once, for both.
         for stated in (market.value, ""):
-            if (key := (holds, stated, window, wanted)) not in catalog.tidied:
-                narrow = None if wanted is None else AtPoints(catalog.points, wanted)
-                bundles = catalog.bundles(_holding(holds, [stated]), window, narrow)
-                tables = list(_tidied(catalog, bundles, window, catalog.notes))
-                catalog.tidied[key] = tables, bool(narrow and narrow.has_dropped)
-            tables, is_narrowed = catalog.tidied[key]
-            has_dropped |= is_narrowed
-            for sheets, every_row in tables:
-                rows = _of_market(every_row, market)
-                catalog.mark_used(sheets, distinct(rows["file"]))
-                frames.append(rows.select(*columns))
-        return pl.concat(frames)
+            if (wanted := Wanted(holds, stated, window, named)) not in catalog.tidied:
+                catalog.tidied[wanted] = posted_rows(catalog, wanted)
+            found: PostedRows = catalog.tidied[wanted]
+            frames.append(rows := found.rows.filter(market=market.value).drop("market"))
+            sheets = set(distinct(rows, "file"))
+            catalog.used |= {
+                file.name: file for name, file in found.files.items() if name in sheets
+            }
+            is_narrowed |= found.is_narrowed
+        return pl.concat(frames), is_narrowed
 
-    posted, corrections = read("prices", _POSTED), read("corrections", _POSTED | _CHANGE)
-    return Postings(market, posted, corrections, catalog.points, nodes if has_dropped else None)
+    posted, is_narrowed = read("prices", None if nodes is None else tuple(sorted(nodes)))
+    corrections, _ = read("corrections", None)
+    return Postings(market, posted, corrections, catalog.points, nodes if is_narrowed else None)
 
 
 def posted_alike(catalog: Catalog, postings: Postings, prices: pl.DataFrame) -> pl.DataFrame:
     """The postings, at any point, that have the `start` and the `price` of one of the rows."""
     posted = postings.posted
     if postings.nodes is not None and prices.height:
-        files = set(posted.join(prices, "start", "semi")["file"].unique())
+        sheets = set(posted.join(prices, "start", "semi")["file"].unique())
         first, last = prices["start"].sort().gather([0, -1])
-        window, narrow = (first, last + 1), partial(at_prices, prices["price"])
-        wanted = _holding("prices", [postings.market.value, ""])
-        tables = _tidied(catalog, catalog.bundles(wanted, window, narrow, files), window, [])
-        found = (_of_market(rows, postings.market).select(*_POSTED) for _, rows in tables)
-        posted = pl.concat([posted.clear(), *found])
-    return posted.join(prices, ["start", "price"], "semi")
-
-
-def _holding(holds: str, markets: list[str]) -> Callable[[Layout], bool]:
-    return lambda layout: layout.holds == holds and layout.market in markets
-
-
-def _of_market(rows: pl.DataFrame, market: Market) -> pl.DataFrame:
-    return rows.filter(market=market.value, length=_LENGTH[market])
-
-
-def _tidied(
-    catalog: Catalog, bundles: list[Bundle], window: Window | None, notes: list[str]
-) -> Iterator[tuple[tuple[Sheet, ...], pl.DataFrame]]:
-    for bundle in bundles:
-        try:
-            reader = PriceReader(bundle, catalog.points, window)
-            if bundle.rows.is_empty() or reader.dated(bundle.layout).rows.is_empty():
-                continue
-            rows = reader.read(_settled(reader))
-        except HubspecError as error:
-            raise HubspecError(
-                f"in the evidence, {error.message}", place=error.place, remedy=error.remedy
-            ) from error
-        if window:
-            rows = rows.filter(pl.col("start").is_between(*window, closed="left"))
-        unusable = (
-            pl.col("impossible") | pl.col("contradicted") | pl.col("unreadable").is_not_null()
-        )
-        if (bad := rows.filter(unusable)).height:
-            where = f"{bad['file'][0]}, row {bad['row'][0]}"
-            notes.append(
-                f"Left out {counted(bad.height, 'unreadable row')} of evidence, from {where}."
-            )
-        yield bundle.sheets, rows.filter(~unusable, pl.col("price").is_not_null())
-
-
-def _settled(reader: PriceReader) -> Layout:
-    """gridstatus names the market only in a column, and so leaves the length open."""
-    layout = reader.bundle.layout
-    cells = reader.cells(layout)
-    markets = distinct(cells["market"])
-    if layout.length or cells.is_empty() or cells["clock"].n_unique() > 2 or "" in markets:
-        return layout
-    return replace(layout, length=_LENGTH[Market(min(markets))])
+        window, narrow, frames = (first, last + 1), partial(at_prices, prices["price"]), []
+        for wanted in (Wanted("prices", stated, window) for stated in (postings.market.value, "")):
+            bundles = catalog.bundles(wanted.fits, window, narrow, sheets)
+            frames.append(tidied(catalog, bundles, wanted, []))
+        posted = pl.concat(frames).filter(market=postings.market.value)
+    return posted.filter(pl.col("price").is_in(prices["price"].implode())).join(
+        prices, ["start", "price"], "semi"
+    )
 
 
 def _gathered(rows: pl.DataFrame) -> pl.DataFrame:
     price = pl.col("price")
-    if rows.n_unique(KEY) == rows.height:
+    if surely_unique(rows, KEY):
         return rows.select(*KEY, low=price, high=price, disputed=False, file="file", row="row")
     found = rows.group_by(KEY).agg(pl.first(*_ORIGIN), low=price.min(), high=price.max())
     return found.select(

@@ -43,17 +43,17 @@ def no_prices() -> pl.DataFrame:
 class _Labels:
     """A column of few distinct texts, each of which is read once."""
 
-    def __init__(self, cells: pl.Series) -> None:
-        self._cells = cells.cast(pl.String).fill_null("")
-        self.texts: list[str] = distinct(self._cells)
+    def __init__(self, rows: pl.DataFrame, cells: pl.Expr) -> None:
+        self._rows = rows.select(text=cells.cast(pl.String).fill_null(""))
+        self.texts: list[str] = distinct(self._rows, "text")
 
     def mapped(self, meaning: Callable[[str], str]) -> pl.Expr:
         meanings = [meaning(each) for each in self.texts]
         if len(set(meanings)) == 1:
             return pl.lit(meanings[0])
         if meanings == self.texts:
-            return pl.lit(self._cells)
-        codes = self._cells.cast(pl.Enum(self.texts)).to_physical()
+            return pl.lit(self._rows["text"])
+        codes = self._rows["text"].cast(pl.Enum(self.texts)).to_physical()
         return pl.lit(pl.Series(meanings, dtype=pl.String).gather(codes))
 
 
@@ -144,17 +144,19 @@ class PriceReader:
 
     def _named(self, cells: pl.DataFrame, layout: Layout) -> pl.DataFrame:
         """Fills in each cell's market, block, point and type."""
-        names = _Labels(cells["name"])
+        names = _Labels(cells, pl.col("name"))
         named = {n: self._points.named(n or layout.point, layout.bare_names) for n in names.texts}
         usual = Market.REAL_TIME if LENGTHS.get(layout.length, HOUR) < HOUR else Market.DAY_AHEAD
         blocks = {"": layout.block * (layout.block != "7x24"), "7x24": ""}
         cells = cells.with_columns(
-            market=_Labels(cells["market"]).mapped(lambda m: m or layout.market or usual.value),
-            block=_Labels(cells["block"]).mapped(lambda block: blocks.get(block, block)),
+            market=_Labels(cells, pl.col("market")).mapped(
+                lambda m: m or layout.market or usual.value
+            ),
+            block=_Labels(cells, pl.col("block")).mapped(lambda block: blocks.get(block, block)),
             point=names.mapped(lambda name: named[name].point),
         )
         zones = [each.point for each in named.values() if self._points.is_zone(each.point)]
-        stated = _Labels(cells["type"])
+        stated = _Labels(cells, pl.col("type"))
         if not zones or not any([*stated.texts, *(each.type for each in named.values())]):
             return cells.with_columns(type=pl.lit(""))
         # Beside LZ_WEST_EW, LZ_WEST is the other one.
@@ -171,9 +173,9 @@ class PriceReader:
     def _series(self, rows: pl.DataFrame, value: Value, layout: Layout) -> pl.DataFrame:
         @cache
         def labels(role: str) -> _Labels:
-            cells = rows[layout.column(role)]
+            cells = pl.col(layout.column(role))
             # Merged cells give the name only on its first row.
-            return _Labels(cells.fill_null(strategy="forward") if role == "point" else cells)
+            return _Labels(rows, cells.fill_null(strategy="forward") if role == "point" else cells)
 
         def label(role: str, fixed: str, meaning: Callable[[str], str]) -> pl.Expr:
             is_fixed = fixed or role not in layout.columns

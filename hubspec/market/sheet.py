@@ -57,11 +57,20 @@ def from_frame(file: File, frame: pl.LazyFrame) -> Sheet:
     return Sheet(file, header, lambda: numbered)
 
 
-def distinct(cells: pl.Series) -> list[Any]:
+def distinct(rows: pl.DataFrame, name: str) -> list[Any]:
     """Many columns hold one value throughout, which is quicker to see than to hash."""
-    if cells.len() and cells[0] == cells[-1] and cells.eq_missing(cells.head(1)).all():
-        return [cells[0]]
-    return cells.unique(maintain_order=True).to_list()
+    cells = pl.col(name)
+    first, is_only = rows.select(
+        cells.first(), cells.eq_missing(cells.first()).all().alias("@")
+    ).row(0)
+    if is_only:
+        return [first] if rows.height else []
+    return rows[name].unique(maintain_order=True).to_list()
+
+
+def surely_unique(rows: pl.DataFrame, names: Sequence[str]) -> bool:
+    """Once in a long while it says no of rows that are, as it compares only their hashes."""
+    return rows.select(names).hash_rows().n_unique() == rows.height
 
 
 def _plain(column: pl.Expr, kind: pl.DataType) -> pl.Expr:

@@ -11,6 +11,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from hashlib import sha256
+from itertools import count
 from pathlib import Path
 from typing import IO, NamedTuple
 
@@ -22,6 +23,7 @@ from hubspec.market.archives import TAIL, Member, Read, member_of, only_member
 LARGEST = 2 * 2**30
 DEEPEST = 4
 HEAD = 256
+_BLOCK = 2**16
 _ARCHIVE_FAULTS = (
     *(zipfile.BadZipFile, zlib.error, struct.error),
     *(EOFError, OSError, RuntimeError, ValueError),
@@ -63,6 +65,17 @@ class File:
         """The bytes as they are stored, which are quicker to hash than the content."""
         with self._reading() as read:
             return self.within[-1].as_packed(read) if self.within else read(0, -1)
+
+    def packed_hash(self) -> str:
+        if not self.is_on_disk:
+            return sha256(self.as_packed()).hexdigest()
+        digest = sha256()
+        with self._reading() as read:
+            for offset in count(0, _BLOCK):
+                if not (block := read(offset, _BLOCK)):
+                    break
+                digest.update(block)
+        return digest.hexdigest()
 
     def inflated(self, packed: bytes) -> bytes | bytearray:
         if self.is_gzipped:

@@ -1,11 +1,12 @@
 """What the words in a header, a title or a cell say: which market, point, block or time zone."""
 
 import re
+from functools import lru_cache
 
 from hubspec.frozen import Frozen
 from hubspec.market.layout import Market, squashed
 from hubspec.market.timing import PREVAILING, STANDARD, UTC
-from hubspec.rulebook.model import HUB
+from hubspec.rulebook.model import HUB, digest
 from hubspec.rulebook.program import Program
 
 _REAL_TIME = r"\b(real ?time|rtm?(15|spp|lmp|price|lzhbspp)?)\b"
@@ -34,6 +35,7 @@ NOT_PRICES = (
 )
 
 
+@lru_cache(maxsize=4096)
 def words(text: str) -> str:
     """Lower-case words, split at punctuation and at capitals: `DeliveryDate` is `delivery date`."""
     text = re.sub(r"(?i)[mk]wh|(?<=\d)kv", lambda unit: f" {unit[0].lower()}", text)
@@ -122,6 +124,12 @@ class Points:
             for name in (hub.title, hub.settlement_point, hub.name, *hub.aliases)
         }
 
+    @property
+    def fingerprint(self) -> str:
+        """Equal for rules under which every name is read alike."""
+        patterns = [(each.name, each.patterns) for each in self._program.domains.values()]
+        return digest(self._hubs, list(self._program.hub_at), patterns)
+
     def domain(self, point: str) -> str:
         return self._program.point_domain(point)
 
@@ -189,6 +197,7 @@ def point_in(text: str, points: Points) -> str:
     return ""
 
 
+@lru_cache(maxsize=4096)
 def _core(text: str) -> str:
     """A name without the words for its market, block, unit and type."""
     said = words(text)

@@ -7,6 +7,7 @@ import polars as pl
 from hubspec.clock.periods import HOUR, SETTLEMENT_INTERVAL
 from hubspec.market.layout import Market
 from hubspec.market.prices import SERIES
+from hubspec.market.sheet import surely_unique
 from hubspec.validation import tolerance
 from hubspec.validation.evidence import Evidence
 from hubspec.validation.reference import Reference
@@ -123,7 +124,7 @@ def with_ties(rows: pl.DataFrame, market: Market, evidence: Evidence) -> pl.Data
 
 def with_repeats(rows: pl.DataFrame, zones: list[str]) -> pl.DataFrame:
     """Adds `duplicate`, and `paired` for a zone whose two untyped prices come together."""
-    if rows.n_unique(_SLOT) == rows.height:
+    if surely_unique(rows, _SLOT):
         return rows.with_columns(duplicate=False, paired=False)
     price, slot = pl.col("price"), "slot"
     rows = rows.with_columns(slot=pl.first("id").over(*_SLOT, "impossible"))

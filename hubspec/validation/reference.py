@@ -49,31 +49,43 @@ class _Table:
 
     def __init__(self, rows: pl.DataFrame, asked: frozenset[str] = frozenset()) -> None:
         self.rows, self.asked = rows, asked
-        self._names = {name: pl.Enum(distinct(rows[name])) for name in ("point", "type")}
 
     def at(self, rows: pl.DataFrame, time: pl.Expr) -> pl.DataFrame:
         """EXPECTED for each row's point and type at a time; nulls where there is no such price."""
         if self.rows.is_empty() or rows.is_empty():
             return self.rows.select(*EXPECTED).clear(rows.height)
-        keys, order = self._index
-        wanted = self._keys(rows, time)
-        nearest = keys.search_sorted(wanted).clip(upper_bound=keys.len() - 1)
-        places = pl.when(keys.gather(nearest) == wanted).then(order.gather(nearest))
-        return self.rows.select(pl.col(*EXPECTED).gather(places))
+        keys, order = map(pl.lit, self._index)
+        wanted, nearest = pl.col("key"), pl.col("nearest")
+        places = (
+            rows.lazy()
+            .select(key=self._key(time))
+            .with_columns(nearest=keys.search_sorted(wanted).clip(0, self.rows.height - 1))
+            .select(pl.when(keys.gather(nearest) == wanted).then(order.gather(nearest)))
+            .collect(engine="in-memory")
+        )
+        return self._expected[places.to_series()]
+
+    @cached_property
+    def _expected(self) -> pl.DataFrame:
+        return self.rows.select(*EXPECTED).rechunk()
 
     @cached_property
     def _index(self) -> tuple[pl.Series, pl.Series]:
-        keys = self._keys(self.rows, pl.col("start"))
+        keys = self.rows.select(self._key(pl.col("start"))).to_series()
         order = keys.arg_sort()
         return keys.gather(order), order
 
-    def _keys(self, rows: pl.DataFrame, time: pl.Expr) -> pl.Series:
+    def _key(self, time: pl.Expr) -> pl.Expr:
+        return self._series * _ALL_TIME + time
+
+    @cached_property
+    def _series(self) -> pl.Expr:
+        points, types = (distinct(self.rows, name) for name in ("point", "type"))
         point, kind = (
-            pl.col(name).cast(names, strict=False).to_physical().cast(pl.Int64)
-            for name, names in self._names.items()
+            pl.col(name).cast(pl.Enum(names), strict=False).to_physical().cast(pl.Int64)
+            for name, names in (("point", points), ("type", types))
         )
-        series = point * self._names["type"].categories.len() + kind
-        return rows.select(series * _ALL_TIME + time).to_series()
+        return point * len(types) + kind
 
 
 @dataclass
@@ -98,7 +110,7 @@ class Reference:
     def expected(self, rows: pl.DataFrame, weight: pl.Expr | None = None) -> pl.DataFrame:
         """The rows, in order, with EXPECTED and `averaged`. `weight` may weigh by `time`."""
         rows = rows.drop(*EXPECTED, "averaged", strict=False)
-        markets = distinct(rows["market"])
+        markets = distinct(rows, "market")
         if len(markets) == 1:
             return self._in_market(rows, Market(markets[0]), weight)
         rows = rows.with_row_index("@order")

@@ -17,6 +17,7 @@ from hubspec.frozen import Frozen
 from hubspec.language.expressions import Expr
 from hubspec.language.nodes import Node, rewrite
 from hubspec.market.layout import Market
+from hubspec.market.sheet import surely_unique
 from hubspec.rulebook.model import HUB, Case, Cases, Use, Variable, used
 from hubspec.rulebook.program import Identity, Program
 from hubspec.rulebook.rulebook import Rulebook
@@ -74,7 +75,7 @@ def _under(
     engine: Engine,
 ) -> pl.DataFrame:
     hubs = given.filter(pl.col("point").is_in(list(program.hub_at)))
-    if hubs.n_unique(["point", "start"]) < hubs.height:
+    if not surely_unique(hubs, ["point", "start"]):
         hubs = hubs.unique().unique(["point", "start"], keep="none")
     table = price_table(hubs, "price", market.grain)
     results = [pl.DataFrame(schema=TIED)]

@@ -1,0 +1,152 @@
+"""One kind of ERCOT's price files as one tidy table, kept in the cache by the files' content."""
+
+import io
+import json
+import os
+from collections.abc import Iterator
+from dataclasses import replace
+from hashlib import sha256
+
+import polars as pl
+
+from hubspec.errors import HubspecError, counted
+from hubspec.frozen import Frozen
+from hubspec.market.bundles import Bundle, Window
+from hubspec.market.catalog import Catalog
+from hubspec.market.layout import Layout, Market
+from hubspec.market.layout_files import readers_version
+from hubspec.market.narrowing import AtPoints
+from hubspec.market.prices import SCHEMA, PriceReader
+from hubspec.market.sheet import distinct
+from hubspec.market.sources import File
+from hubspec.storage import keep_sealed, sealed
+
+POSTED = {name: SCHEMA[name] for name in ("point", "type", "start", "price", "file", "row")}
+CORRECTED = POSTED | {"original": pl.Float64, "issued": pl.Int64}
+_LENGTH = {Market.REAL_TIME: "15 minutes", Market.DAY_AHEAD: "hour"}
+_MOST_ROWS_KEPT = 2_000_000
+
+
+class Wanted(Frozen):
+    """`market` is what a file's layout states, if anything. `nodes` is as for `AtPoints`."""
+
+    holds: str
+    market: str
+    window: Window | None
+    nodes: tuple[str, ...] | None = None
+
+    def fits(self, layout: Layout) -> bool:
+        return (layout.holds, layout.market) == (self.holds, self.market)
+
+
+class PostedRows(Frozen):
+    """`rows` has `market` too. `files` gives the file of each sheet that the rows name."""
+
+    rows: pl.DataFrame
+    files: dict[str, File]
+    is_narrowed: bool = False
+
+
+def posted_rows(catalog: Catalog, wanted: Wanted) -> PostedRows:
+    files = catalog.files(wanted.fits)
+    stamps, entry = _stamps(files), _entry(catalog, wanted, files)
+    if entry and (stored := sealed(entry)):
+        summary, _, table = stored.partition(b"\n")
+        places, is_narrowed, notes, rejected = json.loads(summary)
+        catalog.notes += notes
+        catalog.rejected |= rejected
+        sheets = {name: files[place] for name, place in places.items()}
+        return PostedRows(pl.read_ipc(table), sheets, is_narrowed)
+    narrow = None if wanted.nodes is None else AtPoints(catalog.points, wanted.nodes)
+    bundles, notes = catalog.bundles(wanted.fits, wanted.window, narrow), []
+    found = PostedRows(
+        tidied(catalog, bundles, wanted, notes),
+        {sheet.name: sheet.file for bundle in bundles for sheet in bundle.sheets},
+        bool(narrow and narrow.has_dropped),
+    )
+    catalog.notes += notes
+    # A workbook's sheets of other kinds would stay hidden from a run that did not open it.
+    is_mixed = set(files) & set(catalog.files(lambda layout: not wanted.fits(layout)))
+    is_worth_keeping = entry and not is_mixed and found.rows.height <= _MOST_ROWS_KEPT
+    if is_worth_keeping and stamps == _stamps(files):
+        keep_sealed(entry, _stored(found, files, notes, catalog.rejected))
+    return found
+
+
+def _stored(
+    found: PostedRows, files: list[File], notes: list[str], rejected: dict[str, str]
+) -> bytes:
+    numbers, names = {file: n for n, file in enumerate(files)}, {file.name for file in files}
+    places = {sheet: numbers[file] for sheet, file in found.files.items()}
+    own = {name: why for name, why in rejected.items() if {name, name.rpartition(" [")[0]} & names}
+    found.rows.write_ipc(stream := io.BytesIO(), compression="lz4")
+    return json.dumps([places, found.is_narrowed, notes, own]).encode() + b"\n" + stream.getvalue()
+
+
+def _stamps(files: list[File]) -> list[tuple[int, int]]:
+    """They tell whether a file changed between its hashing and its reading."""
+    try:
+        found = map(os.stat, dict.fromkeys(file.location for file in files if file.location))
+        return [(each.st_size, each.st_mtime_ns) for each in found]
+    except OSError:
+        return []
+
+
+def _entry(catalog: Catalog, wanted: Wanted, files: list[File]) -> str:
+    """Nothing, for files that cannot be hashed."""
+    if not files or any(file.frame is not None for file in files):
+        return ""
+    digest = sha256(repr((readers_version(), wanted, catalog.points.fingerprint)).encode())
+    for file in files:
+        try:
+            digest.update(repr((file.name, file.within[-1:], file.packed_hash())).encode())
+        except HubspecError:
+            return ""
+    return f"postings/{digest.hexdigest()[:40]}"
+
+
+def tidied(
+    catalog: Catalog, bundles: list[Bundle], wanted: Wanted, notes: list[str]
+) -> pl.DataFrame:
+    """The usable prices that are of their own market's length."""
+    columns = {"market": pl.String, **(POSTED if wanted.holds == "prices" else CORRECTED)}
+    frames = [pl.DataFrame(schema=columns)]
+    unusable = pl.col("impossible") | pl.col("contradicted") | pl.col("unreadable").is_not_null()
+    is_base = pl.any_horizontal(
+        (pl.col("market") == market.value) & (pl.col("length") == length)
+        for market, length in _LENGTH.items()
+    )
+    for rows in _read(catalog, bundles, wanted.window):
+        inside = pl.lit(True)
+        if wanted.window:
+            inside = pl.col("start").is_between(*wanted.window, closed="left")
+        if (bad := rows.filter(inside, unusable)).height:
+            where = f"{bad['file'][0]}, row {bad['row'][0]}"
+            notes.append(
+                f"Left out {counted(bad.height, 'unreadable row')} of evidence, from {where}."
+            )
+        usable = rows.lazy().filter(inside, ~unusable, is_base, pl.col("price").is_not_null())
+        frames.append(usable.select(*columns).collect(engine="in-memory"))
+    return pl.concat(frames)
+
+
+def _read(catalog: Catalog, bundles: list[Bundle], window: Window | None) -> Iterator[pl.DataFrame]:
+    for bundle in bundles:
+        try:
+            reader = PriceReader(bundle, catalog.points, window)
+            if bundle.rows.height and reader.dated(bundle.layout).rows.height:
+                yield reader.read(_settled(reader))
+        except HubspecError as error:
+            raise HubspecError(
+                f"in the evidence, {error.message}", place=error.place, remedy=error.remedy
+            ) from error
+
+
+def _settled(reader: PriceReader) -> Layout:
+    """gridstatus names the market only in a column, and so leaves the length open."""
+    layout = reader.bundle.layout
+    cells = reader.cells(layout)
+    if layout.length or cells.is_empty() or cells["clock"].n_unique() > 2:
+        return layout
+    markets = distinct(cells, "market")
+    return layout if "" in markets else replace(layout, length=_LENGTH[Market(min(markets))])
