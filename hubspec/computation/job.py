@@ -103,7 +103,9 @@ def _supply_postings(data: MarketData, symbol: str, window: Window | None) -> No
         for kind in ("LZ", "LZEW") if market is Market.REAL_TIME else ("",):
             keys = [key for key in data.wanted if key[0] == market.symbol(kind) != symbol]
             if keys:
-                postings = read_postings(data.catalog, market, window)
+                only_hubs = all(key[1] == (HUB,) for key in keys)
+                nodes = frozenset[str]() if only_hubs else None
+                postings = read_postings(data.catalog, market, window, nodes)
                 points = postings.posted["point"].unique().to_list()
                 rows = postings.prices(points)
                 of_kind = pl.col("type") == pl.when(

@@ -15,6 +15,7 @@ from hubspec.market.bus_files import BUS as BUS
 from hubspec.market.catalog import Catalog
 from hubspec.market.clocks import dated
 from hubspec.market.layout import EVERY_RUN, PERIODS, RUN, Layout, Value, squashed
+from hubspec.market.narrowing import of_kinds, one_for_each_run
 from hubspec.market.prices import contradicted, decimal_of, echo_of
 from hubspec.market.sheet import FILE, ROW, surely_unique
 from hubspec.market.timing import placed
@@ -60,15 +61,16 @@ def read_inputs(
     inputs = Inputs()
 
     def narrow(rows: pl.DataFrame, layout: Layout) -> pl.DataFrame:
+        if SETTLEMENT_POINT in layout.columns and layout.official:
+            domains = {d for key in supplied_by(layout) if key in wanted for d in key[1]}
+            return of_kinds(domains, rows, layout, catalog.points)
         if BUS not in layout.columns:
             return rows
         bus = pl.col(layout.column(BUS)).cast(pl.String).str.strip_chars()
         inputs.most_buses = max(inputs.most_buses, rows.select(bus.n_unique()).item())
         if buses is None:
             return rows
-        stamps = [name for role in ("timestamp", "repeated") if (name := layout.column(role))]
-        one_for_each_run = pl.struct(stamps).is_first_distinct() if stamps else pl.lit(False)
-        return rows.filter(bus.is_in(list(buses)) | one_for_each_run)
+        return rows.filter(bus.is_in(list(buses)) | one_for_each_run(layout))
 
     def needed(layout: Layout) -> bool:
         return layout.holds == "inputs" and any(key in wanted for key in supplied_by(layout))

@@ -1,4 +1,4 @@
-"""Drops unwanted rows of postings as each file is read. Hubs are under one row in a hundred."""
+"""Drops unwanted points as each file is read. Hubs are under one of ERCOT's rows in a hundred."""
 
 from collections.abc import Collection
 from functools import cache
@@ -10,6 +10,7 @@ from hubspec.market.amounts import amounts
 from hubspec.market.clocks import date_column
 from hubspec.market.layout import Layout
 from hubspec.market.vocabulary import Points
+from hubspec.rulebook.model import SETTLEMENT_POINT
 
 _FEW_POINTS = 50
 
@@ -49,6 +50,26 @@ def at_prices(prices: pl.Series, rows: pl.DataFrame, layout: Layout) -> pl.DataF
     except HubspecError:
         return rows
     return _copied(rows.filter(posted.is_in(prices.implode())))
+
+
+def of_kinds(
+    domains: Collection[str], rows: pl.DataFrame, layout: Layout, points: Points
+) -> pl.DataFrame:
+    """Keeps the inputs at Settlement Points of some kinds."""
+    cells = rows[layout.column(SETTLEMENT_POINT)].cast(pl.String)
+    names = cells.unique().drop_nulls().to_list()
+    if len(names) <= _FEW_POINTS:
+        return rows
+    wanted = [name for name in names if not points.kinds(name.strip()).isdisjoint(domains)]
+    if len(wanted) == len(names):
+        return rows
+    return _copied(rows.filter(one_for_each_run(layout) | cells.is_in(wanted)))
+
+
+def one_for_each_run(layout: Layout) -> pl.Expr:
+    """A run ends the one before it, even where none of its rows is wanted."""
+    stamps = [name for role in ("timestamp", "repeated") if (name := layout.column(role))]
+    return pl.struct(stamps).is_first_distinct() if stamps else pl.lit(False)
 
 
 def _stand_alone(rows: pl.DataFrame, layout: Layout) -> bool:

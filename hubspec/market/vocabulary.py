@@ -118,6 +118,7 @@ class Points:
 
     def __init__(self, program: Program) -> None:
         self._program = program
+        self._kinds: dict[str, frozenset[str]] = {}
         self._hubs = {
             squashed(_core(name)): hub.settlement_point
             for hub in program.hubs.values()
@@ -132,6 +133,12 @@ class Points:
 
     def domain(self, point: str) -> str:
         return self._program.point_domain(point)
+
+    def kinds(self, name: str) -> frozenset[str]:
+        """The domain of a name as it is written, and that of the point that it stands for."""
+        if name not in self._kinds:
+            self._kinds[name] = frozenset(map(self.domain, (name, self.named(name).point)))
+        return self._kinds[name]
 
     def is_zone(self, point: str) -> bool:
         return self.domain(point).endswith("Zone")

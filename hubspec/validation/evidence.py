@@ -14,7 +14,7 @@ from hubspec.market.bundles import Window
 from hubspec.market.catalog import Catalog
 from hubspec.market.layout import Market
 from hubspec.market.postings import KEY, Postings, read_postings
-from hubspec.rulebook.model import Hub
+from hubspec.rulebook.model import HUB
 from hubspec.rulebook.rulebook import Rulebook
 from hubspec.validation import tolerance
 from hubspec.validation.options import Options
@@ -71,12 +71,13 @@ class Evidence:
     def _recomputer(self, market: Market, window: Window) -> Recomputer | None:
         first, last = day_of(window[0]), day_of(window[1])
         days = (first + timedelta(days=n) for n in range((last - first).days + 1))
-        only_hubs = self._points <= set(self.hubs)
+        # Nodes are a hundred times as many as hubs, so only the kinds published are read.
+        kinds = {HUB, *map(self.catalog.points.domain, self._points)}
         formulas = []
         for era in self.rulebook.eras(days):
             for program in self.rulebook.versions(era[0]):
                 prices = [v for kind in ("", "LZEW") for v in program.named(market.symbol(kind))]
-                wanted = (v for v in prices if not only_hubs or isinstance(v.subscripts[0], Hub))
+                wanted = (v for v in prices if "" in self._points or kinds & {*v.table[1]})
                 formulas += needs_of(program, wanted)
         data = StreamedData(self.catalog, self.rulebook, formulas, window, thrifty=True)
         return Recomputer(data, market, self.options.engine) if data.tables else None

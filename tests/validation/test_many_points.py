@@ -89,3 +89,19 @@ def test_dates_in_merged_cells_are_not_lost_with_the_rows_above(tmp_path, prices
     posted = write(tmp_path / "b.csv", HEADER, first, *(each[10:] for each in lines))
     result = hubspec.validate(plain(tmp_path / "a.csv", at("HB_WEST", prices)), posted)
     assert (result.verdict, result.counts.matched) == ("pass", 100)
+
+
+@pytest.mark.parametrize("point", ["HB_SOUTH", NODES[3]])
+def test_a_point_is_recomputed_from_among_the_lmps_of_many(tmp_path, point):
+    market = Market(date(2024, 11, 3), 1)
+    market.lmps |= {(node, run): 7 + n for n, node in enumerate(NODES) for run in market.runs}
+    market.lmps = dict(sorted(market.lmps.items(), key=lambda item: item[0][::-1]))
+    published = {(point, start): market.price(point, start) for start in market.starts}
+    # This run has only other points' rows, so what stands in its time is unknown.
+    del market.lmps[point, market.runs[50]]
+    for hub in HUBS:
+        market.lmps.pop((hub, market.runs[50]), None)
+    unknown = sum(market.runs[50] in runs for runs in market.seconds.values())
+    evidence = [market.write_lmps(tmp_path), market.write_adders(tmp_path)]
+    counts = hubspec.validate(plain(tmp_path / "a.csv", published), evidence).counts
+    assert (counts.matched, counts.unchecked) == (100 - unknown, unknown)
