@@ -10,18 +10,14 @@ from timing import HUBSPEC, median_seconds
 
 publication, folder = sys.argv[1:]
 script = str(Path(__file__).with_name("pandas_quarter.py"))
-(ours, theirs), (screen, wrong) = median_seconds(
-    [
-        [HUBSPEC, "validate", publication, "--against", folder],
-        [sys.executable, script, publication, folder],
-    ],
-    rounds=9,
+validate = [HUBSPEC, "validate", publication, "--against", folder]
+(first, again, theirs), (screen, screen_again, wrong) = median_seconds(
+    [validate, validate, [sys.executable, script, publication, folder]], rounds=15, again=1
 )
-if f"FAIL  {int(wrong):,} of" not in screen:
+if f"FAIL  {int(wrong):,} of" not in screen or screen != screen_again:
     sys.exit(
         f"They disagree: pandas finds {wrong.strip()} wrong prices, and hubspec says\n{screen}"
     )
-print(
-    f"Both find {wrong.strip()} wrong prices. hubspec {ours:.2f} s, pandas {theirs:.2f} s: ratio "
-    f"{ours / theirs:.2f}"
-)
+print(f"Both find {wrong.strip()} wrong prices. pandas takes {theirs:.2f} s.")
+for name, ours in (("with no postings cached", first), ("run again", again)):
+    print(f"hubspec, {name}: {ours:.2f} s, ratio {ours / theirs:.2f}")

@@ -1,11 +1,14 @@
 """Times whole processes in turn, so that a busy machine slows them all alike."""
 
 import compileall
+import os
 import shutil
 import subprocess
 import sysconfig
+import tempfile
 import time
 from importlib.util import find_spec
+from pathlib import Path
 from statistics import median
 
 HUBSPEC = shutil.which("hubspec", path=sysconfig.get_path("scripts")) or "hubspec"
@@ -16,14 +19,24 @@ def compile_hubspec() -> None:
     compileall.compile_dir(find_spec("hubspec").submodule_search_locations[0], quiet=1)
 
 
-def median_seconds(commands: list[list[str]], rounds: int) -> tuple[list[float], list[str]]:
-    """Each command's median time and its output. A first round warms the caches, untimed."""
+def median_seconds(
+    commands: list[list[str]], rounds: int, again: int | None = None
+) -> tuple[list[float], list[str]]:
+    """Each command's median time and its output. A first round caches the rules, untimed.
+
+    Only the command numbered `again` finds ERCOT's postings cached, by the one before it.
+    """
     compile_hubspec()
-    outputs = [subprocess.run(c, capture_output=True, encoding="utf-8").stdout for c in commands]
     times: list[list[float]] = [[] for _ in commands]
-    for _ in range(rounds):
-        for command, taken in zip(commands, times, strict=True):
-            began = time.perf_counter()
-            subprocess.run(command, capture_output=True)
-            taken.append(time.perf_counter() - began)
-    return [median(each) for each in times], outputs
+    outputs = [""] * len(commands)
+    with tempfile.TemporaryDirectory() as cache:
+        os.environ["HUBSPEC_CACHE"] = cache
+        for _ in range(1 + rounds):
+            for number, command in enumerate(commands):
+                if number != again:
+                    shutil.rmtree(Path(cache, "postings"), ignore_errors=True)
+                began = time.perf_counter()
+                done = subprocess.run(command, capture_output=True, encoding="utf-8")
+                times[number].append(time.perf_counter() - began)
+                outputs[number] = done.stdout
+    return [median(each[1:]) for each in times], outputs

@@ -18,8 +18,8 @@ from hubspec.market.executors import Cores
 from hubspec.reviewing.backtest import Evidence, backtest
 from hubspec.reviewing.effects import Effect, Verdict
 from hubspec.storage import cache_folder
-from tests.made_up import HUBS, QUARTER, local, midnight, stamp
-from tests.made_up_grid import HEADER
+from tests.made_up import HUBS, QUARTER, local, midnight, plain, stamp
+from tests.made_up_grid import HEADER, around
 from tests.tools import edited_rules, write
 
 pytestmark = pytest.mark.filterwarnings("ignore::hubspec.HubspecNote")
@@ -191,6 +191,18 @@ def test_a_missing_zip_is_told_by_its_time(rules, grid, files, publication, adde
     told = runs[at if adders_show_it else at - 1]
     assert f"{local(told):%Y-%m-%d %H:%M:%S}" in " ".join(result.notes)
     assert undecided(result) == grid.resting_on(runs[at], told)
+
+
+@pytest.mark.slow
+def test_a_corrupt_and_a_missing_zip_are_found_among_thousands(rules, tmp_path):
+    grid = around(MIDNIGHT, 4 * 24, 4 * 24)
+    files, corrupt, missing = grid.write(tmp_path / "ercot"), grid.runs[700], grid.runs[2100]
+    (path := grid.zip_of(files, corrupt)).write_bytes(flipped(path.read_bytes()))
+    grid.zip_of(files, missing).unlink()
+    result = hubspec.validate(plain(tmp_path / "a.csv", grid.published()), files, rules=rules)
+    notes = " ".join(result.notes)
+    assert path.name in notes and f"{local(missing):%Y-%m-%d %H:%M:%S}" in notes
+    assert len(grid.runs) > 2500 and undecided(result) == grid.resting_on(corrupt, missing)
 
 
 def test_two_files_that_disagree_on_a_run_decide_nothing(rules, grid, files, publication):

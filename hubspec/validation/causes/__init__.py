@@ -86,6 +86,10 @@ def _one_round(case: Case) -> pl.DataFrame:
     rows = case.rows.filter(is_tried()).with_columns(_DAY, open=_OPEN)
     days = rows.filter("open").select(*SERIES, "day").unique()
     context = rows.join(days, [*SERIES, "day"], "semi").sort(*SERIES, "start")
+    context = context.with_columns(
+        wrong_that_day=pl.col("open").sum().over(*SERIES, "day"),
+        wrong_at_once=pl.col("open").sum().over("start"),
+    )
     sample, wrong = case.wrong, int(context["open"].sum())
     best = pl.DataFrame(schema=_CLAIM)
     for code, hypotheses in CAUSES.items():
@@ -95,6 +99,8 @@ def _one_round(case: Case) -> pl.DataFrame:
                 # It is not worth trying on every row if it could outdo no claim that stands.
                 reach = hits.height * (1 if sample.height == wrong else 2 * wrong / sample.height)
                 if not (hits["support"].fill_null(0) < reach).any():
+                    continue
+                if sample.height == wrong and _are_too_few(hits, context, hypothesis):
                     continue
             claim = _supported(context, hypothesis)
             claim = claim.with_columns(claimed=pl.lit(code), because=pl.lit(hypothesis.message))
@@ -109,17 +115,21 @@ def _one_round(case: Case) -> pl.DataFrame:
     return rows.drop("claimed", "because", "support")
 
 
+def _are_too_few(hits: pl.DataFrame, context: pl.DataFrame, hypothesis: Hypothesis) -> bool:
+    """Whether `_supported` would refuse them even if all that share a series came in one run."""
+    count = pl.len().over(SERIES)
+    own = context.filter(pl.col("id").is_in(hits["id"].implode()))
+    may_tell = (count >= _LONG_RUN) | (2 * count > pl.col("wrong_that_day"))
+    return hypothesis.least > 1 and not own.select(may_tell.any()).item()
+
+
 def _supported(context: pl.DataFrame, hypothesis: Hypothesis) -> pl.DataFrame:
     """The wrong prices that it gives, each with how many others it gives in the same breath."""
     holds, given = pl.col("holds"), pl.col("holds") & pl.col("open")
     rows = context.with_columns(holds=hypothesis.gives(context))
     if not hypothesis.least:
         return rows.filter(given).select("id", support=pl.lit(_CERTAIN, pl.Int64))
-    rows = rows.with_columns(
-        run=(~holds).fill_null(False).cum_sum(),
-        wrong_that_day=pl.col("open").sum().over(*SERIES, "day"),
-        wrong_at_once=pl.col("open").sum().over("start"),
-    ).filter(given)
+    rows = rows.with_columns(run=(~holds).fill_null(False).cum_sum()).filter(given)
     count = pl.len() if hypothesis.repeats else pl.col("price").n_unique()
     rows = rows.with_columns(
         along=count.over(*SERIES, "run"), across=pl.col("price").n_unique().over("start")
