@@ -20,6 +20,7 @@ _TIME = (
 ).replace(r"\d", "[0-9]")  # \d takes other scripts' digits, which are no numbers to Polars
 _STAMP = r"^(?P<day>.*?)(?:[t ,_]+(?P<time>(?:he ?\d{1,2}|\d{1,2}:\d\d|\d{1,2} ?[ap]m).*))?$"
 _NUMERIC_DAY = re.compile(r"(\d{1,2})([-/. ])(\d{1,2})\2(\d{4}|\d\d)")
+_ERCOT_DAY = re.compile(r"[0-9]{2}/[0-9]{2}/[0-9]{4}")
 _SCHEMA = {"clock": pl.Int64, "offset": pl.Int64, "second_pass": pl.Boolean, "span": pl.String}
 
 
@@ -55,6 +56,9 @@ def moments(cells: pl.Series, order: str = "mdy") -> pl.DataFrame:
             span=pl.lit("day" if kind == pl.Date else "time"),
         )
     distinct = cells.drop_nulls().unique()
+    if plain := _plain_days(distinct):
+        read = pl.DataFrame([_day(text, order) for text in plain], _SCHEMA, orient="row")
+        return by_distinct(cells, read, distinct)
     text = _tidy(distinct).str.replace(r"^(\d{8})t(\d\d)(\d\d)(\d\d)", "$1 $2:$3:$4")
     text = text.str.replace(r"^(\d\d[a-z]{3}\d{2,4}):", "$1 ")  # as SAS writes it
     parts = text.str.extract_groups(_STAMP).struct.unnest()
@@ -71,6 +75,12 @@ def moments(cells: pl.Series, order: str = "mdy") -> pl.DataFrame:
         span=pl.when(timed).then(pl.lit("time")).otherwise("span"),
     )
     return by_distinct(cells, parsed, distinct)
+
+
+def _plain_days(distinct: pl.Series) -> list[str]:
+    """The cells, if all are days as ERCOT writes them. These need none of the slow tidying."""
+    texts = distinct.to_list() if distinct.dtype == pl.String and distinct.len() < 10_000 else []
+    return texts if all(map(_ERCOT_DAY.fullmatch, texts)) else []
 
 
 def _usual_form(cells: pl.Series) -> str:
@@ -149,10 +159,12 @@ def month_numbers(cells: pl.Series) -> pl.Series:
 
 def date_orders(cells: pl.Series) -> list[str]:
     """The orders that can read the dates, likeliest first: two only if they disagree."""
-    if cells.dtype != pl.String or cells.str.contains(r"^\d{4}-").all():
+    if cells.dtype != pl.String or cells.str.contains(r"^[0-9]{4}-").all():
         return ["mdy"]
-    days = _tidy(cells.drop_nulls().unique()).str.extract(r"^(?:[a-z]+,? )?([\d./-]+)").unique()
-    written = [text for text in days.drop_nulls() if _NUMERIC_DAY.fullmatch(text)]
+    distinct = cells.drop_nulls().unique()
+    if not (written := _plain_days(distinct)):
+        days = _tidy(distinct).str.extract(r"^(?:[a-z]+,? )?([\d./-]+)").unique()
+        written = [text for text in days.drop_nulls() if _NUMERIC_DAY.fullmatch(text)]
     read = {order: [_day(text, order)[0] for text in written] for order in ("mdy", "dmy")}
     if read["mdy"] == read["dmy"]:
         return ["mdy"]
