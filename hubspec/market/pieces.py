@@ -139,15 +139,16 @@ class PieceReader(Frozen):
         from hubspec.market import skimming
 
         sieve, most_buses, found = skimming.sieve_for(self.buses), 0, {}
+        order = None
         for place, (each, content) in enumerate(zip(piece.files, packed, strict=True)):
             if isinstance(content, HubspecError) or each.file.size > _MOST_IN_A_RUN:
                 continue
             with suppress(HubspecError):
                 text = each.file.inflated(content)
-                if skimmed := skimming.skim(text, each.header, each.times, sieve):
-                    found[place] = skimmed._replace(names=skimmed.names[:0].copy())
-                    if most_buses < min(len(skimmed.names), self._enough_buses):
-                        counted = skimming.count_buses(text, skimmed, self._enough_buses)
+                if skimmed := skimming.skim(text, each.header, each.times, sieve, order):
+                    found[place], order = skimmed
+                    if most_buses < min(len(order.names), self._enough_buses):
+                        counted = skimming.count_buses(text, order, self._enough_buses)
                         most_buses = max(most_buses, counted)
         first = piece.files[0]
         names = plain_names(first.header)[2:]

@@ -26,15 +26,24 @@ _AFTER_BIT = np.full(2**16, -(2**30), np.int32)
 _AFTER_BIT[1 << np.arange(16)] = np.arange(1, 17)
 
 
-class Skimmed(NamedTuple):
-    """`lines` are the rows that may be wanted, less their times; `rows`, their numbers in the file.
+class Order(NamedTuple):
+    """Which bus each row has. One run's is nearly always that of the run before.
 
-    `names` has a word for each row of the table: as many of its bus's first bytes as fit.
+    `names` has a word for each row: as many of its bus's first bytes as fit. `words` has the byte
+    after them too, and `masks` says which bytes those are. `kept` are the rows that may be wanted.
     """
+
+    names: NDArray[np.uint64]
+    words: NDArray[np.uint64]
+    masks: NDArray[np.uint64]
+    kept: NDArray[np.intp]
+
+
+class Skimmed(NamedTuple):
+    """`lines` are the rows that may be wanted, less their times; `rows`, their numbers."""
 
     lines: bytes
     rows: NDArray[np.intp]
-    names: NDArray[np.uint64]
 
 
 @lru_cache(maxsize=2)
@@ -45,19 +54,29 @@ def sieve_for(buses: frozenset[str] | None) -> NDArray[np.bool_]:
     np.empty(2**24, np.uint8)
     sieve = np.full(2**18, buses is None)
     starts = b"".join(bus.encode()[:8].ljust(8, b",") for bus in ("", *(buses or ())))
-    sieve[_slots(_names(np.frombuffer(starts, _WORD)))] = True
+    words = np.frombuffer(starts, _WORD)
+    sieve[_slots(words & _plain_bytes(words))] = True
     return sieve
 
 
-def _names(words: NDArray[np.uint64]) -> NDArray[np.uint64]:
-    """Each word up to its first byte that is not plain."""
+def _order(words: NDArray[np.uint64], sieve: NDArray[np.bool_], last: Order | None) -> Order:
+    if last and len(last.words) == len(words) and (words & last.masks == last.words).all():
+        return last
+    plain = _plain_bytes(words)
+    names, masks = words & plain, plain << np.uint64(8) | np.uint64(255)
+    passes = sieve.take(_slots(names))
+    passes[0] = True  # as the full parser does, to show that the run is there
+    return Order(names, words & masks, masks, np.flatnonzero(passes))
+
+
+def _plain_bytes(words: NDArray[np.uint64]) -> NDArray[np.uint64]:
+    """A mask of each word, up to its first byte that is not plain."""
     mask = words - _PAST_COMMAS
     mask |= words
     mask &= _TOP_BITS
     mask &= -mask
     mask >>= np.uint64(7)
     mask -= _ONE
-    mask &= words
     return mask
 
 
@@ -66,8 +85,12 @@ def _slots(names: NDArray[np.uint64]) -> NDArray[np.int64]:
 
 
 def skim(
-    text: bytes | bytearray, header: bytes, times: bytes, sieve: NDArray[np.bool_]
-) -> Skimmed | None:
+    text: bytes | bytearray,
+    header: bytes,
+    times: bytes,
+    sieve: NDArray[np.bool_],
+    last: Order | None = None,
+) -> tuple[Skimmed, Order] | None:
     """`header` has its line end, and `times`, of 16 to 24 bytes, its closing comma."""
     if not text.startswith(header + times) or not text.endswith(b"\n"):
         return None
@@ -78,10 +101,8 @@ def skim(
     heads = _heads(body[len(times) - 8 :], bounds[:-1])
     if (heads[:, 0] != np.frombuffer(times[-8:], _WORD)[0]).any():
         return None
-    names = _names(heads[:, 1].copy())
-    passes = sieve.take(_slots(names))
-    passes[0] = True  # as the full parser does, to show that the run is there
-    kept = np.flatnonzero(passes)
+    order = _order(heads[:, 1], sieve, last)
+    kept = order.kept
     starts, ends = bounds.take(kept), bounds.take(kept + 1)
     sizes = ends - starts - len(times)
     if sizes.min() < 1 or _heads(body, starts).tobytes() != times[:16] * len(kept):
@@ -90,12 +111,12 @@ def skim(
     lines = body.take((ends - filled).repeat(sizes) + np.arange(filled[-1])).tobytes()
     marks = header.split(b",", 2)[2].translate(None, _PLAIN)
     is_plain = lines.translate(None, _PLAIN) == marks * len(kept)
-    return Skimmed(lines, kept + _FIRST_ROW, names) if is_plain else None
+    return (Skimmed(lines, kept + _FIRST_ROW), order) if is_plain else None
 
 
-def count_buses(text: bytes | bytearray, skimmed: Skimmed, enough: int) -> int:
+def count_buses(text: bytes | bytearray, order: Order, enough: int) -> int:
     """How many buses a regular table names, or at least `enough`."""
-    if np.count_nonzero(np.diff(np.sort(skimmed.names))) >= enough:
+    if np.count_nonzero(np.diff(np.sort(order.names))) >= enough:
         return enough
     return len({line.split(b",")[2] for line in bytes(text).splitlines()[1:]})
 

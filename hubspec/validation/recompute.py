@@ -51,7 +51,7 @@ class Setting(Frozen):
 
     def labelled(self, rows: pl.DataFrame) -> pl.DataFrame:
         rows = rows.with_columns(point=self.target.point, start="time")
-        return rows.filter(pl.col("point").is_in(self.target.points))
+        return rows.filter(pl.col("point").is_in(self.target.points)) if self.target.index else rows
 
     def doubtful(self, marks: pl.Expr) -> pl.Expr:
         """Whether a value rests on an assumption whose effect the rules bound."""
@@ -190,10 +190,11 @@ def _with_ranges(rows: pl.DataFrame, setting: Setting) -> pl.DataFrame:
     doubtful = setting.doubtful(pl.col("marks"))
     if rows.filter(doubtful).is_empty():
         return rows
+    ranged = rows.lazy()
     for column, side in (("least", "low"), ("most", "high")):
-        ends = setting.values(setting.bounded(side)).select("point", "start", end="value")
-        rows = rows.join(ends, ["point", "start"], "left")
-        rows = rows.with_columns(
+        ends = setting.values(setting.bounded(side)).lazy().select("point", "start", end="value")
+        ranged = ranged.join(ends, ["point", "start"], "left")
+        ranged = ranged.with_columns(
             pl.when(doubtful).then("end").otherwise(column).alias(column)
         ).drop("end")
-    return rows
+    return ranged.collect(engine="in-memory")

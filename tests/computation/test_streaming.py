@@ -212,6 +212,17 @@ def test_two_files_that_disagree_on_a_run_decide_nothing(rules, grid, files, pub
     assert undecided(hubspec.validate(publication, files, rules=rules)) == grid.resting_on(run)
 
 
+def test_a_run_is_not_taken_to_list_its_buses_as_the_one_before_did(
+    rules, grid, files, publication
+):
+    shuffled, doubled = grid.runs[40], grid.runs[60]
+    header, *rows = grid.text(shuffled).splitlines(keepends=True)
+    grid.write_run(files, shuffled, "".join([header, *reversed(rows)]))
+    grid.write_run(files, doubled, grid.text(doubled).replace(",OTHER5,", ",OKLA_0,"))
+    result = hubspec.validate(publication, files, rules=rules)
+    assert undecided(result) == grid.resting_on(doubled)
+
+
 def test_files_that_are_not_as_ercot_posts_them_give_the_same_prices(rules, grid, files):
     def quoted(text):
         return "".join('"' + line.replace(",", '","') + '"\n' for line in text.splitlines())
