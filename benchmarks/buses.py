@@ -20,8 +20,7 @@ from timing import HUBSPEC, compile_hubspec
 
 WEEK, DECADE, HUBS = 7, 3653, 7
 HERE = Path(__file__).parent
-COLD, LONG = "hubspec, no bus prices cached", "hubspec, ten times the days"
-EMPTY, WARM = "hubspec, nothing cached", "hubspec, run again"
+COLD, WARM, LONG = "hubspec, nothing cached", "hubspec, run again", "hubspec, ten times the days"
 
 
 class Cost(NamedTuple):
@@ -83,7 +82,6 @@ def check_that_they_agree(week: list[Path], scratch: Path) -> None:
 def costs_of(week: list[Path], long: list[Path], scratch: Path, rounds: int) -> dict[str, Cost]:
     os.environ["HUBSPEC_CACHE"] = str(cache := scratch / "cache")
     commands = {
-        EMPTY: validating(week),
         COLD: validating(week),
         WARM: validating(week),
         LONG: validating(long),
@@ -91,13 +89,12 @@ def costs_of(week: list[Path], long: list[Path], scratch: Path, rounds: int) -> 
         "Polars": (script("polars_buses.py", week[0], scratch / "Polars", *week[1:]), "0\n"),
         "floor": (script("floor_buses.py", *week[2:]), ""),
     }
-    deleted = {EMPTY: cache, COLD: cache / "buses", LONG: cache / "buses"}
     measured(script("floor_buses.py", *long[2:]), "")  # so that no program waits for the disk
     taken: dict[str, list[Cost]] = {name: [] for name in commands}
     for _ in range(rounds):
         for name, command in commands.items():
-            if name in deleted:
-                shutil.rmtree(deleted[name], ignore_errors=True)
+            if name in (COLD, LONG):
+                shutil.rmtree(cache, ignore_errors=True)
             taken[name].append(measured(*command))
     return {name: Cost(*map(median, zip(*each, strict=True))) for name, each in taken.items()}
 
@@ -111,11 +108,10 @@ def report(costs: dict[str, Cost], cached_a_day: float) -> None:
         seconds, cpu, _ = (a / b for a, b in zip(costs[above], costs[below], strict=True))
         return f"{seconds:.1f} times ({cpu:.1f} in CPU)"
 
-    for name in (COLD, EMPTY):
-        print(f"\n{name}")
-        print(f"  {ratio('pandas', name)} as fast as pandas")
-        print(f"  {ratio('Polars', name)} as fast as Polars")
-        print(f"  {ratio(name, 'floor')} the floor")
+    print(f"\n{COLD}")
+    print(f"  {ratio('pandas', COLD)} as fast as pandas")
+    print(f"  {ratio('Polars', COLD)} as fast as Polars")
+    print(f"  {ratio(COLD, 'floor')} the floor")
     memory = costs[LONG].mebibytes / costs[COLD].mebibytes
     print(f"\nTen times the days: {ratio(LONG, COLD)} as long, and {memory:.2f} times the memory")
     _, cpu, held = ((a - b) / (9 * WEEK) for a, b in zip(costs[LONG], costs[COLD], strict=True))

@@ -31,7 +31,7 @@ def in_order(paths: Iterable[AnyPath]) -> list[AnyPath]:
 
 
 def cache_folder() -> Path:
-    """The folder for parsed rules, proofs and bus prices. It can be deleted at any time."""
+    """The folder for parsed rules, proofs and rows of prices. It can be deleted at any time."""
     if chosen := os.environ.get("HUBSPEC_CACHE"):
         return Path(chosen)
     from platformdirs import user_cache_path
