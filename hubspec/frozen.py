@@ -15,6 +15,7 @@ class Frozen:
     __match_args__: ClassVar[tuple[str, ...]]
     _fields: ClassVar[dict[str, Field[Any]]]
     _defaults: ClassVar[dict[str, Any]]
+    part_names: ClassVar[tuple[str, ...]]  # of the fields that are compared
     _compared: ClassVar[Callable[[Any], object]]
     _hashed: ClassVar[Callable[[Any], object]]
 
@@ -24,7 +25,8 @@ class Frozen:
         cls._fields = {each.name: each for each in own}
         cls._defaults = {each.name: each.default for each in own if each.default is not MISSING}
         compared = [each for each in own if each.compare]
-        cls._compared = attrgetter("__class__.__name__", *(each.name for each in compared))
+        cls.part_names = tuple(each.name for each in compared)
+        cls._compared = attrgetter("__class__.__name__", *cls.part_names)
         hashed = (each.name for each in compared if each.hash is not False)
         cls._hashed = attrgetter("__class__.__name__", *hashed)
 

@@ -4,8 +4,6 @@ import json
 from collections.abc import Callable, Sequence
 from enum import StrEnum
 from functools import cache
-from hashlib import sha256
-from pathlib import Path
 from threading import RLock
 from time import monotonic
 
@@ -17,7 +15,7 @@ from hubspec.frozen import Frozen
 from hubspec.language.expressions import Binary, Expr, conjuncts
 from hubspec.rulebook.model import Index, Variable, digest, use
 from hubspec.rulebook.program import Identity, limits_in
-from hubspec.storage import cached, keep_in_cache
+from hubspec.storage import cached, code_version, keep_in_cache
 
 SECONDS_TO_EXPAND = 60
 
@@ -172,5 +170,4 @@ def _outcome(claim: Expr, engine: ExactEngine, at: Point) -> list[str]:
 
 @cache
 def _prover_version() -> str:
-    code = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
-    return sha256(code).hexdigest()
+    return code_version(["engine"])

@@ -1,7 +1,7 @@
 """What every node of the tree shares: a source span, and generic ways to walk and rewrite it."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import field, fields
+from dataclasses import field
 from operator import is_not
 from typing import Any, TypeVar
 
@@ -18,23 +18,14 @@ class Node(Frozen):
 N = TypeVar("N", bound=Node)
 
 
-_PARTS: dict[type[Node], tuple[str, ...]] = {}
-
-
-def _parts(node: Node) -> tuple[str, ...]:
-    if (kind := type(node)) not in _PARTS:
-        _PARTS[kind] = tuple(part.name for part in fields(node) if part.compare)
-    return _PARTS[kind]
-
-
 def parts(node: Node) -> list[Any]:
     """The values that make the node what it is, in order."""
-    return [getattr(node, name) for name in _parts(node)]
+    return [getattr(node, name) for name in node.part_names]
 
 
 def children(node: Node) -> list[Node]:
     found = []
-    for name in _parts(node):
+    for name in node.part_names:
         if isinstance(value := getattr(node, name), Node):
             found.append(value)
         elif isinstance(value, tuple):
@@ -54,7 +45,7 @@ def walk(node: Node) -> Iterator[Node]:
 def map_children(node: N, change: Callable[[Any], Node]) -> N:
     """The node with `change` applied to each child; the same object if nothing changed."""
     changed: dict[str, Any] = {}
-    for name in _parts(node):
+    for name in node.part_names:
         old = getattr(node, name)
         if isinstance(old, Node):
             if (new := change(old)) is not old:

@@ -1,7 +1,6 @@
 """Drops unwanted points as each file is read. Hubs are under one of ERCOT's rows in a hundred."""
 
 from collections.abc import Collection
-from functools import cache
 
 import polars as pl
 
@@ -19,14 +18,11 @@ class AtPoints:
     """Keeps the hubs, the zones and some nodes. A table of few points is kept whole."""
 
     def __init__(self, points: Points, nodes: Collection[str]) -> None:
-        self.has_dropped = False
+        self._points, self._nodes, self.has_dropped = points, frozenset(nodes), False
 
-        @cache
-        def is_wanted(name: str) -> bool:
-            point = points.named(name).point
-            return point in nodes or not points.is_node(point)
-
-        self._is_wanted = is_wanted
+    def _is_wanted(self, name: str) -> bool:
+        point = self._points.named(name).point
+        return point in self._nodes or not self._points.is_node(point)
 
     def __call__(self, rows: pl.DataFrame, layout: Layout) -> pl.DataFrame:
         if "point" not in layout.columns or not _stand_alone(rows, layout):

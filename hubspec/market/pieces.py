@@ -1,7 +1,5 @@
 """Reads bus prices a few hours at a time, and keeps the needed rows in the cache."""
 
-import io
-import json
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import field, replace
@@ -18,9 +16,9 @@ from hubspec.market.bus_files import BusFile
 from hubspec.market.catalog import Catalog
 from hubspec.market.delimited import plain_names
 from hubspec.market.inputs import read_inputs, supplied_by
+from hubspec.market.kept_tables import keep_table, kept_table
 from hubspec.market.layout_files import readers_version
 from hubspec.rulebook.model import TableKey
-from hubspec.storage import keep_sealed, sealed
 
 _SPAN = 6 * HOUR
 _MOST_BYTES, _MOST_IN_A_RUN = 80_000_000, 8_000_000
@@ -75,15 +73,15 @@ class PieceReader(Frozen):
     def survey(self, files: tuple[BusFile, ...]) -> Piece:
         packed = [_as_packed(each) for each in files]
         content_hash = self._hash(files, packed)
-        if entry := sealed(_entry(content_hash)):
-            grain, *summary = json.loads(entry[: entry.index(b"\n")])
+        if kept := kept_table(_entry(content_hash)):
+            grain, *summary = kept.summary
             return Piece(files, content_hash, Grain(grain), *summary)
         return self._read(Piece(files, content_hash), packed)[0]
 
     def rows(self, piece: Piece) -> pl.DataFrame:
         """As a table of Inputs, but with its conflicts still in it."""
-        if entry := sealed(_entry(piece.content_hash)):
-            rows = pl.read_ipc(entry[entry.index(b"\n") + 1 :])
+        if kept := kept_table(_entry(piece.content_hash)):
+            rows = kept.rows()
         else:
             packed = [_as_packed(each) for each in piece.files]
             if self._hash(piece.files, packed) != piece.content_hash:
@@ -122,9 +120,8 @@ class PieceReader(Frozen):
         rows = pl.concat(frames) if frames else pl.DataFrame()
         # A fault may pass, and a note names files. Neither belongs under a hash of content.
         if not piece.faults and not piece.notes:
-            summary = json.dumps([piece.grain, piece.times, piece.spans, piece.most_buses])
-            rows.write_ipc(stream := io.BytesIO(), compression="lz4")
-            keep_sealed(_entry(piece.content_hash), f"{summary}\n".encode() + stream.getvalue())
+            summary = [piece.grain, piece.times, piece.spans, piece.most_buses]
+            keep_table(_entry(piece.content_hash), summary, rows)
         return piece, rows
 
     @property

@@ -1,7 +1,5 @@
 """One kind of ERCOT's price files as one tidy table, kept in the cache by the files' content."""
 
-import io
-import json
 import os
 from collections.abc import Iterator
 from dataclasses import replace
@@ -13,13 +11,13 @@ from hubspec.errors import HubspecError, counted
 from hubspec.frozen import Frozen
 from hubspec.market.bundles import Bundle, Window
 from hubspec.market.catalog import Catalog
+from hubspec.market.kept_tables import keep_table, kept_table
 from hubspec.market.layout import Layout, Market
 from hubspec.market.layout_files import readers_version
 from hubspec.market.narrowing import AtPoints
 from hubspec.market.prices import SCHEMA, PriceReader
 from hubspec.market.sheet import distinct
 from hubspec.market.sources import File
-from hubspec.storage import keep_sealed, sealed
 
 POSTED = {name: SCHEMA[name] for name in ("point", "type", "start", "price", "file", "row")}
 CORRECTED = POSTED | {"original": pl.Float64, "issued": pl.Int64}
@@ -44,19 +42,18 @@ class PostedRows(Frozen):
 
     rows: pl.DataFrame
     files: dict[str, File]
-    is_narrowed: bool = False
+    is_narrowed: bool
 
 
 def posted_rows(catalog: Catalog, wanted: Wanted) -> PostedRows:
     files = catalog.files(wanted.fits)
     stamps, entry = _stamps(files), _entry(catalog, wanted, files)
-    if entry and (stored := sealed(entry)):
-        summary, _, table = stored.partition(b"\n")
-        places, is_narrowed, notes, rejected = json.loads(summary)
+    if entry and (kept := kept_table(entry)):
+        places, is_narrowed, notes, rejected = kept.summary
         catalog.notes += notes
         catalog.rejected |= rejected
         sheets = {name: files[place] for name, place in places.items()}
-        return PostedRows(pl.read_ipc(table), sheets, is_narrowed)
+        return PostedRows(kept.rows(), sheets, is_narrowed)
     narrow = None if wanted.nodes is None else AtPoints(catalog.points, wanted.nodes)
     bundles, notes = catalog.bundles(wanted.fits, wanted.window, narrow), []
     found = PostedRows(
@@ -69,18 +66,17 @@ def posted_rows(catalog: Catalog, wanted: Wanted) -> PostedRows:
     is_mixed = set(files) & set(catalog.files(lambda layout: not wanted.fits(layout)))
     is_worth_keeping = entry and not is_mixed and found.rows.height <= _MOST_ROWS_KEPT
     if is_worth_keeping and stamps == _stamps(files):
-        keep_sealed(entry, _stored(found, files, notes, catalog.rejected))
+        keep_table(entry, _summary(found, files, notes, catalog.rejected), found.rows)
     return found
 
 
-def _stored(
+def _summary(
     found: PostedRows, files: list[File], notes: list[str], rejected: dict[str, str]
-) -> bytes:
+) -> list[object]:
     numbers, names = {file: n for n, file in enumerate(files)}, {file.name for file in files}
     places = {sheet: numbers[file] for sheet, file in found.files.items()}
     own = {name: why for name, why in rejected.items() if {name, name.rpartition(" [")[0]} & names}
-    found.rows.write_ipc(stream := io.BytesIO(), compression="lz4")
-    return json.dumps([places, found.is_narrowed, notes, own]).encode() + b"\n" + stream.getvalue()
+    return [places, found.is_narrowed, notes, own]
 
 
 def _stamps(files: list[File]) -> list[tuple[int, int]]:

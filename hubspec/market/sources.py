@@ -10,8 +10,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from hashlib import sha256
-from itertools import count
+from hashlib import file_digest, sha256
 from pathlib import Path
 from typing import IO, NamedTuple
 
@@ -23,7 +22,6 @@ from hubspec.market.archives import TAIL, Member, Read, member_of, only_member
 LARGEST = 2 * 2**30
 DEEPEST = 4
 HEAD = 256
-_BLOCK = 2**16
 _ARCHIVE_FAULTS = (
     *(zipfile.BadZipFile, zlib.error, struct.error),
     *(EOFError, OSError, RuntimeError, ValueError),
@@ -69,13 +67,11 @@ class File:
     def packed_hash(self) -> str:
         if not self.is_on_disk:
             return sha256(self.as_packed()).hexdigest()
-        digest = sha256()
-        with self._reading() as read:
-            for offset in count(0, _BLOCK):
-                if not (block := read(offset, _BLOCK)):
-                    break
-                digest.update(block)
-        return digest.hexdigest()
+        try:
+            with io.FileIO(str(self.location)) as stream:
+                return file_digest(stream, "sha256").hexdigest()
+        except OSError as error:
+            raise _unreadable(self, error) from error
 
     def inflated(self, packed: bytes) -> bytes | bytearray:
         if self.is_gzipped:

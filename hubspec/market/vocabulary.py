@@ -118,7 +118,9 @@ class Points:
 
     def __init__(self, program: Program) -> None:
         self._program = program
-        self._kinds: dict[str, frozenset[str]] = {}
+        # Each of thousands of files has the same thousand names.
+        self._domains: dict[str, str] = {}
+        self._names: dict[tuple[str, str], Named] = {}
         self._hubs = {
             squashed(_core(name)): hub.settlement_point
             for hub in program.hubs.values()
@@ -132,13 +134,13 @@ class Points:
         return digest(self._hubs, list(self._program.hub_at), patterns)
 
     def domain(self, point: str) -> str:
-        return self._program.point_domain(point)
+        if point not in self._domains:
+            self._domains[point] = self._program.point_domain(point)
+        return self._domains[point]
 
-    def kinds(self, name: str) -> frozenset[str]:
+    def kinds(self, name: str) -> set[str]:
         """The domain of a name as it is written, and that of the point that it stands for."""
-        if name not in self._kinds:
-            self._kinds[name] = frozenset(map(self.domain, (name, self.named(name).point)))
-        return self._kinds[name]
+        return {self.domain(name), self.domain(self.named(name).point)}
 
     def is_zone(self, point: str) -> bool:
         return self.domain(point).endswith("Zone")
@@ -173,6 +175,11 @@ class Points:
 
     def named(self, text: str, bare_names: str = "") -> Named:
         """As `known`, but any other name is taken for a point of its own."""
+        if (text, bare_names) not in self._names:
+            self._names[text, bare_names] = self._named(text, bare_names)
+        return self._names[text, bare_names]
+
+    def _named(self, text: str, bare_names: str) -> Named:
         code = text.strip()
         # A Resource Node such as WEST_DA or PEAK_RN must not lose words and pass for a hub.
         is_code = re.fullmatch(r"[A-Z0-9]+(_[A-Z0-9]+)+", code)
