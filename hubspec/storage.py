@@ -40,10 +40,9 @@ def cache_folder() -> Path:
 
 
 def cached(name: str) -> bytes | None:
-    """An entry of the cache, or one that was made as hubspec was installed."""
-    for folder in (cache_folder(), shipped("parsed")):
-        with suppress(OSError):
-            return (folder / name).read_bytes()
+    """An entry of the cache, or None."""
+    with suppress(OSError):
+        return (cache_folder() / name).read_bytes()
     return None
 
 
@@ -67,7 +66,7 @@ def keep_sealed(name: str, content: bytes) -> None:
 
 def code_version(packages: Iterable[str], others: Iterable[Path] = ()) -> str:
     """A hash of the code that makes an entry, so that no other version's is served."""
-    code = (path for name in packages for path in (_PACKAGE / name).glob("*.py"))
+    code = (path for name in packages for path in (_PACKAGE / name).rglob("*.py"))
     # By name, since a wheel keeps its shipped files in another place than a checkout does.
     paths = (*in_order(code), *sorted(others, key=lambda path: path.name))
     sources = b"".join(path.read_bytes() for path in paths)

@@ -15,10 +15,10 @@ from hubspec.documents.pictures import picture_text
 from hubspec.documents.printed import UnreadableError, parse_printed
 from hubspec.documents.subscripts import Vocabulary
 from hubspec.errors import HubspecError
+from hubspec.files.sources import File
 from hubspec.language.formatter import format_document
 from hubspec.language.notation import show
 from hubspec.language.parser import parse
-from hubspec.market.sources import File
 from hubspec.rulebook.rulebook import Rulebook, load_rulebook
 from hubspec.storage import shipped
 from hubspec.validation import reading

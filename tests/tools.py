@@ -35,9 +35,10 @@ def edited_rules(folder, file, old, new):
     """A copy of the shipped rules with one phrase changed."""
     copy = folder / "rules"
     shutil.copytree(ROOT / "rules", copy)
-    text = (copy / file).read_text(encoding="utf-8")
+    [edited] = copy.rglob(file)
+    text = edited.read_text(encoding="utf-8")
     assert old in text
-    (copy / file).write_text(text.replace(old, new, 1), encoding="utf-8")
+    edited.write_text(text.replace(old, new, 1), encoding="utf-8")
     return copy
 
 

@@ -12,12 +12,12 @@ import polars as pl
 from hubspec.clock.periods import CENTRAL
 from hubspec.engine.evaluator import Engine
 from hubspec.errors import HubspecError, listed
-from hubspec.market.executors import Executor
-from hubspec.market.layout import Market
-from hubspec.market.layout_files import load_layout
-from hubspec.market.sources import Data, File
-from hubspec.market.timing import time_zone
+from hubspec.executors import Executor
+from hubspec.files.sources import Data, File
 from hubspec.progress import Progress
+from hubspec.tables.layout import Market
+from hubspec.tables.layout_files import load_layout
+from hubspec.tables.timing import time_zone
 from hubspec.validation.options import Options
 
 if TYPE_CHECKING:

@@ -10,7 +10,7 @@ from hubspec.api.arguments import Day, Names, PathLike, Tables
 from hubspec.api.results import Displayed
 from hubspec.api.verbs import Revisions, Rules, load_rules
 from hubspec.engine.evaluator import Engine
-from hubspec.market.executors import executor_for
+from hubspec.executors import executor_for
 from hubspec.rendering import traces
 from hubspec.rendering.protocol import run as rendering
 from hubspec.rendering.reviews import fields, report, terminal

@@ -11,7 +11,7 @@ from hubspec.api.results import Displayed
 from hubspec.fetching import run
 from hubspec.fetching.evidence import fetch_evidence
 from hubspec.fetching.reports import reports_named
-from hubspec.market.sources import Data
+from hubspec.files.sources import Data
 from hubspec.rendering import downloads
 from hubspec.rulebook.rulebook import Rulebook
 from hubspec.validation.options import Options

@@ -14,7 +14,7 @@ from hubspec.api.arguments import Day, Names, PathLike, Table, Tables
 from hubspec.api.results import Explanation, Hubs, Validation
 from hubspec.computation import derivation, hub_lists, values
 from hubspec.engine.evaluator import Engine
-from hubspec.market.executors import executor_for
+from hubspec.executors import executor_for
 from hubspec.rulebook.rulebook import Rulebook, load_rulebook
 from hubspec.validation import reading as file_reading
 from hubspec.validation import run

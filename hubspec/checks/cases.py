@@ -8,12 +8,12 @@ from math import inf
 
 from hubspec.checks.finding import Finding, Severity, about, severity_of
 from hubspec.engine.extent import extent, fixed_value
-from hubspec.engine.proofs import Outcome, prove
 from hubspec.errors import listed
 from hubspec.language.bands import Bands, bands_of
 from hubspec.language.expressions import Binary, Expr, Truth, Unary
 from hubspec.language.nodes import walk
 from hubspec.language.units import FLAG, NONE
+from hubspec.proofs.claims import Outcome, prove
 from hubspec.rulebook.model import Cases, Fold, Use, Variable, closure
 from hubspec.rulebook.program import Program
 

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from hubspec.checks.finding import Finding, Severity, about, severity_of
-from hubspec.engine.proofs import Outcome, prove_divisors
 from hubspec.language.expressions import Binary
 from hubspec.language.nodes import walk
+from hubspec.proofs.claims import Outcome, prove_divisors
 from hubspec.rulebook.model import Variable
 from hubspec.rulebook.program import Program
 

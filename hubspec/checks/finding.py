@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from enum import StrEnum
 
-from hubspec.engine.proofs import Outcome, Proof
 from hubspec.language.source import Span
+from hubspec.proofs.claims import Outcome, Proof
 from hubspec.rulebook.model import Citation, Variable
 
 

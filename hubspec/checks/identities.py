@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from hubspec.checks.finding import Finding, Held, Severity, severity_of
-from hubspec.engine.proofs import Outcome, prove
 from hubspec.language.expressions import Binary, Number, Unary
+from hubspec.proofs.claims import Outcome, prove
 from hubspec.rulebook.model import Fold
 from hubspec.rulebook.program import Identity, Program
 

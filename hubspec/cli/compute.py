@@ -37,7 +37,7 @@ def compute(
     from hubspec.api import arguments, load_rules
     from hubspec.computation import values
     from hubspec.engine.evaluator import Engine
-    from hubspec.market.executors import executor_for
+    from hubspec.executors import executor_for
     from hubspec.rendering import computation, tables
 
     suffix = tables.format_of(out, tables.TABLE_FORMATS) if out else ""

@@ -37,8 +37,8 @@ def read(
     With --against, what the file leaves open is settled by ERCOT's prices, as `validate` would.
     """
     from hubspec.api import arguments, load_rules
-    from hubspec.market.layout_files import dump_layout
     from hubspec.rendering import reading, tables
+    from hubspec.tables.layout_files import dump_layout
     from hubspec.validation.reading import read as read_file
 
     if out and out.suffix.lower() in _LAYOUT_FORMATS:

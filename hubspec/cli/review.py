@@ -51,7 +51,7 @@ def review(
     """
     from hubspec.api import arguments, load_rules
     from hubspec.engine.evaluator import Engine
-    from hubspec.market.executors import executor_for
+    from hubspec.executors import executor_for
     from hubspec.rendering import tables
     from hubspec.rendering.pages.writers import PAGE_FORMATS
     from hubspec.rendering.reviews import fields, terminal

@@ -54,7 +54,7 @@ def validate(
     was owed, so that a file cut short cannot pass.
     """
     from hubspec.api import arguments, load_rules
-    from hubspec.market.executors import executor_for
+    from hubspec.executors import executor_for
     from hubspec.rendering import validation
     from hubspec.validation import run
 

@@ -10,8 +10,6 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from hubspec.frozen import Frozen
-
 
 class IrregularError(Exception):
     """What these arrays cannot hold or decide, and the columnar engine can."""
@@ -55,7 +53,8 @@ class Dimension:
 Dimensions = tuple[Dimension, ...]
 
 
-class Array(Frozen):
+@dataclass(frozen=True)
+class Array:
     data: NDArray[Any]
     dimensions: Dimensions = ()
 

@@ -29,18 +29,17 @@ from hubspec.computation.members import (
     paired_in_tables,
 )
 from hubspec.computation.untimed import for_each_run, is_for_every_run
-from hubspec.engine.proofs import Outcome, prove
-from hubspec.engine.routes import Router
 from hubspec.engine.scenario import indices_in
 from hubspec.engine.windows import history_for, widened
 from hubspec.engine.world import RUNS, Membership, Relation, Table, World, listed_members
 from hubspec.errors import counted, listed
 from hubspec.language.expressions import Binary, Expr
 from hubspec.language.units import Unit
-from hubspec.market.bundles import Window
 from hubspec.market.catalog import Catalog
 from hubspec.market.inputs import BUS, read_inputs
 from hubspec.market.mapping import Mapping, mapping_for, read_mappings
+from hubspec.proofs.claims import Outcome, prove
+from hubspec.proofs.routes import Router
 from hubspec.rulebook.model import (
     SCED_RUN,
     TLMP,
@@ -54,6 +53,7 @@ from hubspec.rulebook.model import (
 )
 from hubspec.rulebook.program import Program
 from hubspec.rulebook.rulebook import Rulebook
+from hubspec.tables.bundles import Window
 
 # Enough days at once to hide the cost of planning them, and few enough to bound the memory.
 _DAYS_AT_ONCE, _DAYS_AT_ONCE_WITH_BUSES = 92, 2

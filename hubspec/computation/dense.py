@@ -5,7 +5,7 @@ join by name. Any formula that does not fit, and any near tie, goes to that engi
 """
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial, reduce
 from math import prod
 from typing import Any
@@ -28,7 +28,6 @@ from hubspec.engine.evaluator import Evaluator, index_column, with_owners
 from hubspec.engine.exact import as_cases
 from hubspec.engine.marks import DIVISION, NO_CASE, NOTHING, Legend
 from hubspec.engine.world import Table, World
-from hubspec.frozen import Frozen
 from hubspec.language import expressions as e
 from hubspec.language.expressions import OPERATORS
 from hubspec.rulebook import model as m
@@ -38,7 +37,8 @@ _MOST_CELLS = 20_000_000
 _FOLDS = {"Σ": (np.add, 0.0), "Min": (np.minimum, np.inf), "Max": (np.maximum, -np.inf)}
 
 
-class _Values(Frozen):
+@dataclass(frozen=True)
+class _Values:
     """NaN is no value. `whole` numbers are exact, so that they can be compared safely."""
 
     numbers: Array

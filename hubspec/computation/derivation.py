@@ -12,14 +12,13 @@ from hubspec.computation.values import lacking, stated, unproved_notes
 from hubspec.engine.evaluator import reach, with_owners
 from hubspec.engine.exact import ExactEngine, Point, Value, as_cases
 from hubspec.engine.marks import Kind
-from hubspec.engine.sampling import points
 from hubspec.errors import HubspecError, listed
-from hubspec.frozen import Frozen
+from hubspec.files.sources import Data
 from hubspec.language import expressions as e
 from hubspec.language.nodes import map_children
 from hubspec.language.notation import show
 from hubspec.language.units import FLAG
-from hubspec.market.sources import Data
+from hubspec.proofs.sampling import points
 from hubspec.rulebook import model as m
 from hubspec.rulebook.program import Program
 from hubspec.rulebook.rulebook import Rulebook
@@ -27,7 +26,8 @@ from hubspec.rulebook.rulebook import Rulebook
 _LONGEST_LIST = 110  # characters
 
 
-class Step(Frozen):
+@dataclass(frozen=True)
+class Step:
     """One variable at one point. `origin` is formula, file, clock, assumed or absent.
 
     A step that stands earlier in the tree is `repeated`, and has no steps of its own.

@@ -9,16 +9,16 @@ import polars as pl
 
 from hubspec.clock.periods import today
 from hubspec.errors import HubspecError, counted, did_you_mean, listed
-from hubspec.frozen import Frozen
+from hubspec.files.sources import Data
 from hubspec.market.catalog import Catalog
 from hubspec.market.mapping import Mapping, read_mappings
-from hubspec.market.sources import Data
-from hubspec.market.vocabulary import Points
 from hubspec.rulebook.model import Hub
 from hubspec.rulebook.rulebook import Rulebook
+from hubspec.tables.vocabulary import Points
 
 
-class Difference(Frozen):
+@dataclass(frozen=True)
+class Difference:
     """`kind` is missing, added, renamed, voltage or moved."""
 
     kind: str
@@ -27,7 +27,8 @@ class Difference(Frozen):
     message: str
 
 
-class Reconciliation(Frozen):
+@dataclass(frozen=True)
+class Reconciliation:
     mapping: str
     electrical_buses: dict[str, int]
     differences: tuple[Difference, ...]

@@ -1,6 +1,7 @@
 """What `compute` and `explain` share: a symbol, its points, and the data that they need."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import polars as pl
 
@@ -18,21 +19,21 @@ from hubspec.computation.targets import (
 )
 from hubspec.engine.world import Table
 from hubspec.errors import HubspecError, did_you_mean, listed
-from hubspec.frozen import Frozen
-from hubspec.market.bundles import Window
+from hubspec.executors import Executor
+from hubspec.files.sources import Data
 from hubspec.market.catalog import Catalog
-from hubspec.market.executors import Executor
-from hubspec.market.layout import Market
 from hubspec.market.postings import read_postings
-from hubspec.market.sources import Data
-from hubspec.market.vocabulary import Points
 from hubspec.progress import Progress
 from hubspec.rulebook.model import HUB, TLMP, Variable, closure
 from hubspec.rulebook.program import Program
 from hubspec.rulebook.rulebook import Rulebook
+from hubspec.tables.bundles import Window
+from hubspec.tables.layout import Market
+from hubspec.tables.vocabulary import Points
 
 
-class Job(Frozen):
+@dataclass(frozen=True)
+class Job:
     """`others` are the zones and nodes that the files speak of."""
 
     symbol: str

@@ -2,22 +2,23 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 
 import polars as pl
 
 from hubspec.clock.periods import local
 from hubspec.clock.sced import LONGEST_HOLD, SUSPICIOUS_HOLD
 from hubspec.errors import counted, listed
-from hubspec.frozen import Frozen
-from hubspec.market.bundles import Window
-from hubspec.market.bus_files import BusFile, times_in_name
+from hubspec.market.bus_lmps.bus_files import BusFile, times_in_name
+from hubspec.tables.bundles import Window
 
 # ERCOT names a file for a moment up to this many seconds after its run.
 _NAMING_LAG = 60
 _SO = "Prices that may rest on {} cannot be computed or checked."
 
 
-class Lost(Frozen):
+@dataclass(frozen=True)
+class Lost:
     """A file of bus LMPs that cannot be read, and when its run may have been."""
 
     name: str

@@ -7,12 +7,12 @@ import polars as pl
 from hubspec.clock.periods import GRAINS
 from hubspec.engine.world import Membership, Relation, Table
 from hubspec.errors import counted, listed
+from hubspec.files.sheet import FILE
 from hubspec.market.catalog import Catalog
 from hubspec.market.inputs import BUS
 from hubspec.market.mapping import Mapping
-from hubspec.market.plain_tables import MEMBERS
-from hubspec.market.sheet import FILE
 from hubspec.rulebook.model import HUB_BUS, Hub, Index, TableKey
+from hubspec.tables.plain_tables import MEMBERS
 
 # In a table of members, says that an owner has none. Leaving the owner out says nothing of it.
 NO_MEMBER = "(none)"

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from copy import copy
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from datetime import date
 from functools import partial
 from typing import Any, TypeVar
@@ -17,25 +17,25 @@ from hubspec.computation.members import can_be_listed, hub_buses
 from hubspec.engine.evaluator import Engine, Evaluator
 from hubspec.engine.windows import history_for
 from hubspec.engine.world import Membership, Relation, Table, World
-from hubspec.frozen import Frozen
+from hubspec.files.sources import File
 from hubspec.language.expressions import Expr
 from hubspec.language.nodes import walk
-from hubspec.market.bundles import Window
-from hubspec.market.bus_files import BUS, BusFile
+from hubspec.market.bus_lmps.bus_files import BUS, BusFile
+from hubspec.market.bus_lmps.pieces import Piece, PieceReader, grouped
 from hubspec.market.catalog import Catalog
 from hubspec.market.inputs import Inputs, supplied_by, without_conflicts
-from hubspec.market.layout import RUN
 from hubspec.market.mapping import mapping_for
-from hubspec.market.pieces import Piece, PieceReader, grouped
-from hubspec.market.sources import File
 from hubspec.progress import tracked
 from hubspec.rulebook.model import HUB_BUS, SCED_RUN, Fold, TableKey, closure, used
 from hubspec.rulebook.rulebook import Rulebook
+from hubspec.tables.bundles import Window
+from hubspec.tables.layout import RUN
 
 _Result = TypeVar("_Result")
 
 
-class _Record(Frozen):
+@dataclass(frozen=True)
+class _Record:
     """What a worker's copy of the data noted as it worked."""
 
     assumptions: dict[str, None]

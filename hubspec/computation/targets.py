@@ -1,6 +1,7 @@
 """Finds the variables that give a symbol at the Settlement Points asked for."""
 
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
 from functools import cache
 
 import polars as pl
@@ -8,17 +9,17 @@ import polars as pl
 from hubspec.clock.periods import operating_day
 from hubspec.engine.evaluator import index_column
 from hubspec.errors import HubspecError, did_you_mean, listed
-from hubspec.frozen import Frozen
 from hubspec.language.revisions import Rename
 from hubspec.language.statements import Declaration, Input, statements_in
-from hubspec.market.bundles import Window
-from hubspec.market.layout import squashed
 from hubspec.rulebook.model import Hub, Index, Variable
 from hubspec.rulebook.program import Program
 from hubspec.rulebook.rulebook import Rulebook
+from hubspec.tables.bundles import Window
+from hubspec.tables.layout import squashed
 
 
-class Target(Frozen):
+@dataclass(frozen=True)
+class Target:
     """A variable and the points it is wanted for. `index` ranges over them, unless it has a hub."""
 
     variable: Variable

@@ -3,8 +3,8 @@
 import polars as pl
 
 from hubspec.engine.world import Table
-from hubspec.market.layout import EVERY_RUN
 from hubspec.rulebook.model import SCED_RUN, TableKey
+from hubspec.tables.layout import EVERY_RUN
 
 
 def is_for_every_run(entry: tuple[TableKey, Table]) -> bool:

@@ -1,6 +1,7 @@
 """`compute`: a symbol's values for every period that the files cover."""
 
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
 from datetime import date
 from functools import partial
 
@@ -17,9 +18,8 @@ from hubspec.engine.marks import Kind, Legend
 from hubspec.engine.rewriting import at_least_unknowns
 from hubspec.engine.scenario import indices_in
 from hubspec.errors import HubspecError, counted, listed
-from hubspec.frozen import Frozen
-from hubspec.market.executors import Executor
-from hubspec.market.sources import Data, File
+from hubspec.executors import Executor
+from hubspec.files.sources import Data, File
 from hubspec.progress import Progress
 from hubspec.rulebook.model import SCED_RUN, TLMP, use
 from hubspec.rulebook.program import Program
@@ -30,7 +30,8 @@ _PLACES = 9
 _RESULT = ("value", "lacks", "assumes")
 
 
-class Computation(Frozen):
+@dataclass(frozen=True)
+class Computation:
     """`values` has point, a column for each other index, start, end, value, lacks and assumes."""
 
     symbol: str

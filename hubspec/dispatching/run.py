@@ -17,9 +17,9 @@ from hubspec.dispatching.solver import Limit, Solution, solve
 from hubspec.engine.evaluator import Engine
 from hubspec.errors import did_you_mean, listed
 from hubspec.language.units import FLAG
-from hubspec.market.amounts import amounts
 from hubspec.rulebook.program import Program
 from hubspec.rulebook.rulebook import Rulebook
+from hubspec.tables.amounts import amounts
 
 # Coarser than the solver's own error, and far finer than a cent or a kW.
 _PLACES = 6

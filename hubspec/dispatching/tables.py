@@ -12,11 +12,11 @@ import polars as pl
 import yaml
 
 from hubspec.errors import HubspecError, did_you_mean, listed
-from hubspec.market.amounts import amounts
-from hubspec.market.delimited import decoded
-from hubspec.market.formats import sheets_in
-from hubspec.market.sheet import ROW
-from hubspec.market.sources import File
+from hubspec.files.delimited import decoded
+from hubspec.files.formats import sheets_in
+from hubspec.files.sheet import ROW
+from hubspec.files.sources import File
+from hubspec.tables.amounts import amounts
 
 LARGEST = 20 * 2**20
 DEEPEST = 8

@@ -4,7 +4,7 @@ A value is laid out only on the indices and periods that it varies with in the d
 weights that no file changes are computed once, however long the span.
 """
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import reduce
 from operator import or_
 
@@ -17,7 +17,6 @@ from hubspec.engine.grid import Axis, Bound, Grid, Shape, as_expr, new_axis
 from hubspec.engine.marks import DIVISION, NO_CASE, NOTHING, Legend
 from hubspec.engine.windows import over_windows, widened
 from hubspec.engine.world import World
-from hubspec.frozen import Frozen
 from hubspec.language import expressions as e
 from hubspec.language.expressions import OPERATORS
 from hubspec.rulebook import model as m
@@ -27,7 +26,8 @@ NEAR = 1e-9
 _NULL = pl.lit(None, pl.Float64)
 
 
-class Column(Frozen):
+@dataclass(frozen=True)
+class Column:
     """Values and marks on a shape; either may be one value that stands for every row.
 
     `faithful`: each float is the nearest to the true value, so comparing them is safe.

@@ -1,13 +1,13 @@
 """A variable as a function of plain inputs: for a figure, or for the steps of a penalty."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 from fractions import Fraction
 
 from hubspec.clock.periods import day_start, today
 from hubspec.engine.exact import ExactEngine, Point
 from hubspec.engine.extent import fixed_value
 from hubspec.engine.scenario import Scenario
-from hubspec.frozen import Frozen
 from hubspec.language import expressions as e
 from hubspec.language.notation import show
 from hubspec.language.source import RuleError
@@ -18,7 +18,8 @@ from hubspec.rulebook.program import Program
 MOST_POINTS = 200
 
 
-class Curves(Frozen):
+@dataclass(frozen=True)
+class Curves:
     """Each line has the input that it fixes, and that input's value."""
 
     target: Variable

@@ -2,14 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any, NamedTuple
 
 from hubspec.clock.periods import CALENDAR_FUNCTIONS, Grain, calendar_value, period, periods_back
 from hubspec.engine.marks import DIVISION, NO_CASE, NOTHING, Legend
 from hubspec.engine.world import Member, Relation, World
-from hubspec.frozen import Frozen
 from hubspec.language import expressions as e
 from hubspec.rulebook import model as m
 
@@ -25,7 +24,8 @@ class Value(NamedTuple):
         return None if number is None else Fraction(int(number.numerator), int(number.denominator))
 
 
-class Point(Frozen):
+@dataclass(frozen=True)
+class Point:
     """Where a formula is evaluated: a time, a member for each index, and the variable it is in."""
 
     time: int

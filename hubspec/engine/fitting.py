@@ -1,6 +1,7 @@
 """A price as a function of the one quantity that is missing, and the values of it that fit."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 
 import polars as pl
 
@@ -9,7 +10,6 @@ from hubspec.engine.columnar import operation
 from hubspec.engine.evaluator import Evaluator
 from hubspec.engine.exact import as_cases
 from hubspec.engine.rewriting import same
-from hubspec.frozen import Frozen
 from hubspec.language import expressions as e
 from hubspec.language.nodes import walk
 from hubspec.rulebook.model import Case, Index, Use, closure
@@ -19,7 +19,8 @@ Curve = Callable[[pl.Expr], pl.Expr]
 _WIDEST, _HALVINGS = 2.0**20, 54
 
 
-class Partial(Frozen):
+@dataclass(frozen=True)
+class Partial:
     """`rows` holds every part of the formula that the data gives, and their marks."""
 
     rows: pl.DataFrame

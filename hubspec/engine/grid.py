@@ -1,5 +1,6 @@
 """The rows that bulk values are laid out on: every combination of some indices and periods."""
 
+from dataclasses import dataclass
 from functools import cached_property
 
 import polars as pl
@@ -7,11 +8,11 @@ import polars as pl
 from hubspec.clock.columns import period_start
 from hubspec.clock.periods import Grain
 from hubspec.engine.world import Relation, World, member_type
-from hubspec.frozen import Frozen
 from hubspec.rulebook.model import Hub, Index, digest
 
 
-class Axis(Frozen):
+@dataclass(frozen=True)
+class Axis:
     """An index as the engine sees it. `copy` tells apart two that range over the same members."""
 
     relation: Relation
@@ -47,7 +48,8 @@ def time_column(grain: Grain) -> str:
     return f"@{grain.word}"
 
 
-class Shape(Frozen):
+@dataclass(frozen=True)
+class Shape:
     """What a value really varies with. An axis brings its owners and their period with it."""
 
     axes: frozenset[Axis] = frozenset()

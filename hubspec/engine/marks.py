@@ -1,10 +1,9 @@
 """Marks that travel with a value: what it lacks, what it assumes, and what it depends on."""
 
-from dataclasses import field
+from dataclasses import dataclass, field
 from enum import StrEnum
 
 from hubspec.errors import HubspecError
-from hubspec.frozen import Frozen
 from hubspec.rulebook.model import Assumed, Index, Variable
 
 MOST = 63
@@ -18,7 +17,8 @@ class Kind(StrEnum):
     NEAR_TIE = "near tie"
 
 
-class Mark(Frozen):
+@dataclass(frozen=True)
+class Mark:
     kind: Kind
     subject: str
     text: str = field(default="", compare=False)

@@ -1,13 +1,12 @@
 """The data that an engine evaluates the rules on: a calendar, values and domains' members."""
 
-from dataclasses import field, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import polars as pl
 
 from hubspec.clock.columns import period_start
 from hubspec.clock.periods import Grain
-from hubspec.frozen import Frozen
 from hubspec.rulebook.model import SCED_RUN, TableKey
 
 Member = str | int
@@ -19,7 +18,8 @@ def member_type(domain: str) -> type[pl.DataType]:
     return pl.Int64 if domain == SCED_RUN else pl.String
 
 
-class Table(Frozen):
+@dataclass(frozen=True)
+class Table:
     """Columns k0, k1, ... for the subscripts, `time` unless constant, and `value`.
 
     Keys are unique, and a null value is an absent one. `file` and `row`, where present, say where a
@@ -35,7 +35,8 @@ class Table(Frozen):
         return bool((value == value.round()).all())
 
 
-class Membership(Frozen):
+@dataclass(frozen=True)
+class Membership:
     """Columns `owner` and `member`. An owner in `known` with no rows has no members.
 
     The owner is a period's start, a member of another domain, or "" for a domain with none.
@@ -45,7 +46,8 @@ class Membership(Frozen):
     known: pl.Series
 
 
-class World(Frozen):
+@dataclass(frozen=True)
+class World:
     intervals: pl.Series
     tables: dict[TableKey, Table] = field(default_factory=dict)
     members: dict[Relation, Membership] = field(default_factory=dict)

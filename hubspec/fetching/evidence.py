@@ -12,10 +12,10 @@ from hubspec.fetching.reports import report_giving
 from hubspec.fetching.run import Download, Downloader, Fetched, downloader
 from hubspec.fetching.settings import Settings, from_environment
 from hubspec.fetching.transport import AGAIN
-from hubspec.market.layout import Market
-from hubspec.market.sources import Data
+from hubspec.files.sources import Data
 from hubspec.rulebook.rulebook import Rulebook
 from hubspec.storage import cache_folder
+from hubspec.tables.layout import Market
 from hubspec.validation.options import Options
 
 

@@ -13,15 +13,15 @@ from hubspec.computation.job import point_named
 from hubspec.computation.targets import spelled, versions_for
 from hubspec.errors import HubspecError
 from hubspec.fetching.days import days_from
+from hubspec.files.sources import Data
 from hubspec.market.catalog import Catalog
-from hubspec.market.layout import LENGTHS, Layout, Market
 from hubspec.market.postings import read_postings
 from hubspec.market.prices import PriceReader
-from hubspec.market.sources import Data
-from hubspec.market.timing import PREVAILING, STANDARD, UTC
-from hubspec.market.vocabulary import Points
 from hubspec.rulebook.model import closure, use
 from hubspec.rulebook.rulebook import Rulebook
+from hubspec.tables.layout import LENGTHS, Layout, Market
+from hubspec.tables.timing import PREVAILING, STANDARD, UTC
+from hubspec.tables.vocabulary import Points
 from hubspec.validation.options import Options
 from hubspec.validation.publication import open_publication
 

@@ -18,7 +18,7 @@ import httpx
 
 from hubspec.errors import HubspecError
 from hubspec.fetching.settings import Settings
-from hubspec.market.sources import LARGEST
+from hubspec.files.sources import LARGEST
 from hubspec.version import VERSION
 
 TRIES = 6  # the waits between them add up to just over ERCOT's one-minute window

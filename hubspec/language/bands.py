@@ -1,17 +1,18 @@
 """Cases that each compare one quantity with numbers: where they leave gaps, and overlap."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from fractions import Fraction
 from itertools import groupby, pairwise
 
-from hubspec.frozen import Frozen
 from hubspec.language import expressions as e
 
 _FLIPPED = {"<": ">", "<=": ">=", ">": "<", ">=": "<="}
 Test = tuple[str, Fraction]
 
 
-class Bands(Frozen):
+@dataclass(frozen=True)
+class Bands:
     """`tests` has, for each case, what it asks of the `subject`."""
 
     subject: e.Expr

@@ -2,6 +2,7 @@
 
 import operator
 from collections.abc import Callable
+from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
@@ -27,6 +28,7 @@ class Expr(Node):
     pass
 
 
+@dataclass(frozen=True)
 class Number(Expr):
     digits: str
     unit: str = ""
@@ -36,10 +38,12 @@ class Number(Expr):
         return Fraction(self.digits) / (100 if self.unit == "%" else 1)
 
 
+@dataclass(frozen=True)
 class Truth(Expr):
     value: bool
 
 
+@dataclass(frozen=True)
 class Ref(Expr):
     """A name with its subscripts. A subscript is a bare Ref."""
 
@@ -47,28 +51,33 @@ class Ref(Expr):
     subscripts: tuple["Ref", ...] = ()
 
 
+@dataclass(frozen=True)
 class Hole(Expr):
     """`?name` in a revision's `change`: stands for any expression."""
 
     name: str
 
 
+@dataclass(frozen=True)
 class Unary(Expr):
     operator: str
     operand: Expr
 
 
+@dataclass(frozen=True)
 class Binary(Expr):
     operator: str
     left: Expr
     right: Expr
 
 
+@dataclass(frozen=True)
 class Call(Expr):
     function: str
     arguments: tuple[Expr, ...]
 
 
+@dataclass(frozen=True)
 class Aggregate(Expr):
     function: str
     index: Ref

@@ -1,15 +1,16 @@
 """What every node of the tree shares: a source span, and generic ways to walk and rewrite it."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import field
+from dataclasses import dataclass, field, fields
+from functools import cache
 from operator import is_not
 from typing import Any, TypeVar
 
-from hubspec.frozen import Frozen
 from hubspec.language.source import NOWHERE, Span
 
 
-class Node(Frozen):
+@dataclass(frozen=True)
+class Node:
     """Two nodes are equal when they say the same, wherever they stand."""
 
     span: Span = field(default=NOWHERE, kw_only=True, compare=False, repr=False)
@@ -18,14 +19,19 @@ class Node(Frozen):
 N = TypeVar("N", bound=Node)
 
 
+@cache
+def _part_names(kind: type) -> tuple[str, ...]:
+    return tuple(each.name for each in fields(kind) if each.compare)
+
+
 def parts(node: Node) -> list[Any]:
     """The values that make the node what it is, in order."""
-    return [getattr(node, name) for name in node.part_names]
+    return [getattr(node, name) for name in _part_names(type(node))]
 
 
 def children(node: Node) -> list[Node]:
     found = []
-    for name in node.part_names:
+    for name in _part_names(type(node)):
         if isinstance(value := getattr(node, name), Node):
             found.append(value)
         elif isinstance(value, tuple):
@@ -45,7 +51,7 @@ def walk(node: Node) -> Iterator[Node]:
 def map_children(node: N, change: Callable[[Any], Node]) -> N:
     """The node with `change` applied to each child; the same object if nothing changed."""
     changed: dict[str, Any] = {}
-    for name in node.part_names:
+    for name in _part_names(type(node)):
         old = getattr(node, name)
         if isinstance(old, Node):
             if (new := change(old)) is not old:

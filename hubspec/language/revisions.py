@@ -1,5 +1,6 @@
 """The statements of a revision file, as written."""
 
+from dataclasses import dataclass
 from datetime import date
 
 from hubspec.language.expressions import Expr
@@ -9,15 +10,18 @@ from hubspec.language.statements import Block, Statement
 STATUSES = ("in force", "approved", "proposed", "withdrawn", "historical")
 
 
+@dataclass(frozen=True)
 class Revision(Block):
     id: str
     title: str
 
 
+@dataclass(frozen=True)
 class Status(Statement):
     status: str
 
 
+@dataclass(frozen=True)
 class Effective(Statement):
     """A day, the bounds of a day that is not known, or an awaited event."""
 
@@ -26,16 +30,19 @@ class Effective(Statement):
     event: str = ""
 
 
+@dataclass(frozen=True)
 class ApprovedBy(Statement):
     """The first day on which a source shows it as approved."""
 
     day: date
 
 
+@dataclass(frozen=True)
 class Follows(Statement):
     revision: str
 
 
+@dataclass(frozen=True)
 class Dated(Block):
     """Edits for the days before a day (the revision's own if None), or from it on."""
 
@@ -43,6 +50,7 @@ class Dated(Block):
     day: date | None
 
 
+@dataclass(frozen=True)
 class Target(Node):
     """Something an edit points at: `kind` is its keyword, `name` the label or title after it."""
 
@@ -51,10 +59,12 @@ class Target(Node):
     quoted: bool = False
 
 
+@dataclass(frozen=True)
 class Place(Node):
     steps: tuple[Target, ...]
 
 
+@dataclass(frozen=True)
 class Within(Block):
     places: tuple[Place, ...]
 
@@ -67,15 +77,18 @@ class Replace(Block):
     pass
 
 
+@dataclass(frozen=True)
 class Delete(Statement):
     targets: tuple[Target, ...]
 
 
+@dataclass(frozen=True)
 class Change(Statement):
     old: Expr
     new: Expr
 
 
+@dataclass(frozen=True)
 class Rename(Statement):
     old: str
     new: str

@@ -1,15 +1,18 @@
 """Places in rule files, and the error that quotes one."""
 
+from dataclasses import dataclass
+
 from hubspec.errors import HubspecError
-from hubspec.frozen import Frozen
 
 
-class Source(Frozen):
+@dataclass(frozen=True)
+class Source:
     name: str
     text: str
 
 
-class Span(Frozen):
+@dataclass(frozen=True)
+class Span:
     """Lines and columns count from 1; the end column is the first one outside."""
 
     source: Source

@@ -1,18 +1,20 @@
 """The statements of a rule file, as written."""
 
 from collections.abc import Iterator
-from dataclasses import field
+from dataclasses import dataclass, field
 from datetime import date
 
 from hubspec.language.expressions import Expr, Ref
 from hubspec.language.nodes import Node
 
 
+@dataclass(frozen=True)
 class Statement(Node):
     # The revisions that were applied to this statement after it was read.
     revised_by: tuple[str, ...] = field(default=(), kw_only=True, compare=False, repr=False)
 
 
+@dataclass(frozen=True)
 class Block(Statement):
     items: tuple[Statement, ...] = field(default=(), kw_only=True)
 
@@ -28,26 +30,31 @@ class Document(Block):
     pass
 
 
+@dataclass(frozen=True)
 class Format(Statement):
     version: str
 
 
+@dataclass(frozen=True)
 class Section(Block):
     number: str
     title: str
 
 
+@dataclass(frozen=True)
 class Paragraph(Block):
     label: str
     text: str
 
 
+@dataclass(frozen=True)
 class Method(Block):
     title: str
     parameter: str
     domain: str
 
 
+@dataclass(frozen=True)
 class Apply(Statement):
     """With `every`, `members` are the exceptions."""
 
@@ -56,20 +63,24 @@ class Apply(Statement):
     members: tuple[Ref, ...]
 
 
+@dataclass(frozen=True)
 class Term(Statement):
     name: str
     text: str
 
 
+@dataclass(frozen=True)
 class Provenance(Statement):
     kind: str
     text: str
 
 
+@dataclass(frozen=True)
 class WrittenBy(Statement):
     revisions: tuple[str, ...]
 
 
+@dataclass(frozen=True)
 class Domain(Statement):
     """`patterns` mark a kind of Settlement Point and say how its members are named."""
 
@@ -78,12 +89,14 @@ class Domain(Statement):
     patterns: tuple[str, ...]
 
 
+@dataclass(frozen=True)
 class Constant(Statement):
     name: str
     value: Expr
     text: str
 
 
+@dataclass(frozen=True)
 class Hub(Block):
     name: str
     title: str
@@ -92,12 +105,14 @@ class Hub(Block):
     includes: tuple[Ref, ...]
 
 
+@dataclass(frozen=True)
 class Bus(Statement):
     row: str
     name: str
     kv: str
 
 
+@dataclass(frozen=True)
 class Definition(Statement):
     target: Ref
     value: Expr
@@ -113,6 +128,7 @@ class Variables(Block):
     pass
 
 
+@dataclass(frozen=True)
 class Declaration(Statement):
     target: Ref
     unit: str
@@ -120,6 +136,7 @@ class Declaration(Statement):
     text: str
 
 
+@dataclass(frozen=True)
 class Input(Statement):
     target: Ref
     unit: str
@@ -131,6 +148,7 @@ class Input(Statement):
     reason: str
 
 
+@dataclass(frozen=True)
 class IndexDeclaration(Statement):
     """With `earlier`, those of the period that are over; with `last`, so many, up to this one."""
 
@@ -144,16 +162,19 @@ class IndexDeclaration(Statement):
     last: int = 0
 
 
+@dataclass(frozen=True)
 class Readings(Block):
     question: str
 
 
+@dataclass(frozen=True)
 class Reading(Block):
     default: bool
     name: str
     reason: str
 
 
+@dataclass(frozen=True)
 class Identity(Statement):
     title: str
     assumption: Expr | None
@@ -161,12 +182,14 @@ class Identity(Statement):
     claim: Expr
 
 
+@dataclass(frozen=True)
 class Unknown(Statement):
     quantity: Expr
     least: Expr
     text: str
 
 
+@dataclass(frozen=True)
 class Range(Statement):
     """Bounds that hold whatever value an assumed input really had."""
 
@@ -175,6 +198,7 @@ class Range(Statement):
     claim: Expr
 
 
+@dataclass(frozen=True)
 class Departure(Statement):
     """Days on which ERCOT's own postings are known to break the rule for a price."""
 
@@ -184,6 +208,7 @@ class Departure(Statement):
     text: str
 
 
+@dataclass(frozen=True)
 class Defect(Statement):
     code: str
     symbol: Ref | None
@@ -191,6 +216,7 @@ class Defect(Statement):
     text: str
 
 
+@dataclass(frozen=True)
 class Example(Block):
     title: str
     day: date | None
@@ -198,17 +224,20 @@ class Example(Block):
     reading: str
 
 
+@dataclass(frozen=True)
 class Members(Statement):
     domain: str
     owner: str
     names: tuple[str, ...]
 
 
+@dataclass(frozen=True)
 class Given(Statement):
     target: Ref
     value: Expr
 
 
+@dataclass(frozen=True)
 class Expect(Statement):
     """`value` is a quantity, or the word `unknown` or `undefined`."""
 
@@ -216,6 +245,7 @@ class Expect(Statement):
     value: Expr | str
 
 
+@dataclass(frozen=True)
 class Figure(Block):
     """A chart of `target` against one input, with a line for each Series."""
 
@@ -227,6 +257,7 @@ class Figure(Block):
     step: Expr
 
 
+@dataclass(frozen=True)
 class Series(Statement):
     target: Ref
     value: Expr

@@ -1,13 +1,13 @@
 """Units of measure, as products of powers."""
 
 from collections import Counter
-
-from hubspec.frozen import Frozen
+from dataclasses import dataclass
 
 _EXPANDED = {"MWh": ("MW", "hour"), "none": (), "%": (), "": ()}
 
 
-class Unit(Frozen):
+@dataclass(frozen=True)
+class Unit:
     powers: tuple[tuple[str, int], ...] = ()
 
     @staticmethod

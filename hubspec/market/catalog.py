@@ -8,20 +8,20 @@ from typing import Any
 
 from hubspec.clock.periods import operating_day
 from hubspec.errors import HubspecError
-from hubspec.market import moments
-from hubspec.market.bundles import Bundle, Narrow, Window, bundled, known_layout
-from hubspec.market.bus_files import BusFile, is_by_bus
-from hubspec.market.delimited import plain_names, with_header
-from hubspec.market.executors import Cluster, Cores, Executor
-from hubspec.market.formats import sheets_in
-from hubspec.market.inference import with_series
-from hubspec.market.layout import OTHERS, Layout
-from hubspec.market.plain_tables import plain_layout
-from hubspec.market.sheet import Sheet
-from hubspec.market.sources import Data, File, Found, listed_files, opened
-from hubspec.market.vocabulary import Points
+from hubspec.executors import Cluster, Cores, Executor
+from hubspec.files.delimited import plain_names, with_header
+from hubspec.files.formats import sheets_in
+from hubspec.files.sheet import Sheet
+from hubspec.files.sources import Data, File, Found, listed_files, opened
+from hubspec.market.bus_lmps.bus_files import BusFile, is_by_bus
 from hubspec.progress import Progress, tracked
 from hubspec.rulebook.program import Program
+from hubspec.tables import moments
+from hubspec.tables.bundles import Bundle, Narrow, Window, bundled, known_layout
+from hubspec.tables.inference import with_series
+from hubspec.tables.layout import OTHERS, Layout
+from hubspec.tables.plain_tables import plain_layout
+from hubspec.tables.vocabulary import Points
 
 _LOT = 500
 

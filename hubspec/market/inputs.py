@@ -8,18 +8,18 @@ import polars as pl
 
 from hubspec.clock.periods import Grain
 from hubspec.errors import HubspecError, counted
-from hubspec.market import moments
-from hubspec.market.amounts import amounts, is_blank
-from hubspec.market.bundles import Bundle, Window
-from hubspec.market.bus_files import BUS as BUS
+from hubspec.files.sheet import FILE, ROW, surely_unique
+from hubspec.market.bus_lmps.bus_files import BUS as BUS
 from hubspec.market.catalog import Catalog
-from hubspec.market.clocks import dated
-from hubspec.market.layout import EVERY_RUN, PERIODS, RUN, Layout, Value, squashed
 from hubspec.market.narrowing import of_kinds, one_for_each_run
 from hubspec.market.prices import contradicted, decimal_of, echo_of
-from hubspec.market.sheet import FILE, ROW, surely_unique
-from hubspec.market.timing import placed
 from hubspec.rulebook.model import HUB, SCED_RUN, SETTLEMENT_POINT, TableKey
+from hubspec.tables import moments
+from hubspec.tables.amounts import amounts, is_blank
+from hubspec.tables.bundles import Bundle, Window
+from hubspec.tables.clocks import dated
+from hubspec.tables.layout import EVERY_RUN, PERIODS, RUN, Layout, Value, squashed
+from hubspec.tables.timing import placed
 
 _GRAINS = {"15 minutes": Grain.INTERVAL, "hour": Grain.HOUR, **PERIODS}
 

@@ -2,15 +2,16 @@
 
 import io
 import json
+from dataclasses import dataclass
 from typing import Any
 
 import polars as pl
 
-from hubspec.frozen import Frozen
 from hubspec.storage import keep_sealed, sealed
 
 
-class KeptTable(Frozen):
+@dataclass(frozen=True)
+class KeptTable:
     summary: list[Any]
     packed: bytes
 

@@ -1,21 +1,21 @@
 """ERCOT's mapping of buses to Hub Buses and zones, which changes with the network model."""
 
 import re
-from dataclasses import field
+from dataclasses import dataclass, field
 from datetime import date, datetime
 
 import polars as pl
 
-from hubspec.frozen import Frozen
-from hubspec.market.amounts import amounts
+from hubspec.files.sheet import FILE
+from hubspec.files.sources import File
 from hubspec.market.catalog import Catalog
-from hubspec.market.layout import MAPPING_ROLES
-from hubspec.market.sheet import FILE
-from hubspec.market.sources import File
 from hubspec.rulebook.model import HubBus
+from hubspec.tables.amounts import amounts
+from hubspec.tables.layout import MAPPING_ROLES
 
 
-class Mapping(Frozen):
+@dataclass(frozen=True)
+class Mapping:
     """One row for each Electrical Bus, with a column for each of MAPPING_ROLES."""
 
     day: date | None

@@ -5,11 +5,11 @@ from collections.abc import Collection
 import polars as pl
 
 from hubspec.errors import HubspecError
-from hubspec.market.amounts import amounts
-from hubspec.market.clocks import date_column
-from hubspec.market.layout import Layout
-from hubspec.market.vocabulary import Points
 from hubspec.rulebook.model import SETTLEMENT_POINT
+from hubspec.tables.amounts import amounts
+from hubspec.tables.clocks import date_column
+from hubspec.tables.layout import Layout
+from hubspec.tables.vocabulary import Points
 
 _FEW_POINTS = 50
 

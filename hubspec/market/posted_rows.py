@@ -2,22 +2,21 @@
 
 import os
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from hashlib import sha256
 
 import polars as pl
 
 from hubspec.errors import HubspecError, counted
-from hubspec.frozen import Frozen
-from hubspec.market.bundles import Bundle, Window
+from hubspec.files.sheet import distinct
+from hubspec.files.sources import File
 from hubspec.market.catalog import Catalog
 from hubspec.market.kept_tables import keep_table, kept_table
-from hubspec.market.layout import Layout, Market
-from hubspec.market.layout_files import readers_version
 from hubspec.market.narrowing import AtPoints
 from hubspec.market.prices import SCHEMA, PriceReader
-from hubspec.market.sheet import distinct
-from hubspec.market.sources import File
+from hubspec.tables.bundles import Bundle, Window
+from hubspec.tables.layout import Layout, Market
+from hubspec.tables.layout_files import readers_version
 
 POSTED = {name: SCHEMA[name] for name in ("point", "type", "start", "price", "file", "row")}
 CORRECTED = POSTED | {"original": pl.Float64, "issued": pl.Int64}
@@ -25,7 +24,8 @@ _LENGTH = {Market.REAL_TIME: "15 minutes", Market.DAY_AHEAD: "hour"}
 _MOST_ROWS_KEPT = 2_000_000
 
 
-class Wanted(Frozen):
+@dataclass(frozen=True)
+class Wanted:
     """`market` is what a file's layout states, if anything. `nodes` is as for `AtPoints`."""
 
     holds: str
@@ -37,7 +37,8 @@ class Wanted(Frozen):
         return (layout.holds, layout.market) == (self.holds, self.market)
 
 
-class PostedRows(Frozen):
+@dataclass(frozen=True)
+class PostedRows:
     """`rows` has `market` too. `files` gives the file of each sheet that the rows name."""
 
     rows: pl.DataFrame

@@ -1,26 +1,27 @@
 """ERCOT's posted prices, with its corrections applied and its disagreements kept in sight."""
 
 from collections.abc import Iterable
+from dataclasses import dataclass
 from datetime import date
 from functools import partial
 
 import polars as pl
 
-from hubspec.frozen import Frozen
-from hubspec.market.bundles import Window
+from hubspec.files.sheet import distinct, surely_unique
 from hubspec.market.catalog import Catalog
-from hubspec.market.layout import Market
-from hubspec.market.moments import DAY
 from hubspec.market.narrowing import at_prices
 from hubspec.market.posted_rows import PostedRows, Wanted, posted_rows, tidied
-from hubspec.market.sheet import distinct, surely_unique
-from hubspec.market.vocabulary import Points
+from hubspec.tables.bundles import Window
+from hubspec.tables.layout import Market
+from hubspec.tables.moments import DAY
+from hubspec.tables.vocabulary import Points
 
 KEY = ["point", "type", "start"]
 _ORIGIN = ["file", "row"]
 
 
-class Postings(Frozen):
+@dataclass(frozen=True)
+class Postings:
     """One market's rows as ERCOT's files have them. `issued` is in wall-clock seconds.
 
     `nodes`, if given, are the only Resource Nodes whose rows are sure to be all there.

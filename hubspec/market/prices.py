@@ -9,16 +9,16 @@ import polars as pl
 
 from hubspec.clock.periods import HOUR, day_start
 from hubspec.errors import HubspecError
-from hubspec.market import moments
-from hubspec.market import vocabulary as say
-from hubspec.market.amounts import amounts, decimal_mark, is_blank, last_digit
-from hubspec.market.bundles import Bundle, Window
-from hubspec.market.clocks import Dated, date_column, dated, spacing
-from hubspec.market.layout import LENGTHS, PER_MWH, PERIODS, Echo, Layout, Market, Value
-from hubspec.market.moments import DAY
-from hubspec.market.sheet import FILE, ROW, distinct
-from hubspec.market.timing import placed, time_zone, wall_clock
-from hubspec.market.vocabulary import Points
+from hubspec.files.sheet import FILE, ROW, distinct
+from hubspec.tables import moments
+from hubspec.tables import vocabulary as say
+from hubspec.tables.amounts import amounts, decimal_mark, is_blank, last_digit
+from hubspec.tables.bundles import Bundle, Window
+from hubspec.tables.clocks import Dated, date_column, dated, spacing
+from hubspec.tables.layout import LENGTHS, PER_MWH, PERIODS, Echo, Layout, Market, Value
+from hubspec.tables.moments import DAY
+from hubspec.tables.timing import placed, time_zone, wall_clock
+from hubspec.tables.vocabulary import Points
 
 SERIES = ["market", "point", "type", "block"]
 SCHEMA = {

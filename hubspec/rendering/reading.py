@@ -3,9 +3,9 @@
 import polars as pl
 
 from hubspec.errors import counted, listed
-from hubspec.market.layout import Layout
-from hubspec.market.timing import ZONE_WORDS
 from hubspec.rendering import text
+from hubspec.tables.layout import Layout
+from hubspec.tables.timing import ZONE_WORDS
 from hubspec.validation.reading import Reading
 
 _SHOWN = 5

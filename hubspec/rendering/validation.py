@@ -6,8 +6,8 @@ from typing import Any
 import polars as pl
 
 from hubspec.errors import counted, listed
-from hubspec.market.layout import Market
 from hubspec.rendering import text
+from hubspec.tables.layout import Market
 from hubspec.validation.result import SHADOW_PRICE, Validation, Verdict
 
 FINDINGS_IN_JSON = 10_000

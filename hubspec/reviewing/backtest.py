@@ -10,9 +10,9 @@ from hubspec.computation.targets import hub_of, point_index
 from hubspec.computation.values import compute
 from hubspec.engine.evaluator import Engine
 from hubspec.errors import HubspecError, counted, listed
+from hubspec.executors import Executor
+from hubspec.files.sources import Data
 from hubspec.language.units import Unit
-from hubspec.market.executors import Executor
-from hubspec.market.sources import Data
 from hubspec.progress import Progress
 from hubspec.reviewing.effects import Effect, Verdict
 from hubspec.rulebook.rulebook import Rulebook

@@ -9,10 +9,10 @@ from hubspec.clock.periods import SETTLEMENT_INTERVAL, Grain
 from hubspec.engine.evaluator import reach
 from hubspec.engine.exact import ExactEngine, Point
 from hubspec.engine.marks import Kind
-from hubspec.engine.sampling import TRIES, TRIES_OVER_A_MONTH, Sampler, points
 from hubspec.engine.scenario import Scenario, indices_in
 from hubspec.engine.world import RUNS, Member
 from hubspec.language.units import FLAG
+from hubspec.proofs.sampling import TRIES, TRIES_OVER_A_MONTH, Sampler, points
 from hubspec.rulebook.model import HUB_BUS, TIME_DOMAINS, TLMP, Hub, Use, Variable, closure, use
 
 _MOST_SIMPLIFICATIONS = 60

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from enum import StrEnum
 
-from hubspec.engine.proofs import Outcome, prove
 from hubspec.language.expressions import Binary
 from hubspec.language.nodes import Node, rewrite
 from hubspec.progress import Progress, tracked
+from hubspec.proofs.claims import Outcome, prove
 from hubspec.reviewing.counterexamples import Search, Witness
 from hubspec.reviewing.replay import Counterexample, replayable
 from hubspec.reviewing.tree_diff import Pair, changed_variables

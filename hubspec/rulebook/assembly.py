@@ -8,9 +8,9 @@ from hubspec.language import statements as s
 from hubspec.language.nodes import children
 from hubspec.language.source import RuleError
 from hubspec.language.units import Unit
+from hubspec.rulebook.caching import Packed
 from hubspec.rulebook.formulas import Resolver, Typed
 from hubspec.rulebook.hubs import gather_hubs
-from hubspec.rulebook.memory import Packed
 from hubspec.rulebook.model import Index, Use, Variable
 from hubspec.rulebook.names import Book, Names, Symbol
 from hubspec.rulebook.program import Departure, Identity, Program, Range, Unknown, limits_in

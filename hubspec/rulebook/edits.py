@@ -1,9 +1,8 @@
 """Applies a revision's edits to the sections. An edit that does nothing is an error."""
 
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
-from hubspec.frozen import Frozen
 from hubspec.language import revisions as r
 from hubspec.language import statements as s
 from hubspec.language.expressions import Ref
@@ -16,7 +15,8 @@ _Change = Callable[[s.Block], s.Block]
 _Places = tuple[tuple[r.Place, ...], ...]
 
 
-class Editor(Frozen):
+@dataclass(frozen=True)
+class Editor:
     """`credit` is the revision named in citations; text that it restores is not its own."""
 
     revision: str

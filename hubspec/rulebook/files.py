@@ -6,7 +6,7 @@ from pathlib import Path
 from hubspec.errors import HubspecError
 from hubspec.language.source import Span
 from hubspec.language.statements import Document
-from hubspec.rulebook.memory import remembered
+from hubspec.rulebook.caching import cached_result
 from hubspec.storage import in_order, shipped
 
 SUFFIX = ".hub"
@@ -62,7 +62,7 @@ def parsed(texts: dict[str, str]) -> list[Document]:
 def read_documents(paths: list[Path]) -> tuple[list[Document], str]:
     """Each file's tree, and a hash of all their text."""
     texts, content_hash = read_texts(paths)
-    return remembered("trees", (list(texts), content_hash), lambda: parsed(texts)), content_hash
+    return cached_result("trees", (list(texts), content_hash), lambda: parsed(texts)), content_hash
 
 
 def reformatted(path: Path) -> str | None:

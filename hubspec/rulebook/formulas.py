@@ -1,12 +1,11 @@
 """Resolves one formula, checking that its indices are bound and its units agree."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import NoReturn
 
 from hubspec.clock.periods import CALENDAR_FUNCTIONS, Grain
 from hubspec.errors import did_you_mean, listed
-from hubspec.frozen import Frozen
 from hubspec.language import expressions as e
 from hubspec.language.notation import show
 from hubspec.language.units import FLAG, NONE, Unit
@@ -27,7 +26,8 @@ _ARITY = {"IF": 3, "Abs": 1, "Max": -2, "Min": -2} | dict.fromkeys(CALENDAR_FUNC
 _OPERANDS = {"Count": 0, "ArgMin": 2, "ArgMax": 2}
 
 
-class Typed(Frozen):
+@dataclass(frozen=True)
+class Typed:
     """A resolved formula. A bare zero has no unit of its own and fits any."""
 
     node: e.Expr
@@ -35,7 +35,8 @@ class Typed(Frozen):
     grain: Grain = Grain.CONSTANT
 
 
-class Resolver(Frozen):
+@dataclass(frozen=True)
+class Resolver:
     names: Names
     variable_for: Callable[[Names, e.Ref], Variable]
     bound: frozenset[str] = frozenset()

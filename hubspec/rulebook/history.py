@@ -1,15 +1,16 @@
 """A revision's dates, and which of its edits they call for on a day."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from datetime import date
 
-from hubspec.frozen import Frozen
 from hubspec.language import revisions as r
 from hubspec.language import statements as s
 from hubspec.language.source import RuleError
 
 
-class Step(Frozen):
+@dataclass(frozen=True)
+class Step:
     """Edits that apply together: those that make a change, or those that restore the older text."""
 
     revision: str
@@ -18,7 +19,8 @@ class Step(Frozen):
     edits: tuple[s.Statement, ...]
 
 
-class Revision(Frozen):
+@dataclass(frozen=True)
+class Revision:
     written: r.Revision
     status: str
     effective: r.Effective | None

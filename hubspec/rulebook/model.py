@@ -7,7 +7,6 @@ from functools import cached_property
 from hashlib import sha256
 
 from hubspec.clock.periods import Grain
-from hubspec.frozen import Frozen
 from hubspec.language.expressions import Aggregate, Binary, Expr, Ref
 from hubspec.language.nodes import map_children, walk
 from hubspec.language.source import Span
@@ -27,7 +26,8 @@ def digest(*parts: object) -> str:
     return sha256(repr(parts).encode()).hexdigest()[:32]
 
 
-class Citation(Frozen):
+@dataclass(frozen=True)
+class Citation:
     section: str
     paragraph: str
     revisions: tuple[str, ...]
@@ -42,7 +42,8 @@ class Citation(Frozen):
         return f"Section {self.section}" + (f", paragraph {self.paragraph}" * bool(self.paragraph))
 
 
-class HubBus(Frozen):
+@dataclass(frozen=True)
+class HubBus:
     """`key` is the name, with the voltage added where the name alone is ambiguous."""
 
     name: str
@@ -72,7 +73,8 @@ class Hub:
         return self._signature
 
 
-class Index(Frozen):
+@dataclass(frozen=True)
+class Index:
     """An index and its domain. Its members may depend on a hub, another index or the time.
 
     One that moves time may look back: to those `earlier` in its period, or to the `last` so many.
@@ -150,6 +152,7 @@ class Variable:
         return f"{self.name}[{inside}]" if inside else self.name
 
 
+@dataclass(frozen=True)
 class Use(Expr):
     """A variable, with the index in scope that stands for each of its own."""
 
@@ -157,6 +160,7 @@ class Use(Expr):
     indices: tuple[Index, ...] = ()
 
 
+@dataclass(frozen=True)
 class Fold(Expr):
     """An aggregate. `declared` is the filter of the index's declaration, `filter` its own."""
 
@@ -172,17 +176,20 @@ class Fold(Expr):
         return [each for each in (self.declared, self.filter) if each is not None]
 
 
+@dataclass(frozen=True)
 class Case(Expr):
     guard: Expr | None
     value: Expr
 
 
+@dataclass(frozen=True)
 class Cases(Expr):
     """The first case whose guard holds gives the value. With none, it is undefined."""
 
     cases: tuple[Case, ...]
 
 
+@dataclass(frozen=True)
 class IndexOrder(Expr):
     """Compares two members of a domain: runs by time, all else by name."""
 
@@ -191,11 +198,13 @@ class IndexOrder(Expr):
     right: Index
 
 
+@dataclass(frozen=True)
 class InHub(Expr):
     index: Index
     hub: Hub
 
 
+@dataclass(frozen=True)
 class Assumed(Expr):
     """A condition taken to hold where the data cannot tell."""
 

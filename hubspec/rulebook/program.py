@@ -7,14 +7,14 @@ from fnmatch import fnmatchcase
 from fractions import Fraction
 from functools import cached_property
 
-from hubspec.frozen import Frozen
 from hubspec.language import statements as s
 from hubspec.language.expressions import Binary, Expr, conjuncts
 from hubspec.language.source import RuleError, Span
 from hubspec.rulebook.model import HUB, Citation, Hub, Index, Use, Variable, digest
 
 
-class Identity(Frozen):
+@dataclass(frozen=True)
+class Identity:
     """A claim that holds for every value of `indices`, wherever the assumption does."""
 
     title: str
@@ -34,7 +34,8 @@ class Identity(Frozen):
         return limits_in(self.claim)
 
 
-class Limits(Frozen):
+@dataclass(frozen=True)
+class Limits:
     """The least and the greatest value of a variable. An equation gives the same for both."""
 
     target: Use
@@ -56,26 +57,30 @@ def limits_in(claim: Expr) -> Limits | None:
     return None
 
 
-class Unknown(Frozen):
+@dataclass(frozen=True)
+class Unknown:
     quantity: Expr
     least: Fraction
     text: str
 
 
-class Range(Frozen):
+@dataclass(frozen=True)
+class Range:
     assumed: str
     limits: Limits
     text: str
 
 
-class Departure(Frozen):
+@dataclass(frozen=True)
+class Departure:
     variable: Variable
     first: date
     last: date
     text: str
 
 
-class Choice(Frozen):
+@dataclass(frozen=True)
+class Choice:
     """A question that the text leaves open, its readings, and the one in use."""
 
     readings: s.Readings

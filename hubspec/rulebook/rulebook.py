@@ -14,10 +14,10 @@ from hubspec.language import revisions as r
 from hubspec.language import statements as s
 from hubspec.language.source import RuleError
 from hubspec.rulebook.assembly import assemble
+from hubspec.rulebook.caching import Packed, cached_result
 from hubspec.rulebook.edits import Editor
 from hubspec.rulebook.files import display_name, parsed, read_documents, read_texts, rule_files
 from hubspec.rulebook.history import Revision, Step
-from hubspec.rulebook.memory import Packed, remembered
 from hubspec.rulebook.model import digest
 from hubspec.rulebook.numbering import order
 from hubspec.rulebook.program import Program
@@ -154,7 +154,9 @@ class Rulebook:
             return assemble(sections, self.readings, names, frozenset(self.revisions) - set(names))
 
         if key not in self._programs:
-            self._programs[key] = remembered("version", key, build, lambda made: not made.problems)
+            self._programs[key] = cached_result(
+                "version", key, build, lambda made: not made.problems
+            )
         return self._programs[key]
 
     def choosing(
@@ -223,7 +225,7 @@ def load_rulebook(folder: Path | None = None) -> Rulebook:
     """A folder of rules, the shipped one by default."""
     paths = rule_files(folder or shipped("rules"))
     texts, content_hash = read_texts(paths)
-    sections, revisions = remembered(
+    sections, revisions = cached_result(
         "rules",
         (list(texts), content_hash),
         lambda: _gathered(item for document in parsed(texts) for item in document.items),

@@ -4,7 +4,6 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 
 from hubspec.errors import did_you_mean
-from hubspec.frozen import Frozen
 from hubspec.language import statements as s
 from hubspec.language.expressions import Ref
 from hubspec.language.nodes import Node, rewrite
@@ -14,7 +13,8 @@ from hubspec.rulebook.model import HUB, SETTLEMENT_POINT, Citation, Hub
 from hubspec.rulebook.program import Choice
 
 
-class Entry(Frozen):
+@dataclass(frozen=True)
+class Entry:
     statement: s.Statement
     citation: Citation
     reading: str = ""

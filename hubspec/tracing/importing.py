@@ -8,7 +8,6 @@ from pathlib import Path
 from hubspec.checks.identities import is_about_weights
 from hubspec.documents.reading import read_document
 from hubspec.documents.sections import Filing, PrintedSection
-from hubspec.engine.proofs import Outcome, prove
 from hubspec.errors import HubspecError
 from hubspec.language import revisions as r
 from hubspec.language import statements as s
@@ -16,6 +15,7 @@ from hubspec.language.formatter import format_document
 from hubspec.language.nodes import Node, rewrite
 from hubspec.language.parser import parse
 from hubspec.language.source import RuleError
+from hubspec.proofs.claims import Outcome, prove
 from hubspec.rulebook.files import SUFFIX
 from hubspec.rulebook.rulebook import Rulebook
 from hubspec.storage import refuse_to_overwrite, write_whole

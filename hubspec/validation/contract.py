@@ -14,9 +14,9 @@ from hubspec.computation.values import lacking, stated
 from hubspec.engine.evaluator import Evaluator, all_marks, reach
 from hubspec.engine.world import Table
 from hubspec.errors import HubspecError
-from hubspec.market.bus_files import BUS
-from hubspec.market.layout import Market
+from hubspec.market.bus_lmps.bus_files import BUS
 from hubspec.rulebook.model import TableKey, Variable, closure, use
+from hubspec.tables.layout import Market
 from hubspec.validation import tolerance
 from hubspec.validation.evidence import Evidence
 from hubspec.validation.reference import Reference, as_base, no_base

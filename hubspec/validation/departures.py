@@ -5,7 +5,7 @@ from datetime import date
 import polars as pl
 
 from hubspec.clock.columns import days_of, period_end
-from hubspec.market.layout import Market
+from hubspec.tables.layout import Market
 from hubspec.validation.evidence import Evidence
 from hubspec.validation.judging import MISMATCHED, compared, with_fit, with_ties
 from hubspec.validation.reference import Reference, no_base

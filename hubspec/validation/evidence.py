@@ -10,12 +10,12 @@ from hubspec.clock.columns import days_of, operating_day, period_start
 from hubspec.clock.periods import operating_day as day_of
 from hubspec.computation.binding import needs_of
 from hubspec.computation.streaming import StreamedData
-from hubspec.market.bundles import Window
 from hubspec.market.catalog import Catalog
-from hubspec.market.layout import Market
 from hubspec.market.postings import KEY, Postings, read_postings
 from hubspec.rulebook.model import HUB
 from hubspec.rulebook.rulebook import Rulebook
+from hubspec.tables.bundles import Window
+from hubspec.tables.layout import Market
 from hubspec.validation import tolerance
 from hubspec.validation.options import Options
 from hubspec.validation.recompute import Recomputer, Variant

@@ -7,7 +7,7 @@ from hubspec.clock.periods import day_end, day_start
 from hubspec.clock.sced import SUSPICIOUS_HOLD
 from hubspec.computation.derivation import Explanation, derive
 from hubspec.computation.targets import targets_at
-from hubspec.market.layout import Market
+from hubspec.tables.layout import Market
 from hubspec.validation.causes.adders_omitted import WITHOUT_ADDERS
 from hubspec.validation.evidence import Evidence
 from hubspec.validation.tolerance import PLACES

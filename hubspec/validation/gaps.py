@@ -4,8 +4,8 @@ import polars as pl
 
 from hubspec.clock.columns import period_end, period_start
 from hubspec.clock.periods import HOUR, day_end, day_start
-from hubspec.market.layout import LENGTHS, PERIODS
 from hubspec.market.prices import SERIES
+from hubspec.tables.layout import LENGTHS, PERIODS
 from hubspec.validation.options import Options
 from hubspec.validation.spans import Spans
 

@@ -1,6 +1,6 @@
 """Settles what a publication leaves open, by trying each reading against the evidence."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from datetime import date
 from itertools import product
 
@@ -9,11 +9,10 @@ import polars as pl
 from hubspec.clock.columns import days_of
 from hubspec.clock.periods import HOUR
 from hubspec.errors import HubspecError
-from hubspec.frozen import Frozen
-from hubspec.market.layout import LENGTHS, Layout, Market
-from hubspec.market.moments import DAY
 from hubspec.market.prices import SERIES, PriceReader
-from hubspec.market.timing import PREVAILING, STANDARD, UTC, ZONE_WORDS
+from hubspec.tables.layout import LENGTHS, Layout, Market
+from hubspec.tables.moments import DAY
+from hubspec.tables.timing import PREVAILING, STANDARD, UTC, ZONE_WORDS
 from hubspec.validation import tolerance
 from hubspec.validation.causes.adders_omitted import WITHOUT_ADDERS
 from hubspec.validation.evidence import Evidence
@@ -30,12 +29,14 @@ _FLAGS = {
 }
 
 
-class Reading(Frozen):
+@dataclass(frozen=True)
+class Reading:
     layout: Layout
     assumptions: tuple[str, ...]
 
 
-class _Score(Frozen):
+@dataclass(frozen=True)
+class _Score:
     checked: int = 0
     matched: int = 0
     likeness: float = 0.0

@@ -5,9 +5,9 @@ from functools import cache
 import polars as pl
 
 from hubspec.clock.periods import HOUR, SETTLEMENT_INTERVAL
-from hubspec.market.layout import Market
+from hubspec.files.sheet import surely_unique
 from hubspec.market.prices import SERIES
-from hubspec.market.sheet import surely_unique
+from hubspec.tables.layout import Market
 from hubspec.validation import tolerance
 from hubspec.validation.evidence import Evidence
 from hubspec.validation.reference import Reference

@@ -8,7 +8,7 @@ from hubspec.clock.columns import days_of
 from hubspec.clock.periods import SETTLEMENT_INTERVAL, local
 from hubspec.clock.sced import SUSPICIOUS_HOLD
 from hubspec.errors import counted, listed
-from hubspec.market.layout import Market
+from hubspec.tables.layout import Market
 from hubspec.validation.evidence import Evidence
 from hubspec.validation.judging import CONSISTENT, MATCHED, MISMATCHED, UNCHECKED, is_tried
 from hubspec.validation.result import Departure

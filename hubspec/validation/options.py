@@ -1,16 +1,17 @@
 """What a user can say about a validation."""
 
+from dataclasses import dataclass
 from datetime import date
 
 from hubspec.engine.evaluator import Engine
-from hubspec.frozen import Frozen
-from hubspec.market.executors import Executor
-from hubspec.market.layout import Layout
-from hubspec.market.sources import Data
+from hubspec.executors import Executor
+from hubspec.files.sources import Data
 from hubspec.progress import Progress
+from hubspec.tables.layout import Layout
 
 
-class Options(Frozen):
+@dataclass(frozen=True)
+class Options:
     """`points`, `first` and `last` state what was owed. `volume` is a flat MW or a file."""
 
     market: str = ""

@@ -9,18 +9,18 @@ import polars as pl
 
 from hubspec.clock.periods import Grain, day_start, period
 from hubspec.errors import HubspecError, listed
-from hubspec.market.amounts import is_numeric
-from hubspec.market.bundles import Window, bundled, known_layout
-from hubspec.market.formats import sheets_in
-from hubspec.market.inference import infer_layout, with_series
+from hubspec.files.formats import sheets_in
+from hubspec.files.sheet import ROW, Sheet
+from hubspec.files.sources import Data, File, find_files
 from hubspec.market.inputs import supplies
-from hubspec.market.layout import Layout
-from hubspec.market.moments import DAY
 from hubspec.market.prices import PriceReader
-from hubspec.market.sheet import ROW, Sheet
-from hubspec.market.sources import Data, File, find_files
-from hubspec.market.vocabulary import PRICE, Points, market_in, point_in, words
 from hubspec.progress import tracked
+from hubspec.tables.amounts import is_numeric
+from hubspec.tables.bundles import Window, bundled, known_layout
+from hubspec.tables.inference import infer_layout, with_series
+from hubspec.tables.layout import Layout
+from hubspec.tables.moments import DAY
+from hubspec.tables.vocabulary import PRICE, Points, market_in, point_in, words
 from hubspec.validation.options import Options
 
 

@@ -1,28 +1,28 @@
 """`read`: a file as hubspec understands it."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import polars as pl
 
 from hubspec.clock.columns import local
 from hubspec.errors import HubspecError
-from hubspec.frozen import Frozen
-from hubspec.market.bundles import Bundle
+from hubspec.files.sources import Data, File
 from hubspec.market.catalog import Catalog
 from hubspec.market.inputs import read_inputs, supplied_by
-from hubspec.market.layout import Layout
 from hubspec.market.mapping import read_mappings
 from hubspec.market.prices import PriceReader
-from hubspec.market.sources import Data, File
-from hubspec.market.vocabulary import Points
 from hubspec.rulebook.model import SCED_RUN, SETTLEMENT_POINT
 from hubspec.rulebook.rulebook import Rulebook
+from hubspec.tables.bundles import Bundle
+from hubspec.tables.layout import Layout
+from hubspec.tables.vocabulary import Points
 from hubspec.validation.options import Options
 from hubspec.validation.run import understand
 
 
-class Reading(Frozen):
+@dataclass(frozen=True)
+class Reading:
     table: pl.DataFrame
     layouts: tuple[Layout, ...]
     assumptions: tuple[str, ...]

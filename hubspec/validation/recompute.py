@@ -14,20 +14,20 @@ from hubspec.computation.values import stated, unproved_notes
 from hubspec.engine.evaluator import Engine, Evaluator, all_marks
 from hubspec.engine.marks import Kind
 from hubspec.engine.rewriting import throughout
-from hubspec.engine.routes import Router
 from hubspec.engine.world import World
-from hubspec.frozen import Frozen
 from hubspec.language.expressions import Expr
-from hubspec.market.layout import Market
+from hubspec.proofs.routes import Router
 from hubspec.rulebook.model import Use, closure, use, used
 from hubspec.rulebook.program import Program
+from hubspec.tables.layout import Market
 from hubspec.validation import tolerance
 from hubspec.validation.reference import as_base, no_base
 
 _Result = TypeVar("_Result")
 
 
-class Variant(Frozen):
+@dataclass(frozen=True)
+class Variant:
     """A way of getting it wrong: another formula, other weights, or another day's rules."""
 
     formula: Callable[[Expr, Program], Expr] = lambda formula, _: formula
@@ -35,7 +35,8 @@ class Variant(Frozen):
     program: Program | None = None
 
 
-class Setting(Frozen):
+@dataclass(frozen=True)
+class Setting:
     """One price variable, ready to evaluate on some days under one version of their rules."""
 
     program: Program

@@ -8,8 +8,8 @@ import polars as pl
 
 from hubspec.clock.columns import period_start
 from hubspec.clock.periods import HOUR, SETTLEMENT_INTERVAL, Grain
-from hubspec.market.layout import Market
-from hubspec.market.sheet import distinct
+from hubspec.files.sheet import distinct
+from hubspec.tables.layout import Market
 from hubspec.validation.spans import Spans
 
 EXPECTED = {

@@ -7,9 +7,8 @@ from enum import StrEnum
 import polars as pl
 
 from hubspec.computation.derivation import Explanation
-from hubspec.frozen import Frozen
-from hubspec.market.layout import Layout
-from hubspec.market.sources import File
+from hubspec.files.sources import File
+from hubspec.tables.layout import Layout
 
 SHADOW_PRICE = "shadow price"
 
@@ -20,7 +19,8 @@ class Verdict(StrEnum):
     INCOMPLETE = "incomplete"
 
 
-class Counts(Frozen):
+@dataclass(frozen=True)
+class Counts:
     """`prices` is the sum of the next four. Missing prices are not among them."""
 
     prices: int
@@ -40,13 +40,15 @@ def verdict_of(counts: Counts, allow_gaps: bool, unread: bool) -> Verdict:
     return Verdict.PASS if complete else Verdict.INCOMPLETE
 
 
-class Cause(Frozen):
+@dataclass(frozen=True)
+class Cause:
     code: str
     prices: int
     message: str
 
 
-class Departure(Frozen):
+@dataclass(frozen=True)
+class Departure:
     """ERCOT's postings against its own rules. `known` ones are listed in the rulebook."""
 
     prices: int

@@ -1,7 +1,7 @@
 """`validate`, from end to end."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import polars as pl
 
@@ -10,12 +10,11 @@ from hubspec.clock.periods import day_end, day_start
 from hubspec.computation.job import point_named
 from hubspec.computation.targets import versions_for
 from hubspec.errors import HubspecError, counted, listed
-from hubspec.frozen import Frozen
+from hubspec.files.sources import Data
 from hubspec.market.catalog import Catalog
-from hubspec.market.layout import Layout, Market
-from hubspec.market.sources import Data
-from hubspec.market.vocabulary import Points
 from hubspec.rulebook.rulebook import Rulebook
+from hubspec.tables.layout import Layout, Market
+from hubspec.tables.vocabulary import Points
 from hubspec.validation import findings, judging, notes
 from hubspec.validation.causes import explain_mismatches
 from hubspec.validation.causes.case import Case
@@ -35,7 +34,8 @@ from hubspec.validation.volumes import Volumes
 _IS_PRICE = pl.col("price").is_not_null() | pl.col("unreadable").is_not_null()
 
 
-class Understood(Frozen):
+@dataclass(frozen=True)
+class Understood:
     """A publication as one tidy table, with the evidence that settled how to read it."""
 
     cells: pl.DataFrame

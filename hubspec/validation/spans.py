@@ -8,9 +8,9 @@ from hubspec.clock.columns import days_of, operating_day, period_start, settleme
 from hubspec.clock.periods import Grain
 from hubspec.engine.evaluator import Evaluator
 from hubspec.engine.world import World
-from hubspec.market.layout import Market
 from hubspec.rulebook.model import HUB, use
 from hubspec.rulebook.rulebook import Rulebook
+from hubspec.tables.layout import Market
 
 _BLOCK = "Block"
 

@@ -1,7 +1,7 @@
 """Evidence of the fourth kind: what the rules say of prices, given only other prices."""
 
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import polars as pl
 
@@ -10,17 +10,16 @@ from hubspec.clock.periods import Grain
 from hubspec.computation.job import price_table
 from hubspec.computation.targets import Target, members_of, targets_at
 from hubspec.engine.evaluator import Engine, Evaluator
-from hubspec.engine.proofs import is_proved
-from hubspec.engine.routes import assuming
 from hubspec.engine.world import World, listed_members
-from hubspec.frozen import Frozen
+from hubspec.files.sheet import surely_unique
 from hubspec.language.expressions import Expr
 from hubspec.language.nodes import Node, rewrite
-from hubspec.market.layout import Market
-from hubspec.market.sheet import surely_unique
+from hubspec.proofs.claims import is_proved
+from hubspec.proofs.routes import assuming
 from hubspec.rulebook.model import HUB, Case, Cases, Use, Variable, used
 from hubspec.rulebook.program import Identity, Program
 from hubspec.rulebook.rulebook import Rulebook
+from hubspec.tables.layout import Market
 from hubspec.validation import tolerance
 
 TIED = {
@@ -33,7 +32,8 @@ TIED = {
 }
 
 
-class _Tie(Frozen):
+@dataclass(frozen=True)
+class _Tie:
     title: str
     low: Expr | None
     high: Expr | None

@@ -1,5 +1,6 @@
 """Evidence of the third kind: one value of an absent input must explain every price at once."""
 
+from dataclasses import dataclass
 from datetime import date
 from functools import partial
 
@@ -8,7 +9,6 @@ import polars as pl
 from hubspec.clock.columns import days_of
 from hubspec.clock.periods import day_end, day_start
 from hubspec.engine.fitting import Curve, partly_evaluated, turning_point
-from hubspec.frozen import Frozen
 from hubspec.language.expressions import Expr
 from hubspec.rulebook.program import Unknown
 from hubspec.validation import tolerance
@@ -24,7 +24,8 @@ FITTED = {
 _SLACK = 0.5 * 10**-tolerance.PLACES
 
 
-class _Prices(Frozen):
+@dataclass(frozen=True)
+class _Prices:
     """Prices of one variable, each with the range of the unknown that would give it."""
 
     rows: pl.DataFrame

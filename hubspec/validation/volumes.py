@@ -8,16 +8,16 @@ import polars as pl
 
 from hubspec.clock.periods import HOUR, SETTLEMENT_INTERVAL
 from hubspec.errors import HubspecError
-from hubspec.market.amounts import is_numeric
-from hubspec.market.bundles import bundled
-from hubspec.market.formats import sheets_in
-from hubspec.market.inference import infer_labels
-from hubspec.market.layout import Layout, Value
+from hubspec.files.formats import sheets_in
+from hubspec.files.sheet import Sheet
+from hubspec.files.sources import Data, File, find_files
 from hubspec.market.prices import PriceReader
-from hubspec.market.sheet import Sheet
-from hubspec.market.sources import Data, File, find_files
-from hubspec.market.time_columns import infer_times
-from hubspec.market.vocabulary import Points, words
+from hubspec.tables.amounts import is_numeric
+from hubspec.tables.bundles import bundled
+from hubspec.tables.inference import infer_labels
+from hubspec.tables.layout import Layout, Value
+from hubspec.tables.time_columns import infer_times
+from hubspec.tables.vocabulary import Points, words
 from hubspec.validation.spans import Spans
 
 _VOLUME = r"\b([mkg]wh?|volumes?|quantity|qty|load|position|generation|output)\b"

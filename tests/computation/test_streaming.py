@@ -12,9 +12,9 @@ import hubspec
 from hubspec.computation import dense, values
 from hubspec.computation.streaming import StreamedData
 from hubspec.engine.evaluator import Evaluator
-from hubspec.market import skimming
+from hubspec.executors import Cores
+from hubspec.market.bus_lmps import skimming
 from hubspec.market.catalog import Catalog
-from hubspec.market.executors import Cores
 from hubspec.reviewing.backtest import Evidence, backtest
 from hubspec.reviewing.effects import Effect, Verdict
 from hubspec.storage import cache_folder

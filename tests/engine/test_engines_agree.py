@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 from hubspec.clock.columns import settlement_intervals
 from hubspec.clock.periods import HOUR, Grain, day_end, day_start
 from hubspec.engine.evaluator import Engine, Evaluator, reach
-from hubspec.engine.sampling import Sampler
 from hubspec.engine.world import Table, World
+from hubspec.proofs.sampling import Sampler
 from hubspec.rulebook.model import use
 from tests.tools import program_of
 

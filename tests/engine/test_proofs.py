@@ -1,6 +1,6 @@
 import pytest
 
-from hubspec.engine.proofs import Outcome, prove
+from hubspec.proofs.claims import Outcome, prove
 from tests.tools import program_of
 
 VARIABLES = """

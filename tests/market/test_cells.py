@@ -4,9 +4,9 @@ import polars as pl
 import pytest
 
 from hubspec import HubspecError
-from hubspec.market.amounts import amounts, last_digit
-from hubspec.market.moments import date_orders, moments, times_of_day
-from hubspec.market.vocabulary import Points
+from hubspec.tables.amounts import amounts, last_digit
+from hubspec.tables.moments import date_orders, moments, times_of_day
+from hubspec.tables.vocabulary import Points
 
 
 @pytest.mark.parametrize(

@@ -134,6 +134,6 @@ def test_a_damaged_cache_is_made_again(tmp_path, monkeypatch):
     whole = {entry: entry.stat().st_size for entry in cache.glob("*.pickle")}
     for entry in whole:
         entry.write_bytes(entry.read_bytes()[:-9])
-    monkeypatch.setattr("hubspec.rulebook.memory._recent", {})
+    monkeypatch.setattr("hubspec.rulebook.caching._recent", {})
     assert sizes(load_rules(rules).program())["HB_WEST"] == 17
     assert len(whole) == 2 and all(entry.stat().st_size > size - 9 for entry, size in whole.items())

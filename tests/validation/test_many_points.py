@@ -7,9 +7,9 @@ import pytest
 
 import hubspec
 from hubspec.market.catalog import Catalog
-from hubspec.market.layout import Market as Markets
 from hubspec.market.postings import read_postings
-from hubspec.market.vocabulary import Points
+from hubspec.tables.layout import Market as Markets
+from hubspec.tables.vocabulary import Points
 from tests.made_up import HUBS, ZONE, Market, delivery, flag, plain
 from tests.tools import write
 

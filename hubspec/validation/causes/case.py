@@ -1,14 +1,14 @@
 """What a cause may look at, and what it proposes: a way to get the published values."""
 
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
 
 import polars as pl
 
 from hubspec.clock.columns import days_of
-from hubspec.frozen import Frozen
-from hubspec.market.layout import Market
+from hubspec.tables.layout import Market
 from hubspec.validation import tolerance
 from hubspec.validation.evidence import Evidence
 from hubspec.validation.judging import MISMATCHED, is_tried
@@ -20,7 +20,8 @@ _SAMPLE = 600
 _COLUMNS = ["market", "point", "type", "block", "start", "end", "price", "step"]
 
 
-class Hypothesis(Frozen):
+@dataclass(frozen=True)
+class Hypothesis:
     """`gives` says for each row whether the fault would give its price; null if it cannot say.
 
     It is claimed only where it gives at least `least` wrong prices in a row, or at one time. One
@@ -33,7 +34,8 @@ class Hypothesis(Frozen):
     repeats: bool = False  # whether equal prices count more than once
 
 
-class Case(Frozen):
+@dataclass(frozen=True)
+class Case:
     """`departed` holds the posted prices that break ERCOT's own rules."""
 
     rows: pl.DataFrame

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import polars as pl
 
 from hubspec.clock.periods import HOUR, SETTLEMENT_INTERVAL
-from hubspec.market.layout import Market
+from hubspec.tables.layout import Market
 from hubspec.validation.causes.case import Case, Hypothesis
 
 

@@ -9,8 +9,8 @@ from hubspec.engine.exact import ExactEngine, Point
 from hubspec.engine.rewriting import throughout
 from hubspec.engine.world import World
 from hubspec.language.expressions import Call, Expr
-from hubspec.market.layout import Market
 from hubspec.rulebook.model import Use, use
+from hubspec.tables.layout import Market
 from hubspec.validation.causes.case import Case, Hypothesis, close_to, gives, holding, or_else
 from hubspec.validation.judging import is_base, is_tried
 from hubspec.validation.recompute import Variant

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from hubspec.market.moments import DAY
 from hubspec.market.prices import SERIES
+from hubspec.tables.moments import DAY
 from hubspec.validation.causes.case import Case, Hypothesis, Test
 
 

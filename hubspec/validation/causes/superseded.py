@@ -5,7 +5,7 @@ from datetime import date
 
 import polars as pl
 
-from hubspec.market.layout import Market
+from hubspec.tables.layout import Market
 from hubspec.validation.causes.case import Case, Hypothesis, close_to, gives, holding
 from hubspec.validation.departures import by_the_rules
 from hubspec.validation.judging import CONSISTENT, MATCHED, is_base, is_tried

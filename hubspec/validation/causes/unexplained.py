@@ -4,7 +4,7 @@ import polars as pl
 
 from hubspec.clock.columns import days_of, operating_day
 from hubspec.errors import counted
-from hubspec.market.layout import Market
+from hubspec.tables.layout import Market
 from hubspec.validation.causes.case import Case, gives
 from hubspec.validation.judging import MATCHED, MISMATCHED
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from hubspec.market.layout import Market
+from hubspec.tables.layout import Market
 from hubspec.validation.causes.case import Case, Hypothesis
 
 

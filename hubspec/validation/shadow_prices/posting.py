@@ -1,25 +1,26 @@
 """Reads shadow prices with one row for each row of the files, so that each can be judged."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import polars as pl
 
 from hubspec.clock.periods import day_end, day_start
 from hubspec.errors import HubspecError, listed
-from hubspec.frozen import Frozen
-from hubspec.market.bundles import Bundle
+from hubspec.files.sources import Data, find_files
 from hubspec.market.catalog import Catalog
 from hubspec.market.inputs import row_by_row
-from hubspec.market.layout import Market
-from hubspec.market.sources import Data, find_files
-from hubspec.market.vocabulary import Points
+from hubspec.tables.bundles import Bundle
+from hubspec.tables.layout import Market
+from hubspec.tables.vocabulary import Points
 from hubspec.validation.options import Options
 from hubspec.validation.publication import holds_shadow_prices
 
 KEY = ("point", "start")
 
 
-class Posting(Frozen):
+@dataclass(frozen=True)
+class Posting:
     """`rows` has point, start, file, row, and a column for each symbol that the layout supplies."""
 
     rows: pl.DataFrame

@@ -8,9 +8,9 @@ import polars as pl
 from hubspec.computation.values import Computation, compute
 from hubspec.engine.evaluator import Engine
 from hubspec.errors import counted, listed
+from hubspec.files.sources import Data
 from hubspec.language.expressions import Ref
 from hubspec.language.nodes import walk
-from hubspec.market.sources import Data
 from hubspec.rulebook.rulebook import Rulebook
 
 _SYMBOL = "Activated"

@@ -9,12 +9,12 @@ from hubspec.clock.columns import days_of, local
 from hubspec.clock.periods import day_end, day_start
 from hubspec.computation.targets import versions_for
 from hubspec.errors import counted
+from hubspec.files.sources import Data
 from hubspec.market.catalog import Catalog
 from hubspec.market.inputs import supplies
-from hubspec.market.layout import Market
-from hubspec.market.sources import Data
-from hubspec.market.vocabulary import Points
 from hubspec.rulebook.rulebook import Rulebook
+from hubspec.tables.layout import Market
+from hubspec.tables.vocabulary import Points
 from hubspec.validation.judging import MISMATCHED, counts_of
 from hubspec.validation.months import MONTHS
 from hubspec.validation.options import Options

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from enum import StrEnum
 from functools import cache
 from threading import RLock
@@ -10,9 +11,8 @@ from time import monotonic
 from hubspec.engine.evaluator import with_owners
 from hubspec.engine.exact import ExactEngine, Point
 from hubspec.engine.marks import DIVISION, Kind
-from hubspec.engine.sampling import search
-from hubspec.frozen import Frozen
 from hubspec.language.expressions import Binary, Expr, conjuncts
+from hubspec.proofs.sampling import search
 from hubspec.rulebook.model import Index, Variable, digest, use
 from hubspec.rulebook.program import Identity, limits_in
 from hubspec.storage import cached, code_version, keep_in_cache
@@ -26,7 +26,8 @@ class Outcome(StrEnum):
     UNDECIDED = "undecided"
 
 
-class Proof(Frozen):
+@dataclass(frozen=True)
+class Proof:
     outcome: Outcome
     counterexample: tuple[str, ...] = ()
 
@@ -47,8 +48,8 @@ def prove(
     subject = limits.target if limits else None
 
     def holds() -> bool:
-        from hubspec.engine.normal_form import shared_normaliser
-        from hubspec.engine.solver import must_be_zero
+        from hubspec.proofs.normal_form import shared_normaliser
+        from hubspec.proofs.solver import must_be_zero
 
         normaliser = shared_normaliser()
         for bound in normaliser.free(with_owners(indices)):
@@ -76,8 +77,8 @@ def prove_divisors(variable: Variable, root: Variable, refute: bool = True) -> P
     """Whether evaluating `root` can never divide by zero in `variable`."""
 
     def holds() -> bool:
-        from hubspec.engine.normal_form import Normaliser, shared_normaliser
-        from hubspec.engine.solver import must_be_zero
+        from hubspec.proofs.normal_form import Normaliser, shared_normaliser
+        from hubspec.proofs.solver import must_be_zero
 
         def follows(normaliser: Normaliser) -> bool:
             ranges = normaliser.free(with_owners(root.indices))
@@ -129,7 +130,7 @@ def _worked_out(
     indices: Sequence[Index],
     fails: Callable[[ExactEngine, Point], bool],
 ) -> Proof:
-    from hubspec.engine.normal_form import TooLargeError, deadline
+    from hubspec.proofs.normal_form import TooLargeError, deadline
 
     proof, out_of_time = Proof(Outcome.UNDECIDED), False
     limit = deadline.set(monotonic() + SECONDS_TO_EXPAND)
@@ -170,4 +171,4 @@ def _outcome(claim: Expr, engine: ExactEngine, at: Point) -> list[str]:
 
 @cache
 def _prover_version() -> str:
-    return code_version(["engine"])
+    return code_version(["engine", "proofs"])

@@ -17,7 +17,7 @@ from typing import IO, NamedTuple
 import polars as pl
 
 from hubspec.errors import HubspecError
-from hubspec.market.archives import TAIL, Member, Read, member_of, only_member
+from hubspec.files.archives import TAIL, Member, Read, member_of, only_member
 
 LARGEST = 2 * 2**30
 DEEPEST = 4

@@ -7,8 +7,8 @@ from xml.etree import ElementTree
 
 import polars as pl
 
-from hubspec.market.sheet import ROW, Sheet, from_frame
-from hubspec.market.sources import File
+from hubspec.files.sheet import ROW, Sheet, from_frame
+from hubspec.files.sources import File
 
 Record = dict[str, Any]
 

@@ -1,24 +1,25 @@
 """Reads each row's wall-clock label from whichever columns the layout names."""
 
 import re
+from dataclasses import dataclass
 
 import polars as pl
 
 from hubspec.clock.periods import HOUR, SETTLEMENT_INTERVAL
 from hubspec.errors import HubspecError
-from hubspec.frozen import Frozen
-from hubspec.market import moments
-from hubspec.market.amounts import amounts, is_blank
-from hubspec.market.layout import LENGTHS, Layout
-from hubspec.market.moments import DAY
-from hubspec.market.sheet import FILE, ROW, distinct
-from hubspec.market.timing import wall_clock
-from hubspec.market.vocabulary import market_in, words
+from hubspec.files.sheet import FILE, ROW, distinct
+from hubspec.tables import moments
+from hubspec.tables.amounts import amounts, is_blank
+from hubspec.tables.layout import LENGTHS, Layout
+from hubspec.tables.moments import DAY
+from hubspec.tables.timing import wall_clock
+from hubspec.tables.vocabulary import market_in, words
 
 _SUMMARY = r"(?i)\b(grand )?(totals?|sub-?totals?|sum|average|avg|mean|min|max|count|median|rows)\b"
 
 
-class Dated(Frozen):
+@dataclass(frozen=True)
+class Dated:
     """The rows that are data, with clock, offset, second_pass and span; and how many were not."""
 
     rows: pl.DataFrame

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from dataclasses import field, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from hashlib import sha256
 from itertools import groupby
@@ -11,21 +11,21 @@ import polars as pl
 
 from hubspec.clock.periods import HOUR, Grain
 from hubspec.errors import HubspecError
-from hubspec.frozen import Frozen
-from hubspec.market.bus_files import BusFile
+from hubspec.files.delimited import plain_names
+from hubspec.market.bus_lmps.bus_files import BusFile
 from hubspec.market.catalog import Catalog
-from hubspec.market.delimited import plain_names
 from hubspec.market.inputs import read_inputs, supplied_by
 from hubspec.market.kept_tables import keep_table, kept_table
-from hubspec.market.layout_files import readers_version
 from hubspec.rulebook.model import TableKey
+from hubspec.tables.layout_files import readers_version
 
 _SPAN = 6 * HOUR
 _MOST_BYTES, _MOST_IN_A_RUN = 80_000_000, 8_000_000
 _NO_RANK = pl.lit(0, pl.Int64)
 
 
-class Piece(Frozen):
+@dataclass(frozen=True)
+class Piece:
     """Some files that are read together, and what they hold.
 
     `times` are their runs, or the starts of their periods; `spans`, the first and last of these in
@@ -64,7 +64,8 @@ def grouped(files: Iterable[BusFile]) -> Iterator[tuple[BusFile, ...]]:
         yield tuple(group)
 
 
-class PieceReader(Frozen):
+@dataclass(frozen=True)
+class PieceReader:
     """`buses`, if given, are the only ones whose rows are kept. `catalog` holds no files."""
 
     catalog: Catalog
@@ -133,7 +134,7 @@ class PieceReader(Frozen):
         self, piece: Piece, packed: list[bytes | HubspecError]
     ) -> tuple[Piece, pl.DataFrame]:
         """The regular files. What is wrong with any other is for the full parser to say."""
-        from hubspec.market import skimming
+        from hubspec.market.bus_lmps import skimming
 
         sieve, most_buses, found = skimming.sieve_for(self.buses), 0, {}
         order = None

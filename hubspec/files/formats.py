@@ -5,9 +5,9 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from hubspec.market.delimited import decoded, read_delimited
-from hubspec.market.sheet import ROW, TOP, Sheet, column_names, find_header, from_frame, title_of
-from hubspec.market.sources import File
+from hubspec.files.delimited import decoded, read_delimited
+from hubspec.files.sheet import ROW, TOP, Sheet, column_names, find_header, from_frame, title_of
+from hubspec.files.sources import File
 
 
 def sheets_in(file: File) -> Iterator[Sheet]:
@@ -21,7 +21,7 @@ def sheets_in(file: File) -> Iterator[Sheet]:
     elif not (text := decoded(start).lstrip("\ufeff \t\r\n")) and file.size <= len(start):
         raise file.fault("the file is empty", "check that the download or export finished")
     elif text.startswith(("{", "<")) or text.replace(" ", "").split("\n")[0][:2] in _JSON_LISTS:
-        from hubspec.market.records import read_json, read_xml
+        from hubspec.files.records import read_json, read_xml
 
         yield (read_xml if text[0] == "<" else read_json)(file, decoded(file.content()).strip())
     else:

@@ -5,12 +5,12 @@ import pickle
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from functools import lru_cache
 from itertools import islice
 from typing import Any, Protocol, TypeVar
 
 from hubspec.errors import HubspecError
-from hubspec.frozen import Frozen
 from hubspec.version import VERSION
 
 _Item = TypeVar("_Item")
@@ -24,7 +24,8 @@ class Executor(Protocol):
         `work` must change nothing but the cache. Only a few items are drawn ahead."""
 
 
-class Cores(Frozen):
+@dataclass(frozen=True)
+class Cores:
     """Threads suffice: libdeflate, NumPy and Polars all work outside Python's lock."""
 
     workers: int | None = None
@@ -43,7 +44,8 @@ class Cores(Frozen):
             pool.shutdown(cancel_futures=True)
 
 
-class Cluster(Frozen):
+@dataclass(frozen=True)
+class Cluster:
     """Its workers must see the files at the paths that this machine does."""
 
     client: Any

@@ -9,7 +9,7 @@ from typing import Any
 
 import polars as pl
 
-from hubspec.market.sources import File
+from hubspec.files.sources import File
 
 ROW, FILE = "@row", "@file"
 TOP = 200

@@ -1,12 +1,11 @@
 """A layout: what each column of a kind of file means. docs/layouts.md is its manual."""
 
 import re
-from dataclasses import field, replace
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from functools import lru_cache
 
 from hubspec.clock.periods import HOUR, SETTLEMENT_INTERVAL, Grain
-from hubspec.frozen import Frozen
 
 Names = tuple[str, ...]
 FORMAT = 1
@@ -40,7 +39,8 @@ class Market(StrEnum):
         return "RTSPPEW" if kind == "LZEW" else "RTSPP"
 
 
-class Value(Frozen):
+@dataclass(frozen=True)
+class Value:
     """A column of numbers, and whatever is the same for all of them."""
 
     column: Names
@@ -55,7 +55,8 @@ class Value(Frozen):
     true_for: str = ""
 
 
-class Echo(Frozen):
+@dataclass(frozen=True)
+class Echo:
     """A second column of times, which must agree with the first."""
 
     column: Names
@@ -63,7 +64,8 @@ class Echo(Frozen):
     label: str
 
 
-class Layout(Frozen):
+@dataclass(frozen=True)
+class Layout:
     """An empty setting is one that the file leaves open."""
 
     name: str

@@ -8,8 +8,8 @@ from typing import Any
 import sympy
 import z3
 
-from hubspec.engine import normal_form as nf
 from hubspec.language.expressions import OPERATORS
+from hubspec.proofs import normal_form as nf
 from hubspec.rulebook.model import SCED_RUN
 
 MILLISECONDS = 10_000

@@ -10,12 +10,12 @@ from typing import Any, TypeVar
 import polars as pl
 
 from hubspec.errors import HubspecError, did_you_mean, listed
-from hubspec.market import layout as spec
-from hubspec.market.layout import Echo, Layout, Market, Names, Value
-from hubspec.market.timing import time_zone
+from hubspec.rulebook.caching import cached_result
 from hubspec.rulebook.files import read_text
-from hubspec.rulebook.memory import remembered
 from hubspec.storage import code_version, in_order, shipped
+from hubspec.tables import layout as spec
+from hubspec.tables.layout import Echo, Layout, Market, Names, Value
+from hubspec.tables.timing import time_zone
 
 _Part = TypeVar("_Part", Layout, Value, Echo)
 _CHOICES = {
@@ -35,13 +35,13 @@ _ROLES = (*spec.TIME_ROLES, *spec.LABEL_ROLES, *spec.MAPPING_ROLES)
 
 @cache
 def shipped_layouts() -> tuple[Layout, ...]:
-    return remembered("layouts", readers_version(), lambda: tuple(map(load_layout, _shipped())))
+    return cached_result("layouts", readers_version(), lambda: tuple(map(load_layout, _shipped())))
 
 
 @cache
 def readers_version() -> str:
     """Changes with anything that could change how a file is read."""
-    return code_version(["clock", "market"], _shipped()) + pl.__version__
+    return code_version(["clock", "files", "tables", "market"], _shipped()) + pl.__version__
 
 
 def _shipped() -> list[Path]:

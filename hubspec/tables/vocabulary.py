@@ -1,13 +1,13 @@
 """What the words in a header, a title or a cell say: which market, point, block or time zone."""
 
 import re
+from dataclasses import dataclass
 from functools import lru_cache
 
-from hubspec.frozen import Frozen
-from hubspec.market.layout import Market, squashed
-from hubspec.market.timing import PREVAILING, STANDARD, UTC
 from hubspec.rulebook.model import HUB, digest
 from hubspec.rulebook.program import Program
+from hubspec.tables.layout import Market, squashed
+from hubspec.tables.timing import PREVAILING, STANDARD, UTC
 
 _REAL_TIME = r"\b(real ?time|rtm?(15|spp|lmp|price|lzhbspp)?)\b"
 _DAY_AHEAD = r"\b(day ?ahead|dam?(spp|lmp|price|lzhbspp)?)\b"
@@ -105,7 +105,8 @@ def label_in(text: str) -> str:
     return "" if bool(ending) == bool(beginning) else "ending" if ending else "beginning"
 
 
-class Named(Frozen):
+@dataclass(frozen=True)
+class Named:
     """`bare` marks a name such as `North`, which a hub and a zone both go by."""
 
     point: str

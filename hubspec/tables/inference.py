@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import polars as pl
 
-from hubspec.market import vocabulary as say
-from hubspec.market.amounts import is_blank, is_numeric
-from hubspec.market.layout import OTHERS, Layout, Value
-from hubspec.market.sheet import Sheet
-from hubspec.market.time_columns import has_hours, infer_times
-from hubspec.market.vocabulary import Points, words
+from hubspec.files.sheet import Sheet
+from hubspec.tables import vocabulary as say
+from hubspec.tables.amounts import is_blank, is_numeric
+from hubspec.tables.layout import OTHERS, Layout, Value
+from hubspec.tables.time_columns import has_hours, infer_times
+from hubspec.tables.vocabulary import Points, words
 
 _NODE = re.compile(
     r"(?i:\b(rn|node)\b)|^(?!.*(MWH?|KWH|ID|FLAG|LOAD|TEMP)\b)[A-Z0-9]+(_[A-Z0-9]+)+$"

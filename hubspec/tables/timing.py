@@ -9,7 +9,7 @@ import polars as pl
 from hubspec.clock.columns import local, period_end, period_start
 from hubspec.clock.periods import HOUR, ZONE_NAME
 from hubspec.errors import HubspecError
-from hubspec.market.layout import LENGTHS, PERIODS, Layout
+from hubspec.tables.layout import LENGTHS, PERIODS, Layout
 
 DAY = 24 * HOUR
 PREVAILING, STANDARD, UTC = "CPT", "CST", "UTC"

@@ -1,19 +1,19 @@
 """Joins the sheets that share a layout, so that a thousand small files are parsed as one."""
 
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
 from functools import lru_cache
 from itertools import groupby, islice
 
 import polars as pl
 
 from hubspec.errors import HubspecError
-from hubspec.frozen import Frozen
-from hubspec.market.clocks import date_column
-from hubspec.market.delimited import read_together
-from hubspec.market.layout import PERIODS, Layout
-from hubspec.market.layout_files import shipped_layouts
-from hubspec.market.moments import DAY, date_orders, moments
-from hubspec.market.sheet import FILE, ROW, Sheet
+from hubspec.files.delimited import read_together
+from hubspec.files.sheet import FILE, ROW, Sheet
+from hubspec.tables.clocks import date_column
+from hubspec.tables.layout import PERIODS, Layout
+from hubspec.tables.layout_files import shipped_layouts
+from hubspec.tables.moments import DAY, date_orders, moments
 
 Window = tuple[int, int]
 Narrow = Callable[[pl.DataFrame, Layout], pl.DataFrame]
@@ -21,7 +21,8 @@ _SMALL, _LOT = 100_000, 300
 _TICKS, _LAST = {"ms": 10**3, "us": 10**6, "ns": 10**9}, 2**63 - 1
 
 
-class Bundle(Frozen):
+@dataclass(frozen=True)
+class Bundle:
     """`rows` has the columns that the layout names, FILE and ROW."""
 
     layout: Layout

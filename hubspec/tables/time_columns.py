@@ -5,13 +5,13 @@ from dataclasses import replace
 
 import polars as pl
 
-from hubspec.market import moments
-from hubspec.market import vocabulary as say
-from hubspec.market.amounts import is_numeric, mostly
-from hubspec.market.layout import Echo, Layout, Names, Value
-from hubspec.market.sheet import Sheet
-from hubspec.market.timing import UTC
-from hubspec.market.vocabulary import words
+from hubspec.files.sheet import Sheet
+from hubspec.tables import moments
+from hubspec.tables import vocabulary as say
+from hubspec.tables.amounts import is_numeric, mostly
+from hubspec.tables.layout import Echo, Layout, Names, Value
+from hubspec.tables.timing import UTC
+from hubspec.tables.vocabulary import words
 
 _HOUR_COLUMN = (
     r"(?:he|hb|h|x|hr|hour|hour ending|hour beginning)? ?(\d{1,4}(?: \d\d){0,2})( ?[a-z]{1,3}| 2)?"

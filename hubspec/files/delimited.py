@@ -9,8 +9,8 @@ from collections.abc import Sequence
 import polars as pl
 
 from hubspec.errors import HubspecError
-from hubspec.market.sheet import FILE, ROW, TOP, Sheet, column_names, find_header, title_of
-from hubspec.market.sources import File
+from hubspec.files.sheet import FILE, ROW, TOP, Sheet, column_names, find_header, title_of
+from hubspec.files.sources import File
 
 _SEPARATORS = ",;\t|"
 _PLAIN_HEADER = re.compile(rb'(?:\xef\xbb\xbf)?(\w+(?:,\w+)+|"\w+"(?:,"\w+")+)\r?\n')

@@ -5,12 +5,12 @@ from dataclasses import replace
 
 from hubspec.clock.periods import GRAINS, Grain
 from hubspec.errors import HubspecError, listed
+from hubspec.files.sheet import Sheet
 from hubspec.language.units import FLAG
-from hubspec.market.layout import RUN, Layout, Names, Value, find
-from hubspec.market.sheet import Sheet
-from hubspec.market.time_columns import infer_times
 from hubspec.rulebook.model import HUB_BUS, SCED_RUN, SETTLEMENT_POINT, TLMP, Variable
 from hubspec.rulebook.program import Program
+from hubspec.tables.layout import RUN, Layout, Names, Value, find
+from hubspec.tables.time_columns import infer_times
 
 MEMBERS = "members"
 _LENGTHS = {Grain.INTERVAL: "15 minutes"} | {g: word for word, g in GRAINS.items() if g < 5}

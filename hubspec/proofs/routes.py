@@ -4,9 +4,9 @@ from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 from functools import reduce
 
-from hubspec.engine.proofs import is_proved
 from hubspec.language.expressions import Binary, Expr, conjuncts
 from hubspec.language.nodes import Node, rewrite
+from hubspec.proofs.claims import is_proved
 from hubspec.rulebook.model import Assumed, Case, Cases, TableKey, Use, Variable, closure, used
 from hubspec.rulebook.program import Identity, Program
 

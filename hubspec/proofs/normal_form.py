@@ -7,6 +7,7 @@ its indices renamed in one fixed way.
 
 from collections.abc import Iterator, Sequence
 from contextvars import ContextVar
+from dataclasses import dataclass
 from functools import cache, reduce
 from itertools import count, permutations, product
 from math import inf
@@ -16,7 +17,6 @@ from typing import Any
 import sympy
 
 from hubspec.engine.exact import as_cases
-from hubspec.frozen import Frozen
 from hubspec.language import expressions as e
 from hubspec.language.units import FLAG
 from hubspec.rulebook import model as m
@@ -49,7 +49,8 @@ class TooLargeError(Exception):
     pass
 
 
-class Form(Frozen):
+@dataclass(frozen=True)
+class Form:
     """`faults` counts what leaves the value undefined, each division tagged with its variable."""
 
     value: Term

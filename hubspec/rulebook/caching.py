@@ -5,10 +5,8 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from functools import cache, cached_property
 from hashlib import sha256
-from pathlib import Path
 from typing import Any, TypeVar
 
-from hubspec import frozen
 from hubspec.storage import code_version, keep_sealed, sealed, shipped
 
 _Kept = TypeVar("_Kept")
@@ -44,7 +42,7 @@ class Packed(Sequence[_Kept]):
         return self._items[at]
 
 
-def remembered(
+def cached_result(
     kind: str, key: object, make: Callable[[], _Kept], worth_keeping: Callable[[_Kept], bool] = bool
 ) -> _Kept:
     entry = f"{kind}-{sha256(repr((_code_version(), key)).encode()).hexdigest()[:32]}.pickle"
@@ -66,5 +64,5 @@ def remembered(
 def _code_version() -> str:
     return code_version(
         ["clock", "language", "rulebook"],
-        [*shipped("grammar").glob("*.lark"), Path(frozen.__file__)],
+        shipped("grammar").glob("*.lark"),
     )

@@ -1,0 +1,1 @@
+"""Bytes to grids of cells. It knows nothing of the market."""

@@ -1,0 +1,1 @@
+"""Grids to tables, and the role of each column."""
