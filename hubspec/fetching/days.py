@@ -46,8 +46,9 @@ def by_day(
 ) -> dict[date, list[Posting]]:
     ordered = sorted(postings)
     if report.each is Each.CORRECTION:
-        spans = [(each, *_corrected_days(each)) for each in ordered]
-        return {day: [each for each, a, b in spans if a <= day <= b] for day in days}
+        # A name may give the days corrected or the day of issue, so only the time of posting
+        # is believed. Day-Ahead prices can be corrected on the day before theirs.
+        return {day: [each for each in ordered if day <= each.posted.date() + DAY] for day in days}
     own: dict[date, list[Posting]] = defaultdict(list)
     for each in ordered:
         own[day_of(report, each)].append(each)
@@ -141,15 +142,6 @@ def _moment(report: Report, posting: Posting) -> datetime:
     if report.each is Each.INTERVAL:
         moment -= timedelta(seconds=(moment.minute * 60 + moment.second) % SETTLEMENT_INTERVAL)
     return moment + report.shift
-
-
-def _corrected_days(posting: Posting) -> tuple[date, date]:
-    """A correction that does not name its days may be for any that had prices by then."""
-    first = _in_name(posting, r"_(\d{8})_to_\d{8}", "%Y%m%d")
-    last = _in_name(posting, r"_\d{8}_to_(\d{8})", "%Y%m%d")
-    if first and last and first <= last:
-        return first, last
-    return date.min, posting.posted.date() + DAY
 
 
 def _in_name(posting: Posting, pattern: str, form: str) -> date | None:

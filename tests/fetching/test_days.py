@@ -97,12 +97,13 @@ def test_a_day_without_the_run_before_midnight_is_not_whole(ercot, tmp_path):
     assert lacking(fetched)[0][2] == "only 95 of 96 intervals"
 
 
-def test_corrections_are_found_by_the_days_that_they_correct(ercot, account, tmp_path):
+def test_every_correction_since_the_day_is_taken_whatever_its_name(ercot, account, tmp_path):
     def post(kind, days, posted=datetime(2024, 12, 20)):
         return ercot.post(13045, f"pricecorrection_RTM_{kind}_{days}_NP4197_csv", posted).id
 
     wanted = {post("SPP", "20241030_to_20241102"), post("SPP", "unnamed")}
-    post("SPP", "20241103_to_20241103"), post("MCPC", "20241102_to_20241102")
+    wanted.add(post("SPP", "20241220_to_20241220"))
+    post("MCPC", "20241102_to_20241102")
     post("SPP", "unnamed", datetime(2024, 10, 1))
     ercot.unlist()
     fetched = hubspec.fetch("rt-corrections", start="2024-11-02", out=tmp_path)
