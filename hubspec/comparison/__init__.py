@@ -1,0 +1,1 @@
+"""Claimed values against expected ones, by key: tolerances, statuses and money."""
