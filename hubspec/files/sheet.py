@@ -1,48 +1,18 @@
 """One table in a file: its header, the title above it, and its rows on demand."""
 
 import re
-from collections import Counter
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from functools import cached_property
-from typing import Any
+from collections.abc import Sequence
 
 import polars as pl
 
 from hubspec.files.sources import File
+from hubspec.files.table import FILE, ROW, column_names, distinct, surely_unique
+from hubspec.files.table import Table as Sheet
 
-ROW, FILE = "@row", "@file"
+__all__ = ["FILE", "ROW", "Sheet", "column_names", "distinct", "surely_unique"]
 TOP = 200
 _NUMBER = re.compile(r"[-−–+($€ ']*\d[\d.,:/\- T+]*[)Z\-*]?\s*([AP]M|C[SD]T|UTC)?", re.IGNORECASE)
 _UNITS = re.compile(r"[\[(]?\s*(\$|USD)?\s*(/|per)?\s*(MWh?)?\s*[\])]?|-+", re.IGNORECASE)
-
-
-@dataclass(frozen=True, eq=False)
-class Sheet:
-    """`rows` has a column for each name in `header`, and ROW: the row's number in the file."""
-
-    file: File
-    header: tuple[str, ...]
-    rows: Callable[[], pl.LazyFrame]
-    title: str = ""
-    tab: str = ""
-    first_line: bytes = b""  # where that is known to be its header
-
-    @property
-    def name(self) -> str:
-        return f"{self.file.name} [{self.tab}]" if self.tab else self.file.name
-
-    @cached_property
-    def remarks(self) -> str:
-        """The title, and any lines of prose under the table."""
-        last = self.rows().tail(12).drop(ROW).collect().rows()
-        filled = ([cell for cell in row if cell not in (None, "")] for row in last)
-        prose = (c[0] for c in filled if len(c) == 1 and re.search(r"[A-Za-z]{3} \D", str(c[0])))
-        return "\n".join([self.title, *prose])
-
-    @cached_property
-    def sample(self) -> pl.DataFrame:
-        return self.rows().head(5000).collect()
 
 
 def from_frame(file: File, frame: pl.LazyFrame) -> Sheet:
@@ -57,38 +27,11 @@ def from_frame(file: File, frame: pl.LazyFrame) -> Sheet:
     return Sheet(file, header, lambda: numbered)
 
 
-def distinct(rows: pl.DataFrame, name: str) -> list[Any]:
-    """Many columns hold one value throughout, which is quicker to see than to hash."""
-    cells = pl.col(name)
-    first, is_only = rows.select(
-        cells.first(), cells.eq_missing(cells.first()).all().alias("@")
-    ).row(0)
-    if is_only:
-        return [first] if rows.height else []
-    return rows[name].unique(maintain_order=True).to_list()
-
-
-def surely_unique(rows: pl.DataFrame, names: Sequence[str]) -> bool:
-    """Once in a long while it says no of rows that are, as it compares only their hashes."""
-    return rows.select(names).hash_rows().n_unique() == rows.height
-
-
 def _plain(column: pl.Expr, kind: pl.DataType) -> pl.Expr:
     if kind == pl.Duration:
         minutes = column.dt.total_minutes()
         return pl.format("{}:{}", minutes // 60, (minutes % 60).cast(pl.String).str.zfill(2))
     return column.cast(pl.String) if kind in (pl.Categorical, pl.Enum, pl.Null, pl.Time) else column
-
-
-def column_names(cells: Sequence[str]) -> tuple[str, ...]:
-    """Names that are tidy, distinct, and not taken for a pattern by Polars."""
-    seen: Counter[str] = Counter()
-    names = []
-    for number, cell in enumerate(cells, 1):
-        name = " ".join(cell.split()).lstrip("^@*") or f"(column {number})"
-        seen[name] += 1
-        names.append(name if seen[name] == 1 else f"{name} ({seen[name]})")
-    return tuple(names)
 
 
 def find_header(top: Sequence[Sequence[str]]) -> tuple[int, int] | None:

@@ -32,7 +32,7 @@ def date_column(layout: Layout) -> str:
 
 def dated(rows: pl.DataFrame, layout: Layout, title: str = "") -> Dated:
     """Leaves out empty rows, repeated headers and footers. Any other row must have a time."""
-    rows = rows.with_columns(_labels(rows, layout))
+    rows = rows.with_columns(time_labels(rows, layout))
     if not rows["clock"].has_nulls():
         return Dated(rows)
     summaries = _check_none_is_data(rows.filter(pl.col("clock").is_null()), layout)
@@ -61,7 +61,7 @@ def _whole_numbers(cells: pl.Series) -> pl.Series:
     return cells.cast(pl.String).str.extract(r"^\D{0,9}([0-9]{1,9})(\.0+)?\s*$").cast(pl.Int64)
 
 
-def _labels(rows: pl.DataFrame, layout: Layout) -> pl.DataFrame:
+def time_labels(rows: pl.DataFrame, layout: Layout) -> pl.DataFrame:
     def cells(role: str) -> pl.Series:
         return rows[layout.column(role)]
 
