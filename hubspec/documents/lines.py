@@ -2,6 +2,7 @@
 
 from collections.abc import Container, Iterator
 from dataclasses import dataclass, field
+from typing import Any
 
 from hubspec.documents.text import joined
 
@@ -11,6 +12,8 @@ class Run:
     text: str
     inserted_by: str = ""
     deleted_by: str = ""
+    # The `w:r` or the equation that it was read from, where the file is opened for editing.
+    element: Any = field(default=None, compare=False, repr=False)
 
     def stands(self, accepted: Container[str]) -> bool:
         """Whether it is there once the changes of some authors are accepted and the rest not."""
@@ -30,6 +33,8 @@ class Line:
     mark: Run = Run("")
     frames: tuple[int, ...] = ()
     comments: list[str] = field(default_factory=list)
+    # The `w:p` or `w:tr` that it was read from, where the file is opened for editing.
+    element: Any = field(default=None, compare=False, repr=False)
 
     @property
     def is_row(self) -> bool:

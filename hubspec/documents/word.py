@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from dataclasses import replace
 from itertools import count
 
 from hubspec.documents import word_math
@@ -29,8 +30,12 @@ _OFF = ("0", "false", "off", "none")
 
 
 def read_word(content: bytes, name: str) -> Document:
-    package = Package(content, name)
-    reader = _Reader(package)
+    return read_package(Package(content, name), name)
+
+
+def read_package(package: Package, name: str, for_editing: bool = False) -> Document:
+    """With `for_editing`, each line and run keeps the XML element that it came from."""
+    reader = _Reader(package, for_editing)
     try:
         reader.blocks(package.body, (), Run(""))
     except RecursionError:
@@ -59,8 +64,8 @@ def _paragraph_of(element: Element) -> Element | None:
 
 
 class _Reader:
-    def __init__(self, package: Package) -> None:
-        self._package = package
+    def __init__(self, package: Package, for_editing: bool) -> None:
+        self._package, self._for_editing = package, for_editing
         self.lines: list[Line] = []
         self._first_change: dict[str, str] = {}
         self._frames = count()
@@ -133,14 +138,15 @@ class _Reader:
         for child in parent:
             if child.tag == f"{W}p":
                 mark = self._marked(child.find(f"{W}pPr/{W}rPr"), tracked)
-                self._add([self._paragraph(child, tracked, mark)], mark, frames)
+                self._add([self._paragraph(child, tracked, mark)], mark, frames, child)
             elif child.tag == f"{W}tr":
                 self._row(child, frames, self._marked(child.find(f"{W}trPr"), tracked))
             elif not local_name(child).endswith(("Pr", "Grid")):
                 self.blocks(child, frames, self._tracked(child, tracked))
 
-    def _add(self, cells: list[list[Run]], mark: Run, frames: tuple[int, ...]) -> None:
-        self.lines.append(Line(cells, mark, frames, self._pending_comments))
+    def _add(self, cells: list[list[Run]], mark: Run, frames: tuple[int, ...], at: Element) -> None:
+        element = at if self._for_editing else None
+        self.lines.append(Line(cells, mark, frames, self._pending_comments, element))
         self._pending_comments = []
 
     def _row(self, row: Element, frames: tuple[int, ...], tracked: Run) -> None:
@@ -148,7 +154,7 @@ class _Reader:
         if len(cells) == 1:
             self.blocks(cells[0], (*frames, next(self._frames)), tracked)
         elif cells:
-            self._add([self._cell(cell, tracked) for cell in cells], tracked, frames)
+            self._add([self._cell(cell, tracked) for cell in cells], tracked, frames, row)
 
     def _cell(self, cell: Element, tracked: Run) -> list[Run]:
         outside, self.lines = self.lines, []
@@ -172,7 +178,10 @@ class _Reader:
             if child.tag == f"{W}r":
                 if text := self._run_text(child):
                     own = self._by_hand(child, tracked) if text.strip() else tracked
-                    runs.append(Run(text, own.inserted_by, own.deleted_by))
+                    element = child if self._for_editing else None
+                    runs.append(Run(text, own.inserted_by, own.deleted_by, element))
+            elif self._for_editing and name in ("oMath", "oMathPara"):
+                runs += (replace(run, element=child) for run in self._runs(child, tracked))
             elif name in ("t", "delText"):  # in an equation
                 own = self._by_hand(parent, tracked)
                 runs.append(Run(child.text or "", own.inserted_by, own.deleted_by))
