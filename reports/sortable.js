@@ -6,7 +6,9 @@ for (const heading of document.querySelectorAll(".sortable thead th")) {
     const body = heading.closest("table").tBodies[0];
     const keyed = Array.from(body.rows, (row) => {
       const cell = row.cells[heading.cellIndex];
-      return ["key" in cell.dataset ? Number(cell.dataset.key) : cell.textContent, row];
+      const isNumber = "key" in cell.dataset || cell.classList.contains("n");
+      const digits = cell.dataset.key ?? cell.textContent.replace(/[^-.\d]/g, "");
+      return [isNumber ? Number(digits) || 0 : cell.textContent, row];
     });
     keyed.sort(([a], [b]) => (a < b ? -1 : a > b ? 1 : 0) * (ascending ? 1 : -1));
     body.replaceChildren(...keyed.map(([, row]) => row));

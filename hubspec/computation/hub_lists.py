@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 from difflib import SequenceMatcher
+from fnmatch import fnmatchcase
 
 import polars as pl
 
@@ -11,7 +12,7 @@ from hubspec.clock.periods import today
 from hubspec.errors import HubspecError, counted, did_you_mean, listed
 from hubspec.files.sources import Data
 from hubspec.market.catalog import Catalog
-from hubspec.market.mapping import Mapping, read_mappings
+from hubspec.market.mapping import Mapping, mapping_for, read_mappings
 from hubspec.rulebook.model import Hub
 from hubspec.rulebook.rulebook import Rulebook
 from hubspec.tables.vocabulary import Points
@@ -35,17 +36,46 @@ class Reconciliation:
 
 
 @dataclass(frozen=True)
+class Search:
+    """Which stations are wanted. A name or a zone is a part of one, or a pattern such as W*."""
+
+    names: Sequence[str] = ()
+    zones: Sequence[str] = ()
+    voltages: Sequence[float] = ()
+
+    def __bool__(self) -> bool:
+        return bool(self.names or self.zones or self.voltages)
+
+
+@dataclass(frozen=True)
+class Station:
+    """A station's buses at one voltage. `hubs` are those that already have any of them."""
+
+    name: str
+    kv: float | None
+    zones: tuple[str, ...]
+    electrical_buses: int
+    hubs: tuple[str, ...]
+
+
+@dataclass(frozen=True)
 class HubList:
+    """`stations` are those that a search found, in the mapping `searched`."""
+
     day: date
     hubs: tuple[Hub, ...]
     reconciliations: tuple[Reconciliation, ...] = ()
+    stations: tuple[Station, ...] = ()
+    searched: str = ""
 
     @property
     def ok(self) -> bool:
         return not any(each.differences for each in self.reconciliations)
 
 
-def list_hubs(rulebook: Rulebook, name: str | None, mappings: Sequence[Data]) -> HubList:
+def list_hubs(
+    rulebook: Rulebook, name: str | None, mappings: Sequence[Data], search: Search | None = None
+) -> HubList:
     day, program = rulebook.as_of or today(), rulebook.program()
     hubs, points = list(program.hubs.values()), Points(program)
     if name:
@@ -53,6 +83,9 @@ def list_hubs(rulebook: Rulebook, name: str | None, mappings: Sequence[Data]) ->
         if not hubs:
             remedy = did_you_mean(name, program.hubs, f"the hubs are {listed(program.hubs)}")
             raise HubspecError(f"there is no hub {name} on {day}", remedy=remedy)
+    if search and (name or not mappings):
+        message = "stations are searched for in a mapping, and not in a hub"
+        raise HubspecError(message, remedy="give --mapping with NP4-160-SG, and name no hub")
     if not mappings:
         return HubList(day, tuple(hubs))
     catalog = Catalog(mappings, points)
@@ -63,10 +96,32 @@ def list_hubs(rulebook: Rulebook, name: str | None, mappings: Sequence[Data]) ->
         )
         remedy = "give NP4-160-SG, or its Settlement_Points file"
         raise HubspecError("no bus mapping was found", place=place, remedy=remedy)
+    if search:
+        mapping = mapping_for(day, found) or found[-1]
+        return HubList(day, tuple(hubs), (), _stations(mapping, search), mapping.name)
     own = [part for hub in hubs for part in hub.parts or (hub,) if part.buses]
     known = None if name else set(program.hub_at)
     return HubList(
         day, tuple(hubs), tuple(_reconciled(m, [*dict.fromkeys(own)], known) for m in found)
+    )
+
+
+def _stations(mapping: Mapping, search: Search) -> tuple[Station, ...]:
+    def fits(names: Sequence[str], wanted: Sequence[str]) -> bool:
+        patterns = [each.upper() if {*"*?"} & {*each} else f"*{each.upper()}*" for each in wanted]
+        return not wanted or any(fnmatchcase(n.upper(), p) for n in names for p in patterns)
+
+    rows = mapping.buses.drop_nulls("station")
+    if rows.is_empty():
+        remedy = "give the Settlement_Points file of NP4-160-SG"
+        raise HubspecError("this mapping names no stations", place=mapping.name, remedy=remedy)
+    zone_names, hub_names = (pl.col(each).drop_nulls().unique().sort() for each in ("zone", "hub"))
+    groups = rows.group_by("station", "kv").agg(zone_names, pl.len(), hub_names)
+    return tuple(
+        Station(name, kv, tuple(zones), buses, tuple(hubs))
+        for name, kv, zones, buses, hubs in groups.sort("station", -pl.col("kv")).rows()
+        if fits([name], search.names) and fits(zones, search.zones)
+        if not search.voltages or kv in search.voltages
     )
 
 

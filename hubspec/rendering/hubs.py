@@ -8,7 +8,29 @@ from hubspec.errors import counted, listed
 from hubspec.rendering import text
 
 
+def _stations(result: HubList) -> str:
+    """The first three columns are those of a hub's table."""
+    found = f"{counted(len(result.stations), 'station')} in {result.searched}."
+    if not result.stations:
+        return f"{found} Try fewer letters of a name, or leave out --zone or --kv."
+    rows = (
+        (
+            number,
+            each.name,
+            f"{each.kv:g} kV" if each.kv else "",
+            each.electrical_buses,
+            ", ".join(each.zones),
+            ", ".join(each.hubs),
+        )
+        for number, each in enumerate(result.stations, 1)
+    )
+    header = ("", "station", "voltage", "Electrical Buses", "zone", "already in")
+    return text.printable("\n".join([found, "", *text.table(header, rows, (0, 2, 3))]))
+
+
 def screen(result: HubList) -> str:
+    if result.searched:
+        return _stations(result)
     rows = [
         (
             h.name,
@@ -67,4 +89,8 @@ def as_dict(result: HubList) -> dict[str, Any]:
             for hub in result.hubs
         ],
         "mappings": [asdict(each) for each in result.reconciliations],
+        "stations": [
+            asdict(each) | {"zones": list(each.zones), "hubs": list(each.hubs)}
+            for each in result.stations
+        ],
     }

@@ -1,9 +1,9 @@
 """What a page is made of. The templates in `reports/` know these and nothing else."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
-from hubspec.documents.text import SUB, SUPER, pieces
+from hubspec.documents.text import SUB, SUPER, pieces, subscript, superscript
 
 
 @dataclass(frozen=True)
@@ -20,11 +20,17 @@ Rich = tuple[Span, ...]
 
 
 def rich(marked: str, style: str = "", change: str = "", link: str = "") -> Rich:
-    """From a document's text, with its subscripts."""
+    """A document's text as spans, with its subscripts and superscripts."""
     styles = {SUB: "sub", SUPER: "super"}
     return tuple(
         Span(text, styles.get(script, style), change, link) for script, text in pieces(marked)
     )
+
+
+def text_of(spans: Rich) -> str:
+    """The reverse of `rich`."""
+    marks = {"sub": subscript, "super": superscript}
+    return "".join(marks.get(span.style, str)(span.text) for span in spans)
 
 
 @dataclass(frozen=True)
@@ -59,11 +65,24 @@ class Heading(Block):
 
 @dataclass(frozen=True)
 class Paragraph(Block):
-    """`role` is formula, quote, item, source or nothing. A source says where the text is from."""
+    """`role` is its style: bullet, item (under a paragraph), formula, quote, lead (into a table),
+    term, entry (of an index), source (small print), warning, filed (on a form), or nothing."""
 
     text: Rich
     label: Rich = ()
     role: str = ""
+
+
+def heading(text: str, level: int = 2) -> Heading:
+    return Heading(rich(text), level=level)
+
+
+def paragraph(text: str, role: str = "") -> Paragraph:
+    return Paragraph(rich(text), role=role)
+
+
+def bullets(texts: Iterable[str]) -> list[Block]:
+    return [Paragraph(rich(text), rich("•"), "bullet") for text in texts]
 
 
 @dataclass(frozen=True)
@@ -74,7 +93,11 @@ class Equation(Block):
 
 @dataclass(frozen=True)
 class Row(Block):
+    """`keys` are the numbers by which its cells sort. `note` is folded under its last cell."""
+
     cells: tuple[Rich, ...]
+    keys: tuple[float | None, ...] = ()
+    note: Rich = ()
 
 
 @dataclass(frozen=True)
@@ -85,6 +108,8 @@ class Table(Block):
     rows: tuple[Row, ...]
     widths: tuple[int, ...]
     numeric: tuple[int, ...] = ()
+    total: Row | None = None
+    sortable: bool = False
 
 
 def table(
@@ -92,9 +117,71 @@ def table(
     rows: Iterable[Iterable[str]],
     widths: Iterable[int],
     numeric: Iterable[int] = (),
+    total: Iterable[str] = (),
+    sortable: bool = False,
 ) -> Table:
-    lines = (Row(tuple(map(rich, row))) for row in rows)
-    return Table(tuple(header), tuple(lines), tuple(widths), tuple(numeric))
+    """A table of plain texts."""
+    lines = tuple(Row(tuple(map(rich, row))) for row in rows)
+    last = tuple(rich(cell, "bold") for cell in total)
+    footer = Row(last) if last else None
+    return Table(tuple(header), lines, tuple(widths), tuple(numeric), footer, sortable)
+
+
+@dataclass(frozen=True)
+class Form(Block):
+    """A table of one of ERCOT's forms. Each row is a label and its text, or two such pairs.
+
+    A new line in a text starts a paragraph. With no rows, the title is a banner.
+    """
+
+    rows: tuple[tuple[str, ...], ...]
+    title: str = ""
+
+
+@dataclass(frozen=True)
+class Banner(Block):
+    """The answer that a report opens with. `tone` is good, bad or open."""
+
+    verdict: str
+    text: str
+    tone: str = "open"
+
+
+@dataclass(frozen=True)
+class Tiles(Block):
+    """A row of figures: each has a label, a value and a tone, which may be empty."""
+
+    items: tuple[tuple[str, str, str], ...]
+
+
+@dataclass(frozen=True)
+class Listing(Block):
+    """Lines in a fixed-width font. In HTML they are folded under the title, unless `is_open`."""
+
+    title: str
+    text: str
+    is_open: bool = False
+
+
+@dataclass(frozen=True)
+class Calendar(Block):
+    """Each month's name, and each of its days' colour and caption. `legend` explains colours."""
+
+    months: tuple[tuple[str, tuple[tuple[str, str], ...]], ...]
+    legend: tuple[tuple[str, str], ...]
+
+
+@dataclass(frozen=True)
+class SideBySide(Block):
+    """Two texts in columns. Each row has the blocks of the left one, then of the right."""
+
+    header: tuple[str, str]
+    rows: tuple[tuple[tuple[Block, ...], tuple[Block, ...]], ...]
+
+
+@dataclass(frozen=True)
+class PageBreak(Block):
+    pass
 
 
 @dataclass(frozen=True)
@@ -119,7 +206,10 @@ class Chart(Block):
 
 @dataclass(frozen=True)
 class Page:
-    """`notice` stands on every sheet. `author` is whom its tracked changes are credited to."""
+    """`notice` stands on every sheet, and so does the `form`'s name, if it is one of ERCOT's.
+
+    Its tracked changes are credited to `author`. One that `is_wide` is printed in landscape.
+    """
 
     title: str
     notice: str
@@ -127,3 +217,15 @@ class Page:
     is_report: bool = False
     author: str = ""
     navigation: dict[str, object] = field(default_factory=dict)
+    is_wide: bool = False
+    form: str = ""
+
+
+def every_block(blocks: Iterable[Block]) -> Iterator[Block]:
+    """The blocks, and those inside them."""
+    for block in blocks:
+        yield block
+        if isinstance(block, Box):
+            yield from every_block(block.blocks)
+        elif isinstance(block, SideBySide):
+            yield from every_block(each for row in block.rows for side in row for each in side)

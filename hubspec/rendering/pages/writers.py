@@ -3,15 +3,14 @@
 import io
 import re
 import zipfile
-from collections.abc import Iterable, Iterator
 from itertools import count
 from pathlib import Path
 from typing import Any
 
-from hubspec.errors import HubspecError
-from hubspec.rendering import templates
-from hubspec.rendering.pages.blocks import Block, Box, Chart, Page
+from hubspec.errors import HubspecError, listed
+from hubspec.rendering.pages.blocks import Chart, Page, every_block
 from hubspec.rendering.pages.drawing import COLOURS, drawn
+from hubspec.storage import shipped, write_whole
 
 PAGE_FORMATS = {".md": "md", ".html": "html", ".htm": "html", ".docx": "docx"}
 _WORD_PARTS = {
@@ -20,13 +19,14 @@ _WORD_PARTS = {
     "word/_rels/document.xml.rels": "links",
     "word/document.xml": "document",
     "word/styles.xml": "styles",
+    "word/settings.xml": "settings",
     "word/header1.xml": "header",
     "word/footer1.xml": "footer",
 }
 
 
 def markdown_text(text: str) -> str:
-    """Nothing in it can be taken for Markdown, HTML or mathematics."""
+    """Escapes text so that none of it is taken for Markdown, HTML or mathematics."""
     escaped = re.sub(
         r"[\\`*_\[\]|~$#]|^[-+=]|(?<=\d)[.)](?= )|:(?=//)", r"\\\g<0>", text.replace("\n", " ")
     )
@@ -39,9 +39,23 @@ def _without_controls(value: Any) -> Any:
 
 
 class Writer:
+    """Uses the templates in `reports/`, or those of the same names in the folder `overrides`."""
+
     def __init__(self, overrides: Path | None = None) -> None:
-        self._environment = templates.environment(overrides)
-        self._environment.finalize = _without_controls
+        from jinja2 import Environment, FileSystemLoader, StrictUndefined
+
+        if overrides and not overrides.is_dir():
+            remedy = f"copy the templates that you want to change from {shipped('reports')}"
+            raise HubspecError("there is no such folder", place=str(overrides), remedy=remedy)
+        self._environment = Environment(
+            loader=FileSystemLoader([*filter(None, [overrides]), shipped("reports")]),
+            autoescape=lambda name: not (name or "").endswith(".md.j2"),
+            undefined=StrictUndefined,
+            finalize=_without_controls,
+            trim_blocks=True,
+            lstrip_blocks=True,
+            keep_trailing_newline=True,
+        )
         self._environment.filters |= {"md": markdown_text, "drawn": drawn}
         self._environment.globals |= {"colours": COLOURS}
 
@@ -60,7 +74,7 @@ class Writer:
     def written(self, page: Page, kind: str) -> bytes:
         if kind != "docx":
             return self.text(f"page.{kind}.j2", page=page).encode()
-        charts = list(_charts(page.blocks))
+        charts = [each for each in every_block(page.blocks) if isinstance(each, Chart)]
         context = {"page": page, "charts": charts, "next_id": count(1).__next__}
         parts = {
             path: self.text(f"word/{name}.xml.j2", **context) for path, name in _WORD_PARTS.items()
@@ -76,9 +90,11 @@ class Writer:
         return buffer.getvalue()
 
 
-def _charts(blocks: Iterable[Block]) -> Iterator[Chart]:
-    for block in blocks:
-        if isinstance(block, Chart):
-            yield block
-        elif isinstance(block, Box):
-            yield from _charts(block.blocks)
+def write_page(page: Page, path: Path) -> None:
+    """Writes HTML, Word or Markdown, by the name's ending."""
+    if (kind := PAGE_FORMATS.get(path.suffix.lower())) is None:
+        remedy = f"end its name with {listed(PAGE_FORMATS, 'or')}"
+        raise HubspecError(
+            "a page cannot be written in that format", place=str(path), remedy=remedy
+        )
+    write_whole(path, Writer().written(page, kind))
