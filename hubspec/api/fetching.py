@@ -9,7 +9,7 @@ from hubspec.api import arguments
 from hubspec.api.arguments import Day, Names, PathLike
 from hubspec.api.results import Displayed
 from hubspec.fetching import run
-from hubspec.fetching.evidence import fetch_evidence
+from hubspec.fetching.evidence import fetch_evidence, fetch_inputs
 from hubspec.fetching.reports import reports_named
 from hubspec.files.sources import Data
 from hubspec.rendering import downloads
@@ -49,7 +49,16 @@ def fetch_and_validate(
     options: Options,
     derive: bool = False,
 ) -> Validation:
-    """`validate --fetch`. What could not be had is told in the result's notes."""
+    """`validate --fetch`. The result's notes say what could not be had.
+
+    Where mismatches are unexplained, it also fetches those days' inputs and validates again.
+    """
     fetched = fetch_evidence(rulebook, published, against, options)
-    result = validate(rulebook, published, [*against, *fetched.files], options, derive)
-    return replace(result, notes=(*downloads.notes(fetched), *result.notes))
+    evidence, notes = [*against, *fetched.files], downloads.notes(fetched)
+    result = validate(rulebook, published, evidence, options, derive)
+    if any(cause.code == "unexplained" for cause in result.causes):
+        inputs = fetch_inputs(result.findings, options)
+        notes += downloads.notes(inputs)
+        if inputs.files:
+            result = validate(rulebook, published, [*evidence, *inputs.files], options, derive)
+    return replace(result, notes=tuple(dict.fromkeys([*notes, *result.notes])))

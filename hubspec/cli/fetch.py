@@ -22,7 +22,8 @@ def fetch(
     """Download ERCOT's files for some Operating Days. Running it again gets only what is absent.
 
     Old days need an account with ERCOT's Public API, in ERCOT_API_USERNAME, ERCOT_API_PASSWORD and
-    ERCOT_API_SUBSCRIPTION_KEY. Exit status: 0 complete, 2 could not run, 3 some days are lacking.
+    ERCOT_API_SUBSCRIPTION_KEY (or gridstatus's ERCOT_PUBLIC_API_SUBSCRIPTION_KEY).
+    Exit status: 0 complete, 2 could not run, 3 some days or reports are lacking.
     """
     from hubspec.api import arguments
     from hubspec.fetching import reports, run

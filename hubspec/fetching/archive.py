@@ -14,22 +14,25 @@ from hubspec.errors import HubspecError
 from hubspec.fetching.posting import Posting, posting
 from hubspec.fetching.reports import Report, catalogue
 from hubspec.fetching.settings import ACCOUNT, Account, Settings, is_header_text
-from hubspec.fetching.transport import AGAIN, Line, Unserved, is_whole_zip, whole_zip
+from hubspec.fetching.transport import ABROAD, AGAIN, Client, Unserved, is_whole_zip, whole_zip
 
-BATCH = 100  # files in one request; ERCOT takes 1,000, but a failure would then lose more
 _PAGE = 1000
 _TOKEN_LIFE = 3600
 _Read = TypeVar("_Read")
 
 
 class Archive:
-    """Credentials go to the two configured addresses only, never to one that a reply names."""
+    """Lists and downloads archived files.
 
-    def __init__(self, client: httpx.Client, settings: Settings, account: Account) -> None:
+    Credentials go to the two configured addresses only, never to one that a reply names.
+    """
+
+    def __init__(self, session: httpx.Client, settings: Settings, account: Account) -> None:
         self._settings, self._account = settings, account
-        self._line = Line(client, settings, settings.pause, public=False)
-        self._sign_in_line = Line(client, settings, settings.pause, public=False)
+        self._client = Client(session, settings, settings.pause, public=False)
+        self._sign_in_client = Client(session, settings, settings.pause, public=False)
         self._token, self._renew_at = "", 0.0
+        self._refusal: HubspecError | None = None
 
     def postings(self, report: Report, start: datetime, end: datetime) -> list[Posting]:
         url = self._url(report)
@@ -52,12 +55,19 @@ class Archive:
         raise HubspecError(message, place=url, remedy=AGAIN)
 
     def download_many(self, report: Report, wanted: Sequence[Posting]) -> dict[int, bytes]:
-        """Those that came whole. One file that ERCOT cannot serve may fail the whole request."""
+        """The files that came whole, by id.
+
+        ERCOT refuses a request that is over the report's limit, or has one file that it cannot
+        serve. Such a request is made again in halves.
+        """
         body = {"docIds": [each.id for each in wanted]}
         try:
             return self._ask("POST", f"{self._url(report)}/download", _members, json=body)
-        except Unserved:
-            return {}
+        except Unserved as error:
+            if error.status not in (400, 413) or len(wanted) < 4:
+                return {}
+        first, second = wanted[: len(wanted) // 2], wanted[len(wanted) // 2 :]
+        return self.download_many(report, first) | self.download_many(report, second)
 
     def download(self, report: Report, wanted: Posting) -> bytes:
         return self._ask("GET", self._url(report), whole_zip, params={"download": wanted.id})
@@ -68,15 +78,15 @@ class Archive:
     def _ask(self, method: str, url: str, read: Callable[[bytes], _Read], **request: Any) -> _Read:
         for _ in range(2):
             try:
-                return self._line.ask(method, url, read, self._headers, **request)
+                return self._client.ask(method, url, read, self._headers, **request)
             except Unserved as error:
                 if error.status not in (401, 403):
                     raise
-                self._token, refusal = "", error.message
+                self._token, refusal = "", error
         raise HubspecError(
-            f"the Public API refuses this account: {refusal}",
+            f"the Public API refuses this account: {refusal.message}",
             place=url,
-            remedy=f"check {ACCOUNT[2]}; ERCOT is also reported to refuse callers from abroad",
+            remedy=f"check {ACCOUNT[2]}" + (f". Also, {ABROAD}" if refusal.status == 403 else ""),
         )
 
     def _headers(self) -> dict[str, str]:
@@ -89,6 +99,9 @@ class Archive:
         }
 
     def _sign_in(self) -> tuple[str, float]:
+        # Trying a wrong password again for each report might lock the account.
+        if self._refusal:
+            raise self._refusal
         client = catalogue()["client"]
         # ERCOT's examples put these in the address, where proxies and logs would keep them.
         form = {
@@ -100,13 +113,15 @@ class Archive:
             "password": self._account.password,
         }
         try:
-            return self._sign_in_line.ask("POST", self._settings.token, _token, data=form)
+            return self._sign_in_client.ask("POST", self._settings.token, _token, data=form)
         except Unserved as error:
-            raise HubspecError(
+            is_account = error.status not in (0, 403)
+            self._refusal = HubspecError(
                 f"could not sign in to ERCOT: {error.message}",
                 place=error.place,
-                remedy=f"check {ACCOUNT[0]} and {ACCOUNT[1]}" if error.status else AGAIN,
-            ) from None
+                remedy=f"check {ACCOUNT[0]} and {ACCOUNT[1]}" if is_account else error.remedy,
+            )
+            raise self._refusal from None
 
 
 def _token(content: bytes) -> tuple[str, float]:

@@ -37,13 +37,14 @@ def day_of(report: Report, posting: Posting) -> date:
     if report.each is Each.MODEL:
         return _in_name(posting, r"_(\d{8})(?:_|$)", "%m%d%Y") or posting.posted.date()
     if report.each is Each.YEAR:
-        return _in_name(posting, r"_(\d{4})(?:_|$)", "%Y") or date.min
+        return _in_name(posting, r"(?<!\d)(20\d\d)(?!\d)", "%Y") or date.min
     return _moment(report, posting).date()
 
 
 def by_day(
     report: Report, postings: Iterable[Posting], days: Sequence[date]
 ) -> dict[date, list[Posting]]:
+    """The postings that each day needs."""
     ordered = sorted(postings)
     if report.each is Each.CORRECTION:
         # A name may give the days corrected or the day of issue, so only the time of posting
@@ -90,7 +91,7 @@ def listing_reach(report: Report, listed: Iterable[Posting]) -> date:
 
 
 def shortfall(report: Report, day: date, postings: Sequence[Posting], reach: date) -> str:
-    """What a day lacks, or nothing. The sources have been heard on every day from `reach`."""
+    """What a day lacks, or "". `reach` is the first day for which the sources drop nothing."""
     if report.each is Each.CORRECTION:
         return "corrections this old may have left the listing" if day < reach else ""
     if not postings:

@@ -42,7 +42,7 @@ class Folder:
         return folder / f"{file.id}.{file.posted:%Y%m%dT%H%M%S}.{file.name}.zip"
 
     def postings(self, report: Report) -> list[Posting]:
-        """Also clears away what a killed run left half written."""
+        """The report's files in the folder. Also deletes what a killed run left half written."""
         found = []
         for path in (self.root / report.id).rglob("*"):
             with suppress(ValueError, OSError):

@@ -43,7 +43,8 @@ class Need:
 
 def needs_of(
     rulebook: Rulebook, published: Sequence[Data], against: Sequence[Data], options: Options
-) -> dict[Market, Need]:
+) -> dict[str, Need]:
+    """What is needed of each series, by its name under `gives` in reports.yaml."""
     points = Points(rulebook.program())
     options = replace(
         options, points=tuple(point_named(p, points, rulebook) for p in options.points)
@@ -64,7 +65,11 @@ def needs_of(
     needs = {market: needs[market] for market in Market if market in needs and needs[market].days}
     for market, need in needs.items():
         need.posted = _days_posted(catalog, market, need)
-    return needs
+    return {f"{market} energy": need for market, need in needs.items()}
+
+
+def series_of(market: pl.Expr, points: pl.Series) -> pl.Expr:
+    return pl.format("{} energy", market)
 
 
 def _readings(reader: PriceReader, options: Options) -> Iterator[Layout]:

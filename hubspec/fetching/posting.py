@@ -15,13 +15,9 @@ class Posting:
     id: int
     name: str = field(compare=False)
 
-    @property
-    def is_xml(self) -> bool:
-        return self.name.lower().endswith("_xml")
-
 
 def posting(number: object, name: object, posted: str) -> Posting:
-    """Raises ValueError or TypeError for what is no posting."""
+    """A posting from a server's fields. Raises ValueError or TypeError if they make no sense."""
     if not re.fullmatch(r"[0-9]{1,20}", str(number)):
         raise ValueError("not a document's id")
     safe = re.sub(r"[^A-Za-z0-9_-]+", "-", str(name or "").removesuffix(".zip"))

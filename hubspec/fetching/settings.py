@@ -9,6 +9,7 @@ from hubspec.errors import HubspecError, listed
 from hubspec.fetching.reports import catalogue
 
 ACCOUNT = ("ERCOT_API_USERNAME", "ERCOT_API_PASSWORD", "ERCOT_API_SUBSCRIPTION_KEY")
+_GRIDSTATUS_KEY = "ERCOT_PUBLIC_API_SUBSCRIPTION_KEY"
 _THIS_MACHINE = ("127.0.0.1", "::1", "localhost")
 
 
@@ -74,7 +75,9 @@ def _seconds(variable: str, usual: float) -> float:
 
 
 def _account() -> Account | None:
+    """The account, or None. gridstatus uses the same variables, but for the key's."""
     values = [os.environ.get(name, "") for name in ACCOUNT]
+    values[2] = values[2].strip() or os.environ.get(_GRIDSTATUS_KEY, "")
     if not any(values):
         return None
     if absent := [name for name, value in zip(ACCOUNT, values, strict=True) if not value.strip()]:
@@ -92,5 +95,8 @@ def _account() -> Account | None:
 
 
 def is_header_text(text: str) -> bool:
-    """Checked beforehand, because a library's complaint about a header would quote it."""
+    """Whether text can be sent in a header.
+
+    It is checked beforehand, because a library's complaint about a header would quote it.
+    """
     return bool(re.fullmatch(r"[!-~]+", text))

@@ -1,4 +1,4 @@
-"""Requests that are paced, tried again, and believed only once their reply has been read.
+"""HTTP requests that are paced, retried, and accepted only if their reply can be parsed.
 
 No error here quotes a request, a reply or a library's message: any of them may hold a secret.
 """
@@ -32,6 +32,9 @@ _MISREAD = (
     zipfile.BadZipFile, zlib.error,
 )  # fmt: skip
 AGAIN = "run the command again later: it keeps what has arrived"
+ABROAD = (
+    "ERCOT blocks callers outside the US: run it from there, or set HTTPS_PROXY to a proxy there"
+)
 _Read = TypeVar("_Read")
 
 
@@ -39,21 +42,21 @@ class Unserved(HubspecError):
     """The server is there, but did not give this one thing."""
 
     def __init__(self, message: str, place: str, status: int = 0) -> None:
-        super().__init__(message, place=place, remedy=AGAIN)
+        super().__init__(message, place=place, remedy=ABROAD if status == 403 else AGAIN)
         self.status = status
 
 
 class _Failed(Exception):
-    """One try, which is worth another."""
+    """A failed try that is worth repeating."""
 
     def __init__(self, what: str, wait: float = 0, answered: bool = True) -> None:
         self.what, self.wait, self.answered = what, wait, answered
 
 
-def open_client(settings: Settings) -> httpx.Client:
+def open_session(settings: Settings) -> httpx.Client:
     try:
         return httpx.Client(
-            verify=_trusted(),
+            verify=_ssl_context(),
             timeout=settings.timeout,
             headers={"User-Agent": f"hubspec/{VERSION}"},
         )
@@ -64,8 +67,8 @@ def open_client(settings: Settings) -> httpx.Client:
         ) from None
 
 
-def _trusted() -> ssl.SSLContext:
-    """A company's own authority is in the system's store, or in a bundle that a variable names."""
+def _ssl_context() -> ssl.SSLContext:
+    """Trusts the system's certificates too, and those of any bundle that a variable names."""
     context = httpx.create_ssl_context(trust_env=False)
     context.load_default_certs()
     for variable in filter(os.environ.get, _BUNDLES):
@@ -80,11 +83,11 @@ def _trusted() -> ssl.SSLContext:
     return context
 
 
-class Line:
-    """The way to one service, with at least `gap` seconds between requests."""
+class Client:
+    """Sends requests to one service, with at least `gap` seconds between them."""
 
-    def __init__(self, client: httpx.Client, settings: Settings, gap: float, public: bool) -> None:
-        self._client, self._settings, self._gap, self._public = client, settings, gap, public
+    def __init__(self, session: httpx.Client, settings: Settings, gap: float, public: bool) -> None:
+        self._session, self._settings, self._gap, self._public = session, settings, gap, public
         self._free_at, self._has_answered, self._given_up = 0.0, False, 0
 
     def ask(
@@ -95,7 +98,10 @@ class Line:
         headers: Callable[[], Mapping[str, str]] = dict,
         **request: Any,
     ) -> _Read:
-        """`read` raises for a reply that is not what was asked for, such as an error page."""
+        """The reply, as `read` parses it, after as many tries as it takes.
+
+        `read` raises for a reply that is not what was asked for, such as an error page.
+        """
         tries = 0
         while True:
             tries += 1
@@ -126,7 +132,7 @@ class Line:
         time.sleep(max(0, self._free_at - time.monotonic()))
         try:
             # A redirect would take the key, or the password, wherever it pointed.
-            with self._client.stream(
+            with self._session.stream(
                 method, url, headers=headers, follow_redirects=self._public, **request
             ) as reply:
                 self._has_answered = True

@@ -1,9 +1,11 @@
 """What `fetch` got and what it did not, as text and JSON."""
 
+from datetime import date
 from typing import Any
 
 from hubspec.errors import counted, listed
-from hubspec.fetching.reports import Each, reports
+from hubspec.fetching.downloader import Download, Gap
+from hubspec.fetching.reports import report_named, reports
 from hubspec.fetching.run import Fetched
 from hubspec.fetching.settings import ACCOUNT
 from hubspec.rendering.text import bullets, printable, table
@@ -22,20 +24,16 @@ def catalogue_as_dict() -> dict[str, Any]:
 
 
 def screen(fetched: Fetched) -> str:
-    lines = [
-        f"{each.report.name} ({each.report.id}): {counted(len(each.files), 'file')}, "
-        f"{each.new:,} new"
-        for each in fetched.downloads
-    ]
+    lines = [_summary(each) for each in fetched.downloads]
     lines.append(f"{'Complete' if fetched.ok else 'Incomplete'}, in {fetched.folder}")
     lines += bullets("Lacking", _gaps(fetched))
-    return printable("\n".join([*lines, *bullets("Notes", [*fetched.notes, *_hints(fetched)])]))
+    return printable("\n".join([*lines, *bullets("Notes", _all_notes(fetched))]))
 
 
 def notes(fetched: Fetched) -> tuple[str, ...]:
-    """For a validation's result."""
+    """What a validation's result says of its downloads."""
     lacking = (f"Not fetched: {gap}." for gap in _gaps(fetched))
-    return (*lacking, *fetched.notes, *_hints(fetched)[:1])
+    return (*lacking, *fetched.notes, *_remedies(fetched))
 
 
 def as_dict(fetched: Fetched) -> dict[str, Any]:
@@ -49,6 +47,7 @@ def as_dict(fetched: Fetched) -> dict[str, Any]:
                 "id": each.report.id,
                 "files": [str(file) for file in each.files],
                 "new": each.new,
+                "error": each.error.message if each.error else None,
                 "lacking": [
                     {"from": str(gap.first), "to": str(gap.last), "reason": gap.reason}
                     for gap in each.gaps
@@ -56,30 +55,55 @@ def as_dict(fetched: Fetched) -> dict[str, Any]:
             }
             for each in fetched.downloads
         ],
-        "notes": [*fetched.notes, *_hints(fetched)],
+        "notes": _all_notes(fetched),
     }
+
+
+def _summary(download: Download) -> str:
+    got = f"{counted(len(download.files), 'file')}, {download.new:,} new"
+    return f"{download.report.name} ({download.report.id}): {'failed' if download.error else got}"
 
 
 def _gaps(fetched: Fetched) -> list[str]:
     lines = [
-        f"{each.report.name}, {gap.first}{f' to {gap.last}' * (gap.last > gap.first)}: {gap.reason}"
+        f"{each.report.name}, {_days(gap)}: {gap.reason}"
         for each in fetched.downloads
         for gap in each.gaps
     ]
-    rest = len(lines) - _MOST_GAPS
-    return [*lines[:_MOST_GAPS], *[f"and {counted(rest, 'more gap')}"] * (rest > 0)]
+    if (rest := len(lines) - _MOST_GAPS) > 0:
+        return [*lines[:_MOST_GAPS], f"and {counted(rest, 'more gap')}"]
+    return lines
 
 
-def _hints(fetched: Fetched) -> list[str]:
-    old = [each.report for each in fetched.downloads if each.lacks_old_days]
-    if fetched.has_account or all(report.each is Each.YEAR for report in old):
-        return []
-    years = {report.gives.replace("prices", "years") for report in old if "prices" in report.gives}
+def _days(gap: Gap) -> str:
+    return f"{gap.first} to {gap.last}" if gap.last > gap.first else str(gap.first)
+
+
+def _remedies(fetched: Fetched) -> list[str]:
+    """What to do about each report that failed, and about days that an account would give."""
+    found = [
+        f"For {each.report.name}: {each.error.remedy}."
+        for each in fetched.downloads
+        if each.error and each.error.remedy
+    ]
+    in_archive = (
+        day >= (each.report.first_archived_day or date.max)
+        for each in fetched.downloads
+        for day in each.old_days
+    )
+    if not fetched.has_account and any(in_archive):
+        found.append(
+            "The public listing keeps only recent files. "
+            f"For ERCOT's archive, set {listed(ACCOUNT)}."
+        )
+    return found
+
+
+def _all_notes(fetched: Fetched) -> list[str]:
+    old = (each.report for each in fetched.downloads if each.old_days and each.report.yearly)
+    workbooks = (report_named(report.yearly) for report in old)
     return [
-        f"The public listing keeps only recent files. For ERCOT's archive, set {listed(ACCOUNT)}.",
-        *(
-            f"Hub and zone prices of any year need no account: fetch {report.name}."
-            for report in reports()
-            if report.gives in years
-        ),
+        *fetched.notes,
+        *_remedies(fetched),
+        *(f"{each.title}, need no account: fetch {each.name}." for each in workbooks),
     ]

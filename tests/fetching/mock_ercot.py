@@ -22,9 +22,10 @@ ACCOUNT = {
 USER, PASSWORD, KEY = ACCOUNT.values()
 IDS = {
     12301: "np6-905-cd", 12331: "np4-190-cd", 12300: "np6-788-cd", 13221: "np6-323-cd",
-    13045: "np4-197-m", 13044: "np4-196-m", 10008: "np4-160-sg", 12302: "np6-86-cd",
-    13061: "np6-785-er", 13060: "np4-180-er",
+    13045: "np4-197-m", 13044: "np4-196-m", 12302: "np6-86-cd",
+    12329: "np4-188-cd", 24898: "np6-331-cd", 24891: "np6-332-cd",
 }  # fmt: skip
+ARCHIVE_START = datetime(2014, 5, 1)
 RT_HEADER = (
     "DeliveryDate,DeliveryHour,DeliveryInterval,SettlementPointName,SettlementPointType,"
     "SettlementPointPrice,DSTFlag"
@@ -55,6 +56,7 @@ class Ercot:
         self.documents, self.requests, self.tokens = {}, [], []
         self.faults, self.broken = defaultdict(list), {}
         self.page_size, self.token_life, self.token_uses = 40, "3600", 10**9
+        self.download_limits = {"np6-323-cd": 50}
         self.stalled, self.released = threading.Event(), threading.Event()
         self._server = ThreadingHTTPServer(("127.0.0.1", 0), _Handler)
         self._server.ercot = self
@@ -101,6 +103,12 @@ class Ercot:
         header = "DeliveryDate,HourEnding,SettlementPoint,SettlementPointPrice,DSTFlag"
         return [self.post(12331, "DAMSPNP4190_csv", at, header, *rows) for at, rows in days.items()]
 
+    def post_correction(self, kind, issued, *lines):
+        """Named as ERCOT now names them: for the day of issue, not the days corrected."""
+        type_, report = (13044, "NP4196") if kind.startswith("DAM") else (13045, "NP4197")
+        name = f"pricecorrection_{kind}_{issued:%Y%m%d}_to_{issued:%Y%m%d}_{report}_csv"
+        return self.post(type_, name, issued, *lines)
+
     def post_runs(self, market):
         for run in market.runs:
             name, at = f"{local(run):%Y%m%d_%H%M%S}_csv", local(run + timedelta(seconds=8))
@@ -129,12 +137,15 @@ class Ercot:
         given = headers["Authorization"], headers["Ocp-Apim-Subscription-Key"]
         if given != (f"Bearer {self.tokens[-1]}", KEY) or self._uses > self.token_uses:
             return 401, {"message": f"Not accepted: {given}"}
+        report = path.split("/archive/")[1].split("/")[0]
+        if report not in IDS.values():
+            return 404, {}
         if route == "one":
             return self._file(query["download"])
         if route == "page":
-            return 200, self._page(path.split("/")[-1], query)
+            return 200, self._page(report, query)
         ids = json.loads(body)["docIds"]
-        if self.broken.keys() & ids:
+        if self.broken.keys() & ids or len(ids) > self.download_limits.get(report, 1000):
             return 400, {}
         return 200, zipped({f"{n}.cdr.made-up.zip": self.documents[n].content for n in ids})
 
@@ -152,10 +163,11 @@ class Ercot:
 
     def _page(self, report, query):
         start, end = (datetime.fromisoformat(query[f"postDatetime{x}"]) for x in ("From", "To"))
+        start = max(start, ARCHIVE_START)
         entries = [
             {"docId": d.id, "friendlyName": d.name, "postDatetime": f"{d.posted:%FT%T}.000"}
             for d in reversed(self.documents.values())
-            if IDS[d.type] == report and start <= d.posted <= end and not d.name.endswith("xml")
+            if IDS.get(d.type) == report and start <= d.posted <= end and not d.name.endswith("xml")
         ]
         size, page = self.page_size, int(query["page"])
         meta = {"totalRecords": len(entries), "totalPages": -(-len(entries) // size)}

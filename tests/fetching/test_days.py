@@ -97,17 +97,59 @@ def test_a_day_without_the_run_before_midnight_is_not_whole(ercot, tmp_path):
     assert lacking(fetched)[0][2] == "only 95 of 96 intervals"
 
 
-def test_every_correction_since_the_day_is_taken_whatever_its_name(ercot, account, tmp_path):
+def test_every_correction_since_the_day_is_taken_whatever_days_its_name_gives(
+    ercot, account, tmp_path
+):
     def post(kind, days, posted=datetime(2024, 12, 20)):
         return ercot.post(13045, f"pricecorrection_RTM_{kind}_{days}_NP4197_csv", posted).id
 
     wanted = {post("SPP", "20241030_to_20241102"), post("SPP", "unnamed")}
-    wanted.add(post("SPP", "20241220_to_20241220"))
-    post("MCPC", "20241102_to_20241102")
+    issued = "20241220_to_20241220"
+    wanted |= {post(kind, issued) for kind in ("SPP", "SPLMP", "MCPC_SPP", "MCPC_SCED", "NEWKIND")}
+    by_bus = post("EBLMP", issued)
+    post("SOGPRICE", issued), post("ShadowPrice", issued)
     post("SPP", "unnamed", datetime(2024, 10, 1))
     ercot.unlist()
     fetched = hubspec.fetch("rt-corrections", start="2024-11-02", out=tmp_path)
     assert fetched and ids(fetched) == wanted
+    buses = ids(hubspec.fetch("rt-bus-corrections", start="2024-11-02", out=tmp_path))
+    assert by_bus in buses and len(buses) == 2  # and the kind that is not known
+
+
+def test_days_before_the_archive_are_said_to_be_and_not_asked_for(ercot, account, tmp_path):
+    first = ercot.post(12331, "DAMSPNP4190_csv", datetime(2014, 5, 1, 12, 59))
+    ercot.unlist()
+    fetched = hubspec.fetch("da-prices", start="2014-04-30", end="2014-05-02", out=tmp_path)
+    assert ids(fetched) == {first.id} and "fetch da-yearly" in str(fetched)
+    assert lacking(fetched) == [
+        ("2014-04-30", "2014-05-01", "no file, and ERCOT's archive starts on 2014-05-02")
+    ]
+    ercot.requests.clear()
+    assert not hubspec.fetch("rt-prices", start="2013-07-01", out=tmp_path)
+    assert not ercot.asked("token", "page")
+    # That no correction was found says nothing of a day before the archive.
+    assert not hubspec.fetch("rt-corrections", start="2013-07-01", out=tmp_path)
+    assert hubspec.fetch("rt-corrections", start="2014-07-01", out=tmp_path)
+
+
+def test_no_account_is_suggested_or_used_for_a_report_with_no_archive(ercot, request, tmp_path):
+    def screen():
+        return str(hubspec.fetch("mapping", start="2021-07-17", out=tmp_path))
+
+    assert "no archive of this report" in screen() and "ERCOT_API" not in screen()
+    request.getfixturevalue("account")
+    assert "no archive of this report" in screen() and not ercot.asked("token", "page")
+
+
+def test_capacity_prices_are_placed_by_their_time_of_posting(ercot, tmp_path):
+    midnight = datetime(2026, 9, 7)
+    quarters = [midnight + timedelta(minutes=15 * n + 2) for n in range(98)]
+    posted = [ercot.post(24898, "MCPC15MinNP6331_csv", at).id for at in quarters]
+    runs = [midnight + timedelta(minutes=5 * n, seconds=25) for n in range(-2, 290)]
+    by_run = [ercot.post(24891, "SCEDMCPCNP6332_csv", at).id for at in runs]
+    day_ahead = ercot.post(12329, "DAMCPCNP4188_csv", datetime(2026, 9, 6, 12, 32)).id
+    fetched = hubspec.fetch(["rt-mcpcs", "NP6-332", "da-mcpcs"], start="2026-09-07", out=tmp_path)
+    assert fetched and ids(fetched) == {*posted[1:97], *by_run[1:-1], day_ahead}
 
 
 def test_no_correction_is_an_answer_only_for_days_that_the_listing_still_covers(tmp_path):

@@ -42,9 +42,8 @@ def post_workbook(ercot, market, folder):
 
 
 def post_correction(ercot, price):
-    return ercot.post(
-        13045,
-        "pricecorrection_RTM_SPP_20241103_to_20241103_NP4197_csv",
+    return ercot.post_correction(
+        "RTM_SPP",
         datetime(2024, 12, 9, 15),
         "DeliveryDate,DeliveryHour,DeliveryInterval,SettlementPointName,SettlementPointType,"
         "SPPOriginal,SPPCorrected,PriceCorrectionTime,DSTFlag",

@@ -121,6 +121,52 @@ def test_a_listing_that_is_down_is_an_error_unless_the_archive_can_stand_in(
     assert fetched and "403" in fetched.notes[0]
 
 
+@pytest.mark.parametrize("route", ["list", "token"])
+def test_a_403_is_put_down_to_calling_from_abroad(ercot, posted, request, tmp_path, route):
+    if route == "token":
+        request.getfixturevalue("account")
+    ercot.unlist()
+    ercot.faults[route] = [(403, b"")]
+    with pytest.raises(HubspecError, match="outside the US") as raised:
+        hubspec.fetch("da-prices", **DAYS, out=tmp_path)
+    assert "PASSWORD" not in str(raised.value)
+
+
+def test_a_report_that_fails_does_not_stop_the_others(ercot, posted, tmp_path):
+    ercot.faults["list"] = [(404, b"")]
+    fetched = hubspec.fetch(["da-lambda", "da-prices"], **DAYS, out=tmp_path)
+    failed, whole = fetched.to_dict()["reports"]
+    assert not fetched and "404" in failed["error"] and failed["lacking"][0]["to"] == DAYS["end"]
+    assert whole["error"] is None and contents(tmp_path) == sorted(d.content for d in posted)
+
+
+def test_a_wrong_password_is_tried_once_for_all_reports(ercot, account, monkeypatch, tmp_path):
+    monkeypatch.setenv("ERCOT_API_PASSWORD", "wrong")
+    with pytest.raises(HubspecError, match="could not sign in"):
+        hubspec.fetch(["da-prices", "rt-prices", "rt-lmps"], **DAYS, out=tmp_path)
+    assert len(ercot.asked("token")) == 1
+
+
+def test_the_key_may_be_where_gridstatus_keeps_it(ercot, posted, account, monkeypatch, tmp_path):
+    monkeypatch.delenv("ERCOT_API_SUBSCRIPTION_KEY")
+    monkeypatch.setenv("ERCOT_PUBLIC_API_SUBSCRIPTION_KEY", KEY)
+    ercot.unlist()
+    assert hubspec.fetch("da-prices", **DAYS, out=tmp_path)
+
+
+def test_requests_keep_to_the_download_limit_and_halve_under_a_lower_one(ercot, account, tmp_path):
+    ercot.post_runs(Market())
+    ercot.unlist()
+    ercot.page_size = 1000
+    files = hubspec.fetch("rt-adders", start="2024-11-03", out=tmp_path / "a").files
+    assert len(ercot.asked("many")) == -(-len(files) // 50) > 1
+    ercot.download_limits["np6-323-cd"] = 20
+    assert len(hubspec.fetch("rt-adders", start="2024-11-03", out=tmp_path / "b").files) == len(
+        files
+    )
+    assert not ercot.asked("one")
+
+
 def test_a_server_that_is_gone_is_said_to_be(monkeypatch, tmp_path):
     (gone := Ercot()).close()
     monkeypatch.setenv("HUBSPEC_ERCOT_SITE_URL", gone.url)
