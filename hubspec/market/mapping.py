@@ -94,7 +94,12 @@ def mapping_for(day: date, mappings: list[Mapping]) -> Mapping | None:
 
 
 def _day_in(name: str) -> date | None:
-    for pattern, form in ((r"_(\d{8})_\d{6}", "%m%d%Y"), (r"(\d{4}-\d\d-\d\d)", "%Y-%m-%d")):
+    """The day of a mapping: that of the model in its zip's name, or else when the file was made."""
+    for pattern, form in (
+        (r"(?i)_(\d{8})_SP_List", "%m%d%Y"),
+        (r"_(\d{8})_\d{6}", "%m%d%Y"),
+        (r"(\d{4}-\d\d-\d\d)", "%Y-%m-%d"),
+    ):
         for text in reversed(re.findall(pattern, name)):
             try:
                 return datetime.strptime(text, form).date()

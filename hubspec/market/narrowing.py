@@ -5,6 +5,7 @@ from collections.abc import Collection
 import polars as pl
 
 from hubspec.errors import HubspecError
+from hubspec.market.reports import as_prices
 from hubspec.rulebook.model import SETTLEMENT_POINT
 from hubspec.tables.amounts import amounts
 from hubspec.tables.clocks import date_column
@@ -25,7 +26,8 @@ class AtPoints:
         return point in self._nodes or not self._points.is_node(point)
 
     def __call__(self, rows: pl.DataFrame, layout: Layout) -> pl.DataFrame:
-        if "point" not in layout.columns or not _stand_alone(rows, layout):
+        layout = as_prices(layout) or layout
+        if "point" not in layout.columns or not _rows_stand_alone(rows, layout):
             return rows
         cells = rows[layout.column("point")].cast(pl.String)
         names = cells.unique(maintain_order=True).to_list()
@@ -39,7 +41,7 @@ class AtPoints:
 
 def at_prices(prices: pl.Series, rows: pl.DataFrame, layout: Layout) -> pl.DataFrame:
     """Keeps at least the rows that have one of the prices."""
-    if len(layout.values) > 1 or not _stand_alone(rows, layout):
+    if len(layout.values) > 1 or not _rows_stand_alone(rows, layout):
         return rows
     try:
         posted = amounts(rows[layout.values[0].column[0]], decimal=layout.decimal)
@@ -63,17 +65,17 @@ def of_kinds(
 
 
 def one_for_each_run(layout: Layout) -> pl.Expr:
-    """A run ends the one before it, even where none of its rows is wanted."""
+    """True for the first row of each run. Even an unwanted row ends the run before it."""
     stamps = [name for role in ("timestamp", "repeated") if (name := layout.column(role))]
     return pl.struct(stamps).is_first_distinct() if stamps else pl.lit(False)
 
 
-def _stand_alone(rows: pl.DataFrame, layout: Layout) -> bool:
-    """Merged cells take their point or date from the row above, and a heading has none."""
+def _rows_stand_alone(rows: pl.DataFrame, layout: Layout) -> bool:
+    """Whether no row takes its point or date from the row above, as merged cells do."""
     names = filter(None, (layout.column("point"), date_column(layout)))
     return not any(rows[name].has_nulls() for name in names)
 
 
 def _copied(rows: pl.DataFrame) -> pl.DataFrame:
-    """Filtered text would go on holding all the text that it was taken from."""
+    """The rows with their text copied, so that the unfiltered text can be freed."""
     return rows.with_columns(pl.col(pl.String) + "")

@@ -4,6 +4,7 @@ import os
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from hashlib import sha256
+from weakref import WeakKeyDictionary
 
 import polars as pl
 
@@ -14,27 +15,36 @@ from hubspec.market.catalog import Catalog
 from hubspec.market.kept_tables import keep_table, kept_table
 from hubspec.market.narrowing import AtPoints
 from hubspec.market.prices import SCHEMA, PriceReader
+from hubspec.market.reports import as_prices
 from hubspec.tables.bundles import Bundle, Window
-from hubspec.tables.layout import Layout, Market
+from hubspec.tables.layout import RUN, Layout, Market
 from hubspec.tables.layout_files import readers_version
 
 POSTED = {name: SCHEMA[name] for name in ("point", "type", "start", "price", "file", "row")}
 CORRECTED = POSTED | {"original": pl.Float64, "issued": pl.Int64}
 _LENGTH = {Market.REAL_TIME: "15 minutes", Market.DAY_AHEAD: "hour"}
+BY_RUN = (RUN, "5 minutes")  # a run's price is labelled by the run's time, or by its slot
 _MOST_ROWS_KEPT = 2_000_000
 
 
 @dataclass(frozen=True)
 class Wanted:
-    """`market` is what a file's layout states, if anything. `nodes` is as for `AtPoints`."""
+    """Which rows to read. `holds` is `prices` or `corrections`.
+
+    `market` is what a file's layout states, if anything. `nodes` is as for `AtPoints`. `by_run`
+    asks for each SCED run's prices, in place of those that settle.
+    """
 
     holds: str
     market: str
     window: Window | None
     nodes: tuple[str, ...] | None = None
+    by_run: bool = False
 
     def fits(self, layout: Layout) -> bool:
-        return (layout.holds, layout.market) == (self.holds, self.market)
+        if layout.market != self.market or (layout.length in BY_RUN) != self.by_run:
+            return False
+        return (as_prices(layout) or layout).holds == self.holds
 
 
 @dataclass(frozen=True)
@@ -46,9 +56,20 @@ class PostedRows:
     is_narrowed: bool
 
 
+# A file that names its market only in a column is read once, for both markets.
+_READ: WeakKeyDictionary[Catalog, dict[tuple[Wanted, tuple[File, ...]], PostedRows]]
+_READ = WeakKeyDictionary()
+
+
 def posted_rows(catalog: Catalog, wanted: Wanted) -> PostedRows:
-    files = catalog.files(wanted.fits)
-    stamps, entry = _stamps(files), _entry(catalog, wanted, files)
+    files, read = catalog.files(wanted.fits), _READ.setdefault(catalog, {})
+    if (key := (wanted, tuple(files))) not in read:
+        read[key] = _cached_or_read(catalog, wanted, files)
+    return read[key]
+
+
+def _cached_or_read(catalog: Catalog, wanted: Wanted, files: list[File]) -> PostedRows:
+    stamps, entry = _stamps(files), _cache_key(catalog, wanted, files)
     if entry and (kept := kept_table(entry)):
         places, is_narrowed, notes, rejected = kept.summary
         catalog.notes += notes
@@ -81,7 +102,7 @@ def _summary(
 
 
 def _stamps(files: list[File]) -> list[tuple[int, int]]:
-    """They tell whether a file changed between its hashing and its reading."""
+    """Each file's size and time, to tell whether it changed between hashing and reading."""
     try:
         found = map(os.stat, dict.fromkeys(file.location for file in files if file.location))
         return [(each.st_size, each.st_mtime_ns) for each in found]
@@ -89,11 +110,12 @@ def _stamps(files: list[File]) -> list[tuple[int, int]]:
         return []
 
 
-def _entry(catalog: Catalog, wanted: Wanted, files: list[File]) -> str:
-    """Nothing, for files that cannot be hashed."""
+def _cache_key(catalog: Catalog, wanted: Wanted, files: list[File]) -> str:
+    """The cache key for these files' prices, or "" if a file cannot be hashed."""
     if not files or any(file.frame is not None for file in files):
         return ""
-    digest = sha256(repr((readers_version(), wanted, catalog.points.fingerprint)).encode())
+    settings = (readers_version(), wanted, catalog.points.fingerprint, catalog.as_of)
+    digest = sha256(repr(settings).encode())
     for file in files:
         try:
             digest.update(repr((file.name, file.within[-1:], file.packed_hash())).encode())
@@ -105,7 +127,7 @@ def _entry(catalog: Catalog, wanted: Wanted, files: list[File]) -> str:
 def tidied(
     catalog: Catalog, bundles: list[Bundle], wanted: Wanted, notes: list[str]
 ) -> pl.DataFrame:
-    """The usable prices that are of their own market's length."""
+    """The usable prices that are of the wanted length: their own market's, or a run's."""
     columns = {"market": pl.String, **(POSTED if wanted.holds == "prices" else CORRECTED)}
     frames = [pl.DataFrame(schema=columns)]
     unusable = pl.col("impossible") | pl.col("contradicted") | pl.col("unreadable").is_not_null()
@@ -113,6 +135,7 @@ def tidied(
         (pl.col("market") == market.value) & (pl.col("length") == length)
         for market, length in _LENGTH.items()
     )
+    is_base = pl.lit(True) if wanted.by_run else is_base
     for rows in _read(catalog, bundles, wanted.window):
         inside = pl.lit(True)
         if wanted.window:
@@ -130,8 +153,9 @@ def tidied(
 def _read(catalog: Catalog, bundles: list[Bundle], window: Window | None) -> Iterator[pl.DataFrame]:
     for bundle in bundles:
         try:
-            reader = PriceReader(bundle, catalog.points, window)
-            if bundle.rows.height and reader.dated(bundle.layout).rows.height:
+            layout = as_prices(bundle.layout) or bundle.layout
+            reader = PriceReader(replace(bundle, layout=layout), catalog.points, window)
+            if bundle.rows.height and reader.dated(layout).rows.height:
                 yield reader.read(_settled(reader))
         except HubspecError as error:
             raise HubspecError(
@@ -140,7 +164,7 @@ def _read(catalog: Catalog, bundles: list[Bundle], window: Window | None) -> Ite
 
 
 def _settled(reader: PriceReader) -> Layout:
-    """gridstatus names the market only in a column, and so leaves the length open."""
+    """The layout with its length. Too few times cannot show it, but the market then does."""
     layout = reader.bundle.layout
     cells = reader.cells(layout)
     if layout.length or cells.is_empty() or cells["clock"].n_unique() > 2:

@@ -1,22 +1,27 @@
 """ERCOT's posted prices, with its corrections applied and its disagreements kept in sight."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from functools import partial
 
 import polars as pl
 
 from hubspec.files.sheet import distinct, surely_unique
+from hubspec.files.sources import File
 from hubspec.market.catalog import Catalog
 from hubspec.market.narrowing import at_prices
-from hubspec.market.posted_rows import PostedRows, Wanted, posted_rows, tidied
+from hubspec.market.posted_rows import Wanted, posted_rows, tidied
 from hubspec.tables.bundles import Window
 from hubspec.tables.layout import Market
+from hubspec.tables.layout_files import vocabulary
 from hubspec.tables.moments import DAY
 from hubspec.tables.vocabulary import Points
 
 KEY = ["point", "type", "start"]
+TIME_WEIGHTED: str = vocabulary("prices")["time_weighted"]
+ENERGY_WEIGHTED: str = vocabulary("prices")["energy_weighted"]
+_TYPES = (TIME_WEIGHTED, ENERGY_WEIGHTED)
 _ORIGIN = ["file", "row"]
 
 
@@ -24,7 +29,8 @@ _ORIGIN = ["file", "row"]
 class Postings:
     """One market's rows as ERCOT's files have them. `issued` is in wall-clock seconds.
 
-    `nodes`, if given, are the only Resource Nodes whose rows are sure to be all there.
+    `nodes`, if given, are the only Resource Nodes whose rows are sure to be all there. `files`
+    gives the file of each name in the column `file`. With `by_run`, `start` is a SCED run's time.
     """
 
     market: Market
@@ -32,10 +38,21 @@ class Postings:
     corrections: pl.DataFrame
     points: Points
     nodes: frozenset[str] | None = None
+    files: dict[str, File] = field(default_factory=dict)
+    by_run: bool = False
+
+    def files_at(self, points: list[str]) -> list[File]:
+        """The files that give or correct a price at any of the points."""
+        own = (
+            rows.filter(pl.col("point").is_in(points)) for rows in (self.posted, self.corrections)
+        )
+        names = {name for rows in own for name in distinct(rows, "file")}
+        return [file for name, file in self.files.items() if name in names]
 
     def zones(self, among: Iterable[str]) -> tuple[str, ...]:
         """The points that have two types of price."""
-        return tuple(filter(self.points.is_zone, among)) if self.market is Market.REAL_TIME else ()
+        has_types = self.market is Market.REAL_TIME and not self.by_run
+        return tuple(filter(self.points.is_zone, among)) if has_types else ()
 
     def prices(self, points: list[str], as_of: date | None = None) -> pl.DataFrame:
         """Columns point, type, start, low, high, disputed, file and row, one row for each key.
@@ -57,28 +74,35 @@ class Postings:
 
 
 def read_postings(
-    catalog: Catalog, market: Market, window: Window | None, nodes: frozenset[str] | None = None
+    catalog: Catalog,
+    market: Market,
+    window: Window | None,
+    nodes: frozenset[str] | None = None,
+    by_run: bool = False,
 ) -> Postings:
-    """`nodes`, if given, are the only points wanted besides the hubs and the zones."""
+    """A market's posted prices and corrections, or with `by_run` those of each SCED run.
+
+    `nodes`, if given, are the only points wanted besides the hubs and the zones.
+    """
+    files: dict[str, File] = {}
 
     def read(holds: str, named: tuple[str, ...] | None) -> tuple[pl.DataFrame, bool]:
         frames, is_narrowed = [], False
-        # A file that names its market only in a column is read once, for both.
         for stated in (market.value, ""):
-            if (wanted := Wanted(holds, stated, window, named)) not in catalog.tidied:
-                catalog.tidied[wanted] = posted_rows(catalog, wanted)
-            found: PostedRows = catalog.tidied[wanted]
+            wanted = Wanted(holds, stated, window, named, by_run)
+            found = posted_rows(catalog, wanted)
             frames.append(rows := found.rows.filter(market=market.value).drop("market"))
             sheets = set(distinct(rows, "file"))
-            catalog.used |= {
-                file.name: file for name, file in found.files.items() if name in sheets
-            }
+            files.update({name: file for name, file in found.files.items() if name in sheets})
+            catalog.mark_asked(wanted.fits, files.values())
             is_narrowed |= found.is_narrowed
-        return pl.concat(frames), is_narrowed
+        rows = pl.concat(frames)
+        return rows.with_columns(type=pl.lit("")) if by_run else rows, is_narrowed
 
     posted, is_narrowed = read("prices", None if nodes is None else tuple(sorted(nodes)))
     corrections, _ = read("corrections", None)
-    return Postings(market, posted, corrections, catalog.points, nodes if is_narrowed else None)
+    held = nodes if is_narrowed else None
+    return Postings(market, posted, corrections, catalog.points, held, files, by_run)
 
 
 def posted_alike(catalog: Catalog, postings: Postings, prices: pl.DataFrame) -> pl.DataFrame:
@@ -98,6 +122,7 @@ def posted_alike(catalog: Catalog, postings: Postings, prices: pl.DataFrame) -> 
 
 
 def _gathered(rows: pl.DataFrame) -> pl.DataFrame:
+    """One row for each key, with the lowest and the highest price given for it."""
     price = pl.col("price")
     if surely_unique(rows, KEY):
         return rows.select(*KEY, low=price, high=price, disputed=False, file="file", row="row")
@@ -108,6 +133,7 @@ def _gathered(rows: pl.DataFrame) -> pl.DataFrame:
 
 
 def _both_types(rows: pl.DataFrame) -> pl.DataFrame:
+    """Zones' prices by type. A pair of rows with no type may be either price."""
     price, kind, place = pl.col("price"), pl.col("type"), ["point", "start"]
     typed = _gathered(rows.filter(kind != ""))
     pairs = rows.filter(kind == "").group_by(*place, "file")
@@ -120,7 +146,7 @@ def _both_types(rows: pl.DataFrame) -> pl.DataFrame:
     if typed.is_empty() and pairs_by_file.n_unique(place) == pairs_by_file.height:
         once = pairs_by_file.rename({"many": "disputed"})
         return pl.concat(
-            once.with_columns(type=pl.lit(t)).select(typed.columns) for t in ("", "LZ", "LZEW")
+            once.with_columns(type=pl.lit(t)).select(typed.columns) for t in ("", *_TYPES)
         )
     # Two files agree if one's prices are among the other's.
     low, high = pl.col("low"), pl.col("high")
@@ -142,7 +168,7 @@ def _both_types(rows: pl.DataFrame) -> pl.DataFrame:
     )
     either = either.with_columns(type=pl.lit("")).select(typed.columns)
     untyped = either.join(pairs_by_file, place, "semi")
-    each_type = pl.concat(untyped.with_columns(type=pl.lit(name)) for name in ("LZ", "LZEW"))
+    each_type = pl.concat(untyped.with_columns(type=pl.lit(name)) for name in _TYPES)
     return pl.concat([either, typed, each_type.join(typed, KEY, "anti")])
 
 
@@ -169,15 +195,16 @@ def _corrected(
 
 
 def _uncorrected_halves(pairs: pl.DataFrame, stages: pl.DataFrame) -> pl.DataFrame:
+    """The row of each untyped pair that no correction replaces, under the type that is left."""
     by_place = stages.partition_by("point", "start", as_dict=True)
     left = []
     for (point, start, _), group in pairs.partition_by(
         "point", "start", "file", as_dict=True
     ).items():
-        rows, types = group.to_dicts(), {"LZ", "LZEW"}
+        rows, types = group.to_dicts(), set(_TYPES)
         for (kind,), prices in by_place[point, start].group_by("type", maintain_order=True):
             if replaced := next((row for row in rows if row["price"] in prices["price"]), None):
                 rows.remove(replaced)
                 types.discard(str(kind))
-        left += [row | {"type": min(types, default="LZ")} for row in rows]
+        left += [row | {"type": min(types, default=TIME_WEIGHTED)} for row in rows]
     return pl.DataFrame(left, pairs.schema)

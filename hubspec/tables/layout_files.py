@@ -19,7 +19,7 @@ from hubspec.tables.timing import time_zone
 
 _Part = TypeVar("_Part", Layout, Value, Echo)
 _CHOICES = {
-    "holds": ("prices", "corrections", "inputs", "mapping"),
+    "holds": ("prices", "corrections", "inputs", "mapping", "other"),
     "market": tuple(Market),
     "label": ("beginning", "ending"),
     "length": (*spec.LENGTHS, *spec.PERIODS, spec.RUN),
@@ -30,6 +30,7 @@ _CHOICES = {
     "type": ("LZ", "LZEW"),
     "unit": (*spec.PER_MWH, "flag"),
 }
+_VOCABULARY = "vocabulary"
 _ROLES = (*spec.TIME_ROLES, *spec.LABEL_ROLES, *spec.MAPPING_ROLES)
 
 
@@ -41,11 +42,22 @@ def shipped_layouts() -> tuple[Layout, ...]:
 @cache
 def readers_version() -> str:
     """Changes with anything that could change how a file is read."""
-    return code_version(["clock", "files", "tables", "market"], _shipped()) + pl.__version__
+    data = in_order(shipped("layouts").glob("*/*.yaml"))
+    return code_version(["clock", "files", "tables", "market"], data) + pl.__version__
 
 
 def _shipped() -> list[Path]:
-    return in_order(shipped("layouts").glob("*.yaml"))
+    paths = shipped("layouts").glob("*/*.yaml")
+    return in_order(path for path in paths if path.parent.name != _VOCABULARY)
+
+
+@cache
+def vocabulary(name: str) -> Any:
+    """The content of a file in layouts/vocabulary/, with every value as text."""
+    import yaml
+
+    text = (shipped("layouts") / _VOCABULARY / f"{name}.yaml").read_text(encoding="utf-8")
+    return yaml.load(text, getattr(yaml, "CBaseLoader", yaml.BaseLoader))
 
 
 def load_layout(path: Path) -> Layout:
@@ -122,7 +134,7 @@ def _check(layout: Layout) -> None:
             remedy = did_you_mean(role, _ROLES, f"the roles are {listed(_ROLES, most=16)}")
             raise HubspecError(f"`{role}` is not a role that a column can have", remedy=remedy)
     timed = {"timestamp", "day", "year", "number"} & set(layout.columns)
-    if layout.holds != "mapping" and not (layout.values and timed):
+    if layout.holds not in ("mapping", "other") and not (layout.values and timed):
         remedy = "give `values`, and under `columns` a timestamp, day, year or number"
         raise HubspecError("the layout lacks its times or its values", remedy=remedy)
 

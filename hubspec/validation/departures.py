@@ -1,35 +1,30 @@
 """Where ERCOT's own postings depart from ERCOT's own rules. They still decide the verdict."""
 
-from datetime import date
-
 import polars as pl
 
 from hubspec.clock.columns import days_of, period_end
+from hubspec.market.catalog import Wanted
 from hubspec.tables.layout import Market
 from hubspec.validation.evidence import Evidence
-from hubspec.validation.judging import MISMATCHED, compared, with_fit, with_ties
-from hubspec.validation.reference import Reference, no_base
+from hubspec.validation.judging import MISMATCHED, compared, is_at_a_point, with_fit, with_ties
+from hubspec.validation.reference import IS_BY_RUN
 
 DEPARTED = ["market", "point", "start", "price", "expected", "evidence", "excuse"]
 
 
-def by_the_rules(rows: pl.DataFrame, market: Market, evidence: Evidence) -> pl.DataFrame:
-    """Judges a market's own prices as if ERCOT had posted none."""
-    days: list[date] = days_of(rows["start"])
-
-    def recomputed(_: Market, points: list[str]) -> pl.DataFrame:
-        recomputer = evidence.recomputer(market)
-        return recomputer.base(points, days) if recomputer else no_base()
-
-    rows = compared(rows, Reference(recomputed, evidence.spans))
+def by_the_rules(
+    rows: pl.DataFrame, market: Market, evidence: Evidence, without: Wanted | None = None
+) -> pl.DataFrame:
+    """Judges a market's own prices as if ERCOT had posted none, and `without` some files."""
+    rows = compared(rows, evidence.variant(None, days_of(rows["start"]), without))
     rows = rows.with_columns(excuse=pl.lit(None, pl.String))
-    return with_ties(with_fit(rows, market, evidence), market, evidence)
+    return with_ties(with_fit(rows, market, evidence, without), market, evidence)
 
 
 def departures(rows: pl.DataFrame, evidence: Evidence) -> pl.DataFrame:
     """The posted prices behind the publication's that break the rules, or are excused for it."""
     found = [rows.filter(pl.col("excuse").is_not_null()).select(DEPARTED)]
-    posted_rows = rows.filter(evidence="posted")
+    posted_rows = rows.filter(is_at_a_point(rows), ~IS_BY_RUN, evidence="posted")
     for (name,), own in posted_rows.partition_by("market", as_dict=True).items():
         market = Market(str(name))
         points = [*evidence.hubs, *own["point"].unique()]

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from datetime import date, timedelta
-from functools import cached_property
+from functools import cached_property, partial
 
 import polars as pl
 
@@ -10,12 +10,17 @@ from hubspec.clock.columns import days_of, operating_day, period_start
 from hubspec.clock.periods import operating_day as day_of
 from hubspec.computation.binding import needs_of
 from hubspec.computation.streaming import StreamedData
-from hubspec.market.catalog import Catalog
-from hubspec.market.postings import KEY, Postings, read_postings
-from hubspec.rulebook.model import HUB
+from hubspec.computation.targets import every_version
+from hubspec.files.sources import File
+from hubspec.market.catalog import Catalog, Wanted
+from hubspec.market.inputs import supplied_by
+from hubspec.market.postings import ENERGY_WEIGHTED, KEY, Postings, read_postings
+from hubspec.market.spreads import points_of
+from hubspec.rulebook.model import HUB, TLMP, TableKey, closure
 from hubspec.rulebook.rulebook import Rulebook
 from hubspec.tables.bundles import Window
-from hubspec.tables.layout import Market
+from hubspec.tables.layout import Layout, Market
+from hubspec.tables.services import is_service
 from hubspec.validation import tolerance
 from hubspec.validation.options import Options
 from hubspec.validation.recompute import Recomputer, Variant
@@ -24,7 +29,7 @@ from hubspec.validation.spans import Spans
 
 
 class Evidence:
-    """`points` are the publication's own, if it names them."""
+    """All that the files say of a publication's prices. `points` are its own, if it names them."""
 
     def __init__(
         self,
@@ -35,58 +40,103 @@ class Evidence:
         points: set[str],
     ) -> None:
         self.catalog, self.rulebook, self.options = catalog, rulebook, options
-        self.window, self.spans, self._points = window, Spans(rulebook), points
-        self.reference = Reference(self._best, self.spans)
-        self.postings_read: dict[Market, Postings] = {}
+        self.window, self.spans = window, Spans(rulebook)
+        self._points = {point for name in points for point in points_of(name)}
+        catalog.as_of = options.prices_as_of
+        self.reference = Reference(self._best, self.spans, runs=self.posted_by_run)
+        self.postings_read: dict[tuple[Market, bool], Postings] = {}
         self.recomputers: dict[Market, Recomputer | None] = {}
+        self._views: dict[tuple[Market, Wanted], Recomputer | None] = {}
 
-    def postings(self, market: Market, points: Iterable[str] = ()) -> Postings:
+    def postings(
+        self, market: Market, points: Iterable[str] = (), by_run: bool = False
+    ) -> Postings:
         """Those of the hubs, the zones, the publication's points and `points`, at the least."""
-        read = self.postings_read.get(market)
+        read = self.postings_read.get((market, by_run))
         nodes = {*filter(self.catalog.points.is_node, (*self._points, *points))}
         if read is None or not (read.nodes is None or nodes <= read.nodes):
             wanted = frozenset(nodes).union((read and read.nodes) or ())
-            self.postings_read[market] = read_postings(self.catalog, market, self.window, wanted)
-        return self.postings_read[market]
+            read = read_postings(self.catalog, market, self.window, wanted, by_run)
+            self.postings_read[market, by_run] = read
+        return read
 
-    def posted(self, market: Market, points: list[str], as_of: date | None = None) -> pl.DataFrame:
-        rows = self.postings(market, points).prices(points, as_of or self.options.prices_as_of)
+    def posted(
+        self, market: Market, points: list[str], as_of: date | None = None, by_run: bool = False
+    ) -> pl.DataFrame:
+        """The posted prices at some points as base prices, with the corrections up to a day."""
+        postings = self.postings(market, points, by_run)
+        self.catalog.mark_files_used(postings.files_at(points))
+        rows = postings.prices(points, as_of or self.options.prices_as_of)
         rows = rows.rename({"file": "evidence_file", "row": "evidence_row"})
         return as_base(rows, tolerance.POSTED, "posted")
+
+    def posted_by_run(self, points: list[str], as_of: date | None = None) -> pl.DataFrame:
+        return self.posted(Market.REAL_TIME, points, as_of, by_run=True)
+
+    def uncorrected(self) -> Reference:
+        """The prices as ERCOT first posted them."""
+        first = partial(self.posted, as_of=date.min)
+        return Reference(first, self.spans, runs=partial(self.posted_by_run, as_of=date.min))
+
+    def set_aside(self, file: File, why: str) -> None:
+        """Takes a file out of the evidence, and forgets all that was read."""
+        self.catalog.set_aside(file, why)
+        self.postings_read.clear()
+        self.reference.forget()
 
     @cached_property
     def hubs(self) -> list[str]:
         return list(self.rulebook.program().hub_at)
 
-    def recomputer(self, market: Market) -> Recomputer | None:
-        """None if no file holds an input of the market's prices."""
-        if market not in self.recomputers:
-            kinds = (x for x in self.catalog.layouts() if x.holds == "inputs")
-            found = None
-            if self.window and any(layout.market in ("", market) for layout in kinds):
-                found = self._recomputer(market, self.window)
-            self.recomputers[market] = found
-        return self.recomputers[market]
+    def holds_adders(self, layout: Layout) -> bool:
+        """Whether a kind of file gives any input that the rules let be fitted when it is absent."""
+        return any(key in self._adders for key in supplied_by(layout))
 
-    def _recomputer(self, market: Market, window: Window) -> Recomputer | None:
+    @cached_property
+    def _adders(self) -> set[TableKey]:
+        programs = every_version(self.rulebook, self.window)
+        parts = (v for p in programs for each in p.unknowns for v in closure(each.quantity))
+        return {variable.table for variable in parts} - {TLMP}
+
+    def recomputer(self, market: Market, without: Wanted | None = None) -> Recomputer | None:
+        """None if no file holds an input of the market's prices.
+
+        `without` leaves out some kinds of file. It is then also None if there are none to leave.
+        """
+        if without is None:
+            if market not in self.recomputers:
+                self.recomputers[market] = self._recomputer(market, self.catalog)
+            return self.recomputers[market]
+        if (market, without) not in self._views:
+            differs = any(map(without, self.catalog.layouts()))
+            found = self._recomputer(market, self.catalog.without(without)) if differs else None
+            self._views[market, without] = found
+        return self._views[market, without]
+
+    def _recomputer(self, market: Market, catalog: Catalog) -> Recomputer | None:
+        markets = {each.market for each in catalog.layouts() if each.holds == "inputs"}
+        if not (window := self.window) or markets.isdisjoint({"", market}):
+            return None
         first, last = day_of(window[0]), day_of(window[1])
         days = (first + timedelta(days=n) for n in range((last - first).days + 1))
         # Nodes are a hundred times as many as hubs, so only the kinds published are read.
         kinds = {HUB, *map(self.catalog.points.domain, self._points)}
-        formulas = []
+        symbols, formulas = {market.symbol(), market.symbol(ENERGY_WEIGHTED)}, []
         for era in self.rulebook.eras(days):
             for program in self.rulebook.versions(era[0]):
-                prices = [v for kind in ("", "LZEW") for v in program.named(market.symbol(kind))]
+                prices = [v for symbol in symbols for v in program.named(symbol)]
                 wanted = (v for v in prices if "" in self._points or kinds & {*v.table[1]})
                 formulas += needs_of(program, wanted)
-        data = StreamedData(self.catalog, self.rulebook, formulas, window, thrifty=True)
+        data = StreamedData(catalog, self.rulebook, formulas, window, thrifty=True)
         return Recomputer(data, market, self.options.engine) if data.tables else None
 
-    def variant(self, variant: Variant | None, days: list[date] | None = None) -> Reference:
+    def variant(
+        self, variant: Variant | None, days: list[date] | None = None, without: Wanted | None = None
+    ) -> Reference:
         """Prices recomputed from the inputs alone, rightly or in one wrong way."""
 
         def base(market: Market, points: list[str]) -> pl.DataFrame:
-            found = self.recomputer(market)
+            found = self.recomputer(market, without)
             return (
                 found.base(points, days or found.days(), variant or Variant())
                 if found
@@ -96,13 +146,15 @@ class Evidence:
         return Reference(base, self.spans)
 
     def _best(self, market: Market, points: list[str]) -> pl.DataFrame:
+        """Posted prices, and recomputed ones wherever none is posted."""
         posted = self.posted(market, points)
-        recomputer = self.recomputer(market)
+        points = [point for point in points if not is_service(point)]
+        recomputer = self.recomputer(market) if points else None
         if recomputer is None:
             return posted
         start = period_start(pl.col("interval"), market.grain)
         covered = recomputer.data.covered().to_frame().select(start=start.unique())
-        counts = posted.filter(type="").group_by("start").len()
+        counts = posted.filter(pl.col("point").is_in(points), type="").group_by("start").len()
         short = covered.join(counts.filter(pl.col("len") == len(points)), "start", "anti")
         if self.window:
             short = short.filter(pl.col("start").is_between(*self.window))

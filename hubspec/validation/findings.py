@@ -6,10 +6,16 @@ from hubspec.clock.columns import days_of, local
 from hubspec.clock.periods import day_end, day_start
 from hubspec.clock.sced import SUSPICIOUS_HOLD
 from hubspec.computation.derivation import Explanation, derive
-from hubspec.computation.targets import targets_at
-from hubspec.tables.layout import Market
+from hubspec.computation.targets import Target, targets_at
+from hubspec.market.spreads import legs
+from hubspec.rulebook.program import Program
+from hubspec.tables.layout import RUN, Market
+from hubspec.tables.layout_files import vocabulary
+from hubspec.tables.services import service_symbols
 from hubspec.validation.causes.adders_omitted import WITHOUT_ADDERS
 from hubspec.validation.evidence import Evidence
+from hubspec.validation.judging import is_at_a_point
+from hubspec.validation.reference import IS_BY_RUN
 from hubspec.validation.tolerance import PLACES
 
 _DERIVED = 12
@@ -23,9 +29,14 @@ def cited(
     for era in evidence.rulebook.eras(days_of(wrong["start"])):
         program = evidence.rulebook.program(era[0])
         in_era = pl.col("start").is_between(day_start(era[0]), day_end(era[-1]) - 1)
-        for (market, kind), rows in wrong.filter(in_era).group_by("market", "type"):
-            name = symbol or Market(str(market)).symbol(str(kind))
-            for target in targets_at(program, name, rows["point"].unique()):
+        groups = wrong.filter(in_era).group_by("market", "type", by_run=IS_BY_RUN)
+        for (market, kind, by_run), rows in groups:
+            points = rows["point"].unique().to_list()
+            if symbol:
+                targets = targets_at(program, symbol, points)
+            else:
+                targets = _targets(program, Market(market), kind, by_run, points)
+            for target in targets:
                 citation = target.variable.citation
                 editions[str(citation)] = "; ".join(
                     filter(None, [citation.edition, ", ".join(citation.revisions)])
@@ -33,16 +44,33 @@ def cited(
                 own = (
                     (pl.col("market") == market)
                     & (pl.col("type") == kind)
+                    & (IS_BY_RUN if by_run else ~IS_BY_RUN)
                     & pl.col("point").is_in(target.points)
                 )
                 rule = pl.when(in_era & own).then(pl.lit(str(citation))).otherwise(rule)
     return wrong.with_columns(rule=rule), dict(sorted(editions.items()))
 
 
+def _targets(
+    program: Program, market: Market, kind: str, by_run: bool, points: list[str]
+) -> list[Target]:
+    """The variables that define some published prices. A spread has none."""
+    services = service_symbols(RUN if by_run else market)
+    found = [
+        Target(variable, points=(point,))
+        for point in points
+        for variable in program.named(services.get(point, ""))[:1]
+        if variable.body
+    ]
+    points = [point for point in points if point not in services and not legs(point)]
+    symbols = vocabulary("prices")["run_symbols"] if by_run else [market.symbol(kind)]
+    return found + [target for name in symbols for target in targets_at(program, name, points)]
+
+
 def _with_corrections(wrong: pl.DataFrame, evidence: Evidence) -> pl.DataFrame:
     frames = [
-        postings.corrections.with_columns(market=pl.lit(market.value), kind="type")
-        for market, postings in evidence.postings_read.items()
+        postings.corrections.with_columns(market=pl.lit(market.value), kind="type", by_run=by_run)
+        for (market, by_run), postings in evidence.postings_read.items()
     ]
     columns: dict[str, pl.DataType | type[pl.DataType]] = {
         "original": pl.Float64,
@@ -52,12 +80,12 @@ def _with_corrections(wrong: pl.DataFrame, evidence: Evidence) -> pl.DataFrame:
     if not any(frame.height for frame in frames):
         return wrong.with_columns(pl.lit(None, kind).alias(name) for name, kind in columns.items())
     changes = pl.concat(frames).select(
-        "market", "point", "start", "kind", "original", "issued", corrected="price"
+        "market", "point", "start", "by_run", "kind", "original", "issued", corrected="price"
     )
     found = wrong.filter(~pl.col("averaged")).select(
-        "id", "market", "point", "type", "start", "price"
+        "id", "market", "point", "type", "start", "price", by_run=IS_BY_RUN
     )
-    found = found.join(changes, ["market", "point", "start"])
+    found = found.join(changes, ["market", "point", "start", "by_run"])
     found = found.filter((pl.col("type") == "") | (pl.col("type") == pl.col("kind")))
     nearest = found.sort((pl.col("price") - pl.col("original")).abs()).unique("id", keep="first")
     issued = (pl.col("issued") * 1000).cast(columns["corrected_at"])
@@ -106,7 +134,7 @@ def findings_table(wrong: pl.DataFrame, evidence: Evidence) -> pl.DataFrame:
 
 def derivations(wrong: pl.DataFrame, evidence: Evidence) -> tuple[Explanation, ...]:
     """The largest mismatches, worked out from whatever inputs there are."""
-    largest = wrong.filter(~pl.col("averaged")).sort(
+    largest = wrong.filter(~pl.col("averaged"), ~IS_BY_RUN, is_at_a_point(wrong)).sort(
         (pl.col("price") - pl.col("expected")).abs(), descending=True, nulls_last=True
     )
     found = []

@@ -6,11 +6,15 @@ import polars as pl
 
 from hubspec.clock.periods import HOUR, SETTLEMENT_INTERVAL
 from hubspec.files.sheet import surely_unique
+from hubspec.market.catalog import Wanted
 from hubspec.market.prices import SERIES
+from hubspec.market.spreads import legs
 from hubspec.tables.layout import Market
+from hubspec.tables.services import is_service
 from hubspec.validation import tolerance
 from hubspec.validation.evidence import Evidence
-from hubspec.validation.reference import Reference
+from hubspec.validation.recompute import Recomputer
+from hubspec.validation.reference import IS_BY_RUN, Reference
 from hubspec.validation.result import Counts
 from hubspec.validation.ties import check_ties
 from hubspec.validation.unknowns import fit_unknown
@@ -29,10 +33,23 @@ def is_base(market: Market) -> pl.Expr:
 @cache
 def is_tried() -> pl.Expr:
     """Whether a row has a price and a time that can be compared with anything."""
-    too_short = pl.col("end") - pl.col("start") < SETTLEMENT_INTERVAL
-    return (
-        pl.col("price").is_not_null() & ~pl.col("impossible") & ~pl.col("contradicted") & ~too_short
-    )
+    return pl.col("price").is_not_null() & ~pl.col("impossible") & ~pl.col("contradicted")
+
+
+def is_at_a_point(rows: pl.DataFrame) -> pl.Expr:
+    """Whether a row is a Settlement Point's price, as a spread or a capacity price is not."""
+    others = [name for name in rows["point"].unique() if legs(name) or is_service(name)]
+    return ~pl.col("point").is_in(others) if others else pl.lit(True)
+
+
+def _is_identified(rows: pl.DataFrame) -> pl.Expr:
+    """Whether a row's series is stated or established. No other price is ever convicted."""
+    return pl.col("identified").fill_null(True) if "identified" in rows.columns else pl.lit(True)
+
+
+def _ruled(rows: pl.DataFrame, market: Market) -> pl.Expr:
+    """Whether the rules for a market's Settlement Point Prices apply to a row."""
+    return is_base(market) & is_tried() & is_at_a_point(rows) & _is_identified(rows)
 
 
 def _where(rows: pl.DataFrame, condition: pl.Expr, **columns: pl.Expr | str) -> pl.DataFrame:
@@ -54,33 +71,47 @@ def compared(rows: pl.DataFrame, reference: Reference) -> pl.DataFrame:
         .then(pl.lit(UNCHECKED))
         .when(agrees)
         .then(pl.lit(MATCHED))
-        .when("partial")
+        .when(pl.col("partial") | ~_is_identified(rows))
         .then(pl.lit(UNCHECKED))
         .when(in_range & ((least < pl.col("low")) | (most > pl.col("high"))))
         .then(pl.lit(CONSISTENT))
         .otherwise(pl.lit(MISMATCHED))
     )
-    return reference.expected(rows).with_columns(
+    rows = reference.expected(rows).with_columns(
         status=status,
         expected=tolerance.nearest().round(tolerance.PLACES),
         note=pl.lit(None, pl.String),
         fitted=pl.lit(None, pl.Float64),
     )
+    # Five-minute prices need not be the runs' own: they may repeat the interval's, or add adders.
+    in_slot = IS_BY_RUN & (pl.col("end") > pl.col("start"))
+    if rows.select(in_slot.any()).item():
+        right, wrong = ((s == _STATUS).sum().over(*SERIES, in_slot) for s in (MATCHED, MISMATCHED))
+        rows = _where(rows, in_slot & (_STATUS == MISMATCHED) & (wrong > right), status=UNCHECKED)
+    return rows
 
 
 def _is_open() -> pl.Expr:
     return (_STATUS == UNCHECKED) & is_tried() & ~pl.col("disputed").fill_null(False)
 
 
-def with_fit(rows: pl.DataFrame, market: Market, evidence: Evidence) -> pl.DataFrame:
+def with_fit(
+    rows: pl.DataFrame, market: Market, evidence: Evidence, without: Wanted | None = None
+) -> pl.DataFrame:
     """Tries undecided prices against the LMPs, in the company of those already found right."""
-    open_starts = rows.filter(_is_open(), is_base(market))["start"]
-    if open_starts.is_empty() or not (recomputer := evidence.recomputer(market)):
-        return rows
-    company = is_base(market) & is_tried() & (_STATUS != MISMATCHED)
-    fit = fit_unknown(
-        rows.filter(company, pl.col("start").is_in(open_starts.implode())), recomputer
-    )
+    ruled = _ruled(rows, market)
+    # A file of adders that cannot be used must not undo what the LMPs show by themselves.
+    for left_out in (without,) if without else (None, evidence.holds_adders):
+        starts = rows.filter(_is_open(), ruled)["start"]
+        if starts.is_empty() or not (recomputer := evidence.recomputer(market, left_out)):
+            break
+        company = ruled & (_STATUS != MISMATCHED) & pl.col("start").is_in(starts.implode())
+        rows = _fitted(rows, company, recomputer)
+    return rows
+
+
+def _fitted(rows: pl.DataFrame, company: pl.Expr, recomputer: Recomputer) -> pl.DataFrame:
+    fit = fit_unknown(rows.filter(company), recomputer)
     rows = rows.join(fit, "id", "left", suffix="_fit", maintain_order="left")
     rows = _where(
         rows,
@@ -96,11 +127,15 @@ def with_fit(rows: pl.DataFrame, market: Market, evidence: Evidence) -> pl.DataF
 
 
 def with_ties(rows: pl.DataFrame, market: Market, evidence: Evidence) -> pl.DataFrame:
-    """Adds `excuse` where a tie is broken on a day on which ERCOT's own postings break it."""
-    undecided = rows.filter(is_base(market), _is_open())
+    """Tries undecided prices against the other published prices, by the rules' identities.
+
+    Adds `excuse` where one is broken on a day on which ERCOT's own postings break it.
+    """
+    ruled = _ruled(rows, market)
+    undecided = rows.filter(ruled, _is_open())
     if undecided.is_empty():
         return rows
-    given = rows.filter(is_base(market), is_tried(), _STATUS != MISMATCHED)
+    given = rows.filter(ruled, _STATUS != MISMATCHED)
     # A bound shows a price consistent only where other evidence stands behind the prices in it.
     known = rows.filter(_STATUS.is_in([MATCHED, CONSISTENT]), market=market.value)["start"]
     undecided = undecided.with_columns(backed=pl.col("start").is_in(known.implode()))
@@ -129,6 +164,7 @@ def with_repeats(rows: pl.DataFrame, zones: list[str]) -> pl.DataFrame:
     price, slot = pl.col("price"), "slot"
     rows = rows.with_columns(slot=pl.first("id").over(*_SLOT, "impossible"))
     untyped = pl.col("point").is_in(zones) & (pl.col("type") == "") & (pl.col("market") == "rt")
+    untyped &= ~IS_BY_RUN
     rows = rows.with_columns(
         turn=pl.int_range(pl.len()).over(slot),
         copies=pl.len().over(slot),
@@ -144,6 +180,7 @@ def with_repeats(rows: pl.DataFrame, zones: list[str]) -> pl.DataFrame:
     either_is_right = untyped & (_STATUS == MATCHED)
     clash = pl.col("duplicate") & differs & ~pl.col("accused") & ~either_is_right
     clash &= ~pl.col("paired") | (price != pl.col("second"))
+    clash &= _is_identified(rows) & ~(IS_BY_RUN & (_STATUS == MATCHED))  # a slot may hold two runs
     rows = _where(
         rows,
         clash,
@@ -167,14 +204,17 @@ def with_repeats(rows: pl.DataFrame, zones: list[str]) -> pl.DataFrame:
 
 
 def judged(rows: pl.DataFrame, reference: Reference, evidence: Evidence) -> pl.DataFrame:
+    """The rows, each with its status, its expected price and the kind of evidence that gave it."""
     rows = compared(rows, reference).with_columns(excuse=pl.lit(None, pl.String))
     # A contract's own index is no Settlement Point Price, and obeys none of their ties.
     for market in Market if reference is evidence.reference else ():
         rows = with_ties(with_fit(rows, market, evidence), market, evidence)
-    zones = [point for point in rows["point"].unique() if evidence.catalog.points.is_zone(point)]
+    zones = [
+        p for p in rows["point"].unique() if evidence.catalog.points.is_zone(p) and not legs(p)
+    ]
     return _where(
         with_repeats(rows, zones),
-        pl.col("impossible"),
+        pl.col("impossible") & _is_identified(rows),
         status=MISMATCHED,
         evidence="internal",
         expected=pl.lit(None, pl.Float64),

@@ -5,12 +5,14 @@ from collections.abc import Iterator
 import polars as pl
 
 from hubspec.clock.columns import days_of
-from hubspec.clock.periods import SETTLEMENT_INTERVAL, local
+from hubspec.clock.periods import local
 from hubspec.clock.sced import SUSPICIOUS_HOLD
 from hubspec.errors import counted, listed
 from hubspec.tables.layout import Market
+from hubspec.validation.adders import why_unusable
 from hubspec.validation.evidence import Evidence
 from hubspec.validation.judging import CONSISTENT, MATCHED, MISMATCHED, UNCHECKED, is_tried
+from hubspec.validation.reference import IS_BY_RUN
 from hubspec.validation.result import Departure
 
 
@@ -27,9 +29,11 @@ def notes_on(rows: pl.DataFrame, blanks: pl.DataFrame, evidence: Evidence) -> It
         plain = consistent.filter(pl.col("fitted") == 0)["start"].n_unique()
         shared = consistent.filter(pl.col("fitted") > 0)
         largest = consistent.select(pl.max("fitted")).item()
+        faults = list(why_unusable(consistent.drop_nulls("fitted")["start"], evidence))
+        yield from faults
         yield (
-            f"The adders are absent, so {counted(fitted, 'price')} can be shown consistent but not "
-            "right: "
+            f"The adders are {'unknown' if faults else 'absent'}, so {counted(fitted, 'price')} "
+            "can be shown consistent but not right: "
             f"{counted(plain, 'interval')} fit the LMPs with no adder"
             + (
                 f", and {shared['start'].n_unique():,} with one shared adder of up to "
@@ -68,11 +72,16 @@ def _why_unchecked(
     blocks = [
         block for block in unchecked["block"].unique() if not evidence.spans.knows_block(block)
     ]
-    too_short = pl.col("end") - pl.col("start") < SETTLEMENT_INTERVAL
+    has_runs = IS_BY_RUN & pl.col("low").is_not_null() & ~pl.col("disputed")
     for condition, why in (
         (pl.col("unreadable").is_not_null(), "the cell is not a number"),
         (pl.col("contradicted"), "the row's own times disagree with each other"),
-        (too_short, "ERCOT settles no interval shorter than 15 minutes"),
+        (has_runs, "its series is not that of ERCOT's SCED runs"),
+        (
+            IS_BY_RUN & pl.col("low").is_null(),
+            "ERCOT settles no interval shorter than 15 minutes, and the evidence has no SCED run's "
+            "price for it (NP6-788-CD has LMPs, and NP6-332-CD capacity prices)",
+        ),
         (pl.col("block").is_in(blocks), f"the rules define no block {listed(blocks)}"),
         (pl.col("disputed").fill_null(False), "ERCOT's own files disagree on it"),
         (pl.col("undated"), "the evidence cannot tell whether ERCOT had corrected it by that day"),
@@ -93,6 +102,7 @@ def _why_unchecked(
         f"Nothing given can decide {counted(unchecked.height, f'{markets} price')}, at {points}, "
         f"{span}."
     )
+    yield from why_unusable(unchecked.filter(market=Market.REAL_TIME.value)["start"], evidence)
     if rows.filter(
         pl.col("status").is_in([MATCHED, CONSISTENT]) | (pl.col("evidence") != "internal")
     ).height:
@@ -111,8 +121,8 @@ def _why_unchecked(
 def notes_on_evidence(rows: pl.DataFrame, evidence: Evidence) -> Iterator[str]:
     yield from evidence.catalog.notes
     disputed = rows.filter(pl.col("disputed"), is_tried(), ~pl.col("averaged"))
-    for row in disputed.head(1).iter_rows(named=True):
-        postings = evidence.postings(Market(row["market"]))
+    for row in disputed.head(1).with_columns(by_run=IS_BY_RUN).iter_rows(named=True):
+        postings = evidence.postings(Market(row["market"]), by_run=row["by_run"])
         both = pl.concat([postings.posted, postings.corrections], how="diagonal")
         stated = (
             both.filter(point=row["point"], start=row["start"])

@@ -9,8 +9,10 @@ import polars as pl
 from hubspec.clock.columns import period_start
 from hubspec.clock.periods import HOUR, SETTLEMENT_INTERVAL, Grain
 from hubspec.files.sheet import distinct
+from hubspec.market.spreads import legs
 from hubspec.tables.layout import Market
 from hubspec.validation.spans import Spans
+from hubspec.validation.tolerance import POSTED
 
 EXPECTED = {
     # The price. They differ where either of two would be right.
@@ -27,6 +29,8 @@ EXPECTED = {
 }
 BASE = {"point": pl.String, "type": pl.String, "start": pl.Int64, **EXPECTED}
 Base = Callable[[Market, list[str]], pl.DataFrame]
+# A price for less than a Settlement Interval is a SCED run's, labelled by its time or its slot.
+IS_BY_RUN = pl.col("end") - pl.col("start") < SETTLEMENT_INTERVAL
 _SPAN = ["point", "type", "block", "start", "end"]
 _ALL_TIME = 2**40  # seconds: more than lie between any two dates
 
@@ -90,12 +94,20 @@ class _Table:
 
 @dataclass
 class Reference:
-    """`grain` is that of the base prices, where it is not their market's."""
+    """Gives the expected value of any published price: an interval's, a mean, a run's or a spread.
+
+    `grain` is that of the base prices, where it is not their market's. `runs` gives each SCED
+    run's prices at some points, with the run's time as `start`.
+    """
 
     base: Base
     spans: Spans
     grain: Grain | None = None
+    runs: Callable[[list[str]], pl.DataFrame] = lambda _: no_base()
     _tables: dict[Market, _Table] = field(default_factory=dict)
+
+    def forget(self) -> None:
+        self._tables.clear()
 
     def table(self, market: Market, points: list[str]) -> pl.DataFrame:
         return self._table(market, points).rows
@@ -110,18 +122,62 @@ class Reference:
     def expected(self, rows: pl.DataFrame, weight: pl.Expr | None = None) -> pl.DataFrame:
         """The rows, in order, with EXPECTED and `averaged`. `weight` may weigh by `time`."""
         rows = rows.drop(*EXPECTED, "averaged", strict=False)
-        markets = distinct(rows, "market")
-        if len(markets) == 1:
-            return self._in_market(rows, Market(markets[0]), weight)
-        rows = rows.with_row_index("@order")
-        found = [rows.clear().hstack(no_base().select(*EXPECTED)).with_columns(averaged=False)]
-        found += (self._in_market(rows.filter(market=m), Market(m), weight) for m in markets)
-        return pl.concat(found).sort("@order").drop("@order")
+        if rows.is_empty():
+            return rows.hstack(no_base().select(*EXPECTED)).with_columns(averaged=False)
+        points = rows["point"].unique().to_list()
+        kinds = rows.select(
+            "market",
+            spread=pl.col("point").is_in(list(filter(legs, points))),
+            by_run=IS_BY_RUN.fill_null(False),
+        )
+        if all(len(distinct(kinds, name)) == 1 for name in kinds.columns):
+            market, is_spread, by_run = kinds.row(0)
+            if is_spread:
+                return self._of_spreads(rows, weight)
+            if by_run:
+                return self._of_runs(rows, Market(market), points)
+            return self._of_periods(rows, Market(market), points, weight)
+        groups = kinds.with_row_index().group_by(kinds.columns).agg("index")["index"]
+        found = pl.concat(self.expected(rows[each], weight) for each in groups)
+        return found[pl.concat(groups).arg_sort()]
 
-    def _in_market(
-        self, rows: pl.DataFrame, market: Market, weight: pl.Expr | None
+    def _of_spreads(self, rows: pl.DataFrame, weight: pl.Expr | None) -> pl.DataFrame:
+        names = {name: legs(name) for name in distinct(rows, "point")}
+
+        def leg(side: int) -> pl.DataFrame:
+            name = pl.col("point")
+            market = name.replace_strict({n: both[side].market for n, both in names.items()})
+            own = rows.select(*_SPAN, "market").with_columns(
+                point=name.replace_strict({n: both[side].point for n, both in names.items()}),
+                market=pl.when(market != "").then(market).otherwise("market"),
+            )
+            return self.expected(own, weight).select(*EXPECTED, "averaged")
+
+        both = leg(0).hstack(leg(1).rename(lambda name: f"{name} 2"))
+        return rows.hstack(both.select(**_difference()))
+
+    def _of_runs(self, rows: pl.DataFrame, market: Market, points: list[str]) -> pl.DataFrame:
+        """A slot's price may be that of any run that began in it."""
+        runs = self.runs(points) if market is Market.REAL_TIME else no_base()
+        labels = rows.select("point", "start", seconds=(pl.col("end") - pl.col("start")).clip(1))
+        slots = pl.concat(
+            runs.with_columns(pl.col("start") // each * each, seconds=pl.lit(each, pl.Int64))
+            for each in distinct(labels, "seconds")
+        )
+        found = slots.group_by(labels.columns).agg(
+            pl.min("low"),
+            pl.max("high", "tolerance", "evidence", "held"),
+            pl.first("least", "most", "evidence_file", "evidence_row"),
+            pl.any("disputed"),
+            partial=pl.n_unique("low") > 2,
+        )
+        found = labels.join(found, labels.columns, "left", maintain_order="left")
+        return rows.hstack(found.select(*EXPECTED, averaged=False))
+
+    def _of_periods(
+        self, rows: pl.DataFrame, market: Market, points: list[str], weight: pl.Expr | None
     ) -> pl.DataFrame:
-        table = self._table(market, rows["point"].unique().to_list())
+        table = self._table(market, points)
         grain = self.grain or market.grain
         time = period_start(pl.col("start"), grain)
         is_long = (time != period_start(pl.col("end") - 1, grain)).fill_null(False)
@@ -165,3 +221,33 @@ class Reference:
             whole=pl.col("low").is_not_null().all() & (pl.col("weight").sum() > 0),
         )
         return means.filter("whole").drop("whole")
+
+
+def _difference() -> dict[str, pl.Expr]:
+    """EXPECTED and `averaged` for one price less another, whose columns end in ` 2`."""
+
+    def both(name: str) -> tuple[pl.Expr, pl.Expr]:
+        return pl.col(name), pl.col(f"{name} 2")
+
+    (low, low_2), (high, high_2) = both("low"), both("high")
+    averaged = pl.any_horizontal(both("averaged"))
+    # Two posted prices are whole cents, and so is their difference. Any others were rounded.
+    is_exact = ~averaged & pl.all_horizontal(each == POSTED for each in both("tolerance"))
+    known = {
+        "low": low - high_2,
+        "high": high - low_2,
+        "least": pl.coalesce("least", low) - pl.coalesce("most 2", high_2),
+        "most": pl.coalesce("most", high) - pl.coalesce("least 2", low_2),
+        "tolerance": pl.when(is_exact).then(POSTED).otherwise(pl.sum_horizontal(both("tolerance"))),
+        "evidence": pl.max_horizontal(both("evidence")),
+        "partial": pl.any_horizontal(both("partial")),
+        "disputed": pl.any_horizontal(both("disputed")),
+        "held": pl.max_horizontal(both("held")),
+        "evidence_file": pl.coalesce(both("evidence_file")),
+        "evidence_row": pl.coalesce(both("evidence_row")),
+    }
+    is_known = low.is_not_null() & low_2.is_not_null()
+    return {
+        **{name: pl.when(is_known).then(value) for name, value in known.items()},
+        "averaged": averaged | ((low != high) & (low_2 != high_2)).fill_null(False),
+    }

@@ -1,4 +1,4 @@
-"""Evidence of the third kind: one value of an absent input must explain every price at once."""
+"""Checks prices with an input absent: one value of it must give all of an interval's prices."""
 
 from dataclasses import dataclass
 from datetime import date
@@ -10,6 +10,7 @@ from hubspec.clock.columns import days_of
 from hubspec.clock.periods import day_end, day_start
 from hubspec.engine.fitting import Curve, partly_evaluated, turning_point
 from hubspec.language.expressions import Expr
+from hubspec.market.postings import ENERGY_WEIGHTED
 from hubspec.rulebook.program import Unknown
 from hubspec.validation import tolerance
 from hubspec.validation.recompute import Recomputer, Setting
@@ -56,10 +57,11 @@ def fit_unknown(rows: pl.DataFrame, recomputer: Recomputer) -> pl.DataFrame:
 
 def _by_version(rows: pl.DataFrame, recomputer: Recomputer, days: list[date]) -> list[pl.DataFrame]:
     rows = rows.filter(pl.col("start").is_between(day_start(days[0]), day_end(days[-1]) - 1))
+    is_weighted = pl.col("type") == ENERGY_WEIGHTED
     versions: dict[int, tuple[Unknown, list[_Prices]]] = {}
     for setting in recomputer.settings(rows["point"].unique().sort().to_list(), days):
         for unknown in setting.program.unknowns[:1]:
-            own = rows.filter((pl.col("type") == "LZEW") == (setting.kind == "LZEW"))
+            own = rows.filter(is_weighted == (setting.kind == ENERGY_WEIGHTED))
             _, found = versions.setdefault(id(setting.program), (unknown, []))
             found.append(_ranges(own, setting, unknown, recomputer))
     return [_fitted(found, float(unknown.least)) for unknown, found in versions.values()]

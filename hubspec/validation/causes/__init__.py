@@ -10,6 +10,10 @@ from hubspec.validation.causes import (
     adders_omitted,
     first_interval,
     floor_omitted,
+    floored,
+    holiday,
+    interpolated,
+    offset,
     other_revision,
     repeated_hour,
     rotation,
@@ -33,6 +37,8 @@ CAUSES: dict[str, Callable[[Case], Iterable[Hypothesis]]] = {
     "repeated-hour": repeated_hour.hypotheses,
     "scale": scale.hypotheses,
     "floor-omitted": floor_omitted.hypotheses,
+    "floored": floored.hypotheses,
+    "holiday": holiday.hypotheses,
     "zone-type": zone_type.hypotheses,
     "first-interval": first_interval.hypotheses,
     "wrong-market": wrong_market.hypotheses,
@@ -43,6 +49,8 @@ CAUSES: dict[str, Callable[[Case], Iterable[Hypothesis]]] = {
     "rotation": rotation.hypotheses,
     "wrong-point": wrong_point.hypotheses,
     "other-revision": other_revision.hypotheses,
+    "offset": offset.hypotheses,
+    "interpolated": interpolated.hypotheses,
 }
 _CERTAIN, _LONG_RUN, _ROUNDS = 10**9, 8, 4
 _CLAIM = {"id": pl.UInt32, "support": pl.Int64, "claimed": pl.String, "because": pl.String}
@@ -52,8 +60,10 @@ _DAY = ((pl.col("start") - 5 * 3600) // 86400).alias("day")  # near enough to th
 
 def explain_mismatches(case: Case) -> tuple[pl.DataFrame, tuple[Cause, ...]]:
     """Adds `cause` to the mismatched rows."""
-    nothing = pl.lit(None, pl.String)
-    rows = case.rows.with_columns(cause=nothing, why=nothing)
+    why = pl.when(pl.col("status") == MISMATCHED).then(repeated_hour.mislabelled(case.rows))
+    rows = case.rows.with_columns(why=why).with_columns(
+        cause=pl.when(pl.col("why").is_not_null()).then(pl.lit("repeated-hour"))
+    )
     # A large fault can hide a small one from the sample, so what is left is sampled again.
     for _ in range(_ROUNDS):
         case = replace(case, rows=rows)
@@ -75,7 +85,7 @@ def explain_mismatches(case: Case) -> tuple[pl.DataFrame, tuple[Cause, ...]]:
 
 
 def _undated(rows: pl.DataFrame, case: Case) -> pl.DataFrame:
-    """A true-up with no date cannot convict a publication as of a given day."""
+    """Adds `undated` for a true-up with no date, which cannot convict as of a given day."""
     undated = (pl.col("why") == superseded.BY_THE_LMPS).fill_null(False)
     undated &= case.evidence.options.prices_as_of is not None
     status = pl.when(undated).then(pl.lit(UNCHECKED)).otherwise("status")
@@ -83,6 +93,7 @@ def _undated(rows: pl.DataFrame, case: Case) -> pl.DataFrame:
 
 
 def _one_round(case: Case) -> pl.DataFrame:
+    """The rows, with the best supported cause for each mismatch that any hypothesis gives."""
     rows = case.rows.filter(is_tried()).with_columns(_DAY, open=_OPEN)
     days = rows.filter("open").select(*SERIES, "day").unique()
     context = rows.join(days, [*SERIES, "day"], "semi").sort(*SERIES, "start")
@@ -124,7 +135,7 @@ def _are_too_few(hits: pl.DataFrame, context: pl.DataFrame, hypothesis: Hypothes
 
 
 def _supported(context: pl.DataFrame, hypothesis: Hypothesis) -> pl.DataFrame:
-    """The wrong prices that it gives, each with how many others it gives in the same breath."""
+    """The wrong prices that it gives, each with its `support`: how many it gives with it."""
     holds, given = pl.col("holds"), pl.col("holds") & pl.col("open")
     rows = context.with_columns(holds=hypothesis.gives(context))
     if not hypothesis.least:
@@ -135,11 +146,12 @@ def _supported(context: pl.DataFrame, hypothesis: Hypothesis) -> pl.DataFrame:
         along=count.over(*SERIES, "run"), across=pl.col("price").n_unique().over("start")
     )
     along, across = pl.col("along"), pl.col("across")
-    # Among many wrong prices, a few fit any story by chance. So it must tell most of theirs.
+    # Among many wrong prices a few fit any hypothesis by chance, so it must give most of them.
     tells_most = (along >= _LONG_RUN) | (
         2 * pl.len().over(*SERIES, "run") > pl.col("wrong_that_day")
     )
-    enough = (along >= hypothesis.least) | ((across >= 3) & (2 * across > pl.col("wrong_at_once")))
+    at_once = (across >= 3) & (2 * across > pl.col("wrong_at_once")) & hypothesis.across
+    enough = (along >= hypothesis.least) | at_once
     return rows.filter((tells_most & enough) | (hypothesis.least == 1)).select(
         "id", support=pl.max_horizontal(along, across).cast(pl.Int64)
     )

@@ -8,6 +8,8 @@ from functools import cached_property
 import polars as pl
 
 from hubspec.clock.columns import days_of
+from hubspec.clock.periods import HOUR
+from hubspec.market.prices import SERIES
 from hubspec.tables.layout import Market
 from hubspec.validation import tolerance
 from hubspec.validation.evidence import Evidence
@@ -32,6 +34,7 @@ class Hypothesis:
     gives: Test
     least: int = 3
     repeats: bool = False  # whether equal prices count more than once
+    across: bool = True  # whether several points' prices at one time are enough
 
 
 @dataclass(frozen=True)
@@ -50,14 +53,48 @@ class Case:
         return wrong.filter(pl.col("id").hash(0) % (wrong.height // _SAMPLE + 1) == 0)
 
     @cached_property
+    def share_wrong(self) -> float:
+        """The largest share of any one series that is mismatched."""
+        shares = self.rows.group_by(SERIES).agg((pl.col("status") == MISMATCHED).mean())
+        return float(shares.select(pl.max("status")).item())
+
+    @cached_property
     def days(self) -> list[date]:
         wrong = self.rows.filter(pl.col("cause").is_null(), status=MISMATCHED)
-        spans = wrong.select(pl.int_ranges("start", "end", 6 * 3600).explode().unique())
-        return days_of(pl.concat([spans.to_series(), wrong["end"].alias("start") - 1]))
+        last = pl.max_horizontal("start", pl.col("end") - 1)
+        spans = wrong.select(pl.int_ranges("start", last + 1, 6 * HOUR).explode().unique())
+        return days_of(pl.concat([spans, wrong.select(start=last)]).to_series())
 
     @cached_property
     def markets(self) -> list[Market]:
         return [Market(name) for name in self.wrong["market"].unique().sort()]
+
+    @cached_property
+    def neighbours(self) -> pl.DataFrame:
+        """For each `id`, the published prices just `before` and `after` it in its series."""
+        series = self.rows.filter(status=MISMATCHED).select(SERIES).unique()
+        rows = self.rows.filter(is_tried(), ~pl.col("duplicate")).join(series, SERIES, "semi")
+        rows = rows.select("id", *SERIES, "start", "end", "price").sort(*SERIES, "start")
+        joins = pl.all_horizontal(pl.col(SERIES) == pl.col(SERIES).shift()) & (
+            (pl.col("start") == pl.col("end").shift()) | (pl.col("start") == pl.col("end"))
+        )
+        rows = rows.with_columns(stretch=(~joins).fill_null(True).cum_sum())
+
+        def near(name: str, steps: int) -> pl.Expr:
+            is_joined = pl.col("stretch") == pl.col("stretch").shift(steps)
+            return pl.when(is_joined).then(pl.col(name).shift(steps))
+
+        return rows.select(
+            "id",
+            before=near("price", 1),
+            after=near("price", -1),
+        )
+
+    def beside(self, condition: pl.Expr) -> Test:
+        """A test of a condition that may read the columns of `neighbours`."""
+        return lambda rows: holding(condition)(
+            rows.join(self.neighbours, "id", "left", maintain_order="left")
+        )
 
     @property
     def has_inputs(self) -> bool:

@@ -11,12 +11,13 @@ from hubspec.engine.world import World
 from hubspec.language.expressions import Call, Expr
 from hubspec.rulebook.model import Use, use
 from hubspec.tables.layout import Market
+from hubspec.tables.layout_files import vocabulary
 from hubspec.validation.causes.case import Case, Hypothesis, close_to, gives, holding, or_else
-from hubspec.validation.judging import is_base, is_tried
+from hubspec.validation.judging import is_at_a_point, is_base, is_tried
 from hubspec.validation.recompute import Variant
 from hubspec.validation.ties import check_ties
 
-FLOOR = "Floor"
+FLOOR = vocabulary("prices")["floor"]
 
 
 def _unfloored(node: Expr) -> Expr:
@@ -45,7 +46,7 @@ def _means_of_unfloored(case: Case, below: pl.Expr) -> list[int]:
     """The averages of hubs that follow from the published prices, where one is under the floor."""
     ids: list[int] = []
     for market in Market:
-        rows = case.rows.filter(is_base(market), is_tried())
+        rows = case.rows.filter(is_base(market), is_tried(), is_at_a_point(case.rows))
         starts = rows.filter(below, close_to(pl.col("expected")).not_())["start"]
         if starts.len():
             rows = rows.filter(pl.col("start").is_in(starts.implode())).with_columns(backed=True)

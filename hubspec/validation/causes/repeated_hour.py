@@ -1,16 +1,43 @@
-"""The hour that comes twice in autumn was dropped, merged or swapped."""
+"""The hour that comes twice in autumn was dropped, merged, swapped or given the wrong label."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from datetime import date
 
 import polars as pl
 
+from hubspec.clock.columns import days_of
 from hubspec.clock.periods import HOUR, day_end, day_start
+from hubspec.market.prices import SERIES
 from hubspec.validation.causes.case import Case, Hypothesis, both, gives, holding, mean_of
+
+_WRONG_HOUR = "The wrong hour is repeated. When the clock goes back, hour ending 2 comes twice."
+
+
+def _first_passes(days: Iterable[date]) -> list[int]:
+    """When the repeated hour first begins, on each of the days that have one."""
+    return [day_start(day) + HOUR for day in days if day_end(day) - day_start(day) > 24 * HOUR]
+
+
+def mislabelled(rows: pl.DataFrame) -> pl.Expr:
+    """A message for the rows of a series that repeats the hour before or after the right one.
+
+    Such a series has that hour twice, or flagged, and lacks the true second pass. Elsewhere, null.
+    """
+    odd = rows.filter(pl.col("impossible") | pl.col("duplicate"))
+    message, start = pl.lit(None, pl.String), pl.col("start")
+    for first in _first_passes(days_of(odd["start"])):
+        near = start.is_between(first - HOUR, first + 3 * HOUR, closed="left")
+        near &= pl.col("end") - start <= HOUR
+        in_second = start.is_between(first + HOUR, first + 2 * HOUR, closed="left")
+        is_odd = near & (pl.col("impossible") | pl.col("duplicate"))
+        lacks_second = ~(in_second & ~pl.col("impossible")).any().over(SERIES)
+        wrong_hour = near & is_odd.any().over(SERIES) & lacks_second
+        message = pl.when(wrong_hour).then(pl.lit(_WRONG_HOUR)).otherwise(message)
+    return message
 
 
 def hypotheses(case: Case) -> Iterator[Hypothesis]:
-    long_days = (day for day in case.days if day_end(day) - day_start(day) > 24 * HOUR)
-    firsts = [day_start(day) + HOUR for day in long_days]
+    firsts = _first_passes(case.days)
     if not firsts:
         return
 
@@ -24,7 +51,10 @@ def hypotheses(case: Case) -> Iterator[Hypothesis]:
     other = {"start": pl.col("start") + step, "end": pl.col("end") + step}
     merged = "The two passes of the repeated hour are merged into one price."
     for message, test in (
-        ("One pass of the repeated hour has the other's price.", gives(case.reference, other)),
+        (
+            "One pass of the repeated hour has the other's price, or its flag.",
+            gives(case.reference, other),
+        ),
         (merged, mean_of(case.reference, {}, other)),
         (merged, mean_of(case.reference, {}, other, times=2)),
     ):

@@ -6,22 +6,18 @@ import polars as pl
 
 from hubspec.market.prices import SERIES
 from hubspec.tables.moments import DAY
-from hubspec.validation.causes.case import Case, Hypothesis, Test
+from hubspec.validation.causes.case import Case, Hypothesis
 
 
 def hypotheses(case: Case) -> Iterator[Hypothesis]:
-    published = case.rows.select(*SERIES, "start", "end", earlier="price")
+    stuck = case.beside(pl.col("price") == pl.col("before"))
+    yield Hypothesis("A price is stuck at its previous value.", stuck, least=2, repeats=True)
+    next_day = case.rows.select(*SERIES, pl.col("start") + DAY, earlier="price")
 
-    def repeats(since: pl.Expr) -> Test:
-        def test(rows: pl.DataFrame) -> pl.Series:
-            near = published.filter(since.is_in(rows["start"].implode()))
-            earlier = near.select(*SERIES, "earlier", start=since).unique([*SERIES, "start"])
-            found = rows.join(earlier, [*SERIES, "start"], "left", maintain_order="left")
-            return found["price"] == found["earlier"]
+    def repeats_a_day(rows: pl.DataFrame) -> pl.Series:
+        earlier = next_day.filter(pl.col("start").is_in(rows["start"].implode()))
+        key = [*SERIES, "start"]
+        found = rows.join(earlier.unique(key), key, "left", maintain_order="left")
+        return found["price"] == found["earlier"]
 
-        return test
-
-    yield Hypothesis(
-        "A price is stuck at its previous value.", repeats(pl.col("end")), least=2, repeats=True
-    )
-    yield Hypothesis("Prices repeat the day before's.", repeats(pl.col("start") + DAY))
+    yield Hypothesis("Prices repeat the day before's.", repeats_a_day)

@@ -1,18 +1,20 @@
 """The price was ERCOT's own, until ERCOT corrected it."""
 
 from collections.abc import Iterator
-from datetime import date
 
 import polars as pl
 
-from hubspec.tables.layout import Market
+from hubspec.tables.layout import Layout, Market
 from hubspec.validation.causes.case import Case, Hypothesis, close_to, gives, holding
 from hubspec.validation.departures import by_the_rules
-from hubspec.validation.judging import CONSISTENT, MATCHED, is_base, is_tried
-from hubspec.validation.reference import Reference
+from hubspec.validation.judging import CONSISTENT, MATCHED, MISMATCHED, is_base, is_tried
+from hubspec.validation.reference import IS_BY_RUN
 
 BY_A_CORRECTION = (
     "These are ERCOT's first prices, which it later corrected: a true-up, not an error."
+)
+BY_CORRECTED_LMPS = (
+    "These fit ERCOT's first LMPs, which it later corrected: a true-up, not an error."
 )
 BY_THE_LMPS = (
     "These prices fit ERCOT's LMPs for each SCED run, and its later posting does not. That is how "
@@ -24,24 +26,40 @@ def hypotheses(case: Case) -> Iterator[Hypothesis]:
     evidence = case.evidence
     if case.reference is not evidence.reference:
         return
-    for market in case.markets:
-        corrections = evidence.postings(market).corrections
+    for (market, by_run), postings in list(evidence.postings_read.items()):
+        corrections = postings.corrections
         if evidence.options.prices_as_of:
             issued = (pl.col("issued") * 1000).cast(pl.Datetime("ms")).dt.date()
             corrections = corrections.filter(issued <= evidence.options.prices_as_of)
-        if corrections.height:
-            yield _listed(case, market, corrections)
-            first = Reference(
-                lambda m, points: evidence.posted(m, points, date.min), evidence.spans
-            )
-            yield Hypothesis(BY_A_CORRECTION, gives(first), least=0)
+        if corrections.height and market in case.markets:
+            yield _listed(case, IS_BY_RUN if by_run else is_base(market), corrections)
+            yield Hypothesis(BY_A_CORRECTION, gives(evidence.uncorrected()), least=0)
+    for market in case.markets:
         if evidence.recomputer(market):
             yield _fitting_the_lmps(case, market)
+        if evidence.recomputer(market, _corrects_inputs):
+            yield _from_first_inputs(case, market)
 
 
-def _listed(case: Case, market: Market, corrections: pl.DataFrame) -> Hypothesis:
+def _corrects_inputs(layout: Layout) -> bool:
+    return layout.holds == "inputs" and "issued" in layout.columns
+
+
+def _from_first_inputs(case: Case, market: Market) -> Hypothesis:
+    """Prices that the LMPs gave until they were corrected."""
+    rows = case.rows.filter(is_base(market), is_tried())
+    rows = rows.filter((pl.col("status") == MISMATCHED).any().over("start"))
+    first, now = (
+        by_the_rules(rows, market, case.evidence, without)["status"]
+        for without in (_corrects_inputs, None)
+    )
+    ids = rows["id"].filter(first.is_in([MATCHED, CONSISTENT]) & (now == MISMATCHED))
+    return Hypothesis(BY_CORRECTED_LMPS, holding(pl.col("id").is_in(ids.implode())), least=0)
+
+
+def _listed(case: Case, is_of_kind: pl.Expr, corrections: pl.DataFrame) -> Hypothesis:
     originals = corrections.select("point", "start", "original", kind="type")
-    rows = case.rows.filter(is_base(market)).join(originals, ["point", "start"])
+    rows = case.rows.filter(is_of_kind).join(originals, ["point", "start"])
     same_type = (pl.col("type") == "") | (pl.col("type") == pl.col("kind"))
     ids = rows.filter(same_type, close_to(pl.col("original")))["id"]
     return Hypothesis(BY_A_CORRECTION, holding(pl.col("id").is_in(ids.implode())), least=0)
@@ -54,6 +72,6 @@ def _fitting_the_lmps(case: Case, market: Market) -> Hypothesis:
     if rows.height:
         status = pl.col("status")
         judged = by_the_rules(rows, market, case.evidence)
-        fits = status.is_in([MATCHED, CONSISTENT]) & (status != "mismatched").all().over("start")
+        fits = status.is_in([MATCHED, CONSISTENT]) & (status != MISMATCHED).all().over("start")
         ids = judged.filter(fits)["id"]
     return Hypothesis(BY_THE_LMPS, holding(pl.col("id").is_in(ids.implode())), least=0)

@@ -5,7 +5,9 @@ from collections.abc import Iterator
 import polars as pl
 
 from hubspec.market.postings import posted_alike
+from hubspec.tables.services import is_service, service_symbols
 from hubspec.validation.causes.case import Case, Hypothesis
+from hubspec.validation.reference import IS_BY_RUN
 
 _MOST = 12
 
@@ -26,6 +28,7 @@ def _suspects(case: Case) -> list[str]:
         posted = evidence.postings(market).posted
         if (
             wrong["averaged"].any()
+            or wrong.select(IS_BY_RUN.any()).item()
             or (wrong["step"] > 0.01).any()
             or (wrong["evidence"] != "posted").any()
         ):
@@ -33,6 +36,8 @@ def _suspects(case: Case) -> list[str]:
                 *evidence.hubs,
                 *filter(evidence.catalog.points.is_zone, posted["point"].unique().sort()),
             ]
+        if any(map(is_service, wrong["point"].unique())):
+            suspects += service_symbols(market)
         prices = wrong.select("start", pl.col("price").round(2))
         alike = posted_alike(evidence.catalog, evidence.postings(market), prices)
         counts = alike["point"].value_counts().filter(pl.col("count") > 2)

@@ -8,7 +8,7 @@ length: run
 columns:
   timestamp: SCEDTimestamp
   repeated: [DSTFlag, RepeatedHourFlag, RepeatHourFlag]
-  SettlementPoint: [SettlementPoint, Location]  # gridstatus calls it Location
+  SettlementPoint: [SettlementPoint, SettlementPointName, Location]
 optional: repeated
 values:
   - column: [LMP, CappedLMP]

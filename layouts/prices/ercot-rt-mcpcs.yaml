@@ -1,6 +1,6 @@
 format: 1
-name: ERCOT price adders, each Settlement Interval (NP6-324-CD)
-holds: inputs
+name: ERCOT Real-Time capacity prices (NP6-331-CD)
+holds: prices
 official: true
 market: rt
 timezone: CPT
@@ -11,9 +11,7 @@ columns:
   hour: [DeliveryHour, HourEnding]
   interval: DeliveryInterval
   repeated: [DSTFlag, RepeatedHourFlag, RepeatHourFlag]
+  point: [ASType, AncillaryType]
 optional: repeated
 values:
-  - column: RTRSVPOR
-    supplies: RTRSVPOR
-  - column: [RTRDP, RTRDPA]  # renamed with Real-Time Co-optimization
-    supplies: RTRDP
+  - column: MCPC

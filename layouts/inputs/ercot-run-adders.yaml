@@ -16,3 +16,14 @@ values:
     supplies: RTORDPA[ScedRun]
   - column: [RTRDPA, RTORDPA]  # renamed on 2025-12-05, when the run carried in had the old name
     supplies: RTRDPA[ScedRun]
+  # The adders to each Ancillary Service's capacity price.
+  - column: RTRDPARUS
+    supplies: RTRDPARUS[ScedRun]
+  - column: RTRDPARDS
+    supplies: RTRDPARDS[ScedRun]
+  - column: RTRDPARRS
+    supplies: RTRDPARRS[ScedRun]
+  - column: RTRDPAECRS
+    supplies: RTRDPAECRS[ScedRun]
+  - column: RTRDPANSS
+    supplies: RTRDPANSS[ScedRun]

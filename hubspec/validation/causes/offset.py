@@ -1,0 +1,32 @@
+"""A constant, such as a fee or a supplier's margin, was added to the price."""
+
+from collections.abc import Iterator
+
+import polars as pl
+
+from hubspec.validation import tolerance
+from hubspec.validation.causes.case import Case, Hypothesis, Test
+
+_MOST_TRIED = 12
+
+
+def hypotheses(case: Case) -> Iterator[Hypothesis]:
+    wrong = case.wrong.drop_nulls("low")
+    # An untyped zone's price may be either of two, so both differences are counted.
+    differences = (pl.col("price") - pl.col(end) for end in ("low", "high"))
+    amounts = pl.concat(wrong.select("id", amount=each.round(2)) for each in differences).unique()
+    counts = amounts["amount"].value_counts().sort("count", "amount", descending=True)
+    # Careless rounding leaves many prices a cent off, but never nearly all.
+    is_telling = (pl.col("amount").abs() > 0.015) | (case.share_wrong > 0.9)
+    for amount in counts.filter(pl.col("count") >= 3, is_telling)["amount"].head(_MOST_TRIED):
+        way = "plus" if amount > 0 else "less"
+        # An adder or a correction also moves all of one interval's prices alike.
+        yield Hypothesis(
+            f"Prices are ERCOT's {way} ${abs(amount):,.2f}.", _less(amount), across=False
+        )
+
+
+def _less(amount: float) -> Test:
+    return lambda rows: (
+        rows.with_columns(pl.col("price") - amount).select(tolerance.agrees()).to_series()
+    )

@@ -1,0 +1,65 @@
+"""Evidence that is only the publication, saved again, is no evidence."""
+
+from collections.abc import Sequence
+
+import polars as pl
+
+from hubspec.files.sources import File
+from hubspec.market.posted_rows import Wanted, tidied
+from hubspec.market.postings import Postings
+from hubspec.market.reports import as_prices
+from hubspec.tables.layout import Layout, Market, squashed
+from hubspec.validation.evidence import Evidence
+from hubspec.validation.reference import IS_BY_RUN
+
+_WHY = "it is the publication's own rows, saved again"
+
+
+def set_aside_copies(cells: pl.DataFrame, layouts: Sequence[Layout], evidence: Evidence) -> None:
+    """Sets aside each file with the same columns and the same prices as the publication.
+
+    The same prices in other columns are what a right publication and ERCOT's file look like.
+    """
+    columns = set(map(_columns, layouts))
+    if columns.isdisjoint(map(_columns, evidence.catalog.layouts())):
+        return
+    priced = cells.drop_nulls("price").filter(~pl.col("impossible"), ~pl.col("contradicted"))
+    for (market, by_run), rows in priced.group_by("market", by_run=IS_BY_RUN):
+        # A workbook's sheets are named `file [sheet]`.
+        file = pl.col("file").str.replace(r" \[.*\]$", "")
+        own = {_digest(rows), *(_digest(part) for _, part in rows.group_by(file))}
+        postings = evidence.postings(Market(market), by_run=by_run)
+        sheets: dict[File, list[str]] = {}
+        for name, source in postings.files.items():
+            sheets.setdefault(source, []).append(name)
+        sizes = dict(postings.posted["file"].value_counts().rows())
+        for source, names in sheets.items():
+            may_be_copy = sum(sizes.get(name, 0) for name in names) in {size for size, _ in own}
+            if may_be_copy and _whole(source, postings, columns, evidence) in own:
+                evidence.set_aside(source, _WHY)
+
+
+def _columns(layout: Layout) -> frozenset[str]:
+    prices = as_prices(layout) or layout
+    names = (*prices.columns.values(), *(value.column for value in prices.values))
+    return frozenset(squashed(each[0]) for each in names)
+
+
+def _digest(rows: pl.DataFrame) -> tuple[int, int]:
+    """The number of prices, and a hash of them that does not depend on their order."""
+    hashes = rows.select("point", "start", pl.col("price").round(4) + 0.0).hash_rows()
+    return rows.height, int(hashes.sum())
+
+
+def _whole(
+    file: File, postings: Postings, columns: set[frozenset[str]], evidence: Evidence
+) -> tuple[int, int]:
+    """The digest of all of a file's prices in the publication's columns, at any point and time."""
+    catalog, frames = evidence.catalog.only(file), []
+    for market in (postings.market.value, ""):
+        wanted = Wanted("prices", market, None, None, postings.by_run)
+        bundles = [
+            each for each in catalog.bundles(wanted.fits) if _columns(each.layout) in columns
+        ]
+        frames.append(tidied(catalog, bundles, wanted, []))
+    return _digest(pl.concat(frames).filter(market=postings.market.value))

@@ -1,0 +1,19 @@
+format: 1
+name: ERCOT Day-Ahead capacity price corrections (NP4-196-M)
+holds: corrections
+official: true
+market: da
+timezone: CPT
+label: ending
+length: hour
+columns:
+  day: [DeliveryDate, OperatingDay, OperDay]
+  hour: [HourEnding, DeliveryHour]
+  repeated: [DSTFlag, RepeatedHourFlag, RepeatHourFlag]
+  point: [ASType, AncillaryType]
+  issued: PriceCorrectionTime
+optional: repeated
+without: DeliveryInterval
+values:
+  - column: MCPCCorrected
+    original: MCPCOriginal
