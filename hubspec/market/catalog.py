@@ -12,15 +12,15 @@ from hubspec.clock.periods import operating_day
 from hubspec.errors import HubspecError
 from hubspec.executors import Cluster, Cores, Executor
 from hubspec.files.delimited import plain_names, with_header
-from hubspec.files.formats import sheets_in
-from hubspec.files.sheet import Sheet
 from hubspec.files.sources import Data, File, Found, listed_files, opened
+from hubspec.files.table import Table
 from hubspec.market.bus_lmps.bus_files import BusFile, is_by_bus
 from hubspec.market.reports import depends_on_rows, recognised
 from hubspec.progress import Progress, tracked
 from hubspec.rulebook.program import Program
 from hubspec.tables import moments
 from hubspec.tables.bundles import Bundle, Narrow, Window, bundled
+from hubspec.tables.finding import tables_in
 from hubspec.tables.inference import with_series
 from hubspec.tables.layout import OTHERS, Layout
 from hubspec.tables.plain_tables import plain_layout
@@ -35,8 +35,8 @@ class _Entry:
     """One file's tables. A yearly workbook's later sheets stay `unopened` until they are wanted."""
 
     file: File
-    sheets: list[tuple[Sheet, Layout]] = field(default_factory=list)
-    unopened: Iterator[Sheet] | None = None
+    sheets: list[tuple[Table, Layout]] = field(default_factory=list)
+    unopened: Iterator[Table] | None = None
     year: int = 0
 
 
@@ -174,7 +174,7 @@ class Catalog:
         self.used.pop(file.name, None)
         self.rejected[file.name] = why
 
-    def mark_used(self, sheets: Iterable[Sheet], sheet_names: Iterable[str]) -> None:
+    def mark_used(self, sheets: Iterable[Table], sheet_names: Iterable[str]) -> None:
         names = set(sheet_names)
         self.used |= {s.file.name: s.file for s in sheets if s.name in names}
 
@@ -192,7 +192,7 @@ class Catalog:
         header = head[: head.find(b"\n") + 1]
         layout, entry = self._by_header.get(header), _Entry(file)
         if layout is None:
-            self._open(entry, sheets_in(file))
+            self._open(entry, tables_in(file))
             if len(entry.sheets) == 1 and file.frame is None and not entry.sheets[0][0].tab:
                 sheet, layout = entry.sheets[0]
                 if _settles_the_layout(header, sheet, layout):
@@ -204,14 +204,14 @@ class Catalog:
         else:
             self._entries.append(entry)
 
-    def _reopened(self, file: File) -> list[tuple[Sheet, Layout]]:
-        self._open(entry := _Entry(file), sheets_in(file))
+    def _reopened(self, file: File) -> list[tuple[Table, Layout]]:
+        self._open(entry := _Entry(file), tables_in(file))
         return entry.sheets
 
     def _reject(self, name: str, error: HubspecError) -> None:
         self.rejected[name] = f"{error.message} ({error.remedy})" if error.remedy else error.message
 
-    def _open(self, entry: _Entry, sheets: Iterator[Sheet]) -> None:
+    def _open(self, entry: _Entry, sheets: Iterator[Table]) -> None:
         try:
             first = next(sheets, None)
             if first is None and not entry.sheets:
@@ -226,7 +226,7 @@ class Catalog:
         except HubspecError as error:
             self._reject(entry.file.name, error)
 
-    def _layout(self, sheet: Sheet) -> Layout | None:
+    def _layout(self, sheet: Table) -> Layout | None:
         layout = recognised(sheet)
         if layout and layout.holds == "other":
             self.rejected[sheet.name] = f"{layout.name}, which no price is checked against"
@@ -263,14 +263,14 @@ def _issued_by(day: date, bundle: Bundle) -> Bundle:
     return replace(bundle, rows=bundle.rows.filter(issued <= day))
 
 
-def _settles_the_layout(header: bytes, sheet: Sheet, layout: Layout) -> bool:
+def _settles_the_layout(header: bytes, sheet: Table, layout: Layout) -> bool:
     """Whether any file that begins with this line has this layout."""
     is_fixed = layout.official and not any(value.point for value in layout.values)
     is_fixed = is_fixed and not depends_on_rows(layout)
     return is_fixed and not (sheet.title or layout.title) and plain_names(header) == sheet.header
 
 
-def _year(sheet: Sheet, layout: Layout) -> int:
+def _year(sheet: Table, layout: Layout) -> int:
     """The one year of a sheet's prices, or 0."""
     if layout.holds != "prices" or "day" not in layout.columns:
         return 0

@@ -6,8 +6,8 @@ from datetime import date, datetime
 
 import polars as pl
 
-from hubspec.files.sheet import FILE
 from hubspec.files.sources import File
+from hubspec.files.table import FILE
 from hubspec.market.catalog import Catalog
 from hubspec.rulebook.model import HubBus
 from hubspec.tables.amounts import amounts

@@ -9,8 +9,8 @@ from weakref import WeakKeyDictionary
 import polars as pl
 
 from hubspec.errors import HubspecError, counted
-from hubspec.files.sheet import distinct
 from hubspec.files.sources import File
+from hubspec.files.table import distinct
 from hubspec.market.catalog import Catalog
 from hubspec.market.kept_tables import keep_table, kept_table
 from hubspec.market.narrowing import AtPoints

@@ -7,8 +7,8 @@ from functools import partial
 
 import polars as pl
 
-from hubspec.files.sheet import distinct, surely_unique
 from hubspec.files.sources import File
+from hubspec.files.table import distinct, surely_unique
 from hubspec.market.catalog import Catalog
 from hubspec.market.narrowing import at_prices
 from hubspec.market.posted_rows import Wanted, posted_rows, tidied

@@ -6,7 +6,7 @@ from functools import cache
 
 import polars as pl
 
-from hubspec.files.sheet import Sheet
+from hubspec.files.table import Table
 from hubspec.rulebook.model import SETTLEMENT_POINT
 from hubspec.tables import moments
 from hubspec.tables.bundles import known_layout
@@ -19,7 +19,7 @@ _BY_SLOT = ", by five-minute slot with no run times, as gridstatus.io saves it"
 _FIRST_ROWS = 20
 
 
-def recognised(sheet: Sheet) -> Layout | None:
+def recognised(sheet: Table) -> Layout | None:
     """The shipped layout that fits a table, in ERCOT's own form or in gridstatus's."""
     known = known_layout(sheet)
     if known and known.holds == "other":
@@ -50,7 +50,7 @@ def as_prices(layout: Layout) -> Layout | None:
     )
 
 
-def _as_gridstatus_saves(sheet: Sheet) -> Layout | None:
+def _as_gridstatus_saves(sheet: Table) -> Layout | None:
     """gridstatus gives several reports the same columns, so the first rows tell them apart."""
     said = vocabulary("gridstatus")
     for number, times in enumerate(said["times"]):
@@ -80,7 +80,7 @@ def _as_gridstatus_saves(sheet: Sheet) -> Layout | None:
     return None
 
 
-def _is_resaved(layout: Layout, sheet: Sheet) -> bool:
+def _is_resaved(layout: Layout, sheet: Table) -> bool:
     """Not so for ERCOT's own file of a run: `SCEDTimestamp` is spelled as gridstatus's column."""
     own = known_layout(sheet)
     return not own or len(layout.unclaimed(sheet.header)) < len(own.unclaimed(sheet.header))

@@ -5,7 +5,7 @@ from functools import cache
 import polars as pl
 
 from hubspec.clock.periods import HOUR, SETTLEMENT_INTERVAL
-from hubspec.files.sheet import surely_unique
+from hubspec.files.table import surely_unique
 from hubspec.market.catalog import Wanted
 from hubspec.market.prices import SERIES
 from hubspec.market.spreads import legs

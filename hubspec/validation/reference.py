@@ -8,7 +8,7 @@ import polars as pl
 
 from hubspec.clock.columns import period_start
 from hubspec.clock.periods import HOUR, SETTLEMENT_INTERVAL, Grain
-from hubspec.files.sheet import distinct
+from hubspec.files.table import distinct
 from hubspec.market.spreads import legs
 from hubspec.tables.layout import Market
 from hubspec.validation.spans import Spans
@@ -138,7 +138,7 @@ class Reference:
                 return self._of_runs(rows, Market(market), points)
             return self._of_periods(rows, Market(market), points, weight)
         groups = kinds.with_row_index().group_by(kinds.columns).agg("index")["index"]
-        found = pl.concat(self.expected(rows[each], weight) for each in groups)
+        found: pl.DataFrame = pl.concat(self.expected(rows[each], weight) for each in groups)
         return found[pl.concat(groups).arg_sort()]
 
     def _of_spreads(self, rows: pl.DataFrame, weight: pl.Expr | None) -> pl.DataFrame:
