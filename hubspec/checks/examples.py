@@ -23,7 +23,18 @@ from hubspec.language.notation import show
 from hubspec.language.source import RuleError
 from hubspec.language.units import FLAG, Unit
 from hubspec.rulebook.files import is_shipped
-from hubspec.rulebook.model import HUB_BUS, SCED_RUN, TLMP, Citation, Hub, Index, Variable, use
+from hubspec.rulebook.model import (
+    HUB,
+    HUB_BUS,
+    SCED_RUN,
+    SETTLEMENT_POINT,
+    TLMP,
+    Citation,
+    Hub,
+    Index,
+    Variable,
+    use,
+)
 from hubspec.rulebook.program import Program
 
 _UNOWNED = ("", *GRAINS)
@@ -95,6 +106,7 @@ class Setting:
         self._listed: dict[tuple[str, str], list[Member]] = {}
         for line in (item for item in example.items if isinstance(item, s.Members)):
             self._list(line)
+        self._share_points()
         self._share_members()
         if len(self._runs) == 1:
             self._scenario.values[TLMP] = {(1,): Fraction(SETTLEMENT_INTERVAL)}
@@ -115,7 +127,7 @@ class Setting:
             for relation in self._relations
             if relation[0] == line.domain and self._owners(line, relation[1])
         ]
-        if not fitting:
+        if not fitting and line.domain != SETTLEMENT_POINT:
             remedy = "check the domain, and list the owner on an earlier line"
             raise _fault("no index of the rules ranges over these", line, remedy)
         for relation in fitting:
@@ -126,6 +138,18 @@ class Setting:
         if not line.owner or kind in _UNOWNED:
             return [""] * (not line.owner and kind in _UNOWNED)
         return [each for each in self._members(kind) if line.owner in ("*", each)]
+
+    def _share_points(self) -> None:
+        """A point that is listed is a Settlement Point, and a member of its kind."""
+        kinds = self._program.kinds
+        domains = [SETTLEMENT_POINT, *sorted(kinds.names)]
+        points = [*dict.fromkeys(p for d in domains for p in self._listed.get((d, ""), []))]
+        for domain in domains:
+            listed = self._listed.get((domain, ""), [])
+            fitting = [p for p in points if domain in (SETTLEMENT_POINT, kinds.of(str(p)))]
+            fitting += sorted(kinds.hubs) if domain == HUB else []
+            if members := [*dict.fromkeys([*listed, *fitting])]:
+                self._scenario.members[domain, ""] = {"": members}
 
     def _share_members(self) -> None:
         """Members listed with no owner belong to every owner, unless some have their own."""
@@ -141,12 +165,22 @@ class Setting:
         choices: list[list[Member]] = []
         for own, written in zip(variable.subscripts, target.subscripts, strict=True):
             if isinstance(own, Hub):
-                choices.append([own.settlement_point] if written.name in ("*", own.name) else [])
+                choices.append(
+                    [own.settlement_point]
+                    if written.name in ("*", own.name, own.settlement_point)
+                    else []
+                )
             else:
-                wanted = self._runs.get(written.name) if own.domain == SCED_RUN else written.name
+                wanted = self._member(own, written)
                 members = self._members(own.domain)
                 choices.append([m for m in members if written.name == "*" or m == wanted])
         return list(product(*choices))
+
+    def _member(self, index: Index, written: e.Ref) -> Member | None:
+        if index.domain == SCED_RUN:
+            return self._runs.get(written.name)
+        hub = self._program.hubs.get(written.name) if index.kinds else None
+        return hub.settlement_point if hub else written.name
 
     def _matching(self, line: s.Given | s.Expect, variables: list[Variable]) -> list[Variable]:
         target = line.target
@@ -157,9 +191,11 @@ class Setting:
                 otherwise = "only an input or an exported variable can be given"
                 remedy = did_you_mean(target.name, (v.name for v in variables), otherwise)
             raise _fault(f"the rules have no {show(target)}", target, remedy)
-        if not isinstance(line.value, str) and _unit(line.value) not in (None, found[0].unit):
+        if isinstance(line.value, str):
+            return found
+        if not (fitting := [v for v in found if _unit(line.value) in (None, v.unit)]):
             raise _fault(f"{target.name} is in {found[0].unit}", line.value, "write that unit")
-        return found
+        return fitting
 
     def _give(self, given: s.Given) -> None:
         for variable in self._matching(given, [v for v in self._program.variables if v.suppliable]):
@@ -188,13 +224,10 @@ class Setting:
             world = self._scenario.world(reach(variable.body), variable.body)
             for engine in Engine:
                 evaluator = Evaluator(world, engine)
-                rows = evaluator.values(variable.body, variable.indices, variable.grain)
+                rows = evaluator.values(variable.body, variable.indices, variable.grain, True)
                 for own, written in zip(variable.subscripts, expect.target.subscripts, strict=True):
                     if isinstance(own, Index) and written.name != "*":
-                        member = (
-                            self._runs[written.name] if own.domain == SCED_RUN else written.name
-                        )
-                        rows = rows.filter(pl.col(index_column(own)) == member)
+                        rows = rows.filter(pl.col(index_column(own)) == self._member(own, written))
                 if rows.is_empty():
                     return "has no value for these subscripts"
                 for value, marks in rows.select("value", "marks").rows():

@@ -11,8 +11,8 @@ import polars as pl
 from hubspec.clock.periods import Grain
 from hubspec.engine.columnar import ColumnarEngine
 from hubspec.engine.exact import ExactEngine, Point
-from hubspec.engine.grid import Bound, Shape, new_axis, time_column
-from hubspec.engine.marks import Legend
+from hubspec.engine.marks import Kind, Legend
+from hubspec.engine.rows import as_expr
 from hubspec.engine.windows import spanned, widened
 from hubspec.engine.world import World
 from hubspec.language.expressions import Expr
@@ -53,23 +53,27 @@ class Evaluator:
     def _exact(self) -> ExactEngine:
         return ExactEngine(self.world, self.legend)
 
-    def values(self, formula: Expr, indices: Sequence[Index], grain: Grain) -> pl.DataFrame:
-        """A row for each member and period: a column for each index, time, value and marks."""
-        bound: Bound = {}
-        for index in with_owners(indices):
-            bound[index.name] = new_axis(index, bound)
-        shape = Shape.of(*bound.values(), grain=grain)
-        start = pl.lit(self.world.intervals[0], pl.Int64)
-        rows = self._columnar.grid.rows(shape).with_columns(
-            **{f"[{name}]": pl.col(axis.column) for name, axis in bound.items()},
-            time=pl.col(time_column(shape.grain)) if shape.grain else start,
+    def values(
+        self, formula: Expr, indices: Sequence[Index], grain: Grain, every_key: bool = False
+    ) -> pl.DataFrame:
+        """A column for each index, then time, value and marks.
+
+        There is a row for each member and period. A formula that reads positions has rows only for
+        their keys, unless `every_key`.
+        """
+        indices, engine = with_owners(indices), self._columnar
+        finest = max([grain, *(index.period for index in indices)])
+        held = None if every_key else engine.positions.of_results(formula, indices, finest)
+        laid_out, bound = engine.members.of_results(indices, finest, held)
+        rows = laid_out.frame.select(
+            *(pl.col(bound[i.name]).alias(index_column(i)) for i in indices), "time"
         )
-        rows = rows.select(*(f"[{name}]" for name in bound), "time")
         if self.engine is Engine.EXACT:
             return _tabulated(self._exact, formula, rows)
-        value, marks = self._columnar.aligned(shape, self._columnar.column(formula, bound))
-        found = rows.with_columns(value=value, marks=marks)
-        is_tie = pl.col("marks") & self.legend.near_tie != 0
+        column = engine.column(formula, laid_out, bound)
+        value = pl.when(column.value == 0).then(0.0).otherwise(column.value)  # never -0
+        found = rows.with_columns(value=value, marks=as_expr(column.marks))
+        is_tie = self.legend.has(Kind.NEAR_TIE)
         ties = found.filter(is_tie).select(rows.columns)
         if ties.is_empty():
             return found
@@ -105,5 +109,5 @@ def _tabulated(engine: ExactEngine, formula: Expr, rows: pl.DataFrame) -> pl.Dat
         value=pl.Series(
             [None if each is None else float(each) for each in exact], dtype=pl.Float64
         ),
-        marks=pl.Series([value.marks for value in values], dtype=pl.Int64),
+        marks=pl.Series([engine.legend.packed(value.marks) for value in values], dtype=pl.Int64),
     )

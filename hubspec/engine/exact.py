@@ -1,13 +1,15 @@
 """The exact engine: one value at a time, in rationals. It is the reference for the other."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from hubspec.clock.periods import CALENDAR_FUNCTIONS, Grain, calendar_value, period, periods_back
+from hubspec.clock.periods import CALENDAR_FUNCTIONS, calendar_value, period
 from hubspec.engine.marks import DIVISION, NO_CASE, NOTHING, Legend
+from hubspec.engine.positions import Positions
+from hubspec.engine.windows import period_starts, window_of
 from hubspec.engine.world import Member, Relation, World
 from hubspec.language import expressions as e
 from hubspec.rulebook import model as m
@@ -58,6 +60,14 @@ def as_cases(node: e.Expr) -> m.Cases | None:
     return m.Cases((m.Case(condition, then), m.Case(None, otherwise)))
 
 
+def deciding_factors(node: e.Expr) -> list[int]:
+    """Which operands make a product 0 by being 0: no position needs no price."""
+    if not (isinstance(node, e.Binary) and node.operator in ("*", "/")):
+        return []
+    factors = (node.left, node.right) if node.operator == "*" else (node.left,)
+    return [place for place, factor in enumerate(factors) if m.is_sparse(factor)]
+
+
 class ExactEngine:
     """`rational` makes its numbers: sympy's, or Fraction where importing sympy costs too much."""
 
@@ -69,6 +79,7 @@ class ExactEngine:
     ) -> None:
         self.world, self.legend, self._rational = world, legend or Legend(), rational
         self._zero, self._one = rational(Fraction(0)), rational(Fraction(1))
+        self.positions = Positions(world)
         self._values: dict[tuple[object, ...], Value] = {}
         self._rows: dict[m.TableKey, dict[tuple[Member, ...], int]] = {}
         self._members: dict[Relation, dict[Member, list[Member]]] = {}
@@ -85,6 +96,8 @@ class ExactEngine:
                 return self._truth(e.OPERATORS[sign](at.bound[left.name], at.bound[right.name]))
             case m.InHub(index, hub):
                 return self._truth(at.bound[index.name] in hub.bus_keys)
+            case m.Among(index):
+                return self._truth(node.holds(str(at.bound[index.name])))
             case m.Assumed(condition):
                 found = self.value(condition, at)
                 return (
@@ -135,17 +148,27 @@ class ExactEngine:
     def members(self, index: m.Index, at: Point) -> list[Point] | None:
         """One point for each member of the index's domain, in order; None if they are unknown."""
         if step := m.TIME_DOMAINS.get(index.domain):
-            return [replace(at, time=t) for t in _starts(*_span(index, at.time, step), step)]
+            return [replace(at, time=t) for t in period_starts(window_of(index, at.time), step)]
         found: list[Member] | None
-        if isinstance(index.owner, m.Hub):
+        if index.members:
+            found = [*index.members]
+        elif isinstance(index.owner, m.Hub):
             found = [*sorted(index.owner.bus_keys)]
         else:
             unowned = period(at.time, index.period)[0] if index.period else ""
             owner = at.bound[index.owner.name] if index.owner else unowned
             found = self._membership(index.relation).get(owner)
-        if found is None:
+        return None if found is None else _points(index, found, at)
+
+    def fold_members(self, node: m.Fold, at: Point) -> list[Point] | None:
+        """One point for each member that an aggregate ranges over; None if they are unknown."""
+        if node.index.of_the_market and not self.world.whole_market:
             return None
-        return [Point(at.time, {**at.bound, index.name: each}, at.inside) for each in found]
+        if not node.ranges_over_positions:
+            return self.members(node.index, at)
+        keys = self.positions.ranged_over(node)
+        found = {x for each in keys for x in each.members_at(node.index.name, at.bound, at.time)}
+        return _points(node.index, sorted(found), at)
 
     def admitted(self, node: m.Fold, at: Point) -> Value:
         """Whether a member passes the aggregate's filters."""
@@ -182,17 +205,27 @@ class ExactEngine:
         if (row := self.supplied_row(variable, at)) is not None:
             given = self.world.tables[variable.table].frame.item(row, "value")
             return Value(self._rational(decimal_value(given)))
+        if variable.is_sparse and not self.is_held(variable, at):
+            return Value(self._zero)
         if variable.body is None:
             default = None if variable.default is None else self._rational(variable.default)
             return Value(default, self.legend.absent(variable))
         number, marks = self.value(variable.body, at)
         return Value(number, marks | self.legend.reading(variable))
 
+    def is_held(self, variable: m.Variable, at: Point) -> bool:
+        """Whether a position that the variable reads has these keys."""
+        return any(keys.has(at.bound, at.time) for keys in self.positions.of_variable(variable))
+
     def _strict(self, node: e.Expr, at: Point) -> Value:
         """An operation that needs all of its operands."""
         assert isinstance(node, e.Unary | e.Binary | e.Call)
         values = [self.value(operand, at) for operand in e.operands(node)]
         marks, numbers = _all_marks(values), [value.number for value in values]
+        if any(number == 0 for number in numbers):
+            for place in deciding_factors(node):
+                if numbers[place] == 0:
+                    return values[place]
         if any(number is None for number in numbers):
             return Value(None, marks)
         match node:
@@ -205,12 +238,18 @@ class ExactEngine:
             case e.Binary(sign):
                 result = e.OPERATORS[sign](*numbers)
                 return Value(result, marks) if sign in e.ARITHMETIC else self._truth(result, marks)
+            case e.Call("Round"):
+                scale = self._rational(Fraction(10) ** int(max(-9, min(numbers[1], 9))))
+                size = int((2 * abs(numbers[0]) * scale + 1) / 2) / scale
+                return Value(-size if numbers[0] < 0 else size, marks)
             case e.Call("Abs"):
                 return Value(abs(numbers[0]), marks)
         return Value((max if node.function == "Max" else min)(numbers), marks)
 
     def _fold(self, node: m.Fold, at: Point) -> Value:
-        members = self.members(node.index, at)
+        if node.index.of_the_market and not self.world.whole_market:
+            return Value(None, self.legend.market_total(node.index, at.inside))
+        members = self.fold_members(node, at)
         if members is None:
             return Value(None, self.legend.no_members(node.index))
         seen, rows = [], []
@@ -246,14 +285,5 @@ def _all_marks(values: list[Value]) -> int:
     return marks
 
 
-def _span(index: m.Index, time: int, step: Grain) -> tuple[int, int]:
-    start, end = period(time, index.period)
-    if index.last:
-        return periods_back(time, step, index.last - 1), end
-    return start, period(time, step)[0] if index.earlier else end
-
-
-def _starts(start: int, end: int, step: Grain) -> Iterator[int]:
-    while start < end:
-        yield start
-        start = period(start, step)[1]
+def _points(index: m.Index, members: list[Member], at: Point) -> list[Point]:
+    return [Point(at.time, {**at.bound, index.name: each}, at.inside) for each in members]

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import polars as pl
 
 from hubspec.clock.periods import Grain
-from hubspec.engine.columnar import operation
+from hubspec.engine.columns import operation
 from hubspec.engine.evaluator import Evaluator
 from hubspec.engine.exact import as_cases
 from hubspec.engine.rewriting import same
@@ -37,7 +37,9 @@ def partly_evaluated(
         nonlocal rows
         found = evaluator.values(node, indices, grain).rename({"value": f"part {rows.width}"})
         rows = rows.join(found, keys, "left", maintain_order="left")
-        rows = rows.with_columns(pl.col("marks") | pl.col("marks_right")).drop("marks_right")
+        rows = rows.drop("marks_right").with_columns(
+            marks=evaluator.legend.joined(rows["marks"], rows["marks_right"].fill_null(0))
+        )
         return rows[:, -1]
 
     def holds_it(node: e.Expr) -> bool:

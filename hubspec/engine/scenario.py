@@ -42,7 +42,7 @@ class Scenario:
             columns = {f"k{n}": member_type(domain) for n, domain in enumerate(key[1])}
             rows = [(*keys, float(value)) for keys, value in values.items()]
             tables[key] = Table(pl.DataFrame(rows, {**columns, "value": pl.Float64}, orient="row"))
-        return World(intervals, tables, members)
+        return World(intervals, tables, members, whole_market=True)
 
     def all_members(self, domain: str) -> list[Member]:
         owned = (each for (name, _), each in self.members.items() if name == domain)

@@ -23,11 +23,12 @@ class Table:
     """Columns k0, k1, ... for the subscripts, `time` unless constant, and `value`.
 
     Keys are unique, and a null value is an absent one. `file` and `row`, where present, say where a
-    value was read.
+    value was read. Where the frame is part of a meter's data, `keys` has the keys of all of it.
     """
 
     frame: pl.DataFrame
     grain: Grain = Grain.CONSTANT
+    keys: pl.DataFrame | None = None
 
     @cached_property
     def whole(self) -> bool:
@@ -51,6 +52,7 @@ class World:
     intervals: pl.Series
     tables: dict[TableKey, Table] = field(default_factory=dict)
     members: dict[Relation, Membership] = field(default_factory=dict)
+    whole_market: bool = False
 
     def around(self, instants: pl.Series, grain: Grain) -> "World":
         """Only what bears on the periods that hold the instants."""
@@ -74,10 +76,10 @@ class World:
             if SCED_RUN in key[1] and RUNS in members:
                 column = pl.col(f"k{key[1].index(SCED_RUN)}")
                 frame = frame.filter(column.is_in(members[RUNS].frame["member"].implode()))
-            return Table(frame, table.grain)
+            return Table(frame, table.grain, table.frame if table.keys is None else table.keys)
 
         tables = {key: narrowed(key, table) for key, table in self.tables.items()}
-        return World(calendar["time"], tables, members)
+        return World(calendar["time"], tables, members, self.whole_market)
 
 
 def listed_members(domain: str, names: list[str]) -> dict[Relation, Membership]:

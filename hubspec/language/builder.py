@@ -16,7 +16,7 @@ from hubspec.language.source import RuleError, Source, Span
 
 FORMAT = "1"
 _PLAIN = {"≠": "!=", "≤": "<=", "≥": ">=", "−": "-", "–": "-", "Sum": "Σ", "∑": "Σ"}
-MOST_PERIODS_BACK = 366
+MOST_PERIODS_BACK, MOST_DAYS = 366, 3660
 
 
 class _Quoted(str):
@@ -115,8 +115,10 @@ def _content(rule: str, values: list[Any], span: Span) -> object:
             return s.Provenance(" ".join(words), text)
         case "written_by", _:
             return s.WrittenBy(tuple(values))
-        case "domain", [name, text, patterns]:
-            return s.Domain(name, text, patterns or ())
+        case "domain", [name, text, patterns, of_the_market]:
+            return s.Domain(name, text, patterns or (), bool(of_the_market))
+        case "charge", _:
+            return s.Charge(*values)
         case "constant", _:
             return s.Constant(*values)
         case "hub", [name, title, point, aliases, includes, buses]:
@@ -133,12 +135,16 @@ def _content(rule: str, values: list[Any], span: Span) -> object:
             return s.Where(items=items)
         case "variables", _:
             return s.Variables(items=tuple(values))
-        case "declaration", [target, [unit], exported, text]:
-            return s.Declaration(target, unit, bool(exported), text or "")
-        case "input", [target, [unit], per, bound, text, default]:
+        case "declaration", [target, [unit], exported, ours, text]:
+            return s.Declaration(target, unit, bool(exported), text or "", bool(ours))
+        case "input", [target, [unit], per, kind, ours, bound, text, default]:
             operator, limit = bound or ("", None)
             value, reason = default or (None, "")
-            return s.Input(target, unit, per or "", operator, limit, text or "", value, reason)
+            if kind and default:
+                message = f"a {kind} input is 0 where it is absent, and takes no other default"
+                raise RuleError("syntax", message, span, f"remove `{kind}` or `assume`")
+            plain = s.Input(target, unit, per or "", operator, limit, text or "", value, reason)
+            return replace(plain, kind=kind or "", ours=bool(ours))
         case "owner", [owner]:
             return {"owner": owner}
         case (("period" | "earlier"), [period]):
@@ -148,9 +154,14 @@ def _content(rule: str, values: list[Any], span: Span) -> object:
                 remedy = f"write a whole number from 1 to {MOST_PERIODS_BACK}"
                 raise RuleError("syntax", f"an index cannot look back {count}", span, remedy)
             return {"period": periods.removesuffix("s"), "last": int(count)}
-        case "index", [name, domain, owned, condition, text]:
+        case "days", [first, last]:
+            if not 0 <= (last - first).days < MOST_DAYS:
+                message = f"a period runs forward, for at most {MOST_DAYS:,} days"
+                raise RuleError("syntax", message, span, "check its first and last day")
+            return {"days": (first, last)}
+        case "index", [name, domain, column, owned, condition, text]:
             unowned = s.IndexDeclaration(name, domain, None, "", condition, text or "")
-            return replace(unowned, **(owned or {}))
+            return replace(unowned, column=column or "", **(owned or {}))
         case "readings", [question, items]:
             return s.Readings(question, items=items)
         case "reading", [default, name, reason, items]:
@@ -205,6 +216,8 @@ def _revision(rule: str, values: list[Any], span: Span) -> object:
             return r.Effective(None, None, event)
         case "approved", [day]:
             return r.ApprovedBy(day)
+        case "field", _:
+            return r.Field(*values)
         case "follows", [name]:
             return r.Follows(name)
         case (("before" | "since"), [*day, items]):

@@ -35,7 +35,8 @@ class Number(Expr):
 
     @property
     def value(self) -> Fraction:
-        return Fraction(self.digits) / (100 if self.unit == "%" else 1)
+        digits = "1/4" if self.digits == "¼" else self.digits
+        return Fraction(digits) / (100 if self.unit == "%" else 1)
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,7 @@ _CONTINUED = 4
 _TABLE_ROWS = (s.Declaration, s.Input, s.IndexDeclaration)
 # A blank line sets these apart from their neighbours.
 _SPACED = (s.Section, s.Paragraph, s.Method, s.Example, s.Identity, s.Range, s.Variables, s.Figure)
-_HEADER = (s.Provenance, s.WrittenBy, r.Status, r.Effective, r.ApprovedBy, r.Follows)
+_HEADER = (s.Provenance, s.WrittenBy, r.Status, r.Effective, r.ApprovedBy, r.Follows, r.Field)
 
 
 class _Text(str):
@@ -167,9 +167,12 @@ def _structure(item: s.Statement) -> Iterator[_Piece]:
             yield from (kind, _required(text))
         case s.WrittenBy(revisions):
             yield f"written by {', '.join(revisions)}"
-        case s.Domain(name, text, patterns):
+        case s.Domain(name, text, patterns, of_the_market):
             yield from (f"domain {name}", _required(text))
             yield f"named {', '.join(map(_quote, patterns))}" * bool(patterns)
+            yield "of the market" if of_the_market else None
+        case s.Charge(symbol, title):
+            yield from (f"charge {symbol}", _required(title))
         case s.Hub(name, title, point, aliases, includes):
             yield f"hub {name} {_quote(title)} settles as {point}"
             yield from _clause("called", ", ".join(map(_quote, aliases)))
@@ -195,20 +198,23 @@ def _formulas(item: s.Statement, name_width: int) -> list[_Piece]:
             return [f"constant {symbol} =", value, _required(text)]
         case s.Definition(target, value, guard, otherwise):
             return [f"{show(target)} =", value, *_clause("if", guard), "otherwise" * otherwise]
-        case s.Declaration(_, unit, exported, text):
-            return [name, unit, "exported" * exported, _Text(text)]
-        case s.Input(_, unit, per, operator, bound, text, default, reason):
+        case s.Declaration(_, unit, exported, text, ours):
+            return [name, unit, "exported" * exported, "ours" * ours, _Text(text)]
+        case s.Input(_, unit, per, operator, bound, text, default, reason, kind, ours):
             assumed = _clause("assume", default, _required(reason)) if default else []
-            head = [name, unit, "input", f"per {per}" * bool(per), operator]
+            head = [name, unit, "input", f"per {per}" * bool(per), kind, "ours" * ours, operator]
             return [*head, bound, _Text(text), *assumed]
     assert isinstance(item, s.IndexDeclaration)
     filtered: list[_Piece] = ["where", item.filter] if item.filter else []
-    return [f"{item.name} in {item.domain}", _owner(item), *filtered, _Text(item.text)]
+    column = f"as {item.column}" if item.column else None
+    return [f"{item.name} in {item.domain}", column, _owner(item), *filtered, _Text(item.text)]
 
 
 def _owner(index: s.IndexDeclaration) -> str:
     if index.owner:
         return f"of {show(index.owner)}"
+    if index.days:
+        return f"from {index.days[0]} to {index.days[1]}"
     if index.last:
         return f"of the last {index.last} {index.period}s"
     how = "earlier in" if index.earlier else "overlapping" if index.period == "interval" else "of"
@@ -256,6 +262,8 @@ def _history(item: s.Statement) -> Iterator[_Piece]:
             yield f"effective {first}" if first == last else f"effective between {first} and {last}"
         case r.ApprovedBy(day):
             yield f"approved by {day}"
+        case r.Field(name, text):
+            yield from (f"field {_quote(name)}", _required(text))
         case r.Follows(name):
             yield f"follows {name}"
         case r.Dated(before, day):

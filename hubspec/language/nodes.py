@@ -20,13 +20,13 @@ N = TypeVar("N", bound=Node)
 
 
 @cache
-def _part_names(kind: type) -> tuple[str, ...]:
+def _part_names(kind: Any) -> tuple[str, ...]:
     return tuple(each.name for each in fields(kind) if each.compare)
 
 
 def parts(node: Node) -> list[Any]:
     """The values that make the node what it is, in order."""
-    return [getattr(node, name) for name in _part_names(type(node))]
+    return [getattr(node, name) for name in _part_names(node.__class__)]
 
 
 def children(node: Node) -> list[Node]:

@@ -6,9 +6,9 @@ from hubspec.language.source import RuleError
 
 _FORMULAS = (s.Definition, s.Where, s.Variables, s.Readings, s.Apply, s.Identity, s.Unknown)
 _NOTES = (s.Provenance, s.WrittenBy, s.Defect)
-_RULES = (*_FORMULAS, *_NOTES, s.Range, s.Departure, s.Example)
+_RULES = (*_FORMULAS, *_NOTES, s.Range, s.Departure, s.Example, s.Charge)
 _DECLARED = (s.Hub, s.Domain, s.Constant, s.Term)
-_HEADER = (r.Status, r.Effective, r.ApprovedBy, r.Follows)
+_HEADER = (r.Status, r.Effective, r.ApprovedBy, r.Follows, r.Field)
 
 _MAY_HOLD: dict[type, tuple[str, tuple[type, ...]]] = {
     s.Document: ("the top of a file", (s.Format, s.Section, r.Revision)),

@@ -43,6 +43,14 @@ class Follows(Statement):
 
 
 @dataclass(frozen=True)
+class Field(Statement):
+    """A box of ERCOT's form, such as "Reason for Revision"."""
+
+    name: str
+    text: str
+
+
+@dataclass(frozen=True)
 class Dated(Block):
     """Edits for the days before a day (the revision's own if None), or from it on."""
 

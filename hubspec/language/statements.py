@@ -82,11 +82,23 @@ class WrittenBy(Statement):
 
 @dataclass(frozen=True)
 class Domain(Statement):
-    """`patterns` mark a kind of Settlement Point and say how its members are named."""
+    """`patterns` mark a kind of Settlement Point and say how its members are named.
+
+    In a domain `of_the_market`, a user's rows are only some of the members.
+    """
 
     name: str
     text: str
     patterns: tuple[str, ...]
+    of_the_market: bool = False
+
+
+@dataclass(frozen=True)
+class Charge(Statement):
+    """Marks a variable of its paragraph as a line of a statement."""
+
+    symbol: str
+    title: str
 
 
 @dataclass(frozen=True)
@@ -134,6 +146,7 @@ class Declaration(Statement):
     unit: str
     exported: bool
     text: str
+    ours: bool = False  # the source has no such variable
 
 
 @dataclass(frozen=True)
@@ -146,6 +159,8 @@ class Input(Statement):
     text: str
     default: Expr | None
     reason: str
+    kind: str = ""  # "sparse" or "metered" for a position
+    ours: bool = False
 
 
 @dataclass(frozen=True)
@@ -160,6 +175,8 @@ class IndexDeclaration(Statement):
     text: str
     earlier: bool = False
     last: int = 0
+    column: str = ""
+    days: tuple[date, date] | None = None
 
 
 @dataclass(frozen=True)

@@ -45,4 +45,5 @@ def _raised(word: str, power: int) -> list[str]:
 
 
 NONE = Unit()
+HOUR = Unit.parse("hour")
 FLAG = Unit.parse("flag")

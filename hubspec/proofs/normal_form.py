@@ -16,7 +16,7 @@ from typing import Any
 
 import sympy
 
-from hubspec.engine.exact import as_cases
+from hubspec.engine.exact import as_cases, deciding_factors
 from hubspec.language import expressions as e
 from hubspec.language.units import FLAG
 from hubspec.rulebook import model as m
@@ -42,6 +42,7 @@ Positive = sympy.Function("Positive")
 Holds = sympy.Function("Holds")  # a flag, or a fact about members: Holds(name, index, ...)
 Given = sympy.Function("Given")  # an input: Given(name, index, ...)
 INDICATORS = (NonZero, Positive, Holds)
+AMONG = "@among "
 _NOW, _DIVIDES = "@now", "@divides "
 
 
@@ -152,6 +153,8 @@ class Normaliser:
                 return Form(Holds(sympy.Symbol(sign), bound[left.name], bound[right.name]))
             case m.InHub(index, hub):
                 return Form(self._in_hub(bound[index.name], hub))
+            case m.Among(index):
+                return Form(_among(bound[index.name], node))
             case e.Call(function, ()):
                 return Form(Given(sympy.Symbol(f"{function}()"), bound[_NOW]))
         if cases := as_cases(node):
@@ -224,13 +227,16 @@ class Normaliser:
         match node, others:
             case e.Unary(sign), _:
                 value = 1 - a if sign == "not" else -a
+            case e.Call("Round"), [places]:
+                value = Given(sympy.Symbol("Round"), a, places)
             case e.Call("Abs"), _:
                 value = _greater(a, -a)
             case e.Call(function), _:
                 turn = 1 if function == "Max" else -1
                 value = turn * reduce(_greater, (turn * each for each in (a, *others)))
             case e.Binary("/"), [b]:
-                faults += times(_division_tag(inside), 1 - non_zero(b))
+                held = non_zero(a) if deciding_factors(node) else ONE
+                faults += times(_division_tag(inside), held, 1 - non_zero(b))
                 value = times(a, inverse(b))
             case e.Binary("+" | "-" | "*" as sign), [b]:
                 value = times(a, b) if sign == "*" else a + b if sign == "+" else a - b
@@ -242,6 +248,9 @@ class Normaliser:
         return Form(value, faults)
 
     def _fold(self, node: m.Fold, bound: dict[str, Term], inside: m.Variable | None) -> Form:
+        if node.index.is_named_point:
+            point = sympy.Symbol(f"{node.index.name}#named")
+            return self.form(node.operands[0], {**bound, node.index.name: point}, inside)
         owner = node.index.owner
         ranges: tuple[object, ...] = (owner,)
         adds_up = node.function in ("Σ", "Count")
@@ -255,6 +264,12 @@ class Normaliser:
                 (_NOW if node.index.domain in m.TIME_DOMAINS else node.index.name): index,
             }
             kept, inner_faults = self._belongs(node.index, index, bound), ZERO
+            if node.ranges_over_positions and not (
+                node.function == "Σ" and m.is_sparse(node.operands[0])
+            ):
+                # It skips the members that hold nothing, whose terms need not be 0.
+                held = sympy.Symbol(f"held {m.digest(node.filters, node.operands)}")
+                kept = times(kept, Holds(held, *within.values()))
             for condition in node.filters:
                 form = self.form(condition, within, inside)
                 inner_faults += times(kept, form.faults)
@@ -279,6 +294,8 @@ class Normaliser:
     def _belongs(self, declared: m.Index, index: Term, bound: dict[str, Term]) -> Term:
         if isinstance(declared.owner, m.Index):
             return Holds(sympy.Symbol(f"in {declared.relation}"), index, bound[declared.owner.name])
+        if declared.days:
+            return Holds(sympy.Symbol(f"in {declared.days}"), index)
         if declared.period:
             window = f" {declared.earlier} {declared.last}" * declared.looks_back
             return Holds(sympy.Symbol(f"in {declared.relation}{window}"), index, bound[_NOW])
@@ -310,6 +327,18 @@ class Normaliser:
 def shared_normaliser() -> Normaliser:
     """Claims about one rulebook have most of their sums in common."""
     return Normaliser()
+
+
+def _among(point: Term, test: m.Among) -> Term:
+    """A point is of one kind only, which z3 is told of those that `Among` names."""
+    if point.name.endswith("#named"):
+        return ONE if test.holds(range_of(point)) else ZERO
+    kinds = test.index.kinds
+    assert kinds
+    kind = test.name if test.is_kind else kinds.of(test.name)
+    if (domain := range_of(point)) in kinds.names and (test.is_kind or kind != domain):
+        return ONE if kind == domain else ZERO
+    return Holds(sympy.Symbol(f"{AMONG}{kind} {test.name}"), point)
 
 
 def _greater(a: Term, b: Term) -> Term:

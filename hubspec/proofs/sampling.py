@@ -10,13 +10,15 @@ from hubspec.clock.periods import HOUR, Grain, day_start
 from hubspec.engine.evaluator import reach, with_owners
 from hubspec.engine.exact import ExactEngine, Point
 from hubspec.engine.scenario import Scenario, indices_in
-from hubspec.engine.world import Member
+from hubspec.engine.world import Member, Relation
 from hubspec.language.expressions import OPERATORS, Expr, Number
 from hubspec.language.nodes import walk
 from hubspec.language.units import FLAG
 from hubspec.rulebook.model import (
+    HUB,
     HUB_BUS,
     SCED_RUN,
+    SETTLEMENT_POINT,
     TIME_DOMAINS,
     Hub,
     Index,
@@ -59,8 +61,11 @@ class Sampler:
             for part in hub.parts or (hub,):
                 hub_buses += [key for key in part.bus_keys if key not in hub_buses]
                 peopled.update(part.bus_keys[:size])
+        scenario.members |= self._points(random, size)
         for index in self._indices:
-            if index.domain in (HUB_BUS, *TIME_DOMAINS):
+            if index.domain in (HUB_BUS, *TIME_DOMAINS) or (
+                index.kinds and not index.owner and not index.period
+            ):
                 continue
             owners: list[Member] = [""]
             if isinstance(index.owner, Index):
@@ -85,8 +90,31 @@ class Sampler:
                 for s in variable.subscripts
             ]
             for key in product(*choices):
-                values.setdefault(key, self._value(variable, random, live))
+                if not variable.kind or random.random() < 0.7:
+                    values.setdefault(key, self._value(variable, random, live))
         return scenario
+
+    def _points(self, random: Random, size: int) -> dict[Relation, dict[Member, list[Member]]]:
+        """Made-up Settlement Points of each kind in use, named as that kind's are."""
+        indices = [i for i in self._indices if i.kinds and not i.owner and not i.period]
+        if not indices or not (kinds := indices[0].kinds):
+            return {}
+        domains = {index.domain for index in indices}
+        points = {member for index in indices for member in index.members}
+        for pattern, kind in kinds.patterns:
+            if kind == HUB and SETTLEMENT_POINT in domains:
+                points.update(random.sample(sorted(kinds.hubs), min(size, len(kinds.hubs))))
+            elif kind != HUB and {kind, SETTLEMENT_POINT} & domains:
+                names = (
+                    pattern.replace("*", f"P{n}").replace("?", f"{n}") for n in range(1, size + 1)
+                )
+                points.update(names)
+        return {
+            (domain, ""): {
+                "": [p for p in sorted(points) if domain in (SETTLEMENT_POINT, kinds.of(p))]
+            }
+            for domain in domains
+        }
 
     def _value(self, variable: Variable, random: Random, live: float) -> Fraction:
         if variable.unit == FLAG:

@@ -32,7 +32,7 @@ def _unsatisfiable(terms: list[nf.Term], zeros: list[nf.Term], problem: "_Proble
     solver = z3.Solver(ctx=problem.context)
     solver.set("timeout", MILLISECONDS)
     solver.add(goal, *premises, *problem.facts_about_means())
-    solver.add(*problem.facts_about_sums(), *problem.facts)
+    solver.add(*problem.facts_about_sums(), *problem.facts_about_points(), *problem.facts)
     answer = solver.check()
     if answer == z3.unknown:
         raise TimeoutError
@@ -118,6 +118,21 @@ class _Problem:
                     some = [z3.And(count != 0, beside(part, mean)) for count, part in parts]
                     facts.append(z3.Or(self.number(divisor) == 0, *some))
         return facts
+
+    def facts_about_points(self) -> list[Any]:
+        """A point has one kind and one name, and its name tells its kind."""
+        tests = [
+            (term.args[1], *term.args[0].name.split()[1:], number)
+            for term, number in self._numbers.items()
+            if term.func == nf.Holds and term.args[0].name.startswith(nf.AMONG)
+        ]
+        return [
+            first <= second if other == kind == other_kind else first + second <= 1
+            for (point, kind, name, first), (same, other_kind, other, second) in permutations(
+                tests, 2
+            )
+            if point == same and not name == kind == other_kind
+        ]
 
     def facts_about_sums(self) -> list[Any]:
         totals = {term: z for term, z in self._numbers.items() if term.func == nf.Total}

@@ -11,13 +11,13 @@ from hubspec.language.units import Unit
 from hubspec.rulebook.caching import Packed
 from hubspec.rulebook.formulas import Resolver, Typed
 from hubspec.rulebook.hubs import gather_hubs
-from hubspec.rulebook.model import Index, Use, Variable
+from hubspec.rulebook.model import Index, PointKinds, Use, Variable
 from hubspec.rulebook.names import Book, Names, Symbol
-from hubspec.rulebook.program import Departure, Identity, Program, Range, Unknown, limits_in
+from hubspec.rulebook.program import Charge, Departure, Identity, Program, Range, Unknown, limits_in
 from hubspec.rulebook.scopes import Entry, Flattener
 from hubspec.rulebook.variables import Variables
 
-_Claim = Identity | Unknown | Range | Departure
+_Claim = Identity | Unknown | Range | Departure | Charge
 
 
 def assemble(
@@ -34,10 +34,13 @@ def assemble(
         for inner in (item.items if isinstance(item, s.Paragraph) else (item,))
     ]
     hubs = gather_hubs([(h, at) for h, at in declared if isinstance(h, s.Hub)], problems)
-    domains = {domain.name: domain for domain, _ in declared if isinstance(domain, s.Domain)}
+    every_domain = [domain for domain, _ in declared if isinstance(domain, s.Domain)]
+    domains = {domain.name: domain for domain in every_domain}
+    patterns = tuple((each, d.name) for d in domains.values() for each in d.patterns)
+    kinds = PointKinds(patterns, frozenset(hub.settlement_point for hub in hubs.values()))
     flattener = Flattener(hubs, domains, readings, undone, problems=problems)
     flattener.flatten(sections)
-    book, builder = Book(hubs, domains), Variables()
+    book, builder = Book(hubs, every_domain, kinds), Variables()
     scopes = [Names(scope, book, problems) for scope in flattener.scopes]
 
     variables: list[Variable] = []
@@ -67,6 +70,8 @@ def assemble(
         Packed((note, cited) for note, cited in notes if isinstance(note, s.Example)),
         tuple((note, cited) for note, cited in notes if isinstance(note, s.Defect)),
         tuple({(problem.code, problem.span): problem for problem in problems[::-1]}.values())[::-1],
+        kinds,
+        tuple(each for each in claims if isinstance(each, Charge)),
     )
 
 
@@ -90,7 +95,7 @@ def _check_import(symbol: Symbol, builder: Variables) -> None:
 def _claim(entry: Entry, names: Names, builder: Variables) -> _Claim | None:
     def open_in(*formulas: e.Expr | None) -> tuple[Resolver, tuple[Index, ...]]:
         free = {r.name: r for each in formulas if each for r in _free(each, frozenset())}
-        indices = tuple(names.index(r) for name, r in free.items() if name not in names.book.hubs)
+        indices = tuple(names.index(r) for name, r in free.items() if not names.is_point(r))
         return builder.resolver(names, frozenset(index.name for index in indices)), indices
 
     match entry.statement:
@@ -116,6 +121,13 @@ def _claim(entry: Entry, names: Names, builder: Variables) -> _Claim | None:
             found = open_in(target)[0].resolve(target).node
             assert isinstance(found, Use)
             return Departure(found.variable, first, last, text)
+        case s.Charge(name, title, span=span):
+            own = [each for each in names.symbols.values() if each.target.name == name]
+            if not own or not all(each.exported for each in own):
+                message = f"this paragraph does not export {name}"
+                remedy = "put this beside its formula, and declare it `exported`"
+                names.fail("undefined-variable", message, span, remedy, name)
+            return Charge(name, title, entry.citation, tuple(map(builder.build, own)))
     return None
 
 

@@ -137,7 +137,7 @@ def _is(item: s.Statement, target: r.Target) -> bool:
         case "symbol", s.Definition(ref) | s.Declaration(ref) | s.Input(ref):
             assert isinstance(name, Ref)
             return ref == name if name.subscripts else ref.name == name.name
-        case "symbol", s.IndexDeclaration(word) | s.Constant(word):
+        case "symbol", s.IndexDeclaration(word) | s.Constant(word) | s.Charge(word):
             return Ref(word) == name
         case "case", s.Definition(guard=guard):
             return guard == name
@@ -162,6 +162,8 @@ def _key(item: s.Statement) -> tuple[str, object]:
         case s.Hub(name) | s.Constant(name) | s.Domain(name) | s.Term(name) | s.Readings(name):
             return kind, name
         case s.IndexDeclaration(name) | s.Apply(name) | s.Defect(name) | s.Provenance(name):
+            return kind, name
+        case s.Charge(name):
             return kind, name
     return kind, ""
 

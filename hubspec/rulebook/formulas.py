@@ -2,16 +2,19 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from typing import NoReturn
 
 from hubspec.clock.periods import CALENDAR_FUNCTIONS, Grain
 from hubspec.errors import did_you_mean, listed
 from hubspec.language import expressions as e
 from hubspec.language.notation import show
-from hubspec.language.units import FLAG, NONE, Unit
+from hubspec.language.units import FLAG, HOUR, NONE, Unit
 from hubspec.rulebook.model import (
+    HUB,
     HUB_BUS,
     TIME_DOMAINS,
+    Among,
     Fold,
     Hub,
     Index,
@@ -22,17 +25,33 @@ from hubspec.rulebook.model import (
 )
 from hubspec.rulebook.names import Names
 
-_ARITY = {"IF": 3, "Abs": 1, "Max": -2, "Min": -2} | dict.fromkeys(CALENDAR_FUNCTIONS, 0)
+_ARITY = {"IF": 3, "Abs": 1, "Round": 2, "Max": -2, "Min": -2} | dict.fromkeys(
+    CALENDAR_FUNCTIONS, 0
+)
 _OPERANDS = {"Count": 0, "ArgMin": 2, "ArgMax": 2}
 
 
 @dataclass(frozen=True)
 class Typed:
-    """A resolved formula. A bare zero has no unit of its own and fits any."""
+    """A resolved formula. A bare zero has no unit of its own and fits any.
+
+    The Protocols leave time out of their formulas. `hours` counts the factors, such as ¼, that may
+    stand for a length of time, and so turn MW into MWh.
+    """
 
     node: e.Expr
     unit: Unit | None
     grain: Grain = Grain.CONSTANT
+    hours: int = 0
+
+    def hours_left(self, unit: Unit | None) -> int | None:
+        """How many of `hours` remain once it is in the given unit; None if it cannot be."""
+        own = self.unit
+        for spent in range(self.hours + 1):
+            if own is None or own == unit:
+                return self.hours - spent
+            own = own.times(HOUR)
+        return None
 
 
 @dataclass(frozen=True)
@@ -45,7 +64,8 @@ class Resolver:
     def resolve(self, node: e.Expr) -> Typed:
         match node:
             case e.Number(_, unit):
-                return Typed(node, Unit.parse(unit) if unit or node.value else None)
+                hours = int(not unit and node.value == Fraction(1, 4))
+                return Typed(node, Unit.parse(unit) if unit or node.value else None, hours=hours)
             case e.Truth():
                 return Typed(node, FLAG)
             case e.Ref():
@@ -54,7 +74,7 @@ class Resolver:
                 inner = self.condition(operand) if operator == "not" else self.amount(operand)
                 return replace(inner, node=replace(node, operand=inner.node))
             case e.Binary():
-                return self._about_indices(node) or self._binary(node)
+                return self._about_a_point(node) or self._about_indices(node) or self._binary(node)
             case e.Call():
                 return self._call(node)
             case e.Aggregate():
@@ -76,14 +96,24 @@ class Resolver:
 
     def common_unit(self, parts: Sequence[Typed], written: Sequence[e.Expr]) -> Unit | None:
         measured = [(p.unit, w) for p, w in zip(parts, written, strict=True) if p.unit is not None]
-        for unit, node in measured[1:]:
-            first_unit, first = measured[0]
-            if unit != first_unit:
-                message = f"{_brief(node)} is in {unit}, but {_brief(first)} is in {first_unit}"
-                self._clash(message, node, "give each number its unit, as in 5 $/MWh")
-        if any(p.unit is None for p in parts) and measured and measured[0][0] == FLAG:
+        if not measured:
+            return None
+        first_unit, first = measured[0]
+        if any(p.unit is None for p in parts) and first_unit == FLAG:
             self._clash("a flag is true or false, not a number", written[0], "write true or false")
-        return measured[0][0] if measured else None
+        is_hourly = max(part.grain for part in parts) is Grain.HOUR
+        agreeing = {first_unit.times(HOUR, n) for n in ((-1, 0, 1) if is_hourly else (0,))}
+        if all(unit in agreeing for unit, _ in measured):
+            return first_unit
+        for unit, _ in measured:
+            if all(part.hours_left(unit) is not None for part in parts):
+                return unit
+        unit, node = next(pair for pair in measured if pair[0] not in agreeing)
+        remedy = "give each number its unit, as in 5 $/MWh"
+        if first_unit in (unit.times(HOUR), unit.times(HOUR, -1)):
+            remedy = "a length of time is missing; for a Settlement Interval, MW times ¼ is MWh"
+        message = f"{_brief(node)} is in {unit}, but {_brief(first)} is in {first_unit}"
+        self._clash(message, node, remedy)
 
     def _clash(self, message: str, node: e.Expr, remedy: str) -> NoReturn:
         self.names.fail("unit-mismatch", message, node.span, remedy)
@@ -99,11 +129,41 @@ class Resolver:
         return index
 
     def _use(self, ref: e.Ref) -> Typed:
-        hubs = self.names.book.hubs
-        indices = tuple(self._bound_index(s) for s in ref.subscripts if s.name not in hubs)
+        given = [self.names.point(each) or self._bound_index(each) for each in ref.subscripts]
         variable = self.variable_for(self.names, ref)
+        pairs = zip(variable.subscripts, given, strict=True)
+        indices = tuple(self._as_index(each) for own, each in pairs if isinstance(own, Index))
+        node: e.Expr = Use(variable, indices, span=ref.span)
+        for index in dict.fromkeys(each for each in indices if each.is_named_point):
+            node = Fold("First", index, None, None, (node,), None, span=ref.span)
         grain = max([variable.grain, *(index.period for index in indices)])
-        return Typed(Use(variable, indices, span=ref.span), variable.unit, grain)
+        return Typed(node, variable.unit, grain)
+
+    def _as_index(self, subscript: Index | Hub) -> Index:
+        if isinstance(subscript, Index):
+            return subscript
+        point = subscript.settlement_point
+        return Index(point, HUB, members=(point,), kinds=self.names.book.kinds)
+
+    def _about_a_point(self, node: e.Binary) -> Typed | None:
+        """`p in LoadZone` or `p = HB_WEST`; None for any other operation."""
+        names, left, right = self.names, node.left, node.right
+        if not (isinstance(left, e.Ref) and isinstance(right, e.Ref)) or right.subscripts:
+            return None
+        subject = names.book.hubs.get(left.name)
+        if not subject and not (left.name in names.declared and names.index(left).kinds):
+            return None
+        if node.operator == "in" and right.name in names.book.kinds.names:
+            name = right.name
+        elif node.operator in ("=", "!=") and (point := names.point(right)):
+            name = self._as_index(point).name
+        else:
+            return None
+        if subject:
+            holds = name in (HUB, subject.settlement_point)
+            return Typed(e.Truth(holds != (node.operator == "!=")), FLAG)
+        test = Among(self._bound_index(left), name, span=node.span)
+        return Typed(e.Unary("not", test, span=node.span) if node.operator == "!=" else test, FLAG)
 
     def _about_indices(self, node: e.Binary) -> Typed | None:
         """`hb in North345`, `h != West345` or `z < y`; None for any other operation."""
@@ -117,13 +177,11 @@ class Resolver:
         ):
             case "in", [Index() as index, Hub() as hub] if index.domain == HUB_BUS:
                 return Typed(InHub(index, hub, span=node.span), FLAG)
-            case (("=" | "!="), [Hub() as left, Hub() as right]):
-                return Typed(e.Truth((left is right) == (node.operator == "=")), FLAG)
             case operator, [Index() as a, Index() as b] if (
-                a.domain == b.domain and operator != "in"
-            ):
+                a.domain == b.domain or (a.kinds and b.kinds)
+            ) and operator != "in":
                 return Typed(IndexOrder(operator, a, b, span=node.span), FLAG, a.period)
-        remedy = "compare two indices of one domain, or ask whether a Hub Bus is `in` a hub"
+        remedy = "compare two indices of one domain, or write as in `hb in North345`, `p in Hub`"
         self.names.fail("subscript-mismatch", "these cannot be compared", node.span, remedy)
 
     def _binary(self, node: e.Binary) -> Typed:
@@ -135,13 +193,17 @@ class Resolver:
             power = 1 if operator == "*" else -1
             unit = left.unit.times(right.unit or NONE, power) if left.unit else None
             unit = None if operator == "*" and right.unit is None else unit
+            is_quarter = right.node == e.Number("4")
+            hours = left.hours + (right.hours if operator == "*" else is_quarter)
         else:
             unit = self.common_unit((left, right), written)
+            hours = _hours_left((left, right), unit)
         if operator == "and" and isinstance(right.node, e.Truth):
             return left if right.node.value else right  # as in `... and h != ERCOT345Bus`
         resolved = replace(node, left=left.node, right=right.node)
         grain = max(left.grain, right.grain)
-        return Typed(resolved, unit if operator in e.ARITHMETIC else FLAG, grain)
+        is_sum = operator in e.ARITHMETIC
+        return Typed(resolved, unit, grain, hours) if is_sum else Typed(resolved, FLAG, grain)
 
     def _call(self, node: e.Call) -> Typed:
         function, written = node.function, node.arguments
@@ -158,12 +220,16 @@ class Resolver:
             return Typed(node, NONE, CALENDAR_FUNCTIONS[function])
         if function == "IF":
             parts = [self.condition(written[0]), *map(self.resolve, written[1:])]
-            unit = self.common_unit(parts[1:], written[1:])
         else:
             parts = [self.amount(each) for each in written]
-            unit = self.common_unit(parts, written)
+        if function == "Round" and parts[1].unit not in (None, NONE):
+            self._clash("Round takes a count of decimal places", written[1], "write Round(x, 2)")
+        values = {"IF": slice(1, None), "Round": slice(1)}.get(function, slice(None))
+        unit = self.common_unit(parts[values], written[values])
         resolved = replace(node, arguments=tuple(part.node for part in parts))
-        return Typed(resolved, unit, max(part.grain for part in parts))
+        return Typed(
+            resolved, unit, max(part.grain for part in parts), _hours_left(parts[values], unit)
+        )
 
     def _aggregate(self, node: e.Aggregate) -> Typed:
         index = self.names.index(node.index)
@@ -203,7 +269,8 @@ class Resolver:
             if_empty.node if if_empty else None,
             span=node.span,
         )
-        return Typed(fold, unit, grain)
+        sums_hours = node.function == "Σ" and TIME_DOMAINS.get(index.domain) is Grain.HOUR
+        return Typed(fold, unit, grain, _hours_left(operands[-1:], unit) + sums_hours)
 
     def _check_aggregate(self, node: e.Aggregate, index: Index) -> None:
         name = index.name
@@ -218,6 +285,10 @@ class Resolver:
             form = ("", "(value)", "(what to compare, value)")[wanted]
             message = f"{node.function} has the wrong number of values"
             self.names.fail("syntax", message, node.span, f"write {node.function}[{name}]{form}")
+
+
+def _hours_left(parts: Sequence[Typed], unit: Unit | None) -> int:
+    return min((part.hours_left(unit) or 0 for part in parts if part.unit), default=0)
 
 
 def _changes_each(index: Index) -> Grain:

@@ -2,13 +2,15 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from datetime import date
+from fnmatch import fnmatchcase
 from fractions import Fraction
 from functools import cached_property
 from hashlib import sha256
 
 from hubspec.clock.periods import Grain
-from hubspec.language.expressions import Aggregate, Binary, Expr, Ref
-from hubspec.language.nodes import map_children, walk
+from hubspec.language.expressions import Aggregate, Binary, Call, Expr, Number, Ref, Unary
+from hubspec.language.nodes import Node, children, map_children, walk
 from hubspec.language.source import Span
 from hubspec.language.units import Unit
 
@@ -20,6 +22,7 @@ TIME_DOMAINS = {"Interval": Grain.INTERVAL, "Hour": Grain.HOUR, "Day": Grain.DAY
 TableKey = tuple[str, tuple[str, ...]]
 # The one input that the clock supplies, and no file does.
 TLMP: TableKey = ("TLMP", (SCED_RUN,))
+SPARSE, METERED = "sparse", "metered"
 
 
 def digest(*parts: object) -> str:
@@ -74,10 +77,31 @@ class Hub:
 
 
 @dataclass(frozen=True)
+class PointKinds:
+    """Tells a Settlement Point's kind from its name. `patterns` pairs each pattern with a kind."""
+
+    patterns: tuple[tuple[str, str], ...]
+    hubs: frozenset[str]
+
+    @cached_property
+    def names(self) -> frozenset[str]:
+        return frozenset({HUB, *(kind for _, kind in self.patterns)})
+
+    def of(self, point: str) -> str:
+        """The kind whose pattern fits closest, or "" if none does."""
+        if point in self.hubs:
+            return HUB
+        fitting = [(len(each), kind) for each, kind in self.patterns if fnmatchcase(point, each)]
+        return max(fitting)[1] if fitting else ""
+
+
+@dataclass(frozen=True)
 class Index:
     """An index and its domain. Its members may depend on a hub, another index or the time.
 
     One that moves time may look back: to those `earlier` in its period, or to the `last` so many.
+    Or it covers the `days` from a first to a last. `members` are given where the rules themselves
+    list them: all the hubs, or the one point that a formula names.
     """
 
     name: str
@@ -86,6 +110,24 @@ class Index:
     period: Grain = Grain.CONSTANT
     earlier: bool = False
     last: int = 0
+    days: tuple[date, date] | None = None
+    members: tuple[str, ...] = ()
+    of_the_market: bool = False
+    alias: str = field(default="", compare=False, repr=False)
+    kinds: PointKinds | None = field(default=None, compare=False, repr=False)  # if over points
+
+    @property
+    def column(self) -> str:
+        """Its column in users' tables and in results."""
+        return self.alias or self.domain
+
+    @property
+    def is_named_point(self) -> bool:
+        return self.members == (self.name,)
+
+    @property
+    def reads_other_days(self) -> bool:
+        return self.looks_back or bool(self.days)
 
     @property
     def looks_back(self) -> bool:
@@ -119,6 +161,31 @@ class Variable:
     default_reason: str = ""
     bound: tuple[str, Fraction] | None = None
     route: str = ""  # the identity that its body was rewritten by, if any
+    kind: str = ""  # SPARSE or METERED, for an input that is a position
+    is_chooser: bool = False  # nobody wrote it: it picks the variable for each kind of point
+
+    @cached_property
+    def columns(self) -> tuple[str, ...]:
+        """Each subscript's column. Those that would share one go by their own names."""
+        wanted = [HUB if isinstance(each, Hub) else each.column for each in self.subscripts]
+        pairs = zip(wanted, self.subscripts, strict=True)
+        return tuple(name if wanted.count(name) == 1 else each.name for name, each in pairs)
+
+    @cached_property
+    def is_sparse(self) -> bool:
+        """Whether it is 0 wherever no position is held."""
+        return is_sparse(self.body) if self.body else bool(self.kind)
+
+    @cached_property
+    def positions(self) -> tuple["Variable", ...]:
+        """The sparse and metered inputs that it depends on."""
+        return tuple(each for each in self.closure if each.kind)
+
+    @cached_property
+    def position_indices(self) -> frozenset[str]:
+        """The names of its indices by which it reads positions."""
+        own = frozenset(index.name for index in self.indices if self.kind)
+        return position_indices(self.body) if self.body and self.positions else own
 
     @cached_property
     def indices(self) -> tuple[Index, ...]:
@@ -132,7 +199,7 @@ class Variable:
     def fingerprint(self) -> str:
         """Equal for variables that mean the same, wherever they are written."""
         meaning = (self.grain, self.body, self.suppliable, self.reading, self.default, self.bound)
-        return digest(self.name, self.subscripts, self.unit, *meaning)
+        return digest(self.name, self.subscripts, self.unit, self.kind, *meaning)
 
     @cached_property
     def reads(self) -> tuple["Variable", ...]:
@@ -175,6 +242,16 @@ class Fold(Expr):
     def filters(self) -> list[Expr]:
         return [each for each in (self.declared, self.filter) if each is not None]
 
+    @cached_property
+    def ranges_over_positions(self) -> bool:
+        """Whether its members are the keys that positions have, and not its whole domain."""
+        index = self.index
+        keyed = {n for part in (*self.filters, *self.operands) for n in position_indices(part)}
+        is_owned = isinstance(index.owner, Hub) or (index.owner and index.owner.name not in keyed)
+        return index.name in keyed and not (
+            is_owned or index.is_named_point or index.domain == SCED_RUN
+        )
+
 
 @dataclass(frozen=True)
 class Case(Expr):
@@ -205,12 +282,71 @@ class InHub(Expr):
 
 
 @dataclass(frozen=True)
+class Among(Expr):
+    """Whether an index over Settlement Points is of the kind, or is the point, of this name."""
+
+    index: Index
+    name: str
+
+    @property
+    def is_kind(self) -> bool:
+        return bool(self.index.kinds and self.name in self.index.kinds.names)
+
+    def holds(self, point: str) -> bool:
+        kinds = self.index.kinds
+        return (kinds.of(point) if kinds and self.is_kind else point) == self.name
+
+
+@dataclass(frozen=True)
 class Assumed(Expr):
     """A condition taken to hold where the data cannot tell."""
 
     condition: Expr
     subject: str
     reason: str
+
+
+def is_sparse(node: Expr) -> bool:
+    """Whether a formula reads positions, and is 0 wherever none is held."""
+    match node:
+        case Use(variable):
+            return variable.is_sparse
+        case Binary("*", left, right):
+            return is_sparse(left) or is_sparse(right)
+        case Binary("/", part, _) | Unary("-", part) | Call("Abs" | "Round", (part, *_)):
+            return is_sparse(part)
+        case Fold(function, index, operands=(part,), if_empty=None):
+            adds_up = function == "Σ" or index.is_named_point
+            return adds_up and not index.of_the_market and is_sparse(part)
+    terms = [each for each in terms_of(node) if not (isinstance(each, Number) and not each.value)]
+    return bool(terms) and all(map(is_sparse, terms))
+
+
+def terms_of(node: Expr) -> tuple[Expr, ...]:
+    """The parts that a node adds up or chooses between: it is 0 where they all are."""
+    match node:
+        case Binary("+" | "-", left, right):
+            return left, right
+        case Call("Max" | "Min", terms):
+            return terms
+        case Call("IF", terms):
+            return terms[1:]
+        case Cases(cases):
+            return tuple(case.value for case in cases)
+    return ()
+
+
+def position_indices(node: Node) -> frozenset[str]:
+    """The names of the free indices by which a formula reads positions."""
+    if isinstance(node, Use):
+        pairs = zip(node.variable.indices, node.indices, strict=True)
+        return frozenset(
+            given.name for own, given in pairs if own.name in node.variable.position_indices
+        )
+    found = frozenset(name for child in children(node) for name in position_indices(child))
+    if isinstance(node, Case) and isinstance(node.guard, Among) and is_sparse(node.value):
+        return found if node.guard.is_kind else found | {node.guard.index.name}
+    return found - {node.index.name} if isinstance(node, Fold) else found
 
 
 def used(expression: Expr) -> Iterator[Variable]:
@@ -236,6 +372,10 @@ def written(node: Expr) -> Expr:
                 s.name if isinstance(s, Hub) else next(given).name for s in variable.subscripts
             )
             return Ref(variable.name, tuple(map(Ref, names)))
+        case Fold(index=index, operands=(operand,)) if index.is_named_point:
+            return written(operand)
+        case Among(index, name):
+            return Binary("in" if node.is_kind else "=", Ref(index.name), Ref(name))
         case Fold(function, index, _, condition, operands, if_empty):
             inner = (condition and written(condition), tuple(map(written, operands)))
             return Aggregate(function, Ref(index.name), *inner, if_empty and written(if_empty))

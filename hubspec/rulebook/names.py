@@ -1,7 +1,10 @@
 """Finds what each name means, in its own paragraph first."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import product
 from typing import NoReturn
 
 from hubspec.clock.periods import GRAINS, Grain
@@ -11,7 +14,16 @@ from hubspec.language.expressions import Ref
 from hubspec.language.notation import show
 from hubspec.language.source import RuleError, Span
 from hubspec.rulebook.files import is_shipped
-from hubspec.rulebook.model import HUB, HUB_BUS, SCED_RUN, TIME_DOMAINS, Hub, Index
+from hubspec.rulebook.model import (
+    HUB,
+    HUB_BUS,
+    SCED_RUN,
+    SETTLEMENT_POINT,
+    TIME_DOMAINS,
+    Hub,
+    Index,
+    PointKinds,
+)
 from hubspec.rulebook.scopes import Entry, Scope
 
 # A name, and for each subscript a hub's name or an index's domain.
@@ -39,14 +51,27 @@ class Symbol:
         )
 
 
+@dataclass(frozen=True)
+class ByKind:
+    """A variable over several kinds of point, of which each kind or hub has its own symbols."""
+
+    position: int
+    symbols: dict[str, list[Symbol]]
+
+
 @dataclass
 class Book:
     """What every paragraph can see."""
 
     hubs: dict[str, Hub]
-    domains: dict[str, s.Domain]
+    domains: list[s.Domain]
+    kinds: PointKinds
     exported: dict[Signature, list[Symbol]] = field(default_factory=lambda: defaultdict(list))
     everything: list[Symbol] = field(default_factory=list)
+
+    @cached_property
+    def hub_at(self) -> dict[str, Hub]:
+        return {hub.settlement_point: hub for hub in self.hubs.values()}
 
 
 class Names:
@@ -90,7 +115,22 @@ class Names:
         return self.symbols.setdefault(self.signature(target), Symbol(self, target))
 
     def subscript(self, ref: Ref) -> Index | Hub:
-        return self.book.hubs.get(ref.name) or self.index(ref)
+        return self.point(ref) or self.index(ref)
+
+    def is_point(self, ref: Ref) -> bool:
+        return self.point(ref) is not None
+
+    def point(self, ref: Ref) -> Index | Hub | None:
+        """The hub, or the zone or node as an index of one member, that a name stands for."""
+        name, book = ref.name, self.book
+        if name in book.hubs or name in self.declared:
+            return book.hubs.get(name)
+        if name in book.hub_at or not _is_written_as_a_point(name):
+            return book.hub_at.get(name)
+        kind = book.kinds.of(name)
+        if kind in ("", HUB) or did_you_mean(name, book.hubs):
+            return None
+        return Index(name, kind, members=(name,), kinds=book.kinds)
 
     def signature(self, ref: Ref) -> Signature:
         found = (self.subscript(each) for each in ref.subscripts)
@@ -110,11 +150,11 @@ class Names:
             self.fail("subscript-mismatch", message, ref.span, remedy)
         if ref.name in path:
             self.fail("circular-definition", f"{ref.name} belongs to itself", ref.span, "remove it")
-        domains = [HUB_BUS, SCED_RUN, *TIME_DOMAINS, *self.book.domains]
-        if declared.domain == HUB or declared.domain not in domains:
-            remedy = did_you_mean(declared.domain, domains, "declare it with `domain`")
-            if declared.domain == HUB:
-                remedy = 'write a method `for h in Hub`, and `apply "..." to every Hub`'
+        own_last = sorted(self.book.domains, key=lambda d: is_shipped(d.span) == self._is_shipped)
+        stated = {each.name: each for each in own_last}
+        domains = [HUB, HUB_BUS, SCED_RUN, SETTLEMENT_POINT, *TIME_DOMAINS, *stated]
+        if (domain := declared.domain) not in domains:
+            remedy = did_you_mean(domain, domains, "declare it with `domain`")
             message = f"an index cannot range over {declared.domain}"
             self.fail("undefined-variable", message, declared.span, remedy)
         owner: Index | Hub | None = None
@@ -123,7 +163,24 @@ class Names:
             owner = hub or self.index(declared.owner, (*path, ref.name))
         period = self.grain(declared.period, declared.span)
         self._check_owner(declared, owner, period)
-        return Index(ref.name, declared.domain, owner, period, declared.earlier, declared.last)
+        kinds = self.book.kinds
+        return Index(
+            ref.name,
+            domain,
+            owner,
+            period,
+            declared.earlier,
+            declared.last,
+            declared.days,
+            members=tuple(sorted(kinds.hubs)) if domain == HUB else (),
+            of_the_market=domain in stated and stated[domain].of_the_market,
+            alias=declared.column,
+            kinds=kinds if domain == SETTLEMENT_POINT or domain in kinds.names else None,
+        )
+
+    @property
+    def _is_shipped(self) -> bool:
+        return self.scope.citation.is_shipped
 
     def _check_owner(
         self, declared: s.IndexDeclaration, owner: Index | Hub | None, period: Grain
@@ -133,8 +190,12 @@ class Names:
             period is not Grain.INTERVAL or declared.earlier or declared.last
         ):
             needed = "overlapping the interval"
-        elif domain not in TIME_DOMAINS and (declared.earlier or declared.last):
+        elif domain not in TIME_DOMAINS and (declared.earlier or declared.last or declared.days):
             needed = "in Interval, Hour or Day, or `of` one period"
+        elif declared.days:
+            return
+        elif domain == HUB and (owner or period):
+            needed = "with no `of`"
         elif declared.last:
             if period is TIME_DOMAINS[domain]:
                 return
@@ -153,16 +214,52 @@ class Names:
             self.fail("syntax", f"{word} is not a period", at, f"write {listed(GRAINS, 'or')}")
         return GRAINS.get(word, Grain.CONSTANT)
 
-    def candidates(self, ref: Ref) -> list[Symbol]:
-        """The local symbol, or else every exported one of that name and those subscripts."""
-        signature = self.signature(ref)
-        local = self.symbols.get(signature)
-        if local and (local.cases or local.is_input):
-            return [local]
-        found = self.book.exported.get(signature) or self._undefined(ref, signature)
-        # A name that the shipped rules take up later must not break a user's own section.
-        side = is_shipped(ref.span)
-        return [each for each in found if each.names.scope.citation.is_shipped == side] or found
+    def candidates(self, ref: Ref) -> list[Symbol] | ByKind:
+        """The symbols that a name means: the paragraph's own, or else the exported ones.
+
+        A user's file looks among the user's first, so that no name shipped later can break it.
+        """
+        name, words = signature = self.signature(ref)
+
+        def local(words: tuple[str, ...]) -> list[Symbol]:
+            symbol = self.symbols.get((name, words))
+            return [symbol] if symbol and (symbol.cases or symbol.is_input) else []
+
+        def exported(words: tuple[str, ...]) -> list[Symbol]:
+            return self.book.exported.get((name, words), [])
+
+        def beside(words: tuple[str, ...]) -> list[Symbol]:
+            side = is_shipped(ref.span)
+            return [each for each in exported(words) if each.names._is_shipped == side]
+
+        for group in ((local, beside), (exported,)):
+            for wider, find in product(self._widened(words), group):
+                if found := find(wider):
+                    return found
+            for at, word in enumerate(words):
+                options = {
+                    part: next(filter(None, (find(narrower) for find in group)), [])
+                    for part in self._parts_of(word)
+                    for narrower in [(*words[:at], part, *words[at + 1 :])]
+                }
+                if symbols := {part: found for part, found in options.items() if found}:
+                    return ByKind(at, symbols)
+        self._undefined(ref, signature)
+
+    def _widened(self, words: tuple[str, ...]) -> Iterator[tuple[str, ...]]:
+        """The subscripts' domains, then the larger ones that hold them."""
+
+        def wider(word: str) -> list[str]:
+            if word in self.book.hubs:
+                return [word, HUB, SETTLEMENT_POINT]
+            return [word, SETTLEMENT_POINT] if word in self.book.kinds.names else [word]
+
+        return product(*map(wider, words))
+
+    def _parts_of(self, domain: str) -> list[str]:
+        if domain == SETTLEMENT_POINT:
+            return [*self.book.hubs, *sorted(self.book.kinds.names)]
+        return [*self.book.hubs] if domain == HUB else []
 
     def _undefined(self, ref: Ref, signature: Signature) -> NoReturn:
         real = [each for each in self.book.everything if each.cases or each.is_input]
@@ -196,6 +293,10 @@ class Names:
             remedy = "define it under `where`, or declare it under `variables` as an input"
             remedy = did_you_mean(ref.name, (each.target.name for each in visible), remedy)
         self.fail(code, message, ref.span, remedy, ref.name)
+
+
+def _is_written_as_a_point(name: str) -> bool:
+    return len(name) > 2 and name.isupper()
 
 
 def _declares_index(entry: Entry) -> bool:

@@ -3,14 +3,22 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
-from fnmatch import fnmatchcase
 from fractions import Fraction
 from functools import cached_property
 
 from hubspec.language import statements as s
 from hubspec.language.expressions import Binary, Expr, conjuncts
 from hubspec.language.source import RuleError, Span
-from hubspec.rulebook.model import HUB, Citation, Hub, Index, Use, Variable, digest
+from hubspec.rulebook.model import (
+    SETTLEMENT_POINT,
+    Citation,
+    Hub,
+    Index,
+    PointKinds,
+    Use,
+    Variable,
+    digest,
+)
 
 
 @dataclass(frozen=True)
@@ -80,6 +88,16 @@ class Departure:
 
 
 @dataclass(frozen=True)
+class Charge:
+    """A line of a statement, and the variables of its paragraph that give it."""
+
+    symbol: str
+    title: str
+    citation: Citation
+    variables: tuple[Variable, ...]
+
+
+@dataclass(frozen=True)
 class Choice:
     """A question that the text leaves open, its readings, and the one in use."""
 
@@ -103,10 +121,15 @@ class Program:
     examples: Sequence[tuple[s.Example, Citation]]
     defects: tuple[tuple[s.Defect, Citation], ...]
     problems: tuple[RuleError, ...]
+    kinds: PointKinds
+    charges: tuple[Charge, ...]
 
     def named(self, symbol: str) -> list[Variable]:
         """The variables of a name: the exported ones, or else those local to a paragraph."""
         found = [v for v in self.variables if v.name == symbol]
+        # A user's own definition hides the shipped ones, unless they are prices at points.
+        if any(v.body and not v.citation.is_shipped for v in found):
+            found = [v for v in found if not v.citation.is_shipped or _is_price_at_a_point(v)]
         defined = [v for v in found if v.body is not None]
         chosen = [v for v in defined if v.suppliable] or defined or found
         own = [v for v in chosen if not v.citation.is_shipped and v.suppliable and v.body]
@@ -121,15 +144,7 @@ class Program:
 
     def point_domain(self, point: str) -> str:
         """The kind of Settlement Point that a name is: the one whose pattern fits it closest."""
-        if point in self.hub_at:
-            return HUB
-        fitting = [
-            (len(pattern), domain.name)
-            for domain in self.domains.values()
-            for pattern in domain.patterns
-            if fnmatchcase(point, pattern)
-        ]
-        return max(fitting)[1] if fitting else ""
+        return self.kinds.of(point)
 
     def at_point(self, symbol: str, point: str) -> Variable | None:
         """The variable that gives a symbol at a Settlement Point."""
@@ -139,5 +154,10 @@ class Program:
         hub, domain = self.hub_at.get(point), self.point_domain(point)
         for variable in self.named(symbol):
             hubs = [each for each in variable.subscripts if isinstance(each, Hub)]
-            if hub in hubs or (not hubs and domain in variable.table[1]):
+            if hub in hubs or (not hubs and {domain, SETTLEMENT_POINT} & {*variable.table[1]}):
                 yield variable
+
+
+def _is_price_at_a_point(variable: Variable) -> bool:
+    points = [each for each in variable.subscripts if isinstance(each, Hub) or each.kinds]
+    return len(points) == 1 and not variable.positions

@@ -12,6 +12,8 @@ from hubspec.rulebook.files import is_shipped
 from hubspec.rulebook.model import HUB, SETTLEMENT_POINT, Citation, Hub
 from hubspec.rulebook.program import Choice
 
+_NO_EDITION = ("cite", "not modelled", "formerly")
+
 
 @dataclass(frozen=True)
 class Entry:
@@ -34,14 +36,17 @@ class Flattener:
     domains: dict[str, s.Domain]
     readings: tuple[str, ...]
     undone: frozenset[str]
-    methods: dict[str, s.Method] = field(default_factory=dict)
+    methods: dict[tuple[str, bool], s.Method] = field(default_factory=dict)
     scopes: list[Scope] = field(default_factory=list)
     choices: list[Choice] = field(default_factory=list)
     problems: list[RuleError] = field(default_factory=list)
 
     def flatten(self, sections: tuple[s.Section, ...]) -> None:
         for method in (m for each in sections for m in each.items if isinstance(m, s.Method)):
-            if self.methods.setdefault(method.title, method) is not method:
+            if (
+                self.methods.setdefault((method.title, is_shipped(method.span)), method)
+                is not method
+            ):
                 message = f'there are two methods "{method.title}"'
                 self.problems.append(RuleError("conflict", message, method.span, "rename one"))
         for section in sections:
@@ -104,9 +109,11 @@ class Flattener:
         def fault(code: str, message: str, remedy: str) -> RuleError:
             return RuleError(code, message, item.span, remedy, cited.heading)
 
-        method = self.methods.get(item.method)
+        side = is_shipped(item.span)
+        method = self.methods.get((item.method, side)) or self.methods.get((item.method, not side))
         if method is None:
-            remedy = did_you_mean(item.method, self.methods, "write the method in a section")
+            titles = (title for title, _ in self.methods)
+            remedy = did_you_mean(item.method, titles, "write the method in a section")
             raise fault("undefined-variable", f'there is no method "{item.method}"', remedy)
         if item.method in applying:
             raise fault("circular-definition", f'"{item.method}" applies itself', "remove this")
@@ -153,5 +160,5 @@ def substituted(method: s.Method, hub: str) -> s.Method:
 
 
 def _edition(section: s.Section) -> str:
-    notes = [i for i in section.items if isinstance(i, s.Provenance) and i.kind != "cite"]
+    notes = [i for i in section.items if isinstance(i, s.Provenance) and i.kind not in _NO_EDITION]
     return "; ".join(f"{n.kind}{':' * (n.kind != 'traced to')} {n.text}" for n in notes)

@@ -11,8 +11,8 @@ from hubspec.language.notation import show
 from hubspec.language.source import RuleError
 from hubspec.language.units import NONE, Unit
 from hubspec.rulebook.formulas import Resolver, Typed
-from hubspec.rulebook.model import SCED_RUN, Case, Cases, Hub, Index, Variable
-from hubspec.rulebook.names import Names, Symbol
+from hubspec.rulebook.model import SCED_RUN, Among, Case, Cases, Hub, Index, Use, Variable
+from hubspec.rulebook.names import ByKind, Names, Symbol
 
 LONGEST_CHAIN = 40
 
@@ -21,12 +21,53 @@ class Variables:
     def __init__(self) -> None:
         self._built: dict[Symbol, Variable | RuleError] = {}
         self._building: list[Symbol] = []
+        self._choosers: dict[str, Variable] = {}
 
     def resolver(self, names: Names, bound: frozenset[str] = frozenset()) -> Resolver:
         return Resolver(names, self._referred_to, bound)
 
     def _referred_to(self, names: Names, ref: e.Ref) -> Variable:
-        candidates = names.candidates(ref)
+        found = names.candidates(ref)
+        if isinstance(found, ByKind):
+            return self._chooser(names, ref, found)
+        return self._one_of(names, ref, found)
+
+    def _chooser(self, names: Names, ref: e.Ref, by_kind: ByKind) -> Variable:
+        """A variable over many points, which takes each from the variable for its kind."""
+        options = {part: self._one_of(names, ref, each) for part, each in by_kind.symbols.items()}
+        first, at = next(iter(options.values())), by_kind.position
+        given = names.index(ref.subscripts[at])
+        # Named afresh, so that every use of it means the same variable.
+        point = Index("point", given.domain, members=given.members, kinds=given.kinds)
+        subscripts = (*first.subscripts[:at], point, *first.subscripts[at + 1 :])
+        cases = []
+        for part, variable in options.items():
+            if variable.unit != first.unit:
+                message = f"{ref.name} is in {first.unit} at some points, {variable.unit} at others"
+                names.fail("unit-mismatch", message, ref.span, "use one kind of point", ref.name)
+            pairs = zip(variable.subscripts, subscripts, strict=True)
+            indices = tuple(
+                i for own, i in pairs if isinstance(own, Index) and isinstance(i, Index)
+            )
+            hub = names.book.hubs.get(part)
+            guard = Among(point, hub.settlement_point if hub else part)
+            cases.append(Case(guard, Use(variable, indices, span=ref.span), span=ref.span))
+        grain = max(variable.grain for variable in options.values())
+        chooser = Variable(
+            ref.name,
+            subscripts,
+            first.unit,
+            grain,
+            Cases(tuple(cases), span=ref.span),
+            suppliable=False,
+            text=f"{ref.name} at any Settlement Point, by the rule for its kind.",
+            citation=first.citation,
+            span=ref.span,
+            is_chooser=True,
+        )
+        return self._choosers.setdefault(chooser.fingerprint, chooser)
+
+    def _one_of(self, names: Names, ref: e.Ref, candidates: list[Symbol]) -> Variable:
         if looping := [each for each in candidates if each in self._building]:
             loop = self._building[self._building.index(looping[0]) :]
             path = " -> ".join(show(each.target) for each in [*loop, loop[0]])
@@ -87,6 +128,7 @@ class Variables:
             default=e.literal(declared.default) if declared.default else None,
             default_reason=declared.reason,
             bound=(declared.bound_operator, e.literal(declared.bound)) if declared.bound else None,
+            kind=declared.kind,
         )
 
     def _defined(self, symbol: Symbol) -> Variable:
@@ -111,7 +153,7 @@ class Variables:
         if symbol.declaration and isinstance(
             declared := symbol.declaration.statement, s.Declaration
         ):
-            values.insert(0, Typed(target, Unit.parse(declared.unit)))
+            values.insert(0, Typed(target, Unit.parse(declared.unit), max(grains)))
             written.insert(0, target)
             text = declared.text
         plain = len(cases) == 1 and cases[0].guard is None
@@ -134,7 +176,13 @@ def _subscripts(names: Names, target: e.Ref) -> tuple[Index | Hub, ...]:
     if len({each.name for each in target.subscripts}) < len(target.subscripts):
         message = f"{show(target)} repeats a subscript"
         names.fail("subscript-mismatch", message, target.span, "use a second index", target.name)
-    return tuple(names.subscript(each) for each in target.subscripts)
+    subscripts = tuple(names.subscript(each) for each in target.subscripts)
+    for each in subscripts:
+        if isinstance(each, Index) and each.is_named_point:
+            message = f"{each.name} is neither an index of this paragraph nor a hub"
+            remedy = f"declare an index in {each.domain}, and guard the case: if p = {each.name}"
+            names.fail("subscript-mismatch", message, target.span, remedy, target.name)
+    return subscripts
 
 
 def _aligned(symbol: Symbol) -> list[s.Definition]:
