@@ -223,8 +223,8 @@ class Setting:
             assert variable.body  # its formula, never a value given for it
             world = self._scenario.world(reach(variable.body), variable.body)
             for engine in Engine:
-                evaluator = Evaluator(world, engine)
-                rows = evaluator.values(variable.body, variable.indices, variable.grain, True)
+                evaluator = Evaluator(world, engine, every_key=True)
+                rows = evaluator.values(variable.body, variable.indices, variable.grain)
                 for own, written in zip(variable.subscripts, expect.target.subscripts, strict=True):
                     if isinstance(own, Index) and written.name != "*":
                         rows = rows.filter(pl.col(index_column(own)) == self._member(own, written))

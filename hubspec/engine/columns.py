@@ -104,7 +104,7 @@ def applied(
         case e.Call("Round"), (a, places):
             scaled = a.abs() * _scale(places)
             marks.append(marked(near(scaled, scaled.floor() + 0.5), legend.near_tie))
-            faithful = True
+            faithful = whole = False
     result = Column.of(operation(node, values), reduce(legend.joined, marks), faithful, whole)
     for place in reversed(deciding_factors(node)):
         result = _zero_where_not_held(result, operands[place], legend)
@@ -142,7 +142,7 @@ def operation(node: e.Unary | e.Binary | e.Call, values: tuple[pl.Expr, ...]) ->
             return result.cast(pl.Float64)
         case e.Call("Round"):
             scale = _scale(values[1])
-            return values[0].sign() * (values[0].abs() * scale + 0.5).floor() / scale
+            return (values[0].sign() * (values[0].abs() * scale + 0.5).floor() / scale).round(9)
         case e.Call("Abs"):
             return values[0].abs()
     # Polars would skip a null here, and so turn an unknown price into the floor.

@@ -44,8 +44,13 @@ def reach(*formulas: Expr) -> Grain:
 
 class Evaluator:
     def __init__(
-        self, world: World, engine: Engine = Engine.COLUMNAR, legend: Legend | None = None
+        self,
+        world: World,
+        engine: Engine = Engine.COLUMNAR,
+        legend: Legend | None = None,
+        every_key: bool = False,
     ) -> None:
+        self._every_key = every_key
         self.world, self.engine, self.legend = world, engine, legend or Legend()
         self._columnar = ColumnarEngine(world, self.legend)
 
@@ -53,17 +58,15 @@ class Evaluator:
     def _exact(self) -> ExactEngine:
         return ExactEngine(self.world, self.legend)
 
-    def values(
-        self, formula: Expr, indices: Sequence[Index], grain: Grain, every_key: bool = False
-    ) -> pl.DataFrame:
+    def values(self, formula: Expr, indices: Sequence[Index], grain: Grain) -> pl.DataFrame:
         """A column for each index, then time, value and marks.
 
         There is a row for each member and period. A formula that reads positions has rows only for
-        their keys, unless `every_key`.
+        their keys, unless the evaluator is for `every_key`.
         """
         indices, engine = with_owners(indices), self._columnar
         finest = max([grain, *(index.period for index in indices)])
-        held = None if every_key else engine.positions.of_results(formula, indices, finest)
+        held = None if self._every_key else engine.positions.of_results(formula, indices, finest)
         laid_out, bound = engine.members.of_results(indices, finest, held)
         rows = laid_out.frame.select(
             *(pl.col(bound[i.name]).alias(index_column(i)) for i in indices), "time"

@@ -172,7 +172,8 @@ def _merged(found: Iterable[Keys]) -> list[Keys]:
 
 def _renamed(keys: Keys, pairs: list[tuple[m.Index, m.Index]]) -> Keys:
     """From a variable's own indices to those that it is used with, keeping only their members."""
-    frame, taken = keys.frame, {}
+    frame = keys.frame
+    taken: dict[str, str] = {}
     for own, given in (pair for pair in pairs if pair[0].name in keys.names):
         column = f"[{own.name}]"
         if given.kinds and given.domain != m.SETTLEMENT_POINT:

@@ -19,14 +19,14 @@ class Node:
 N = TypeVar("N", bound=Node)
 
 
-@cache
-def _part_names(kind: Any) -> tuple[str, ...]:
-    return tuple(each.name for each in fields(kind) if each.compare)
+_part_names: Callable[[type], tuple[str, ...]] = cache(
+    lambda kind: tuple(each.name for each in fields(kind) if each.compare)
+)
 
 
 def parts(node: Node) -> list[Any]:
     """The values that make the node what it is, in order."""
-    return [getattr(node, name) for name in _part_names(node.__class__)]
+    return [getattr(node, name) for name in _part_names(type(node))]
 
 
 def children(node: Node) -> list[Node]:

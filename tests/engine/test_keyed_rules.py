@@ -50,7 +50,9 @@ def table(rows, grain=Grain.HOUR):
 def prices(values):
     kinds = {POINTS[point] for point, _ in values}
     return {
-        ("DASPP", (kind,)): table([(*key, x) for key, x in values.items() if POINTS[key[0]] == kind])
+        ("DASPP", (kind,)): table(
+            [(*key, x) for key, x in values.items() if POINTS[key[0]] == kind]
+        )
         for kind in kinds
     }
 
@@ -86,7 +88,10 @@ def totals(rulebook):
 def test_results_follow_the_positions(paths, totals, seed):
     random, hours = Random(seed), [START + n * HOUR for n in range(3)]
     price = {key: random.randint(-20, 90) for key in product(POINTS, hours)}
-    held = {key: random.randint(1, 9) for key in random.sample([*product("AB", POINTS, POINTS, hours)], 9)}
+    held = {
+        key: random.randint(1, 9)
+        for key in random.sample([*product("AB", POINTS, POINTS, hours)], 9)
+    }
     sold = {key: random.randint(1, 9) for key in random.sample([*product("BC", POINTS, hours)], 9)}
     tables = prices(price) | {
         name: table([(*key, mw) for key, mw in rows.items()])
@@ -102,7 +107,9 @@ def test_results_follow_the_positions(paths, totals, seed):
 
 
 def test_a_missing_price_is_unknown_only_where_something_is_held(rulebook):
-    program = program_with(rulebook, "X[q, j] = DASPP[j] * Sold[q, j] + DASPP[HB_PAN] * Σ[k](Path[q, j, k])")
+    program = program_with(
+        rulebook, "X[q, j] = DASPP[j] * Sold[q, j] + DASPP[HB_PAN] * Σ[k](Path[q, j, k])"
+    )
     tables = prices({("NODE", START): 20}) | {
         SOLD: table([("A", "NODE", START, 3), ("A", "NODE", START + HOUR, 3)])
     }
@@ -125,12 +132,14 @@ def test_a_gap_in_a_meter_is_unknown_and_no_meter_is_none(rulebook):
 
 def test_a_market_total_is_not_the_total_of_one_users_rows(rulebook):
     program = program_with(
-        rulebook, "X[q] = Σ[j](Sold[q, j]) / Total;Total = Σ[q](Σ[j](Sold[q, j]))", "Total MW exported"
+        rulebook,
+        "X[q] = Σ[j](Sold[q, j]) / Total;Total = Σ[q](Σ[j](Sold[q, j]))",
+        "Total MW exported",
     )
     tables = {SOLD: table([("A", "NODE", START, 1), ("B", "NODE", START, 3)])}
     assert results(program, tables)[1]["A", START] == {"Total"}
     assert results(program, tables, whole_market=True)[0]["A", START] == 0.25
-    assert results(program, tables | {("Total", ()): table([(START, 10)])})[0]["B", START] == 0.3
+    assert results(program, tables | {("Total", ()): table([(START, 8)])})[0]["B", START] == 0.375
 
 
 @pytest.mark.parametrize(
