@@ -1,37 +1,20 @@
 """ERCOT's pricing rules as code: validate, compute and explain Texas power prices."""
 
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
 from hubspec.errors import HubspecError
 from hubspec.version import VERSION
 
-# Even `typing` takes as long to import as Python does to start.
-TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
-
-    from hubspec.api import (
-        Explanation,
-        Hubs,
-        HubspecNote,
-        Rulebook,
-        Validation,
-        compute,
-        explain,
-        hubs,
-        load_rules,
-        read,
-        validate,
-    )
     from hubspec.api.dispatching import Dispatch, dispatch
-    from hubspec.api.documents import (
-        Rendered,
-        Review,
-        Trace,
-        import_document,
-        render,
-        review,
-        trace,
-    )
+    from hubspec.api.documents import Review, import_document, review
     from hubspec.api.fetching import Fetched, fetch
+    from hubspec.api.hub_lists import hubs
+    from hubspec.api.rendering import Rendered, Trace, render, trace
+    from hubspec.api.results import Explanation, Hubs, Validation
+    from hubspec.api.verbs import HubspecNote, compute, explain, load_rules, read, validate
+    from hubspec.rulebook.rulebook import Rulebook
 
 __version__ = VERSION
 __all__ = [
@@ -59,21 +42,24 @@ __all__ = [
     "trace",
     "validate",
 ]
+# Each is imported when it is first used, so that no job waits for another's libraries.
+_HOMES = {
+    "api.dispatching": ("Dispatch", "dispatch"),
+    "api.documents": ("Review", "import_document", "review"),
+    "api.fetching": ("Fetched", "fetch"),
+    "api.hub_lists": ("hubs",),
+    "api.rendering": ("Rendered", "Trace", "render", "trace"),
+    "api.results": ("Explanation", "Hubs", "Validation"),
+    "api.verbs": ("HubspecNote", "compute", "explain", "load_rules", "read", "validate"),
+    "rulebook.rulebook": ("Rulebook",),
+}
 
 
-def __getattr__(name: str) -> "Any":
-    # Polars takes a third of a second to import, and `hubspec --help` should not wait for it.
-    if name not in __all__:
-        raise AttributeError(f"module 'hubspec' has no attribute {name!r}")
-    from importlib import import_module
-
-    if name in ("Fetched", "fetch"):
-        return getattr(import_module("hubspec.api.fetching"), name)
-    if name in ("Dispatch", "dispatch"):
-        return getattr(import_module("hubspec.api.dispatching"), name)
-    # Those who only validate should not wait for the readers of Word files either.
-    api = import_module("hubspec.api")
-    return getattr(api if name in api.__all__ else import_module("hubspec.api.documents"), name)
+def __getattr__(name: str) -> Any:
+    for home, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"hubspec.{home}"), name)
+    raise AttributeError(f"module 'hubspec' has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:

@@ -1,7 +1,9 @@
 """Where hubspec keeps files: shipped data, the disposable cache, and outputs written whole."""
 
 import os
+import re
 import shutil
+import stat
 import sys
 from collections.abc import Iterable
 from contextlib import suppress
@@ -16,6 +18,11 @@ AnyPath = TypeVar("AnyPath", bound=PurePath)
 
 _MARKER = ".hubspec"
 _PACKAGE = Path(__file__).parent
+DEFAULT_MEGABYTES = 2000
+# An entry's name holds a hash. Downloads, and whatever else a user keeps there, are never removed.
+_ENTRY = re.compile(r"([\w.]+-)*[0-9a-f]{32,64}(\.\w+)?")
+_DOWNLOADS = "downloads"
+_room_left: dict[Path, int] = {}
 
 
 @cache
@@ -39,23 +46,77 @@ def cache_folder() -> Path:
     return user_cache_path("hubspec", appauthor=False)
 
 
+def is_shared(folder: Path) -> bool:
+    """Whether another user may be able to write to a folder.
+
+    Some entries are pickles, which run code as they load, and any entry could change a verdict. So
+    such a folder is neither read nor written.
+    """
+    if sys.platform == "win32":
+        return not folder.resolve().is_relative_to(Path.home().resolve())
+    try:
+        found = folder.stat()
+    except OSError:
+        return False
+    return found.st_uid != os.geteuid() or bool(found.st_mode & (stat.S_IWGRP | stat.S_IWOTH))
+
+
 def cached(name: str) -> bytes | None:
-    """An entry of the cache, or None."""
-    with suppress(OSError):
-        return (cache_folder() / name).read_bytes()
+    """An entry, or None."""
+    path = cache_folder() / name
+    if is_shared(cache_folder()):
+        return None
+    with suppress(OSError), path.open("rb") as file:
+        # Asked of the open file, which nobody can swap for another.
+        if sys.platform != "win32" and os.fstat(file.fileno()).st_uid != os.geteuid():
+            return None
+        with suppress(OSError):
+            os.utime(path)  # the least recently used go first
+        return file.read()
     return None
 
 
 def keep_in_cache(name: str, content: bytes) -> None:
+    folder, limit = cache_folder(), _limit()
     # A read-only or full cache costs time, never a result.
     with suppress(OSError, HubspecError):
-        cache_folder().mkdir(parents=True, exist_ok=True, mode=0o700)
-        (cache_folder() / name).parent.mkdir(exist_ok=True)
-        write_whole(cache_folder() / name, content)
+        folder.mkdir(parents=True, exist_ok=True, mode=0o700)
+        if is_shared(folder) or len(content) > limit:
+            return
+        if _room_left.get(folder, -1) < len(content):
+            _room_left[folder] = _made_room(folder, limit, len(content))
+        _room_left[folder] -= len(content)
+        (folder / name).parent.mkdir(exist_ok=True, mode=0o700)
+        write_whole(folder / name, content)
+
+
+def _limit() -> int:
+    megabytes = os.environ.get("HUBSPEC_CACHE_MB") or str(DEFAULT_MEGABYTES)
+    if not megabytes.isdecimal():
+        remedy = f"give a whole number of megabytes, such as {DEFAULT_MEGABYTES}"
+        raise HubspecError(f"HUBSPEC_CACHE_MB is {megabytes!r}", remedy=remedy)
+    return int(megabytes) * 10**6
+
+
+def _made_room(folder: Path, limit: int, wanted: int) -> int:
+    """Removes the oldest entries if there is no room for so many bytes. Returns the room left."""
+    inner = (each for each in folder.iterdir() if not each.name.startswith(_DOWNLOADS))
+    paths = (path for each in inner for path in (each.iterdir() if each.is_dir() else [each]))
+    entries = []
+    for path in (each for each in paths if _ENTRY.fullmatch(each.name)):
+        with suppress(OSError):  # another process may be clearing too
+            entries.append(((found := path.stat()).st_mtime, found.st_size, path))
+    room = limit - sum(size for _, size, _ in entries)
+    for _, size, path in sorted(entries) if room < wanted else ():
+        if room >= wanted + limit // 10:
+            break
+        path.unlink(missing_ok=True)
+        room += size
+    return room
 
 
 def sealed(name: str) -> bytes | None:
-    """An entry starts with its own hash, so that a damaged one is simply made again."""
+    """An entry that starts with its own hash, so that a damaged one is simply made again."""
     stored = cached(name) or b""
     return content if sha256(content := stored[32:]).digest() == stored[:32] else None
 

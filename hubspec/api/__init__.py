@@ -1,19 +1,11 @@
 """The public verbs. Each takes paths, or Polars or pandas frames. docs/api.md is their manual."""
 
-from hubspec.api.results import Explanation, Hubs, Validation
-from hubspec.api.verbs import HubspecNote, compute, explain, hubs, load_rules, read, validate
-from hubspec.rulebook.rulebook import Rulebook
+from typing import Any
 
-__all__ = [
-    "Explanation",
-    "Hubs",
-    "HubspecNote",
-    "Rulebook",
-    "Validation",
-    "compute",
-    "explain",
-    "hubs",
-    "load_rules",
-    "read",
-    "validate",
-]
+import hubspec
+
+
+def __getattr__(name: str) -> Any:
+    if name not in hubspec.__all__:
+        raise AttributeError(f"module 'hubspec.api' has no attribute {name!r}")
+    return getattr(hubspec, name)

@@ -23,7 +23,7 @@ from hubspec.language import statements as s
 from hubspec.language.notation import show
 from hubspec.language.source import RuleError, Span
 from hubspec.progress import Progress, tracked
-from hubspec.rulebook.files import read_documents, rule_files
+from hubspec.rulebook.files import display_name
 from hubspec.rulebook.program import Program
 from hubspec.rulebook.rulebook import Rulebook, load_rulebook
 
@@ -81,12 +81,10 @@ def check_path(
 
 def _with_file(rulebook: Rulebook, path: Path) -> tuple[Rulebook, bool]:
     """Also whether the file only adds, and so cannot change what the shipped examples give."""
-    (document,), _ = read_documents(rule_files(path))
-    numbers = {item.number for item in document.items if isinstance(item, s.Section)}
-    # An edited copy of a section stands in for it.
-    kept = tuple(section for section in rulebook.sections if section.number not in numbers)
-    is_new = len(kept) == len(rulebook.sections)
-    rulebook = replace(rulebook, sections=kept).adding([path])
+    rulebook = rulebook.with_copy(path)
+    is_new = all(
+        each.is_added or each.span.source.name != display_name(path) for each in rulebook.sections
+    )
     return rulebook.choosing(as_of=today()) if is_new else rulebook, is_new
 
 

@@ -4,30 +4,32 @@ import atexit
 import gc
 import os
 import sys
-from copy import copy
 from importlib import import_module
 from keyword import iskeyword
 from typing import Annotated
 
 import typer
 
+from hubspec.cli.commands import GROUPS
 from hubspec.cli.console import prepare_streams
 from hubspec.cli.output import COULD_NOT_RUN, say
-from hubspec.cli.overview import ABOUT, COMMANDS, HELP_FLAGS
 from hubspec.cli.wildcards import expanded
 from hubspec.errors import HubspecError
+from hubspec.storage import cache_folder, is_shared
 from hubspec.version import VERSION
 
 app = typer.Typer(
-    help=ABOUT,
+    help="ERCOT's pricing rules as code. Start with `hubspec demo`.",
     no_args_is_help=True,
-    rich_markup_mode=None,
+    rich_markup_mode="markdown",
     pretty_exceptions_enable=False,
-    context_settings={"help_option_names": HELP_FLAGS, "max_content_width": 100},
+    context_settings={"help_option_names": ["-h", "--help"]},
 )
-for _name, _summary in COMMANDS.items():
-    _own = _name + "_" * iskeyword(_name)
-    app.command(_name, short_help=_summary)(getattr(import_module(f"hubspec.cli.{_own}"), _own))
+for _group, _commands in GROUPS.items():
+    for _name, _summary in _commands.items():
+        _own = f"{_name}_" if iskeyword(_name) else _name
+        _function = getattr(import_module(f"hubspec.cli.{_own}"), _own)
+        app.command(_name, short_help=_summary, rich_help_panel=_group)(_function)
 
 
 def _show_version(asked: bool) -> None:
@@ -46,13 +48,6 @@ def _before_any_command(
     pass
 
 
-def _narrowed(arguments: list[str]) -> typer.Typer:
-    """Typer prepares every flag of every command, which takes a tenth of a short run."""
-    narrowed, commands = copy(app), app.registered_commands
-    narrowed.registered_commands = [c for c in commands if c.name in arguments[:1]] or commands
-    return narrowed
-
-
 def run(arguments: list[str]) -> None:
     # A command makes many small objects and few cycles; sweeping for them costs a tenth of a run.
     gc.set_threshold(500_000)
@@ -62,8 +57,11 @@ def run(arguments: list[str]) -> None:
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     prepare_streams()
     try:
-        command = typer.main.get_command(_narrowed(arguments))
-        command(expanded(arguments, command), prog_name="hubspec")
+        if is_shared(folder := cache_folder()):
+            say(f"note: the cache in {folder} is not used, because other users can write to it")
+        command = typer.main.get_command(app)
+        # Other systems' shells have done this already, and what they leave was quoted on purpose.
+        command(expanded(arguments, command) if os.name == "nt" else arguments, prog_name="hubspec")
     except HubspecError as error:
         say(str(error))
         sys.exit(COULD_NOT_RUN)

@@ -1,7 +1,7 @@
 """What every node of the tree shares: a source span, and generic ways to walk and rewrite it."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from functools import cache
 from operator import is_not
 from typing import Any, TypeVar
@@ -62,10 +62,7 @@ def map_children(node: N, change: Callable[[Any], Node]) -> N:
                 changed[name] = items
     if not changed:
         return node
-    # What `dataclasses.replace` does, at a tenth of its cost. Every command waits on this.
-    copy = object.__new__(type(node))
-    copy.__dict__.update(node.__dict__, **changed)
-    return copy
+    return replace(node, **changed)
 
 
 def rewrite(node: N, change: Callable[[Any], Node]) -> N:

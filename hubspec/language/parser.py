@@ -58,7 +58,8 @@ def _parser() -> Lark:
 
 def parse(text: str, name: str = "<text>") -> Document:
     """The tree of a rule file. Raises RuleError at the first fault."""
-    lines = text.removeprefix("\ufeff").replace("\xa0", " ").replace("\r\n", "\n").split("\n")
+    plain = text.removeprefix("\ufeff").replace("\xa0", " ")
+    lines = re.split(r"\r\n?|\n", plain)
     source = Source(name, "\n".join(line.expandtabs(2) for line in lines).rstrip() + "\n")
     _check_brackets(source)
     parser = _parser().parse_interactive(source.text)

@@ -39,6 +39,8 @@ class Format(Statement):
 class Section(Block):
     number: str
     title: str
+    # A user's section that stands beside the rulebook's, even one with the same number.
+    is_added: bool = field(default=False, kw_only=True, compare=False, repr=False)
 
 
 @dataclass(frozen=True)

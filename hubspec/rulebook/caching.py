@@ -12,7 +12,7 @@ from hubspec.storage import code_version, keep_sealed, sealed, shipped
 _Kept = TypeVar("_Kept")
 # A notebook asks for the same rules again and again. The last used is the last in order.
 _recent: dict[str, Any] = {}
-_MOST_RECENT = 64
+_MOST_RECENT = 256
 
 
 class Packed(Sequence[_Kept]):

@@ -1,15 +1,18 @@
 """Applies a revision's edits to the sections. An edit that does nothing is an error."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from operator import is_
 
 from hubspec.language import revisions as r
 from hubspec.language import statements as s
 from hubspec.language.expressions import Ref
-from hubspec.language.nodes import Node, map_children, rewrite
+from hubspec.language.nodes import Node, map_children, rewrite, walk
 from hubspec.language.placement import check_placement
-from hubspec.language.source import RuleError
+from hubspec.language.source import RuleError, Span
 from hubspec.rulebook import numbering, patterns
+from hubspec.rulebook.dependencies import outline
+from hubspec.rulebook.files import is_shipped
 
 _Change = Callable[[s.Block], s.Block]
 _Places = tuple[tuple[r.Place, ...], ...]
@@ -22,12 +25,24 @@ class Editor:
     revision: str
     credit: tuple[str, ...]
 
-    def apply(self, root: s.Block, edit: s.Statement, places: _Places = ()) -> s.Block:
+    def apply(self, root: s.Block, edit: s.Statement) -> s.Block:
+        hidden = _hidden_from(edit, root)
+        seen = tuple(item for item in root.items if all(item is not each for each in hidden))
+        items = self._apply(replace(root, items=seen), edit, ()).items
+        if hidden:
+            items = tuple(
+                sorted((*items, *hidden), key=lambda x: numbering.order(numbering.label_of(x)))
+            )
+        before = {id(item) for item in root.items}
+        check_placement(replace(root, items=tuple(x for x in items if id(x) not in before)))
+        return replace(root, items=items)
+
+    def _apply(self, root: s.Block, edit: s.Statement, places: _Places) -> s.Block:
         if isinstance(edit, r.Within):
             for place in edit.places:
                 self._check_exists(root, (*places, (place,)), place)
             for inner in edit.items:
-                root = self.apply(root, inner, (*places, edit.places))
+                root = self._apply(root, inner, (*places, edit.places))
             return root
         for part in _one_at_a_time(edit):
             edited = _within(root, places, self._change_for(part))
@@ -35,7 +50,6 @@ class Editor:
                 remedy = "check it against the rules of that day; --as-of picks another day"
                 raise self._fault("this edit matches nothing, or changes nothing", part, remedy)
             root = edited
-        check_placement(root)
         return root
 
     def _fault(self, message: str, node: Node, remedy: str) -> RuleError:
@@ -85,10 +99,46 @@ class Editor:
     def _insert(self, block: s.Block, new: s.Statement) -> s.Block:
         if isinstance(new, s.Bus) and not isinstance(block, s.Hub):
             return _at(block, r.Target("hub"), lambda hub: self._insert(hub, new))
-        if isinstance(new, s.Section) and any(_key(item) == _key(new) for item in block.items):
+        namesakes = [item for item in block.items if _key(item) == _key(new)]
+        # A title that is shipped later must not break a user's revision, so only a hub's is taken.
+        if isinstance(new, s.Section) and any(
+            is_shipped(each.span) == is_shipped(new.span) or outline(new).declares_points
+            for each in namesakes
+        ):
             remedy = "write `replace section` to change it"
             raise self._fault(f'there is already a section "{new.title}"', new, remedy)
         return replace(block, items=numbering.inserted(block.items, new))
+
+
+def _hidden_from(edit: s.Statement, root: s.Block) -> list[s.Section]:
+    """A section's number means a shipped section to a shipped revision. To a user's revision it
+    means the user's own, if there is one."""
+    sections = [item for item in root.items if isinstance(item, s.Section)]
+    added = [each for each in sections if each.is_added]
+    if not is_shipped(edit.span):
+        numbers = {each.number for each in added}
+        return [each for each in sections if each.number in numbers and not each.is_added]
+    names_a_section = added and any(
+        isinstance(node, s.Section) or (isinstance(node, r.Target) and node.kind == "section")
+        for node in walk(edit)
+    )
+    return added if names_a_section else []
+
+
+def _with_items(block: s.Block, items: Sequence[s.Statement]) -> s.Block:
+    """The very same block if nothing changed, so that comparing it costs nothing."""
+    is_same = len(items) == len(block.items) and all(map(is_, items, block.items))
+    return block if is_same else replace(block, items=tuple(items))
+
+
+def _was(item: s.Statement, label: object, asked_at: Span) -> bool:
+    """Whether a paragraph had this label in a release that a user's revision may be written for."""
+    former = s.Provenance("formerly", str(label))
+    return isinstance(item, s.Paragraph) and not is_shipped(asked_at) and former in item.items
+
+
+def _defined(block: s.Statement) -> set[str]:
+    return {x.target.name for x in s.statements_in(block) if isinstance(x, s.Definition)}
 
 
 def _one_at_a_time(edit: s.Statement) -> list[s.Statement]:
@@ -124,7 +174,11 @@ def _at(block: s.Block, target: r.Target, change: _Change) -> s.Block:
     def visit(node: Node) -> Node:
         if not isinstance(node, s.Block):
             return node
-        return change(node) if _is(node, target) else map_children(node, visit)
+        if _is(node, target) or (
+            target.kind == "paragraph" and _was(node, target.name, target.span)
+        ):
+            return change(node)
+        return node if target.kind == "section" else map_children(node, visit)
 
     return map_children(block, visit)
 
@@ -174,22 +228,32 @@ def _replace(block: s.Block, new: tuple[s.Statement, ...]) -> s.Block:
     if isinstance(new[0], s.Section):
         # Other revisions renumber sections, so the title decides, and the number stays.
         hits = hits or [i for i in block.items if numbering.label_of(i) == new[0].number]
-        new = (replace(new[0], number=numbering.label_of(hits[0])),) if hits else new
+        if hits and isinstance(old := hits[0], s.Section):
+            new = (replace(new[0], number=old.number, is_added=old.is_added),)
+    if isinstance(new[0], s.Paragraph):
+        former = [item for item in block.items if _was(item, new[0].label, new[0].span)]
+        if former and not any(
+            _defined(hit) & _defined(new[0]) for hit in hits if hit not in former
+        ):
+            hits, new = former, (replace(new[0], label=numbering.label_of(former[0])),)
     items: list[s.Statement] = []
     for item in block.items:
         if hits and item is hits[0]:
             items += new
         elif not any(item is hit for hit in hits):
             items.append(_replace(item, new) if isinstance(item, s.Block) else item)
-    return replace(block, items=tuple(items))
+    return _with_items(block, items)
 
 
 def _delete(block: s.Block, target: r.Target) -> s.Block:
-    gone = [item for item in block.items if _is(item, target)]
+    former = [
+        x for x in block.items if target.kind == "paragraph" and _was(x, target.name, target.span)
+    ]
+    gone = former or [item for item in block.items if _is(item, target)]
     items = tuple(
         _delete(item, target) if isinstance(item, s.Block) else item
         for item in block.items
-        if not _is(item, target)
+        if all(item is not each for each in gone)
     )
     for item in reversed(gone):
         items = numbering.closed_up(items, item)
@@ -198,4 +262,4 @@ def _delete(block: s.Block, target: r.Target) -> s.Block:
             if len(left) == 1 and isinstance(only := left[0], s.Definition):
                 plain = replace(only, guard=None, otherwise=False)
                 items = tuple(plain if each is only else each for each in items)
-    return replace(block, items=items)
+    return _with_items(block, items)

@@ -1,5 +1,6 @@
 """Reads rule files."""
 
+from functools import partial
 from hashlib import sha256
 from pathlib import Path
 
@@ -28,8 +29,7 @@ def read_text(path: Path) -> str:
         if path.stat().st_size > LARGEST:
             message = f"a rule file may hold at most {LARGEST:,} bytes"
             raise HubspecError(message, place=str(path), remedy="check that it is a rule file")
-        content = path.read_bytes()
-        return content.decode("utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8")
+        return path.read_text(encoding="utf-8")
     except OSError as error:
         raise HubspecError(f"cannot read the file: {error.strerror}", place=str(path)) from error
     except UnicodeError as error:
@@ -39,7 +39,10 @@ def read_text(path: Path) -> str:
 
 def display_name(path: Path) -> str:
     home = shipped("rules").parts
-    return "/".join(path.parts[len(home) - 1 :]) if path.parts[: len(home)] == home else str(path)
+    if path.parts[: len(home)] == home:
+        return "/".join(path.parts[len(home) - 1 :])
+    # Only a shipped file's name may start as theirs do.
+    return f"./{path.as_posix()}" if path.parts[:1] == ("rules",) else str(path)
 
 
 def is_shipped(span: Span) -> bool:
@@ -49,20 +52,25 @@ def is_shipped(span: Span) -> bool:
 def read_texts(paths: list[Path]) -> tuple[dict[str, str], str]:
     """Each file's text by its name, and a hash of them all."""
     texts = {display_name(path): read_text(path) for path in paths}
-    content = "\0".join(text.replace("\r\n", "\n") for text in texts.values())
+    content = "\0".join(texts.values())
     return texts, sha256(content.encode()).hexdigest()
 
 
 def parsed(texts: dict[str, str]) -> list[Document]:
-    from hubspec.language.parser import parse
+    """Each file's tree. Only a file that has changed is parsed again."""
 
-    return [parse(text, name) for name, text in texts.items()]
+    def parse_one(name: str, text: str) -> Document:
+        from hubspec.language.parser import parse
+
+        return parse(text, name)
+
+    return [cached_result("tree", each, partial(parse_one, *each)) for each in texts.items()]
 
 
 def read_documents(paths: list[Path]) -> tuple[list[Document], str]:
     """Each file's tree, and a hash of all their text."""
     texts, content_hash = read_texts(paths)
-    return cached_result("trees", (list(texts), content_hash), lambda: parsed(texts)), content_hash
+    return parsed(texts), content_hash
 
 
 def reformatted(path: Path) -> str | None:
@@ -74,4 +82,4 @@ def reformatted(path: Path) -> str | None:
     document = parse(text, str(path))
     formatted = format_document(document)
     assert parse(formatted, str(path)) == document, f"formatting would change what {path} says"
-    return None if formatted == text.replace("\r\n", "\n") else formatted
+    return None if formatted == text else formatted

@@ -7,24 +7,34 @@ from datetime import date
 from hubspec.language import revisions as r
 from hubspec.language import statements as s
 from hubspec.language.source import RuleError
+from hubspec.rulebook.caching import Packed
 
 
 @dataclass(frozen=True)
 class Step:
-    """Edits that apply together: those that make a change, or those that restore the older text."""
+    """Edits that apply together: those that make a change, or those that restore the older text.
+
+    `block` is the place of their dated block in the revision, or None for the undated edits.
+    """
 
     revision: str
     day: date
     restores: bool
-    edits: tuple[s.Statement, ...]
+    block: int | None
 
 
 @dataclass(frozen=True)
 class Revision:
-    written: r.Revision
+    """What decides when it applies is at hand. Its text is unpacked only to be applied."""
+
+    id: str
     status: str
     effective: r.Effective | None
     follows: tuple[str, ...]
+    approved: date | None
+    has_undated_edits: bool
+    dated: tuple[tuple[int, bool, date | None], ...]  # each block's place, `before`, and day
+    text: Packed[r.Revision]
 
     @staticmethod
     def of(written: r.Revision) -> "Revision":
@@ -42,12 +52,20 @@ class Revision:
             if lacking:
                 message = f"revision {written.id} is not complete"
                 raise RuleError("syntax", message, written.span, f"give it {remedy}")
-        follows = tuple(each.revision for each in items if isinstance(each, r.Follows))
-        return Revision(written, status, effective, follows)
+        return Revision(
+            written.id,
+            status,
+            effective and r.Effective(effective.earliest, effective.latest, effective.event),
+            tuple(each.revision for each in items if isinstance(each, r.Follows)),
+            next((each.day for each in items if isinstance(each, r.ApprovedBy)), None),
+            any(isinstance(each, r.EDITS) for each in items),
+            tuple((n, x.before, x.day) for n, x in enumerate(items) if isinstance(x, r.Dated)),
+            Packed([written]),
+        )
 
     @property
-    def id(self) -> str:
-        return self.written.id
+    def written(self) -> r.Revision:
+        return next(iter(self.text))
 
     @property
     def bounds(self) -> tuple[date, date] | None:
@@ -58,10 +76,9 @@ class Revision:
 
     def is_boxed(self, day: date) -> bool:
         """Whether the Protocols of a day show it in grey boxes: approved, but not yet in force."""
-        known = [each.day for each in self.written.items if isinstance(each, r.ApprovedBy)]
         if self.status == "in force":
-            return bool(known) and known[0] <= day and self.states(day) == (False,)
-        return self.status == "approved" and all(each <= day for each in known)
+            return bool(self.approved and self.approved <= day) and self.states(day) == (False,)
+        return self.status == "approved" and (self.approved or day) <= day
 
     def states(self, day: date) -> tuple[bool, ...]:
         """Whether it is in force on a day: both answers where no source gives its date."""
@@ -71,18 +88,22 @@ class Revision:
 
     def steps(self, day: date, applied: bool, asked_for: bool) -> Iterator[Step]:
         own_day = self.bounds[1] if self.bounds else date.max
-        edits = tuple(item for item in self.written.items if isinstance(item, r.EDITS))
-        if applied and edits:
-            yield Step(self.id, own_day, False, edits)
+        if applied and self.has_undated_edits:
+            yield Step(self.id, own_day, False, None)
         if not asked_for and self.status != "in force":
             return
-        for block in (item for item in self.written.items if isinstance(item, r.Dated)):
+        for place, before, block_day in self.dated:
             early = asked_for and self.status == "in force"  # all of it is wanted ahead of its day
-            reached = applied if early or block.day is None else day >= block.day
-            if reached != block.before:
-                yield Step(self.id, block.day or own_day, block.before, block.items)
+            reached = applied if early or block_day is None else day >= block_day
+            if reached != before:
+                yield Step(self.id, block_day or own_day, before, place)
+
+    def edits(self, step: Step) -> tuple[s.Statement, ...]:
+        items = self.written.items
+        block = self.written if step.block is None else items[step.block]
+        assert isinstance(block, s.Block)
+        return tuple(item for item in block.items if isinstance(item, r.EDITS))
 
     def turning_days(self) -> set[date]:
-        blocks = (item for item in self.written.items if isinstance(item, r.Dated))
-        own = {block.day for block in blocks if block.day}
+        own = {day for _, _, day in self.dated if day}
         return {*(self.bounds or ()), *own} if self.status == "in force" else own

@@ -1,6 +1,6 @@
 """One version of the rules: its variables, hubs, and what is claimed of them."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 from fractions import Fraction
@@ -137,6 +137,18 @@ class Program:
             hidden = {v.table for v in own}
             chosen = [*own, *(v for v in chosen if v.table not in hidden)]
         return list({v.fingerprint: v for v in reversed(chosen)}.values())[::-1]
+
+    def meaning_of(self, symbols: Iterable[str]) -> str:
+        """Equal for versions in which the symbols, the hubs and the claims on them are the same."""
+        wanted = set(map(str.casefold, symbols))
+        roots = [v for v in self.variables if v.name.casefold() in wanted]
+        reached = {each.fingerprint for root in roots for each in root.closure}
+        limits = [(x.limits, x.assumption) for x in self.identities]
+        limits += [(each.limits, None) for each in self.ranges]
+        claims = [x for x in limits if x[0] and x[0].target.variable.fingerprint in reached]
+        departures = [x for x in self.departures if x.variable.fingerprint in reached]
+        faults = [str(problem) for problem in self.problems]
+        return digest(roots, self.hubs, claims, departures, self.unknowns, faults)
 
     @cached_property
     def hub_at(self) -> dict[str, Hub]:

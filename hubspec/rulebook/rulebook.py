@@ -1,12 +1,13 @@
 """The rulebook: sections as of one edition, and the revisions that lead to any other day."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
-from functools import cached_property
-from itertools import product
+from functools import cached_property, partial, reduce
+from itertools import compress, product
 from pathlib import Path
+from typing import NamedTuple
 
 from hubspec.clock.periods import today
 from hubspec.errors import HubspecError, did_you_mean, listed
@@ -15,6 +16,7 @@ from hubspec.language import statements as s
 from hubspec.language.source import RuleError
 from hubspec.rulebook.assembly import assemble
 from hubspec.rulebook.caching import Packed, cached_result
+from hubspec.rulebook.dependencies import Dependencies
 from hubspec.rulebook.edits import Editor
 from hubspec.rulebook.files import display_name, parsed, read_documents, read_texts, rule_files
 from hubspec.rulebook.history import Revision, Step
@@ -24,9 +26,16 @@ from hubspec.rulebook.program import Program
 from hubspec.storage import shipped
 
 
+class Version(NamedTuple):
+    """The edits that lead from the sections as written, and the revisions then in force."""
+
+    steps: tuple[Step, ...]
+    revisions: tuple[str, ...]
+
+
 @dataclass(frozen=True, eq=False)
 class Rulebook:
-    """`applied` are the revisions asked for on top of those in force."""
+    """`applied` are the revisions asked for on top of those in force. `wanted` is set by `only`."""
 
     sections: Sequence[s.Section]
     revisions: dict[str, Revision]
@@ -35,16 +44,17 @@ class Rulebook:
     applied: tuple[str, ...] = ()
     readings: tuple[str, ...] = ()
     as_of: date | None = None
-    _programs: dict[object, Program] = field(default_factory=dict, repr=False)
+    wanted: tuple[str, ...] | None = None
+    _texts: dict[object, s.Block] = field(default_factory=dict, repr=False)
 
     def __getstate__(self) -> dict[str, object]:
         """A cluster's worker assembles the few versions that it needs."""
-        return vars(self) | {"_programs": {}}
+        return vars(self) | {"_texts": {}}
 
     def program(self, day: date | None = None) -> Program:
         """The rules for an Operating Day, today by default. Of several versions, the newest."""
         try:
-            return _sound(self._assembled(*self._candidates(day)[0]))
+            return _sound(self._assembled(self.newest(day)))
         except RuleError:
             # A revision written for older text still gives the names that a job starts from.
             for turn in (
@@ -59,16 +69,29 @@ class Rulebook:
         return map(_sound, self.unchecked_versions(day))
 
     def unchecked_versions(self, day: date | None = None) -> Iterator[Program]:
-        return (self._assembled(*candidate) for candidate in self._candidates(day))
+        return map(self._assembled, self.versions_of(day))
+
+    def newest(self, day: date | None = None) -> Version:
+        return self._version(self.as_of or day or today(), ()) or self.versions_of(day)[0]
 
     def uncertain(self, day: date) -> list[Revision]:
         """The revisions that may or may not have been in force on a day."""
-        undecided = (each for each in self._in_force() if len(each.states(self.as_of or day)) > 1)
-        return [each for each in undecided if each.id not in self.applied]
+        day = self.as_of or day
+        dated = (each for each in self._in_force() if each.id not in self.applied)
+        undecided = [each.id for each in dated if len(each.states(day)) > 1]
+        if undecided and self.wanted:
+            key = self._key(self._version(day, ())), undecided
+            find = partial(self._those_that_matter, day, undecided)
+            matter = cached_result("uncertain", key, find, lambda _: True)
+            undecided = [name for name in undecided if name in matter]
+        return [self.revisions[name] for name in undecided]
 
     def as_written(self) -> Program:
         """The section files as they stand, with no revision applied or undone."""
-        return self._assembled((), tuple(v.id for v in self._in_force() if _only_restores(v)))
+        return self._assembled(self.written_version())
+
+    def written_version(self) -> Version:
+        return Version((), tuple(each.id for each in self._in_force() if _only_restores(each)))
 
     def turning_days(self) -> list[date]:
         """The days on which the rules change, or may have."""
@@ -92,39 +115,56 @@ class Rulebook:
         return ", ".join([f"rules {digest(self.content_hash)[:12]}", *chosen])
 
     def reading_names(self) -> list[str]:
-        roots = [*self.sections, *(each.written for each in self.revisions.values())]
-        found = (
-            node for root in roots for node in s.statements_in(root) if isinstance(node, s.Reading)
-        )
-        return sorted({reading.name for reading in found})
+        return sorted({node.name for node in self._statements() if isinstance(node, s.Reading)})
 
     def _in_force(self) -> list[Revision]:
         return [each for each in self.revisions.values() if each.status == "in force"]
 
-    def _candidates(self, day: date | None) -> list[tuple[tuple[Step, ...], tuple[str, ...]]]:
+    def versions_of(self, day: date | None) -> list[Version]:
         day = self.as_of or day or today()
-        applied = self._with_those_followed(day)
-        dated = [each for each in self._in_force() if each.id not in applied]
-        asked = [self.revisions[name] for name in applied]
-        candidates = []
-        for states in product(*(each.states(day) for each in dated)):
-            on = [each for each, state in zip(dated, states, strict=True) if state]
-            names = tuple(each.id for each in (*on, *asked))
-            if any(earlier not in names for each in on for earlier in each.follows):
-                continue
-            steps = [
-                step
-                for each in (*dated, *asked)
-                for step in each.steps(day, each.id in names, each.id in applied)
-            ]
-            newest_first = sorted(steps, key=lambda x: (x.day, x.revision), reverse=True)
-            back = [step for step in newest_first if step.restores]
-            forward = sorted((x for x in steps if not x.restores), key=lambda x: x.day)
-            candidates.append(((*back, *forward), names))
-        if not candidates:
+        undecided = [each.id for each in self.uncertain(day)]
+        found = (self._version(day, off) for off in _subsets(undecided))
+        if not (candidates := list(dict.fromkeys(each for each in found if each))):
             message = f"on {day} a revision is in force before one that it follows"
             raise HubspecError(message, remedy="check the `follows` and `effective` lines")
         return candidates
+
+    def _version(self, day: date, off: Collection[str]) -> Version | None:
+        """The day's rules with some uncertain revisions left out, and so those that follow them."""
+        applied = self._with_those_followed(day)
+        dated = [each for each in self._in_force() if each.id not in applied]
+        on = [each for each in dated if True in each.states(day) and each.id not in off]
+        names = (*(each.id for each in on), *applied)
+        if stranded := [each for each in on if not set(each.follows) <= set(names)]:
+            if any(False not in each.states(day) for each in stranded):
+                return None
+            return self._version(day, {*off, *(each.id for each in stranded)})
+        steps = [
+            step
+            for each in (*dated, *(self.revisions[name] for name in applied))
+            for step in each.steps(day, each.id in names, each.id in applied)
+        ]
+        newest_first = sorted(steps, key=lambda x: (x.day, x.revision), reverse=True)
+        back = [step for step in newest_first if step.restores]
+        forward = sorted((x for x in steps if not x.restores), key=lambda x: x.day)
+        return Version((*back, *forward), names)
+
+    def _those_that_matter(self, day: date, undecided: list[str]) -> set[str]:
+        """The revisions whose absence changes the wanted symbols, in some version of the others."""
+
+        def meaning(off: Collection[str]) -> object:
+            version = self._version(day, off)
+            return version and self._assembled(version).meaning_of(self.wanted or ())
+
+        matter: list[str] = []
+        while more := [
+            name
+            for name in undecided
+            if name not in matter
+            and any(meaning({*off, name}) not in (meaning(off), None) for off in _subsets(matter))
+        ]:
+            matter += more
+        return set(matter)
 
     def _with_those_followed(self, day: date) -> list[str]:
         """A revision asked for ahead of its day brings those that it follows."""
@@ -140,24 +180,62 @@ class Rulebook:
     def _file_names(self) -> tuple[str, ...]:
         return tuple(map(display_name, self.files))
 
-    def _assembled(self, steps: tuple[Step, ...], names: tuple[str, ...]) -> Program:
-        edits = tuple((step.revision, step.day, step.restores) for step in steps)
-        key = (self.content_hash, self._file_names, len(self.sections), edits, names, self.readings)
+    def _key(self, version: Version | None) -> tuple[object, ...]:
+        files = self.content_hash, self._file_names, len(self.sections)
+        return *files, version, self.readings, self.wanted
 
-        def build() -> Program:
-            root: s.Block = s.Document(items=tuple(self.sections))
-            for step in steps:
+    def text_of(self, version: Version) -> tuple[s.Section, ...]:
+        """All the sections, with a version's edits made."""
+        root: s.Block = s.Document(items=tuple(self.sections))
+        for count, step in enumerate(version.steps, 1):
+            # Versions have most of their steps in common.
+            if (key := (self.content_hash, version.steps[:count])) not in self._texts:
                 editor = Editor(step.revision, () if step.restores else (step.revision,))
-                for edit in step.edits:
-                    root = editor.apply(root, edit)
-            sections = tuple(item for item in root.items if isinstance(item, s.Section))
-            return assemble(sections, self.readings, names, frozenset(self.revisions) - set(names))
+                self._texts[key] = reduce(
+                    editor.apply, self.revisions[step.revision].edits(step), root
+                )
+            root = self._texts[key]
+        return tuple(item for item in root.items if isinstance(item, s.Section))
 
-        if key not in self._programs:
-            self._programs[key] = cached_result(
-                "version", key, build, lambda made: not made.problems
-            )
-        return self._programs[key]
+    def assemble(self, version: Version, sections: Sequence[s.Section]) -> Program:
+        undone = frozenset(self.revisions) - set(version.revisions)
+        return assemble(tuple(sections), self.readings, version.revisions, undone)
+
+    def _assembled(self, version: Version) -> Program:
+        def build() -> Program:
+            sections = self.text_of(version)
+            if self.wanted is None:
+                return self.assemble(version, sections)
+            return self.assemble(version, Dependencies(sections).of_symbols(self.wanted))
+
+        return cached_result("version", self._key(version), build, lambda made: not made.problems)
+
+    def only(self, *symbols: str) -> "Rulebook":
+        """The same rules for a job about some symbols, in place of any that were chosen before.
+
+        Its programs hold just the sections that those symbols need, and the hubs. It has several
+        versions of a day only where an uncertain revision changes those symbols.
+        """
+        return replace(self, wanted=tuple(sorted(set(symbols))))
+
+    def whole(self) -> "Rulebook":
+        return replace(self, wanted=None)
+
+    def symbols(self) -> frozenset[str]:
+        """The name of every variable of every version, without assembling any."""
+
+        def gather() -> frozenset[str]:
+            nodes = list(self._statements())
+            variables = (s.Input, s.Declaration, s.Definition)
+            names = {node.target.name for node in nodes if isinstance(node, variables)}
+            names |= {node.name for node in nodes if isinstance(node, s.Constant)}
+            return frozenset(names | {node.new for node in nodes if isinstance(node, r.Rename)})
+
+        return cached_result("symbols", self.content_hash, gather)
+
+    def _statements(self) -> Iterator[s.Statement]:
+        roots = [*self.sections, *(each.written for each in self.revisions.values())]
+        return (node for root in roots for node in s.statements_in(root))
 
     def choosing(
         self, applied: Sequence[str] = (), readings: Sequence[str] = (), as_of: date | None = None
@@ -200,30 +278,47 @@ class Rulebook:
 
         return self._with_items(list(parse(text, name).items), digest(text, name), [])
 
-    def _with_file(self, path: Path) -> "Rulebook":
+    def with_copy(self, path: Path) -> "Rulebook":
+        """As `adding`, but an edited copy of one of the sections stands in for it."""
+        return self._with_file(path, copies_stand_in=True)
+
+    def _with_file(self, path: Path, copies_stand_in: bool = False) -> "Rulebook":
         paths = rule_files(path)
         documents, content_hash = read_documents(paths)
         added = [item for document in documents for item in document.items]
         if not any(isinstance(item, s.Section | r.Revision) for item in added):
             remedy = "a rule file holds a `revision` or a `section`"
             raise HubspecError("this file holds no rules", place=str(path), remedy=remedy)
-        return self._with_items(added, content_hash, paths)
+        return self._with_items(added, content_hash + "=" * copies_stand_in, paths, copies_stand_in)
 
     def _with_items(
-        self, added: list[s.Statement], content_hash: str, paths: list[Path]
+        self,
+        added: list[s.Statement],
+        content_hash: str,
+        paths: list[Path],
+        copies_stand_in: bool = False,
     ) -> "Rulebook":
         # A user's own copy of a revision stands in for the shipped one.
         ids = [item.id for item in added if isinstance(item, r.Revision)]
         kept = (each.written for each in self.revisions.values() if each.id not in ids)
-        both = [*self.sections, *kept, *added]
+        sections = list(self.sections)
+        for new in (item for item in added if isinstance(item, s.Section)):
+            copied = [n for n, old in enumerate(sections) if copies_stand_in and _is_copy(new, old)]
+            if copied:
+                sections[copied[0]] = new
+            else:
+                sections.append(replace(new, is_added=True))
+        both = [*sections, *kept, *(item for item in added if isinstance(item, r.Revision))]
         both_hashes = f"{self.content_hash}+{content_hash}"
-        merged = Rulebook(*_gathered(both), both_hashes, (*self.files, *paths))
+        merged = Rulebook(*_gathered(both), both_hashes, (*self.files, *paths), wanted=self.wanted)
         return merged.choosing([*self.applied, *ids], self.readings, self.as_of)
 
 
 def load_rulebook(folder: Path | None = None) -> Rulebook:
     """A folder of rules, the shipped one by default."""
     paths = rule_files(folder or shipped("rules"))
+    # A kind of contract is added by the job that has its terms.
+    paths = [path for path in paths if shipped("rules") / "contracts" not in path.resolve().parents]
     texts, content_hash = read_texts(paths)
     sections, revisions = cached_result(
         "rules",
@@ -234,10 +329,13 @@ def load_rulebook(folder: Path | None = None) -> Rulebook:
 
 
 def _gathered(items: Iterable[s.Statement]) -> tuple[Packed[s.Section], dict[str, Revision]]:
-    sections: dict[str, s.Section] = {}
+    sections: dict[tuple[str, bool], s.Section] = {}
     revisions: dict[str, Revision] = {}
     for item in items:
-        if isinstance(item, s.Section) and sections.setdefault(item.number, item) is not item:
+        if (
+            isinstance(item, s.Section)
+            and sections.setdefault((item.number, item.is_added), item) is not item
+        ):
             remedy = "give it another number, or write a revision with `replace section`"
             raise RuleError("conflict", f"there are two sections {item.number}", item.span, remedy)
         if isinstance(item, r.Revision):
@@ -246,6 +344,18 @@ def _gathered(items: Iterable[s.Statement]) -> tuple[Packed[s.Section], dict[str
                 raise RuleError("conflict", message, item.span, "give it another id")
             revisions[item.id] = Revision.of(item)
     return Packed(sorted(sections.values(), key=lambda section: order(section.number))), revisions
+
+
+def _is_copy(new: s.Section, old: s.Section) -> bool:
+    """Whether it has the same number, and the same file name or a source as shipped ones do."""
+    has_source = any(isinstance(x, s.Provenance) and x.kind != "cite" for x in new.items)
+    same_file = Path(new.span.source.name).name == Path(old.span.source.name).name
+    return new.number == old.number and (same_file or (has_source and new.title == old.title))
+
+
+def _subsets(names: Sequence[str]) -> Iterator[list[str]]:
+    """The empty one first."""
+    return ([*compress(names, chosen)] for chosen in product((False, True), repeat=len(names)))
 
 
 def _only_restores(revision: Revision) -> bool:

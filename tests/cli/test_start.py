@@ -7,31 +7,20 @@ from pathlib import Path
 
 import pytest
 from typer.main import get_command
-from typer.testing import CliRunner
 
 import hubspec
 from hubspec.cli import app as application
-from hubspec.cli.overview import COMMANDS, overview
+from hubspec.cli.commands import COMMANDS
 from tests.tools import hubspec_command
 
 
-@pytest.mark.parametrize(
-    ("flag", "answer"),
-    [("--help", overview()), ("-h", overview()), ("--version", f"hubspec {hubspec.__version__}")],
-)
-def test_help_and_version_import_no_library(flag, answer):
-    # With -S there are no installed packages to import.
-    code = "import sys, hubspec.cli as c; c.main(); assert 'typing' not in sys.modules"
-    home = Path(hubspec.__file__).parents[1]
-    done = subprocess.run(
-        [sys.executable, "-S", "-c", code, flag], capture_output=True, encoding="utf-8", cwd=home
-    )
-    assert (done.stdout, done.stderr) == (answer + "\n", "")
-
-
-def test_the_quick_help_is_the_one_that_typer_gives():
-    done = CliRunner().invoke(application.app, ["--help"], prog_name="hubspec", terminal_width=78)
-    assert done.output == overview() + "\n"
+@pytest.mark.parametrize("flag", ["--help", "--version"])
+def test_help_and_version_wait_for_no_job(flag):
+    code = "import sys, atexit; atexit.register(lambda: print(*sys.modules))\n"
+    code += "from hubspec.cli import main; main()"
+    done = subprocess.run([sys.executable, "-c", code, flag], capture_output=True, encoding="utf-8")
+    assert ("validate" if flag == "--help" else hubspec.__version__) in done.stdout
+    assert not {"polars", "lark", "sympy", "lxml"} & set(done.stdout.split())
 
 
 def test_every_file_with_a_command_is_listed():

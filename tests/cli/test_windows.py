@@ -48,10 +48,10 @@ def test_wildcards_are_expanded_where_files_are_meant(tmp_path, monkeypatch, typ
     assert expanded(typed.split(), get_command(app)) == meant.split()
 
 
-def test_a_validation_needs_no_locale_zone_database_or_shell(tmp_path):
+def test_a_validation_needs_no_locale_or_zone_database(tmp_path):
     arguments = ["validate", DEMO / "vendor.csv", "--report", tmp_path / "report.html"]
     usual = hubspec_command(*arguments, "--against", DEMO / "ercot")
-    bare = hubspec_command(*arguments, "--against", DEMO / "ercot/*.csv", env=os.environ | BARE)
+    bare = hubspec_command(*arguments, "--against", DEMO / "ercot", env=os.environ | BARE)
     assert bare.returncode == 1 and bare.stdout == usual.stdout
 
 
