@@ -47,7 +47,7 @@ def demo(
     )
     print(derivation)
     if out:
-        files = {path.relative_to(folder): path.read_bytes() for path in folder.rglob("*.csv")}
+        files = {path.relative_to(folder): path.read_bytes() for path in folder.rglob("*.*")}
         samples = (path for path in folder.parent.iterdir() if path.suffix in (".hub", ".yaml"))
         files |= {Path(path.name): path.read_bytes() for path in samples}
         _copy(files | {Path("report.html"): page.encode()}, out)
