@@ -69,6 +69,7 @@ def reports() -> list[Report]:
 
 
 def _report(name: str, entry: dict[str, Any]) -> Report:
+    fields: dict[str, Any]
     fields = {key: tuple(v) if isinstance(v, list) else v for key, v in entry.items()}
     fields |= {"each": Each(entry["each"]), "shift": timedelta(minutes=entry.get("shift", 0))}
     return Report(name, **fields)
