@@ -45,6 +45,8 @@ def box_length(instruction: Instruction, following: Sequence[str]) -> int:
     if named := re.search(r"\b(?:formula|variable)s? “", subject):
         count = subject[named.start() :].count("“")
         return _length_of_formulas(count, following) if "formula" in named[0] else count
+    if re.search(r"\bvariables?$", subject):
+        return next((at for at, text in enumerate(following) if _ends_new_rows(text)), 0)
     labels = re.findall(LABEL, subject)
     sections = re.findall(r"Sections? ([0-9.]*[0-9])", subject) if not labels else []
     if "the paragraph" in subject or "the definition" in subject:
@@ -66,6 +68,12 @@ def box_length(instruction: Instruction, following: Sequence[str]) -> int:
                 return at
             seen = label == labels[-1]
     return len(following)
+
+
+def _ends_new_rows(text: str) -> bool:
+    """New variables go among the variables, so the first row of an index is the old table's."""
+    is_row = text.count("\t") > 1 and not label_in(text) and not heading_in(text)
+    return not is_row or text[:1].islower()
 
 
 def _length_of_formulas(count: int, following: Sequence[str]) -> int:

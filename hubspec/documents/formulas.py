@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from hubspec.documents.brackets import Imbalance, imbalance
 from hubspec.documents.outline import Passage, Place
@@ -19,7 +19,8 @@ _LEAD_IN = (
     rf"?(?:[{SIGMA}{LOST}]{_SCRIPT}? ?)*"
 )
 _START = re.compile(
-    rf"{_LEAD_IN}(?=(?P<left>[^\W\d][\w/*]*{_SCRIPT}?(?: [\w/,()-]+){{0,6}}{_SCRIPT}?) ?=)"
+    rf"{_LEAD_IN}(?=(?P<left>[^\W\d][\w/*]*(?:,\w+)*,?{_SCRIPT}?"
+    rf"(?: [\w/,()-]+){{0,6}}{_SCRIPT}?) ?=)"
 )
 _CONDITION = re.compile(r"(?i)(if|for|when|where|else|otherwise)\b")
 _GOES_ON = re.compile(rf"(?:[-+*/=(\[{{{LOST}]|{SIGMA}{_SCRIPT}?)$")
@@ -30,6 +31,10 @@ _TOKEN = re.compile(
 _LOST = "part of it was lost"
 _REMARK = re.compile(r"\b(from|excluding|including|where|for|summed|only)\b.*")
 _PROSE = re.compile(r"\b[a-z]{2,} [a-z]{2,} [a-z]{2,}\b")
+_TERM_IN_WORDS = re.compile(r"(?:[A-Za-z][\w-]*[a-z] |[A-Z]+ (?=[A-Z][a-z]))+[\w ()-]*")
+_UNIT_ON_THE_LEFT = re.compile(r"^(\w+) \((?:MWh?|%)\)(?= ?=)")
+# Where text has dropped a picture, the spaces on both sides of it remain.
+_GAP = re.compile(r"(?:(?<=[-–+*/,=])[ \t]+ |(?<=[(\[{]) +)(?=[A-Z(\[])")
 
 
 @dataclass(frozen=True)
@@ -44,6 +49,7 @@ class Formula:
     definition: Definition | None
     imbalance: Imbalance | None
     unread: str
+    with_gaps: Definition | None = None  # in plain text: with a Σ at each gap that may be one
 
     @property
     def place(self) -> Place:
@@ -82,8 +88,47 @@ def formulas_in(
                 text, end = f"{text} {texts[end]}", end + 1
             if re.match("(?i)otherwise|else", start[0]):
                 condition = "Otherwise"
-            yield _formula(tuple(passages[at:end]), words.normalised(text), condition, is_plain)
+            text = words.normalised(_UNIT_ON_THE_LEFT.sub(r"\1", text))
+            if not _is_legend(text) and not _is_list_item(passages[at], text, words):
+                own = tuple(passages[at:end])
+                formula = _formula(own, text, condition, is_plain)
+                yield _with_gaps(formula, words) if is_plain and formula.definition else formula
         at = end
+
+
+def _is_legend(text: str) -> bool:
+    """A line that says in words what a symbol is: "ATG = Average Telemetered Generation = ..."."""
+    left, _, right = (part.strip() for part in text.partition("="))
+    words = re.sub(_SCRIPT, " ", right)
+    name = _TERM_IN_WORDS.match(words)
+    if not name or re.match(r"(?i)(max|min|abs|if)\b", right):
+        return False
+    rest = words[name.end() :]
+    is_sentence = _PROSE.search(right) or len(name[0].split()) > 8
+    if rest.startswith("=") or (is_sentence and not re.search(r"[*/+] ", rest[:3])):
+        return True
+    is_titled = len(name[0].split()) > 2 and "(" not in name[0] and SUB not in text
+    return not rest and (left[:1].islower() or is_titled)
+
+
+def _is_list_item(passage: Passage, text: str, words: Vocabulary) -> bool:
+    """An item of a list of prices, such as "(m) PV = $0/MWh;", names a thing and not a variable."""
+    left = text.partition("=")[0].strip()
+    is_variable = SUB in left or left in words.names
+    is_listed = re.search(r"(;( and| or)?|\.)$", text) or not is_symbol(left)
+    return bool(passage.label and not is_variable and is_listed)
+
+
+def _with_gaps(formula: Formula, words: Vocabulary) -> Formula:
+    left, _, right = " ".join(each.text.strip() for each in formula.passages).partition("=")
+    marked = _GAP.sub(f" {LOST}", f"={right}")
+    if marked == f"={right}" or "=" in left:
+        return formula
+    try:
+        gapped = parse_printed(formula.text.partition("=")[0] + words.normalised(marked))
+    except UnreadableError:
+        return formula
+    return replace(formula, with_gaps=gapped)
 
 
 def _may_be_formula(passage: Passage) -> bool:

@@ -1,13 +1,25 @@
 """Section numbers and paragraph labels, as the Protocols write them."""
 
 import re
+from string import ascii_lowercase
 
 # 22P.A1 is the first appendix of Section 22's Attachment P, as `render` numbers it.
 HEADING_NUMBER = r"[0-9]{1,2}(?:[A-Z]\.A?[0-9]{1,2}|\.[0-9]{1,3}[A-Z]?)(?:\.[0-9]{1,3}[A-Z]?)*"
-LABEL = r"\((?:[0-9]{1,3}|[a-z]{1,2}|[ivxl]{1,7}|[A-Z]{1,2})\)"
+_TRIPLED = "|".join(letter * 3 for letter in ascii_lowercase)
+LABEL = rf"\((?:[0-9]{{1,3}}|[a-z]{{1,2}}|{_TRIPLED}|[ivxl]{{1,7}}|[A-Z]{{1,2}})\)"
 
 _HEADING = re.compile(rf"\s*({HEADING_NUMBER})\.?\s+([A-Z“\"][^=]{{2,220}}?)\s*")
 _LABELLED = re.compile(rf"\s*({LABEL})(?:\t|  | (?=[A-Z“\"\t])|\s*$)")
+
+
+# A line of a table of contents ends with its page, such as 9-4, after a tab or a row of dots.
+_CONTENTS = re.compile(
+    rf"\s*{HEADING_NUMBER}\.?\s.*(?:(?:\t|\.{{4}} ?)(?:[0-9]+[A-Z]?-)?| [0-9]+[A-Z]?-)[0-9]{{1,3}}\s*"
+)
+
+
+def is_contents_line(text: str) -> bool:
+    return bool(_CONTENTS.fullmatch(text))
 
 
 def heading_in(text: str) -> tuple[str, str] | None:

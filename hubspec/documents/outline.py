@@ -5,7 +5,7 @@ from collections.abc import Container, Iterator
 from dataclasses import dataclass, replace
 
 from hubspec.documents.boxes import Instruction, instruction_in
-from hubspec.documents.labels import heading_in, label_in, path_after
+from hubspec.documents.labels import heading_in, is_contents_line, label_in, path_after
 from hubspec.documents.lines import Document, Line
 from hubspec.documents.text import plain, squashed
 
@@ -57,6 +57,8 @@ def outline(document: Document, start: int, accepted: Container[str]) -> list[Pa
         while open_boxes and line.frames[: len(open_boxes[-1][0])] != open_boxes[-1][0]:
             place = open_boxes.pop()[1]
         text, label, instruction = cells[0], "", None
+        if len(cells) == 1 and len(text) < 300 and is_contents_line(text):
+            continue
         heading = headings.read(text) if len(cells) == 1 else None
         if heading:
             place = replace(place, section=heading[0], title=heading[1], labels=())

@@ -8,14 +8,20 @@ from itertools import islice, takewhile
 from hubspec.documents.boxes import box_length, instruction_in
 from hubspec.documents.labels import HEADING_NUMBER, LABEL, heading_in, label_in
 from hubspec.documents.lines import Document, Line, Run
+from hubspec.documents.ruled_text import BOX_END, without_rules
 from hubspec.documents.text import LOST, SIGMA, squashed, subscript
 from hubspec.documents.word import symbol_characters
 
-_PICTURE = r"\[image:[^\]\n]*\]"
-_LOST = r"\[(?:…|\.\.\.)\]"
+_PICTURE = r"\[image(?::[^\]\n]*|[0-9]+)\]"
+_LOST = r"\[(?:…|\.\.\.|)\]"
+# Pandoc writes X _(q, r), and Word's linear format Σ_(i=1)^96▒.
+_PANDOC_SUBSCRIPT = r"(?<![Σ∑]) ?_\(((?:[^()\n]|\([^()\n]*\))*)\)"
 # Each way in which a Σ comes out. The group, where there is one, is its index.
 _SUMS = (
     r"[█¦?]\([Σ∑S?]@([^)\n]*)\)",
+    r"[Σ∑]_\(?([^▒^\n]{1,30}?)\)?(?:\^[^▒\n]{0,12})?▒",
+    r"[Σ∑]┬\(?([A-Za-z]+?[a-z](?=[A-Z]{3})|\w+)\)?",
+    r"[Σ∑]_\(([^()\n]*)\)",
     rf"{_PICTURE}(\w{{1,3}})\s+S\n\s*",
     rf"{_PICTURE}\s*[Σ∑?]\n(\w+)\s*",
     rf"(?:{_PICTURE}\s*)?{_LOST} QUOTE [Σ∑S?](\w+)",
@@ -31,17 +37,19 @@ _UNIT = re.compile(
     r"(?i)\s*(none|flag|[$%]|mw|mvar|mmbtu|second|minute|hour|percent|n/a)[^.]{0,20}$"
 )
 _FIELD = re.compile(r"[A-Z]{2,5}R (Number|Title)")
-_MOST_LINES_IN_A_CELL = 12
+_MOST_LINES_IN_A_CELL, _MOST_LINES_IN_A_BOX = 12, 3000
 
 
 def read_plain_text(text: str, name: str) -> Document:
     text = symbol_characters(text.replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " "))
-    text = re.sub(r"[\x00-\x08\x0b-\x1f\ufeff\ufffd]", "", text)
-    text = re.sub(r" +$", "", text, flags=re.M)
+    text = re.sub(f"[\x00-\x08\x0b-\x1f\ufeff\ufffd{BOX_END}]", "", text)
+    text = "\n".join(line.rstrip(" ") for line in without_rules(text).split("\n"))
     for pattern in _SUMS:
         text = re.sub(
             pattern, lambda m: SIGMA + subscript(unicodedata.normalize("NFKC", m[1])), text
         )
+    text = re.sub(_PANDOC_SUBSCRIPT, lambda m: subscript(m[1]), text)
+    text = re.sub("[〖〗]", " ", text)
     text = re.sub(r" QUOTE [Σ∑S?]\w+ ?", "", text)
     text = re.sub(f"{_PICTURE}|{_LOST}", LOST, text)
     # Lost text may have swallowed the end of a paragraph.
@@ -49,7 +57,8 @@ def read_plain_text(text: str, name: str) -> Document:
     rows = list(_with_boxed_definitions(_tabbed(text.split("\n"))))
     lines = [Line([[Run(cell)] for cell in cells]) for cells in rows]
     _frame_boxes(lines, ["\t".join(cells) for cells in rows])
-    return Document(name, lines, is_plain_text=True)
+    kept = [line for line, cells in zip(lines, rows, strict=True) if cells != [BOX_END]]
+    return Document(name, kept, is_plain_text=True)
 
 
 def _tabbed(lines: list[str]) -> Iterator[list[str]]:
@@ -169,8 +178,12 @@ def _rejoined(lines: Iterator[str]) -> list[str]:
 
 
 def _frame_boxes(lines: list[Line], texts: list[str]) -> None:
-    """Plain text does not show where a grey box ends, so its instruction must say."""
+    """Where the text does not show the end of a grey box, its instruction must say."""
+    is_ruled = BOX_END in texts
     for at, text in enumerate(texts):
         if instruction := instruction_in(text):
-            for line in lines[at : at + 1 + box_length(instruction, texts[at + 1 :])]:
+            following = texts[at + 1 : at + _MOST_LINES_IN_A_BOX]
+            ends = is_ruled and BOX_END in following
+            length = following.index(BOX_END) if ends else box_length(instruction, following)
+            for line in lines[at : at + 1 + length]:
                 line.frames = (at,)

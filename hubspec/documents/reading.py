@@ -5,15 +5,15 @@ import os
 import shutil
 import subprocess
 import tempfile
-from contextlib import suppress
 from pathlib import Path
 
 from hubspec.documents.lines import Document
 from hubspec.documents.plain_text import read_plain_text
 from hubspec.documents.word import read_word
 from hubspec.errors import HubspecError
+from hubspec.files.text import decoded
 
-LARGEST, LARGEST_TEXT, CONVERSION_SECONDS = 50_000_000, 5_000_000, 180
+LARGEST, LARGEST_TEXT, CONVERSION_SECONDS = 50_000_000, 20_000_000, 180
 _OLE = b"\xd0\xcf\x11\xe0"
 _GIVE = "give the Word file that ERCOT posts, or its text"
 
@@ -34,25 +34,16 @@ def read_document(path: Path) -> Document:
         return read_word(_converted(content, name), name)
     if content.startswith(b"%PDF"):
         raise HubspecError("a PDF has no tracked changes to read", place=name, remedy=_GIVE)
-    return read_plain_text(_decoded(content, name), name)
+    if len(content) > LARGEST_TEXT:
+        raise _too_large(name, LARGEST_TEXT)
+    if not content.strip():
+        raise HubspecError("the file is empty", place=name, remedy="download it again")
+    return read_plain_text(decoded(content, name), name)
 
 
 def _too_large(name: str, limit: int) -> HubspecError:
     message = f"the file is larger than {limit:,} bytes, which is the limit"
     return HubspecError(message, place=name, remedy="split the document by section")
-
-
-def _decoded(content: bytes, name: str) -> str:
-    if not content.strip():
-        raise HubspecError("the file is empty", place=name, remedy="download it again")
-    wide = content[:2] in (b"\xff\xfe", b"\xfe\xff")
-    if wide or b"\0" not in content:
-        if len(content) > LARGEST_TEXT:
-            raise _too_large(name, LARGEST_TEXT)
-        for encoding in ("utf-16",) if wide else ("utf-8-sig", "cp1252"):
-            with suppress(UnicodeError):
-                return content.decode(encoding)
-    raise HubspecError("this is neither a Word file nor text", place=name, remedy=_GIVE)
 
 
 def _check_old_format(content: bytes, name: str) -> None:

@@ -125,7 +125,18 @@ class Filing:
                 if not g or _holds(g[0].place.boxes, passage.place.boxes)
             )
             next(own, groups[-1]).append(passage)
-        return Text(passages, [_section(group, words, is_plain) for group in groups], is_plain)
+        if len(kept := _without_repeats(groups)) < len(groups):
+            lines = {passage.line for group in kept for passage in group}
+            passages = [passage for passage in passages if passage.line in lines]
+        return Text(passages, [_section(group, words, is_plain) for group in kept], is_plain)
+
+
+def _without_repeats(groups: list[list[Passage]]) -> list[list[Passage]]:
+    """A section that is printed twice, word for word, counts once."""
+    first: dict[object, list[Passage]] = {}
+    for group in groups:
+        first.setdefault(tuple((each.cells, len(each.place.boxes)) for each in group), group)
+    return list(first.values())
 
 
 def _section(passages: list[Passage], words: Vocabulary, is_plain: bool) -> PrintedSection:

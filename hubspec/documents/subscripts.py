@@ -12,7 +12,7 @@ _SIGNS = str.maketrans(
     dict.fromkeys("–—−‐‑‒", "-")
     | dict.fromkeys("∗×·⋅", "*")
     | {"∑": SIGMA, "≠": "!=", "≤": "<=", "≥": ">=", "÷": "/", "\xad": "", "\u200b": ""}
-    | {"\u2061": ""}
+    | {"\u2061": "", "¬": ""}
 )
 # A hub's name may hold its voltages, as LRGV 138/345 does.
 _WORD = r"[^\W\d]\w*(?:(?: (?=[0-9]+/[0-9])[0-9]+)?/[0-9]{2,3}\w*)?"
@@ -24,6 +24,12 @@ _NOT_INDICES = frozenset({
 })  # fmt: skip
 _GLUED_INDEX = re.compile(r"([A-Z][A-Z0-9_]{2,})([a-z]{1,3})(,|$)")
 _OFFSET = re.compile(r"[-+] ?[0-9]{1,2}(?= ?(?:[,)]|$))")
+# Max c (...) and Max (...) c, where an index that stood under the word has come loose.
+_EXTREME_INDEX = re.compile(r"\b(Max|Min) ?([a-z])(?= ?\()")
+_TRAILING_INDEX = re.compile(rf"(= (?:Max|Min))( ?\([^()]*\)) ?{SUB}?([a-z]){END}?$")
+# A term in words may have subscripts too, as in "verifiable Startup Costs q, r, s".
+_AFTER_WORDS = re.compile(r"(?<=[a-z]{4}) ?([a-z](?:, ?[a-z]{1,2})+)(?= ?(?:$|[-+*/)=]))")
+_LIMIT = re.compile(r" (?:\([a-z], [a-z]\)|\w+)(?:, [a-z]{1,3}\b)*(?:=[0-9]+(?:,[0-9]+)?)?")
 _FUNCTION = re.compile(r"(?i)max|min|abs|if")
 
 
@@ -118,7 +124,8 @@ class Vocabulary:
     def _is_subscript(self, word: str, is_first: bool, after: str) -> bool:
         if word in _NOT_INDICES or _FUNCTION.fullmatch(word) or after.startswith(SUB):
             return False
-        if is_index(word) and (len(word) <= 3 or (is_first and word in self.names)):
+        has_a_row = word in self.names and (is_first or not word.islower())
+        if is_index(word) and (len(word) <= 3 or has_a_row):
             return True
         is_listed = spelling_key(word) in self.subscripts
         if word.isupper() and not is_first:
@@ -141,13 +148,15 @@ class Vocabulary:
 
     def normalised(self, formula: str) -> str:
         text, done, at = plain_characters(formula), "", 0
-        text = re.sub(r"\b(Max|Min)([a-z])(?= ?\()", lambda m: m[1] + subscript(m[2]), text)
+        text = _EXTREME_INDEX.sub(lambda m: m[1] + subscript(m[2]), text)
+        text = _TRAILING_INDEX.sub(lambda m: m[1] + subscript(m[3]) + m[2], text)
+        text = _AFTER_WORDS.sub(lambda m: subscript(m[1]), text)
         while found := _NAME.search(text, at):
             word, start, end = found[0], found.end(), found.end()
             if word == SIGMA:
-                glued = re.match(r" \w+(?:, [a-z]{1,3}\b)*", text[start:])
+                glued = _LIMIT.match(text, start)
                 is_limit = glued and spelling_key(subscripts_in(glued[0])[0]) in self.subscripts
-                end += glued.end() if glued and is_limit else 0
+                end = glued.end() if glued and is_limit else end
             elif word[0] != SUB and is_symbol(word) and not is_index(word):
                 if word.count("/") and not self._split(word):
                     start = end = found.start() + word.index("/")

@@ -1,0 +1,151 @@
+"""Compiles printed sections, and keeps every formula that the rule language accepts."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from hubspec.compiling.drafts import Draft, Drafter
+from hubspec.compiling.glossary import Glossary
+from hubspec.compiling.linking import Linker, Rule
+from hubspec.compiling.paragraphs import Paragraph, paragraphs_of
+from hubspec.documents.formulas import Formula
+from hubspec.documents.sections import PrintedSection
+from hubspec.documents.text import shortened
+from hubspec.language import statements as s
+from hubspec.language.nodes import Node, rewrite
+from hubspec.language.source import NOWHERE, RuleError
+from hubspec.rulebook.assembly import assemble
+from hubspec.rulebook.model import Variable
+from hubspec.rulebook.program import Program
+
+_LONGEST_TEXT = 300
+
+
+@dataclass(frozen=True)
+class Compiled:
+    """`program` holds these rules alone. `failed` says why each other formula does not run."""
+
+    linker: Linker
+    program: Program
+    failed: dict[Formula, str]
+
+    @property
+    def rules(self) -> dict[Draft, Rule]:
+        return self.linker.rules
+
+    @property
+    def executable(self) -> list[Formula]:
+        return [formula for draft in self.rules for formula in draft.formulas]
+
+    def variable(self, draft: Draft) -> Variable:
+        line = _line(list(self.rules).index(draft))
+        return next(v for v in self.program.variables if v.body and v.span.line == line)
+
+
+class Compiler:
+    """`sections` are all whose variable tables may be consulted. `rules` gives the domains."""
+
+    def __init__(self, sections: Iterable[PrintedSection], rules: Program) -> None:
+        self.glossary = Glossary(sections, rules)
+        self._drafter = Drafter(self.glossary)
+        self._domains = s.Section("0", "Domains", items=tuple(rules.domains.values()))
+        self._drafts: dict[PrintedSection, list[Draft]] = {}
+
+    def sharing_orders(self, other: "Compiler") -> "Compiler":
+        """Two versions of a text must put a symbol's subscripts in the same order."""
+        self._drafter.orders = other._drafter.orders
+        return self
+
+    def drafts(self, sections: Iterable[PrintedSection]) -> list[Draft]:
+        sections = list(sections)
+        for section in (each for each in sections if each not in self._drafts):
+            paragraphs = paragraphs_of([section])
+            self._drafts[section] = [d for each in paragraphs for d in self._drafter.drafts(each)]
+        return [draft for section in sections for draft in self._drafts[section]]
+
+    def compile(self, drafts: Sequence[Draft], as_printed: bool = False) -> Compiled:
+        """A symbol that none of the drafts defines is an input.
+
+        A draft that is refused is tried with its hours spelled out, then with the symbols of other
+        paragraphs as inputs, and then is left out.
+        """
+        kept, failed = list(drafts), dict[Formula, str]()
+        printed, alone = set(drafts if as_printed else ()), set[Draft]()
+        while True:
+            linker = Linker(kept, self.glossary, printed, alone)
+            program = assemble((self._domains, *sections_of(linker, traced=True)))
+            if not program.problems:
+                return Compiled(linker, program, failed)
+            for draft, error in _refused(program.problems, kept).items():
+                is_linked = any(
+                    each.draft.paragraph is not draft.paragraph
+                    for each in linker.rules[draft].reads
+                )
+                if draft in printed and error.code == "unit-mismatch":
+                    printed.remove(draft)
+                elif is_linked and draft not in alone:
+                    alone.add(draft)
+                else:
+                    kept.remove(draft)
+                    failed |= dict.fromkeys(draft.formulas, error.message)
+
+
+def _line(position: int) -> int:
+    return position + 2  # the first line is that of a node with no place
+
+
+def _refused(problems: Iterable[RuleError], drafts: list[Draft]) -> dict[Draft, RuleError]:
+    """An error that is at no formula is put down to the first."""
+    return {drafts[max(0, error.span.line - _line(0))]: error for error in problems}
+
+
+def labels_of(paragraphs: Iterable[Paragraph]) -> dict[Paragraph, str]:
+    """A label for each that no other in its section has: (3), and (3)(box) for its grey box."""
+    labels: dict[Paragraph, str] = {}
+    taken: set[tuple[str, str]] = set()
+    for paragraph in paragraphs:
+        label = stem = (paragraph.label or "(1)") + "(box)" * bool(paragraph.boxes)
+        count = 1
+        while (paragraph.section.number, label) in taken:
+            count += 1
+            label = f"{stem}({count})"
+        taken.add((paragraph.section.number, label))
+        labels[paragraph] = label
+    return labels
+
+
+def number_of(section: PrintedSection) -> str:
+    return section.number or "text"
+
+
+def opening_of(paragraph: Paragraph) -> str:
+    return shortened(paragraph.text, _LONGEST_TEXT)
+
+
+def sections_of(linker: Linker, traced: bool = False) -> list[s.Section]:
+    """With `traced`, each node's line is its rule's place in the order, so errors can be placed."""
+    lines = {draft: _line(at) for at, draft in enumerate(linker.rules)}
+
+    def placed(statement: s.Statement, rule: Rule) -> Any:
+        span = replace(NOWHERE, line=lines[rule.draft], end_line=lines[rule.draft])
+
+        def moved(node: Node) -> Node:
+            copy = object.__new__(type(node))
+            copy.__dict__.update(node.__dict__, span=span)
+            return copy
+
+        return rewrite(statement, moved) if traced else statement
+
+    grouped = linker.paragraphs()
+    sections: dict[str, s.Section] = {}
+    for paragraph, label in labels_of(grouped).items():
+        rules, number = grouped[paragraph], number_of(paragraph.section)
+        items = [placed(each, rule) for rule in rules for each in rule.definitions]
+        rows = linker.variables(paragraph, rules).items
+        owners = [*rules, *[rules[0]] * len(rows)]
+        table = s.Variables(items=tuple(map(placed, rows, owners)))
+        written = s.Paragraph(label, opening_of(paragraph), items=(*items, table))
+        domains = () if sections else tuple(linker.new_domains())
+        section = sections.get(number) or s.Section(number, paragraph.section.title, items=domains)
+        sections[number] = replace(section, items=(*section.items, written))
+    return list(sections.values())

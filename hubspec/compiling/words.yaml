@@ -1,0 +1,71 @@
+# How the Protocols' variable tables word things. Patterns are regular expressions, in any case.
+
+# What an index means, where its own table does not say.
+usual indices:
+  q: A QSE.
+  o: A CRR Owner.
+  p: A Settlement Point.
+  j: A source Settlement Point.
+  k: A sink Settlement Point.
+  r: A Resource.
+  b: An Electrical Bus.
+  c: A constraint.
+  y: A SCED interval.
+  i: A 15-minute Settlement Interval.
+  h: An Operating Hour.
+  d: An Operating Day.
+
+# Other words for a member of one of the rulebook's domains.
+domains:
+  Resource: \b(ESR|CLR|IRR|AGR|SWGR|QSGR|RMR Unit)$
+  SettlementPoint: \b(Resource Node|Load Zone|DC Tie)$
+
+# An index that opens with one of these words has a column of that name.
+columns: [Source, Sink]
+
+# An index that is a time.
+times:
+  interval: ^(15-minute )?(Settlement )?interval$
+  hour: ^(Operating )?hour$
+  day: ^(Operating )?day$
+  month: ^(operating |reference )?month$
+  year: ^year$
+run: \bSCED (interval|run)
+
+# The period that a definition names, as in "for the hour".
+periods:
+  interval: (15-minute (Settlement )?|Settlement )intervals?|(?<=the )interval|(?<=that )interval
+  hour: (Operating |RUC-Committed )?hour
+  day: (Operating )?day(?!-)
+  month: (operating |reference |current operating )?month
+  year: year
+
+# Printed units that the rule language spells otherwise, without spaces and in lower case.
+units:
+  none: none
+  "%": none
+  percent: none
+  percentage: none
+  $: $
+  mw: MW
+  mwh: MWh
+  kv: kV
+  mmbtu: MMBtu
+  second: second
+  seconds: second
+  hour: hour
+  hours: hour
+  start: none
+
+# A quantity that is zero wherever a party has none, and one that a meter gives.
+position: \b(awards?|awarded|cleared|trades?|bought|sold|purchases?|sales?|self-arranged|self-schedules?|PTP)\b
+metered: \bmetered\b
+
+# The title of a dollar amount that stands on a statement, and of one that only adds such up.
+charge: \b(Amount|Payment|Charge)\b
+total: \bTotal\b
+# The symbols of such amounts, where no table gives a title.
+charge symbol: AMT$
+amount symbol: AMT|TOT$
+# The title of a section that lists a statement's charge types.
+list of charges: Settlement Charge Types
