@@ -69,3 +69,4 @@ charge symbol: AMT$
 amount symbol: AMT|TOT$
 # The title of a section that lists a statement's charge types.
 list of charges: Settlement Charge Types
+total symbol: TOT$

@@ -14,6 +14,7 @@ from hubspec.errors import HubspecError
 from hubspec.files.text import decoded
 
 LARGEST, LARGEST_TEXT, CONVERSION_SECONDS = 50_000_000, 20_000_000, 180
+DOCUMENT_SUFFIXES = (".docx", ".docm", ".doc", ".rtf", ".odt", ".txt")
 _OLE = b"\xd0\xcf\x11\xe0"
 _GIVE = "give the Word file that ERCOT posts, or its text"
 

@@ -1,0 +1,139 @@
+"""A user's copy of the Protocols, read once and then kept in the cache."""
+
+import pickle
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from hashlib import sha256
+from pathlib import Path
+
+from hubspec.compiling import words
+from hubspec.compiling.copies import Shape, shapes_of
+from hubspec.compiling.glossary import Glossary
+from hubspec.compiling.graph import PROTOCOLS, Node, printed_nodes
+from hubspec.documents.citations import Citation, citations_in
+from hubspec.documents.reading import DOCUMENT_SUFFIXES, read_document
+from hubspec.documents.sections import Filing, PrintedSection
+from hubspec.errors import HubspecError
+from hubspec.rulebook.caching import Packed
+from hubspec.rulebook.program import Program
+from hubspec.storage import code_version, in_order, keep_sealed, sealed, shipped
+
+_SYMBOL = re.compile(r"(?<![A-Za-z0-9_])[A-Z][A-Z0-9_]{2,}(?![A-Z0-9_])")
+_GIVE = "give the Protocols as Word files or text: one file, or a folder of them"
+
+
+@dataclass(frozen=True)
+class Mention:
+    """A place that names a symbol: a row of a variable table, or a sentence."""
+
+    section: str
+    paragraph: str
+    is_row: bool
+
+
+@dataclass
+class Protocols:
+    """`titles` has each section number's titles. `skipped` are files that could not be read."""
+
+    files: list[Path] = field(default_factory=list)
+    titles: dict[str, list[str]] = field(default_factory=dict)
+    nodes: list[Node] = field(default_factory=list)
+    shapes: list[Shape] = field(default_factory=list)
+    citations: list[Citation] = field(default_factory=list)
+    mentions: dict[str, list[Mention]] = field(default_factory=dict)
+    skipped: list[str] = field(default_factory=list)
+    # Sections with formulas stay pickled until a backtest asks for them.
+    _printed: dict[str, list[Packed[PrintedSection]]] = field(default_factory=dict)
+
+    def printed(self, number: str) -> list[PrintedSection]:
+        return [section for each in self._printed.get(number, ()) for section in each]
+
+    def add(self, other: "Protocols") -> None:
+        """A section that an earlier file holds too is taken from that one."""
+        held = set(self.titles)
+        self.titles = other.titles | self.titles
+        self._printed = other._printed | self._printed
+        self.nodes += [each for each in other.nodes if each.section not in held]
+        self.shapes += [each for each in other.shapes if each.section not in held]
+        self.citations += [each for each in other.citations if each.section not in held]
+        for name, places in other.mentions.items():
+            self.mentions.setdefault(name, []).extend(p for p in places if p.section not in held)
+
+
+def read_protocols(path: Path, rules: Program) -> Protocols:
+    """From a file, or from every Word and text file in a folder."""
+    if not path.exists():
+        raise HubspecError("there is no such file or folder", place=str(path), remedy=_GIVE)
+    whole = Protocols()
+    for file in _files(path):
+        try:
+            whole.add(_cached(file, rules))
+            whole.files.append(file)
+        except HubspecError as error:
+            if not path.is_dir():
+                raise
+            whole.skipped.append(f"{file.name} is not read: {error.message}")
+    if not whole.titles:
+        place = "\n  ".join([str(path), *whole.skipped[:5]])
+        raise HubspecError("no section of the Protocols is here", place=place, remedy=_GIVE)
+    return whole
+
+
+def _files(path: Path) -> Iterator[Path]:
+    if not path.is_dir():
+        yield path
+        return
+    for file in in_order(path.rglob("*")):
+        is_hidden = file.name.startswith((".", "~$"))
+        if file.is_file() and file.suffix.lower() in DOCUMENT_SUFFIXES and not is_hidden:
+            yield file
+
+
+def _cached(file: Path, rules: Program) -> Protocols:
+    try:
+        content = sha256(file.read_bytes()).hexdigest()
+    except OSError as error:
+        message = f"cannot read the file: {error.strerror}"
+        raise HubspecError(message, place=str(file), remedy=_GIVE) from None
+    others = [words.FILE, shipped("grammar") / "printed.lark"]
+    code = code_version(["documents", "compiling", "language"], others)
+    units = sorted({(v.name, str(v.unit)) for v in rules.variables if v.suppliable})
+    entry = f"protocols-{sha256(repr((content, code, units)).encode()).hexdigest()[:32]}.pickle"
+    if stored := sealed(entry):
+        found: Protocols = pickle.loads(stored)
+    else:
+        found = _read(file, rules, content)
+        keep_sealed(entry, pickle.dumps(found))
+    return found
+
+
+def _read(file: Path, rules: Program, name: str) -> Protocols:
+    text = Filing.of(read_document(file)).before
+    sections = [section for section in text.sections if section.number]
+    found = Protocols(
+        nodes=list(printed_nodes(sections, Glossary(sections, rules), PROTOCOLS, name)),
+        shapes=list(shapes_of(sections)),
+        citations=list(citations_in(text.passages)),
+    )
+    for section in sections:
+        found.titles.setdefault(section.number, []).append(section.title)
+        if section.formulas:
+            found._printed.setdefault(section.number, []).append(Packed([section]))
+    for symbol, mention in dict.fromkeys(_mentions(sections)):
+        found.mentions.setdefault(symbol, []).append(mention)
+    return found
+
+
+def _mentions(sections: list[PrintedSection]) -> Iterator[tuple[str, Mention]]:
+    """Only of names that some formula or variable table has."""
+    rows = {row.passage.line: row for each in sections for t in each.tables for row in t.rows}
+    formulas = [formula for each in sections for formula in each.formulas]
+    known = {ref.name for each in formulas for ref in (each.target, *each.uses)}
+    known |= {row.target.name for row in rows.values()}
+    inside = {passage.line for each in formulas for passage in each.passages}
+    for passage in (p for each in sections for p in each.passages if p.line not in inside):
+        place, row = passage.place, rows.get(passage.line)
+        names = {row.target.name} if row else known.intersection(_SYMBOL.findall(passage.text))
+        for name in names:
+            yield name, Mention(place.section, "".join(place.labels[:1]), bool(row))
