@@ -37,7 +37,7 @@ _UNIT = re.compile(
     r"(?i)\s*(none|flag|[$%]|mw|mvar|mmbtu|second|minute|hour|percent|n/a)[^.]{0,20}$"
 )
 _FIELD = re.compile(r"[A-Z]{2,5}R (Number|Title)")
-_MOST_LINES_IN_A_CELL, _MOST_LINES_IN_A_BOX = 12, 3000
+_MOST_LINES_IN_A_CELL, _MOST_LINES_IN_A_TABBED_CELL, _MOST_LINES_IN_A_BOX = 12, 40, 3000
 
 
 def read_plain_text(text: str, name: str) -> Document:
@@ -54,7 +54,7 @@ def read_plain_text(text: str, name: str) -> Document:
     text = re.sub(f"{_PICTURE}|{_LOST}", LOST, text)
     # Lost text may have swallowed the end of a paragraph.
     text = re.sub(rf"{LOST}(?=\t|Where\b|{HEADING_NUMBER}\n)", f"{LOST}\n\n", text)
-    rows = list(_with_boxed_definitions(_tabbed(text.split("\n"))))
+    rows = list(_with_whole_cells(list(_tabbed(text.split("\n")))))
     lines = [Line([[Run(cell)] for cell in cells]) for cells in rows]
     _frame_boxes(lines, ["\t".join(cells) for cells in rows])
     kept = [line for line, cells in zip(lines, rows, strict=True) if cells != [BOX_END]]
@@ -64,13 +64,17 @@ def read_plain_text(text: str, name: str) -> Document:
 def _tabbed(lines: list[str]) -> Iterator[list[str]]:
     """Each paragraph as one cell, and each table row as several."""
     led_by_tabs = not any("\t" in line.strip() for line in lines)
-    in_table = False
+    in_table = has_header = False
     for line in _rejoined(_cells_by_lines(lines, led_by_tabs)):
         cells = line.split("\t")
         first = cells[0].strip()
         is_header = tuple(map(squashed, cells[:2])) in {header[:2] for header in _HEADERS}
         is_prose = bool(_ALONE.fullmatch(first)) or "=" in "".join(cells[:3])[:80]
+        has_header = (is_header and squashed(first) == "variable") or (
+            has_header and not heading_in(line)
+        )
         is_row = is_header or (in_table and len(cells) > 2 and not is_prose)
+        is_row = is_row or (has_header and _is_variable_row(cells))
         in_table = is_row or (in_table and not _ends_a_table(line))
         if line.startswith("\v"):
             yield line[1:].split("\v")
@@ -92,21 +96,43 @@ def _ends_a_table(line: str) -> bool:
     )
 
 
-def _with_boxed_definitions(rows: Iterator[list[str]]) -> Iterator[list[str]]:
-    """A grey box that rewords one row stands in that row's last cell, as it does in Word."""
-    last: list[str] = []
-    for cells in rows:
-        if len(last) > 2 and len(cells) == 1 and _rewords_a_row(cells[0]):
-            last[-1] = "\n".join([last[-1], *cells, *next(rows, ())])
-        else:
-            yield from [last] * bool(last)
-            last = cells
-    yield from [last] * bool(last)
+def _is_variable_row(cells: list[str]) -> bool:
+    if len(cells) < 3 or not 0 < len(cells[0].strip()) < 50 or label_in(f"{cells[0]}\t"):
+        return False
+    return bool(_UNIT.match(cells[1])) and "=" not in cells[0] + cells[1]
+
+
+def _with_whole_cells(rows: list[list[str]]) -> Iterator[list[str]]:
+    """A definition may have several paragraphs, a list or a grey box. All stay in its cell."""
+    at = 0
+    while at < len(rows):
+        cells, end = rows[at], at + 1
+        if len(cells) > 2:
+            end = _next_row(rows, end) if _is_variable_row(cells) else end
+            while end + 1 < len(rows) and len(rows[end]) == 1 and _rewords_a_row(rows[end][0]):
+                end += 2
+            rest = (cell for row in rows[at + 1 : end] for cell in row)
+            cells = [*cells[:-1], "\n".join([cells[-1], *rest])]
+        yield cells
+        at = end
+
+
+def _next_row(rows: list[list[str]], start: int) -> int:
+    """Where the same table goes on; `start` if it does not."""
+    for at in range(start, min(start + _MOST_LINES_IN_A_TABBED_CELL, len(rows))):
+        text = "\t".join(rows[at])
+        is_box = instruction_in(text) and not _rewords_a_row(text)
+        if (len(rows[at]) > 2 and _is_variable_row(rows[at])) or (is_box and "variable" in text):
+            return at
+        is_header = squashed(rows[at][0]) in ("variable", "parameter")
+        if is_box or is_header or text == BOX_END or heading_in(text) or _LEAD_IN.search(text):
+            break
+    return start
 
 
 def _rewords_a_row(line: str) -> bool:
     found = instruction_in(line)
-    return bool(found and re.fullmatch(r"Replace the (description|definition)", found.subject))
+    return bool(found and re.fullmatch(r"Replace .*(description|definition)", found.subject))
 
 
 def _cells_by_lines(lines: list[str], led_by_tabs: bool) -> Iterator[str]:
@@ -172,6 +198,8 @@ def _rejoined(lines: Iterator[str]) -> list[str]:
         follows = whole and not line.startswith("\v") and not whole[-1].startswith("\v")
         if follows and (_ALONE.fullmatch(whole[-1]) or line.lstrip().startswith("=")):
             whole[-1] += f"\t{line}"
+        elif follows and line[:1] == "\t" and _is_variable_row((whole[-1] + line).split("\t")):
+            whole[-1] += line  # a row whose first cell ends with an empty paragraph
         else:
             whole.append(line)
     return whole

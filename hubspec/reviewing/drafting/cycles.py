@@ -29,7 +29,7 @@ def _identity(ref: Ref) -> tuple[str, ...]:
 
 def _loops(formulas: list[Formula]) -> Iterator[Finding]:
     reads: dict[tuple[str, ...], set[tuple[str, ...]]] = {}
-    for formula in formulas:
+    for formula in (each for each in formulas if each.definition or each.imbalance):
         # X q = Σ X q, r is a total that shares its parts' name.
         others = (u for u in formula.uses if u.name != formula.target.name or u == formula.target)
         now = (u for u in others if all(s.name == without_offset(s.name) for s in u.subscripts))

@@ -1,4 +1,4 @@
-"""Divisions with no guard against zero, and quotients that are always 1."""
+"""Divisions by a count that can be zero, and quotients that are always 1."""
 
 import re
 from collections.abc import Iterator
@@ -28,9 +28,9 @@ def check(text: Text) -> Iterator[Finding]:
                 can_be_none = any(
                     is_count_in_words(m) and words_count_only_live(m) for m in meanings
                 )
-                severity = Severity.WARNING if can_be_none else Severity.NOTE
-                message = f"{symbol} divides by {listed(names)} with no guard against zero."
-                yield at(formula, "unguarded-division", severity, symbol, message)
+                if can_be_none:
+                    message = f"{symbol} divides by {listed(names)} with no guard against zero."
+                    yield at(formula, "unguarded-division", Severity.WARNING, symbol, message)
             match value:
                 # In plain text, TLMP y / TLMP y has only lost its Σ.
                 case e.Binary("/", above, below) if above == below and not isinstance(above, e.Ref):

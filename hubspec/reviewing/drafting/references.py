@@ -6,21 +6,16 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from hubspec.checks.finding import Severity
+from hubspec.documents.citations import SECTION, quoted, title_key
 from hubspec.documents.differences import likeness
-from hubspec.documents.labels import HEADING_NUMBER, LABEL
+from hubspec.documents.labels import LABEL
 from hubspec.documents.outline import Passage
 from hubspec.documents.sections import Text
-from hubspec.documents.text import plain, squashed
 from hubspec.reviewing.finding import Finding, at
 
 CODE = "stale-reference"
-# Another document's sections, such as the Operating Guides', are none of ours.
-_SECTION = re.compile(
-    rf"(?<!Guide )(?<!Guides )\bSections? ({HEADING_NUMBER})(?:, ?((?!Section)[A-Z][^.;]{{3,200}})"
-    r")?"
-)
 _PARAGRAPH = re.compile(rf"\b(?:[Pp]aragraph|[Ii]tem) ((?:{LABEL})+) (above|below)\b")
-_FEWEST_NEIGHBOURS, _ALIKE, _CONTEXT = 3, 0.75, 90
+_FEWEST_NEIGHBOURS, _ALIKE = 3, 0.75
 
 
 def check(text: Text) -> Iterator[Finding]:
@@ -32,7 +27,9 @@ def check(text: Text) -> Iterator[Finding]:
         for passage, found in _matches(_PARAGRAPH, section.passages):
             if known and found[1] not in known and not passage.instruction:
                 message = f"It cites {found[0]}, but Section {section.number} has no {found[1]}."
-                yield _stale(passage, found, Severity.WARNING, message)
+                # Labels four deep repeat the first level's, so their path is only a guess.
+                is_deep = any(len(path) > 3 for path in paths) and found[1].count("(") > 2
+                yield _stale(passage, found, Severity.NOTE if is_deep else Severity.WARNING, message)
 
 
 def renumbered(before: Text, after: Text) -> Iterator[Finding]:
@@ -41,9 +38,9 @@ def renumbered(before: Text, after: Text) -> Iterator[Finding]:
     new = {passage.line: passage for passage in after.passages}
     was = {p.place.section: p for p in reversed(before.passages) if p.is_heading}
     standing = {(section.number, section.title) for section in after.sections}
-    for passage, found in _matches(_SECTION, after.passages):
+    for passage, found in _matches(SECTION, after.passages):
         heading = was.get(found[1])
-        if heading and _was_cited(found, old.get(passage.line), _SECTION):
+        if heading and _was_cited(found, old.get(passage.line), SECTION):
             now = new.get(heading.line)
             is_gone = not now or now.place.section != found[1]
             if is_gone and (found[1], heading.place.title) not in standing:
@@ -89,15 +86,7 @@ def _matches(
 
 
 def _stale(passage: Passage, found: re.Match[str], severity: Severity, message: str) -> Finding:
-    start = max(0, found.start() - _CONTEXT)
-    around = found.string[start : found.end() + _CONTEXT // 2]
-    head = f"{passage.cells[0]} | " * (passage.is_row and start > 0) + "…" * (start > 0)
-    quote = plain(head + around) + "…" * (len(found.string) > start + len(around))
-    return replace(at(passage, CODE, severity, found[1], message), quote=quote)
-
-
-def _title_key(title: str) -> str:
-    return squashed(re.sub(r"\([A-Z][A-Za-z]*\)", "", title))
+    return replace(at(passage, CODE, severity, found[1], message), quote=quoted(passage, found))
 
 
 def _titles(text: Text) -> Iterator[Finding]:
@@ -105,19 +94,19 @@ def _titles(text: Text) -> Iterator[Finding]:
     titles: dict[str, list[str]] = defaultdict(list)
     for section in text.sections:
         titles[section.number].append(section.title)
-    numbers = {_title_key(t): n for n, all_ in titles.items() for t in all_ if len(t) > 20}
-    for passage, found in _matches(_SECTION, text.passages):
+    numbers = {title_key(t): n for n, all_ in titles.items() for t in all_ if len(t) > 20}
+    for passage, found in _matches(SECTION, text.passages):
         # An attachment cites its own sections by their own numbers.
         inside = f"{passage.place.section.partition('.')[0]}.{found[1]}"
         own = [
             *titles.get(found[1], []),
             *(titles.get(inside, []) if inside[2:3].isalpha() else []),
         ]
-        cited = _title_key(found[2] or "")
-        if not cited or any(cited.startswith(_title_key(title)) for title in own):
+        cited = title_key(found[2] or "")
+        if not cited or any(cited.startswith(title_key(title)) for title in own):
             continue
         fits = max((key for key in numbers if cited.startswith(key)), key=len, default="")
-        ends = fits and any(_title_key(part) == fits for part in _beginnings(found[2]))
+        ends = fits and any(title_key(part) == fits for part in _beginnings(found[2]))
         if ends:
             message = f"It cites Section {found[1]} by the title of Section {numbers[fits]}."
             yield _stale(passage, found, Severity.WARNING, message)
@@ -134,7 +123,7 @@ def _beginnings(words: str) -> Iterator[str]:
 def _odd_rows(text: Text) -> Iterator[Finding]:
     """One row of a table cites another section than its neighbours do, in much the same words."""
     for table in (table for section in text.sections for table in section.tables):
-        citing = list(_matches(_SECTION, [row.passage for row in table.rows]))
+        citing = list(_matches(SECTION, [row.passage for row in table.rows]))
         for passage, found in citing:
             beside = Counter(m[1] for p, m in citing if likeness(passage.text, p.text) > _ALIKE)
             usual, times = beside.most_common(1)[0]

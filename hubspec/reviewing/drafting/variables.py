@@ -10,11 +10,13 @@ from hubspec.documents.formulas import Formula
 from hubspec.documents.sections import PrintedSection, Text
 from hubspec.documents.subscripts import is_index, is_symbol, spelling_key, without_offset
 from hubspec.documents.tables import VariableRow
+from hubspec.documents.text import plain
 from hubspec.errors import listed
 from hubspec.language.expressions import Ref
 from hubspec.reviewing.finding import Finding, at, symbol_of, written
 
-_LONGEST_ACRONYM = 5
+_LONGEST_ACRONYM, _FEWEST_IN_A_LEGEND = 5, 5
+_LEGEND = re.compile(r"(\w+)[\w, ]{0,20}= ?[A-Z]")
 
 
 def keys_of(ref: Ref) -> tuple[str, ...]:
@@ -25,11 +27,32 @@ def check(text: Text) -> Iterator[Finding]:
     prose = " ".join(p.text for p in text.passages if not p.is_row and "=" not in p.text)
     acronyms = set(re.findall(rf"\b[A-Z]{{2,{_LONGEST_ACRONYM}}}\b", prose))
     for section in text.sections:
+        explained = _explained(section)
         for formula in section.formulas:
-            if rows := [row for table in section.tables_for(formula) for row in table.rows]:
-                listing = _Listing(section, formula, rows, acronyms)
+            rows = [row for table in section.tables_for(formula) for row in table.rows]
+            if _is_checkable(formula, rows, explained, text.is_plain):
+                listing = _Listing(section, formula, rows, acronyms, explained)
                 yield from map(_doubted, listing.symbols()) if text.is_plain else listing.symbols()
                 yield from listing.indices()
+
+
+def _explained(section: PrintedSection) -> set[str]:
+    """The names that a legend explains, as in "od = Operating Day", in place of a table."""
+    inside = {passage.line for each in section.formulas for passage in each.passages}
+    lines = (plain(each.text) for each in section.passages if each.line not in inside)
+    return {found[1] for line in lines if (found := _LEGEND.match(line))}
+
+
+def _is_checkable(
+    formula: Formula, rows: list[VariableRow], explained: set[str], is_plain: bool
+) -> bool:
+    """Plain text may put a formula before another's table, and hides what is a subscript."""
+    if not is_plain or not rows:
+        return bool(rows)
+    names = {row.target.name for row in rows}
+    is_its_table = any(ref.name in names for ref in (formula.target, *formula.uses))
+    is_read = formula.definition or formula.imbalance
+    return bool(is_its_table and is_read and len(explained) < _FEWEST_IN_A_LEGEND)
 
 
 def _doubted(finding: Finding) -> Finding:
@@ -46,9 +69,12 @@ class _Listing:
     formula: Formula
     rows: list[VariableRow]
     acronyms: set[str]
+    explained: set[str]
 
     def symbols(self) -> Iterator[Finding]:
         for ref in dict.fromkeys((self.formula.target, *self.formula.uses)):
+            if ref.name in self.explained and all(r.target.name != ref.name for r in self.rows):
+                continue
             if not is_symbol(ref.name) or self._is_only_a_subscript(ref):
                 continue
             rows = [row for row in self.rows if row.target.name == ref.name]
@@ -61,9 +87,11 @@ class _Listing:
 
     def indices(self) -> Iterator[Finding]:
         names = {row.target.name.casefold(): row for row in self.rows if not row.target.subscripts}
+        # One row may define a pair, as "(j, k)" does.
+        paired = {word for name in names if "," in name for word in re.findall(r"\w+", name)}
         refs = (self.formula.target, *self.formula.uses)
         for index in dict.fromkeys(without_offset(s.name) for ref in refs for s in ref.subscripts):
-            if not is_index(index) or " " in index:
+            if not is_index(index) or " " in index or index in paired | self.explained:
                 continue
             if index.casefold() not in names:
                 # Where no row has subscripts, the limit under a Σ usually says what one means.
@@ -94,6 +122,7 @@ class _Listing:
         severity = Severity.WARNING if elsewhere or is_defined else Severity.ERROR
         message = f"{written(ref)} is not in the variable table"
         if elsewhere:
+            severity = Severity.NOTE if is_defined else severity
             message += ", though another table of the section has it"
         elif near:
             message += f", which has {near[0]}"
@@ -137,4 +166,8 @@ class _Listing:
             return ref.name == self.formula.target.name and ref != self.formula.target
         is_listed = any(row.target == Ref(name) for row in self.rows)
         own = [row for row in self.rows if Ref(name) in row.target.subscripts]
-        return is_listed and all("(" in row.passage.cells[0] for row in own)
+        is_alone = all(row.target.name != ref.name for row in own)
+        nouns = [row.definition.split()[-2:] for row in self.rows if row.target == Ref(name)]
+        is_alike = sum(row.definition.split()[-2:] in nouns for row in self.rows) > 1
+        is_pair = all("(" in row.passage.cells[0] for row in own)
+        return is_listed and (is_pair or (is_alone and is_alike))
