@@ -10,10 +10,10 @@ from functools import cache
 from unittest.mock import patch
 
 from hubspec.checks.run import CHEAP_CHECKS
-from hubspec.documents.mtef import decoded
-from hubspec.documents.pictures import picture_text
 from hubspec.documents.printed import UnreadableError, parse_printed
 from hubspec.documents.subscripts import Vocabulary
+from hubspec.documents.word.mtef import decoded
+from hubspec.documents.word.pictures import picture_text
 from hubspec.errors import HubspecError
 from hubspec.files.sources import File
 from hubspec.language.formatter import format_document

@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
-from os.path import commonprefix
 
 from hubspec.documents.formulas import Formula
 from hubspec.documents.sections import PrintedSection
@@ -58,10 +57,16 @@ def shapes_of(sections: Iterable[PrintedSection]) -> Iterator[Shape]:
     return filter(None, (shape_of(each) for section in sections for each in section.formulas))
 
 
+def _shared(first: str, second: str) -> int:
+    """How many letters two names share at their start."""
+    unequal = (at for at, (a, b) in enumerate(zip(first, second, strict=False)) if a != b)
+    return next(unequal, min(len(first), len(second)))
+
+
 def _stems(own: str, other: str) -> tuple[str, str]:
     """What is left of two names without what they share at both ends."""
-    start = len(commonprefix([own, other]))
-    end = len(commonprefix([own[start:][::-1], other[start:][::-1]]))
+    start = _shared(own, other)
+    end = _shared(own[start:][::-1], other[start:][::-1])
     return own[start : len(own) - end], other[start : len(other) - end]
 
 

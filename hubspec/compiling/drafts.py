@@ -109,7 +109,8 @@ class _Names:
         name, indices = rule_name(ref.name), []
         for each in (sub.name for sub in ref.subscripts):
             if each in self._summed or (self.glossary.is_index(each) and each.islower()):
-                name += "_" + rule_name(each.replace("-", " minus ").replace("+", " plus ")) if each != without_offset(each) else ""  # fmt: skip
+                if each != without_offset(each):  # the hour before is another input
+                    name += "_" + rule_name(each.replace("-", " minus ").replace("+", " plus "))
                 indices.append(rule_name(without_offset(each)))
             elif each[:1].islower():  # a stand-in, such as afterCCGR for r
                 name, domain = f"{name}_{rule_name(each)}", self.index(each).domain

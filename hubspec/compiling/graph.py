@@ -63,7 +63,9 @@ def _is_charge(symbol: str, meaning: SymbolMeaning, has_keys: bool) -> bool:
     if meaning.unit != DOLLARS or not has_keys or words.says("total", meaning.title):
         return False
     is_titled = words.says("charge", meaning.title)
-    return words.says("charge symbol", symbol) or (is_titled and not words.says("total symbol", symbol))
+    return words.says("charge symbol", symbol) or (
+        is_titled and not words.says("total symbol", symbol)
+    )
 
 
 def printed_nodes(

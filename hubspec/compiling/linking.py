@@ -132,7 +132,9 @@ class Linker:
         for guard, value in zip(conditions.exclusive(guards), values, strict=True):
             is_last = guard is None and len(values) > 1
             test = guard and sums.map_refs(guard, linked)
-            rule.definitions.append(s.Definition(target, sums.map_refs(value, linked), test, is_last))
+            rule.definitions.append(
+                s.Definition(target, sums.map_refs(value, linked), test, is_last)
+            )
         self._building.remove(draft)
 
     def paragraphs(self) -> dict[Paragraph, list[Rule]]:

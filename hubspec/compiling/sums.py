@@ -179,5 +179,7 @@ def widened(node: e.Expr) -> e.Expr:
     if isinstance(node, e.Binary) and node.operator == "*" and is_unseen(node.left):
         assert isinstance(node.left, e.Aggregate)
         if set(free_indices(node.left)) & set(free_indices(node.right)):
-            return replace(node.left, operands=(widened(replace(node, left=node.left.operands[0])),))
+            return replace(
+                node.left, operands=(widened(replace(node, left=node.left.operands[0])),)
+            )
     return node

@@ -61,7 +61,9 @@ class UnitFitter:
             case e.Binary("*" | "/"):
                 return self._fitted_product(node, wanted)
             case e.Binary("+" | "-", left, right):
-                return replace(node, left=self.fitted(left, wanted), right=self.fitted(right, wanted))
+                return replace(
+                    node, left=self.fitted(left, wanted), right=self.fitted(right, wanted)
+                )
             case e.Unary("-", operand):
                 return replace(node, operand=self.fitted(operand, wanted))
             case e.Call("IF", (test, *branches)):

@@ -12,31 +12,18 @@ DELETED, INSERTED = "deleted", "inserted"
 _NUMBER = r"(?:(?<![\w)])[-–−])?\$?-?[0-9]+(?:,[0-9]{3})*(?:\.[0-9]+)*%?"
 _TOKEN = re.compile(rf"[{SUB}{SUPER}][^{END}]*{END}|{LABEL}|{_NUMBER}(?![A-Za-z])|\w+|\s+|.", re.S)
 _CITATION = re.compile(r"(Sections?|NPRRs?|Table|Figure|Appendix|R\.|§)\s*$")
-_SPELLED = frozenset(
-    [
-        "zero",
-        "one",
-        "two",
-        "three",
-        "four",
-        "five",
-        "six",
-        "seven",
-        "eight",
-        "nine",
-        "ten",
-        "eleven",
-        "twelve",
-        "fifteen",
-        "twenty",
-        "thirty",
-        "forty",
-        "fifty",
-        "sixty",
-        "ninety",
-        "hundred",
-    ]
+_SPELLED = frozenset({
+    "zero", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten", "eleven",
+    "twelve", "fifteen", "twenty", "thirty", "forty", "fifty", "sixty", "ninety", "hundred",
+})  # fmt: skip
+# A price that is worked out, such as $16*FIP + $5 or Min(SWCAP, $16*FIP + $5), is one figure.
+_OPERAND = r"(?:\$?[0-9]+(?:,[0-9]{3})*(?:\.[0-9]+)?|[A-Z]{2,}\b)"
+_SUM = rf"{_OPERAND}(?:(?: ?[*+] ?| [-–/] ){_OPERAND})+"
+_WORKED = re.compile(rf"(?:Min|Max) ?\([^()]*\$[^()]*\)|(?=[^a-z]{{0,20}}\$){_SUM}")
+_DOLLARS = re.compile(
+    r"[-–−]?\$[0-9][0-9,]*(?:\.[0-9]+)?(?: ?(?:k|million|billion)\b)?(?:/\w+| per \w+)?"
 )
+_AROUND = 70
 _MOST_TOKENS = 3000
 
 
@@ -78,26 +65,59 @@ def likeness(first: str, second: str) -> float:
     return len(a & b) / max(len(a), len(b), 1)
 
 
+def _tokens(text: str) -> list[str]:
+    """As for `differences`, but a worked price is one token."""
+    found, at = [], 0
+    for worked in (each for each in _WORKED.finditer(text) if "$" in each[0]):
+        found += [*_TOKEN.findall(text[at : worked.start()]), worked[0]]
+        at = worked.end()
+    return [*found, *_TOKEN.findall(text[at:])]
+
+
 def _numbers(text: str, preceding: str) -> list[str]:
-    """Not those that name a section or a revision."""
+    """The figures in a text, but not those that name a section or a revision."""
     found = []
-    for token in _TOKEN.finditer(text):
-        is_figure = re.fullmatch(_NUMBER, token[0]) and token[0].count(".") < 2
-        if token[0] in _SPELLED or (
-            is_figure and not _CITATION.search(preceding + text[: token.start()])
-        ):
-            found.append(token[0])
+    for token in _tokens(text):
+        is_figure = re.fullmatch(_NUMBER, token) and token.count(".") < 2
+        is_worked = "$" in token and _WORKED.fullmatch(token)
+        if token in _SPELLED or is_worked or (is_figure and not _CITATION.search(preceding)):
+            found.append(token)
+        preceding = preceding[-12:] + token
     return found
 
 
 def changed_numbers(segments: tuple[Segment, ...]) -> tuple[tuple[str, str], ...]:
-    pairs: list[tuple[str, str]] = []
-    for at, (kind, text) in enumerate(segments[:-1]):
-        if kind == DELETED and segments[at + 1].kind == INSERTED:
-            preceding = segments[at - 1].text[-12:] if at else ""
-            old, new = (_numbers(each, preceding) for each in (text, segments[at + 1].text))
-            pairs += (pair for pair in zip(old, new, strict=False) if pair[0] != pair[1])
+    """Each figure that is replaced, with the one that takes its place."""
+    before, after = (
+        "".join(text for kind, text in segments if kind != other) for other in (INSERTED, DELETED)
+    )
+    pairs, preceding = list[tuple[str, str]](), ""
+    if before and after:
+        for was, now, is_same in _stretches(_tokens(before), _tokens(after)):
+            if is_same:
+                preceding = was[-12:]
+            else:
+                old, new = _numbers(was, preceding), _numbers(now, preceding)
+                pairs += (pair for pair in zip(old, new, strict=False) if pair[0] != pair[1])
     return tuple(dict.fromkeys(pairs))
+
+
+def new_dollar_figures(before: str, after: str) -> tuple[tuple[str, str], ...]:
+    """Each dollar figure that only the new text has, with the words around it."""
+    old = {figure_key(each) for each in _DOLLARS.findall(before)}
+    found: dict[str, str] = {}
+    for figure in (m for m in _DOLLARS.finditer(after) if figure_key(m[0]) not in old):
+        start, end = max(0, figure.start() - _AROUND), figure.end() + _AROUND // 2
+        head, tail = after[start : figure.start()], after[figure.end() : end]
+        head = "…" + head.partition(" ")[2] if start else head
+        tail = tail.rpartition(" ")[0] + "…" if end < len(after) else tail
+        found.setdefault(figure[0].rstrip(","), head + figure[0] + tail)
+    return tuple(found.items())
+
+
+def figure_key(figure: str) -> str:
+    """A dollar figure without its unit."""
+    return re.split("/| per ", figure)[0].rstrip(",")
 
 
 def is_renumbering(segments: tuple[Segment, ...]) -> bool:

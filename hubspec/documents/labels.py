@@ -14,7 +14,8 @@ _LABELLED = re.compile(rf"\s*({LABEL})(?:\t|  | (?=[A-Z“\"\t])|\s*$)")
 
 # A line of a table of contents ends with its page, such as 9-4, after a tab or a row of dots.
 _CONTENTS = re.compile(
-    rf"\s*{HEADING_NUMBER}\.?\s.*(?:(?:\t|\.{{4}} ?)(?:[0-9]+[A-Z]?-)?| [0-9]+[A-Z]?-)[0-9]{{1,3}}\s*"
+    rf"\s*{HEADING_NUMBER}\.?\s.*"
+    r"(?:(?:\t|\.{4} ?)(?:[0-9]+[A-Z]?-)?| [0-9]+[A-Z]?-)[0-9]{1,3}\s*"
 )
 
 

@@ -8,7 +8,7 @@ import tempfile
 from pathlib import Path
 
 from hubspec.documents.lines import Document
-from hubspec.documents.plain_text import read_plain_text
+from hubspec.documents.plain.reader import read_plain_text
 from hubspec.documents.word import read_word
 from hubspec.errors import HubspecError
 from hubspec.files.text import decoded

@@ -8,8 +8,8 @@ from hubspec.language.expressions import Binary
 from hubspec.language.nodes import Node, rewrite
 from hubspec.progress import Progress, tracked
 from hubspec.proofs.claims import Outcome, prove
-from hubspec.reviewing.counterexamples import Search, Witness
-from hubspec.reviewing.replay import Counterexample, replayable
+from hubspec.reviewing.rules.counterexamples import Search, Witness
+from hubspec.reviewing.rules.replay import Counterexample, replayable
 from hubspec.reviewing.tree_diff import Pair, changed_variables
 from hubspec.rulebook.model import SCED_RUN, Use, Variable
 from hubspec.rulebook.program import Program

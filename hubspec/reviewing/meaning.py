@@ -8,12 +8,12 @@ from pathlib import Path
 from hubspec.clock.periods import today
 from hubspec.errors import HubspecError, counted
 from hubspec.language.source import RuleError
-from hubspec.reviewing import conflicts, hub_rules
 from hubspec.reviewing.backtest import Backtest, Evidence, backtest
-from hubspec.reviewing.changes import Change
 from hubspec.reviewing.effects import Effect, Verdict, effects_of
 from hubspec.reviewing.finding import Finding
-from hubspec.reviewing.rule_checks import check_rules, failure
+from hubspec.reviewing.redline.changes import Change
+from hubspec.reviewing.rules import conflicts, hub_rules
+from hubspec.reviewing.rules.checks import check_rules, failure
 from hubspec.reviewing.tree_diff import rule_changes
 from hubspec.rulebook.rulebook import Rulebook
 

@@ -5,9 +5,9 @@ from pathlib import Path
 
 from hubspec.checks.finding import Severity
 from hubspec.documents.formulas import Formula
-from hubspec.reviewing.changes import Change
 from hubspec.reviewing.finding import Finding
 from hubspec.reviewing.meaning import Meaning
+from hubspec.reviewing.redline.changes import Change
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -11,14 +11,15 @@ from hubspec.documents.reading import read_document
 from hubspec.documents.sections import Filing
 from hubspec.documents.text import plain
 from hubspec.errors import HubspecError, counted, listed
-from hubspec.reviewing.attribution import attributed, compared, faults_in, truly_mended
 from hubspec.reviewing.backtest import Evidence
-from hubspec.reviewing.changes import changes_since, grouped, tracked_changes
-from hubspec.reviewing.document_meaning import AsRevision, merged, review_import, with_gaps
 from hubspec.reviewing.drafting import check_text, damage
 from hubspec.reviewing.finding import Finding
 from hubspec.reviewing.meaning import held_revision, review_meaning
+from hubspec.reviewing.redline.attribution import attributed, compared, faults_in, truly_mended
+from hubspec.reviewing.redline.changes import grouped, tracked_changes
+from hubspec.reviewing.redline.since import changes_since
 from hubspec.reviewing.result import Review
+from hubspec.reviewing.rules.imported import AsRevision, merged, review_import, with_gaps
 from hubspec.rulebook.files import SUFFIX
 from hubspec.rulebook.numbering import order
 from hubspec.rulebook.rulebook import Rulebook

@@ -8,7 +8,7 @@ from hubspec.language import expressions as e
 from hubspec.language import statements as s
 from hubspec.language.nodes import Node, rewrite
 from hubspec.language.notation import show
-from hubspec.reviewing.changes import Change, change_of
+from hubspec.reviewing.redline.changes import Change, change_of
 from hubspec.rulebook.hubs import bus_rows
 from hubspec.rulebook.model import Fold, InHub, Use, Variable
 from hubspec.rulebook.program import Program

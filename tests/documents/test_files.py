@@ -4,7 +4,8 @@ import zipfile
 import pytest
 
 import hubspec
-from hubspec.documents import reading, word_package
+from hubspec.documents import reading
+from hubspec.documents.word import package as word_package
 from tests.tools import DEMO, hubspec_command
 from tests.word_files import made_up_nprr
 

@@ -2,11 +2,11 @@ import struct
 
 import pytest
 
-from hubspec.documents.mtef import decoded
-from hubspec.documents.pictures import picture_text
 from hubspec.documents.printed import UnreadableError, parse_printed
 from hubspec.documents.subscripts import Vocabulary
 from hubspec.documents.text import plain, subscript
+from hubspec.documents.word.mtef import decoded
+from hubspec.documents.word.pictures import picture_text
 from hubspec.language.parser import parse
 from tests.tools import in_a_paragraph
 

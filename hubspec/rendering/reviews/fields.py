@@ -5,9 +5,9 @@ from typing import Any
 from hubspec.documents.differences import DELETED
 from hubspec.documents.text import plain
 from hubspec.reviewing.backtest import Backtest
-from hubspec.reviewing.changes import Change
 from hubspec.reviewing.effects import Effect
 from hubspec.reviewing.finding import Finding
+from hubspec.reviewing.redline.changes import Change
 from hubspec.reviewing.result import Review
 
 

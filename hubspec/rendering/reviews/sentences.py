@@ -9,9 +9,9 @@ from hubspec.documents.differences import Segment
 from hubspec.documents.text import plain, shortened
 from hubspec.errors import counted, listed
 from hubspec.reviewing.backtest import Backtest
-from hubspec.reviewing.changes import Change
 from hubspec.reviewing.effects import Effect, Verdict
 from hubspec.reviewing.finding import Finding
+from hubspec.reviewing.redline.changes import Change
 from hubspec.reviewing.result import Review
 from hubspec.rulebook.model import Hub
 

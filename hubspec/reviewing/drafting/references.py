@@ -20,7 +20,7 @@ _FEWEST_NEIGHBOURS, _ALIKE = 3, 0.75
 
 def check(text: Text) -> Iterator[Finding]:
     yield from _titles(text)
-    yield from _odd_rows(text)
+    yield from {each.lines: each for each in (*_misplaced(text), *_odd_rows(text))}.values()
     for section in text.sections:
         paths = {passage.place.labels for passage in section.passages}
         known = {"".join(path[start:]) for path in paths for start in range(len(path))}
@@ -29,7 +29,9 @@ def check(text: Text) -> Iterator[Finding]:
                 message = f"It cites {found[0]}, but Section {section.number} has no {found[1]}."
                 # Labels four deep repeat the first level's, so their path is only a guess.
                 is_deep = any(len(path) > 3 for path in paths) and found[1].count("(") > 2
-                yield _stale(passage, found, Severity.NOTE if is_deep else Severity.WARNING, message)
+                yield _stale(
+                    passage, found, Severity.NOTE if is_deep else Severity.WARNING, message
+                )
 
 
 def renumbered(before: Text, after: Text) -> Iterator[Finding]:
@@ -118,6 +120,44 @@ def _titles(text: Text) -> Iterator[Finding]:
 def _beginnings(words: str) -> Iterator[str]:
     """Where a cited title may end: at a comma, or with the sentence."""
     return (words[: end.start()] for end in re.finditer(r",|\)|$", words))
+
+
+def _within(number: str, outer: str) -> bool:
+    return f"{number}.".startswith(f"{outer}.")
+
+
+def _misplaced(text: Text) -> Iterator[Finding]:
+    """A row sends the reader to a section next to the one that has the symbol's formula.
+
+    The rows beside it that cite the same section are stale too, if their namesakes in other
+    tables cite the right one.
+    """
+    homes: dict[str, set[str]] = defaultdict(set)
+    for formula in text.formulas:
+        homes[formula.target.name].add(formula.place.section)
+    tables = [table for section in text.sections for table in section.tables]
+    cited = {row: list(SECTION.finditer(row.passage.text)) for t in tables for row in t.rows}
+    elsewhere: dict[str, set[str]] = defaultdict(set)
+    for row, found in cited.items():
+        elsewhere[row.target.name].update(each[1] for each in found)
+    numbers = {number for each in elsewhere.values() for number in each}
+    for table in tables:
+        rows = {row: cited[row][0] for row in table.rows if len(cited[row]) == 1}
+        moved: dict[str, str] = {}
+        for row, match in rows.items():
+            own, parent = homes[row.target.name], match[1].rpartition(".")[0]
+            is_right = any(_within(a, match[1]) or _within(match[1], a) for a in own)
+            depth = match[1].count(".") + 1
+            meant = {".".join(a.split(".")[:depth]) for a in own if _within(a, parent)} & numbers
+            if meant and not is_right and row.passage.place.section not in own:
+                moved[match[1]] = min(meant)
+        for row, match in rows.items():
+            name, right = row.target.name, moved.get(match[1], "")
+            home = next((each for each in sorted(homes[name]) if _within(each, right)), "")
+            if right and (home or right in elsewhere[name]):
+                why = f"its formula is in Section {home}" if home else f"another cites {right}"
+                message = f"The row of {name} cites Section {match[1]}, but {why}."
+                yield _stale(row.passage, match, Severity.WARNING, message)
 
 
 def _odd_rows(text: Text) -> Iterator[Finding]:

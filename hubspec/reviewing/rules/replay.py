@@ -10,7 +10,7 @@ from hubspec.clock.periods import GRAINS, SETTLEMENT_INTERVAL, local, period
 from hubspec.computation.members import NO_MEMBER
 from hubspec.engine.world import RUNS, Member
 from hubspec.language.units import FLAG
-from hubspec.reviewing.counterexamples import Witness
+from hubspec.reviewing.rules.counterexamples import Witness
 from hubspec.rulebook.model import HUB, SCED_RUN, TLMP, Hub, Variable
 from hubspec.rulebook.program import Program
 

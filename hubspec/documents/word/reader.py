@@ -5,13 +5,13 @@ from collections.abc import Callable
 from dataclasses import replace
 from itertools import count
 
-from hubspec.documents import word_math
 from hubspec.documents.lines import Document, Line, Run
-from hubspec.documents.mtef import equation_text
-from hubspec.documents.pictures import picture_text
 from hubspec.documents.text import LOST, SIGMA, subscript, superscript
-from hubspec.documents.word_numbering import Numbering
-from hubspec.documents.word_package import Element, Package, W, local_name
+from hubspec.documents.word import math as word_math
+from hubspec.documents.word.mtef import equation_text
+from hubspec.documents.word.numbering import Numbering
+from hubspec.documents.word.package import Element, Package, W, local_name
+from hubspec.documents.word.pictures import picture_text
 from hubspec.errors import counted
 
 _INSERTED, _DELETED = ("ins", "moveTo"), ("del", "moveFrom")
@@ -25,6 +25,7 @@ _SCRIPTS: dict[str | None, Callable[[str], str]] = {
     "subscript": subscript,
     "superscript": superscript,
 }
+_FIGURE = re.compile(r"\$?[0-9][0-9,.]*[0-9]")
 _UNNAMED, STRUCK = "(no name)", "(struck through)"
 _OFF = ("0", "false", "off", "none")
 
@@ -61,6 +62,21 @@ def _is_set(run: Element, effect: str) -> bool:
 
 def _paragraph_of(element: Element) -> Element | None:
     return next(element.iterancestors(f"{W}p"), None)
+
+
+def _recredited(runs: list[Run]) -> list[Run]:
+    """Deleting across an earlier deletion makes Word credit that to the later author too.
+
+    So after 75 replaces 1,500 and both are deleted, the text between would read 751,500.
+    """
+    for at in range(1, len(runs)):
+        for old, new in ((at, at - 1), (at - 1, at)):
+            base, added = runs[old], runs[new]
+            if base.deleted_by and added.inserted_by and not base.inserted_by:
+                is_figures = all(_FIGURE.fullmatch(each.text) for each in (base, added))
+                if is_figures and added.deleted_by == base.deleted_by:
+                    runs[old] = replace(base, deleted_by=added.inserted_by)
+    return runs
 
 
 class _Reader:
@@ -165,7 +181,7 @@ class _Reader:
         return [run for runs in parts for run in (Run("\n"), *runs)][1:]
 
     def _paragraph(self, paragraph: Element, tracked: Run, mark: Run) -> list[Run]:
-        runs = self._runs(paragraph, tracked)
+        runs = _recredited(self._runs(paragraph, tracked))
         numbered = paragraph.find(f"{W}pPr/{W}numPr")
         if numbered is not None and runs and (label := self._numbering.label(numbered)):
             runs.insert(0, Run(label, mark.inserted_by, mark.deleted_by))

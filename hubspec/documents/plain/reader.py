@@ -8,9 +8,9 @@ from itertools import islice, takewhile
 from hubspec.documents.boxes import box_length, instruction_in
 from hubspec.documents.labels import HEADING_NUMBER, LABEL, heading_in, label_in
 from hubspec.documents.lines import Document, Line, Run
-from hubspec.documents.ruled_text import BOX_END, without_rules
+from hubspec.documents.plain.ruled_tables import BOX_END, without_rules
 from hubspec.documents.text import LOST, SIGMA, squashed, subscript
-from hubspec.documents.word import symbol_characters
+from hubspec.documents.word.reader import symbol_characters
 
 _PICTURE = r"\[image(?::[^\]\n]*|[0-9]+)\]"
 _LOST = r"\[(?:…|\.\.\.|)\]"

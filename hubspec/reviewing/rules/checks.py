@@ -11,9 +11,9 @@ from hubspec.checks.run import CHEAP_CHECKS, PROVING_CHECKS
 from hubspec.errors import HubspecError
 from hubspec.language import statements as s
 from hubspec.language.source import RuleError
-from hubspec.reviewing.claims import account_of
-from hubspec.reviewing.dead_bus import illustration
 from hubspec.reviewing.finding import Finding
+from hubspec.reviewing.rules.claims import account_of
+from hubspec.reviewing.rules.dead_bus import illustration
 from hubspec.reviewing.tree_diff import titles_of
 from hubspec.rulebook.model import Variable
 from hubspec.rulebook.program import Identity, Program

@@ -9,14 +9,14 @@ from hubspec.clock.periods import today
 from hubspec.documents.sections import Filing, PrintedSection
 from hubspec.documents.text import plain, squashed
 from hubspec.errors import HubspecError, listed
-from hubspec.reviewing.attribution import last_author
 from hubspec.reviewing.backtest import Evidence
-from hubspec.reviewing.changes import UNTRACKED
 from hubspec.reviewing.drafting.damage import UNREADABLE
 from hubspec.reviewing.effects import Effect, Verdict
 from hubspec.reviewing.finding import Finding, at
 from hubspec.reviewing.meaning import Meaning, review_meaning
-from hubspec.reviewing.prose import likeliest_quote, review_prose
+from hubspec.reviewing.redline.attribution import last_author
+from hubspec.reviewing.redline.changes import UNTRACKED
+from hubspec.reviewing.rules.prose import likeliest_quote, review_prose
 from hubspec.rulebook.rulebook import Rulebook
 from hubspec.tracing.edits import Edit, Gap
 from hubspec.tracing.importing import import_filing

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from hubspec.documents.lines import Run
 from hubspec.documents.text import SIGMA, subscript, superscript
-from hubspec.documents.word_package import Element, local_name, setting
+from hubspec.documents.word.package import Element, local_name, setting
 
 STRUCTURES = ("d", "f", "nary", "sSub", "sSup", "sSubSup", "limLow", "limUpp", "rad", "eqArr")
 

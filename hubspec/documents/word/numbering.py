@@ -3,7 +3,7 @@
 import re
 from collections import defaultdict
 
-from hubspec.documents.word_package import Element, W, setting
+from hubspec.documents.word.package import Element, W, setting
 
 _ROMAN = ((40, "xl"), (10, "x"), (9, "ix"), (5, "v"), (4, "iv"), (1, "i"))
 

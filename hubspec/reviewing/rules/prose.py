@@ -9,7 +9,7 @@ from hubspec.documents.text import plain
 from hubspec.reviewing.backtest import Evidence
 from hubspec.reviewing.finding import Finding
 from hubspec.reviewing.meaning import Meaning, review_meaning
-from hubspec.reviewing.rule_checks import standing_faults
+from hubspec.reviewing.rules.checks import standing_faults
 from hubspec.tracing.constants import figures_in
 from hubspec.tracing.parts import is_formalized, rule_section
 from hubspec.tracing.trace import proposal_in_prose

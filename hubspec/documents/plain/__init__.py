@@ -1,0 +1,1 @@
+"""Protocol text that was extracted from Word, as lines."""

@@ -1,0 +1,1 @@
+"""A folder of the filings of one revision request."""

@@ -1,0 +1,1 @@
+"""What a document changes in its text, and whose change each one is."""

@@ -1,0 +1,1 @@
+"""What a revision does to the rulebook: its checks, conflicts and counterexamples."""
