@@ -99,11 +99,16 @@ class Catalog:
         view.notes = []
         return view
 
-    def only(self, file: File) -> "Catalog":
-        """A view of one file."""
-        view = self.without(lambda _: False)
-        view._entries, view.bus_files = [e for e in self._entries if e.file is file], []
+    def only(self, files: Container[File]) -> "Catalog":
+        """A view of some of the files, of which none has prices by bus."""
+        view = self.without_bus_files()
+        view._entries = [entry for entry in self._entries if entry.file in files]
         return view
+
+    def lone_tables(self, wanted: Wanted) -> list[tuple[Table, Layout]]:
+        """The wanted tables that each have a file to themselves."""
+        lone = (e.sheets[0] for e in self._entries if len(e.sheets) == 1 and not e.unopened)
+        return [(table, layout) for table, layout in lone if wanted(layout)]
 
     def unused(self) -> dict[str, str]:
         """Each file that played no part, and why."""

@@ -136,7 +136,7 @@ def tidied(
         for market, length in _LENGTH.items()
     )
     is_base = pl.lit(True) if wanted.by_run else is_base
-    for rows in _read(catalog, bundles, wanted.window):
+    for rows in read_bundles(catalog, bundles, wanted.window):
         inside = pl.lit(True)
         if wanted.window:
             inside = pl.col("start").is_between(*wanted.window, closed="left")
@@ -150,7 +150,10 @@ def tidied(
     return pl.concat(frames)
 
 
-def _read(catalog: Catalog, bundles: list[Bundle], window: Window | None) -> Iterator[pl.DataFrame]:
+def read_bundles(
+    catalog: Catalog, bundles: list[Bundle], window: Window | None
+) -> Iterator[pl.DataFrame]:
+    """The prices of each bundle that has any, through the reader that reads publications."""
     for bundle in bundles:
         try:
             layout = as_prices(bundle.layout) or bundle.layout

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import date
 from functools import partial
+from typing import TYPE_CHECKING
 
 import polars as pl
 
@@ -17,6 +18,9 @@ from hubspec.tables.layout import Market
 from hubspec.tables.layout_files import vocabulary
 from hubspec.tables.moments import DAY
 from hubspec.tables.vocabulary import Points
+
+if TYPE_CHECKING:  # only large files are worth importing NumPy for
+    from hubspec.market.bulk.grid import NodeGrid
 
 KEY = ["point", "type", "start"]
 TIME_WEIGHTED: str = vocabulary("prices")["time_weighted"]
@@ -40,6 +44,7 @@ class Postings:
     nodes: frozenset[str] | None = None
     files: dict[str, File] = field(default_factory=dict)
     by_run: bool = False
+    grid: "NodeGrid | None" = None  # if given, it has most nodes' prices, and `posted` the others
 
     def files_at(self, points: list[str]) -> list[File]:
         """The files that give or correct a price at any of the points."""
@@ -47,6 +52,8 @@ class Postings:
             rows.filter(pl.col("point").is_in(points)) for rows in (self.posted, self.corrections)
         )
         names = {name for rows in own for name in distinct(rows, "file")}
+        if self.grid and self.grid.nodes.is_in(points).any():
+            names.update(self.grid.files)
         return [file for name, file in self.files.items() if name in names]
 
     def zones(self, among: Iterable[str]) -> tuple[str, ...]:
@@ -105,10 +112,10 @@ def read_postings(
     return Postings(market, posted, corrections, catalog.points, held, files, by_run)
 
 
-def posted_alike(catalog: Catalog, postings: Postings, prices: pl.DataFrame) -> pl.DataFrame:
-    """The postings, at any point, that have the `start` and the `price` of one of the rows."""
+def posted_alike(catalog: Catalog, postings: Postings, prices: pl.DataFrame) -> pl.Series:
+    """The point of each posting, anywhere, that has the `start` and the `price` of one of the rows."""
     posted = postings.posted
-    if postings.nodes is not None and prices.height:
+    if postings.nodes is not None and prices.height and not postings.grid:
         sheets = set(posted.join(prices, "start", "semi")["file"].unique())
         first, last = prices["start"].sort().gather([0, -1])
         window, narrow, frames = (first, last + 1), partial(at_prices, prices["price"]), []
@@ -116,9 +123,9 @@ def posted_alike(catalog: Catalog, postings: Postings, prices: pl.DataFrame) -> 
             bundles = catalog.bundles(wanted.fits, window, narrow, sheets)
             frames.append(tidied(catalog, bundles, wanted, []))
         posted = pl.concat(frames).filter(market=postings.market.value)
-    return posted.filter(pl.col("price").is_in(prices["price"].implode())).join(
-        prices, ["start", "price"], "semi"
-    )
+    posted = posted.filter(pl.col("price").is_in(prices["price"].implode()))
+    points = posted.join(prices, ["start", "price"], "semi")["point"]
+    return pl.concat([points, postings.grid.alike(prices)]) if postings.grid else points
 
 
 def _gathered(rows: pl.DataFrame) -> pl.DataFrame:

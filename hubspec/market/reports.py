@@ -61,7 +61,7 @@ def _as_gridstatus_saves(sheet: Table) -> Layout | None:
             continue
         if not any(each.length for each in fitting):
             return fitting[0]
-        top = sheet.rows().head(_FIRST_ROWS).collect()
+        top = sheet.sample.head(_FIRST_ROWS)
         kinds = {squashed(str(each)) for each in _cells(top, said["kind"])}
         is_by_bus = kinds == {squashed(said["bus"])}
         seconds = _seconds(_cells(top, times["start"]), _cells(top, times["end"]))

@@ -33,6 +33,7 @@ def set_aside_copies(cells: pl.DataFrame, layouts: Sequence[Layout], evidence: E
         for name, source in postings.files.items():
             sheets.setdefault(source, []).append(name)
         sizes = dict(postings.posted["file"].value_counts().rows())
+        sizes |= postings.grid.sizes if postings.grid else {}
         for source, names in sheets.items():
             may_be_copy = sum(sizes.get(name, 0) for name in names) in {size for size, _ in own}
             if may_be_copy and _whole(source, postings, columns, evidence) in own:
@@ -55,7 +56,7 @@ def _whole(
     file: File, postings: Postings, columns: set[frozenset[str]], evidence: Evidence
 ) -> tuple[int, int]:
     """The digest of all of a file's prices in the publication's columns, at any point and time."""
-    catalog, frames = evidence.catalog.only(file), []
+    catalog, frames = evidence.catalog.only({file}), []
     for market in (postings.market.value, ""):
         wanted = Wanted("prices", market, None, None, postings.by_run)
         bundles = [

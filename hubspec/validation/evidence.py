@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from datetime import date, timedelta
 from functools import cached_property, partial
+from typing import TYPE_CHECKING
 
 import polars as pl
 
@@ -27,6 +28,11 @@ from hubspec.validation.recompute import Recomputer, Variant
 from hubspec.validation.reference import Reference, as_base, no_base
 from hubspec.validation.spans import Spans
 
+if TYPE_CHECKING:
+    from hubspec.market.bulk.grid import NodeGrid
+
+_MANY_NODES = 20
+
 
 class Evidence:
     """All that the files say of a publication's prices. `points` are its own, if it names them."""
@@ -42,8 +48,9 @@ class Evidence:
         self.catalog, self.rulebook, self.options = catalog, rulebook, options
         self.window, self.spans = window, Spans(rulebook)
         self._points = {point for name in points for point in points_of(name)}
+        self._nodes = set(filter(catalog.points.is_node, self._points))
         catalog.as_of = options.prices_as_of
-        self.reference = Reference(self._best, self.spans, runs=self.posted_by_run)
+        self.reference = Reference(self._best, self.spans, runs=self.posted_by_run, grids=self.grid)
         self.postings_read: dict[tuple[Market, bool], Postings] = {}
         self.recomputers: dict[Market, Recomputer | None] = {}
         self._views: dict[tuple[Market, Wanted], Recomputer | None] = {}
@@ -53,10 +60,14 @@ class Evidence:
     ) -> Postings:
         """Those of the hubs, the zones, the publication's points and `points`, at the least."""
         read = self.postings_read.get((market, by_run))
-        nodes = {*filter(self.catalog.points.is_node, (*self._points, *points))}
-        if read is None or not (read.nodes is None or nodes <= read.nodes):
-            wanted = frozenset(nodes).union((read and read.nodes) or ())
-            read = read_postings(self.catalog, market, self.window, wanted, by_run)
+        nodes = {*self._nodes, *filter(self.catalog.points.is_node, points)}
+        if read is None or not (read.grid or read.nodes is None or nodes <= read.nodes):
+            wanted, read = frozenset(nodes).union((read and read.nodes) or ()), None
+            if len(wanted) > _MANY_NODES and not by_run:
+                from hubspec.market.bulk.postings import read_in_bulk
+
+                read = read_in_bulk(self.catalog, market, self.window, wanted)
+            read = read or read_postings(self.catalog, market, self.window, wanted, by_run)
             self.postings_read[market, by_run] = read
         return read
 
@@ -70,13 +81,18 @@ class Evidence:
         rows = rows.rename({"file": "evidence_file", "row": "evidence_row"})
         return as_base(rows, tolerance.POSTED, "posted")
 
+    def grid(self, market: Market) -> "NodeGrid | None":
+        """The prices at nodes that `posted` leaves out because there are so many."""
+        return self.postings(market).grid
+
     def posted_by_run(self, points: list[str], as_of: date | None = None) -> pl.DataFrame:
         return self.posted(Market.REAL_TIME, points, as_of, by_run=True)
 
     def uncorrected(self) -> Reference:
         """The prices as ERCOT first posted them."""
         first = partial(self.posted, as_of=date.min)
-        return Reference(first, self.spans, runs=partial(self.posted_by_run, as_of=date.min))
+        runs = partial(self.posted_by_run, as_of=date.min)
+        return Reference(first, self.spans, runs=runs, grids=self.grid)
 
     def set_aside(self, file: File, why: str) -> None:
         """Takes a file out of the evidence, and forgets all that was read."""

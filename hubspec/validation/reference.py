@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import polars as pl
 
@@ -13,6 +14,9 @@ from hubspec.market.spreads import legs
 from hubspec.tables.layout import Market
 from hubspec.validation.spans import Spans
 from hubspec.validation.tolerance import POSTED
+
+if TYPE_CHECKING:
+    from hubspec.market.bulk.grid import NodeGrid
 
 EXPECTED = {
     # The price. They differ where either of two would be right.
@@ -48,14 +52,40 @@ def no_base() -> pl.DataFrame:
     return pl.DataFrame(schema=BASE)
 
 
+def _from_grid(rows: pl.DataFrame) -> pl.DataFrame:
+    named = rows.select(low="price", high="price", evidence_file="file", evidence_row="row")
+    return as_base(named, POSTED, "posted").select(*EXPECTED)
+
+
 class _Table:
     """Base prices with an index. Causes look many times, and a join would hash it all each time."""
 
-    def __init__(self, rows: pl.DataFrame, asked: frozenset[str] = frozenset()) -> None:
-        self.rows, self.asked = rows, asked
+    def __init__(
+        self,
+        rows: pl.DataFrame,
+        asked: frozenset[str] = frozenset(),
+        grid: "NodeGrid | None" = None,
+    ) -> None:
+        self.rows, self.asked, self.grid = rows, asked, grid
+
+    def covers(self) -> pl.Expr:
+        """Whether a row's span overlaps the time for which there are prices."""
+        ends = [
+            *self.rows.select(pl.min("start"), last=pl.max("start")).drop_nulls().unpivot()["value"]
+        ]
+        ends += self.grid.span if self.grid else ()
+        return (pl.col("end") > min(ends, default=0)) & (pl.col("start") <= max(ends, default=0))
 
     def at(self, rows: pl.DataFrame, time: pl.Expr) -> pl.DataFrame:
         """EXPECTED for each row's point and type at a time; nulls where there is no such price."""
+        found = self._in_rows(rows, time)
+        if not self.grid or rows.is_empty():
+            return found
+        posted = _from_grid(self.grid.at(rows["point"], rows.select(time).to_series()))
+        is_posted = posted["low"].is_not_null()
+        return pl.DataFrame(posted[name].zip_with(is_posted, found[name]) for name in EXPECTED)
+
+    def _in_rows(self, rows: pl.DataFrame, time: pl.Expr) -> pl.DataFrame:
         if self.rows.is_empty() or rows.is_empty():
             return self.rows.select(*EXPECTED).clear(rows.height)
         keys, order = map(pl.lit, self._index)
@@ -97,13 +127,15 @@ class Reference:
     """Gives the expected value of any published price: an interval's, a mean, a run's or a spread.
 
     `grain` is that of the base prices, where it is not their market's. `runs` gives each SCED
-    run's prices at some points, with the run's time as `start`.
+    run's prices at some points, with the run's time as `start`. `grids` gives the posted prices
+    that are too many for `base` to give.
     """
 
     base: Base
     spans: Spans
     grain: Grain | None = None
     runs: Callable[[list[str]], pl.DataFrame] = lambda _: no_base()
+    grids: Callable[[Market], "NodeGrid | None"] = lambda _: None
     _tables: dict[Market, _Table] = field(default_factory=dict)
 
     def forget(self) -> None:
@@ -116,7 +148,9 @@ class Reference:
         table = self._tables.get(market) or _Table(no_base())
         if wanted := sorted(set(points) - table.asked):
             rows = pl.concat([table.rows, self.base(market, wanted)])
-            table = self._tables[market] = _Table(rows, table.asked | set(wanted))
+            table = self._tables[market] = _Table(
+                rows, table.asked | set(wanted), self.grids(market)
+            )
         return table
 
     def expected(self, rows: pl.DataFrame, weight: pl.Expr | None = None) -> pl.DataFrame:
@@ -139,7 +173,8 @@ class Reference:
             return self._of_periods(rows, Market(market), points, weight)
         groups = kinds.with_row_index().group_by(kinds.columns).agg("index")["index"]
         found: pl.DataFrame = pl.concat(self.expected(rows[each], weight) for each in groups)
-        return found[pl.concat(groups).arg_sort()]
+        order: pl.Series = pl.concat(groups).arg_sort()
+        return found[order]
 
     def _of_spreads(self, rows: pl.DataFrame, weight: pl.Expr | None) -> pl.DataFrame:
         names = {name: legs(name) for name in distinct(rows, "point")}
@@ -160,9 +195,13 @@ class Reference:
         """A slot's price may be that of any run that began in it."""
         runs = self.runs(points) if market is Market.REAL_TIME else no_base()
         labels = rows.select("point", "start", seconds=(pl.col("end") - pl.col("start")).clip(1))
+        # A spreadsheet may store a run's time just short of its second.
         slots = pl.concat(
-            runs.with_columns(pl.col("start") // each * each, seconds=pl.lit(each, pl.Int64))
+            runs.with_columns(
+                (pl.col("start") + shift) // each * each, seconds=pl.lit(each, pl.Int64)
+            )
             for each in distinct(labels, "seconds")
+            for shift in ((-1, 0, 1) if each == 1 else (0,))
         )
         found = slots.group_by(labels.columns).agg(
             pl.min("low"),
@@ -195,12 +234,17 @@ class Reference:
         self, rows: pl.DataFrame, table: _Table, grain: Grain, weight: pl.Expr | None
     ) -> pl.DataFrame:
         # Nothing outside the table's span can have a mean, so it is not divided up.
-        inside = pl.col("end") > (table.rows["start"].min() or 0)
-        inside &= pl.col("start") <= (table.rows["start"].max() or 0)
-        spans = rows.select(*_SPAN, "market").filter(inside).unique()
+        spans = rows.select(*_SPAN, "market").filter(table.covers()).unique()
+        summed = spans.clear()
+        if table.grid and weight is None:
+            at_node = pl.col("point").is_in(table.grid.nodes.implode()) & (pl.col("block") == "")
+            is_long = at_node & (pl.col("end") - pl.col("start") > 12 * HOUR)
+            summed, spans = spans.filter(is_long), spans.filter(~is_long)
         parts = self.spans.divided(spans, SETTLEMENT_INTERVAL if grain is Grain.INTERVAL else HOUR)
         parts = parts.with_columns(weight=1.0 if weight is None else weight)
         parts = parts.hstack(table.at(parts, period_start(pl.col("time"), grain)))
+        if table.grid and summed.height:
+            parts = pl.concat([parts, _summed(summed, table, table.grid).select(parts.columns)])
         gaps = parts.clear()
         if parts["low"].has_nulls():
             gaps = parts.filter(pl.col("low").is_null(), (pl.col("low").count() > 0).over(_SPAN))
@@ -251,3 +295,19 @@ def _difference() -> dict[str, pl.Expr]:
         **{name: pl.when(is_known).then(value) for name, value in known.items()},
         "averaged": averaged | ((low != high) & (low_2 != high_2)).fill_null(False),
     }
+
+
+def _summed(spans: pl.DataFrame, table: _Table, grid: "NodeGrid") -> pl.DataFrame:
+    """The parts of long spans at nodes: one for all that the grid has, and one for each other."""
+    totals, holes = grid.totals(spans)
+    first = grid.at(spans["point"], spans["start"]).with_columns(
+        price=totals["total"] / totals["count"]
+    )
+    whole = spans.with_columns(time="start", weight=totals["count"].cast(pl.Float64))
+    others = spans[holes["span"]].with_columns(time=holes["time"], weight=1.0)
+    return pl.concat(
+        [
+            whole.hstack(_from_grid(first)).filter(pl.col("weight") > 0),
+            others.hstack(table.at(others, pl.col("time"))),
+        ]
+    )

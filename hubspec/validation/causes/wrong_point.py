@@ -40,7 +40,7 @@ def _suspects(case: Case) -> list[str]:
             suspects += service_symbols(market)
         prices = wrong.select("start", pl.col("price").round(2))
         alike = posted_alike(evidence.catalog, evidence.postings(market), prices)
-        counts = alike["point"].value_counts().filter(pl.col("count") > 2)
+        counts = alike.value_counts().filter(pl.col("count") > 2)
         suspects += (
             counts.sort("count", "point", descending=[True, False])["point"].head(_MOST).to_list()
         )

@@ -1,0 +1,231 @@
+"""Cuts long tables into parts, and reads a part as numbered labels. Workers do the reading."""
+
+import io
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import polars as pl
+
+from hubspec.errors import HubspecError
+from hubspec.files.sources import File
+from hubspec.files.table import Table
+from hubspec.market.bulk.spill import Array
+from hubspec.tables.amounts import amounts
+from hubspec.tables.finding import tables_in
+
+PART_BYTES = 6 * 2**20
+BYTES_A_ROW = 40  # near enough for a line of text, to tell how many rows a file has
+_LONGEST_LINE = 4096
+_MOST_LABELS = 40_000  # more than a year has intervals
+_PARQUET = b"PAR1"
+
+
+class Irregular(Exception):
+    """A table that must be read in the usual way."""
+
+
+@dataclass(frozen=True)
+class Columns:
+    """Every column is part of a row's time, part of its name, or its price.
+
+    `first_line` is the header as a text file has it; it is empty for Parquet.
+    """
+
+    header: tuple[str, ...]
+    times: tuple[str, ...]
+    names: tuple[str, ...]
+    price: str
+    first_line: bytes
+
+    @property
+    def separator(self) -> str:
+        for each in ",;\t|":
+            if self.first_line.count(each.encode()) == len(self.header) - 1:
+                return each
+        raise Irregular
+
+
+class Part(NamedTuple):
+    """Some whole files; or a range of one file's bytes, or for Parquet of its rows."""
+
+    files: tuple[File, ...]
+    start: int = 0
+    stop: int = 0
+
+
+@dataclass(frozen=True)
+class Coded:
+    """Rows whose `time` and `name` are places in the distinct labels `times` and `names`.
+
+    `counts` says how many rows each of the part's files gave. `texts` has, by row, each cell of
+    prices that is no plain number. Its `price` is NaN, as a blank's is.
+    """
+
+    times: pl.DataFrame
+    names: pl.DataFrame
+    time: Array
+    name: Array
+    price: Array
+    firsts: Array  # the rows on which a label first appears
+    texts: dict[int, str]
+    counts: list[int]
+
+
+def first_line_of(file: File) -> bytes:
+    """A text file's first line; empty for Parquet."""
+    if file.frame is not None:
+        raise Irregular
+    if (head := file.content(_LONGEST_LINE)).startswith(_PARQUET):
+        return b""
+    if not (line := head[: head.find(b"\n") + 1]) or line.endswith(b"\r\r\n"):
+        raise Irregular
+    return line
+
+
+def about_how_many_rows(table: Table) -> int:
+    if table.file.name.lower().endswith((".parquet", ".pq")):
+        return int(table.rows().select(pl.len()).collect().item())
+    return table.file.size // BYTES_A_ROW
+
+
+def parts_of(tables: Sequence[Table], columns: Columns) -> Iterator[Part]:
+    """The parts in the files' order. Small files go together, and a large one is cut up."""
+    small: list[File] = []
+    filled = 0
+    for table in tables:
+        file, is_text = table.file, bool(columns.first_line)
+        is_cut = not is_text or (file.is_on_disk and file.size > PART_BYTES)
+        if small and (is_cut or filled + file.size > PART_BYTES):
+            yield Part(tuple(small))
+            small, filled = [], 0
+        if not is_cut:
+            small.append(file)
+            filled += file.size
+            continue
+        size = file.size if is_text else table.rows().select(pl.len()).collect().item()
+        step = PART_BYTES if is_text else 2 * PART_BYTES // BYTES_A_ROW
+        yield from (Part((file,), at, min(at + step, size)) for at in range(0, size, step))
+    if small:
+        yield Part(tuple(small))
+
+
+def read_part(columns: Columns, part: Part) -> list[Coded] | None:
+    """The part's rows, in one piece or several; None if it is irregular."""
+    try:
+        if not columns.first_line:
+            rows = next(tables_in(part.files[0])).rows().select(columns.header)
+            frame = rows.slice(part.start, part.stop - part.start).collect()
+            return [_coded(frame, columns, [frame.height])]
+        pieces = _pieces(part, columns.first_line)
+        return [_coded(_parsed(text, columns, sum(n)), columns, n) for text, n in pieces if text]
+    except (Irregular, HubspecError, OSError, pl.exceptions.PolarsError):
+        return None
+
+
+def _pieces(part: Part, first_line: bytes) -> Iterator[tuple[bytes, list[int]]]:
+    """Whole lines of text with no header, and how many of them are from each file."""
+    if part.stop:
+        with io.BufferedReader(io.FileIO(str(part.files[0].location))) as stream:
+            stream.seek(max(0, part.start - 1))
+            # A line belongs to the part that it begins in.
+            if stream.readline() != first_line and not part.start:
+                raise Irregular
+            text = _whole_lines(stream, part.stop - stream.tell())
+        yield text, [_lines(text)]
+        return
+    streams = [io.BytesIO(file.content()) for file in part.files]
+    if any(stream.readline() != first_line for stream in streams):
+        raise Irregular
+    while any(texts := [_whole_lines(stream, PART_BYTES) for stream in streams]):
+        yield b"".join(texts), [_lines(text) for text in texts]
+
+
+def _whole_lines(stream: io.BufferedIOBase, size: int) -> bytes:
+    """The lines that begin within `size` bytes. Blank lines that end the file are dropped."""
+    if size <= 0:
+        return b""
+    start = stream.tell()
+    stream.seek(size - 1, io.SEEK_CUR)
+    length, is_last = size - 1 + len(stream.readline()), not stream.read(1)
+    stream.seek(start)
+    text = stream.read(length)
+    if is_last and (not text.endswith(b"\n") or text.endswith((b"\n\n", b"\n\r\n"))):
+        return text.rstrip(b"\r\n") + b"\n" if text.strip() else b""
+    return text
+
+
+def _lines(text: bytes) -> int:
+    return int(np.count_nonzero(np.frombuffer(text, np.uint8) == ord("\n")))
+
+
+def _parsed(text: bytes, columns: Columns, lines: int) -> pl.DataFrame:
+    def with_prices_as(kind: type[pl.DataType]) -> pl.DataFrame:
+        schema = {name: kind if name == columns.price else pl.String for name in columns.header}
+        return pl.read_csv(text, has_header=False, separator=columns.separator, schema=schema)
+
+    try:
+        rows = with_prices_as(pl.Float64)
+    except pl.exceptions.ComputeError:
+        rows = with_prices_as(pl.String)
+    if rows.height != lines:
+        raise Irregular
+    return rows
+
+
+def _coded(rows: pl.DataFrame, columns: Columns, counts: list[int]) -> Coded:
+    cells = rows[columns.price]
+    is_text = cells.dtype == pl.String
+    price = amounts(cells.str.strip_chars().cast(pl.Float64, strict=False) if is_text else cells)
+    texts = {}
+    if price.null_count() > cells.null_count():
+        odd = (price.is_null() & cells.is_not_null()).arg_true()
+        if odd.len() > 100 + rows.height // 20:
+            raise Irregular
+        texts = dict(zip(odd, cells.gather(odd).cast(pl.String), strict=True))
+    times, names = rows.select(columns.times), rows.select(columns.names)
+    (time, new_times), (name, new_names) = numbered(times), numbered(names)
+    firsts = np.union1d(new_times, new_names)
+    labels = (_copied(times[new_times]), _copied(names[new_names]))
+    return Coded(*labels, time, name, price.to_numpy(), firsts, texts, counts)
+
+
+def numbered(labels: pl.DataFrame) -> tuple[Array, Array]:
+    """Each row's number among the distinct rows, and the row on which each first appears."""
+    size, top = labels.height, labels.head(64)
+    if size > 64 and top.n_unique() < 8:  # it comes in runs, and only their first rows need hashing
+        differs = pl.any_horizontal(pl.all().ne_missing(pl.all().shift()))
+        heads = labels.select(pl.arg_where(differs)).to_series().to_numpy()
+        heads = np.union1d(heads, np.zeros(1, heads.dtype))
+        codes, firsts = _numbered_by_hashing(labels[heads])
+        return np.repeat(codes, np.diff(heads, append=size)), heads[firsts]
+    if cycle := _cycle(labels):
+        codes, firsts = _numbered_by_hashing(labels.head(cycle))
+        return np.resize(codes, size), firsts
+    return _numbered_by_hashing(labels)
+
+
+def _cycle(labels: pl.DataFrame) -> int:
+    """The number of rows after which all the labels repeat in the same order, or 0."""
+    is_first = pl.all_horizontal(pl.all().eq_missing(pl.all().first()))
+    for length in labels.head(_MOST_LABELS).select(pl.arg_where(is_first)).to_series()[1:2]:
+        if labels.slice(length).equals(labels.head(-length)):
+            return int(length)
+    return 0
+
+
+def _numbered_by_hashing(labels: pl.DataFrame) -> tuple[Array, Array]:
+    first = pl.col("@at").first().over(labels.columns)
+    rows = labels.with_row_index("@at").select(first).to_series().to_numpy()
+    firsts = np.flatnonzero(rows == np.arange(len(rows), dtype=rows.dtype))
+    if len(firsts) > _MOST_LABELS:
+        raise Irregular
+    codes = np.empty(len(rows), np.uint16)
+    codes[firsts] = np.arange(len(firsts))
+    return codes[rows], firsts
+
+
+def _copied(labels: pl.DataFrame) -> pl.DataFrame:
+    """The labels with their text copied, so that the part's own text can be freed."""
+    return labels.with_columns(pl.col(pl.String) + "")
