@@ -15,9 +15,17 @@ NAMES = pl.DataFrame({"node": [f"MADEUP{number:04}_RN" for number in range(NODES
 
 
 def day_of_prices(day: date) -> pl.DataFrame:
-    midnight, random = datetime(day.year, day.month, day.day), np.random.default_rng(day.toordinal())
+    midnight, random = (
+        datetime(day.year, day.month, day.day),
+        np.random.default_rng(day.toordinal()),
+    )
     starts = pl.datetime_range(
-        midnight, midnight + timedelta(1), "15m", closed="left", time_zone="America/Chicago", eager=True
+        midnight,
+        midnight + timedelta(1),
+        "15m",
+        closed="left",
+        time_zone="America/Chicago",
+        eager=True,
     )
     start = pl.col("start")
     in_winter = start.dt.dst_offset() == timedelta(0)
@@ -30,8 +38,12 @@ def day_of_prices(day: date) -> pl.DataFrame:
         DSTFlag=pl.when(in_winter & was_summer).then(pl.lit("Y")).otherwise(pl.lit("N")),
     )
     rows = times.join(NAMES, how="cross", maintain_order="left_right")
-    price = np.repeat(random.uniform(15, 60, times.height), NODES) + random.normal(0, 5, rows.height)
-    error = (random.integers(ONE_WRONG_IN, size=rows.height) == 0) * random.uniform(1, 9, rows.height)
+    price = np.repeat(random.uniform(15, 60, times.height), NODES) + random.normal(
+        0, 5, rows.height
+    )
+    error = (random.integers(ONE_WRONG_IN, size=rows.height) == 0) * random.uniform(
+        1, 9, rows.height
+    )
     return rows.with_columns(price=price.round(2), published=(price + error).round(2))
 
 

@@ -1,9 +1,12 @@
 """The jobs' results, able to show themselves in a notebook and to be saved."""
 
 from dataclasses import dataclass, fields
+from functools import cached_property
 from html import escape
 from pathlib import Path
 from typing import Any, TypeVar
+
+import polars as pl
 
 from hubspec.api.arguments import PathLike
 from hubspec.computation import derivation, hub_lists
@@ -26,8 +29,25 @@ class Displayed:
 
 @dataclass(frozen=True, repr=False)
 class Validation(result.Validation, Displayed):
+    @classmethod
+    def of(cls, plain: result.Validation) -> "Validation":
+        shown = super().of(plain)
+        del vars(shown)["prices"]
+        vars(shown)["_found"] = plain
+        return shown
+
+    @cached_property
+    def prices(self) -> pl.DataFrame:  # type: ignore[override]
+        """Every published price. Of a large publication, they are listed only when asked for."""
+        return self.cleared.with_rows(self._plain.prices)
+
     def __str__(self) -> str:
-        return validation_text.screen(self)
+        return validation_text.screen(self._plain)
+
+    @property
+    def _plain(self) -> result.Validation:
+        found: result.Validation = vars(self).get("_found", self)
+        return found
 
     def __bool__(self) -> bool:
         """True only for a pass, so that `if hubspec.validate(...)` is safe to write."""
@@ -35,13 +55,13 @@ class Validation(result.Validation, Displayed):
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
-        return validation_text.as_dict(self)
+        return validation_text.as_dict(self._plain)
 
     def write_report(self, path: PathLike) -> None:
         """A page, a workbook or CSV, by the name's ending."""
         from hubspec.rendering.reports import write_report
 
-        write_report(self, Path(path))
+        write_report(self._plain, Path(path))
 
 
 @dataclass(frozen=True, repr=False)

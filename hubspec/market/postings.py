@@ -113,7 +113,7 @@ def read_postings(
 
 
 def posted_alike(catalog: Catalog, postings: Postings, prices: pl.DataFrame) -> pl.Series:
-    """The point of each posting, anywhere, that has the `start` and the `price` of one of the rows."""
+    """The point of each posting that has the `start` and the `price` of one of the rows."""
     posted = postings.posted
     if postings.nodes is not None and prices.height and not postings.grid:
         sheets = set(posted.join(prices, "start", "semi")["file"].unique())

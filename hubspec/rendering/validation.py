@@ -71,6 +71,8 @@ def evidence_kinds(result: Validation) -> str:
         "internal": "by the publication itself",
     }
     found = dict(decided.rows())
+    if result.cleared.count:
+        found["posted"] += result.cleared.count
     return (
         listed(f"{found[kind]:,} {how}" for kind, how in words.items() if kind in found)
         or "nothing"

@@ -9,6 +9,7 @@ from typing import Any
 
 import polars as pl
 
+from hubspec.clock.columns import operating_day
 from hubspec.clock.periods import local
 from hubspec.rendering import derivation, text, validation
 from hubspec.rendering.pages import blocks as b
@@ -111,6 +112,8 @@ def _calendar(result: Validation) -> Iterator[Block]:
         open=status.is_in(["unchecked", "consistent"]).sum(),
     )
     days = spans.with_columns(day=pl.date_ranges("first", "last")).explode("day")
+    cleared = result.cleared.by_start.select(day=operating_day(pl.col("start")), prices="count")
+    days = pl.concat([days, cleared], how="diagonal_relaxed")
     totals = days.group_by("day").agg(pl.sum("prices", "wrong", "open"))
     counts = {day: rest for day, *rest in totals.rows()}
     gaps = result.gaps.select(first=first, last=last).unique()
@@ -140,7 +143,8 @@ def _chart(result: Validation) -> Iterator[Block]:
     """The series that has the largest difference, around it."""
     for worst in _largest(result.findings.drop_nulls("difference"), "difference", 1).to_dicts():
         own = {name: worst[name] for name in ("point", "market", "type", "block")}
-        series = result.prices.filter(**own).drop_nulls(["price", "expected"]).sort("start")
+        series = result.cleared.with_rows(result.prices, worst["point"]).filter(**own)
+        series = series.drop_nulls(["price", "expected"]).sort("start")
         at = int((series["start"] < worst["start"]).sum())
         near = series.slice(max(0, at - _PRICES_EACH_SIDE), 2 * _PRICES_EACH_SIDE)
         if near.is_empty():

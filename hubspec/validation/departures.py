@@ -4,6 +4,7 @@ import polars as pl
 
 from hubspec.clock.columns import days_of, period_end
 from hubspec.market.catalog import Wanted
+from hubspec.market.postings import KEY
 from hubspec.tables.layout import Market
 from hubspec.validation.evidence import Evidence
 from hubspec.validation.judging import MISMATCHED, compared, is_at_a_point, with_fit, with_ties
@@ -32,6 +33,9 @@ def departures(rows: pl.DataFrame, evidence: Evidence) -> pl.DataFrame:
         needed = pl.col("start").is_between(own["start"].min(), own["end"].max(), closed="left")
         if not own["averaged"].any():
             needed = pl.col("start").is_in(own["start"].unique().implode())
+        if grid := evidence.grid(market):  # the table lacks most nodes' prices
+            at_nodes = own.filter(~pl.col("averaged"), pl.col("point").is_in(grid.nodes.implode()))
+            table = pl.concat([table, at_nodes.select(table.columns)]).unique(KEY)
         posted = table.filter(needed, pl.col("low") == pl.col("high"), evidence="posted").select(
             "point",
             "type",

@@ -13,6 +13,7 @@ from hubspec.computation.binding import needs_of
 from hubspec.computation.streaming import StreamedData
 from hubspec.computation.targets import every_version
 from hubspec.files.sources import File
+from hubspec.market.bulk.sizes import are_large
 from hubspec.market.catalog import Catalog, Wanted
 from hubspec.market.inputs import supplied_by
 from hubspec.market.postings import ENERGY_WEIGHTED, KEY, Postings, read_postings
@@ -53,6 +54,8 @@ class Evidence:
         self.reference = Reference(self._best, self.spans, runs=self.posted_by_run, grids=self.grid)
         self.postings_read: dict[tuple[Market, bool], Postings] = {}
         self.recomputers: dict[Market, Recomputer | None] = {}
+        # How many prices matched at each `start` and were only counted, in a large publication.
+        self.cleared = pl.DataFrame(schema={"start": pl.Int64, "count": pl.Int64})
         self._views: dict[tuple[Market, Wanted], Recomputer | None] = {}
 
     def postings(
@@ -63,7 +66,7 @@ class Evidence:
         nodes = {*self._nodes, *filter(self.catalog.points.is_node, points)}
         if read is None or not (read.grid or read.nodes is None or nodes <= read.nodes):
             wanted, read = frozenset(nodes).union((read and read.nodes) or ()), None
-            if len(wanted) > _MANY_NODES and not by_run:
+            if len(wanted) > _MANY_NODES and not by_run and are_large(self.catalog.files()):
                 from hubspec.market.bulk.postings import read_in_bulk
 
                 read = read_in_bulk(self.catalog, market, self.window, wanted)

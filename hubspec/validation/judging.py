@@ -86,7 +86,7 @@ def compared(rows: pl.DataFrame, reference: Reference) -> pl.DataFrame:
     # Five-minute prices need not be the runs' own: they may repeat the interval's, or add adders.
     in_slot = IS_BY_RUN & (pl.col("end") > pl.col("start"))
     if rows.select(in_slot.any()).item():
-        right, wrong = ((s == _STATUS).sum().over(*SERIES, in_slot) for s in (MATCHED, MISMATCHED))
+        right, wrong = (_STATUS.eq(s).sum().over(*SERIES, in_slot) for s in (MATCHED, MISMATCHED))
         rows = _where(rows, in_slot & (_STATUS == MISMATCHED) & (wrong > right), status=UNCHECKED)
     return rows
 
@@ -222,11 +222,12 @@ def judged(rows: pl.DataFrame, reference: Reference, evidence: Evidence) -> pl.D
     )
 
 
-def counts_of(rows: pl.DataFrame, gaps: pl.DataFrame, duplicated: int) -> Counts:
+def counts_of(rows: pl.DataFrame, gaps: pl.DataFrame, duplicated: int, cleared: int = 0) -> Counts:
+    """`cleared` counts the prices that matched and are not among the rows."""
     statuses = dict(rows["status"].value_counts().rows())
     return Counts(
-        prices=rows.height,
-        matched=statuses.get(MATCHED, 0),
+        prices=rows.height + cleared,
+        matched=statuses.get(MATCHED, 0) + cleared,
         consistent=statuses.get(CONSISTENT, 0),
         mismatched=statuses.get(MISMATCHED, 0),
         unchecked=statuses.get(UNCHECKED, 0),

@@ -7,7 +7,7 @@ from hubspec.clock.periods import HOUR, Grain
 from hubspec.market.prices import SERIES
 from hubspec.validation.gaps import GROUP
 from hubspec.validation.judging import MISMATCHED, is_tried
-from hubspec.validation.reference import Reference
+from hubspec.validation.reference import IS_BY_RUN, Reference
 from hubspec.validation.spans import Spans
 from hubspec.validation.tolerance import clipped
 
@@ -20,8 +20,11 @@ MONTHS = {
 
 
 def monthly_averages(rows: pl.DataFrame, owed: pl.DataFrame, reference: Reference) -> pl.DataFrame:
-    """The mean of what was published, beside ERCOT's mean over all that was owed."""
-    rows = rows.filter(is_tried(), ~pl.col("duplicate"), pl.col("length") != "year")
+    """The mean of what was published, beside ERCOT's mean over all that was owed.
+
+    Each row stands for `count` prices.
+    """
+    rows = rows.filter(is_tried(), ~IS_BY_RUN, ~pl.col("duplicate"), pl.col("length") != "year")
     hour = period_start(pl.col("start"), Grain.HOUR)
     hours = rows.select(hour.unique().alias("hour"))
     hours = hours.with_columns(month=period_start(pl.col("hour"), Grain.MONTH))
@@ -32,7 +35,7 @@ def monthly_averages(rows: pl.DataFrame, owed: pl.DataFrame, reference: Referenc
         .group_by(*GROUP, "month")
         .agg(
             published=(pl.col("price") * pl.col("weight")).sum() / pl.sum("weight"),
-            prices=pl.len(),
+            prices=pl.sum("count"),
             mismatched=(pl.col("status") == MISMATCHED).sum(),
         )
         .join(owed, GROUP)

@@ -9,6 +9,7 @@ import polars as pl
 from hubspec.computation.derivation import Explanation
 from hubspec.files.sources import File
 from hubspec.tables.layout import Layout
+from hubspec.validation.bulk.cleared import NONE_CLEARED, Cleared
 
 SHADOW_PRICE = "shadow price"
 
@@ -86,6 +87,7 @@ class Validation:
     editions: dict[str, str]
     derivations: tuple[Explanation, ...] = ()
     subject: str = "price"  # or SHADOW_PRICE, whose `point` is a constraint
+    cleared: Cleared = NONE_CLEARED  # matched prices that `prices` leaves out, being so many
 
     def dollars(self, *by: str) -> pl.DataFrame:
         """Signed dollars by any of point, month and cause. Empty unless a volume was given."""

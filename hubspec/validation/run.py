@@ -16,9 +16,12 @@ from hubspec.rulebook.rulebook import Rulebook
 from hubspec.tables.layout import Layout, Market
 from hubspec.tables.vocabulary import Points
 from hubspec.validation import findings, judging, notes
+from hubspec.validation.bulk import understood_in_bulk
+from hubspec.validation.bulk.cleared import NONE_CLEARED, Cleared
 from hubspec.validation.causes import explain_mismatches
 from hubspec.validation.causes.case import Case
 from hubspec.validation.contract import Contract
+from hubspec.validation.copies import set_aside_copies
 from hubspec.validation.departures import departures
 from hubspec.validation.evidence import Evidence
 from hubspec.validation.gaps import find_gaps, owed_spans
@@ -46,6 +49,7 @@ class Understood:
     reference: Reference
     contract: Contract | None
     volumes: Volumes | None
+    cleared: Cleared = NONE_CLEARED  # of a large publication, the prices that are not in `cells`
 
 
 def understand(
@@ -91,6 +95,7 @@ def understand(
     cells = pl.concat(
         r.read(layout) for r, layout in zip(publication.readers, layouts, strict=True)
     )
+    set_aside_copies(cells, layouts, evidence)
     assumptions = [*publication.assumptions, *(a for each in readings for a in each.assumptions)]
     for step in cells.filter(pl.col("step") > 0.01)["step"].unique().sort():
         assumptions.append(
@@ -109,7 +114,8 @@ def validate(
 ) -> Validation:
     """`derive` also works out the largest mismatches step by step, for a report."""
     try:
-        read = understand(rulebook, published, against, options)
+        read = understood_in_bulk(rulebook, published, against, options)
+        read = read or understand(rulebook, published, against, options)
     except HoldsShadowPrices:
         from hubspec.validation.shadow_prices.run import validate_shadow_prices
 
@@ -121,7 +127,7 @@ def validate(
     owed = owed_spans(
         cells.filter(~pl.col("impossible")), everything, options, list(options.points)
     )
-    gaps = find_gaps(rows, owed, evidence.spans)
+    gaps = read.cleared.true_gaps(find_gaps(rows, owed, evidence.spans))
     departed = departures(rows, evidence)
     rows, causes = explain_mismatches(Case(rows, evidence, reference, departed))
     wrong, editions = findings.cited(
@@ -133,7 +139,7 @@ def validate(
         if dollars is None
         else wrong.join(dollars, "id", "left")
     )
-    counts = judging.counts_of(rows, gaps, duplicated=int(rows["duplicate"].sum()))
+    counts = judging.counts_of(rows, gaps, int(rows["duplicate"].sum()), read.cleared.count)
     # Taken before the notes, which may read more of the evidence only to describe it.
     used, unused = tuple(evidence.catalog.used.values()), evidence.catalog.unused()
     blanks = cells.filter(~_IS_PRICE)
@@ -171,7 +177,9 @@ def validate(
         ),
         findings=findings.findings_table(wrong, evidence),
         gaps=gaps.with_columns(in_local_time),
-        months=monthly_averages(rows, owed, reference).with_columns(local(pl.col("start"))),
+        months=monthly_averages(read.cleared.with_months(rows), owed, reference).with_columns(
+            local(pl.col("start"))
+        ),
         volume=_volume_text(read.volumes),
         layouts=read.layouts,
         published=(*read.publication.files, *(read.volumes.files if read.volumes else ())),
@@ -179,6 +187,7 @@ def validate(
         unused=unused | read.publication.skipped,
         rules=rulebook.version(),
         editions=editions,
+        cleared=read.cleared,
         derivations=findings.derivations(wrong, evidence) if derive and not read.contract else (),
     )
 

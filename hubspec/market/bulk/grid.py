@@ -54,7 +54,7 @@ class NodeGrid:
         self._columns = [self.columns_of(each.meanings.series["point"]) for each in sources]
         self._slots = [self.slots_of(each.meanings.starts) for each in sources]
         self.files: dict[str, None] = {}
-        taken = dict(self._by_day(contested["point"], contested["start"]))
+        taken = dict(self.cells_by_day(contested["point"], contested["start"]))
         rest = [self._fill(day, taken[day][1] if day in taken else None) for day in days]
         self.rest = [
             as_cells(each.scan, each.meanings, joined([left[number] for left in rest]))
@@ -111,7 +111,7 @@ class NodeGrid:
         self._places[day] = self._spill.put([places[:size]])
         return [rows.at(np.flatnonzero(np.isnan(prices[cells]))) for rows, cells in given]
 
-    def _by_day(
+    def cells_by_day(
         self, points: pl.Series, starts: pl.Series
     ) -> Iterator[tuple[int, tuple[Array, Array]]]:
         """For each day: which of the rows fall on it, and in which cells."""
@@ -126,7 +126,7 @@ class NodeGrid:
     def at(self, points: pl.Series, starts: pl.Series) -> pl.DataFrame:
         """The price, file and row for each point and start; nulls where there is none."""
         prices, places = np.full(len(points), np.nan), np.zeros(len(points), np.int64)
-        for day, (own, cells) in self._by_day(points, starts):
+        for day, (own, cells) in self.cells_by_day(points, starts):
             if day in self._prices:
                 prices[own] = self.prices_on(day)[cells]
                 places[own] = self._spill.get(self._places[day])[0][cells]
@@ -166,7 +166,7 @@ class NodeGrid:
         """The node of each price here that has the `start` and the `price` of one of the rows."""
         some_node = self.nodes.head(1).new_from_index(0, prices.height)
         values, columns = prices["price"].to_numpy(), [np.empty(0, np.intp)]
-        for day, (own, cells) in self._by_day(some_node, prices["start"]):
+        for day, (own, cells) in self.cells_by_day(some_node, prices["start"]):
             matrix = self.prices_on(day).reshape(self.slots, -1)
             columns.append(np.nonzero(matrix[cells // len(self.nodes)] == values[own, None])[1])
         return self.nodes.gather(np.concatenate(columns))

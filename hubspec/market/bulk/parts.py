@@ -11,15 +11,14 @@ import polars as pl
 from hubspec.errors import HubspecError
 from hubspec.files.sources import File
 from hubspec.files.table import Table
+from hubspec.market.bulk.sizes import BYTES_A_ROW, PARQUET
 from hubspec.market.bulk.spill import Array
 from hubspec.tables.amounts import amounts
 from hubspec.tables.finding import tables_in
 
 PART_BYTES = 6 * 2**20
-BYTES_A_ROW = 40  # near enough for a line of text, to tell how many rows a file has
 _LONGEST_LINE = 4096
 _MOST_LABELS = 40_000  # more than a year has intervals
-_PARQUET = b"PAR1"
 
 
 class Irregular(Exception):
@@ -74,20 +73,12 @@ class Coded:
 
 
 def first_line_of(file: File) -> bytes:
-    """A text file's first line; empty for Parquet."""
-    if file.frame is not None:
-        raise Irregular
-    if (head := file.content(_LONGEST_LINE)).startswith(_PARQUET):
+    """A text file's first line; empty for Parquet and for a frame."""
+    if file.frame is not None or (head := file.content(_LONGEST_LINE)).startswith(PARQUET):
         return b""
     if not (line := head[: head.find(b"\n") + 1]) or line.endswith(b"\r\r\n"):
         raise Irregular
     return line
-
-
-def about_how_many_rows(table: Table) -> int:
-    if table.file.name.lower().endswith((".parquet", ".pq")):
-        return int(table.rows().select(pl.len()).collect().item())
-    return table.file.size // BYTES_A_ROW
 
 
 def parts_of(tables: Sequence[Table], columns: Columns) -> Iterator[Part]:

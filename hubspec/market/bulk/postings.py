@@ -6,10 +6,10 @@ from dataclasses import replace
 import polars as pl
 
 from hubspec.files.table import Table
-from hubspec.market.bulk import scan as scanning
 from hubspec.market.bulk.grid import NodeGrid, Source
-from hubspec.market.bulk.parts import Irregular, about_how_many_rows
+from hubspec.market.bulk.parts import Irregular
 from hubspec.market.bulk.scan import MIDNIGHT, Days, Rows, Scan, columns_for, meanings_of
+from hubspec.market.bulk.sizes import are_large
 from hubspec.market.catalog import Catalog
 from hubspec.market.posted_rows import POSTED, Wanted, read_bundles, tidied
 from hubspec.market.postings import Postings, read_postings
@@ -57,7 +57,7 @@ def _sources(catalog: Catalog, market: Market) -> Iterator[tuple[Source, Layout]
         for table, layout in catalog.lone_tables(Wanted("prices", stated, None).fits):
             groups.setdefault((layout, table.header), []).append(table)
     for (layout, _), tables in groups.items():
-        if sum(map(about_how_many_rows, tables)) < scanning.LEAST_ROWS:
+        if not are_large(table.file for table in tables):
             continue
         try:
             columns = columns_for(tables[0], layout)

@@ -26,7 +26,6 @@ from hubspec.progress import Progress, tracked
 from hubspec.tables.layout import TIME_ROLES, Layout, Market
 from hubspec.tables.moments import DAY
 
-LEAST_ROWS = 200_000  # fewer are read as quickly in the usual way
 MIDNIGHT = 6 * HOUR  # days are cut in standard time, so that all are as long
 UNKNOWN = -1
 _WHOLE_SERIES = 2
@@ -246,6 +245,7 @@ def meanings_of(scan: Scan, layout: Layout, cells: pl.DataFrame) -> Meanings:
         raise Irregular
     market, start = Market(markets[0]), pl.col("start")
     is_plain = (pl.col("end") - start == seconds_in(market)) & (pl.col("step") <= 0.01)
+    is_plain &= pl.col("block") == ""
     is_plain &= (pl.col("price") == pl.col("@price")) | pl.col("@price").is_nan()
     if not read.select(is_plain.all()).item():
         raise Irregular

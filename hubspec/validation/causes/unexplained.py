@@ -19,12 +19,18 @@ def described(wrong: pl.DataFrame, case: Case) -> str:
     sentences += wrong["note"].drop_nulls().unique(maintain_order=True).head(2).to_list()
     status = pl.col("status")
     decided = case.rows.filter(status.is_in([MATCHED, MISMATCHED]), pl.col("evidence") == "posted")
-    share = (status == MISMATCHED).mean()
+    decided = pl.concat(
+        [
+            decided.select("start", count=pl.lit(1, pl.Int64), wrong=status == MISMATCHED),
+            case.evidence.cleared.with_columns(wrong=False),
+        ]
+    )
+    share = pl.sum("wrong") / pl.sum("count")
     if decided.height and decided.select(share).item() > 0.9:
         sentences.append(_matching_nothing(case, wrong))
     elif decided.height:
         on_those_days = decided.filter(operating_day(pl.col("start")).is_in(days))
-        if wrong.height >= 10 and (on_those_days.select(share).item() or 0) > 0.1:
+        if wrong.height >= 10 and on_those_days.select(share.fill_nan(0)).item() > 0.1:
             sentences.append(
                 "Whole stretches of a few days differing is how a later price correction looks: "
                 "ERCOT's correction files, or its LMPs for each SCED run, would tell."

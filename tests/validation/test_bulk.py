@@ -1,0 +1,129 @@
+"""A large publication is read and compared in bulk. The result must be the usual one, in full."""
+
+import zipfile
+from datetime import date, timedelta
+from random import Random
+
+import polars as pl
+import pytest
+from polars.testing import assert_frame_equal
+
+import hubspec
+from hubspec.market.bulk import parts, sizes
+from tests.made_up import HOUR, QUARTER, Market, delivery, flag, local
+from tests.tools import write
+
+POSTED = (
+    "DeliveryDate,DeliveryHour,DeliveryInterval,SettlementPointName,SettlementPointPrice,DSTFlag"
+)
+NODES = [f"MADEUP{number:02}_RN" for number in range(24)]
+
+
+@pytest.fixture(scope="module")
+def prices():
+    """Four made-up days, with the end of a month and the repeated hour."""
+    market, random = Market(date(2024, 10, 31), 4), Random(1)
+    nodes = {(n, s): random.randrange(1000, 9000) / 100 for s in market.starts for n in NODES}
+    hubs = {key: price for key, price in market.rt.items() if key[0] == "HB_NORTH"}
+    return dict(sorted((nodes | hubs).items(), key=lambda item: item[0][::-1]))
+
+
+def posting(point, start, price):
+    return "{},{},{},".format(*delivery(start)) + f"{point},{price},{flag(start)}"
+
+
+@pytest.fixture(scope="module")
+def posted(prices, tmp_path_factory):
+    lines = (posting(*key, price) for key, price in prices.items())
+    return write(tmp_path_factory.mktemp("posted") / "ercot.csv", POSTED, *lines)
+
+
+def with_faults(prices):
+    """Rows of point, start and price, with one of every kind of fault."""
+    starts = sorted({start for _, start in prices})
+    rows = dict(prices)
+    for start in starts[20:60]:
+        rows[NODES[3], start] = prices[NODES[3], start + HOUR]
+        rows[NODES[4], start] = prices[NODES[20], start]
+    for start in starts[100:130]:
+        rows[NODES[5], start] = prices[NODES[5], start - timedelta(1)]
+        del rows[NODES[6], start]
+    rows[NODES[7], starts[0]] += 1
+    rows[NODES[7], starts[96]] += 0.01
+    rows[NODES[8], starts[200]], rows[NODES[8], starts[210]] = "", "n.a.?"
+    rows["HB_NORTH", starts[7]] += 3
+    rows["MADEUP99_RN", starts[50]] = 5.55
+    return [*((*key, price) for key, price in rows.items()), (NODES[9], starts[77], 1.23)]
+
+
+def vendor(path, rows, stamp=lambda start: local(start).isoformat()):
+    lines = (f"{stamp(start)},{point},{price}" for point, start, price in rows)
+    return write(path, "Interval Start,Node,RT Price", *lines)
+
+
+@pytest.fixture
+def both_ways(monkeypatch):
+    def validate(*arguments, in_bulk=True, **options):
+        usual = hubspec.validate(*arguments, **options)
+        with monkeypatch.context() as patch:
+            patch.setattr(sizes, "LEAST_ROWS", 1000)
+            patch.setattr(parts, "PART_BYTES", 70_001)
+            bulk = hubspec.validate(*arguments, **options)
+        assert (usual.cleared.count, bulk.cleared.count > 5000) == (0, in_bulk)
+        for name in ("verdict", "counts", "causes", "days", "notes", "unused"):
+            assert getattr(bulk, name) == getattr(usual, name)
+        for name in ("prices", "findings", "gaps", "months"):
+            assert_frame_equal(getattr(bulk, name), getattr(usual, name))
+        assert {file.name for file in bulk.evidence} == {file.name for file in usual.evidence}
+        return bulk
+
+    return validate
+
+
+def test_every_kind_of_fault_is_found_as_usual(tmp_path, prices, posted, both_ways):
+    result = both_ways(vendor(tmp_path / "a.csv", with_faults(prices)), posted)
+    causes = {cause.code: cause.prices for cause in result.causes}
+    assert causes == {"time-shift": 40, "wrong-point": 40, "stale": 30, "unexplained": 4}
+    counts = result.counts
+    assert (counts.missing, counts.duplicated, counts.unchecked) == (31, 1, 2)
+
+
+def test_node_by_node_with_no_mark_on_the_repeated_hour(tmp_path, prices, posted, both_ways):
+    rows = sorted((*key, price) for key, price in prices.items())
+    file = vendor(tmp_path / "a.csv", rows, lambda start: f"{local(start):%Y-%m-%d %H:%M}")
+    result = both_ways(file, posted)
+    assert (result.verdict, result.counts.matched) == ("pass", len(prices))
+
+
+def test_parquet_against_many_zips_a_correction_and_a_dispute(tmp_path, prices, both_ways):
+    hours = {}
+    for (point, start), price in prices.items():
+        hours.setdefault(f"{start:%m%d%H}", [POSTED]).append(posting(point, start, price))
+    start = min(start for _, start in prices) + 30 * QUARTER
+    hours["again"] = [POSTED, posting(NODES[1], start, 999.0), hours[f"{start:%m%d%H}"][5]]
+    (folder := tmp_path / "ercot").mkdir()
+    for name, lines in hours.items():
+        with zipfile.ZipFile(folder / f"{name}.zip", "w", zipfile.ZIP_DEFLATED) as archive:
+            archive.writestr(f"{name}.csv", "\r\n".join(lines))
+    write(
+        folder / "correction.csv",
+        POSTED.replace("SettlementPointPrice", "SPPOriginal,SPPCorrected,PriceCorrectionTime"),
+        posting(NODES[2], start, f"{prices[NODES[2], start]},7.77,11/05/2024 16:00:00"),
+    )
+    rows = [(start, point, price) for (point, start), price in prices.items()]
+    table = pl.DataFrame(rows, ["start", "node", "rt_price"], orient="row")
+    table.write_parquet(file := tmp_path / "a.parquet")
+    result = both_ways(file, folder)
+    assert [(cause.code, cause.prices) for cause in result.causes] == [("superseded", 1)]
+    assert result.counts.unchecked == 1
+
+
+def test_only_the_days_asked_for_are_counted(tmp_path, prices, posted, both_ways):
+    file = vendor(tmp_path / "a.csv", ((*key, price) for key, price in prices.items()))
+    result = both_ways(file, posted, start="2024-11-01", end="2024-11-04")
+    assert (result.counts.matched, result.counts.missing) == (25 * 292, 25 * 96)
+
+
+def test_a_large_file_saved_again_is_no_evidence(tmp_path, posted, both_ways):
+    copy = write(tmp_path / "a.csv", *(f"{line}\r" for line in posted.read_text().split()))
+    assert both_ways(copy, posted, in_bulk=False).counts.matched == 0
