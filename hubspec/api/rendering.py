@@ -83,15 +83,22 @@ def render(
     wording: PathLike | None = None,
     table: str = "",
     templates: PathLike | None = None,
+    into: PathLike | None = None,
+    author: str = "",
+    form: str = "",
     rules: Rules = None,
     as_of: Day = None,
     with_: Revisions = None,
     reading: Names = None,
 ) -> Rendered:
-    """Sections, a redline, tables or a site. With `out`, it is written there too."""
+    """Sections, a redline, tables or a site. With `out`, it is written there too.
+
+    With `into`, the redline is a copy of that Word file, with changes tracked under `author`.
+    """
     request = rendering.Request(
         [str(each) for each in arguments.as_list(sections)], format, _path(out),
         _id_or_path(redline) if redline else None, _path(wording), table, _path(templates),
+        _path(into), author, form,
     )  # fmt: skip
     rulebook = load_rules(rules, as_of=as_of, with_=with_, reading=reading)
     return Rendered.of(rendering.render(rulebook, request))

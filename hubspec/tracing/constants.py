@@ -27,11 +27,18 @@ def constants_in(section: s.Section) -> list[s.Constant]:
     return [each for each in found if is_figure(each.value)]
 
 
+def figure_spans(text: str) -> Iterator[tuple[int, int, Fraction]]:
+    """Each figure's value, and where it starts and ends, with its signs."""
+    for found in _FIGURE.finditer(text):
+        minus, whole, decimals, percent = found.groups("")
+        value = Fraction(whole.replace(",", "") + decimals) / (100 if percent else 1)
+        start = found.start() - text[: found.start()].endswith("$")
+        yield start, found.end(), -value if minus else value
+
+
 def figures_in(text: str) -> set[Fraction]:
-    found = {
-        Fraction(whole.replace(",", "") + decimals) * (-1 if minus else 1) / (100 if percent else 1)
-        for minus, whole, decimals, percent in _FIGURE.findall(text)
-    }
+    """Small numbers that are spelled out count too."""
+    found = {value for _, _, value in figure_spans(text)}
     spelled = {word: value for value, word in enumerate(_WORDS)} | _TENS
     return found | {Fraction(spelled[w]) for w in re.findall("[a-z]+", text) if w in spelled}
 

@@ -2,16 +2,21 @@
 
 import re
 from dataclasses import dataclass
+from functools import lru_cache
+from itertools import chain
 
+from hubspec.documents.differences import likeness
 from hubspec.documents.formulas import Formula
 from hubspec.documents.labels import HEADING_NUMBER
-from hubspec.documents.sections import PrintedSection
+from hubspec.documents.sections import PrintedSection, Text
 from hubspec.documents.subscripts import spelling_key
 from hubspec.documents.tables import BusRow, VariableRow
 from hubspec.documents.text import plain, squashed
 from hubspec.language import statements as s
 from hubspec.rulebook.program import Program
 from hubspec.rulebook.spelled_out import SpelledParagraph, spelled_out
+
+_ALIKE_TITLES = 0.6
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,18 +85,72 @@ def is_formalized(section: s.Section) -> bool:
     return any(isinstance(i, s.Provenance) and i.kind == "formalized" for i in section.items)
 
 
-def rule_section(printed: PrintedSection, program: Program) -> s.Section | None:
-    """By title, or by its hub's name, since revisions renumber sections; failing that, by
-    number."""
-    titled = [each for each in program.sections if squashed(each.title) == squashed(printed.title)]
-    if titled:
-        return next((each for each in titled if each.number == printed.number), titled[0])
-    name = spelling_key(short_name(printed.title))
+@lru_cache(maxsize=64)
+def _sections_by_name(program: Program) -> dict[str, list[s.Section]]:
+    """Under their numbers, their squashed titles and their hubs' names."""
+    found: dict[str, list[s.Section]] = {}
     for section in program.sections:
-        if (hub := hub_in(section)) and spelling_key(hub.name) == name:
-            return section
-    numbered = (each for each in program.sections if each.number == printed.number)
-    return next((each for each in numbered if not hub_in(each) and not printed.buses), None)
+        names = [section.number, f"title {squashed(section.title)}"]
+        names += [f"hub {spelling_key(hub.name)}"] if (hub := hub_in(section)) else []
+        for name in names:
+            found.setdefault(name, []).append(section)
+    return found
+
+
+def _shares_a_formula(printed: PrintedSection, section: s.Section) -> bool:
+    defined = {x.target.name for x in s.statements_in(section) if isinstance(x, s.Definition)}
+    return any(formula.target.name in defined for formula in printed.formulas)
+
+
+def _is_renumbered(printed: PrintedSection, section: s.Section) -> bool:
+    """Many sections are called Purpose, so a title counts only with some other likeness."""
+    return (
+        printed.number.rpartition(".")[0] == section.number.rpartition(".")[0]
+        or printed.number == section.number.partition(".")[2]  # an attachment, saved by itself
+        or bool(hub_in(section))
+        or _shares_a_formula(printed, section)
+    )
+
+
+def _is_retitled(printed: PrintedSection, section: s.Section) -> bool:
+    if hub_in(section) or printed.buses:
+        return False
+    titles = printed.title.casefold(), section.title.casefold()
+    return likeness(*titles) >= _ALIKE_TITLES or _shares_a_formula(printed, section)
+
+
+def rule_section(printed: PrintedSection, program: Program) -> s.Section | None:
+    """The rulebook's section that a printed one is, though revisions renumber and retitle them."""
+    named = _sections_by_name(program)
+    titled = named.get(f"title {squashed(printed.title)}", [])
+    candidates = chain(
+        (each for each in titled if each.number == printed.number),
+        (each for each in titled if _is_renumbered(printed, each)),
+        named.get(f"hub {spelling_key(short_name(printed.title))}", []),
+        (each for each in named.get(printed.number, []) if _is_retitled(printed, each)),
+    )
+    return next(candidates, None)
+
+
+@lru_cache(maxsize=64)
+def _copies(text: Text, program: Program) -> dict[str, list[PrintedSection]]:
+    found: dict[str, list[PrintedSection]] = {}
+    for printed in text.sections:
+        if section := rule_section(printed, program):
+            found.setdefault(section.number, []).append(printed)
+    return found
+
+
+def printed_copies(text: Text, section: s.Section, program: Program) -> list[PrintedSection]:
+    """Each printing of a section in a document: its own text, and any in grey boxes."""
+    return _copies(text, program).get(section.number, [])
+
+
+def printed_section(text: Text, section: s.Section, program: Program) -> PrintedSection | None:
+    """The printing that the rules answer to: the last grey box in force, or else the first."""
+    copies = printed_copies(text, section, program)
+    in_force = (p for p in copies[::-1] if {*p.passages[0].place.revisions} & {*program.revisions})
+    return next(chain(in_force, copies), None)
 
 
 def rule_paragraph(
@@ -99,7 +158,7 @@ def rule_paragraph(
 ) -> SpelledParagraph | None:
     """The one that defines the same result; of several, the likest."""
 
-    def likeness(paragraph: SpelledParagraph) -> tuple[bool, bool, int]:
+    def fit(paragraph: SpelledParagraph) -> tuple[bool, bool, int]:
         names = {each.target.name for each in paragraph.definitions}
         keys = {
             spelling_key(i.name) for d in paragraph.definitions[:1] for i in d.target.subscripts
@@ -109,7 +168,7 @@ def rule_paragraph(
         return part.formulas[0].target.name in names, keys == own, shared
 
     free = [each for each in spelled_out(program)[section.number] if each not in taken]
-    best = max(free, key=likeness, default=None)
-    if best and likeness(best)[0]:
+    best = max(free, key=fit, default=None)
+    if best and fit(best)[0]:
         return best
     return next((p for p in free if p.written.label == part.label and p.definitions), None)

@@ -65,7 +65,7 @@ class Spelling:
             case e.Ref(name, subscripts):
                 names = [self.subscript(each.name) for each in subscripts]
                 implied = {owner for each in names for owner in self.owners(each)}
-                kept = (n for n in names if n not in implied and not self._is_point(n))
+                kept = (n for n in names if n not in implied and n not in self.implied_points)
                 return e.Ref(name, tuple(e.Ref(self._letter(each)) for each in kept))
             case e.Number():
                 return e.Number(str(Fraction(node.value)))
@@ -83,9 +83,14 @@ class Spelling:
     def _domain(self, name: str) -> str:
         return self.indices[name].domain if name in self.indices else ""
 
-    def _is_point(self, name: str) -> bool:
-        domain = self.program.domains.get(self._domain(name))
-        return bool(domain and domain.patterns)
+    @cached_property
+    def implied_points(self) -> frozenset[str]:
+        """A paragraph that only prices a kind of point gives the point no subscript: LZLMP y."""
+        free = [each for each in self.indices.values() if not (each.owner or each.period)]
+        domains = [self.program.domains.get(each.domain) for each in free]
+        are_kinds = all(domain and domain.patterns for domain in domains)
+        is_one_each = len({each.domain for each in free}) == len(free)
+        return frozenset(each.name for each in free if are_kinds and is_one_each)
 
     def _letter(self, name: str) -> str:
         """The Protocols use one letter for a kind of thing, whatever it belongs to."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 from hubspec.documents.text import subscript
 from hubspec.language import expressions as e
@@ -13,8 +14,9 @@ from hubspec.rulebook.model import HUB
 from hubspec.tracing.spelling import Spelling, constants_of
 
 _SIGNS = {"-": "–", "!=": "≠", "<=": "≤", ">=": "≥", "in": "∈"}
-# Characters on a line, a subscript's counting for less.
-_WIDTH, _SMALL = 54, 0.6
+_RELATIONS = ("≠", "≤", "≥", "∈", "<", ">")
+# Widths are in capital letters. A line must fit in a grey box, and later lines are indented.
+_FIRST_LINE, _LATER_LINE, _SUBSCRIPT = 48, 44, 0.7
 
 
 def figure(node: e.Expr, with_unit: bool = False) -> str:
@@ -31,22 +33,21 @@ def figure(node: e.Expr, with_unit: bool = False) -> str:
 
 @dataclass(frozen=True)
 class Typesetter:
-    """`link_to` gives the place where a symbol is defined."""
+    """`link_to` gives the place where a symbol is defined. `unprinted` indices are left out."""
 
     spelling: Spelling
-    link_to: Callable[[e.Ref], str]
+    link_to: Callable[[e.Ref], str] = lambda _: ""
+    unprinted: frozenset[str] = frozenset()
 
     def subscripts(self, ref: e.Ref) -> list[str]:
-        """With all that an index belongs to: RTLMP b, hb, North345, y."""
-        names, hubs = [each.name for each in ref.subscripts], (HUB, *self.spelling.program.hubs)
+        """With all that an index belongs to in a hub: RTLMP b, hb, North345, y."""
+        names = [each.name for each in ref.subscripts if each.name not in self.unprinted]
+        hubs = (HUB, *self.spelling.program.hubs)
         if any(name in hubs for name in names):
             return names
         chains = ([name, *self.spelling.owners(name)] for name in names)
-        return list(
-            dict.fromkeys(
-                n for chain in chains for n in (chain if chain[-1] in hubs else chain[:1])
-            )
-        )
+        kept = (chain if chain[-1] in hubs else chain[:1] for chain in chains)
+        return list(dict.fromkeys(name for chain in kept for name in chain))
 
     def lines(self, rule: Definition) -> tuple[tuple[Term, ...], ...]:
         terms = [*self.terms(rule.target), Term("sign", "="), *self.terms(rule.value)]
@@ -54,6 +55,14 @@ class Typesetter:
             terms += [Term("comma", ","), Term("word", "if" if rule.guard else "otherwise")]
             terms += self.terms(rule.guard) if rule.guard else ()
         return tuple(tuple(_nested(line)) for line in _broken(terms))
+
+    def text(self, rule: Definition) -> str:
+        """On one line, with its subscripts marked."""
+        return " ".join(as_text(line).strip() for line in self.lines(rule))
+
+    def _is_only(self, index: str) -> bool:
+        """The Protocols simply name the one bus of a point that they do not name."""
+        return bool(self.unprinted & {*self.spelling.owners(index)})
 
     def _bracketed(self, node: e.Expr, needed: bool = True) -> list[Term]:
         inside = self.terms(node)
@@ -84,6 +93,8 @@ class Typesetter:
                 return terms
             case e.Call(function, arguments):
                 return [Term("function", function), *self._listed(arguments)]
+            case e.Aggregate("First", index, None, (only,), None) if self._is_only(index.name):
+                return self.terms(only)
             case e.Aggregate(function, index, condition, operands, if_empty):
                 limit = index.name + (f" where {_in_line(condition)}" if condition else "")
                 tail = [Term("word", "else"), *self.terms(if_empty)] if if_empty else []
@@ -106,29 +117,32 @@ def _in_line(condition: e.Expr) -> str:
 
 
 def _width(term: Term) -> float:
-    return len(term.text) + _SMALL * len(term.subscript) + (term.kind in ("sign", "word"))
+    def width(text: str) -> float:
+        return sum(1 if c.isupper() or c in "mw" else 0.7 if c.isalnum() else 0.45 for c in text)
+
+    spacing = {"sign": 1.2, "word": 0.9, "comma": 0.45, "sum": 1.5}.get(term.kind, 0.1)
+    return width(term.text) + _SUBSCRIPT * width(term.subscript) + spacing
 
 
 def _broken(terms: list[Term]) -> Iterator[list[Term]]:
-    """Before an operator, the outermost that leaves the line well filled; or after a comma."""
-    depth = 0
-    while sum(map(_width, terms)) > _WIDTH:
-        used, inner, breaks = 0.0, depth, list[tuple[bool, int, int, int]]()
-        commas: list[tuple[int, int]] = []
-        for at, term in enumerate(terms):
-            can_lead = term.text in ("+", "–", "*", "/", "if", "and", "or", "otherwise")
-            if can_lead and at > 2 and (used <= _WIDTH or not breaks):
-                breaks.append((used < _WIDTH / 2, inner - (term.text == "if"), -at, inner))
-            elif at and terms[at - 1].kind == "comma" and used <= _WIDTH:
-                commas.append((at, inner))
-            used += _width(term)
-            inner += (term.kind == "open") - (term.kind == "close")
-        breaks = breaks or [(False, level, -at, level) for at, level in commas[-1:]]
-        if not breaks:
+    """Breaks a formula into lines that fit: before the outermost operator that leaves a line well
+    filled, or else after a comma or a bracket."""
+    depth, room = 0, _FIRST_LINE
+    while sum(map(_width, terms)) > room:
+        used, level, options = 0.0, depth, []
+        for at, (before, term) in enumerate(pairwise(terms), 1):
+            used += _width(before)
+            level += (before.kind == "open") - (before.kind == "close")
+            is_operator = term.kind in ("sign", "word") and term.text != "="
+            if (is_operator or before.kind in ("comma", "open")) and term.kind != "close":
+                is_awkward = before.kind == "open" or term.text in _RELATIONS
+                rank = (is_awkward, used < room / 2, level - (term.text == "if"), not is_operator)
+                options.append((max(used - room, 0), *rank, -at, level))
+        if not options:
             break
-        _, _, place, depth = min(breaks)
+        *_, place, depth = min(options)
         yield terms[:-place]
-        terms = terms[-place:]
+        terms, room = terms[-place:], _LATER_LINE
     yield terms
 
 

@@ -1,147 +1,127 @@
 """Sections with the revisions that await implementation, in grey boxes."""
 
-from collections.abc import Iterator, Sequence
-from contextlib import suppress
+from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import replace
-from functools import cached_property
+from functools import lru_cache
 
 from hubspec.clock.periods import today
 from hubspec.errors import HubspecError, listed
 from hubspec.language.statements import Constant, Hub, Section, Term
 from hubspec.rendering.pages.blocks import Block, Box
+from hubspec.rendering.protocol.pairing import paired_rules, paired_sections, purpose_of
 from hubspec.rendering.protocol.sections import Setter
-from hubspec.reviewing.tree_diff import purpose_of
 from hubspec.rulebook.program import Program
 from hubspec.rulebook.rulebook import Rulebook
+from hubspec.rulebook.spelled_out import SpelledParagraph, spelled_out
 
-# A section's title, and what one of its paragraphs is known by; or "" for its heading.
+# A section's title, and the purpose of one of its paragraphs; or "" for the section itself.
 _Key = tuple[str, str]
 
 
 class Edition:
-    """The rules of one day, beside those that the approved revisions would make of them."""
+    """The rules of one day, beside those that the approved revisions would make of them.
+
+    The revisions are applied one after another, and each is credited with what its turn changed.
+    """
 
     def __init__(self, rulebook: Rulebook, setter: Setter) -> None:
         self._rulebook, self.setter = rulebook, setter
-        self._pending: list[str] = []
-        self._own_edits: dict[str, tuple[dict[_Key, object], dict[_Key, object]]] = {}
-        for name, revision in rulebook.revisions.items():
-            is_due = (
-                revision.is_boxed(rulebook.as_of or today())
-                and name not in setter.program.revisions
-            )
-            if is_due and self._with([*self._pending, name]):
-                self._pending.append(name)
-        self._later = replace(
-            setter, program=self._with(self._pending) or setter.program, is_boxed=True
-        )
+        self._credits: dict[_Key, list[str]] = defaultdict(list)
+        applied, program = list[str](), setter.program
+        for name in _awaited(rulebook, program):
+            try:
+                later = rulebook.choosing([*applied, name]).program()
+            except HubspecError:  # an approved revision need not fit every day
+                continue
+            before, after = _contents(program), _contents(later)
+            for key in before.keys() | after.keys():
+                if before.get(key) != after.get(key):
+                    self._credits[key].append(name)
+            applied, program = [*applied, name], later
+        self.later = program
+        self._boxed = replace(setter, program=program, is_boxed=True)
+        self._pairs = paired_sections(setter.program, program)
 
-    @property
-    def later(self) -> Program:
-        return self._later.program
-
-    def _with(self, names: Sequence[str]) -> Program | None:
-        with suppress(HubspecError):
-            return self._rulebook.choosing(names).program()
-        return None
-
-    @cached_property
-    def _contents(self) -> dict[str, dict[_Key, object]]:
-        """With every pending revision, under the name ""; and with all but each one."""
-        others = {
-            name: [each for each in self._pending if name not in self._with_followed(each)]
-            for name in ("", *self._pending)
-        }
-        return {name: _content(self._with(rest)) for name, rest in others.items()}
-
-    def _with_followed(self, name: str) -> set[str]:
-        earlier = (n for n in self._rulebook.revisions[name].follows if n in self._pending)
-        return {name}.union(*map(self._with_followed, earlier))
-
-    def _instruction(self, keys: list[_Key], verb: str, ending: str = "") -> str:
-        whole = self._contents[""]
-        names = [
-            n for n in self._pending if any(self._contents[n].get(k) != whole.get(k) for k in keys)
-        ]
-        # Leaving one out leaves out those that follow it, which may be what made the difference.
-        followed = {each for n in names for each in self._with_followed(n) - {n}}
-        names = [n for n in names if n not in followed or self._writes(n, keys)]
-        effective = (self._rulebook.revisions[name].effective for name in names or self._pending)
+    def _box(self, keys: list[_Key], verb: str, blocks: list[Block], ending: str = "") -> Box:
+        credited = {name for key in keys for name in self._credits[key]}
+        revisions = [each for each in self._rulebook.revisions.values() if each.id in credited]
         events = dict.fromkeys(
-            each.event if each and each.event else "system implementation" for each in effective
+            (each.effective and each.effective.event) or "system implementation"
+            for each in revisions
         )
-        return f"[{listed(names or self._pending)}:  {verb} upon {listed(events, 'or')}{ending}:]"
-
-    def _writes(self, name: str, keys: list[_Key]) -> bool:
-        """Whether it changes these paragraphs itself, beyond what those that it follows do."""
-        if name not in self._own_edits:
-            chain = [each for each in self._pending if each in self._with_followed(name)]
-            before, after = ([each for each in chain if each != n] for n in (name, ""))
-            self._own_edits[name] = _content(self._with(before)), _content(self._with(after))
-        without, with_it = self._own_edits[name]
-        return any(without.get(key) != with_it.get(key) for key in keys)
+        names = listed(each.id for each in revisions)
+        return Box(f"[{names}:  {verb} upon {listed(events, 'or')}{ending}:]", tuple(blocks))
 
     def blocks(self, section: Section, with_new_sections: bool = True) -> list[Block]:
-        inserted = self._inserted_before(section) if with_new_sections else ()
-        return [*inserted, *self._boxed(section)]
+        """A section, after any that are to be inserted just before it."""
+        at = next(
+            n for n, (own, _) in enumerate(self._pairs) if own and own.number == section.number
+        )
+        first = at
+        while with_new_sections and first and self._pairs[first - 1][0] is None:
+            first -= 1
+        inserted = (self._inserted(new) for _, new in self._pairs[first:at] if new)
+        return [*inserted, *self._with_boxes(section, self._pairs[at][1])]
 
-    def _inserted_before(self, section: Section) -> Iterator[Block]:
-        standing = {each.title for each in self.setter.program.sections}
-        waiting: list[Section] = []
-        for later in self._later.program.sections:
-            if later.title == section.title:
-                for new in waiting:
-                    keys = [key for key in self._contents[""] if key[0] == new.title]
-                    verb = f"Insert Section {new.number} below"
-                    instruction = self._instruction(keys, verb, " and renumber accordingly")
-                    yield Box(instruction, tuple(self._later.section(new)))
-            waiting = [] if later.title in standing else [*waiting, later]
+    def _inserted(self, section: Section) -> Box:
+        keys = [key for key in _contents(self.later) if key[0] == section.title]
+        verb = f"Insert Section {section.number} below"
+        return self._box(keys, verb, self._boxed.section(section), " and renumber accordingly")
 
-    def _boxed(self, section: Section) -> Iterator[Block]:
-        later = next((x for x in self._later.program.sections if x.title == section.title), None)
-        if later is None or not self._pending:
+    def _with_boxes(self, section: Section, later: Section | None) -> Iterator[Block]:
+        if later is None:
             yield from self.setter.section(section)
-            if later is None:
-                yield Box(
-                    self._instruction(
-                        [(section.title, "")], f"Delete Section {section.number} above"
-                    )
-                )
+            yield self._box([(section.title, "")], f"Delete Section {section.number} above", [])
             return
         yield from self.setter.head(section)
-        now, then = _content(self.setter.program), self._contents[""]
-        coming = {purpose_of(each): each for each in self._later.paragraphs(later)}
-        for paragraph in self.setter.paragraphs(section):
-            yield from self.setter.paragraph(paragraph)
-            key, label = (section.title, purpose_of(paragraph)), paragraph.written.label
-            if not (new := coming.pop(key[1], None)):
-                yield Box(self._instruction([key], f"Delete paragraph {label} above"))
-            elif now[key] != then[key]:
-                instruction = self._instruction(
-                    [key], f"Replace paragraph {label} above with the following"
-                )
-                yield Box(instruction, tuple(self._later.paragraph(new)))
-        for purpose, new in coming.items():
-            instruction = self._instruction(
-                [(section.title, purpose)], f"Insert paragraph {new.written.label} below"
-            )
-            yield Box(instruction, tuple(self._later.paragraph(new)))
+        for old, new in paired_rules(
+            self.setter.paragraphs(section), self._boxed.paragraphs(later)
+        ):
+            keys = [(each.section.title, purpose_of(each)) for each in (old, new) if each]
+            yield from self.setter.paragraph(old) if old else ()
+            if old and not new:
+                verb = f"Delete paragraph {old.written.label} above"
+            elif new and not old:
+                verb = f"Insert paragraph {new.written.label} below"
+            elif old and new and _content(old) != _content(new):
+                verb = f"Replace paragraph {old.written.label} above with the following"
+            else:
+                verb = ""
+            if verb and any(self._credits[key] for key in keys):
+                yield self._box(keys, verb, list(self._boxed.paragraph(new)) if new else [])
+            yield from self.setter.unheld_after(old) if old else ()
 
 
-def _content(program: Program | None) -> dict[_Key, object]:
-    """What each paragraph says, leaving out the section numbers that it cites."""
-    if program is None:
-        return {}
-    setter, found = Setter(program), dict[_Key, object]()
-    for section in program.sections:
-        found[section.title, ""] = True
-        for each in setter.paragraphs(section):
-            units = {(d.target, d.unit) for d in each.declared}
-            held = [x for x in each.statements if isinstance(x, Hub | Constant | Term)]
-            found[section.title, purpose_of(each)] = (
-                each.written.text,
-                each.definitions,
-                units,
-                held,
-            )
+def _awaited(rulebook: Rulebook, program: Program) -> list[str]:
+    """The revisions that stand in grey boxes, each after those that it follows."""
+    day, revisions = rulebook.as_of or today(), rulebook.revisions
+    due = [n for n, each in revisions.items() if each.is_boxed(day) and n not in program.revisions]
+    ordered: list[str] = []
+
+    def add(name: str) -> None:
+        if name in due:
+            due.remove(name)
+            for earlier in revisions[name].follows:
+                add(earlier)
+            ordered.append(name)
+
+    while due:
+        add(due[0])
+    return ordered
+
+
+def _content(paragraph: SpelledParagraph) -> object:
+    """What a paragraph says, leaving out its label and the section numbers that it cites."""
+    units = {(each.target, each.unit) for each in paragraph.declared}
+    held = [each for each in paragraph.statements if isinstance(each, Hub | Constant | Term)]
+    return paragraph.written.text, paragraph.definitions, units, held
+
+
+@lru_cache(maxsize=8)
+def _contents(program: Program) -> dict[_Key, list[object]]:
+    found: dict[_Key, list[object]] = {(each.title, ""): [] for each in program.sections}
+    for paragraphs in spelled_out(program).values():
+        for each in paragraphs:
+            found.setdefault((each.section.title, purpose_of(each)), []).append(_content(each))
     return found

@@ -1,7 +1,8 @@
 """`render`: sections, a redline, tables or a site, as the bytes of one or more files."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import polars as pl
@@ -11,16 +12,15 @@ from hubspec.documents.sections import Filing
 from hubspec.errors import HubspecError, did_you_mean, listed
 from hubspec.language.statements import Section
 from hubspec.rendering import tables
+from hubspec.rendering.filing.run import Redline
 from hubspec.rendering.pages.blocks import Page
 from hubspec.rendering.pages.writers import PAGE_FORMATS, Writer
 from hubspec.rendering.protocol.grey_boxes import Edition
 from hubspec.rendering.protocol.notice import NOT_OFFICIAL, notice_for
-from hubspec.rendering.protocol.redline import redline
 from hubspec.rendering.protocol.sections import Setter
 from hubspec.rendering.protocol.site import site_files
 from hubspec.rendering.protocol.tables import TABLES, rule_table
 from hubspec.rendering.protocol.wording import Wording
-from hubspec.reviewing.meaning import held_revision, without_and_with
 from hubspec.rulebook.program import Program
 from hubspec.rulebook.rulebook import Rulebook
 from hubspec.storage import refuse_to_overwrite, write_folder, write_whole
@@ -37,15 +37,19 @@ class Request:
     wording: Path | None = None
     table: str = ""
     templates: Path | None = None
+    into: Path | None = None
+    author: str = ""
+    form: str = ""
 
 
 @dataclass(frozen=True)
 class Rendered:
-    """One file's `content`, or a folder's `files` by name."""
+    """One file's `content`, or a folder's `files` by name. Read the `notes` before filing."""
 
     format: str
     content: bytes = b""
     files: dict[str, bytes] | None = None
+    notes: tuple[str, ...] = ()
 
 
 def render(rulebook: Rulebook, request: Request) -> Rendered:
@@ -54,12 +58,14 @@ def render(rulebook: Rulebook, request: Request) -> Rendered:
     is_folder = out is not None and (out.is_dir() or not out.suffix)
     if kind in ("csv", "xlsx"):
         made = _tables(rulebook, request, kind, is_folder)
+    elif request.redline:
+        made = _redline(rulebook, request, kind)
     else:
         made = _pages(rulebook, request, kind, is_folder)
     if out and made.files is not None:
         write_folder(out, made.files)
     elif out:
-        inputs = (request.wording, Path(request.redline or ""), *rulebook.files)
+        inputs = (request.wording, request.into, Path(request.redline or ""), *rulebook.files)
         refuse_to_overwrite(out, filter(None, inputs))
         write_whole(out, made.content)
     return made
@@ -68,7 +74,9 @@ def render(rulebook: Rulebook, request: Request) -> Rendered:
 def _format(request: Request) -> str:
     suffix = request.out.suffix.lower() if request.out else ""
     ending = PAGE_FORMATS.get(suffix, suffix[1:])
-    kind = request.format.lower() or (ending if ending in FORMATS else "md")
+    kind = request.format.lower() or (
+        ending if ending in FORMATS else "docx" if request.into else "md"
+    )
     if kind not in FORMATS:
         raise HubspecError(f"--format cannot be {kind}", remedy=f"write {listed(FORMATS, 'or')}")
     if ending and ending != kind and not (request.out and request.out.is_dir()):
@@ -80,6 +88,15 @@ def _format(request: Request) -> str:
     if (is_table and (request.redline or request.wording)) or (request.table and not is_table):
         remedy = "--redline and --wording go with md, html and docx; --table goes with csv and xlsx"
         raise HubspecError(f"these flags do not go with --format {kind}", remedy=remedy)
+    if (request.into or request.author or request.form) and not request.redline:
+        raise HubspecError(
+            "--into, --author and --form are for a redline", remedy="add --redline REVISION"
+        )
+    if request.into and (kind != "docx" or request.wording or request.form):
+        message = "--into gives a copy of your Word file, with its own words and its own cover"
+        raise HubspecError(
+            message, remedy="end --out with .docx, and leave out --wording and --form"
+        )
     return kind
 
 
@@ -131,36 +148,36 @@ def _tables(rulebook: Rulebook, request: Request, kind: str, is_folder: bool) ->
 def _pages(rulebook: Rulebook, request: Request, kind: str, is_folder: bool) -> Rendered:
     writer, wording = Writer(request.templates), None
     if request.wording:
-        wording = Wording(str(request.wording), Filing.of(read_document(request.wording)).after)
-    if is_folder and kind == "html" and not (request.sections or request.redline):
+        wording = Wording(request.wording, Filing.of(read_document(request.wording)).after)
+    if is_folder and kind == "html" and not request.sections:
         return Rendered(kind, files=site_files(rulebook, wording, writer))
-    if request.redline:
-        return Rendered(kind, writer.written(_redline(rulebook, request, wording), kind))
     program = rulebook.program()
     sections = list(filter(_chooser(request.sections, program), program.sections))
-    if wording and not any(wording.section(each, program) for each in sections):
-        remedy = "give --wording a copy of the sections that you render"
-        raise HubspecError(
-            "the document has none of these sections", place=wording.name, remedy=remedy
-        )
+    notes = []
+    if wording and (lacking := [x.number for x in sections if not wording.section(x, program)]):
+        if len(lacking) == len(sections):
+            remedy = "give --wording a copy of the sections that you render"
+            message = "the document has none of these sections"
+            raise HubspecError(message, place=str(wording.path), remedy=remedy)
+        notes.append(f"{wording.path.name} lacks {listed(lacking, most=20)}, which have no prose.")
     edition = Edition(rulebook, Setter(program, wording))
     blocks = [block for each in sections for block in edition.blocks(each, len(sections) > 1)]
     is_numbered = all(each[:1].isdigit() for each in request.sections)
     named = request.sections if is_numbered else [each.number for each in sections]
     title = f"Section{'s' * (len(named) > 1)} {listed(named)}" if named else "The rulebook"
-    return Rendered(kind, writer.written(Page(title, notice_for(rulebook, wording), blocks), kind))
+    page = Page(title, notice_for(rulebook, wording), blocks)
+    return Rendered(kind, writer.written(page, kind), notes=tuple(notes))
 
 
-def _redline(rulebook: Rulebook, request: Request, wording: Wording | None) -> Page:
+def _redline(rulebook: Rulebook, request: Request, kind: str) -> Rendered:
     assert request.redline
-    holding, name = held_revision(rulebook, request.redline)
-    before, after = without_and_with(holding, name)
-    old = Setter(before.program(), wording, sources=False)
-    new = replace(old, program=after.program())
-    blocks = redline(
-        old, new, holding.revisions[name], _chooser(request.sections, old.program, new.program)
-    )
-    if not blocks:
-        remedy = "name no section, to see all that it changes"
-        raise HubspecError(f"{name} changes nothing that these sections print", remedy=remedy)
-    return Page(f"{name}: proposed language", notice_for(before, wording), blocks, author=name)
+    chooser, writer = partial(_chooser, request.sections), Writer(request.templates)
+    redline = Redline(rulebook, request.redline, chooser, request.author, writer)
+    if request.into:
+        made = redline.into(request.into)
+    elif request.wording:
+        filing = Filing.of(read_document(request.wording))
+        made = redline.in_their_words(request.wording, filing, request.form, kind)
+    else:
+        made = redline.in_our_words(request.form, kind)
+    return Rendered(kind, made.content, notes=tuple(made.notes))

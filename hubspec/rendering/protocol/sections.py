@@ -1,28 +1,43 @@
 """One version's sections as blocks: numbered paragraphs, bus tables, formulas and their tables."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+from hubspec.errors import listed
 from hubspec.language import expressions as e
 from hubspec.language import statements as s
 from hubspec.language.expressions import is_figure
+from hubspec.language.nodes import walk
 from hubspec.language.notation import show
 from hubspec.rendering.pages import blocks as b
-from hubspec.rendering.pages.blocks import Block, Span, rich
+from hubspec.rendering.pages.blocks import Block, rich
 from hubspec.rendering.protocol.equations import Typesetter, figure
 from hubspec.rendering.protocol.exhibits import charts, step_table
-from hubspec.rendering.protocol.variable_tables import variable_table
+from hubspec.rendering.protocol.small_print import paragraph_notes, section_notes
+from hubspec.rendering.protocol.variable_tables import symbols_of, variable_table
 from hubspec.rendering.protocol.wording import Wording, Words
 from hubspec.rulebook.hubs import bus_rows
 from hubspec.rulebook.model import HUB
 from hubspec.rulebook.program import Program
 from hubspec.rulebook.spelled_out import SpelledParagraph, spelled_out
+from hubspec.tracing.parts import is_formalized
 from hubspec.tracing.spelling import Spelling
 from hubspec.tracing.step_tables import is_step_table
 
 
+def hubs_outside(average: s.Hub, program: Program) -> list[str]:
+    """The hubs that an average of hubs leaves out. A hub with buses of its own is no average."""
+    if average.items:
+        return []
+    paragraphs = spelled_out(program)[program.hubs[average.name].section]
+    nodes = (node for each in paragraphs for rule in each.definitions for node in walk(rule))
+    inside = {each.name for each in (*average.includes, *nodes) if isinstance(each, e.Ref)}
+    own = [name for name, hub in program.hubs.items() if hub.buses and not hub.parts]
+    return [name for name in own if name not in inside] if inside & {*own} else []
+
+
 def anchor_of(section: str, label: str = "") -> str:
-    return f"s{section}" + label.replace("(", "-").replace(")", "")
+    return f"s{section}" + label.replace("(", "-").replace(")", "").replace("¶", "p")
 
 
 @dataclass(frozen=True)
@@ -47,62 +62,91 @@ class Setter:
         return spelled_out(self.program)[section.number]
 
     def section(self, section: s.Section) -> list[Block]:
-        body = (block for each in self.paragraphs(section) for block in self.paragraph(each))
-        return [*self.head(section), *body]
+        blocks = list(self.head(section))
+        for each in self.paragraphs(section):
+            blocks += [*self.paragraph(each), *self.unheld_after(each)]
+        return blocks
 
     def head(self, section: s.Section) -> Iterator[Block]:
         number = rich(section.number) if section.number[0].isdigit() else ()
         yield b.Heading(rich(section.title), number, anchor=self._anchor(section.number))
-        notes = [i for i in section.items if isinstance(i, s.Provenance) and i.kind != "cite"]
-        if self.sources and notes:
-            text = " ".join(f"{note.kind.capitalize()} {note.text}." for note in notes)
-            yield b.Paragraph(rich(text), role="source")
+        if self.sources and (notes := section_notes(section)):
+            yield b.paragraph(notes, "source")
+        if not self.wording:
+            yield from self.terms(section.items)
+        elif words := self.wording.words(section, "", self.program):
+            yield from words.unheld
+        else:
+            yield b.paragraph(f"{self.wording.path.name} lacks this section.", "warning")
         yield from self._declared(section.items, anchor_of(section.number))
 
     def paragraph(self, paragraph: SpelledParagraph) -> Iterator[Block]:
-        written, stem = (
-            paragraph.written,
-            anchor_of(paragraph.section.number, paragraph.written.label),
-        )
-        words = self.wording and self.wording.words(paragraph, self.program, self.is_boxed)
-        text = " ".join([written.text, *map(self._included, paragraph.hubs)]).strip()
-        (_, first), *rest = words.prose if words else [("", text)]
-        yield b.Paragraph(
-            rich(first),
-            rich(written.label),
-            anchor=self._anchor(paragraph.section.number, written.label),
-        )
-        yield from (b.Paragraph(rich(text), rich(label), "item") for label, text in rest)
+        written, number = paragraph.written, paragraph.section.number
+        stem, label = anchor_of(number, written.label), rich(written.label)
+        words = self.wording.of(paragraph, self.program) if self.wording else None
+        first: Block
+        if self.wording:
+            lacking = rich(f"[{self.wording.path.name} lacks this paragraph.]", "italic")
+            prose = words.prose if words else [b.Paragraph(lacking, label)]
+            first, *rest = prose or [b.Paragraph((), label)]
+        else:
+            text = " ".join(filter(None, [written.text, *map(self._members, paragraph.hubs)]))
+            first, rest = b.Paragraph(rich(text), label), list(self.terms(paragraph.statements))
+        yield replace(first, anchor=self._anchor(number, written.label))
+        yield from rest
         yield from self._declared(paragraph.statements, stem)
         if paragraph.formulas:
-            yield from self._formulas(paragraph, words or Words(), stem)
+            yield from self._formulas(paragraph, words, stem)
         yield from charts(paragraph, self.program)
-        if self.sources and (spans := self._source(paragraph, bool(self.wording and not words))):
+        if self.sources and (
+            spans := paragraph_notes(paragraph, self.program, self.links.revision)
+        ):
             yield b.Paragraph(tuple(spans), role="source")
+
+    def unheld_after(self, paragraph: SpelledParagraph) -> list[Block]:
+        """The paragraphs of the user's document that come next, and that no rule holds."""
+        words = self.wording.of(paragraph, self.program) if self.wording else None
+        return words.unheld if words else []
+
+    def typesetter(self, paragraph: SpelledParagraph) -> Typesetter:
+        def link_to(ref: e.Ref) -> str:
+            return self.links.symbol(ref.name) if ref.name in symbols_of(self.program) else ""
+
+        spelling = Spelling(self.program, paragraph.indices)
+        unprinted = frozenset() if is_formalized(paragraph.section) else spelling.implied_points
+        return Typesetter(spelling, link_to, unprinted)
+
+    def bus_table(self, hub: s.Hub) -> b.Table:
+        patterns = self.program.domains[HUB].patterns if HUB in self.program.domains else ()
+        short = hub.point.removeprefix("".join(patterns[:1]).rstrip("*"))
+        rows = ((bus.row, bus.name, bus.kv, short) for bus in bus_rows(hub))
+        return b.table(("No.", "Hub Bus", "kV", "Hub"), rows, (9, 24, 10, 17))
 
     def _anchor(self, section: str, label: str = "") -> str:
         return "" if self.is_boxed else anchor_of(section, label)
 
-    def _included(self, hub: s.Hub) -> str:
-        titles = {section.number: section.title for section in self.program.sections}
-        numbers = [self.program.hubs[each.name].section for each in hub.includes]
-        cited = "; ".join(f"Section {number}, {titles[number]}" for number in numbers)
-        return f"It has the Hub Buses listed in {cited}." * bool(numbers)
+    def _members(self, hub: s.Hub) -> str:
+        """Which hubs an average takes its buses from, and which it leaves out."""
+        hubs, sentences = self.program.hubs, []
+        if numbers := [hubs[each.name].section for each in hub.includes]:
+            titles = {section.number: section.title for section in self.program.sections}
+            cited = "; ".join(f"Section {number}, {titles[number]}" for number in numbers)
+            sentences.append(f"It has the Hub Buses listed in {cited}.")
+        if outside := [f"the {hubs[name].title}" for name in hubs_outside(hub, self.program)]:
+            sentences.append(f"It leaves out {listed(outside, most=40)}.")
+        return " ".join(sentences)
+
+    def terms(self, statements: tuple[s.Statement, ...]) -> Iterator[Block]:
+        for term in (each for each in statements if isinstance(each, s.Term)):
+            yield b.Paragraph(rich(term.name, "bold"), role="term")
+            yield b.paragraph(term.text)
 
     def _declared(self, statements: tuple[s.Statement, ...], stem: str) -> Iterator[Block]:
-        for item in statements:
-            if isinstance(item, s.Term):
-                yield b.Paragraph(rich(item.name, "bold"), role="term")
-                yield b.Paragraph(rich(item.text))
-            elif isinstance(item, s.Hub) and item.items:
-                patterns = self.program.domains[HUB].patterns if HUB in self.program.domains else ()
-                short = item.point.removeprefix("".join(patterns[:1]).rstrip("*"))
-                rows = ((bus.row, bus.name, bus.kv, short) for bus in bus_rows(item))
-                yield b.table(("No.", "Hub Bus", "kV", "Hub"), rows, (9, 24, 10, 17))
+        yield from (self.bus_table(x) for x in statements if isinstance(x, s.Hub) and x.items)
         constants = [
             b.Row(
                 tuple(map(rich, _parameter(each))),
-                anchor=f"{stem}-{each.name}" * (not self.is_boxed),
+                anchor="" if self.is_boxed else f"{stem}-{each.name}",
             )
             for each in statements
             if isinstance(each, s.Constant)
@@ -115,49 +159,42 @@ class Setter:
                 (2,),
             )
 
-    def _formulas(self, paragraph: SpelledParagraph, words: Words, stem: str) -> Iterator[Block]:
-        def link_to(ref: e.Ref) -> str:
-            return self.links.symbol(ref.name) if self.program.named(ref.name) else ""
-
-        typesetter = Typesetter(Spelling(self.program, paragraph.indices), link_to)
-
-        lead = paragraph.formulas[0].target.name
-
+    def _formulas(
+        self, paragraph: SpelledParagraph, words: Words | None, stem: str
+    ) -> Iterator[Block]:
+        typesetter, result = self.typesetter(paragraph), paragraph.formulas[0].target.name
         # What a reading supplies beside the result belongs with the minor formulas.
-        own = [
-            r for r in paragraph.formulas if r.target.name == lead or r in paragraph.written.items
+        main = [
+            rule
+            for rule in paragraph.formulas
+            if rule.target.name == result or rule in paragraph.written.items
+            if rule not in paragraph.minor
         ]
-        main = [rule for rule in own if rule not in paragraph.minor]
         minor = [rule for rule in paragraph.formulas if rule not in main]
         if is_step_table(paragraph):
             yield step_table(paragraph, typesetter)
         else:
-            yield from (b.Equation(typesetter.lines(rule), True) for rule in main)
+            yield from _equations(main, paragraph, typesetter, is_main=True)
         if minor and main:
-            yield b.Paragraph(rich("Where:"), role="lead")
-        yield from (b.Equation(typesetter.lines(rule)) for rule in minor)
-        yield b.Paragraph(rich("The above variables are defined as follows:"), role="lead")
-        yield variable_table(
-            paragraph, typesetter, words.definitions, stem + "-boxed" * self.is_boxed
-        )
+            yield b.paragraph("Where:", "lead")
+        yield from _equations(minor, paragraph, typesetter, is_main=False)
+        yield b.paragraph("The above variables are defined as follows:", "lead")
+        printed = (words.rows if words else []) if self.wording else None
+        stem += "-boxed" if self.is_boxed else ""
+        yield variable_table(paragraph, typesetter, printed, stem, self.sources)
 
-    def _source(self, paragraph: SpelledParagraph, is_our_own: bool) -> list[Span]:
-        spans = [
-            Span("The document has no such paragraph, so the words are hubspec's. ")
-        ] * is_our_own
-        for at, name in enumerate(paragraph.revisions):
-            spans += [
-                Span(", " if at else "Written by "),
-                Span(name, link=self.links.revision(name)),
-            ]
-        spans += [Span(". ")] * bool(paragraph.revisions)
-        cited = f"{paragraph.section.number}{paragraph.written.label}"
-        choices = {c.chosen.name: c for c in self.program.choices if str(c.citation) == cited}
-        spans += (
-            Span(f"{c.readings.question} Reading {name}: {c.chosen.reason} ")
-            for name, c in choices.items()
-        )
-        return spans
+
+def _equations(
+    rules: list[s.Definition], paragraph: SpelledParagraph, typesetter: Typesetter, is_main: bool
+) -> Iterator[Block]:
+    """Where the point has no subscript, words say which kind of point a formula is for."""
+    said = ""
+    for rule in rules:
+        point = next((x.name for x in rule.target.subscripts if x.name in typesetter.unprinted), "")
+        if point and point != said and len(typesetter.unprinted) > 1:
+            said, kind = point, paragraph.indices[point].text.rstrip(".")
+            yield b.paragraph(f"For {kind[:1].lower()}{kind[1:]}:", "lead")
+        yield b.Equation(typesetter.lines(rule), is_main)
 
 
 def _parameter(constant: s.Constant) -> tuple[str, str, str, str]:

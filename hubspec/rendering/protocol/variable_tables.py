@@ -1,101 +1,176 @@
 """The Variable / Unit / Definition table, from the symbols that a paragraph's formulas use."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import lru_cache
 
+from hubspec.documents.subscripts import spelling_key
+from hubspec.documents.tables import VariableRow
 from hubspec.documents.text import subscript
 from hubspec.errors import listed
 from hubspec.language import expressions as e
+from hubspec.language import statements as s
 from hubspec.language.expressions import is_figure
 from hubspec.language.nodes import walk
 from hubspec.language.notation import show
 from hubspec.rendering.pages.blocks import Row, Table, rich
 from hubspec.rendering.protocol.equations import Typesetter
-from hubspec.rulebook.model import HUB
+from hubspec.rendering.protocol.small_print import OURS
+from hubspec.rulebook.model import HUB, Variable
+from hubspec.rulebook.program import Program
 from hubspec.rulebook.spelled_out import SpelledParagraph, symbols_in
 from hubspec.tracing.counts import rule_counts_only_live
 from hubspec.tracing.spelling import constants_of
 
 
-def printed_symbols(paragraph: SpelledParagraph, typesetter: Typesetter) -> list[e.Ref]:
-    program = typesetter.spelling.program
-    figures = [name for name, each in constants_of(program).items() if is_figure(each.value)]
-    others = {HUB, *program.hubs, *paragraph.indices, *figures}
-    parts = (part for rule in paragraph.formulas for part in (rule.target, rule.value, rule.guard))
-    return list(dict.fromkeys(ref for ref in symbols_in(*parts) if ref.name not in others))
+@dataclass(frozen=True)
+class Entry:
+    """One row. `home` is the section that defines it, if that is another."""
+
+    name: str
+    subscripts: tuple[str, ...]
+    unit: str
+    text: str
+    home: str = ""
+    is_ours: bool = False
+
+    @property
+    def label(self) -> str:
+        return self.name + subscript(f" {', '.join(self.subscripts)}").strip()
+
+
+@lru_cache(maxsize=64)
+def symbols_of(program: Program) -> dict[str, list[Variable]]:
+    found: dict[str, list[Variable]] = {}
+    for variable in program.variables:
+        found.setdefault(variable.name, []).append(variable)
+    return found
 
 
 def variable_table(
-    paragraph: SpelledParagraph, typesetter: Typesetter, wording: Mapping[str, str], stem: str
+    paragraph: SpelledParagraph,
+    typesetter: Typesetter,
+    printed: Sequence[VariableRow] | None,
+    stem: str,
+    with_notes: bool,
 ) -> Table:
-    """`wording` holds a document's own definitions, by `name` or `name subscripts`."""
+    """With a document's `printed` rows, the table has their order and their definitions."""
+    found = entries(paragraph, typesetter)
+    if printed is not None:
+        found = _in_their_words(found, printed)
     rows, anchored = [], set()
-    for name, subscripts, unit, text in _entries(paragraph, typesetter):
-        label = name + subscript(f" {subscripts}") * bool(subscripts)
-        own = wording.get(f"{name} {subscripts}") or wording.get(name) or text
-        cells = (rich(label, "italic" * name.islower()), rich(unit), rich(own))
-        rows.append(Row(cells, anchor=f"{stem}-{name}" * (name not in anchored)))
-        anchored.add(name)
+    for each in found:
+        label = rich(each.label, "italic" if each.name.islower() else "")
+        label += rich(f" {OURS}") if with_notes and each.is_ours else ()
+        text = f"{each.text} See Section {each.home}." if with_notes and each.home else each.text
+        anchor = "" if each.name in anchored else f"{stem}-{each.name}"
+        rows.append(Row((label, rich(each.unit), rich(text.strip())), anchor=anchor))
+        anchored.add(each.name)
     return Table(("Variable", "Unit", "Definition"), tuple(rows), (28, 11, 61))
 
 
-def _entries(
-    paragraph: SpelledParagraph, typesetter: Typesetter
-) -> Iterator[tuple[str, str, str, str]]:
-    program, symbols = typesetter.spelling.program, printed_symbols(paragraph, typesetter)
-    # After the result, by name, so that a redline does not show rows as moved.
-    for ref in (*symbols[:1], *sorted(symbols[1:], key=lambda each: each.name)):
-        yield (
-            ref.name,
-            ", ".join(typesetter.subscripts(ref)),
-            *_described(ref, paragraph, typesetter),
-        )
+def row_for(entry: Entry, printed: Sequence[VariableRow]) -> VariableRow | None:
+    """A document's row for the symbol: with the same subscripts, if it has several."""
+    namesakes = [row for row in printed if row.target.name == entry.name]
+    wanted = list(map(spelling_key, entry.subscripts))
+    same = (r for r in namesakes if [spelling_key(x.name) for x in r.target.subscripts] == wanted)
+    return next(same, namesakes[0] if namesakes else None)
+
+
+def _in_their_words(found: list[Entry], printed: Sequence[VariableRow]) -> list[Entry]:
+    placed: list[tuple[int, Entry]] = []
+    for entry in found:
+        if row := row_for(entry, printed):
+            placed.append((printed.index(row), replace(entry, text=row.definition, home="")))
+        else:
+            # Beside the document's own definitions, one of ours must say that it is.
+            text = f"[hubspec's words: {entry.text}]" if printed else entry.text
+            placed.append((placed[-1][0] if placed else -1, replace(entry, text=text)))
+    return [entry for _, entry in sorted(placed, key=lambda pair: pair[0])]
+
+
+def entries(paragraph: SpelledParagraph, typesetter: Typesetter) -> list[Entry]:
+    """The result comes first, and the rest as they are declared, which is as the Protocols list
+    them. A symbol from another paragraph follows the one before it in the formulas."""
+    declared: dict[object, int] = {}
+    for at, each in enumerate(paragraph.statements):
+        if isinstance(each, s.Declaration | s.Input):
+            declared.setdefault(each.target, at)
+        elif isinstance(each, s.IndexDeclaration):
+            declared.setdefault(each.name, at)
+    symbols = _printed_symbols(paragraph, typesetter)
+    placed: list[tuple[int, Entry]] = []
+    for ref in symbols:
+        place = declared.get(ref, placed[-1][0]) if placed else -1
+        placed.append((place, _described(ref, paragraph, typesetter)))
+    last = len(paragraph.statements)
+    placed += [(declared.get(x.name, last), x) for x in _indices(symbols, paragraph, typesetter)]
+    ordered = (entry for _, entry in sorted(placed, key=lambda pair: pair[0]))
+    return list({entry.label: entry for entry in reversed([*ordered])}.values())[::-1]
+
+
+def _printed_symbols(paragraph: SpelledParagraph, typesetter: Typesetter) -> list[e.Ref]:
+    program = typesetter.spelling.program
+    figures = {name for name, each in constants_of(program).items() if is_figure(each.value)}
+    known = {each.target.name for each in (*paragraph.declared, *paragraph.definitions)}
+    parts = (part for rule in paragraph.formulas for part in (rule.target, rule.value, rule.guard))
+    return [
+        ref
+        for ref in dict.fromkeys(symbols_in(*parts))
+        if ref.name not in figures and (ref.name in known or ref.name in symbols_of(program))
+    ]
+
+
+def _indices(
+    symbols: list[e.Ref], paragraph: SpelledParagraph, typesetter: Typesetter
+) -> Iterator[Entry]:
+    program = typesetter.spelling.program
     nodes = (node for rule in paragraph.formulas for node in walk(rule))
     summed = [node.index.name for node in nodes if isinstance(node, e.Aggregate)]
-    for name in sorted({*(n for ref in symbols for n in typesetter.subscripts(ref)), *summed}):
+    for name in dict.fromkeys([*(n for x in symbols for n in typesetter.subscripts(x)), *summed]):
         if index := paragraph.indices.get(name):
             domain = program.domains.get(index.domain)
-            yield (
-                name,
-                "",
-                "none",
-                index.text or (domain.text if domain else f"A member of {index.domain}."),
-            )
+            text = index.text or (domain.text if domain else f"A member of {index.domain}.")
+            if days := getattr(index, "days", None):
+                text += f" From {days[0]} to {days[1]}."
+            yield Entry(name, (), "none", text)
         elif name == HUB and paragraph.generic:
-            left_out = {each.name for each in paragraph.generic[0].members}
-            titles = (hub.title for hub in program.hubs.values() if hub.name not in left_out)
-            yield name, "", "none", f"One of these Hubs: {listed(titles, 'or', most=40)}."
+            hubs = (program.hubs.get(each.name) for each in paragraph.generic[0].members)
+            others = listed((f"the {hub.title}" for hub in hubs if hub), most=40)
+            yield Entry(name, (), "none", f"A Hub other than {others}." if others else "A Hub.")
 
 
-def _described(ref: e.Ref, paragraph: SpelledParagraph, typesetter: Typesetter) -> tuple[str, str]:
+def _described(ref: e.Ref, paragraph: SpelledParagraph, typesetter: Typesetter) -> Entry:
+    program = typesetter.spelling.program
     namesakes = [d for d in paragraph.declared if d.target.name == ref.name]
     own = next((d for d in namesakes if d.target == ref), None)
+    is_ours = any(getattr(each, "ours", False) for each in namesakes)
+    entry = Entry(ref.name, tuple(typesetter.subscripts(ref)), "none", "", is_ours=is_ours)
     if own and own.text:
-        return own.unit, own.text
+        return replace(entry, unit=own.unit, text=own.text)
     rule = next((each for each in paragraph.definitions if each.target == ref), None)
     if rule and paragraph.is_in_words(rule):
         assert isinstance(rule.value, e.Aggregate)
-        which = "energized " * rule_counts_only_live(rule, paragraph)
+        which = "energized members" if rule_counts_only_live(rule, paragraph) else "members"
         domain = paragraph.indices[rule.value.index.name].domain
-        return (
-            "none",
-            (
-                f"The number of {which}members of {domain} in "
-                f"{ref.subscripts[0].name if ref.subscripts else 'all'}."
-            ),
-        )
-    program = typesetter.spelling.program
+        whole = ref.subscripts[0].name if ref.subscripts else "all"
+        return replace(entry, text=f"The number of {which} of {domain} in {whole}.")
     cited = f"{paragraph.section.number}{paragraph.written.label}"
-    variables = [each for each in program.variables if each.name == ref.name]
-    variables.sort(
-        key=lambda v: (str(v) != show(ref), str(v.citation) != cited if rule else not v.suppliable)
-    )
-    if not variables:
-        return (namesakes[0].unit, namesakes[0].text) if namesakes else ("none", "")
-    variable = variables[0]
+
+    def distance(variable: Variable) -> tuple[bool, bool]:
+        is_far = str(variable.citation) != cited if rule else not variable.suppliable
+        return str(variable) != show(ref), is_far
+
+    variable = min(symbols_of(program).get(ref.name, ()), key=distance, default=None)
+    if variable is None:
+        return (
+            replace(entry, unit=namesakes[0].unit, text=namesakes[0].text) if namesakes else entry
+        )
     if rule:
-        return own.unit if own else str(variable.unit), "As its formula gives it."
-    # A hub's name says where its own variables are, and stays true when sections are renumbered.
+        unit = own.unit if own else str(variable.unit)
+        return replace(entry, unit=unit, text="As its formula gives it.")
+    # A hub's name says where its own variables are.
     homes = [program.hubs[x.name].section for x in ref.subscripts if x.name in program.hubs]
-    if str(variable.citation) == cited or variable.citation.section in homes:
-        return str(variable.unit), variable.text
-    return str(variable.unit), f"{variable.text} See Section {variable.citation.section}.".lstrip()
+    is_here = str(variable.citation) == cited or variable.citation.section in homes
+    home = "" if is_here else variable.citation.section
+    return replace(entry, unit=str(variable.unit), text=variable.text, home=home)

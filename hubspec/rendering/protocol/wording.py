@@ -1,15 +1,22 @@
 """The prose of a user's own copy of the Protocols, to stand in place of ours."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
+from pathlib import Path
 
 from hubspec.documents.outline import Passage
 from hubspec.documents.sections import PrintedSection, Text
-from hubspec.documents.text import LOST, plain
+from hubspec.documents.tables import VariableRow
+from hubspec.documents.text import LOST
 from hubspec.language.statements import Section
+from hubspec.rendering.pages import blocks as b
+from hubspec.rendering.pages.blocks import Block
+from hubspec.rendering.protocol.quoting import passage_blocks
 from hubspec.rulebook.program import Program
 from hubspec.rulebook.spelled_out import SpelledParagraph
-from hubspec.tracing.parts import parts_of, rule_paragraph, rule_section
+from hubspec.tracing.paragraphs import PrintedParagraph, paired_paragraphs
+from hubspec.tracing.parts import is_formalized, printed_section
 
 # These lead into formulas and tables, and are set again with ours.
 _LEADS = re.compile(
@@ -19,55 +26,62 @@ _LEADS = re.compile(
 
 @dataclass(frozen=True)
 class Words:
-    """One paragraph's prose, as labels and texts, and its table's definitions."""
+    """A paragraph's prose and variable table, and the paragraphs after it that no rule holds."""
 
-    prose: list[tuple[str, str]] = field(default_factory=list)
-    definitions: dict[str, str] = field(default_factory=dict)
+    prose: list[Block] = field(default_factory=list)
+    rows: list[VariableRow] = field(default_factory=list)
+    unheld: list[Block] = field(default_factory=list)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Wording:
-    name: str
+    path: Path
     text: Text
 
     def section(self, section: Section, program: Program) -> PrintedSection | None:
-        return next((p for p in self.text.sections if rule_section(p, program) is section), None)
+        return printed_section(self.text, section, program)
 
-    def words(self, paragraph: SpelledParagraph, program: Program, is_boxed: bool) -> Words | None:
-        printed = self.section(paragraph.section, program)
-        if printed is None:
-            return None
-        versions = list(dict.fromkeys(passage.place.boxes for passage in printed.passages))
-        for boxes in reversed(versions) if is_boxed else versions[:1]:
-            parts = [
-                p
-                for p in parts_of(printed, boxes)
-                if rule_paragraph(p, paragraph.section, program, []) is paragraph
-            ]
-            label = parts[0].label if parts else paragraph.written.label
-            formulas = {p.line for formula in printed.formulas for p in formula.passages}
-            prose = [
-                _labelled(each)
-                for each in printed.passages[1:]
-                if each.place.boxes == boxes and "".join(each.place.labels[:1]) == label
-                if not (
-                    each.is_row
-                    or each.instruction
-                    or each.line in formulas
-                    or _LEADS.match(each.text)
-                )
-                if each.label or each.text.strip("\t ") not in ("ERCOT Operations", LOST)
-            ]
-            if prose:
-                rows = [row for part in parts for row in reversed(part.rows)]
-                named = {
-                    plain(f"{r.target.name} {', '.join(i.name for i in r.target.subscripts)}"): r
-                    for r in rows
-                }
-                by_name = {row.target.name: row for row in rows} | named
-                return Words(prose, {name: row.definition for name, row in by_name.items()})
-        return None
+    def words(self, section: Section, label: str, program: Program) -> Words | None:
+        """None if the document lacks the paragraph. The label "" stands for the section's start."""
+        printed = self.section(section, program)
+        return (
+            _section_words(printed, program, is_formalized(section)).get(label) if printed else None
+        )
+
+    def of(self, paragraph: SpelledParagraph, program: Program) -> Words | None:
+        return self.words(paragraph.section, paragraph.written.label, program)
 
 
-def _labelled(passage: Passage) -> tuple[str, str]:
-    return passage.label, " ".join(passage.text.strip().removeprefix(passage.label).split())
+@lru_cache(maxsize=512)
+def _section_words(printed: PrintedSection, program: Program, is_whole: bool) -> dict[str, Words]:
+    """Unless `is_whole`, formulas and their tables are left out, since the rules' are set."""
+    formulas = {each.line for formula in printed.formulas for each in formula.passages}
+    tables = {each.header.line for each in printed.tables}
+    tables |= {row.passage.line for each in printed.tables for row in each.rows}
+    has_buses = bool(printed.buses)
+
+    def is_prose(passage: Passage) -> bool:
+        if passage.is_row:
+            return not (has_buses or passage.line in tables)
+        is_caption = passage.text.strip("\t ") in ("ERCOT Operations", LOST)
+        return not (passage.line in formulas or _LEADS.match(passage.text) or is_caption)
+
+    def passages(paragraph: PrintedParagraph) -> list[Passage]:
+        version = paragraph.in_force(program.revisions)
+        return version.passages if version else []
+
+    found = {"": (last := Words())}
+    for theirs, ours in paired_paragraphs(printed, program):
+        own = passages(theirs) if theirs else []
+        if theirs and not own and ours:  # only a grey box has it, whose revision we do not hold
+            own = theirs.versions[-1].passages
+        if own and ours:
+            lines = {each.line for each in own}
+            rows = [row for t in printed.tables for row in t.rows if row.passage.line in lines]
+            prose = passage_blocks([each for each in own if is_whole or is_prose(each)])
+            if prose and isinstance(first := prose[0], b.Paragraph):
+                prose[0] = replace(first, label=b.rich(ours.written.label), role="")
+            last = found[ours.written.label] = Words(prose, rows)
+        elif own:
+            last.unheld.extend(passage_blocks(own, formulas))
+    return found

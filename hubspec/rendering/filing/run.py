@@ -1,0 +1,150 @@
+"""`render --redline`: a revision as tracked changes, under a form or in the user's own file."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+from hubspec.documents.sections import Filing, Text
+from hubspec.errors import HubspecError, listed
+from hubspec.language.statements import Section
+from hubspec.rendering.filing import forms
+from hubspec.rendering.filing.amended_text import amended_blocks
+from hubspec.rendering.filing.amendments import amendments
+from hubspec.rendering.filing.edits import Addition, Amendments, line_of
+from hubspec.rendering.filing.redline import changed_sections, redline
+from hubspec.rendering.filing.word_edits import WordFile
+from hubspec.rendering.pages import blocks as b
+from hubspec.rendering.pages.writers import Writer
+from hubspec.rendering.protocol.notice import NOT_OFFICIAL, notice_for
+from hubspec.rendering.protocol.sections import Setter
+from hubspec.reviewing.meaning import held_revision, without_and_with
+from hubspec.rulebook.numbering import order
+from hubspec.rulebook.program import Program
+from hubspec.rulebook.rulebook import Rulebook
+
+
+@dataclass(frozen=True)
+class Written:
+    """`notes` are what the user must know before filing it."""
+
+    content: bytes
+    notes: list[str]
+
+
+class Redline:
+    """One revision, between the rules without it and with it."""
+
+    def __init__(
+        self,
+        rulebook: Rulebook,
+        subject: str | Path,
+        chooser: Callable[[Program, Program], Callable[[Section], bool]],
+        author: str,
+        writer: Writer,
+    ) -> None:
+        holding, name = held_revision(rulebook, subject)
+        self._before, after = without_and_with(holding, name)
+        self._revision, self._writer = holding.revisions[name], writer
+        self._author = (
+            " ".join("".join(c if c.isprintable() else " " for c in author).split()) or name
+        )
+        self._old, self._new = (Setter(x.program(), sources=False) for x in (self._before, after))
+        self._wanted = chooser(self._old.program, self._new.program)
+        self._changed = changed_sections(self._old, self._new, self._wanted)
+        if not self._changed:
+            remedy = "name no section, to see all that it changes"
+            raise HubspecError(f"{name} changes nothing that these sections print", remedy=remedy)
+
+    def in_our_words(self, form: str, kind: str) -> Written:
+        notice = f"{notice_for(self._before)} It is a draft, and not for filing."
+        note = (
+            "The existing language is hubspec's paraphrase. For text to file, add --into or "
+            "--wording with your copy of the Protocols."
+        )
+        return self._filed(form, kind, notice, redline(self._old, self._new, self._changed), [note])
+
+    def in_their_words(self, path: Path, filing: Filing, form: str, kind: str) -> Written:
+        made = self._amendments(filing.after, path)
+        accepted = ", with its tracked changes accepted" if filing.document.authors else ""
+        notice = (
+            f"{NOT_OFFICIAL} The language that is not marked as changed is from {path.name}"
+            f"{accepted}. The changes are those of {self._revision.id}."
+        )
+        notice += " Some have no place in that copy, and are named below." if made.unplaced else ""
+        conformed = _sections_touched(filing.after, made)
+        blocks, notes = amended_blocks(filing.after, made.edits), _notes(made, path)
+        if filing.document.is_plain_text:
+            notes.append(f"{path.name} is plain text, which has lost its subscripts and some Σs.")
+        return self._filed(form, kind, notice, blocks, notes, conformed, _lacking(made, path))
+
+    def into(self, path: Path) -> Written:
+        file = WordFile.open(path)
+        if self._author.casefold() in map(str.casefold, file.document.authors):
+            raise HubspecError(
+                f"the file already has changes by {self._author}",
+                place=str(path),
+                remedy=f'give --author a new name; ERCOT adds the day, as in "{self._author} 013026"',
+            )
+        filing = Filing.of(file.document)
+        made = self._amendments(filing.after, path)
+        notes = _notes(made, path)
+        printed = {each.number for each in filing.after.sections}
+        added = [z.number for a, z in self._changed if z and not a and z.number not in printed]
+        if added and filing.cover.end:
+            notes.append(f"The cover is left as it was. Add {listed(added)} to its sections.")
+        return Written(file.edited(made.edits, self._author, self._writer), notes)
+
+    def _amendments(self, text: Text, path: Path) -> Amendments:
+        made = amendments(text, self._old, self._new, self._wanted)
+        if not made.edits:
+            lacking = "; ".join(made.unplaced[:8]) or "any of its changes"
+            raise HubspecError(
+                f"{self._revision.id} changes nothing in this document. It has no place for {lacking}",
+                place=str(path),
+                remedy="give a copy of those sections, and its day with --as-of",
+            )
+        return made
+
+    def _filed(
+        self,
+        form: str,
+        kind: str,
+        notice: str,
+        language: list[b.Block],
+        notes: list[str],
+        conformed: dict[str, str] | None = None,
+        warnings: list[str] | None = None,
+    ) -> Written:
+        sections = {}
+        for before, after in self._changed:
+            shown = before or after
+            assert shown
+            fate = " (new)" if not before else " (delete)" if not after else ""
+            sections[shown.title] = f"{shown.number}, {shown.title}{fate}"
+        numbers = {each.partition(",")[0] for each in sections.values()}
+        more = [f"{n}, {title}" for n, title in (conformed or {}).items() if n not in numbers]
+        lines = sorted([*sections.values(), *more], key=lambda x: order(x.partition(",")[0]))
+        cover = forms.cover(self._revision, form, lines)
+        if cover.blank:
+            notes.append(
+                f"The form has blanks: {listed(cover.blank, most=40)}. Fill each in the revision, "
+                f'as in: field "{cover.blank[0]}" "…"'
+            )
+        named = [b.paragraph(each, "warning") for each in warnings or ()]
+        blocks = [*cover.blocks, *named, cover.banner, *language]
+        title = f"{self._revision.id} {self._revision.written.title}"
+        page = b.Page(title, notice, blocks, author=self._author, form=cover.title)
+        return Written(self._writer.written(page, kind), notes)
+
+
+def _sections_touched(text: Text, made: Amendments) -> dict[str, str]:
+    lines = {line_of(each) for each in made.edits if not isinstance(each, Addition)}
+    return {x.number: x.title for x in text.sections if any(p.line in lines for p in x.passages)}
+
+
+def _lacking(made: Amendments, path: Path) -> list[str]:
+    return [f"Left out: {path.name} has no place for {x}." for x in dict.fromkeys(made.unplaced)]
+
+
+def _notes(made: Amendments, path: Path) -> list[str]:
+    return [*_lacking(made, path), *dict.fromkeys(made.notes)]

@@ -1,0 +1,60 @@
+"""The notes under a heading or a paragraph: where it is from, and how it is modelled."""
+
+from collections.abc import Callable, Iterable, Iterator
+
+from hubspec.errors import listed
+from hubspec.language import statements as s
+from hubspec.rendering.pages.blocks import Span
+from hubspec.rulebook.program import Program
+from hubspec.rulebook.spelled_out import SpelledParagraph
+
+OURS = "†"
+NOT_MODELLED = "not modelled"
+
+
+def why_not_modelled(statements: Iterable[s.Statement]) -> str:
+    notes = (x for x in statements if isinstance(x, s.Provenance) and x.kind == NOT_MODELLED)
+    return next((f"Not modelled: {note.text.rstrip('.')}." for note in notes), "")
+
+
+def section_notes(section: s.Section) -> str:
+    notes = [
+        f"{note.kind.capitalize()} {note.text}."
+        for note in section.items
+        if isinstance(note, s.Provenance) and note.kind not in ("cite", NOT_MODELLED)
+    ]
+    return " ".join([*notes, why_not_modelled(section.items)]).strip()
+
+
+def paragraph_notes(
+    paragraph: SpelledParagraph, program: Program, link_to: Callable[[str], str]
+) -> list[Span]:
+    """`link_to` gives the place where a revision is described."""
+    spans = [Span(f"{why} ", "bold")] if (why := why_not_modelled(paragraph.statements)) else []
+    for at, name in enumerate(paragraph.revisions):
+        spans += [Span(", " if at else "Written by "), Span(name, link=link_to(name))]
+    spans += [Span(". ")] if paragraph.revisions else []
+    cited = f"{paragraph.section.number}{paragraph.written.label}"
+    choices = {c.chosen.name: c for c in program.choices if str(c.citation) == cited}
+    readings = (f"{c.readings.question} Reading {n}: {c.chosen.reason}" for n, c in choices.items())
+    return spans + [Span(f"{each} ") for each in (*_on_variables(paragraph), *readings)]
+
+
+def _on_variables(paragraph: SpelledParagraph) -> Iterator[str]:
+    """What the rule language says of its variables, and the Protocols leave unsaid."""
+    if paragraph.formulas and any(getattr(each, "ours", False) for each in paragraph.declared):
+        yield f"{OURS} A symbol of hubspec's own, for what the text gives in words."
+    meanings = {
+        "sparse": "0 where no position is held",
+        "metered": "0 where there is no meter, and unknown where a meter lacks a reading",
+    }
+    for kind, meaning in meanings.items():
+        if names := [x.target.name for x in paragraph.declared if getattr(x, "kind", "") == kind]:
+            yield f"{listed(dict.fromkeys(names), most=40)}: {meaning}."
+    columns = [
+        f"{index.name} is {getattr(index, 'column', '')}"
+        for index in paragraph.indices.values()
+        if getattr(index, "column", "") not in ("", index.domain)
+    ]
+    if columns:
+        yield f"In tables, {listed(columns)}."
