@@ -9,7 +9,7 @@ from hubspec.api import arguments
 from hubspec.api.arguments import Day, Names, PathLike
 from hubspec.api.results import Displayed
 from hubspec.api.verbs import Revisions, Rules, load_rules
-from hubspec.rendering import traces
+from hubspec.rendering import trace_page, traces
 from hubspec.rendering.protocol import run as rendering
 from hubspec.tracing import catching_up
 from hubspec.tracing import trace as tracing
@@ -27,6 +27,10 @@ class Trace(tracing.Trace, Displayed):
 
     def to_dict(self) -> dict[str, Any]:
         return traces.as_dict(self)
+
+    def write_report(self, path: PathLike) -> None:
+        """The source beside the rules, in HTML, Word or Markdown, by the name's ending."""
+        trace_page.write_report(self, Path(path).expanduser())
 
     def draft(self) -> str:
         """The text of the revision that catches up."""

@@ -11,6 +11,10 @@ from hubspec.storage import refuse_to_overwrite, write_whole
 
 def trace(
     document: Annotated[Path, Argument(help="Protocol text or a revision request: Word or text.")],
+    report: Annotated[
+        Path | None,
+        Option(metavar="FILE", help="Set the source beside the rules, as .html, .docx or .md."),
+    ] = None,
     draft: Annotated[
         Path | None, Option(metavar="FILE", help="Write the revision that catches up, as .hub.")
     ] = None,
@@ -28,15 +32,20 @@ def trace(
     declare.
     """
     from hubspec.api import load_rules
-    from hubspec.rendering import tables, traces
+    from hubspec.rendering import tables, trace_page, traces
+    from hubspec.rendering.pages.writers import PAGE_FORMATS
     from hubspec.tracing import catching_up
     from hubspec.tracing import trace as tracing
 
     rulebook = load_rules(rules, as_of=as_of, with_=with_, reading=reading)
-    if draft:
-        tables.format_of(draft, (".hub",))
-        refuse_to_overwrite(draft, [document, *rulebook.files])
+    for path, formats in ((draft, (".hub",)), (report, tuple(PAGE_FORMATS))):
+        if path:
+            tables.format_of(path, formats)
+            refuse_to_overwrite(path, [document, *rulebook.files])
     result = tracing.trace(rulebook, document)
+    if report:
+        trace_page.write_report(result, report)
+        output.say(f"Wrote {report}")
     if draft and not result.ok:
         write_whole(draft, catching_up.draft(result).encode())
     if draft:

@@ -8,8 +8,9 @@ from hubspec.errors import counted, listed
 from hubspec.rendering import text
 from hubspec.tracing.alignment import Item
 from hubspec.tracing.equivalence import Status
-from hubspec.tracing.trace import Trace
+from hubspec.tracing.trace import LACKING, Trace
 
+_MOST_LISTED = 20
 _KINDS = {
     "bus": "bus rows",
     "formula": "formulas",
@@ -19,65 +20,80 @@ _KINDS = {
 }
 
 
+def verdict(trace: Trace) -> str:
+    rules = f"the rules of {trace.day}"
+    rules += f" with {listed(trace.revisions)}" if trace.revisions else ""
+    if differing := sum(item.differs for item in trace.items):
+        return f"The document differs from {rules} in {counted(differing, 'place')}."
+    unheld = sum(item.declared.startswith(LACKING) for item in trace.items)
+    declared = sum(bool(item.declared) for item in trace.items) - unheld
+    but = [f"{counted(declared, 'difference')} that the rulebook declares"] if declared else []
+    but += [f"{unheld:,} in grey boxes of revisions that it lacks"] if unheld else []
+    return f"The document agrees with {rules}{', but for ' if but else ''}{' and '.join(but)}."
+
+
+def tally(trace: Trace) -> tuple[list[str], list[list[str]]]:
+    """The header and the rows of a table of how many items of each kind have each status."""
+    counts = Counter((item.kind, item.status) for item in trace.items)
+    statuses = [each for each in Status if any(status is each for _, status in counts)]
+    rows = [
+        [name, *(str(counts[kind, each]) for each in statuses)]
+        for kind, name in _KINDS.items()
+        if any(counts[kind, each] for each in statuses)
+    ]
+    return ["", *statuses], rows
+
+
+def notes(trace: Trace) -> list[str]:
+    found = list(trace.notes)
+    if inferred := sum(item.status is Status.SAME and bool(item.detail) for item in trace.items):
+        formulas = counted(inferred, "formula")
+        found.append(f"In {formulas} the text has lost a Σ or its index, which is not compared.")
+    return [*found, "Prose is not compared, but for the figures of constants."]
+
+
+def finding(item: Item) -> str:
+    detail = f": {item.detail}" if item.detail else ""
+    declared = f" ({item.declared})" if item.declared else ""
+    return f"{item.kind} {item.symbol}: {item.status}{detail}{declared}"
+
+
+def place_of(item: Item) -> str:
+    box = f", grey box of {listed(item.grey_box)}" if item.grey_box else ""
+    return f"{item.section}{item.paragraph}{box}"
+
+
 def screen(trace: Trace, everything: bool = False) -> str:
     differing = [item for item in trace.items if item.differs]
     declared = [item for item in trace.items if item.declared]
-    rules = f"the rules of {trace.day}" + f" with {listed(trace.revisions)}" * bool(trace.revisions)
-    if differing:
-        verdict = f"FAIL  The document differs from {rules} in {counted(len(differing), 'place')}."
-    else:
-        but = f", but for {counted(len(declared), 'difference')} that the rulebook declares"
-        verdict = f"OK  The document agrees with {rules}{but * bool(declared)}."
-    counts = Counter((item.kind, item.status) for item in trace.items)
-    statuses = [each for each in Status if any(status is each for _, status in counts)]
-    rows = [(name, *(counts[kind, each] for each in statuses)) for kind, name in _KINDS.items()]
-    table = text.table(("", *statuses), (row for row in rows if any(row[1:])), range(1, 9))
-    lines = [text.wrapped(verdict), "", *table]
+    answer = f"{'OK' if trace.ok else 'FAIL'}  {verdict(trace)}"
+    lines = [text.wrapped(answer), "", *text.table(*tally(trace), range(1, 9))]
     unboxed = (
         f"{name} is in the document's own text, but not in force on {trace.day}."
         for name in trace.unboxed
     )
     lines += text.bullets("Unboxed", unboxed)
     lines += _listed("Differences", differing, True)
-    lines += _listed("Declared differences", declared, False)
     others = [
-        i
-        for i in trace.items
-        if not i.differs and not i.declared and (everything or i.status is not Status.SAME)
+        item
+        for item in trace.items
+        if not item.differs and not item.declared and (everything or item.status is not Status.SAME)
     ]
-    lines += _listed("Other items", others, everything) if everything or len(others) < 20 else []
-    inferred = sum(item.status is Status.SAME and bool(item.detail) for item in trace.items)
-    sums = [
-        f"In {counted(inferred, 'formula')} the text has lost a Σ or its index, which is not "
-        "compared."
-    ]
-    draft = ["--draft FILE writes the revision that catches up."] * bool(differing)
-    lines += text.bullets(
-        "Notes",
-        [
-            *trace.notes,
-            *sums * bool(inferred),
-            "Prose is not compared, but for the figures of constants.",
-            *draft,
-        ],
-    )
+    unlisted = []
+    for title, items in (("Declared differences", declared), ("Other items", others)):
+        if everything or len(items) < _MOST_LISTED:
+            lines += _listed(title, items, everything and items is others)
+        else:
+            unlisted = ["--all lists every item, and --report sets each beside its source."]
+    draft = ["--draft FILE writes the revision that catches up."] if differing else []
+    lines += text.bullets("Notes", [*notes(trace), *unlisted, *draft])
     return text.printable("\n".join(lines))
 
 
 def _listed(title: str, items: list[Item], with_texts: bool) -> list[str]:
-    lines = ["", title] * bool(items)
+    lines = ["", title] if items else []
     for item in items:
-        where = (
-            item.section
-            + item.paragraph
-            + f", grey box of {listed(item.grey_box)}" * bool(item.grey_box)
-        )
-        why = "".join(
-            f": {each}" for each in (item.detail,) if each
-        ) + f" ({item.declared})" * bool(item.declared)
-        lines.append(
-            text.wrapped(f"{where}, {item.kind} {item.symbol}: {item.status}{why}", "  - ")
-        )
+        lines.append(text.wrapped(f"{place_of(item)}, {finding(item)}", "  - "))
         texts = (("document", item.document), ("rulebook", item.rulebook)) if with_texts else ()
         lines += (text.wrapped(words, f"      {side}: ") for side, words in texts if words)
     return lines

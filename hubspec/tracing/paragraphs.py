@@ -12,7 +12,7 @@ from hubspec.documents.sections import PrintedSection
 from hubspec.documents.text import LOST, plain
 from hubspec.rulebook.program import Program
 from hubspec.rulebook.spelled_out import SpelledParagraph, spelled_out
-from hubspec.tracing.parts import parts_of, rule_paragraph, rule_section
+from hubspec.tracing.parts import parts_of, rule_paragraph, rule_section, source_label
 
 # An attachment writes "F." for what its grey boxes call paragraph (F).
 _LETTERED = re.compile(r"\s*([A-Z]|[0-9]{1,2})\.\s+(?=\S)")
@@ -140,7 +140,8 @@ def paired_paragraphs(
 ) -> list[tuple[PrintedParagraph | None, SpelledParagraph | None]]:
     """A printed section's paragraphs beside the rulebook's: by their formulas, or else by label.
 
-    They come in the document's order. A side is None where it lacks the paragraph.
+    They come in the document's order. A side is None where it lacks the paragraph. One that the
+    rulebook holds in parts comes once for each.
     """
     section = rule_section(printed, program)
     theirs, ours = paragraphs_of(printed), spelled_out(program)[section.number] if section else []
@@ -153,15 +154,17 @@ def paired_paragraphs(
             if paragraph and paragraph not in matched:
                 rule = rule_paragraph(part, section, program, list(matched.values()))
                 if rule:
-                    matched[paragraph] = rule
+                    first = next(x for x in ours if source_label(x) == source_label(rule))
+                    matched[paragraph] = rule if first in matched.values() else first
     for paragraph in (each for each in theirs if each not in matched):
         free = (each for each in ours if each not in matched.values())
-        if rule := next((each for each in free if each.written.label == paragraph.label), None):
+        if rule := next((each for each in free if source_label(each) == paragraph.label), None):
             matched[paragraph] = rule
     pairs: list[tuple[PrintedParagraph | None, SpelledParagraph | None]]
     pairs = [(each, matched.get(each)) for each in theirs]
     for before, rule in zip([None, *ours], ours, strict=False):
         if rule not in matched.values():
             at = next((n + 1 for n, pair in enumerate(pairs) if before and pair[1] is before), 0)
-            pairs.insert(at, (None, rule))
+            is_a_part = before and at and source_label(before) == source_label(rule)
+            pairs.insert(at, (pairs[at - 1][0] if is_a_part else None, rule))
     return pairs

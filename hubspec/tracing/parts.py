@@ -1,6 +1,7 @@
 """A printed section in the parts that answer to the rulebook's: its paragraphs with formulas."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import chain
@@ -16,6 +17,7 @@ from hubspec.language import statements as s
 from hubspec.rulebook.program import Program
 from hubspec.rulebook.spelled_out import SpelledParagraph, spelled_out
 
+NOT_MODELLED = "not modelled"
 _ALIKE_TITLES = 0.6
 
 
@@ -83,6 +85,18 @@ def hub_in(section: s.Section) -> s.Hub | None:
 def is_formalized(section: s.Section) -> bool:
     """The Protocols give it in prose, and its formulas and symbols are the rulebook's own."""
     return any(isinstance(i, s.Provenance) and i.kind == "formalized" for i in section.items)
+
+
+def why_not_modelled(statements: Iterable[s.Statement]) -> str:
+    """A sentence, if a section's or a paragraph's statements say that something is left out."""
+    notes = (x for x in statements if isinstance(x, s.Provenance) and x.kind == NOT_MODELLED)
+    return " ".join(f"Not modelled: {note.text.rstrip('.')}." for note in notes)
+
+
+def source_label(paragraph: SpelledParagraph) -> str:
+    """(2)(a) and (¶2)(BaseCase) are parts of the source's paragraphs (2) and (¶2)."""
+    first, bracket, _ = paragraph.written.label.partition(")")
+    return first + bracket
 
 
 @lru_cache(maxsize=64)

@@ -67,6 +67,8 @@ class Spelling:
                 implied = {owner for each in names for owner in self.owners(each)}
                 kept = (n for n in names if n not in implied and n not in self.implied_points)
                 return e.Ref(name, tuple(e.Ref(self._letter(each)) for each in kept))
+            case e.Binary("/", e.Number("1"), e.Number("4")):  # a printed ¼
+                return e.Number("1/4")
             case e.Number():
                 return e.Number(str(Fraction(node.value)))
             case e.Aggregate("First", _, None, (only,)):  # the Protocols just name the one member

@@ -19,6 +19,8 @@ from hubspec.tracing.equivalence import Status
 from hubspec.tracing.parts import buses_of, hub_in, parts_of, rule_section
 from hubspec.tracing.versions import Baseline, best_fit, differences
 
+LACKING = "the rulebook lacks"
+
 
 @dataclass(frozen=True)
 class Trace:
@@ -46,7 +48,8 @@ def trace(rulebook: Rulebook, path: Path) -> Trace:
     items = [item for p in modelled if not p.boxes for item in baseline.items(p)]
     unboxed = _unboxed(baseline, modelled, items)
     for printed in modelled:
-        items += _box_items(printed, baseline, notes)
+        items += _box_items(printed, baseline)
+    notes += _lacking_revisions(modelled, baseline)
     items += _boxed_constants(text, baseline)
     items += _missing_sections(text, baseline)
     if not items:
@@ -135,19 +138,29 @@ def _is_modelled(printed: PrintedSection, baseline: Baseline) -> bool:
     return bool(rule_section(printed, baseline.program) or printed.buses)
 
 
-def _box_items(printed: PrintedSection, baseline: Baseline, notes: list[str]) -> Iterator[Item]:
-    known = baseline.rulebook.revisions
+def _box_items(printed: PrintedSection, baseline: Baseline) -> Iterator[Item]:
+    """A box is held against the revisions that it names. If the rulebook lacks one of them, what
+    differs there is listed, and is not a fault of the rules that it holds."""
     places = {p.place.boxes: p.place for p in printed.passages if p.place.boxes}
     for boxes, place in places.items():
-        names = [name for name in place.revisions if name in known]
-        if len(names) < len(place.revisions):
-            absent = listed(name for name in place.revisions if name not in known)
-            notes.append(
-                f"A grey box in Section {printed.number} is for {absent}, which the rulebook lacks."
-            )
         if parts_of(printed, boxes) or buses_of(printed, boxes):
-            later = replace(baseline, rulebook=baseline.rulebook.choosing(names))
-            yield from (replace(i, grey_box=place.revisions) for i in later.items(printed, boxes))
+            held = [name for name in place.revisions if name in baseline.rulebook.revisions]
+            absent = listed(name for name in place.revisions if name not in held)
+            for item in baseline.applying(held).items(printed, boxes):
+                excuse = f"{LACKING} {absent}" if absent and item.differs else item.declared
+                yield replace(item, grey_box=place.revisions, declared=excuse)
+
+
+def _lacking_revisions(sections: list[PrintedSection], baseline: Baseline) -> Iterator[str]:
+    known, places = baseline.rulebook.revisions, dict[str, list[str]]()
+    for printed in sections:
+        for name in dict.fromkeys(n for p in printed.passages for n in p.place.revisions):
+            if name not in known:
+                places.setdefault(name, []).append(printed.number)
+    if places:
+        numbers = listed(dict.fromkeys(n for each in places.values() for n in each))
+        names = listed(sorted(places), most=60)
+        yield f"Grey boxes in Section {numbers} are for {names}, which the rulebook lacks."
 
 
 def _boxed_constants(text: Text, baseline: Baseline) -> Iterator[Item]:

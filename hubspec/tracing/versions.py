@@ -24,6 +24,8 @@ from hubspec.tracing.parts import (
     parts_of,
     rule_paragraph,
     rule_section,
+    source_label,
+    why_not_modelled,
 )
 from hubspec.tracing.step_tables import is_step_table, row_items
 
@@ -42,6 +44,16 @@ class Baseline:
     @property
     def program(self) -> Program:
         return self.programs[0]
+
+    @cached_property
+    def _later(self) -> dict[tuple[str, ...], "Baseline"]:
+        return {}
+
+    def applying(self, revisions: Sequence[str]) -> "Baseline":
+        """The same rules with revisions applied. Many grey boxes ask for the same ones."""
+        if (key := tuple(revisions)) not in self._later:
+            self._later[key] = Baseline(self.rulebook.choosing(key), self.is_plain)
+        return self._later[key]
 
     def _readings(self, section: s.Section) -> Iterator[tuple[str, Program]]:
         for choice in (c for c in self.program.choices if c.citation.section == section.number):
@@ -121,7 +133,19 @@ class Baseline:
             untaken = [each for each in paragraphs if each not in taken]
             items += row_items(printed, section, untaken, self.program)
             items += _absent(printed, paragraphs, taken, is_listed)
+        if section:
+            items = [_unless_left_out(item, section, self.program) for item in items]
         return [replace(item, section=printed.number) for item in items]
+
+
+def _unless_left_out(item: Item, section: s.Section, program: Program) -> Item:
+    """What only the document has is accounted for, where the rulebook says that it is left out."""
+    if item.status is not Status.ONLY_IN_DOCUMENT or not item.differs:
+        return item
+    own = [p for p in spelled_out(program)[section.number] if source_label(p) == item.paragraph]
+    statements = [each for paragraph in own for each in paragraph.statements]
+    why = why_not_modelled(statements if own else section.items)
+    return replace(item, declared=why[:1].lower() + why[1:].rstrip("."))
 
 
 def _absent(
@@ -139,7 +163,8 @@ def _absent(
         is_untraced = paragraph not in taken and not is_step_table(paragraph)
         for rule in paragraph.formulas if is_untraced else ():
             is_named = rule.target.name in prose or is_formalized(paragraph.section)
-            is_told = not printed.formulas and is_named
+            is_ours = any(x.ours and x.target.name == rule.target.name for x in paragraph.declared)
+            is_told = is_ours or (not printed.formulas and is_named)
             status = Status.IN_WORDS if is_told else Status.ONLY_IN_RULEBOOK
             yield Item("formula", rule.target.name, status, rulebook=written(rule), paragraph=label)
 

@@ -48,10 +48,14 @@ Edit = Rewrite | Removal | NewRow | Addition
 
 @dataclass
 class Amendments:
-    """`unplaced` says what the revision changes that the document has no place for."""
+    """`unplaced` says what the revision changes that the document has no place for.
+
+    `approximate` names formulas that are not the rulebook's, in which the same terms were changed.
+    """
 
     edits: list[Edit] = field(default_factory=list)
     unplaced: list[str] = field(default_factory=list)
+    approximate: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
 

@@ -8,6 +8,7 @@ import yaml
 
 from hubspec.documents.text import squashed
 from hubspec.errors import HubspecError, did_you_mean, listed
+from hubspec.language.revisions import Field
 from hubspec.rendering.pages import blocks as b
 from hubspec.rulebook.history import Revision
 from hubspec.storage import shipped
@@ -49,7 +50,7 @@ def _given(revision: Revision, fields: dict[str, Any]) -> dict[str, str]:
         for each in (name, *field.get("also", ()))
     }
     values: dict[str, str] = {}
-    for field in (each for each in revision.written.items if type(each).__name__ == "Field"):
+    for field in (each for each in revision.written.items if isinstance(each, Field)):
         if (name := names.get(squashed(field.name))) is None:
             remedy = did_you_mean(field.name, fields, f"they have {listed(fields, most=40)}")
             message = f"ERCOT's forms have no field “{field.name}”"

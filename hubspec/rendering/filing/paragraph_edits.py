@@ -36,7 +36,7 @@ from hubspec.tracing.constants import figure_spans, parameter_rows
 from hubspec.tracing.paragraphs import PrintedParagraph, Version, split_label
 from hubspec.tracing.parts import is_formalized
 
-_ALIKE = 0.6
+_ALIKE = 0.35
 
 
 class ParagraphEditor:
@@ -77,11 +77,11 @@ class ParagraphEditor:
             self._buses(section, before, after, cited)
         if not is_formalized(old.section):
             self._rules(versions, current, old, new, cited)
-        elif old.definitions != new.definitions and not self._steps(current, old, new):
-            if old.written.text == new.written.text:
+        elif old.definitions != new.definitions:
+            is_made = self._steps(current, old, new) or old.written.text != new.written.text
+            if not is_made:
                 self._made.unplaced.append(
-                    f"the new rule of {cited}, which ERCOT gives in words: write them as the "
-                    "paragraph's text"
+                    f"the new rule of {cited} (ERCOT gives it in words, so reword the paragraph)"
                 )
 
     def _buses(self, section: PrintedSection, old: s.Hub, new: s.Hub, cited: str) -> None:
@@ -122,7 +122,7 @@ class ParagraphEditor:
         if len(old.definitions) != len(new.definitions):
             return False
         for before, after in zip(old.definitions, new.definitions, strict=True):
-            nodes = [[x for x in walk(rule)] for rule in (before, after)]
+            nodes = [list(walk(rule)) for rule in (before, after)]
             leaves = [
                 (a, z) for a, z in zip(*nodes, strict=False) if a != z and isinstance(a, e.Number)
             ]
@@ -198,11 +198,8 @@ class ParagraphEditor:
                 )
             elif new and (rewrites := self._in_a_namesake(free, old, new)):
                 self._made.edits += rewrites
-                box = ", grey box," if version.instruction else ""
-                self._made.notes.append(
-                    f"{old.rule.target.name} in {cited}{box} is not as the rulebook of that day "
-                    "has it. The same terms are changed there; check the result."
-                )
+                box = ", grey box" if version.instruction else ""
+                self._made.approximate.append(f"{old.rule.target.name} in {cited}{box}")
             else:
                 missed.append(old.rule.target.name)
         return missed

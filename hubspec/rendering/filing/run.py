@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
+from hubspec.clock.periods import today
 from hubspec.documents.sections import Filing, Text
 from hubspec.errors import HubspecError, listed
 from hubspec.language.statements import Section
@@ -80,11 +81,9 @@ class Redline:
     def into(self, path: Path) -> Written:
         file = WordFile.open(path)
         if self._author.casefold() in map(str.casefold, file.document.authors):
-            raise HubspecError(
-                f"the file already has changes by {self._author}",
-                place=str(path),
-                remedy=f'give --author a new name; ERCOT adds the day, as in "{self._author} 013026"',
-            )
+            message = f"the file already has changes by {self._author}"
+            remedy = f'give --author a new name, such as "{self._author} {today():%m%d%y}"'
+            raise HubspecError(message, place=str(path), remedy=remedy)
         filing = Filing.of(file.document)
         made = self._amendments(filing.after, path)
         notes = _notes(made, path)
@@ -99,7 +98,7 @@ class Redline:
         if not made.edits:
             lacking = "; ".join(made.unplaced[:8]) or "any of its changes"
             raise HubspecError(
-                f"{self._revision.id} changes nothing in this document. It has no place for {lacking}",
+                f"the document has nothing that {self._revision.id} changes; it lacks {lacking}",
                 place=str(path),
                 remedy="give a copy of those sections, and its day with --as-of",
             )
@@ -143,8 +142,15 @@ def _sections_touched(text: Text, made: Amendments) -> dict[str, str]:
 
 
 def _lacking(made: Amendments, path: Path) -> list[str]:
-    return [f"Left out: {path.name} has no place for {x}." for x in dict.fromkeys(made.unplaced)]
+    places = "; ".join(dict.fromkeys(made.unplaced))
+    return [f"Left out, because {path.name} has no place for them: {places}."] if places else []
 
 
 def _notes(made: Amendments, path: Path) -> list[str]:
-    return [*_lacking(made, path), *dict.fromkeys(made.notes)]
+    notes = [*_lacking(made, path), *dict.fromkeys(made.notes)]
+    if made.approximate:
+        notes.append(
+            "These formulas are not those of the rulebook's day, but have the terms that change. "
+            f"Check the edits in {'; '.join(made.approximate)}."
+        )
+    return notes

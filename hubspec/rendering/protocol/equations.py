@@ -25,7 +25,7 @@ def figure(node: e.Expr, with_unit: bool = False) -> str:
         return f"-{figure(node.operand, with_unit)}"
     assert isinstance(node, e.Number)
     whole, point, decimals = node.digits.partition(".")
-    digits = f"{int(whole):,}{point}{decimals}"
+    digits = f"{int(whole):,}{point}{decimals}" if whole.isdecimal() else node.digits
     if node.unit.startswith("$"):
         return f"${digits}{node.unit[1:] * with_unit}"
     return digits + " " * (node.unit not in ("", "%")) + node.unit

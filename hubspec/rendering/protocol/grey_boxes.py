@@ -84,7 +84,7 @@ class Edition:
                 verb = f"Delete paragraph {old.written.label} above"
             elif new and not old:
                 verb = f"Insert paragraph {new.written.label} below"
-            elif old and new and _content(old) != _content(new):
+            elif old and new and content_of(old) != content_of(new):
                 verb = f"Replace paragraph {old.written.label} above with the following"
             else:
                 verb = ""
@@ -111,7 +111,7 @@ def _awaited(rulebook: Rulebook, program: Program) -> list[str]:
     return ordered
 
 
-def _content(paragraph: SpelledParagraph) -> object:
+def content_of(paragraph: SpelledParagraph) -> object:
     """What a paragraph says, leaving out its label and the section numbers that it cites."""
     units = {(each.target, each.unit) for each in paragraph.declared}
     held = [each for each in paragraph.statements if isinstance(each, Hub | Constant | Term)]
@@ -123,5 +123,5 @@ def _contents(program: Program) -> dict[_Key, list[object]]:
     found: dict[_Key, list[object]] = {(each.title, ""): [] for each in program.sections}
     for paragraphs in spelled_out(program).values():
         for each in paragraphs:
-            found.setdefault((each.section.title, purpose_of(each)), []).append(_content(each))
+            found.setdefault((each.section.title, purpose_of(each)), []).append(content_of(each))
     return found

@@ -1,5 +1,6 @@
 """One version's sections as blocks: numbered paragraphs, bus tables, formulas and their tables."""
 
+import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
@@ -20,7 +21,7 @@ from hubspec.rulebook.hubs import bus_rows
 from hubspec.rulebook.model import HUB
 from hubspec.rulebook.program import Program
 from hubspec.rulebook.spelled_out import SpelledParagraph, spelled_out
-from hubspec.tracing.parts import is_formalized
+from hubspec.tracing.parts import is_formalized, source_label
 from hubspec.tracing.spelling import Spelling
 from hubspec.tracing.step_tables import is_step_table
 
@@ -82,13 +83,21 @@ class Setter:
 
     def paragraph(self, paragraph: SpelledParagraph) -> Iterator[Block]:
         written, number = paragraph.written, paragraph.section.number
-        stem, label = anchor_of(number, written.label), rich(written.label)
+        # A part with a name of ours, as in (¶2)(BaseCase), has no number in the Protocols.
+        is_named_part = re.search(r"\)\([A-Z]\w{2,}\)$", written.label)
+        is_first = paragraph is next(
+            x
+            for x in self.paragraphs(paragraph.section)
+            if source_label(x) == source_label(paragraph)
+        )
+        shown = written.label if not is_named_part else source_label(paragraph) if is_first else ""
+        stem, label = anchor_of(number, written.label), rich(shown)
         words = self.wording.of(paragraph, self.program) if self.wording else None
         first: Block
         if self.wording:
             lacking = rich(f"[{self.wording.path.name} lacks this paragraph.]", "italic")
             prose = words.prose if words else [b.Paragraph(lacking, label)]
-            first, *rest = prose or [b.Paragraph((), label)]
+            first, *rest = prose or [b.Paragraph((), role="source")]
         else:
             text = " ".join(filter(None, [written.text, *map(self._members, paragraph.hubs)]))
             first, rest = b.Paragraph(rich(text), label), list(self.terms(paragraph.statements))

@@ -1,6 +1,7 @@
 """A static site: a version for each day on which the rules changed, with search and links."""
 
 import json
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
@@ -12,14 +13,17 @@ from hubspec.rendering.pages import blocks as b
 from hubspec.rendering.pages.blocks import Block, Page, Span, rich
 from hubspec.rendering.pages.writers import Writer
 from hubspec.rendering.protocol.equations import as_text
-from hubspec.rendering.protocol.grey_boxes import Edition
+from hubspec.rendering.protocol.grey_boxes import Edition, content_of
 from hubspec.rendering.protocol.notice import notice_for
+from hubspec.rendering.protocol.pairing import paired_sections
 from hubspec.rendering.protocol.sections import Links, Setter, anchor_of
+from hubspec.rendering.protocol.variable_tables import symbols_of
 from hubspec.rendering.protocol.wording import Wording
 from hubspec.rulebook.program import Program
 from hubspec.rulebook.rulebook import Rulebook
 from hubspec.rulebook.spelled_out import spelled_out, symbols_in
 
+_TITLE = "ERCOT's pricing and settlement rules, by date"
 _LINKS = Links(lambda name: f"symbols.html#{name}", lambda name: f"revisions.html#{quote(name)}")
 
 
@@ -74,13 +78,59 @@ def site_files(rulebook: Rulebook, wording: Wording | None, writer: Writer) -> d
         ]
         files[f"{version.folder}/index.js"] = f"const entries = {json.dumps(index)};\n"
     current = next((v for v in versions if v.folder <= str(today())), versions[0])
-    files["index.html"] = writer.text(
-        "site.html.j2",
-        versions=versions,
-        current=current,
-        notice=notice_for(current.rulebook, wording),
-    )
+    front = list(_front_page(versions, current))
+    notice = notice_for(current.rulebook, wording)
+    files["index.html"] = writer.text("page.html.j2", page=Page(_TITLE, notice, front, True))
     return {name: text.encode() for name, text in files.items()}
+
+
+def _front_page(versions: list[_Version], current: _Version) -> Iterator[Block]:
+    yield b.paragraph(
+        "Each version has every section, with search, and links from each symbol to its definition "
+        "and its uses. Where no source gives a revision's day, it appears from the first day on "
+        "which it may have taken effect."
+    )
+    for version, earlier in zip(versions, [*versions[1:], None], strict=True):
+        title = Span(version.label, link=f"{version.folder}/index.html")
+        yield b.Heading((title, Span(" (current)" if version is current else "")))
+        if earlier:
+            yield from _changes(version, earlier)
+
+
+def _changes(version: _Version, earlier: _Version) -> Iterator[Block]:
+    """The revisions that took effect on a version's first day, and the sections that changed."""
+    day, program = date.fromisoformat(version.folder), version.rulebook.program()
+    for name, revision in version.rulebook.revisions.items():
+        if day in revision.turning_days() and revision.status == "in force":
+            first, last = revision.bounds or (day, day)
+            if day not in (first, last):
+                how = "a dated part of it applies"
+            elif first == last:
+                how = "took effect"
+            else:
+                how = f"took effect, between this day and {last}" if day == first else "is certain"
+            link = Span(name, link=f"{version.folder}/{_LINKS.revision(name)}")
+            text = (link, Span(f", {revision.written.title}: {how}."))
+            yield b.Paragraph(text, rich("•"), "bullet")
+    old, new = (Setter(each, sources=False) for each in (earlier.rulebook.program(), program))
+    fates: dict[str, list[Span]] = {"Added": [], "Changed": [], "Deleted": []}
+    for before, after in paired_sections(old.program, program):
+        if not (before and after) or _says(old, before) != _says(new, after):
+            shown, folder = (after, version.folder) if after else (before, earlier.folder)
+            assert shown
+            spans = fates["Added" if not before else "Changed" if after else "Deleted"]
+            spans += [Span(", ")] if spans else []
+            spans.append(Span(shown.number, link=f"{folder}/{_page_of(shown.number)}"))
+    for fate, spans in fates.items():
+        if spans:
+            yield b.Paragraph((Span(f"{fate}: ", "bold"), *spans, Span(".")))
+    if not any(fates.values()):
+        yield b.paragraph("No section's text changes on this day.")
+
+
+def _says(setter: Setter, section: s.Section) -> object:
+    own = [each for each in section.items if isinstance(each, s.Constant | s.Term)]
+    return own, [content_of(each) for each in setter.paragraphs(section)]
 
 
 def _page_of(section: str) -> str:
@@ -116,28 +166,46 @@ def _linked(heading: str, places: Iterable[tuple[str, str]]) -> list[Span]:
 
 
 def _symbols(program: Program, later: Program) -> Iterator[Block]:
-    paragraphs = [p for section in spelled_out(program).values() for p in section]
-    uses = [
-        (
-            {r.name for d in p.formulas for r in symbols_in(d.value, d.guard)},
-            (p.section.number, p.written.label),
+    places: dict[str, list[tuple[str, str]]] = defaultdict(list)
+    feeds: dict[str, dict[str, None]] = defaultdict(dict)
+    for paragraph in (each for section in spelled_out(program).values() for each in section):
+        for rule in paragraph.definitions:
+            for ref in symbols_in(rule.value, rule.guard):
+                places[ref.name].append((paragraph.section.number, paragraph.written.label))
+                feeds[ref.name][rule.target.name] = None
+    now, known = symbols_of(program), symbols_of(later) | symbols_of(program)
+    results = {name for name, each in now.items() if any(v.suppliable and v.body for v in each)}
+    for name in sorted(known, key=lambda each: (each.casefold(), each)):
+        variables = now.get(name, [])
+        meanings = dict.fromkeys(
+            f"{each.text.rstrip('.')} ({each.unit}). " for each in known[name] if each.text
         )
-        for p in paragraphs
-    ]
-    for name in sorted(
-        {each.name for each in (*program.variables, *later.variables)},
-        key=lambda n: (n.casefold(), n),
-    ):
-        variables = [each for each in program.variables if each.name == name]
-        described = variables or later.named(name)
-        meanings = dict.fromkeys(f"{each.text} ({each.unit})" for each in described if each.text)
-        places = ((each.citation.section, each.citation.paragraph) for each in variables)
+        homes = ((each.citation.section, each.citation.paragraph) for each in variables)
+        direct = [each for each in feeds[name] if each != name and each in known]
+        further = sorted((_reached(name, feeds) & results) - {name, *direct})
         spans = [
-            Span(" ".join(list(meanings)[:3]) + " " + "Only in a grey box. " * (not variables)),
-            *_linked("Defined in " if any(v.body for v in variables) else "An input of ", places),
-            *_linked("Used in ", (place for names, place in uses if name in names)),
+            *map(Span, list(meanings)[:3]),
+            Span("" if variables else "Only in a grey box. "),
+            *_linked("Defined in " if any(v.body for v in variables) else "An input of ", homes),
+            *_linked("Used in ", places[name]),
+            *_named("Feeds ", direct),
+            *_named("Through those, it feeds ", further),
         ]
         yield b.Paragraph(tuple(spans), rich(name, "bold"), "entry", anchor=name)
+
+
+def _reached(name: str, feeds: dict[str, dict[str, None]]) -> set[str]:
+    found, waiting = set[str](), [name]
+    while waiting:
+        new = feeds.get(waiting.pop(), {}).keys() - found
+        found |= new
+        waiting += new
+    return found
+
+
+def _named(heading: str, symbols: list[str]) -> list[Span]:
+    spans = [x for name in symbols for x in (Span(", "), Span(name, link=_LINKS.symbol(name)))]
+    return [Span(heading), *spans[1:], Span(". ")] if spans else []
 
 
 def _revisions(rulebook: Rulebook) -> Iterator[Block]:

@@ -1,27 +1,22 @@
 """The notes under a heading or a paragraph: where it is from, and how it is modelled."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 
 from hubspec.errors import listed
 from hubspec.language import statements as s
 from hubspec.rendering.pages.blocks import Span
 from hubspec.rulebook.program import Program
 from hubspec.rulebook.spelled_out import SpelledParagraph
+from hubspec.tracing.parts import NOT_MODELLED, why_not_modelled
 
 OURS = "†"
-NOT_MODELLED = "not modelled"
-
-
-def why_not_modelled(statements: Iterable[s.Statement]) -> str:
-    notes = (x for x in statements if isinstance(x, s.Provenance) and x.kind == NOT_MODELLED)
-    return next((f"Not modelled: {note.text.rstrip('.')}." for note in notes), "")
 
 
 def section_notes(section: s.Section) -> str:
     notes = [
         f"{note.kind.capitalize()} {note.text}."
         for note in section.items
-        if isinstance(note, s.Provenance) and note.kind not in ("cite", NOT_MODELLED)
+        if isinstance(note, s.Provenance) and note.kind not in ("cite", "formerly", NOT_MODELLED)
     ]
     return " ".join([*notes, why_not_modelled(section.items)]).strip()
 
@@ -42,19 +37,22 @@ def paragraph_notes(
 
 def _on_variables(paragraph: SpelledParagraph) -> Iterator[str]:
     """What the rule language says of its variables, and the Protocols leave unsaid."""
-    if paragraph.formulas and any(getattr(each, "ours", False) for each in paragraph.declared):
+    if paragraph.formulas and any(each.ours for each in paragraph.declared):
         yield f"{OURS} A symbol of hubspec's own, for what the text gives in words."
+    for charge in (each for each in paragraph.statements if isinstance(each, s.Charge)):
+        yield f"{charge.symbol} is a line of a statement: {charge.title.rstrip('.')}."
     meanings = {
         "sparse": "0 where no position is held",
         "metered": "0 where there is no meter, and unknown where a meter lacks a reading",
     }
+    inputs = [each for each in paragraph.declared if isinstance(each, s.Input)]
     for kind, meaning in meanings.items():
-        if names := [x.target.name for x in paragraph.declared if getattr(x, "kind", "") == kind]:
+        if names := [each.target.name for each in inputs if each.kind == kind]:
             yield f"{listed(dict.fromkeys(names), most=40)}: {meaning}."
     columns = [
-        f"{index.name} is {getattr(index, 'column', '')}"
+        f"{index.name} is {index.column}"
         for index in paragraph.indices.values()
-        if getattr(index, "column", "") not in ("", index.domain)
+        if index.column not in ("", index.domain)
     ]
     if columns:
         yield f"In tables, {listed(columns)}."

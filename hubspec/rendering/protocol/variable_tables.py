@@ -42,7 +42,7 @@ class Entry:
 @lru_cache(maxsize=64)
 def symbols_of(program: Program) -> dict[str, list[Variable]]:
     found: dict[str, list[Variable]] = {}
-    for variable in program.variables:
+    for variable in (each for each in program.variables if not each.is_chooser):
         found.setdefault(variable.name, []).append(variable)
     return found
 
@@ -131,7 +131,7 @@ def _indices(
         if index := paragraph.indices.get(name):
             domain = program.domains.get(index.domain)
             text = index.text or (domain.text if domain else f"A member of {index.domain}.")
-            if days := getattr(index, "days", None):
+            if days := index.days:
                 text += f" From {days[0]} to {days[1]}."
             yield Entry(name, (), "none", text)
         elif name == HUB and paragraph.generic:
@@ -144,7 +144,7 @@ def _described(ref: e.Ref, paragraph: SpelledParagraph, typesetter: Typesetter) 
     program = typesetter.spelling.program
     namesakes = [d for d in paragraph.declared if d.target.name == ref.name]
     own = next((d for d in namesakes if d.target == ref), None)
-    is_ours = any(getattr(each, "ours", False) for each in namesakes)
+    is_ours = any(each.ours for each in namesakes)
     entry = Entry(ref.name, tuple(typesetter.subscripts(ref)), "none", "", is_ours=is_ours)
     if own and own.text:
         return replace(entry, unit=own.unit, text=own.text)

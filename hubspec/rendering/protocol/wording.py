@@ -16,7 +16,7 @@ from hubspec.rendering.protocol.quoting import passage_blocks
 from hubspec.rulebook.program import Program
 from hubspec.rulebook.spelled_out import SpelledParagraph
 from hubspec.tracing.paragraphs import PrintedParagraph, paired_paragraphs
-from hubspec.tracing.parts import is_formalized, printed_section
+from hubspec.tracing.parts import is_formalized, printed_section, source_label
 
 # These lead into formulas and tables, and are set again with ours.
 _LEADS = re.compile(
@@ -71,7 +71,12 @@ def _section_words(printed: PrintedSection, program: Program, is_whole: bool) ->
         return version.passages if version else []
 
     found = {"": (last := Words())}
+    seen = set()
     for theirs, ours in paired_paragraphs(printed, program):
+        if theirs and ours and theirs in seen:
+            last = found[ours.written.label] = Words([], last.rows)
+            continue
+        seen.add(theirs)
         own = passages(theirs) if theirs else []
         if theirs and not own and ours:  # only a grey box has it, whose revision we do not hold
             own = theirs.versions[-1].passages
@@ -80,7 +85,7 @@ def _section_words(printed: PrintedSection, program: Program, is_whole: bool) ->
             rows = [row for t in printed.tables for row in t.rows if row.passage.line in lines]
             prose = passage_blocks([each for each in own if is_whole or is_prose(each)])
             if prose and isinstance(first := prose[0], b.Paragraph):
-                prose[0] = replace(first, label=b.rich(ours.written.label), role="")
+                prose[0] = replace(first, label=b.rich(source_label(ours)), role="")
             last = found[ours.written.label] = Words(prose, rows)
         elif own:
             last.unheld.extend(passage_blocks(own, formulas))

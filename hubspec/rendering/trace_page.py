@@ -1,0 +1,145 @@
+"""`trace --report`: a document beside the rules, paragraph by paragraph."""
+
+from collections.abc import Iterator
+from itertools import groupby
+from pathlib import Path
+
+from hubspec.documents.sections import PrintedSection
+from hubspec.documents.text import plain
+from hubspec.errors import listed
+from hubspec.rendering import traces
+from hubspec.rendering.filing.redline import as_runs
+from hubspec.rendering.pages import blocks as b
+from hubspec.rendering.pages.blocks import Block, Span, rich
+from hubspec.rendering.pages.writers import write_page
+from hubspec.rendering.protocol.quoting import passage_blocks
+from hubspec.rendering.protocol.sections import Setter, anchor_of
+from hubspec.rulebook.spelled_out import SpelledParagraph
+from hubspec.storage import refuse_to_overwrite
+from hubspec.tracing.alignment import Item
+from hubspec.tracing.equivalence import Status
+from hubspec.tracing.paragraphs import PrintedParagraph, paired_paragraphs
+from hubspec.tracing.parts import rule_section, source_label, why_not_modelled
+from hubspec.tracing.trace import Trace
+
+_Sides = tuple[tuple[Block, ...], tuple[Block, ...]]
+_NO_PARAGRAPH = "Not modelled: the rulebook has no such paragraph."
+
+
+def write_report(trace: Trace, path: Path) -> None:
+    refuse_to_overwrite(path, [Path(trace.document), *trace.baseline.rulebook.files])
+    write_page(page(trace), path)
+
+
+def page(trace: Trace) -> b.Page:
+    sections = trace.filing.after.sections
+    held = [(each, setter) for each in sections if (setter := _setter_for(each, trace))]
+    header, rows = traces.tally(trace)
+    blocks: list[Block] = [
+        b.Banner(
+            *(
+                ("OK", traces.verdict(trace), "good")
+                if trace.ok
+                else ("FAIL", traces.verdict(trace), "bad")
+            )
+        ),
+        b.table(header, rows, [12] * len(header), range(1, len(header))),
+        *b.bullets(traces.notes(trace)),
+    ]
+    if differing := [each for each in trace.items if each.differs]:
+        found = ((traces.place_of(each), traces.finding(each)) for each in differing)
+        blocks += [b.heading("Differences"), b.table(("Where", "What"), found, (20, 80))]
+    left_out = [row for printed, setter in held for row in _left_out(printed, setter)]
+    shown = {each.number for each, _ in held}
+    others = dict.fromkeys(x.number for x in sections if x.is_protocol and x.number not in shown)
+    if left_out or others:
+        blocks.append(b.heading("Not modelled"))
+        blocks += [b.Table(("Where", "Why"), tuple(left_out), (20, 80))] if left_out else []
+        blocks += [b.paragraph(f"Sections {listed(others, most=40)}, whole.")] if others else []
+    for printed, setter in held:
+        items = [each for each in trace.items if each.section == printed.number]
+        blocks += _section(printed, setter, items)
+    notice = (
+        f"The left column is from {Path(trace.document).name}. The right is hubspec's rulebook, "
+        "in its own words, and is not the official text of the ERCOT Nodal Protocols."
+    )
+    title = f"{Path(trace.document).name} beside the rules of {trace.day}"
+    return b.Page(title, notice, blocks, is_report=True, is_wide=True)
+
+
+def _setter_for(printed: PrintedSection, trace: Trace) -> Setter | None:
+    """A section in a grey box stands beside the rules that the box's revisions make."""
+    baseline, named = trace.baseline, printed.passages[0].place.revisions
+    if held := [name for name in named if name in baseline.rulebook.revisions]:
+        baseline = baseline.applying(held)
+    return Setter(baseline.program) if rule_section(printed, baseline.program) else None
+
+
+def _left_out(printed: PrintedSection, setter: Setter) -> Iterator[b.Row]:
+    """What the rulebook says that it leaves out of a section, and the paragraphs that it lacks."""
+    section = rule_section(printed, setter.program)
+    assert section
+    reasons = {why_not_modelled(section.items): [""]}
+    for theirs, ours in paired_paragraphs(printed, setter.program):
+        if ours:
+            reasons.setdefault(why_not_modelled(ours.statements), []).append(source_label(ours))
+        elif theirs and theirs.label and not why_not_modelled(section.items):
+            reasons.setdefault(_NO_PARAGRAPH, []).append(theirs.label)
+    for why, labels in reasons.items():
+        if why and not printed.boxes:
+            place = Span(printed.number + ", ".join(labels), link=f"#{anchor_of(printed.number)}")
+            yield b.Row(((place,), rich(why.removeprefix("Not modelled: "))))
+
+
+def _section(printed: PrintedSection, setter: Setter, items: list[Item]) -> Iterator[Block]:
+    section = rule_section(printed, setter.program)
+    assert section
+    box = printed.passages[0].place.revisions
+    # A section may be printed again in a grey box. Each printing shows only its own findings.
+    own = {each.place.revisions for each in printed.passages}
+    items = [each for each in items if each.grey_box in own or not printed.formulas]
+    title = printed.title + (f", grey box of {listed(box)}" if box else "")
+    yield b.Heading(
+        rich(title), rich(printed.number), anchor="" if box else anchor_of(printed.number)
+    )
+    rows: list[_Sides] = []
+    pairs = paired_paragraphs(printed, setter.program)
+    for theirs, group in groupby(pairs, lambda pair: pair[0]):
+        rules = [ours for _, ours in group if ours]
+        labels = {theirs.label if theirs else "", *(each.written.label for each in rules)} - {""}
+        here = [each for each in items if "".join(each.paragraph.partition(")")[:2]) in labels]
+        items = [each for each in items if each not in here]
+        rows.append((_source(theirs, printed), (*_rules(rules, setter, theirs), *_findings(here))))
+    if head := (*as_runs(setter.head(section))[1:], *_findings(items)):
+        rows.insert(0, ((), head))
+    if rows:
+        yield b.SideBySide(("The document", "The rulebook"), tuple(rows))
+
+
+def _source(paragraph: PrintedParagraph | None, printed: PrintedSection) -> tuple[Block, ...]:
+    if paragraph is None:
+        return (b.paragraph("The document has no such paragraph.", "warning"),)
+    formulas = [each.line for formula in printed.formulas for each in formula.passages]
+    blocks: list[Block] = []
+    for version in paragraph.versions:
+        own, box = passage_blocks(version.passages, formulas), version.instruction
+        blocks += (
+            [b.Box(plain(f"[{listed(box.revisions)}: {box.text}]"), tuple(own))] if box else own
+        )
+    return tuple(blocks)
+
+
+def _rules(
+    rules: list[SpelledParagraph], setter: Setter, theirs: PrintedParagraph | None
+) -> list[Block]:
+    if not rules:
+        return [b.paragraph(_NO_PARAGRAPH, "warning")] if theirs and theirs.label else []
+    return as_runs(block for each in rules for block in setter.paragraph(each))
+
+
+def _findings(items: list[Item]) -> Iterator[Block]:
+    if same := sum(each.status is Status.SAME for each in items):
+        yield b.paragraph(f"{same:,} of {len(items):,} items here are the same.", "source")
+    for item in (each for each in items if each.status is not Status.SAME):
+        box = f"Grey box of {listed(item.grey_box)}, " if item.grey_box else ""
+        yield b.paragraph(f"{box}{traces.finding(item)}.", "warning" if item.differs else "source")
