@@ -8,7 +8,7 @@ from lxml import etree
 
 from hubspec.clock.periods import today
 from hubspec.documents.text import SUB, pieces
-from hubspec.documents.word_package import Element, W, local_name
+from hubspec.documents.word.package import Element, W, local_name
 
 _SPACE = "{http://www.w3.org/XML/1998/namespace}space"
 _ONE_CHARACTER = ("tab", "ptab", "br", "cr", "noBreakHyphen", "sym")

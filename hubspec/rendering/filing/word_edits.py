@@ -12,8 +12,8 @@ from lxml import etree
 from hubspec.documents.lines import Document, Run
 from hubspec.documents.outline import Passage
 from hubspec.documents.text import unmarked
-from hubspec.documents.word import read_package
-from hubspec.documents.word_package import Element, Package, W
+from hubspec.documents.word.package import Element, Package, W
+from hubspec.documents.word.reader import read_package
 from hubspec.errors import HubspecError
 from hubspec.rendering.filing.edits import (
     Addition,
