@@ -1,0 +1,79 @@
+# The words of traders' position lists and of ERCOT's statements. Case and punctuation are ignored.
+
+# The headers of a position list. Where a table has several of one role, the first here is used.
+columns:
+  party: [QSE, CRROwner, AccountHolder, CRRAccountHolder, Owner, Account, Entity, Book, Portfolio]
+  product: [HedgeType, Product, Instrument, Position, PositionType, Type, CRRType]
+  side: [Side, BidType, BuySell, Direction, B/S]
+  source: [Source, SourcePoint, SourceName, SourceSettlementPoint]
+  sink: [Sink, SinkPoint, SinkName, SinkSettlementPoint]
+  path: [Path]
+  point: [SettlementPoint, SettlementPointName, Point, Location, Node, Hub]
+  resource: [Resource, ResourceName, Unit]
+  first: [StartDate, Start, From, FromDate, FirstDay, BeginDate, Begin, Date, Day, DeliveryDate,
+    OperatingDay, TradeMonth, Month, IntervalStart, Timestamp]
+  last: [EndDate, End, To, ToDate, LastDay, StopDate, Through]
+  block: [TimeOfUse, TOU, Block, Shape, Hours, PeakType, Period]
+  hour: [HourEnding, HE, Hour]
+  mw: [MW, MWs, Quantity (MW), Volume (MW), Size (MW), AwardedMW, ClearedMW, Quantity, Volume]
+
+buy: [buy, bought, b, long, purchase, bid]
+sell: [sell, sold, s, short, sale, offer]
+
+# `position` is the input of the rules that a product adds to. Selling takes away from it, unless
+# the product has a position of its own when `sold`. `blocks` are the product's own names for hours.
+products:
+  - name: CRR obligation
+    words: [OBL, CRR, CRR OBL, Obligation]
+    position: DAOBL
+    blocks: &time_of_use {Off-peak: 7x8, PeakWD: 5x16, PeakWE: 2x16}  # Section 7.3
+  - name: CRR option
+    words: [OPT, CRR OPT, Option, PTP Option]
+    position: OPT
+    blocks: *time_of_use
+  - name: PTP bought Day-Ahead
+    words: [PTP, DAM PTP, DA PTP, PTP bid, PTP Obligation bid, RTOBL]
+    position: RTOBL
+  - name: Day-Ahead energy
+    words: [DA, DAM, DA energy, DAM energy, Day-Ahead, Energy, Virtual]
+    position: DAEP
+    sold: DAES
+  - name: Day-Ahead purchase
+    words: [DA purchase, DAM purchase, DEC, Virtual bid, Virtual load, Virtual demand, Energy bid]
+    position: DAEP
+  - name: Day-Ahead sale
+    words: [DA sale, DAM sale, INC, Virtual offer, Virtual supply, Energy offer]
+    position: DAES
+  - name: Energy trade
+    words: [Trade, Bilateral, QSE trade]
+    position: RTQQEP
+    sold: RTQQES
+  - {name: Reg-Up, words: [Regulation Up], position: PCRUR}
+  - {name: Reg-Down, words: [REGDN, Regulation Down], position: PCRDR}
+  - {name: RRS, words: [Responsive Reserve], position: PCRRR}
+  - {name: Non-Spin, words: [NSPIN], position: PCNSR}
+  - {name: ECRS, words: [], position: PCECRR}
+
+# A path with one of these words, or none, is the first product unless the table names a QSE.
+paths: {words: [PTP Obligation, PTP OBL], products: [CRR obligation, PTP bought Day-Ahead]}
+# Names of hours that every product shares, beside those that a price file may have.
+blocks: {PeakWD: 5x16, PeakWE: 2x16, Weekend peak: 2x16, Night: 7x8, Nights: 7x8}
+
+# The sections whose charges stand on each kind of statement, from Sections 9.2.3 and 9.5.3.
+statements:
+  DAM: ["4.6", "7.9.1", "7.9.3"]
+  RTM: ["6", "7.9.2"]
+# A table of amounts has a column of charge types and one of amounts, or a column for each type.
+charge_columns: [ChargeType, AmountCode, ChargeCode, Charge, BillDeterminant, Determinant, Symbol]
+amount_columns: [Amount, Amount ($), IntervalValue, BillAmount, Billed, Dollars, Value, USD]
+charge_code: "[A-Z]{2,}AMT[A-Z]*"
+# The code of a billed amount is that of its determinant with this word added.
+billed: BILL
+
+# The made-up rows of the starter workbook.
+starter:
+  list:
+    - [EXAMPLE, CRR obligation, Buy, HB_WEST, HB_NORTH, "", "", 5x16, "10"]
+    - [EXAMPLE, PTP bought Day-Ahead, Buy, HB_WEST, HB_HOUSTON, "", "", HE 7-10, "5"]
+    - [EXAMPLE, Day-Ahead energy, Sell, "", "", HB_NORTH, "", 7x24, "20"]
+  tables: [[DAES, DAEP], [RTOBL], [RTAML], [PCRUR, PCRDR, PCRRR, PCNSR, PCECRR]]
