@@ -25,6 +25,7 @@ from hubspec.tables.layout import Layout, Market
 from hubspec.tables.services import is_service
 from hubspec.validation import tolerance
 from hubspec.validation.options import Options
+from hubspec.validation.price_rules import price_rules
 from hubspec.validation.recompute import Recomputer, Variant
 from hubspec.validation.reference import Reference, as_base, no_base
 from hubspec.validation.spans import Spans
@@ -46,8 +47,9 @@ class Evidence:
         window: Window | None,
         points: set[str],
     ) -> None:
-        self.catalog, self.rulebook, self.options = catalog, rulebook, options
-        self.window, self.spans = window, Spans(rulebook)
+        self.catalog, self.options, self.window = catalog, options, window
+        self.rulebook = price_rules(rulebook, options.symbol)
+        self.spans = Spans(self.rulebook)
         self._points = {point for name in points for point in points_of(name)}
         self._nodes = set(filter(catalog.points.is_node, self._points))
         catalog.as_of = options.prices_as_of

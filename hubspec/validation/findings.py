@@ -11,10 +11,11 @@ from hubspec.market.spreads import legs
 from hubspec.rulebook.program import Program
 from hubspec.tables.layout import RUN, Market
 from hubspec.tables.layout_files import vocabulary
-from hubspec.tables.services import service_symbols
+from hubspec.tables.services import is_service, service_symbols
 from hubspec.validation.causes.adders_omitted import WITHOUT_ADDERS
 from hubspec.validation.evidence import Evidence
 from hubspec.validation.judging import is_at_a_point
+from hubspec.validation.price_rules import price_rules
 from hubspec.validation.reference import IS_BY_RUN
 from hubspec.validation.tolerance import PLACES
 
@@ -25,9 +26,12 @@ def cited(
     wrong: pl.DataFrame, evidence: Evidence, symbol: str
 ) -> tuple[pl.DataFrame, dict[str, str]]:
     """Adds `rule`. Also gives the edition of the Protocols that each rule was traced to."""
-    rule, editions = pl.lit("not in the rules"), {}
-    for era in evidence.rulebook.eras(days_of(wrong["start"])):
-        program = evidence.rulebook.program(era[0])
+    rule, editions, rulebook = pl.lit("not in the rules"), {}, evidence.rulebook
+    if services := list(filter(is_service, wrong["point"].unique())):
+        symbols = (service_symbols(kind)[code] for kind in (*Market, RUN) for code in services)
+        rulebook = price_rules(rulebook, symbol, *symbols)
+    for era in rulebook.eras(days_of(wrong["start"])):
+        program = rulebook.program(era[0])
         in_era = pl.col("start").is_between(day_start(era[0]), day_end(era[-1]) - 1)
         groups = wrong.filter(in_era).group_by("market", "type", by_run=IS_BY_RUN)
         for (market, kind, by_run), rows in groups:

@@ -9,6 +9,7 @@ from hubspec.files.sources import Data, find_files
 from hubspec.market.bulk.sizes import are_large
 from hubspec.rulebook.rulebook import Rulebook
 from hubspec.validation.options import Options
+from hubspec.validation.price_rules import price_rules
 
 if TYPE_CHECKING:
     from hubspec.validation.run import Understood
@@ -30,6 +31,6 @@ def understood_in_bulk(
     from hubspec.validation.bulk.reading import read_in_bulk
 
     try:
-        return read_in_bulk(rulebook, files, against, options)
+        return read_in_bulk(price_rules(rulebook, options.symbol), files, against, options)
     except (Irregular, HubspecError):
         return None  # the usual reader says what is wrong, in the file's own rows
