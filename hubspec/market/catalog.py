@@ -24,6 +24,7 @@ from hubspec.tables.finding import tables_in
 from hubspec.tables.inference import with_series
 from hubspec.tables.layout import OTHERS, Layout
 from hubspec.tables.plain_tables import plain_layout
+from hubspec.tables.position_lists import list_layout
 from hubspec.tables.vocabulary import Points
 
 Wanted = Callable[[Layout], bool]
@@ -241,10 +242,8 @@ class Catalog:
             return None
         if layout and any(value.column == (OTHERS,) for value in layout.values):
             return with_series(layout, sheet, self.points)
-        if not (
-            layout := layout
-            or plain_layout(sheet, self._programs(sheet.header) if self._programs else ())
-        ):
+        programs = self._programs(sheet.header) if self._programs and not layout else ()
+        if not (layout := layout or plain_layout(sheet, programs) or list_layout(sheet)):
             self.rejected[sheet.name] = (
                 "its columns are not those of an ERCOT file that hubspec reads"
             )
