@@ -1,6 +1,6 @@
 """Turns a user's files into the worlds that the engines evaluate, some Operating Days at a time."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 from datetime import date, timedelta
 from functools import cached_property
@@ -28,6 +28,9 @@ from hubspec.computation.members import (
     own_members,
     paired_in_tables,
 )
+from hubspec.computation.posted_routes import PostedRouter, counterparts, from_posted, is_unchanged
+from hubspec.computation.targets import folded_domains
+from hubspec.computation.user_tables import Binder, Given
 from hubspec.computation.untimed import for_each_run, is_for_every_run
 from hubspec.engine.scenario import indices_in
 from hubspec.engine.windows import history_for, widened
@@ -36,12 +39,14 @@ from hubspec.errors import counted, listed
 from hubspec.language.expressions import Binary, Expr
 from hubspec.language.units import Unit
 from hubspec.market.catalog import Catalog
-from hubspec.market.inputs import BUS, read_inputs
+from hubspec.market.inputs import BUS, read_parts
+from hubspec.market.posted_inputs import is_posted, posted_table, why_absent
 from hubspec.market.mapping import Mapping, mapping_for, read_mappings
 from hubspec.proofs.claims import Outcome, prove
 from hubspec.proofs.routes import Router
 from hubspec.rulebook.model import (
     SCED_RUN,
+    SETTLEMENT_POINT,
     TLMP,
     Hub,
     Index,
@@ -57,7 +62,8 @@ from hubspec.tables.bundles import Window
 
 # Enough days at once to hide the cost of planning them, and few enough to bound the memory.
 _DAYS_AT_ONCE, _DAYS_AT_ONCE_WITH_BUSES = 92, 2
-_LOAD = Unit.parse("MW")
+_ROWS_AT_ONCE = 150_000  # of positions
+_LOAD, _PRICE = Unit.parse("MW"), Unit.parse("$/MWh")
 
 
 def needs_of(program: Program, variables: Iterable[Variable]) -> list[Expr]:
@@ -70,23 +76,45 @@ def needs_of(program: Program, variables: Iterable[Variable]) -> list[Expr]:
 
 
 class MarketData:
-    """The inputs that some formulas need, read once for a span of time."""
+    """The inputs that some formulas need, read once for a span of time.
+
+    What is `given`, and the `positions`, are not looked for in the files.
+    """
 
     def __init__(
-        self, catalog: Catalog, rulebook: Rulebook, formulas: Sequence[Expr], window: Window | None
+        self,
+        catalog: Catalog,
+        rulebook: Rulebook,
+        formulas: Sequence[Expr],
+        window: Window | None,
+        given: Sequence[Given] = (),
+        positions: dict[TableKey, Table | None] | None = None,
     ) -> None:
         self.catalog, self.rulebook, self.window = catalog, rulebook, window
         self.assumptions: dict[str, None] = {}
-        variables = closure(*formulas)
+        self.whole_market = False
+        self.posted: dict[TableKey, set[str] | None] = {}  # the points that each was wanted for
+        variables, positions = closure(*formulas), positions or {}
         self.wanted = {variable.table for variable in variables if variable.suppliable}
+        self._bus_prices = {v.table for v in variables if BUS in v.table[1] and v.unit == _PRICE}
         # An input with a default only adjusts the times that other files cover.
         self._optional = {v.table for v in variables if v.default is not None}
         self._indices = indices_in(*formulas)
         self._own_members = own_members(catalog, {index.relation for index in self._indices})
         self._looking_back = formulas if any(index.looks_back for index in self._indices) else ()
         self._history = window and history_for(window, *self._looking_back)
-        self._inputs = read_inputs(catalog, self.wanted, self._history, self._buses_needed())
-        tables = {key: Table(*found) for key, found in self._inputs.tables.items()}
+        binder = Binder.of(catalog, (v for v in variables if v.table not in positions))
+        in_memory = binder.parts(given)
+        self._given_tables = set(in_memory)
+        unread = binder.variables.keys() - in_memory.keys()
+        self._inputs = read_parts(catalog, unread, self._history, self._buses_needed())
+        parts = {k: [p for p in v if p.rows.height] for k, v in (self._inputs.parts | in_memory).items()}
+        tables = {key: binder.table(key, found) for key, found in parts.items() if found}
+        tables |= {key: table for key, table in positions.items() if table}
+        self._inputs.parts.clear()
+        self.assumptions |= binder.assumptions
+        self.left_out = [*self._inputs.left_out, *binder.left_out]
+        self._position_rows = sum(table.frame.height for table in positions.values() if table)
         self.runs = self._runs()
         if self.runs.is_empty() and any(map(is_for_every_run, tables.items())):
             start = window[0] if window else day_start(rulebook.as_of or today())
@@ -105,6 +133,22 @@ class MarketData:
 
     def _runs(self) -> pl.Series:
         return self._inputs.runs
+
+    def add_postings(self, keys: Iterable[TableKey], points: set[str] | None) -> None:
+        """Takes from ERCOT's postings those of the tables that are prices and are not given."""
+        for key in sorted(filter(is_posted, set(keys) - self._given_tables)):
+            self.posted[key] = points
+            if key not in self.tables and (found := posted_table(self.catalog, key, self._history, points)):
+                self.tables[key] = Table(*found)
+                if SCED_RUN in key[1]:
+                    self.runs = pl.concat([self.runs, found[0]["k0"].alias("run")]).unique()
+                    self.seconds = run_seconds(self.runs)
+
+    def why_not_posted(self, symbols: Collection[str]) -> list[str]:
+        """Sentences on the prices of some symbols that are in the files and cannot be used."""
+        keys = (key for key in self.posted if key[0] in symbols)
+        found = (why_absent(self.catalog, key, self._history, self.posted[key]) for key in keys)
+        return list(filter(None, found))
 
     def covered(self) -> pl.Series:
         """The start of each Settlement Interval for which the files hold something."""
@@ -126,6 +170,8 @@ class MarketData:
             return
         has_buses = any(BUS in key[1] for key in self.tables)
         most = _DAYS_AT_ONCE_WITH_BUSES if has_buses else _DAYS_AT_ONCE
+        days = list(days)
+        most = max(1, min(most, _ROWS_AT_ONCE * len(days) // max(self._position_rows, 1)))
         for era in self.rulebook.eras(days):
             for _, group in groupby(
                 era, lambda d: has_buses and id(mapping_for(d, self._mappings))
@@ -135,26 +181,41 @@ class MarketData:
 
     def router(self, program: Program, day: date, withheld: Iterable[Variable] = ()) -> Router:
         """Data never stands in for the value under test, nor for one that a revision changes."""
-        barred = {variable.fingerprint for variable in withheld}
-        given = [v for v in program.variables if v.body and v.suppliable and v.table in self.tables]
-        if given and self.rulebook.applied:
-            standing = list(replace(self.rulebook, applied=()).versions(day))
-            for variable in (v for v in given if not any(_unchanged(v, old) for old in standing)):
+        barred, derived = {variable.fingerprint for variable in withheld}, {}
+        in_files = self.tables.keys() - self._given_tables
+        given = [v for v in program.variables if v.body and v.suppliable and v.table in in_files]
+        standing = self.rulebook.applied and given and [*self._standing.versions(day)]
+        for variable in (v for v in given if standing and v.fingerprint not in barred):
+            before = counterparts(variable, standing or ())
+            if any(old.fingerprint == variable.fingerprint for old in before):
+                continue
+            routes = (from_posted(variable, old) for old in before if variable.table in self.posted)
+            if route := next(filter(None, routes), None):
+                derived[variable] = route
+                said = f"Where --with changes {variable.name}, it is derived from the posted price."
+            elif not any(is_unchanged(variable, old) for old in before):
                 barred.add(variable.fingerprint)
-                self.assumptions[
-                    f"The files' {variable.name} is not used where --with changes it."
-                ] = None
-        return Router(program, self.tables.keys(), barred)
+                said = f"The files' {variable.name} is not used where --with changes it."
+            else:
+                continue
+            self.assumptions[said] = None
+        return PostedRouter(
+            program, self.tables.keys(), barred, posted={*self.posted, *filter(is_posted, self._given_tables)}, derived=derived
+        )
+
+    @cached_property
+    def _standing(self) -> Rulebook:
+        return replace(self.rulebook, applied=())
 
     def points_in(self, domain: str, program: Program) -> list[str]:
         """The Settlement Points of a kind that the files speak of."""
         found: set[str] = set()
         for key, table in self.tables.items():
-            if domain in key[1]:
-                found.update(table.frame[f"k{key[1].index(domain)}"].unique())
+            for position in (n for n, d in enumerate(key[1]) if d in (domain, SETTLEMENT_POINT)):
+                found.update(table.frame[f"k{position}"].unique().drop_nulls())
         for relation, membership in self._own_members.items():
             found.update(membership.known if relation[1] == domain else ())
-        if any(v.table in self.tables for v in program.variables if v.unit == _LOAD):
+        if any(v.table in self.tables for v in program.variables if v.unit == _LOAD and BUS in v.table[1]):
             found.update(
                 zone for each in self._mappings for zone in each.buses["zone"].drop_nulls().unique()
             )
@@ -196,9 +257,11 @@ class MarketData:
         tables |= {key: table for key, table in self.tables.items() if key in read}
         world = World(history, tables, members).around(history, Grain.INTERVAL)
         members = dict(world.members)
+        indices, folded = indices_in(*formulas), folded_domains(*formulas)
         for domain, names in points.items():
-            members |= listed_members(domain, names)
-        indices = indices_in(*formulas)
+            # A sum over a kind of point is over all of them, whichever are asked for.
+            others = self._names_in(domain, world.tables) if domain in folded else set()
+            members |= listed_members(domain, sorted(others.union(names)))
         # Counts and weights need the buses, but no prices for them.
         explaining |= all(
             v.body or v.default is not None or v.table == TLMP for v in closure(*formulas)
@@ -206,7 +269,21 @@ class MarketData:
         for relation in {index.relation for index in indices} - set(members):
             if found := self._members(relation, world, days[0], _hubs(indices), explaining):
                 members[relation] = found
-        return replace(world, intervals=intervals, members=members)
+        return replace(world, intervals=intervals, members=members, whole_market=self.whole_market)
+
+    def _names_in(self, domain: str, tables: dict[TableKey, Table]) -> set[str]:
+        """The members of a domain that have a row in any of the tables."""
+        kinds = self.catalog.points.all_kinds | {SETTLEMENT_POINT}
+        names = {
+            name
+            for (_, domains), table in tables.items()
+            for position, own in enumerate(domains)
+            if own == domain or {own, domain} <= kinds
+            for name in table.frame[f"k{position}"].unique().drop_nulls()
+        }
+        if domain not in self.catalog.points.all_kinds:
+            return names
+        return {name for name in names if self.catalog.points.domain(name) == domain}
 
     def _members(
         self, relation: Relation, world: World, day: date, hubs: list[Hub], explaining: bool
@@ -217,7 +294,10 @@ class MarketData:
         ]
         if relation in self._own_members:
             return self._own_members[relation]
-        if not owner or owner in GRAINS:
+        if not owner:
+            names = self._names_in(domain, world.tables) if domain != SCED_RUN else ()
+            return listed_members(domain, sorted(names))[relation] if names else None
+        if owner in GRAINS:
             return _from_tables(relation, holding) if domain != SCED_RUN else None
         if relation == ELEMENTS:
             self.assumptions[NAMED_AFTER_ELEMENTS] = None
@@ -251,7 +331,7 @@ class MarketData:
     ) -> Membership:
         """A posting of the whole grid lists every bus in that day's model, so one that it never
         lists did not exist. In a smaller file, an absent bus is only an absent price."""
-        prices = [table.frame["k0"] for key, table in holding if key[0].endswith("LMP")]
+        prices = [table.frame["k0"] for key, table in holding if key in self._bus_prices]
         if not prices or self._inputs.most_buses <= 2 * found.frame.height:
             return found
         present = found.frame.filter(pl.col("member").is_in(pl.concat(prices).unique().implode()))
@@ -267,15 +347,6 @@ class MarketData:
         return Membership(present, found.known)
 
 
-def _unchanged(variable: Variable, standing: Program) -> bool:
-    before = [each for each in standing.named(variable.name) if str(each) == str(variable)]
-    claims = (Binary("=", use(old), Use(variable, old.indices)) for old in before)
-    return any(old.fingerprint == variable.fingerprint for old in before) or any(
-        prove(claim, None, variable.indices, refute=False).outcome is Outcome.PROVED
-        for claim in claims
-    )
-
-
 def _hubs(indices: Iterable[Index]) -> list[Hub]:
     owners = [index.owner for index in indices if isinstance(index.owner, Hub)]
     return list({repr(h): h for owner in owners for h in (*owner.parts, owner)}.values())
@@ -285,10 +356,7 @@ def _from_tables(relation: Relation, holding: list[tuple[TableKey, Table]]) -> M
     """The members that have a value of their own. On a day with any, an hour with none has none."""
     domain, owner = relation
     own = [table for key, table in holding if key[1] == (domain,)]
-    grain = GRAINS.get(owner)
-    if not grain:
-        names = {n for key, t in holding for n in t.frame[f"k{key[1].index(domain)}"].unique()}
-        return listed_members(domain, sorted(names))[relation] if names else None
+    grain = GRAINS[owner]
     if not own or any(table.grain is not grain for table in own):
         return None
     frame = (

@@ -1,30 +1,40 @@
-"""What `compute` and `explain` share: a symbol, its points, and the data that they need."""
+"""Opens the files for some symbols: what `evaluate` and `explain` both start from."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from datetime import date
 
-import polars as pl
-
-from hubspec.clock.periods import Grain
-from hubspec.computation.binding import MarketData, needs_of
+from hubspec.clock.periods import Grain, period
+from hubspec.computation.binding import needs_of
+from hubspec.computation.keys import (
+    Keys,
+    Selection,
+    hub_of,
+    is_point_domain,
+    key_columns,
+    point_index,
+    point_indices,
+)
+from hubspec.computation.keys import point_named as _point_named
+from hubspec.computation.positions import Positions, read_positions
 from hubspec.computation.streaming import StreamedData
 from hubspec.computation.targets import (
     Target,
     every_version,
-    hub_of,
-    point_index,
+    folded_domains,
     spelled,
     targets_at,
     versions_for,
 )
-from hubspec.engine.world import Table
-from hubspec.errors import HubspecError, did_you_mean, listed
+from hubspec.computation.user_tables import Given
+from hubspec.engine.evaluator import reach
+from hubspec.errors import HubspecError, listed
 from hubspec.executors import Executor
 from hubspec.files.sources import Data
 from hubspec.market.catalog import Catalog
-from hubspec.market.postings import read_postings
 from hubspec.progress import Progress
-from hubspec.rulebook.model import HUB, TLMP, Variable, closure
+from hubspec.proofs.routes import Router
+from hubspec.rulebook.model import SCED_RUN, SETTLEMENT_POINT, TLMP, Variable, closure, use
 from hubspec.rulebook.program import Program
 from hubspec.rulebook.rulebook import Rulebook
 from hubspec.tables.bundles import Window
@@ -32,65 +42,165 @@ from hubspec.tables.layout import Market
 from hubspec.tables.vocabulary import Points
 
 
+def open_catalog(
+    rulebook: Rulebook,
+    inputs: Sequence[Data],
+    progress: Progress | None = None,
+    executor: Executor | None = None,
+) -> Catalog:
+    """The files, each recognised as ERCOT's or as a table of the rules' inputs."""
+    names = Points(rulebook.program())
+    return Catalog(inputs, names, versions_for(rulebook), (), progress, executor)
+
+
+@dataclass(frozen=True)
+class Symbol:
+    """What a job needs to know of a symbol, over every version of the rules that has it."""
+
+    name: str
+    variables: tuple[Variable, ...]
+
+    @property
+    def reach(self) -> Grain:
+        """The period of which a value needs the whole: a day, at the least."""
+        return min(Grain.DAY, reach(*map(use, self.variables)))
+
+    @property
+    def is_per_run(self) -> bool:
+        return any(map(is_per_run, self.variables))
+
+    @property
+    def positions(self) -> list[Variable]:
+        return list(dict.fromkeys(each for v in self.variables for each in v.positions))
+
+
+def is_per_run(variable: Variable) -> bool:
+    """Whether it has one value for a SCED run, whichever intervals the run stands in."""
+    return SCED_RUN in variable.table[1] and all(each.table != TLMP for each in variable.closure)
+
+
 @dataclass(frozen=True)
 class Job:
-    """`others` are the zones and nodes that the files speak of."""
+    """`in_files` are the points that the files speak of. With `as_posted`, the files may give the
+    symbols themselves."""
 
-    symbol: str
-    points: tuple[str, ...]
+    symbols: tuple[Symbol, ...]
+    selection: Selection
     data: StreamedData
-    others: tuple[str, ...] = ()
+    in_files: tuple[str, ...]
+    as_posted: bool = False
 
-    @staticmethod
-    def open(
-        rulebook: Rulebook,
-        symbol: str,
-        points: Sequence[str],
-        inputs: Sequence[Data],
-        window: Window | None,
-        progress: Progress | None = None,
-        executor: Executor | None = None,
-    ) -> "Job":
-        symbol = spelled(symbol, rulebook)
-        names = Points(rulebook.program())
-        asked = tuple(dict.fromkeys(point_named(each, names, rulebook) for each in points))
-        catalog = Catalog(inputs, names, versions_for(rulebook), (), progress, executor)
-        formulas = [
-            formula
-            for program in every_version(rulebook, window)
-            for formula in needs_of(program, _variables(program, symbol, asked))
-        ]
-        if all(v.body or v.default is not None or v.table == TLMP for v in closure(*formulas)):
-            # A weight reads no prices, but it is wanted for the times that the prices cover.
-            formulas += needs_of(
-                rulebook.program(), rulebook.program().named(Market.REAL_TIME.symbol())
-            )
-        data = StreamedData(catalog, rulebook, formulas, window, thrifty=not asked)
-        _supply_postings(data, symbol, window)
-        program = rulebook.program()
-        kinds = [name for name, domain in program.domains.items() if domain.patterns and not asked]
-        others = (point for kind in kinds for point in data.points_in(kind, program))
-        return Job(symbol, asked, data, tuple(others))
-
-    def targets(self, program: Program) -> list[Target]:
-        variables = program.named(self.symbol)
+    def targets(self, program: Program, symbol: str) -> list[Target]:
+        variables = program.named(symbol)
         placed = [v for v in variables if hub_of(v) or point_index(v, program)]
         if not placed:
-            return [Target(variable) for variable in variables[:1]]
+            paths = [v for v in variables if point_indices(v, program)]
+            return [self._path(v, program) for v in paths] or [*map(Target, variables[:1])]
         domains = {index.domain for v in placed if (index := point_index(v, program))}
-        found = (point for point in self.others if program.point_domain(point) in domains)
-        return targets_at(program, self.symbol, self.points or [*program.hub_at, *found])
+        found = (p for p in self.in_files if _is_in(p, domains, program))
+        return targets_at(program, symbol, self.selection.points or [*program.hub_at, *found])
+
+    def routed(
+        self, program: Program, day: date, targets: Sequence[Target]
+    ) -> list[tuple[Target, Router]]:
+        """Each target with its router. The files never stand in for a symbol that is asked for."""
+        withheld: dict[str, list[Variable]] = {}
+        for variable in (target.variable for target in targets):
+            if not self.as_posted and variable.table in {*self.data.tables, *self.data.posted}:
+                withheld.setdefault(variable.name, []).append(variable)
+        names = {t.variable.name if t.variable.name in withheld else "" for t in targets}
+        routers = {name: self.data.router(program, day, withheld.get(name, ())) for name in names}
+        return [(t, routers.get(t.variable.name) or routers[""]) for t in targets]
+
+    def _path(self, variable: Variable, program: Program) -> Target:
+        columns, members = key_columns(variable, program), dict[str, set[str]]()
+        for index in point_indices(variable, program):
+            chosen = self.selection.by_column.get(columns[index]) or self.in_files
+            fitting = (p for p in chosen if _is_in(p, {index.domain}, program))
+            members.setdefault(index.domain, set()).update(fitting)
+        return Target(variable, members=tuple((d, tuple(sorted(m))) for d, m in members.items()))
+
+
+def open_job(
+    rulebook: Rulebook,
+    names: Sequence[str],
+    inputs: Sequence[Data] | Catalog,
+    span: Window | None,
+    keys: Keys,
+    given: Sequence[Given] = (),
+    *,
+    whole_market: bool = False,
+    as_posted: bool = False,
+    progress: Progress | None = None,
+    executor: Executor | None = None,
+) -> tuple[Job, Positions]:
+    """Reads what the symbols need for a span of time, or else for all that the files hold."""
+    names = list(dict.fromkeys(spelled(name, rulebook) for name in names))
+    newest = rulebook.program()
+    lookout = min(Grain.DAY, reach(*(use(v) for name in names for v in newest.named(name))))
+    window = span and _whole(span, lookout)
+    programs = list(every_version(rulebook, window))
+    symbols = tuple(Symbol(name, _distinct(p.named(name) for p in programs)) for name in names)
+    selection = Selection.of(keys, (v for each in symbols for v in each.variables), newest)
+    catalog = (
+        inputs if isinstance(inputs, Catalog) else open_catalog(rulebook, inputs, progress, executor)
+    )
+    positions = read_positions(catalog, [v for each in symbols for v in each.positions], given)
+    if not window and all(each.positions for each in symbols) and (held := positions.span()):
+        window = _whole(held, min(each.reach for each in symbols))
+        programs = list(every_version(rulebook, window))
+    asked = [
+        (program, _variables(program, name, selection.points))
+        for program in programs
+        for name in names
+    ]
+    formulas = [formula for program, variables in asked for formula in needs_of(program, variables)]
+    if all(v.body or v.default is not None or v.table == TLMP for v in closure(*formulas)):
+        # A weight reads no prices, but it is wanted for the times that the prices cover.
+        formulas += needs_of(newest, newest.named(Market.REAL_TIME.symbol()))
+    data = StreamedData(
+        catalog, rulebook, formulas, window, not selection.points, given, positions.tables
+    )
+    data.whole_market = whole_market
+    data.assumptions |= positions.assumptions
+    data.left_out[:0] = positions.left_out
+    read = {v.table for each in symbols for root in each.variables for v in root.closure
+            if as_posted or v.name != each.name}  # fmt: skip
+    data.add_postings(read, _points_needed(symbols, selection, data, newest))
+    kinds = [name for name in newest.domains if is_point_domain(name, newest)]
+    in_files = {point for kind in kinds for point in data.points_in(kind, newest)}
+    return Job(symbols, selection, data, tuple(sorted(in_files)), as_posted), positions
 
 
 def point_named(text: str, names: Points, rulebook: Rulebook) -> str:
-    program = rulebook.program()
-    point = names.named(str(text)).point
-    if point not in program.hub_at and (program.point_domain(point) == HUB or " " in point):
-        remedy = f"the hubs are {listed(program.hub_at)}; --with adds a revision's"
-        raise HubspecError(
-            f"the rules have no point {text}", remedy=did_you_mean(point, program.hub_at, remedy)
-        )
-    return point
+    return _point_named(text, names, rulebook.program())
+
+
+def no_data(job: Job, days: str = "") -> HubspecError:
+    symbol = listed(each.name for each in job.symbols)
+    unused = [f"{name}: {why}" for name, why in job.data.catalog.unused().items()]
+    wanted = {v.name for each in job.symbols for v in each.positions}
+    inputs = sorted((wanted or {name for name, _ in job.data.wanted}) - {symbol, TLMP[0]})
+    return HubspecError(
+        f"the files hold nothing that {symbol} is computed from{days}",
+        place="\n  ".join([*job.data.left_out, *unused][:8]),
+        remedy=f"give --from-data files with {listed(inputs, 'or', most=20)}",
+    )
+
+
+def _whole(span: Window, grain: Grain) -> Window:
+    return period(span[0], grain)[0], period(span[1] - 1, grain)[1]
+
+
+def _distinct(groups: Iterable[Iterable[Variable]]) -> tuple[Variable, ...]:
+    found: dict[str, Variable] = {}
+    for variable in (variable for group in groups for variable in group):
+        found.setdefault(variable.fingerprint, variable)
+    return tuple(found.values())
+
+
+def _is_in(point: str, domains: set[str], program: Program) -> bool:
+    return SETTLEMENT_POINT in domains or program.point_domain(point) in domains
 
 
 def _variables(program: Program, symbol: str, points: Sequence[str]) -> list[Variable]:
@@ -98,36 +208,19 @@ def _variables(program: Program, symbol: str, points: Sequence[str]) -> list[Var
     return at_points or program.named(symbol)
 
 
-def _supply_postings(data: MarketData, symbol: str, window: Window | None) -> None:
-    """Posted prices are inputs to whatever is built on them, such as a contract's index."""
-    for market in Market:
-        for kind in ("LZ", "LZEW") if market is Market.REAL_TIME else ("",):
-            keys = [key for key in data.wanted if key[0] == market.symbol(kind) != symbol]
-            if keys:
-                only_hubs = all(key[1] == (HUB,) for key in keys)
-                nodes = frozenset[str]() if only_hubs else None
-                postings = read_postings(data.catalog, market, window, nodes)
-                points = postings.posted["point"].unique().to_list()
-                rows = postings.prices(points)
-                of_kind = pl.col("type") == pl.when(
-                    pl.col("point").is_in(postings.zones(points))
-                ).then(pl.lit(kind)).otherwise(pl.lit(""))
-                table = price_table(
-                    rows.filter(of_kind, pl.col("low") == pl.col("high")), "low", market.grain
-                )
-                data.tables |= dict.fromkeys(keys, table) if table.frame.height else {}
-
-
-def price_table(rows: pl.DataFrame, column: str, grain: Grain) -> Table:
-    origin = [name for name in ("file", "row") if name in rows.columns]
-    return Table(rows.select(*origin, k0="point", time="start", value=column), grain)
-
-
-def no_data(job: Job, days: str = "") -> HubspecError:
-    unused = [f"{name}: {why}" for name, why in job.data.catalog.unused().items()]
-    inputs = sorted({name for name, _ in job.data.wanted} - {job.symbol, "TLMP"})
-    return HubspecError(
-        f"the files hold nothing that {job.symbol} is computed from{days}",
-        place="\n  ".join(unused[:8]),
-        remedy=f"give --from-data files with {listed(inputs, 'or', most=20)}",
-    )
+def _points_needed(
+    symbols: Sequence[Symbol], selection: Selection, data: StreamedData, program: Program
+) -> set[str] | None:
+    """The only points whose posted prices can matter, or None for all."""
+    variables = [v for each in symbols for v in each.variables]
+    for variable in (v for v in variables if not v.is_sparse):
+        columns = key_columns(variable, program)
+        ends = [columns[index] for index in point_indices(variable, program)]
+        is_selected = all(each in selection.by_column for each in ends) or (
+            len(ends) == 1 and selection.points
+        )
+        folded = folded_domains(use(variable))
+        if not is_selected or any(is_point_domain(domain, program) for domain in folded):
+            return None
+    held = (data.points_in(kind, program) for kind in program.domains if is_point_domain(kind, program))
+    return selection.named_points.union(*held)

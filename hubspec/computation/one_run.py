@@ -5,7 +5,8 @@ from dataclasses import dataclass, field, replace
 
 import polars as pl
 
-from hubspec.computation.values import lacking, stated
+from hubspec.computation.setting import settings_in
+from hubspec.computation.targets import Target
 from hubspec.engine.evaluator import Engine, Evaluator, all_marks, index_column
 from hubspec.engine.scenario import Scenario
 from hubspec.engine.world import RUNS, Member, Relation, Table
@@ -58,11 +59,10 @@ class OneRun:
         for name, value in self.inputs.items():
             given |= self.table(name, [value])
         world = Scenario(self.time, {RUNS: {"": [self.time]}, **members}).world()
-        evaluator = Evaluator(replace(world, tables=given), self.engine)
-        rows = evaluator.values(use(variable), variable.indices, variable.grain)
-        known = all_marks(rows.drop_nulls("value"))
-        self.assumptions |= dict.fromkeys(stated(evaluator.legend, known, self.program))
-        why = {marks: lacking(evaluator.legend, marks) for marks in rows["marks"].unique()}
+        world = replace(world, tables=given)
+        (setting,) = settings_in(world, self.program, [Target(variable)], self.engine)
+        rows = setting.with_reasons(setting.values())
+        self.assumptions |= dict.fromkeys(setting.assumptions(rows))
         return rows.select(
             *(
                 pl.col(index_column(index)).alias(index.domain)
@@ -70,7 +70,7 @@ class OneRun:
                 if index.domain != SCED_RUN
             ),
             "value",
-            lacks=pl.col("marks").replace_strict(why, default="", return_dtype=pl.String),
+            pl.col("lacks").fill_null(""),
         )
 
     def every_value(

@@ -14,6 +14,7 @@ from hubspec.clock.sced import LONGEST_HOLD
 from hubspec.computation.binding import MarketData
 from hubspec.computation.lost_runs import lost_files, without_doubtful
 from hubspec.computation.members import can_be_listed, hub_buses
+from hubspec.computation.user_tables import Given
 from hubspec.engine.evaluator import Engine, Evaluator
 from hubspec.engine.windows import history_for
 from hubspec.engine.world import Membership, Relation, Table, World
@@ -56,16 +57,18 @@ class StreamedData(MarketData):
         formulas: Sequence[Expr],
         window: Window | None,
         thrifty: bool = False,
+        given: Sequence[Given] = (),
+        positions: dict[TableKey, Table | None] | None = None,
     ) -> None:
         self._bus_files = catalog.bus_files
         self._given = {key for layout in catalog.layouts() for key in supplied_by(layout)}
         has_buses = any(BUS in key[1] for key in self._given)
-        self._unread = _hopeless(formulas, self._given) if thrifty and has_buses else set()
+        self._unread = _sums_lacking_inputs(formulas, self._given) if thrifty and has_buses else set()
         self._buses: frozenset[str] | None = None
         self._pieces: list[Piece] = []
         self._last_runs: set[int] = set()  # of each file
         self._loaded: tuple[Window, StreamedData] | None = None
-        super().__init__(catalog.without_bus_files(), rulebook, formulas, window)
+        super().__init__(catalog.without_bus_files(), rulebook, formulas, window, given, positions)
         self.catalog, self._most_buses_held = catalog, self._inputs.most_buses
         self._held = {key: table for key, table in self.tables.items() if BUS in key[1]}
         self._outline_tables()
@@ -275,10 +278,10 @@ def _within(key: TableKey, table: Table, start: int, end: int) -> Table:
         inside = pl.col(f"k{key[1].index(SCED_RUN)}").is_between(start - LONGEST_HOLD, end - 1)
     else:
         return table
-    return Table(table.frame.filter(inside), table.grain)
+    return replace(table, frame=table.frame.filter(inside))
 
 
-def _hopeless(formulas: Sequence[Expr], given: set[TableKey]) -> set[Relation]:
+def _sums_lacking_inputs(formulas: Sequence[Expr], given: set[TableKey]) -> set[Relation]:
     """The groups of buses, other than Hub Buses, over which every sum reads an absent input."""
     bodies = [*formulas, *(variable.body for variable in closure(*formulas) if variable.body)]
     lacks: dict[Relation, bool] = {}

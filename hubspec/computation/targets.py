@@ -7,11 +7,16 @@ from functools import cache
 import polars as pl
 
 from hubspec.clock.periods import operating_day
+from hubspec.computation.keys import hub_of as hub_of
+from hubspec.computation.keys import point_index as point_index
+from hubspec.language.expressions import Expr
+from hubspec.language.nodes import walk
+from hubspec.tables.plain_tables import symbol_in
 from hubspec.engine.evaluator import index_column
 from hubspec.errors import HubspecError, did_you_mean, listed
 from hubspec.language.revisions import Rename
 from hubspec.language.statements import Declaration, Input, statements_in
-from hubspec.rulebook.model import Hub, Index, Variable
+from hubspec.rulebook.model import Fold, Index, Variable, closure
 from hubspec.rulebook.program import Program
 from hubspec.rulebook.rulebook import Rulebook
 from hubspec.tables.bundles import Window
@@ -20,26 +25,22 @@ from hubspec.tables.layout import squashed
 
 @dataclass(frozen=True)
 class Target:
-    """A variable and the points it is wanted for. `index` ranges over them, unless it has a hub."""
+    """A variable and the points that it is wanted for.
+
+    `index` ranges over the points, unless the variable is of one hub. A path has `members` instead:
+    the points that its ends may be, by domain.
+    """
 
     variable: Variable
     points: tuple[str, ...] = ()
     index: Index | None = None
+    members: tuple[tuple[str, tuple[str, ...]], ...] = ()
 
     @property
     def point(self) -> pl.Expr:
         if self.index:
             return pl.col(index_column(self.index))
         return pl.lit(self.points[0] if self.points else None, pl.String)
-
-
-def point_index(variable: Variable, program: Program) -> Index | None:
-    kinds = [name for name, domain in program.domains.items() if domain.patterns]
-    return next((index for index in variable.indices if index.domain in kinds), None)
-
-
-def hub_of(variable: Variable) -> Hub | None:
-    return next((each for each in variable.subscripts if isinstance(each, Hub)), None)
 
 
 def targets_at(program: Program, symbol: str, points: Iterable[str]) -> list[Target]:
@@ -60,7 +61,16 @@ def members_of(targets: Sequence[Target]) -> dict[str, list[str]]:
     for target in targets:
         if target.index:
             members.setdefault(target.index.domain, set()).update(target.points)
+        for domain, points in target.members:
+            members.setdefault(domain, set()).update(points)
     return {domain: sorted(points) for domain, points in members.items()}
+
+
+def folded_domains(*formulas: Expr) -> set[str]:
+    """The domains over all of whose members the formulas aggregate."""
+    bodies = [*formulas, *(variable.body for variable in closure(*formulas) if variable.body)]
+    folds = (node for body in bodies for node in walk(body) if isinstance(node, Fold))
+    return {fold.index.domain for fold in folds if not fold.index.relation[1]}
 
 
 def every_version(rulebook: Rulebook, window: Window | None = None) -> Iterable[Program]:
@@ -88,7 +98,7 @@ def versions_for(rulebook: Rulebook) -> Callable[[Sequence[str]], Iterable[Progr
         return {squashed(name) for name in named | {n.new for n in nodes if isinstance(n, Rename)}}
 
     def versions(header: Sequence[str]) -> Iterable[Program]:
-        if symbols() & set(map(squashed, header)):
+        if symbols() & {squashed(each) for name in header for each in (name, symbol_in(name))}:
             return every_version(rulebook)
         return [rulebook.program()]
 

@@ -1,13 +1,13 @@
 """Reads what prices are computed from: LMPs, adders, shadow prices and users' own tables."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
 
 import polars as pl
 
 from hubspec.clock.periods import Grain
-from hubspec.errors import HubspecError, counted
+from hubspec.errors import HubspecError, counted, listed
 from hubspec.files.sheet import FILE, ROW, surely_unique
 from hubspec.market.bus_lmps.bus_files import BUS as BUS
 from hubspec.market.catalog import Catalog
@@ -20,27 +20,50 @@ from hubspec.tables.bundles import Bundle, Window
 from hubspec.tables.clocks import dated
 from hubspec.tables.layout import EVERY_RUN, PERIODS, RUN, Layout, Value, squashed
 from hubspec.tables.timing import placed
+from hubspec.tables.vocabulary import Points
 
 _GRAINS = {"15 minutes": Grain.INTERVAL, "hour": Grain.HOUR, **PERIODS}
 
 
-@dataclass
-class Inputs:
-    """Each table has k0, k1, ..., time unless its grain is constant, value, file, row and rank.
+@dataclass(frozen=True)
+class Part:
+    """Rows of one table: k0, k1, ..., time unless the grain is constant, value, file, row and rank.
 
-    `runs` and `most_buses` (in any one file) are counted before unneeded rows are dropped. `spans`
-    has the first and last time in each file.
+    `unit` is the one that the file states, if any.
     """
 
+    rows: pl.DataFrame
+    grain: Grain
+    unit: str = ""
+    official: bool = False
+    in_memory: bool = False
+
+
+@dataclass
+class Inputs:
+    """What the files hold. `parts` are as read; `read_inputs` also merges them into `tables`.
+
+    `runs` and `most_buses` (in any one file) are counted before unneeded rows are dropped. `spans`
+    has the first and last time in each file. `left_out` names what may belong and was not read.
+    """
+
+    parts: dict[TableKey, list[Part]] = field(default_factory=dict)
     tables: dict[TableKey, tuple[pl.DataFrame, Grain]] = field(default_factory=dict)
     runs: pl.Series = field(default_factory=lambda: pl.Series("run", [], pl.Int64))
     most_buses: int = 0
     spans: dict[str, tuple[int, int]] = field(default_factory=dict)
+    left_out: list[str] = field(default_factory=list)
 
 
 def table_key(supplies: str) -> TableKey:
-    name, *domains = re.findall(r"\w+", supplies)
-    return name, tuple(domains)
+    """The table in a text such as `RTOBL[QSE, SettlementPoint as Source]`."""
+    return re.findall(r"\w+", supplies)[0], tuple(domain for domain, _ in _subscripts(supplies))
+
+
+def _subscripts(supplies: str) -> list[tuple[str, str]]:
+    """Each subscript's domain, and the role of its column."""
+    _, *found = re.findall(r"(\w+)(?: as (\w+))?", supplies)
+    return [(domain, role or domain) for domain, role in found]
 
 
 def supplied_by(layout: Layout) -> set[TableKey]:
@@ -57,7 +80,33 @@ def read_inputs(
     window: Window | None = None,
     buses: Collection[str] | None = None,
 ) -> Inputs:
-    """`buses`, if given, are the only Electrical Buses whose rows are kept."""
+    """The wanted tables, each as the files give it."""
+    inputs = read_parts(catalog, wanted, window, buses)
+    for key, parts in inputs.parts.items():
+        if (found := merged(key, parts, catalog))[0].height:
+            inputs.tables[key] = found
+    return inputs
+
+
+def merged(key: TableKey, parts: Sequence[Part], catalog: Catalog) -> tuple[pl.DataFrame, Grain]:
+    if len(grains := {part.grain for part in parts}) > 1:
+        message = f"{key[0]} is given for periods of different lengths"
+        raise HubspecError(message, remedy="use the same time columns in each of its tables")
+    rows, is_flag = pl.concat(part.rows for part in parts), parts[0].unit == "flag"
+    return without_conflicts(rows, key[0], catalog, is_flag), grains.pop()
+
+
+def read_parts(
+    catalog: Catalog,
+    wanted: Collection[TableKey],
+    window: Window | None = None,
+    buses: Collection[str] | None = None,
+    keep_blank: Collection[TableKey] = (),
+) -> Inputs:
+    """`buses`, if given, are the only Electrical Buses whose rows are kept.
+
+    A row with a blank value is dropped, unless its table is in `keep_blank`.
+    """
     inputs = Inputs()
 
     def narrow(rows: pl.DataFrame, layout: Layout) -> pl.DataFrame:
@@ -75,8 +124,6 @@ def read_inputs(
     def needed(layout: Layout) -> bool:
         return layout.holds == "inputs" and any(key in wanted for key in supplied_by(layout))
 
-    pieces: dict[TableKey, list[tuple[pl.DataFrame, Grain]]] = {}
-    flags = set()
     for bundle in catalog.bundles(needed, window, narrow):
         rows = _timed(bundle, window, catalog)
         if rows.is_empty():
@@ -88,20 +135,75 @@ def read_inputs(
         if bundle.layout.length == RUN:
             inputs.runs = pl.concat([inputs.runs, rows["start"].unique().alias("run")]).unique()
         for value in bundle.layout.values:
-            numbers = _numbers(rows, value, bundle.layout, catalog)
-            for key in (key for key in map(table_key, value.supplies) if key in wanted):
-                grain = _GRAINS.get(bundle.layout.length, Grain.CONSTANT)
-                table = _keyed(rows, bundle.layout, key, numbers, catalog)
-                pieces.setdefault(key, []).append((table, grain))
-                flags |= {key} if value.unit == "flag" else set()
-    for key, found in pieces.items():
-        if len(grains := {grain for _, grain in found}) > 1:
-            message = f"{key[0]} is given for periods of different lengths"
-            raise HubspecError(message, remedy="use the same time columns in each of its tables")
-        table = without_conflicts(pl.concat(f for f, _ in found), key[0], catalog, key in flags)
-        if table.height:
-            inputs.tables[key] = table, grains.pop()
+            _add_parts(inputs, replace(bundle, rows=rows), value, wanted, keep_blank, catalog)
     return inputs
+
+
+def _add_parts(
+    inputs: Inputs,
+    bundle: Bundle,
+    value: Value,
+    wanted: Collection[TableKey],
+    keep_blank: Collection[TableKey],
+    catalog: Catalog,
+) -> None:
+    """Files one column of numbers under each wanted table that it supplies."""
+    rows, layout, keys = bundle.rows, bundle.layout, list(map(table_key, value.supplies))
+    if not any(key in wanted for key in keys):
+        return
+    numbers = _numbers(rows, value, layout, catalog)
+    accounted = numbers.is_null()
+    for supplies, key in zip(value.supplies, keys, strict=True):
+        if layout.official and key not in wanted:
+            continue
+        table = _keyed(rows, layout, supplies, numbers, catalog)
+        is_keyed = table.select(pl.all_horizontal(pl.col("row", *key_names(table)).is_not_null()))
+        if not layout.official and (bad := rows.filter(~is_keyed["row"] & ~accounted)).height:
+            _left_out(bad, f"with a value of {key[0]} and a blank key", layout, catalog)
+        inside = is_keyed["row"] & of_domain(table, key, catalog.points)
+        accounted |= inside
+        # A constraint with no shadow price still binds, and leaves its hour unknown.
+        if key not in keep_blank and "Constraint" not in key[1]:
+            inside &= numbers.is_not_null()
+        if key in wanted:
+            grain = _GRAINS.get(layout.length, Grain.CONSTANT)
+            part = Part(table.filter(inside), grain, value.unit, layout.official)
+            inputs.parts.setdefault(key, []).append(part)
+    if not layout.official and not accounted.all():
+        inputs.left_out.append(outside_note(table.filter(~accounted), keys, catalog.points))
+
+
+def key_names(table: pl.DataFrame) -> list[str]:
+    return [column for column in table.columns if re.fullmatch(r"k\d+|time", column)]
+
+
+def of_domain(table: pl.DataFrame, key: TableKey, points: Points) -> pl.Series:
+    """Whether each row's points are of the kinds that the table is for."""
+    inside = pl.repeat(True, table.height, eager=True)
+    for position, domain in enumerate(key[1]):
+        if domain in points.all_kinds:
+            names = table[f"k{position}"]
+            fitting = [p for p in names.unique().drop_nulls() if points.domain(p) == domain]
+            inside &= names.is_in(fitting).fill_null(False)
+    return inside
+
+
+def outside_note(rows: pl.DataFrame, tables: Sequence[TableKey], points: Points) -> str:
+    """Names rows that are at points of a kind for which the rules do not have the symbol."""
+    kinds = [(n, d) for _, domains in tables for n, d in enumerate(domains) if d in points.all_kinds]
+    names = {
+        point
+        for position, _ in kinds
+        if f"k{position}" in rows.columns
+        for point in rows[f"k{position}"].unique().drop_nulls()
+        if (position, points.domain(point)) not in kinds
+    }
+    place = f", from {rows['file'][0]}, row {rows['row'][0]}" if rows["file"][0] else ""
+    return (
+        f"Left out {counted(rows.height, 'row')} of {tables[0][0]} at "
+        f"{listed(sorted(names), most=6)}{place}. The rules have it only for a "
+        f"{listed(dict.fromkeys(domain for _, domain in kinds), 'or')}."
+    )
 
 
 def row_by_row(bundle: Bundle, catalog: Catalog) -> pl.DataFrame:
@@ -172,40 +274,43 @@ def _numbers(rows: pl.DataFrame, value: Value, layout: Layout, catalog: Catalog)
 
 
 def _keyed(
-    rows: pl.DataFrame, layout: Layout, key: TableKey, numbers: pl.Series, catalog: Catalog
+    rows: pl.DataFrame, layout: Layout, supplies: str, numbers: pl.Series, catalog: Catalog
 ) -> pl.DataFrame:
-    def text(role: str) -> pl.Expr:
-        return pl.col(layout.column(role)).cast(pl.String).str.strip_chars()
+    """The rows, all of them and in order, with the columns of a Part."""
+    points = catalog.points
 
-    def member(domain: str) -> pl.Expr:
+    def member(domain: str, role: str) -> pl.Expr | pl.Series:
         if domain == SCED_RUN:
             return pl.col("start") if layout.length else pl.lit(EVERY_RUN, pl.Int64)
-        name = text(domain if domain in layout.columns else SETTLEMENT_POINT)
-        if domain == HUB:
-            written = rows.select(name.unique().drop_nulls()).to_series()
-            return name.replace({each: catalog.points.named(each).point for each in written})
-        return _constraint(layout) if domain == "Constraint" else name
+        if domain == "Constraint" and role == domain:
+            return _constraint(layout)
+        cells = rows[layout.column(role if role in layout.columns else SETTLEMENT_POINT)]
+        names = cells.cast(pl.String).str.strip_chars()
+        spellings: dict[str, str | None] = {"": None}
+        is_point = domain == SETTLEMENT_POINT or domain in points.all_kinds
+        if domain == HUB or (is_point and not layout.official):
+            # Under a header such as LoadZone, `North` is the zone.
+            bare = "zones" if domain != HUB and squashed(cells.name) == squashed(role) else ""
+            bare = bare if domain != SETTLEMENT_POINT else ""
+            for name in filter(None, names.unique()):
+                point = points.named(name, bare).point
+                if point != name and (domain == SETTLEMENT_POINT or not points.is_node(point)):
+                    spellings[name] = point
+        return names if layout.official and len(spellings) == 1 else names.replace(spellings)
 
-    columns = {f"k{position}": member(domain) for position, domain in enumerate(key[1])}
+    columns = {f"k{n}": member(*each) for n, each in enumerate(_subscripts(supplies))}
     if layout.length and layout.length != RUN:
         columns["time"] = pl.col("start")
     issued = layout.column("issued")
     rank = moments.moments(rows[issued])["clock"] if issued else pl.lit(0, pl.Int64)
-    table = rows.select(**columns, value=numbers, file=FILE, row=ROW, rank=rank)
-    for position, domain in enumerate(key[1]):
-        if SETTLEMENT_POINT in layout.columns and domain != SCED_RUN:
-            names = table[f"k{position}"]
-            of_kind = [p for p in names.unique().drop_nulls() if catalog.points.domain(p) == domain]
-            table = table.filter(names.is_in(of_kind))
-    # A constraint with no shadow price still binds, and leaves its hour unknown.
-    return table.drop_nulls([*columns, *(() if "Constraint" in key[1] else ["value"])])
+    return rows.select(**columns, value=numbers, file=FILE, row=ROW, rank=rank)
 
 
 def without_conflicts(
     table: pl.DataFrame, name: str, catalog: Catalog, is_flag: bool = False
 ) -> pl.DataFrame:
     """A correction outranks a posting. Two values of one rank leave the key with none."""
-    keys = [column for column in table.columns if re.fullmatch(r"k\d+|time", column)]
+    keys = key_names(table)
     group = pl.struct(keys) if keys else pl.lit(0)
     once = table.clear()
     if keys and surely_unique(table, keys):

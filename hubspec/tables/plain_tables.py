@@ -1,112 +1,185 @@
 """Recognises a user's own table of an input: its columns are named after the rules' own words."""
 
-from collections.abc import Iterable
+import re
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from hubspec.clock.periods import GRAINS, Grain
+import polars as pl
+
+from hubspec.clock.periods import GRAINS, HOUR, Grain
 from hubspec.errors import HubspecError, listed
-from hubspec.files.sheet import Sheet
-from hubspec.language.units import FLAG
+from hubspec.files.table import Table
+from hubspec.language.units import FLAG, Unit
 from hubspec.rulebook.model import HUB_BUS, SCED_RUN, SETTLEMENT_POINT, TLMP, Variable
 from hubspec.rulebook.program import Program
-from hubspec.tables.layout import RUN, Layout, Names, Value, find
+from hubspec.tables import moments
+from hubspec.tables.layout import RUN, Layout, Market, Names, Value, find, squashed
 from hubspec.tables.time_columns import infer_times
 
 MEMBERS = "members"
+# Each unit of power or energy, in MW or in MWh.
+IN_MEGAWATTS = {"kW": 0.001, "MW": 1, "GW": 1000, "kWh": 0.001, "MWh": 1, "GWh": 1000}
 _LENGTHS = {Grain.INTERVAL: "15 minutes"} | {g: word for word, g in GRAINS.items() if g < 5}
+_WITH_UNIT = re.compile(r"(?i)(.+?)\s*(?:[(\[](.+)[)\]]|[\s_]([kmg]wh?))")
 
 
-def plain_layout(sheet: Sheet, programs: Iterable[Program]) -> Layout | None:
-    found, problems = [], []
-    timed: dict[str, Layout] = {}  # most versions read the table alike, so its times are read once
+def is_energy(unit: str) -> bool:
+    return unit in IN_MEGAWATTS and unit.endswith("h")
+
+
+def unit_named(text: str) -> str:
+    """The unit of power or energy that a text is, however it is capitalised; or ""."""
+    return next((unit for unit in IN_MEGAWATTS if unit.casefold() == text.strip().casefold()), "")
+
+
+def plain_layout(table: Table, programs: Iterable[Program]) -> Layout | None:
+    """The layout of a table of inputs, or of members, under any of some versions of the rules."""
+    # Only ERCOT's own layouts vouch for a Settlement Point Price.
+    posted = {market.symbol(kind) for market in Market for kind in ("", "LZEW")}
+    names = {squashed(symbol_in(name)): name for name in reversed(table.header)}
+    names |= {squashed(name): name for name in reversed(table.header)}
+    named: dict[Variable, dict[str, Names]] = {}
+    members = None
     for program in programs:
-        try:
-            found.append(_of_values(sheet, program, timed) or _of_members(sheet, program))
-        except HubspecError as error:
-            problems.append(error)
-    if problems and not any(found):
-        raise problems[0]
-    # Each version of the rules has its own inputs; the one that knows the most columns decides.
-    return max(filter(None, found), key=lambda layout: len(layout.values), default=None)
+        members = members or _of_members(table, program)
+        for v in program.variables:
+            if squashed(v.name) in names and v.suppliable and v.table != TLMP:
+                named |= {} if v.name in posted else {v: _key_columns(v, table.header, program)}
+    if not named:
+        return members
+    fitting = {variable: keys for variable, keys in named.items() if all(keys.values())}
+    # A position that is passed over would count as none, so it must fit even if others do.
+    found = {variable.name for variable in fitting}
+    for variable in (v for v in named if v.name not in found and (v.kind or not fitting)):
+        if members:
+            return members
+        remedy = f"a table of {variable.name} needs a column for {listed(named[variable])}"
+        raise table.file.fault(f"it does not say what each {variable.name} is for", remedy)
+    return _timed(table, _of_values(table, fitting, names), list(fitting))
 
 
-def _column(domain: str, header: Names, program: Program) -> Names:
-    is_point = domain in program.domains and program.domains[domain].patterns
-    others = (SETTLEMENT_POINT, "Point", "Location") if is_point else (f"{domain}Name",)
-    return find((domain, *others), header)
+def symbol_in(header: str) -> str:
+    """A column's name without its unit: `DAES (MW)` is DAES."""
+    return found[1] if (found := _WITH_UNIT.fullmatch(header)) else header
 
 
-def _of_members(sheet: Sheet, program: Program) -> Layout | None:
+def _role(column: str) -> str:
+    """A key's role in a layout, which starts with a capital."""
+    return column[0].upper() + column[1:]
+
+
+def _key_columns(variable: Variable, header: Names, program: Program) -> dict[str, Names]:
+    found: dict[str, Names] = {}
+    for column, domain in zip(variable.columns, variable.table[1], strict=True):
+        declared = program.domains.get(domain)
+        spellings: Names = (column, f"{column}Name")
+        if column == domain and (domain == SETTLEMENT_POINT or (declared and declared.patterns)):
+            spellings = (column, SETTLEMENT_POINT, "SettlementPointName", "Point", "Location")
+        if domain != SCED_RUN:
+            unused = tuple(name for name in header if (name,) not in found.values())
+            found[_role(column)] = find(spellings, unused)
+    return found
+
+
+def _of_members(table: Table, program: Program) -> Layout | None:
     """Two columns, each named after a domain: which members belong to which owner."""
-    columns = {d: names for d in (HUB_BUS, *program.domains) if (names := find((d,), sheet.header))}
-    fits = len(columns) == len(sheet.header) == 2
+    columns = {d: names for d in (HUB_BUS, *program.domains) if (names := find((d,), table.header))}
+    fits = len(columns) == len(table.header) == 2
     return Layout("a table of members", MEMBERS, columns=columns) if fits else None
 
 
-def _of_values(sheet: Sheet, program: Program, timed: dict[str, Layout]) -> Layout | None:
-    # Only ERCOT's own layouts vouch for a Settlement Point Price.
-    named = [
-        variable
-        for variable in program.variables
-        if variable.suppliable and variable.table != TLMP and "SPP" not in variable.name
-        if find((variable.name,), sheet.header)
-    ]
-    if not named:
-        return None
-
-    def keys(variable: Variable) -> dict[str, Names]:
-        domains = (domain for domain in variable.table[1] if domain != SCED_RUN)
-        return {domain: _column(domain, sheet.header, program) for domain in domains}
-
-    fitting = [variable for variable in named if all(keys(variable).values())]
-    if not fitting:
-        remedy = f"a table of {named[0].name} needs a column for {listed(keys(named[0]))}"
-        raise sheet.file.fault(f"it does not say what each {named[0].name} is for", remedy)
-    supplies: dict[str, dict[str, None]] = {}
+def _of_values(
+    table: Table, fitting: dict[Variable, dict[str, Names]], names: dict[str, str]
+) -> Layout:
+    by_name: dict[str, dict[object, Variable]] = {}
     for variable in fitting:
-        inside = ", ".join(variable.table[1])
-        supplies.setdefault(variable.name, {})[variable.name + f"[{inside}]" * bool(inside)] = None
-    flags = {variable.name for variable in fitting if variable.unit == FLAG}
-    columns = {domain: names for each in fitting for domain, names in keys(each).items()}
-    if contingency := find(("Contingency", "ContingencyName"), sheet.header):
+        by_name.setdefault(variable.name, {}).setdefault(variable.table, variable)
+    columns = {role: name for keys in fitting.values() for role, name in keys.items()}
+    if contingency := find(("Contingency", "ContingencyName"), table.header):
         columns["contingency"] = contingency
-    layout = Layout(
-        f"a table of {listed(supplies)}",
-        "inputs",
-        columns=columns,
-        values=tuple(
-            Value(find((n,), sheet.header), supplies=tuple(s), unit="flag" * (n in flags))
-            for n, s in supplies.items()
-        ),
-    )
-    finest = max(fitting, key=lambda v: SCED_RUN in v.table[1])
-    if (key := repr((layout, finest.table, finest.grain))) not in timed:
-        timed[key] = _timed(sheet, layout, finest)
-    return timed[key]
+    values = []
+    for name, variables in by_name.items():
+        column, first = names[squashed(name)], next(iter(variables.values()))
+        if len(alike := [n for n in table.header if squashed(symbol_in(n)) == squashed(name)]) > 1:
+            raise table.file.fault(f"it has two columns of {name}: {listed(alike)}", "keep one")
+        unit = "flag" if first.unit == FLAG else _stated_unit(table, column, first)
+        values.append(Value((column,), supplies=tuple(map(_supplies, variables.values())), unit=unit))
+    return Layout(f"a table of {listed(by_name)}", "inputs", columns=columns, values=tuple(values))
 
 
-def _timed(sheet: Sheet, layout: Layout, variable: Variable) -> Layout:
-    per_run = SCED_RUN in variable.table[1]
+def _supplies(variable: Variable) -> str:
+    pairs = zip(variable.table[1], map(_role, variable.columns), strict=True)
+    inside = ", ".join(domain if role == domain else f"{domain} as {role}" for domain, role in pairs)
+    return f"{variable.name}[{inside}]" if inside else variable.name
+
+
+def _stated_unit(table: Table, column: str, variable: Variable) -> str:
+    """The unit in a column's heading or in a column of units; "" if it is the declared one."""
+    found = _WITH_UNIT.fullmatch(table.heading(column))
+    stated = {found[2] or found[3]} if found else set()
+    units = find(("Unit", "Units", "UOM", "UnitOfMeasure"), table.header)
+    if units and str(variable.unit) in IN_MEGAWATTS:
+        cells = table.rows().select(pl.col(units[0]).cast(pl.String).unique()).collect()
+        # A column called Unit may name generators instead.
+        stated.update(filter(unit_named, cells.to_series().drop_nulls()))
+    stated = {unit_named(each) or each.replace(" ", "") for each in stated}
+    if len(stated) > 1:
+        message = f"it gives {variable.name} in {listed(sorted(stated))}"
+        raise table.file.fault(message, "give all of its rows in one unit")
+    unit = stated.pop() if stated else ""
+    if unit in IN_MEGAWATTS and str(variable.unit) in IN_MEGAWATTS:
+        return unit
+    if unit and (unit == "%" or str(Unit.parse(unit)).casefold() != str(variable.unit).casefold()):
+        message = f"it gives {variable.name} in {unit}, and the rules have it in {variable.unit}"
+        raise table.file.fault(message, f"convert it, and call the column {variable.name}")
+    return ""
+
+
+def _timed(table: Table, layout: Layout, variables: Sequence[Variable]) -> Layout:
+    per_run = any(SCED_RUN in variable.table[1] for variable in variables)
+    name = variables[0].name
     try:
-        layout = infer_times(sheet, layout)
+        layout = infer_times(table, layout)
     except HubspecError:
-        if any(_may_be_time(name) for name in layout.unclaimed(sheet.header)):
+        if any(_may_be_time(name) for name in layout.unclaimed(table.header)):
             remedy = (
                 "give each row its SCEDTimestamp" if per_run else "write them as 2025-04-01 13:15"
             )
-            raise sheet.file.fault(f"the times of {variable.name} cannot be read", remedy) from None
+            raise table.file.fault(f"the times of {name} cannot be read", remedy) from None
         return layout  # the same at all times
-    roles = layout.columns.keys()
     if per_run:
         return replace(layout, length=RUN, label="")
-    grain = variable.grain
-    if "timestamp" not in roles:
-        grains = {"interval": Grain.INTERVAL, "hour": Grain.HOUR, "day": Grain.DAY}
-        grain = next((each for role, each in grains.items() if role in roles), Grain.MONTH)
-    if not grain or grain > variable.grain:
-        remedy = f"give one value a {variable.grain.word}" if variable.grain else "drop the times"
-        raise sheet.file.fault(f"it gives {variable.name} too often", remedy)
+    grain = _row_period(table, layout, variables)
+    for each in variables:
+        # Power and energy can be summed over a longer period. Nothing else can.
+        if not each.grain or (grain > each.grain and str(each.unit) not in IN_MEGAWATTS):
+            remedy = f"give one value a {each.grain.word}" if each.grain else "drop the times"
+            if each.grain or not grain or len(variables) == 1:
+                raise table.file.fault(f"it gives {each.name} too often", remedy)
     return replace(layout, length=_LENGTHS[grain])
+
+
+def _row_period(table: Table, layout: Layout, variables: Sequence[Variable]) -> Grain:
+    """The period that one row covers. A timestamp alone covers one of its variable's."""
+    if not (name := layout.column("timestamp")):
+        grains = {"interval": Grain.INTERVAL, "hour": Grain.HOUR, "day": Grain.DAY}
+        return next((each for role, each in grains.items() if role in layout.columns), Grain.MONTH)
+    finest = max(variable.grain for variable in variables)
+    if not any(v.kind or is_energy(str(v.unit)) for v in variables):
+        return finest
+    # Absent rows of a position are zero, so hourly rows must not pass for first quarters.
+    cells = table.rows().select(pl.col(name).unique()).collect().to_series()
+    clocks = moments.moments(cells, moments.date_orders(cells)[0])["clock"].drop_nulls()
+    if (clocks % HOUR != 0).any():
+        return Grain.INTERVAL
+    if ends := [echo.column[0] for echo in layout.echoes if echo.label != layout.label]:
+        first = table.sample.select(name, ends[0]).drop_nulls().head(1)
+        pair = [moments.moments(each)["clock"] for each in first]
+        if ((pair[1] - pair[0]) % HOUR != 0).any():
+            return Grain.INTERVAL
+        return Grain.HOUR if finest >= Grain.HOUR else finest
+    is_hourly = (clocks.sort().diff() == HOUR).any()
+    return Grain.HOUR if is_hourly or any(v.grain is Grain.HOUR for v in variables) else finest
 
 
 def _may_be_time(name: str) -> bool:

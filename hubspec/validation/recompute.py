@@ -10,7 +10,9 @@ import polars as pl
 from hubspec.clock.columns import days_of
 from hubspec.computation.streaming import StreamedData, evaluator_for
 from hubspec.computation.targets import Target, members_of, targets_at
-from hubspec.computation.values import stated, unproved_notes
+from hubspec.computation.setting import Setting as AnySetting
+from hubspec.computation.setting import Variant as Variant
+from hubspec.computation.setting import settings_on
 from hubspec.engine.evaluator import Engine, Evaluator, all_marks
 from hubspec.engine.marks import Kind
 from hubspec.engine.rewriting import throughout
@@ -20,39 +22,18 @@ from hubspec.proofs.routes import Router
 from hubspec.rulebook.model import Use, closure, use, used
 from hubspec.rulebook.program import Program
 from hubspec.tables.layout import Market
-from hubspec.validation import tolerance
+from hubspec.comparison import tolerance
 from hubspec.validation.reference import as_base, no_base
 
 _Result = TypeVar("_Result")
 
 
 @dataclass(frozen=True)
-class Variant:
-    """A way of getting it wrong: another formula, other weights, or another day's rules."""
+class Setting(AnySetting):
+    """A price, ready to evaluate. `kind` is the type of a zone's price, or ""."""
 
-    formula: Callable[[Expr, Program], Expr] = lambda formula, _: formula
-    world: Callable[[World], World] = lambda world: world
-    program: Program | None = None
-
-
-@dataclass(frozen=True)
-class Setting:
-    """One price variable, ready to evaluate on some days under one version of their rules."""
-
-    program: Program
-    target: Target
     kind: str
     router: Router
-    evaluator: Evaluator
-    formula: Expr
-
-    def values(self, formula: Expr) -> pl.DataFrame:
-        variable = self.target.variable
-        return self.labelled(self.evaluator.values(formula, variable.indices, variable.grain))
-
-    def labelled(self, rows: pl.DataFrame) -> pl.DataFrame:
-        rows = rows.with_columns(point=self.target.point, start="time")
-        return rows.filter(pl.col("point").is_in(self.target.points)) if self.target.index else rows
 
     def doubtful(self, marks: pl.Expr) -> pl.Expr:
         """Whether a value rests on an assumption whose effect the rules bound."""
@@ -124,19 +105,14 @@ class Recomputer:
         # An unknown may be fitted, so a route that passes through it is worth taking.
         fitted = (variable.table for each in program.unknowns for variable in used(each.quantity))
         router.supplied = {*router.supplied, *fitted}
-        formulas = [variant.formula(router.formula(use(t.variable)), program) for _, t in wanted]
-        members = members_of([target for _, target in wanted])
-        evaluator = evaluator_for(
-            variant.world(self.data.world(days, formulas, members)), self.engine
-        )
-        self.assumptions |= dict.fromkeys(unproved_notes(router.unproved))
-        for (kind, target), formula in zip(wanted, formulas, strict=True):
-            if any(variable.table in self.data.tables for variable in closure(formula)):
-                yield Setting(program, target, kind, router, evaluator, formula)
+        routed = [(target, router) for _, target in wanted]
+        found = settings_on(self.data, program, routed, days, self.engine, variant)
+        for (kind, _), each in zip(wanted, found, strict=True):
+            if any(variable.table in self.data.tables for variable in closure(each.formula)):
+                yield Setting(**vars(each), kind=kind, router=router)
 
     def note(self, setting: Setting, rows: pl.DataFrame) -> None:
-        sentences = stated(setting.evaluator.legend, all_marks(rows), setting.program)
-        self.assumptions |= dict.fromkeys(sentences)
+        self.assumptions |= dict.fromkeys(setting.assumptions(rows))
 
     def _values(
         self, points: Sequence[str], batch: list[date], variant: Variant | None

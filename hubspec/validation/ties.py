@@ -7,11 +7,11 @@ import polars as pl
 
 from hubspec.clock.columns import days_of, operating_day, settlement_intervals
 from hubspec.clock.periods import Grain
-from hubspec.computation.job import price_table
+from hubspec.computation.setting import Setting, settings_in
 from hubspec.computation.targets import Target, members_of, targets_at
 from hubspec.engine.evaluator import Engine, Evaluator
-from hubspec.engine.world import World, listed_members
-from hubspec.files.sheet import surely_unique
+from hubspec.engine.world import Table, World
+from hubspec.files.table import surely_unique
 from hubspec.language.expressions import Expr
 from hubspec.language.nodes import Node, rewrite
 from hubspec.proofs.claims import is_proved
@@ -20,7 +20,7 @@ from hubspec.rulebook.model import HUB, Case, Cases, Use, Variable, used
 from hubspec.rulebook.program import Identity, Program
 from hubspec.rulebook.rulebook import Rulebook
 from hubspec.tables.layout import Market
-from hubspec.validation import tolerance
+from hubspec.comparison import tolerance
 
 TIED = {
     "id": pl.UInt32,
@@ -77,22 +77,16 @@ def _under(
     hubs = given.filter(pl.col("point").is_in(list(program.hub_at)))
     if not surely_unique(hubs, ["point", "start"]):
         hubs = hubs.unique().unique(["point", "start"], keep="none")
-    table = price_table(hubs, "price", market.grain)
+    table = Table(hubs.select(k0="point", time="start", value="price"), market.grain)
     results = [pl.DataFrame(schema=TIED)]
     for (weighted,), own in rows.group_by(pl.col("type") == "LZEW"):
         symbol = market.symbol("LZEW" if weighted else "")
         targets = targets_at(program, symbol, own["point"].unique())
-        members = (listed_members(*each) for each in members_of(targets).items())
-        world = World(
-            intervals,
-            {(market.symbol(), (HUB,)): table},
-            {k: v for m in members for k, v in m.items()},
-        )
-        evaluator = Evaluator(world, engine)
-        for target in targets:
-            prices = own.filter(pl.col("point").is_in(target.points))
-            for tie in _ties(program, target.variable, market):
-                results.append(_tried(tie, prices, target, evaluator, program))
+        world = World(intervals, {(market.symbol(), (HUB,)): table})
+        for setting in settings_in(world, program, targets, engine):
+            prices = own.filter(pl.col("point").is_in(setting.target.points))
+            for tie in _ties(program, setting.target.variable, market):
+                results.append(_tried(tie, prices, setting))
     worst = pl.concat(results).sort("broken", pl.col("excuse").is_null(), "pinned", descending=True)
     return worst.unique("id", keep="first")
 
@@ -129,19 +123,16 @@ def _prices_only(formula: Expr) -> Expr:
     return rewrite(formula, as_input)
 
 
-def _tried(
-    tie: _Tie, rows: pl.DataFrame, target: Target, evaluator: Evaluator, program: Program
-) -> pl.DataFrame:
-    variable = target.variable
+def _tried(tie: _Tie, rows: pl.DataFrame, setting: Setting) -> pl.DataFrame:
+    variable, program = setting.target.variable, setting.program
     for side, formula in (("low", tie.low), ("high", tie.high)):
         if formula is None:
             rows = rows.with_columns(pl.lit(None, pl.Float64).alias(side))
         elif not any(each.grain or each.indices for each in used(formula)):
-            constant = evaluator.values(formula, (), Grain.CONSTANT)["value"][0]
+            constant = setting.evaluator.values(formula, (), Grain.CONSTANT)["value"][0]
             rows = rows.with_columns(pl.lit(constant, pl.Float64).alias(side))
         else:
-            values = evaluator.values(formula, variable.indices, variable.grain)
-            values = values.select(point=target.point, start="time", **{side: "value"})
+            values = setting.values(formula).select("point", "start", **{side: "value"})
             rows = rows.join(values, ["point", "start"], "left")
     price, low, high = pl.col("price"), pl.col("low"), pl.col("high")
     expected = pl.when(price < low).then(low).when(price > high).then(high).otherwise(price)

@@ -1,0 +1,86 @@
+"""Reads a user's positions and meters whole, since they decide which days and points matter."""
+
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass, field
+from difflib import get_close_matches
+
+import polars as pl
+
+from hubspec.clock.columns import period_end
+from hubspec.clock.periods import SETTLEMENT_INTERVAL
+from hubspec.computation.user_tables import Binder, Given
+from hubspec.engine.world import Table
+from hubspec.errors import listed
+from hubspec.market.catalog import Catalog
+from hubspec.market.inputs import read_parts, supplied_by
+from hubspec.rulebook.model import TableKey, Variable
+from hubspec.tables.amounts import is_numeric
+from hubspec.tables.bundles import Window
+from hubspec.tables.plain_tables import symbol_in
+
+
+@dataclass(frozen=True)
+class Positions:
+    """`tables` has every position that the rules read, with None for one that has no rows."""
+
+    tables: dict[TableKey, Table | None] = field(default_factory=dict)
+    assumptions: dict[str, None] = field(default_factory=dict)
+    left_out: list[str] = field(default_factory=list)
+
+    @property
+    def given(self) -> list[str]:
+        return sorted({name for (name, _), table in self.tables.items() if table})
+
+    @property
+    def not_given(self) -> list[str]:
+        return sorted({name for name, _ in self.tables} - set(self.given))
+
+    def span(self, among: Collection[TableKey] | None = None) -> Window | None:
+        """From the first position to the end of the last. None unless all of them have times."""
+        tables = [t for key, t in self.tables.items() if t and (among is None or key in among)]
+        if not tables or not all(table.grain for table in tables):
+            return None
+        time = pl.col("time")
+        ends = [t.frame.select(time.min(), end=period_end(time.max(), t.grain)).row(0) for t in tables]
+        return min(first for first, _ in ends), max(end for _, end in ends)
+
+    def intervals(self, variables: Iterable[Variable]) -> pl.Series | None:
+        """The start of each Settlement Interval in the span of some positions."""
+        span = self.span({variable.table for variable in variables})
+        return span and pl.int_range(*span, SETTLEMENT_INTERVAL, eager=True)
+
+
+def read_positions(
+    catalog: Catalog, variables: Sequence[Variable], given: Sequence[Given]
+) -> Positions:
+    if not variables:
+        return Positions()
+    binder = Binder.of(catalog, variables)
+    # A blank award is none. A blank reading still shows that there is a meter.
+    metered = {key for key, variable in binder.variables.items() if variable.kind == "metered"}
+    inputs, in_memory = read_parts(catalog, binder.variables, None, None, metered), binder.parts(given)
+    tables: dict[TableKey, Table | None] = {}
+    for key in binder.variables:
+        parts, own = inputs.parts.pop(key, []), in_memory.get(key, [])
+        parts = own if own and key in metered else [*parts, *own]
+        parts = [part for part in parts if part.rows.height]
+        tables[key] = binder.table(key, parts) if parts else None
+    left_out = [*inputs.left_out, *binder.left_out, *_unread_columns(catalog, tables)]
+    return Positions(tables, binder.assumptions, left_out)
+
+
+def _unread_columns(catalog: Catalog, tables: dict[TableKey, Table | None]) -> list[str]:
+    """Notes each column of numbers beside a position that no rule reads.
+
+    Returns the sentences on those that look like a misspelt position, which would count as none.
+    """
+    absent, suspects = [name for (name, _), table in tables.items() if not table], []
+    for table, layout in catalog.tables(lambda x: not x.official and bool(supplied_by(x) & {*tables})):
+        unread = [n for n in layout.unclaimed(table.header) if is_numeric(table.sample[n])]
+        for name in list(unread):
+            if like := get_close_matches(symbol_in(name).upper(), absent, 1, 0.75):
+                suspects.append(f"{table.name} has a column {name}, not read. Is it {like[0]}?")
+                unread.remove(name)
+        if unread:
+            catalog.notes.append(f"In {table.name}, no rule in use reads {listed(unread)}.")
+    return suspects
