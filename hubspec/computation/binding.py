@@ -101,7 +101,7 @@ class MarketData:
         self._optional = {v.table for v in variables if v.default is not None}
         self._indices = indices_in(*formulas)
         self._own_members = own_members(catalog, {index.relation for index in self._indices})
-        self._looking_back = formulas if any(index.looks_back for index in self._indices) else ()
+        self._looking_back = formulas if any(index.reads_other_days for index in self._indices) else ()
         self._history = window and history_for(window, *self._looking_back)
         binder = Binder.of(catalog, (v for v in variables if v.table not in positions))
         in_memory = binder.parts(given)

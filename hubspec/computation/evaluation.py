@@ -11,7 +11,7 @@ from hubspec.clock.columns import days_of, local, period_end, period_start, sett
 from hubspec.clock.periods import SETTLEMENT_INTERVAL, Grain, day_end, day_start, today
 from hubspec.clock.sced import SUSPICIOUS_HOLD
 from hubspec.computation.job import Job, Symbol, no_data, open_job
-from hubspec.computation.keys import POINT, Keys, key_columns
+from hubspec.computation.keys import POINT, Keys, key_columns, keyed
 from hubspec.computation.positions import Positions
 from hubspec.computation.precision import PLACES, rounded
 from hubspec.computation.setting import Setting, Variant, settings_on
@@ -26,7 +26,7 @@ from hubspec.executors import Executor
 from hubspec.files.sources import Data, File
 from hubspec.market.catalog import Catalog
 from hubspec.progress import Progress
-from hubspec.rulebook.model import SCED_RUN, Citation, Index, use
+from hubspec.rulebook.model import METERED, SCED_RUN, Citation, Index, use
 from hubspec.rulebook.program import Program
 from hubspec.rulebook.rulebook import Rulebook
 
@@ -166,7 +166,7 @@ def _covered(
     covered = positions.intervals(symbol.positions)
     if covered is None:
         covered = data.runs - data.runs % SETTLEMENT_INTERVAL if symbol.is_per_run else data.covered()
-    elif any(v.kind == "metered" and v.table in data.tables for v in symbol.positions):
+    elif any(v.kind == METERED and v.table in data.tables for v in symbol.positions):
         # Days that are asked for and that a meter lacks are unknown, not empty.
         start = day_start(first) if first else covered[0]
         end = day_end(last) if last else covered[-1] + SETTLEMENT_INTERVAL
@@ -231,10 +231,7 @@ def _keyed(rows: pl.DataFrame, setting: Setting) -> pl.DataFrame:
     periods = (index.period for index in with_owners(variable.indices))
     grain = max([variable.grain, *periods]) or Grain.DAY
     start = period_start(pl.col("time"), grain)
-    columns = {
-        name: pl.col(index_column(each) if isinstance(each, Index) else POINT)
-        for each, name in key_columns(variable, setting.program).items()
-    }
+    columns = keyed(variable, setting.program)
     return rows.select(
         **columns, start=start, end=period_end(start, grain), value="value", marks="marks"
     )

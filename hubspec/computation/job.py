@@ -165,7 +165,7 @@ def open_job(
     data.assumptions |= positions.assumptions
     data.left_out[:0] = positions.left_out
     read = {v.table for each in symbols for root in each.variables for v in root.closure
-            if as_posted or v.name != each.name}  # fmt: skip
+            if v.suppliable and (as_posted or v.name != each.name)}  # fmt: skip
     data.add_postings(read, _points_needed(symbols, selection, data, newest))
     kinds = [name for name in newest.domains if is_point_domain(name, newest)]
     in_files = {point for kind in kinds for point in data.points_in(kind, newest)}

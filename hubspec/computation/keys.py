@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from hubspec.engine.evaluator import with_owners
+from hubspec.engine.evaluator import index_column, with_owners
 from hubspec.errors import HubspecError, did_you_mean, listed
 from hubspec.rulebook.model import HUB, SETTLEMENT_POINT, Hub, Index, Variable
 from hubspec.rulebook.program import Program
@@ -52,6 +52,14 @@ def key_columns(variable: Variable, program: Program) -> dict[Index | Hub, str]:
         if SETTLEMENT_POINT not in columns.values():
             columns[place] = SETTLEMENT_POINT
     return {**owners, **columns}
+
+
+def keyed(variable: Variable, program: Program) -> dict[str, pl.Expr]:
+    """Each key column, from an engine's rows that have been given their `point`."""
+    return {
+        name: pl.col(index_column(each) if isinstance(each, Index) else POINT)
+        for each, name in key_columns(variable, program).items()
+    }
 
 
 def point_named(text: str, names: Points, program: Program) -> str:

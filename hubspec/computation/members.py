@@ -7,7 +7,7 @@ import polars as pl
 from hubspec.clock.periods import GRAINS
 from hubspec.engine.world import Membership, Relation, Table
 from hubspec.errors import counted, listed
-from hubspec.files.sheet import FILE
+from hubspec.files.table import FILE
 from hubspec.market.catalog import Catalog
 from hubspec.market.inputs import BUS
 from hubspec.market.mapping import Mapping

@@ -1,7 +1,7 @@
 """Reads a user's positions and meters whole, since they decide which days and points matter."""
 
 from collections.abc import Collection, Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 
 import polars as pl
@@ -13,7 +13,7 @@ from hubspec.engine.world import Table
 from hubspec.errors import listed
 from hubspec.market.catalog import Catalog
 from hubspec.market.inputs import read_parts, supplied_by
-from hubspec.rulebook.model import TableKey, Variable
+from hubspec.rulebook.model import METERED, TableKey, Variable
 from hubspec.tables.amounts import is_numeric
 from hubspec.tables.bundles import Window
 from hubspec.tables.plain_tables import symbol_in
@@ -57,14 +57,17 @@ def read_positions(
         return Positions()
     binder = Binder.of(catalog, variables)
     # A blank award is none. A blank reading still shows that there is a meter.
-    metered = {key for key, variable in binder.variables.items() if variable.kind == "metered"}
+    metered = {key for key, variable in binder.variables.items() if variable.kind == METERED}
     inputs, in_memory = read_parts(catalog, binder.variables, None, None, metered), binder.parts(given)
     tables: dict[TableKey, Table | None] = {}
     for key in binder.variables:
         parts, own = inputs.parts.pop(key, []), in_memory.get(key, [])
         parts = own if own and key in metered else [*parts, *own]
         parts = [part for part in parts if part.rows.height]
-        tables[key] = binder.table(key, parts) if parts else None
+        tables[key] = table = binder.table(key, parts) if parts else None
+        if table and key in metered and key[1]:
+            keys = table.frame.select(f"k{n}" for n in range(len(key[1]))).unique()
+            tables[key] = replace(table, keys=keys)
     left_out = [*inputs.left_out, *binder.left_out, *_unread_columns(catalog, tables)]
     return Positions(tables, binder.assumptions, left_out)
 

@@ -10,10 +10,10 @@ from hubspec.clock.periods import HOUR, SETTLEMENT_INTERVAL, Grain
 from hubspec.computation.keys import POINT
 from hubspec.engine.world import Table
 from hubspec.errors import HubspecError, counted, listed
-from hubspec.files.sheet import surely_unique
+from hubspec.files.table import surely_unique
 from hubspec.market.catalog import Catalog
 from hubspec.market.inputs import Part, key_names, merged, of_domain, outside_note, without_conflicts
-from hubspec.rulebook.model import SETTLEMENT_POINT, TableKey, Variable
+from hubspec.rulebook.model import SETTLEMENT_POINT, SPARSE, TableKey, Variable
 from hubspec.tables.plain_tables import IN_MEGAWATTS, is_energy
 
 _PLACES = 12  # enough to undo the float error of a conversion
@@ -127,7 +127,7 @@ class Binder:
         return rows.with_columns(value.round(_PLACES).alias("value"))
 
     def _without_repeats(self, rows: pl.DataFrame, variable: Variable) -> pl.DataFrame:
-        if variable.kind != "sparse" or not (keys := key_names(rows)):
+        if variable.kind != SPARSE or not (keys := key_names(rows)):
             return without_conflicts(rows, variable.name, self.catalog)
         if surely_unique(rows, keys):
             return rows
@@ -256,7 +256,7 @@ def _gathered(
     rows = rows.with_columns(seconds=_seconds(time, grain), time=period_start(time, wanted))
     rows = rows.with_columns(share=pl.col("seconds") / _seconds(time, wanted))
     is_whole = (pl.sum("share") - 1).abs() < 1e-9
-    is_sparse = variable.kind == "sparse"
+    is_sparse = variable.kind == SPARSE
     if declared not in IN_MEGAWATTS or (is_sparse and not from_energy and not is_energy(declared)):
         # An hour's award on one of its four rows may be for the hour, or for that quarter of it.
         if (uneven := rows.filter(~(is_whole & (value.n_unique() == 1)).over(keys))).height:

@@ -8,8 +8,8 @@ import polars as pl
 
 from hubspec.clock.periods import Grain
 from hubspec.errors import HubspecError, counted, listed
-from hubspec.files.sheet import FILE, ROW, surely_unique
-from hubspec.market.bus_lmps.bus_files import BUS as BUS
+from hubspec.files.table import FILE, ROW, surely_unique
+from hubspec.market.reports import BUS as BUS
 from hubspec.market.catalog import Catalog
 from hubspec.market.narrowing import of_kinds, one_for_each_run
 from hubspec.market.prices import contradicted, decimal_of, echo_of
@@ -116,7 +116,8 @@ def read_parts(
         if BUS not in layout.columns:
             return rows
         bus = pl.col(layout.column(BUS)).cast(pl.String).str.strip_chars()
-        inputs.most_buses = max(inputs.most_buses, rows.select(bus.n_unique()).item())
+        if "issued" not in layout.columns:
+            inputs.most_buses = max(inputs.most_buses, rows.select(bus.n_unique()).item())
         if buses is None:
             return rows
         return rows.filter(bus.is_in(list(buses)) | one_for_each_run(layout))
@@ -129,10 +130,12 @@ def read_parts(
         if rows.is_empty():
             continue
         catalog.mark_used(bundle.sheets, rows[FILE].unique())
-        if BUS in bundle.layout.columns and bundle.layout.length:
+        # A correction lists only what changed, so it does not show which runs there were.
+        is_whole = "issued" not in bundle.layout.columns
+        if is_whole and BUS in bundle.layout.columns and bundle.layout.length:
             ends = rows.group_by(FILE).agg(first=pl.min("start"), last=pl.max("start"))
             inputs.spans |= {name: (first, last) for name, first, last in ends.sort(FILE).rows()}
-        if bundle.layout.length == RUN:
+        if is_whole and bundle.layout.length == RUN:
             inputs.runs = pl.concat([inputs.runs, rows["start"].unique().alias("run")]).unique()
         for value in bundle.layout.values:
             _add_parts(inputs, replace(bundle, rows=rows), value, wanted, keep_blank, catalog)

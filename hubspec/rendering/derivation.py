@@ -1,15 +1,130 @@
 """One value's derivation, as an indented tree and as JSON."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from itertools import groupby
 from typing import Any
 
 from hubspec.clock.periods import local, period
-from hubspec.computation.derivation import Explanation, Step, figure
+from hubspec.comparison.tolerance import RECOMPUTED
+from hubspec.computation.derivation import Explanation
+from hubspec.computation.price_summary import PriceSummary
+from hubspec.computation.steps import Step, every_step, figure
+from hubspec.errors import counted, listed
 from hubspec.rendering import text
 
 _ALIKE_SHOWN, _FEW = 2, 6
+
+
+def tree(explanation: Explanation, full: bool = False) -> str:
+    """Unless `full`, each step is shown once, and a long list of like steps is summed up."""
+    start, end = map(local, period(explanation.start, explanation.grain))
+    subject, steps = explanation.point or explanation.steps[0].name, explanation.steps
+    lines = [f"{subject}, {start:%Y-%m-%d %H:%M %Z} to {end:%Y-%m-%d %H:%M %Z}", ""]
+    if price := explanation.price:
+        lines += _summary_of(price, steps[0]) + _beside(price)
+        has_inputs = any(step.origin == "file" for step in every_step(steps))
+        if price.posted is not None and not (has_inputs or full):
+            steps = (replace(steps[0], worked="", steps=()),)
+    printer = _Printer(full)
+    for step in steps if len(steps) <= _FEW * 2 else ():
+        lines += printer.lines([step], "")
+    lines += printer.lines(steps, "") if len(steps) > _FEW * 2 else ()
+    lines += text.bullets("Assumed", explanation.assumptions)
+    editions = {s.citation.section: s.citation.edition for s in every_step(steps) if s.formula}
+    lines += text.bullets("Sources", (f"Section {s}: {e}" for s, e in editions.items() if e))
+    return text.printable("\n".join(lines))
+
+
+def _cents(value: Fraction | float) -> str:
+    return f"{round(float(value), 2) + 0.0:,.2f}"
+
+
+def _summary_of(price: PriceSummary, root: Step) -> list[str]:
+    """The answer in a few sentences: what was posted, and what it is made of."""
+    said = []
+    if price.posted is not None:
+        said.append(f"ERCOT posted {_cents(price.posted)} {root.unit} ({price.file}, row {price.row}).")
+    if root.value is not None and (said or price.lmp is not None):
+        ruled = f"The rules give {_cents(root.value)} {root.unit} from these files"
+        if price.posted is not None:
+            agrees = round(float(abs(root.value - price.posted)), 9) <= RECOMPUTED
+            apart = f"which differs by {_cents(root.value - price.posted)}"
+            ruled += ", which agrees" if agrees else f", {apart}"
+        said.append(ruled + ".")
+    if price.lmp is not None:
+        lmp = f"The time-weighted LMP is {_cents(price.lmp)}"
+        if price.adder is None:
+            said.append(f"{lmp}. The files have no adders.")
+        elif price.is_implied:
+            said.append(
+                f"{lmp}. The files have no adders; the posted price implies {_cents(price.adder)}."
+            )
+            if price.adder < -RECOMPUTED:
+                said.append("No adder is negative, so the LMPs do not account for that price.")
+        else:
+            said.append(f"{lmp}, and the adders come to {_cents(price.adder)}.")
+    elif price.has_adders and price.posted is not None:
+        said.append("Add that day's LMPs to see how much of it is the LMP, and how much the adders.")
+    if price.floor is not None:
+        said.append(f"The price is held at the floor of {_cents(price.floor)}.")
+    return [*(text.wrapped(each, "") for each in said), ""] if said else []
+
+
+def _beside(price: PriceSummary) -> list[str]:
+    titles = ("Real-Time", "Day-Ahead")
+    shown = [n for n in (1, 2) if any(row[n] is not None for row in price.beside)]
+    if not shown:
+        return []
+    width = max(len("Posted"), *(len(row[0]) for row in price.beside))
+    lines = [f"  {'Posted':<{width}}" + "".join(f"{titles[n - 1]:>12}" for n in shown)]
+    for number, (point, *prices) in enumerate(price.beside):
+        cells = ("" if (each := prices[n - 1]) is None else _cents(each) for n in shown)
+        mark = " " if number else ">"
+        lines.append(f"{mark} {point:<{width}}" + "".join(f"{cell:>12}" for cell in cells))
+    return [*(line.rstrip() for line in lines), ""]
+
+
+@dataclass
+class _Printer:
+    """Remembers the formulas and the steps that it has printed."""
+
+    full: bool
+    _formulas: set[str] = field(default_factory=set)
+    _printed: set[tuple[str, str]] = field(default_factory=set)
+
+    def lines(self, steps: Sequence[Step], indent: str) -> Iterator[str]:
+        order = {name: n for n, name in enumerate(dict.fromkeys(step.name for step in steps))}
+        unheld = [] if self.full or not indent else [s for s in steps if s.origin == "none"]
+        steps = sorted((s for s in steps if s not in unheld), key=lambda s: order[s.name])
+        for name, group in groupby(steps, lambda s: s.name):
+            alike = [step for step in group if self.full or self._is_new(step)]
+            shown = alike if self.full else _telling(alike)
+            self._printed.update((step.symbol, step.shown) for step in alike)
+            for step in shown:
+                yield from self._step(step, indent)
+                if self.full or step is shown[0] or _is_telling(step) or not _is_deep(step):
+                    yield from self.lines(step.steps, indent + "    ")
+            if rest := [step for step in alike if not any(step is each for each in shown)]:
+                yield f"{indent}... {len(rest):,} more {name}{_range_of(rest)}"
+        if unheld:
+            names = listed(dict.fromkeys(step.name for step in unheld), most=20)
+            yield text.wrapped(f"None held, so 0: {names}", indent)
+
+    def _is_new(self, step: Step) -> bool:
+        return (step.symbol, step.shown) not in self._printed or bool(step.steps)
+
+    def _step(self, step: Step, indent: str) -> Iterator[str]:
+        source = f"   [{_source(step)}]" if _source(step) else ""
+        yield f"{indent}{step.symbol} = {_value(step)}{source}"
+        is_new = self.full or step.formula not in self._formulas
+        if step.formula not in ("", _value(step)) and is_new:
+            by = f'   by the proved identity "{step.identity}"' if step.identity else ""
+            yield text.wrapped(step.formula + by, f"{indent}  = ")
+            self._formulas.add(step.formula)
+        if step.worked:
+            yield text.wrapped(step.worked, f"{indent}  = ")
 
 
 def _value(step: Step) -> str:
@@ -23,60 +138,14 @@ def _source(step: Step) -> str:
     if step.origin == "formula":
         revisions = ", ".join(step.citation.revisions)
         return "as above" if step.repeated else f"{step.citation} {revisions}".strip()
+    more = f" and {counted(step.rows - 1, 'more row')}" if step.rows > 1 else ""
     places = {
-        "file": f"{step.file}, row {step.row}" if step.file else "given",
+        "file": f"{step.file}, row {step.row}{more}" if step.file else "given",
         "clock": "from the runs' timestamps",
+        "assumed": "assumed",
+        "none": "none held",
     }
-    return places.get(step.origin, "assumed" * (step.origin == "assumed"))
-
-
-def tree(explanation: Explanation, full: bool = False) -> str:
-    """Unless `full`, a long list of like steps shows a few, and sums up the rest."""
-    start, end = map(local, period(explanation.start, explanation.grain))
-    lines = [
-        (
-            f"{explanation.point or explanation.steps[0].name}, {start:%Y-%m-%d %H:%M %Z} to "
-            f"{end:%Y-%m-%d %H:%M %Z}"
-        ),
-        "",
-    ]
-    lines += _steps(explanation.steps, "", full, set())
-    lines += text.bullets("Assumed", explanation.assumptions)
-    editions = {
-        step.citation.section: step.citation.edition
-        for step in _all(explanation.steps)
-        if step.formula
-    }
-    lines += text.bullets("Sources", (f"Section {s}: {e}" for s, e in editions.items() if e))
-    return text.printable("\n".join(lines))
-
-
-def _all(steps: Sequence[Step]) -> Iterator[Step]:
-    for step in steps:
-        yield step
-        yield from _all(step.steps)
-
-
-def _steps(steps: Sequence[Step], indent: str, full: bool, formulas: set[str]) -> Iterator[str]:
-    order = {name: n for n, name in enumerate(dict.fromkeys(step.name for step in steps))}
-    for name, group in groupby(sorted(steps, key=lambda s: order[s.name]), lambda s: s.name):
-        alike = list(group)
-        shown = alike if full else _telling(alike)
-        for step in shown:
-            yield f"{indent}{step.symbol} = {_value(step)}" + f"   [{_source(step)}]" * bool(
-                _source(step)
-            )
-            # A formula is printed the first time that it is used.
-            if step.formula not in ("", _value(step)) and (full or step.formula not in formulas):
-                by = f'   by the proved identity "{step.identity}"' * bool(step.identity)
-                yield text.wrapped(step.formula + by, f"{indent}  = ")
-                formulas.add(step.formula)
-            if step.worked:
-                yield text.wrapped(step.worked, f"{indent}  = ")
-            if full or step is shown[0] or _is_telling(step) or not _is_deep(step):
-                yield from _steps(step.steps, indent + "    ", full, formulas)
-        if rest := [step for step in alike if not any(step is each for each in shown)]:
-            yield f"{indent}... {len(rest):,} more {name}{_summary(rest)}"
+    return places.get(step.origin, "")
 
 
 def _is_deep(step: Step) -> bool:
@@ -84,7 +153,7 @@ def _is_deep(step: Step) -> bool:
 
 
 def _is_telling(step: Step) -> bool:
-    return step.value is None and any(each.origin == "file" for each in _all(step.steps))
+    return step.value is None and any(each.origin == "file" for each in every_step(step.steps))
 
 
 def _telling(alike: list[Step]) -> list[Step]:
@@ -100,24 +169,24 @@ def _telling(alike: list[Step]) -> list[Step]:
     return [*first, *list(odd)[:_ALIKE_SHOWN]]
 
 
-def _summary(steps: list[Step]) -> str:
+def _range_of(steps: list[Step]) -> str:
     known = sorted((step.value, step.shown) for step in steps if step.value is not None)
-    unknown = f", {len(steps) - len(known):,} of them unknown" * (len(known) < len(steps))
     if not known:
         return ", all unknown"
+    unknown = f", {len(steps) - len(known):,} of them unknown" if len(known) < len(steps) else ""
     if known[0] == known[-1]:
         return f", each {known[0][1]}{unknown}"
-    return f", from {_brief(known[0][0])} to {_brief(known[-1][0])}{unknown}"
+    return f", from {figure(known[0][0])} to {figure(known[-1][0])}{unknown}"
 
 
-def _brief(value: Fraction) -> str:
-    return figure(value) if "/" not in figure(value) else f"{float(value):.4f}"
+def _number(value: Fraction | None) -> float | None:
+    return None if value is None else float(value)
 
 
 def _step_dict(step: Step) -> dict[str, Any]:
     return {
         "symbol": step.symbol,
-        "value": None if step.value is None else float(step.value),
+        "value": _number(step.value),
         "exact": None if step.value is None else str(step.value),
         "unit": step.unit,
         "origin": step.origin,
@@ -129,21 +198,36 @@ def _step_dict(step: Step) -> dict[str, Any]:
         "paragraph": step.citation.paragraph,
         "revisions": list(step.citation.revisions),
         "edition": step.citation.edition,
-        "source": {"file": step.file, "row": step.row} if step.file else None,
+        "source": {"file": step.file, "row": step.row, "rows": step.rows} if step.file else None,
         "repeated": step.repeated,
         "steps": [_step_dict(inner) for inner in step.steps],
     }
 
 
+def _price_dict(price: PriceSummary) -> dict[str, Any]:
+    return {
+        "posted": _number(price.posted),
+        "source": {"file": price.file, "row": price.row} if price.file else None,
+        "lmp": _number(price.lmp),
+        "adder": _number(price.adder),
+        "adder_is_implied": price.is_implied,
+        "floor": _number(price.floor),
+        "beside": [{"point": p, "real_time": rt, "day_ahead": da} for p, rt, da in price.beside],
+    }
+
+
 def as_dict(explanation: Explanation) -> dict[str, Any]:
-    steps = [_step_dict(step) for step in explanation.steps]
+    value = explanation.value if len(explanation.steps) == 1 else None
     return {
         "schema": "hubspec.explain/1",
         "point": explanation.point,
         "start": local(explanation.start).isoformat(),
         "complete": explanation.complete,
-        **{key: steps[0][key] if len(steps) == 1 else None for key in ("value", "exact")},
+        "derived": explanation.is_derived,
+        "value": _number(value),
+        "exact": None if value is None else str(value),
+        "price": explanation.price and _price_dict(explanation.price),
         "assumptions": list(explanation.assumptions),
         "unused": [{"file": name, "reason": why} for name, why in explanation.unused.items()],
-        "steps": steps,
+        "steps": [_step_dict(step) for step in explanation.steps],
     }

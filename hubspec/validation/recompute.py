@@ -38,8 +38,8 @@ class Setting(AnySetting):
     def doubtful(self, marks: pl.Expr) -> pl.Expr:
         """Whether a value rests on an assumption whose effect the rules bound."""
         legend = self.evaluator.legend
-        masks = {legend.mask(Kind.ASSUMED, each.assumed) for each in self.program.ranges}
-        return marks & sum(masks) != 0
+        subjects = {each.assumed for each in self.program.ranges}
+        return pl.any_horizontal(False, *(legend.has(Kind.ASSUMED, each) for each in subjects))
 
     def bounded(self, side: str) -> Expr:
         """The formula with each variable that has a range replaced by its `low` or its `high`."""
