@@ -11,17 +11,19 @@ from hubspec.storage import refuse_to_overwrite, write_whole
 
 def compute(
     symbol: Annotated[
-        str, Argument(help="A variable of the rules, such as RTSPP, DASPP or HUBLMP.")
+        str, Argument(help="A variable of the rules, such as RTSPP, HUBLMP or DAESAMT.")
     ],
     more_data: flags.MoreData = None,
     from_data: flags.FromData = None,
     point: flags.Points = None,
+    key: flags.Keys = None,
     out: Annotated[
         Path | None,
         Option(metavar="FILE", help="Write .csv, .parquet or .xlsx, instead of printing CSV."),
     ] = None,
     first: flags.First = None,
     last: flags.Last = None,
+    whole_market: flags.WholeMarket = False,
     as_of: flags.AsOf = None,
     with_: flags.With = None,
     reading: flags.Readings = None,
@@ -53,6 +55,8 @@ def compute(
             arguments.choice(Engine, engine, "--engine"),
             progress,
             executor=executor,
+            keys=flags.keys(key),
+            whole_market=whole_market,
         )
     if out:
         refuse_to_overwrite(out, [*inputs, *(file.path for file in found.used if file.path)])

@@ -14,27 +14,30 @@ def explain(
     ],
     more_data: flags.MoreData = None,
     point: Annotated[str | None, Option(metavar="NAME", help="The Settlement Point.")] = None,
+    key: flags.Keys = None,
     from_data: flags.FromData = None,
     full: Annotated[bool, Option("--full", help="Show every step, however many.")] = False,
+    fractions: Annotated[bool, Option("--fractions", help="Show exact fractions, not decimals.")] = False,
+    whole_market: flags.WholeMarket = False,
     json: flags.Json = False,
     as_of: flags.AsOf = None,
     with_: flags.With = None,
     reading: flags.Readings = None,
     rules: flags.Rules = None,
     engine: Annotated[
-        str, Option(metavar="NAME", help="Makes no difference: it is always exact.")
+        str, Option(metavar="NAME", help="Makes no difference: it is always exact.", rich_help_panel=flags.SPEED)
     ] = "exact",
 ) -> None:
-    """Show one value as a tree of formulas, exactly, down to your files' rows.
+    """Say why a price or an amount is what it is, down to your files' rows.
 
-    Exit status 3 means that an input is absent; the tree goes as far as it can, and names it.
+    Exit status 3 means that the value is unknown. The tree names the input that is absent.
     """
-    import hubspec
+    from hubspec.api import computing
     from hubspec.rendering import derivation, text
 
     inputs = [*(from_data or ()), *(more_data or ())]
-    found = hubspec.explain(
-        symbol, inputs, at=at, point=point, rules=rules, as_of=as_of, with_=with_, reading=reading
+    found = computing.explain(
+        symbol, inputs, at=at, point=point, key=flags.keys(key), whole_market=whole_market, fractions=fractions, rules=rules, as_of=as_of, with_=with_, reading=reading
     )
     if json:
         output.print_json(found.to_dict())

@@ -5,23 +5,28 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from hubspec.errors import HubspecError
+
+RULES, SPEED = "Which rules", "Speed"  # panels of --help
+
 AsOf = Annotated[
-    str | None, Option("--as-of", metavar="DAY", help="Use one day's rules for all data.")
+    str | None,
+    Option("--as-of", metavar="DAY", help="Use one day's rules for all data.", rich_help_panel=RULES),
 ]
 With = Annotated[
     list[str] | None,
     Option(
-        "--with", metavar="ID-or-FILE", help="Apply a revision or a rule file. May be repeated."
+        "--with", metavar="ID-or-FILE", help="Apply a revision or a rule file. May be repeated.", rich_help_panel=RULES
     ),
 ]
 Readings = Annotated[
     list[str] | None,
-    Option("--reading", metavar="NAME", help="Choose a reading of ambiguous text."),
+    Option("--reading", metavar="NAME", help="Choose a reading of ambiguous text.", rich_help_panel=RULES),
 ]
-Rules = Annotated[Path | None, Option("--rules", metavar="DIR", help="Use your own rulebook.")]
+Rules = Annotated[Path | None, Option("--rules", metavar="DIR", help="Use your own rulebook.", rich_help_panel=RULES)]
 EngineName = Annotated[
     str,
-    Option("--engine", metavar="columnar|exact", help="Polars, in bulk; or sympy, exact and slow."),
+    Option("--engine", metavar="columnar|exact", help="Polars, in bulk; or sympy, exact and slow.", rich_help_panel=SPEED),
 ]
 IgnoredEngine = Annotated[str, Option("--engine", hidden=True)]
 Everything = Annotated[bool, Option("--all", help="Leave nothing off the screen.")]
@@ -32,6 +37,14 @@ First = Annotated[
 Last = Annotated[str | None, Option("--to", metavar="DAY", help="The last Operating Day wanted.")]
 Points = Annotated[
     list[str] | None, Option("--point", metavar="NAME", help="A Settlement Point. May be repeated.")
+]
+Keys = Annotated[
+    list[str] | None,
+    Option("--key", metavar="NAME=VALUE", help="Only this member of a key, as in QSE=QSE_A or Sink=HB_WEST. May be repeated."),
+]
+WholeMarket = Annotated[
+    bool,
+    Option("--whole-market", help="The positions are every participant's, so market totals are their sums."),
 ]
 Against = Annotated[
     list[Path] | None,
@@ -59,10 +72,21 @@ LayoutFile = Annotated[
 Workers = Annotated[
     int | None,
     Option(
-        "--workers", metavar="N", help="Days of bus prices to work on at once: one for each core."
+        "--workers", metavar="N", help="Days of bus prices to work on at once: one for each core.", rich_help_panel=SPEED
     ),
 ]
 Scheduler = Annotated[
     str | None,
-    Option("--scheduler", metavar="ADDRESS", help="Work on those days on a Dask cluster."),
+    Option("--scheduler", metavar="ADDRESS", help="Work on those days on a Dask cluster.", rich_help_panel=SPEED),
 ]
+
+
+def keys(pairs: list[str] | None) -> dict[str, list[str]]:
+    """The members that --key asks for, by the key's name."""
+    found: dict[str, list[str]] = {}
+    for pair in pairs or ():
+        name, _, member = (part.strip() for part in pair.partition("="))
+        if not (name and member):
+            raise HubspecError(f"--key {pair} is not NAME=VALUE", remedy="write, say, QSE=QSE_A")
+        found.setdefault(name, []).append(member)
+    return found

@@ -30,19 +30,18 @@ from hubspec.computation.members import (
 )
 from hubspec.computation.posted_routes import PostedRouter, counterparts, from_posted, is_unchanged
 from hubspec.computation.targets import folded_domains
-from hubspec.computation.user_tables import Binder, Given
 from hubspec.computation.untimed import for_each_run, is_for_every_run
+from hubspec.computation.user_tables import Binder, Given
 from hubspec.engine.scenario import indices_in
 from hubspec.engine.windows import history_for, widened
 from hubspec.engine.world import RUNS, Membership, Relation, Table, World, listed_members
 from hubspec.errors import counted, listed
-from hubspec.language.expressions import Binary, Expr
+from hubspec.language.expressions import Expr
 from hubspec.language.units import Unit
 from hubspec.market.catalog import Catalog
 from hubspec.market.inputs import BUS, read_parts
-from hubspec.market.posted_inputs import is_posted, posted_table, why_absent
 from hubspec.market.mapping import Mapping, mapping_for, read_mappings
-from hubspec.proofs.claims import Outcome, prove
+from hubspec.market.posted_inputs import is_posted, posted_table, why_absent
 from hubspec.proofs.routes import Router
 from hubspec.rulebook.model import (
     SCED_RUN,
@@ -51,7 +50,6 @@ from hubspec.rulebook.model import (
     Hub,
     Index,
     TableKey,
-    Use,
     Variable,
     closure,
     use,

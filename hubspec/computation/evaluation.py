@@ -18,7 +18,7 @@ from hubspec.computation.setting import Setting, Variant, settings_on
 from hubspec.computation.streaming import StreamedData
 from hubspec.computation.targets import Target
 from hubspec.computation.user_tables import Given
-from hubspec.engine.evaluator import Engine, index_column, with_owners
+from hubspec.engine.evaluator import Engine, with_owners
 from hubspec.engine.rewriting import at_least_unknowns
 from hubspec.engine.scenario import indices_in
 from hubspec.errors import HubspecError, counted, listed
@@ -26,7 +26,7 @@ from hubspec.executors import Executor
 from hubspec.files.sources import Data, File
 from hubspec.market.catalog import Catalog
 from hubspec.progress import Progress
-from hubspec.rulebook.model import METERED, SCED_RUN, Citation, Index, use
+from hubspec.rulebook.model import METERED, SCED_RUN, Citation, use
 from hubspec.rulebook.program import Program
 from hubspec.rulebook.rulebook import Rulebook
 

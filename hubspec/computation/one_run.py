@@ -7,11 +7,11 @@ import polars as pl
 
 from hubspec.computation.setting import settings_in
 from hubspec.computation.targets import Target
-from hubspec.engine.evaluator import Engine, Evaluator, all_marks, index_column
+from hubspec.engine.evaluator import Engine, index_column
 from hubspec.engine.scenario import Scenario
 from hubspec.engine.world import RUNS, Member, Relation, Table
 from hubspec.errors import HubspecError
-from hubspec.rulebook.model import SCED_RUN, TableKey, Variable, use
+from hubspec.rulebook.model import SCED_RUN, TableKey, Variable
 from hubspec.rulebook.program import Program
 
 Members = dict[Relation, dict[Member, list[Member]]]

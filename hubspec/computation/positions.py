@@ -12,7 +12,7 @@ from hubspec.computation.user_tables import Binder, Given
 from hubspec.engine.world import Table
 from hubspec.errors import listed
 from hubspec.market.catalog import Catalog
-from hubspec.market.inputs import read_parts, supplied_by
+from hubspec.market.inputs import Inputs, read_parts
 from hubspec.rulebook.model import METERED, TableKey, Variable
 from hubspec.tables.amounts import is_numeric
 from hubspec.tables.bundles import Window
@@ -68,17 +68,17 @@ def read_positions(
         if table and key in metered and key[1]:
             keys = table.frame.select(f"k{n}" for n in range(len(key[1]))).unique()
             tables[key] = replace(table, keys=keys)
-    left_out = [*inputs.left_out, *binder.left_out, *_unread_columns(catalog, tables)]
+    left_out = [*inputs.left_out, *binder.left_out, *_unread_columns(inputs, tables, catalog)]
     return Positions(tables, binder.assumptions, left_out)
 
 
-def _unread_columns(catalog: Catalog, tables: dict[TableKey, Table | None]) -> list[str]:
+def _unread_columns(inputs: Inputs, tables: dict[TableKey, Table | None], catalog: Catalog) -> list[str]:
     """Notes each column of numbers beside a position that no rule reads.
 
     Returns the sentences on those that look like a misspelt position, which would count as none.
     """
     absent, suspects = [name for (name, _), table in tables.items() if not table], []
-    for table, layout in catalog.tables(lambda x: not x.official and bool(supplied_by(x) & {*tables})):
+    for table, layout in inputs.own_tables:
         unread = [n for n in layout.unclaimed(table.header) if is_numeric(table.sample[n])]
         for name in list(unread):
             if like := get_close_matches(symbol_in(name).upper(), absent, 1, 0.75):

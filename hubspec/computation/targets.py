@@ -9,11 +9,10 @@ import polars as pl
 from hubspec.clock.periods import operating_day
 from hubspec.computation.keys import hub_of as hub_of
 from hubspec.computation.keys import point_index as point_index
-from hubspec.language.expressions import Expr
-from hubspec.language.nodes import walk
-from hubspec.tables.plain_tables import symbol_in
 from hubspec.engine.evaluator import index_column
 from hubspec.errors import HubspecError, did_you_mean, listed
+from hubspec.language.expressions import Expr
+from hubspec.language.nodes import walk
 from hubspec.language.revisions import Rename
 from hubspec.language.statements import Declaration, Input, statements_in
 from hubspec.rulebook.model import Fold, Index, Variable, closure
@@ -21,6 +20,7 @@ from hubspec.rulebook.program import Program
 from hubspec.rulebook.rulebook import Rulebook
 from hubspec.tables.bundles import Window
 from hubspec.tables.layout import squashed
+from hubspec.tables.plain_tables import symbol_in
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,14 @@ from hubspec.engine.world import Table
 from hubspec.errors import HubspecError, counted, listed
 from hubspec.files.table import surely_unique
 from hubspec.market.catalog import Catalog
-from hubspec.market.inputs import Part, key_names, merged, of_domain, outside_note, without_conflicts
+from hubspec.market.inputs import (
+    Part,
+    key_names,
+    merged,
+    of_domain,
+    outside_note,
+    without_conflicts,
+)
 from hubspec.rulebook.model import SETTLEMENT_POINT, SPARSE, TableKey, Variable
 from hubspec.tables.plain_tables import IN_MEGAWATTS, is_energy
 

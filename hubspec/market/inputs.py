@@ -8,11 +8,11 @@ import polars as pl
 
 from hubspec.clock.periods import Grain
 from hubspec.errors import HubspecError, counted, listed
-from hubspec.files.table import FILE, ROW, surely_unique
-from hubspec.market.reports import BUS as BUS
+from hubspec.files.table import FILE, ROW, Table, surely_unique
 from hubspec.market.catalog import Catalog
 from hubspec.market.narrowing import of_kinds, one_for_each_run
 from hubspec.market.prices import contradicted, decimal_of, echo_of
+from hubspec.market.reports import BUS as BUS
 from hubspec.rulebook.model import HUB, SCED_RUN, SETTLEMENT_POINT, TableKey
 from hubspec.tables import moments
 from hubspec.tables.amounts import amounts, is_blank
@@ -53,6 +53,7 @@ class Inputs:
     most_buses: int = 0
     spans: dict[str, tuple[int, int]] = field(default_factory=dict)
     left_out: list[str] = field(default_factory=list)
+    own_tables: list[tuple[Table, Layout]] = field(default_factory=list)  # not ERCOT's
 
 
 def table_key(supplies: str) -> TableKey:
@@ -130,6 +131,8 @@ def read_parts(
         if rows.is_empty():
             continue
         catalog.mark_used(bundle.sheets, rows[FILE].unique())
+        if not bundle.layout.official:
+            inputs.own_tables += [(table, bundle.layout) for table in bundle.sheets]
         # A correction lists only what changed, so it does not show which runs there were.
         is_whole = "issued" not in bundle.layout.columns
         if is_whole and BUS in bundle.layout.columns and bundle.layout.length:

@@ -8,21 +8,20 @@ from typing import TypeVar
 import polars as pl
 
 from hubspec.clock.columns import days_of
-from hubspec.computation.streaming import StreamedData, evaluator_for
-from hubspec.computation.targets import Target, members_of, targets_at
+from hubspec.comparison import tolerance
 from hubspec.computation.setting import Setting as AnySetting
 from hubspec.computation.setting import Variant as Variant
 from hubspec.computation.setting import settings_on
-from hubspec.engine.evaluator import Engine, Evaluator, all_marks
+from hubspec.computation.streaming import StreamedData
+from hubspec.computation.targets import Target, targets_at
+from hubspec.engine.evaluator import Engine
 from hubspec.engine.marks import Kind
 from hubspec.engine.rewriting import throughout
-from hubspec.engine.world import World
 from hubspec.language.expressions import Expr
 from hubspec.proofs.routes import Router
 from hubspec.rulebook.model import Use, closure, use, used
 from hubspec.rulebook.program import Program
 from hubspec.tables.layout import Market
-from hubspec.comparison import tolerance
 from hubspec.validation.reference import as_base, no_base
 
 _Result = TypeVar("_Result")

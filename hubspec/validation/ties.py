@@ -7,9 +7,10 @@ import polars as pl
 
 from hubspec.clock.columns import days_of, operating_day, settlement_intervals
 from hubspec.clock.periods import Grain
+from hubspec.comparison import tolerance
 from hubspec.computation.setting import Setting, settings_in
-from hubspec.computation.targets import Target, members_of, targets_at
-from hubspec.engine.evaluator import Engine, Evaluator
+from hubspec.computation.targets import targets_at
+from hubspec.engine.evaluator import Engine
 from hubspec.engine.world import Table, World
 from hubspec.files.table import surely_unique
 from hubspec.language.expressions import Expr
@@ -20,7 +21,6 @@ from hubspec.rulebook.model import HUB, Case, Cases, Use, Variable, used
 from hubspec.rulebook.program import Identity, Program
 from hubspec.rulebook.rulebook import Rulebook
 from hubspec.tables.layout import Market
-from hubspec.comparison import tolerance
 
 TIED = {
     "id": pl.UInt32,
