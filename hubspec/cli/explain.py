@@ -17,7 +17,9 @@ def explain(
     key: flags.Keys = None,
     from_data: flags.FromData = None,
     full: Annotated[bool, Option("--full", help="Show every step, however many.")] = False,
-    fractions: Annotated[bool, Option("--fractions", help="Show exact fractions, not decimals.")] = False,
+    fractions: Annotated[
+        bool, Option("--fractions", help="Show exact fractions, not decimals.")
+    ] = False,
     whole_market: flags.WholeMarket = False,
     json: flags.Json = False,
     as_of: flags.AsOf = None,
@@ -25,7 +27,12 @@ def explain(
     reading: flags.Readings = None,
     rules: flags.Rules = None,
     engine: Annotated[
-        str, Option(metavar="NAME", help="Makes no difference: it is always exact.", rich_help_panel=flags.SPEED)
+        str,
+        Option(
+            metavar="NAME",
+            help="Makes no difference: it is always exact.",
+            rich_help_panel=flags.SPEED,
+        ),
     ] = "exact",
 ) -> None:
     """Say why a price or an amount is what it is, down to your files' rows.
@@ -37,7 +44,17 @@ def explain(
 
     inputs = [*(from_data or ()), *(more_data or ())]
     found = computing.explain(
-        symbol, inputs, at=at, point=point, key=flags.keys(key), whole_market=whole_market, fractions=fractions, rules=rules, as_of=as_of, with_=with_, reading=reading
+        symbol,
+        inputs,
+        at=at,
+        point=point,
+        key=flags.keys(key),
+        whole_market=whole_market,
+        fractions=fractions,
+        rules=rules,
+        as_of=as_of,
+        with_=with_,
+        reading=reading,
     )
     if json:
         output.print_json(found.to_dict())

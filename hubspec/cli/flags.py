@@ -11,22 +11,40 @@ RULES, SPEED = "Which rules", "Speed"  # panels of --help
 
 AsOf = Annotated[
     str | None,
-    Option("--as-of", metavar="DAY", help="Use one day's rules for all data.", rich_help_panel=RULES),
+    Option(
+        "--as-of", metavar="DAY", help="Use one day's rules for all data.", rich_help_panel=RULES
+    ),
 ]
 With = Annotated[
     list[str] | None,
     Option(
-        "--with", metavar="ID-or-FILE", help="Apply a revision or a rule file. May be repeated.", rich_help_panel=RULES
+        "--with",
+        metavar="ID-or-FILE",
+        help="Apply a revision or a rule file. May be repeated.",
+        rich_help_panel=RULES,
     ),
 ]
 Readings = Annotated[
     list[str] | None,
-    Option("--reading", metavar="NAME", help="Choose a reading of ambiguous text.", rich_help_panel=RULES),
+    Option(
+        "--reading",
+        metavar="NAME",
+        help="Choose a reading of ambiguous text.",
+        rich_help_panel=RULES,
+    ),
 ]
-Rules = Annotated[Path | None, Option("--rules", metavar="DIR", help="Use your own rulebook.", rich_help_panel=RULES)]
+Rules = Annotated[
+    Path | None,
+    Option("--rules", metavar="DIR", help="Use your own rulebook.", rich_help_panel=RULES),
+]
 EngineName = Annotated[
     str,
-    Option("--engine", metavar="columnar|exact", help="Polars, in bulk; or sympy, exact and slow.", rich_help_panel=SPEED),
+    Option(
+        "--engine",
+        metavar="columnar|exact",
+        help="Polars, in bulk; or sympy, exact and slow.",
+        rich_help_panel=SPEED,
+    ),
 ]
 IgnoredEngine = Annotated[str, Option("--engine", hidden=True)]
 Everything = Annotated[bool, Option("--all", help="Leave nothing off the screen.")]
@@ -40,11 +58,18 @@ Points = Annotated[
 ]
 Keys = Annotated[
     list[str] | None,
-    Option("--key", metavar="NAME=VALUE", help="Only this member of a key, as in QSE=QSE_A or Sink=HB_WEST. May be repeated."),
+    Option(
+        "--key",
+        metavar="NAME=VALUE",
+        help="Only this member of a key, as in QSE=QSE_A or Sink=HB_WEST. May be repeated.",
+    ),
 ]
 WholeMarket = Annotated[
     bool,
-    Option("--whole-market", help="The positions are every participant's, so market totals are their sums."),
+    Option(
+        "--whole-market",
+        help="The positions are every participant's, so market totals are their sums.",
+    ),
 ]
 Against = Annotated[
     list[Path] | None,
@@ -72,12 +97,20 @@ LayoutFile = Annotated[
 Workers = Annotated[
     int | None,
     Option(
-        "--workers", metavar="N", help="Days of bus prices to work on at once: one for each core.", rich_help_panel=SPEED
+        "--workers",
+        metavar="N",
+        help="Days of bus prices to work on at once: one for each core.",
+        rich_help_panel=SPEED,
     ),
 ]
 Scheduler = Annotated[
     str | None,
-    Option("--scheduler", metavar="ADDRESS", help="Work on those days on a Dask cluster.", rich_help_panel=SPEED),
+    Option(
+        "--scheduler",
+        metavar="ADDRESS",
+        help="Work on those days on a Dask cluster.",
+        rich_help_panel=SPEED,
+    ),
 ]
 
 

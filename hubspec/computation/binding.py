@@ -39,7 +39,7 @@ from hubspec.errors import counted, listed
 from hubspec.language.expressions import Expr
 from hubspec.language.units import Unit
 from hubspec.market.catalog import Catalog
-from hubspec.market.inputs import BUS, read_parts
+from hubspec.market.inputs import BUS, point_kinds, read_parts
 from hubspec.market.mapping import Mapping, mapping_for, read_mappings
 from hubspec.market.posted_inputs import is_posted, posted_table, why_absent
 from hubspec.proofs.routes import Router
@@ -99,14 +99,18 @@ class MarketData:
         self._optional = {v.table for v in variables if v.default is not None}
         self._indices = indices_in(*formulas)
         self._own_members = own_members(catalog, {index.relation for index in self._indices})
-        self._looking_back = formulas if any(index.reads_other_days for index in self._indices) else ()
+        self._looking_back = (
+            formulas if any(index.reads_other_days for index in self._indices) else ()
+        )
         self._history = window and history_for(window, *self._looking_back)
         binder = Binder.of(catalog, (v for v in variables if v.table not in positions))
         in_memory = binder.parts(given)
         self._given_tables = set(in_memory)
         unread = binder.variables.keys() - in_memory.keys()
         self._inputs = read_parts(catalog, unread, self._history, self._buses_needed())
-        parts = {k: [p for p in v if p.rows.height] for k, v in (self._inputs.parts | in_memory).items()}
+        parts = {
+            k: [p for p in v if p.rows.height] for k, v in (self._inputs.parts | in_memory).items()
+        }
         tables = {key: binder.table(key, found) for key, found in parts.items() if found}
         tables |= {key: table for key, table in positions.items() if table}
         self._inputs.parts.clear()
@@ -136,7 +140,9 @@ class MarketData:
         """Takes from ERCOT's postings those of the tables that are prices and are not given."""
         for key in sorted(filter(is_posted, set(keys) - self._given_tables)):
             self.posted[key] = points
-            if key not in self.tables and (found := posted_table(self.catalog, key, self._history, points)):
+            if key not in self.tables and (
+                found := posted_table(self.catalog, key, self._history, points)
+            ):
                 self.tables[key] = Table(*found)
                 if SCED_RUN in key[1]:
                     self.runs = pl.concat([self.runs, found[0]["k0"].alias("run")]).unique()
@@ -198,7 +204,11 @@ class MarketData:
                 continue
             self.assumptions[said] = None
         return PostedRouter(
-            program, self.tables.keys(), barred, posted={*self.posted, *filter(is_posted, self._given_tables)}, derived=derived
+            program,
+            self.tables.keys(),
+            barred,
+            posted={*self.posted, *filter(is_posted, self._given_tables)},
+            derived=derived,
         )
 
     @cached_property
@@ -213,7 +223,11 @@ class MarketData:
                 found.update(table.frame[f"k{position}"].unique().drop_nulls())
         for relation, membership in self._own_members.items():
             found.update(membership.known if relation[1] == domain else ())
-        if any(v.table in self.tables for v in program.variables if v.unit == _LOAD and BUS in v.table[1]):
+        if any(
+            v.table in self.tables
+            for v in program.variables
+            if v.unit == _LOAD and BUS in v.table[1]
+        ):
             found.update(
                 zone for each in self._mappings for zone in each.buses["zone"].drop_nulls().unique()
             )
@@ -271,7 +285,7 @@ class MarketData:
 
     def _names_in(self, domain: str, tables: dict[TableKey, Table]) -> set[str]:
         """The members of a domain that have a row in any of the tables."""
-        kinds = self.catalog.points.all_kinds | {SETTLEMENT_POINT}
+        kinds = point_kinds(self.catalog.points) | {SETTLEMENT_POINT}
         names = {
             name
             for (_, domains), table in tables.items()
@@ -279,7 +293,7 @@ class MarketData:
             if own == domain or {own, domain} <= kinds
             for name in table.frame[f"k{position}"].unique().drop_nulls()
         }
-        if domain not in self.catalog.points.all_kinds:
+        if domain not in point_kinds(self.catalog.points):
             return names
         return {name for name in names if self.catalog.points.domain(name) == domain}
 

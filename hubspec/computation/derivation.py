@@ -86,7 +86,9 @@ def explain(
                 break
     if not found:
         message = f"the rules give no {asked.name}{job.selection} on {day}"
-        remedy = "`hubspec hubs --as-of DAY` lists a day's hubs; --as-of applies another day's rules"
+        remedy = (
+            "`hubspec hubs --as-of DAY` lists a day's hubs; --as-of applies another day's rules"
+        )
         raise HubspecError(message, remedy=remedy)
     if asked.reach < Grain.DAY:
         # Across a change of the rules, one tree holds only if the period's first and last agree.
@@ -188,7 +190,9 @@ def _places(setting: Setting, engine: ExactEngine, time: int, selection: Selecti
         members = [[at.bound[i.name] for i in indices] for at in points(engine, indices, time)]
         if not members:
             return []
-        rows = setting.labelled(pl.DataFrame(members, columns, orient="row").with_columns(time=time))
+        rows = setting.labelled(
+            pl.DataFrame(members, columns, orient="row").with_columns(time=time)
+        )
     else:
         return [Point(time, {})]
     rows = selection.applied(rows.with_columns(**keyed(variable, setting.program)))
@@ -199,7 +203,12 @@ def _places(setting: Setting, engine: ExactEngine, time: int, selection: Selecti
 
 
 def _check_count(
-    count: int, variable: m.Variable, program: Program, selection: Selection, instant: int, data: MarketData
+    count: int,
+    variable: m.Variable,
+    program: Program,
+    selection: Selection,
+    instant: int,
+    data: MarketData,
 ) -> None:
     when = f"{local(instant):%Y-%m-%d %H:%M}"
     if not count:

@@ -165,7 +165,9 @@ def _covered(
         return nothing
     covered = positions.intervals(symbol.positions)
     if covered is None:
-        covered = data.runs - data.runs % SETTLEMENT_INTERVAL if symbol.is_per_run else data.covered()
+        covered = (
+            data.runs - data.runs % SETTLEMENT_INTERVAL if symbol.is_per_run else data.covered()
+        )
     elif any(v.kind == METERED and v.table in data.tables for v in symbol.positions):
         # Days that are asked for and that a meter lacks are unknown, not empty.
         start = day_start(first) if first else covered[0]
@@ -253,9 +255,10 @@ def _merge_versions(found: _Found, eras: list[list[date]], rulebook: Rulebook) -
     else:
         uncertain = listed(each.id for each in rulebook.uncertain(eras[0][0]))
         differ = (rows.group_by(keys).agg(values.drop_nulls().n_unique())["value"] > 1).any()
+        disagree = "; the versions disagree on some" if differ else ""
         found.assumptions[
             f"No source says whether {uncertain} had taken effect. Each value follows the newest "
-            f"version that the data can answer{'; the versions disagree on some' if differ else ''}."
+            f"version that the data can answer{disagree}."
         ] = None
         rows = rows.sort(pl.col("value").is_null(), maintain_order=True)
     found.frames = [rows.unique(keys, keep="first", maintain_order=True)]
@@ -321,7 +324,9 @@ def _notes(job: Job, symbol: Symbol, values: pl.DataFrame, found: _Found) -> lis
         counts = dict(values.group_by(POINT).len().rows())
         most = max(counts.values(), default=0)
         if short := [point for point in job.selection.points if counts.get(point, 0) < most]:
-            notes.append(f"The rules give no {symbol.name} at {listed(short)} on some of these days.")
+            notes.append(
+                f"The rules give no {symbol.name} at {listed(short)} on some of these days."
+            )
     if symbol.positions and (days := sorted(found.days_without_rules)):
         notes.append(f"The rules have no {symbol.name} from {days[0]} to {days[-1]}.")
     if (held := data.seconds.filter(pl.col("held") > SUSPICIOUS_HOLD)).height:

@@ -143,7 +143,9 @@ def open_job(
     symbols = tuple(Symbol(name, _distinct(p.named(name) for p in programs)) for name in names)
     selection = Selection.of(keys, (v for each in symbols for v in each.variables), newest)
     catalog = (
-        inputs if isinstance(inputs, Catalog) else open_catalog(rulebook, inputs, progress, executor)
+        inputs
+        if isinstance(inputs, Catalog)
+        else open_catalog(rulebook, inputs, progress, executor)
     )
     positions = read_positions(catalog, [v for each in symbols for v in each.positions], given)
     if not window and all(each.positions for each in symbols) and (held := positions.span()):
@@ -222,5 +224,7 @@ def _points_needed(
         folded = folded_domains(use(variable))
         if not is_selected or any(is_point_domain(domain, program) for domain in folded):
             return None
-    held = (data.points_in(kind, program) for kind in program.domains if is_point_domain(kind, program))
+    held = (
+        data.points_in(kind, program) for kind in program.domains if is_point_domain(kind, program)
+    )
     return selection.named_points.union(*held)

@@ -41,7 +41,9 @@ class Positions:
         if not tables or not all(table.grain for table in tables):
             return None
         time = pl.col("time")
-        ends = [t.frame.select(time.min(), end=period_end(time.max(), t.grain)).row(0) for t in tables]
+        ends = [
+            t.frame.select(time.min(), end=period_end(time.max(), t.grain)).row(0) for t in tables
+        ]
         return min(first for first, _ in ends), max(end for _, end in ends)
 
     def intervals(self, variables: Iterable[Variable]) -> pl.Series | None:
@@ -58,7 +60,10 @@ def read_positions(
     binder = Binder.of(catalog, variables)
     # A blank award is none. A blank reading still shows that there is a meter.
     metered = {key for key, variable in binder.variables.items() if variable.kind == METERED}
-    inputs, in_memory = read_parts(catalog, binder.variables, None, None, metered), binder.parts(given)
+    inputs, in_memory = (
+        read_parts(catalog, binder.variables, None, None, metered),
+        binder.parts(given),
+    )
     tables: dict[TableKey, Table | None] = {}
     for key in binder.variables:
         parts, own = inputs.parts.pop(key, []), in_memory.get(key, [])
@@ -72,17 +77,22 @@ def read_positions(
     return Positions(tables, binder.assumptions, left_out)
 
 
-def _unread_columns(inputs: Inputs, tables: dict[TableKey, Table | None], catalog: Catalog) -> list[str]:
+def _unread_columns(
+    inputs: Inputs, tables: dict[TableKey, Table | None], catalog: Catalog
+) -> list[str]:
     """Notes each column of numbers beside a position that no rule reads.
 
     Returns the sentences on those that look like a misspelt position, which would count as none.
     """
-    absent, suspects = [name for (name, _), table in tables.items() if not table], []
+    absent = {name.upper(): name for (name, _), table in tables.items() if not table}
+    suspects = []
     for table, layout in inputs.own_tables:
         unread = [n for n in layout.unclaimed(table.header) if is_numeric(table.sample[n])]
         for name in list(unread):
             if like := get_close_matches(symbol_in(name).upper(), absent, 1, 0.75):
-                suspects.append(f"{table.name} has a column {name}, not read. Is it {like[0]}?")
+                suspects.append(
+                    f"{table.name} has a column {name}, not read. Is it {absent[like[0]]}?"
+                )
                 unread.remove(name)
         if unread:
             catalog.notes.append(f"In {table.name}, no rule in use reads {listed(unread)}.")

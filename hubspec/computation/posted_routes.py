@@ -144,10 +144,10 @@ def _opaque(formula: e.Expr, fingerprints: Collection[str]) -> e.Expr:
     """The formula with some variables' own formulas hidden, which keeps a proof small."""
 
     def hidden(node: e.Expr) -> e.Expr:
-        if isinstance(node, Use) and (variable := node.variable).fingerprint in fingerprints:
-            if variable.body is not None and variable.grain:
-                name = f"{variable.name}_{variable.fingerprint}"
-                return replace(node, variable=replace(_as_input(variable), name=name))
-        return node
+        if not isinstance(node, Use) or (variable := node.variable).fingerprint not in fingerprints:
+            return node
+        name = f"{variable.name}_{variable.fingerprint}"
+        is_large = variable.body is not None and variable.grain
+        return replace(node, variable=replace(_as_input(variable), name=name)) if is_large else node
 
     return throughout(formula, hidden)

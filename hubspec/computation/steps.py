@@ -94,7 +94,9 @@ class Tree:
             step = replace(step, origin="clock" if variable.table == m.TLMP else "file")
             if not source.get("file"):
                 return step
-            return replace(step, file=source["file"], row=source["row"], rows=source.get("rows") or 1)
+            return replace(
+                step, file=source["file"], row=source["row"], rows=source.get("rows") or 1
+            )
         if variable.is_sparse and not engine.is_held(variable, at):
             return replace(step, origin="none")
         if variable.body is None or variable.is_chooser:

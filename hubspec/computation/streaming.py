@@ -63,7 +63,9 @@ class StreamedData(MarketData):
         self._bus_files = catalog.bus_files
         self._given = {key for layout in catalog.layouts() for key in supplied_by(layout)}
         has_buses = any(BUS in key[1] for key in self._given)
-        self._unread = _sums_lacking_inputs(formulas, self._given) if thrifty and has_buses else set()
+        self._unread = (
+            _sums_lacking_inputs(formulas, self._given) if thrifty and has_buses else set()
+        )
         self._buses: frozenset[str] | None = None
         self._pieces: list[Piece] = []
         self._last_runs: set[int] = set()  # of each file

@@ -202,7 +202,9 @@ def _as_table(given: Given, variable: Variable) -> pl.DataFrame:
     origin = {"file": pl.String, "row": pl.UInt32}
     return rows.with_columns(
         **columns,
-        **{n: (pl.col(n) if n in rows.columns else pl.lit(None)).cast(t) for n, t in origin.items()},
+        **{
+            n: (pl.col(n) if n in rows.columns else pl.lit(None)).cast(t) for n, t in origin.items()
+        },
         value=pl.col("value").cast(pl.Float64),
         rank=pl.lit(0, pl.Int64),
     ).select(*columns, "value", *origin, "rank")
@@ -251,7 +253,11 @@ def _spread(rows: pl.DataFrame, grain: Grain, finer: Grain) -> pl.DataFrame:
         .explode("inner")
         .filter(period_start(pl.col("inner"), finer) == pl.col("inner"))
     )
-    return rows.join(within, "time", maintain_order="left_right").with_columns(time="inner").drop("inner")
+    return (
+        rows.join(within, "time", maintain_order="left_right")
+        .with_columns(time="inner")
+        .drop("inner")
+    )
 
 
 def _gathered(
@@ -264,10 +270,11 @@ def _gathered(
     rows = rows.with_columns(share=pl.col("seconds") / _seconds(time, wanted))
     is_whole = (pl.sum("share") - 1).abs() < 1e-9
     is_sparse = variable.kind == SPARSE
-    if declared not in IN_MEGAWATTS or (is_sparse and not from_energy and not is_energy(declared)):
-        # An hour's award on one of its four rows may be for the hour, or for that quarter of it.
-        if (uneven := rows.filter(~(is_whole & (value.n_unique() == 1)).over(keys))).height:
-            raise _too_often(uneven, variable)
+    # An hour's award on one of its four rows may be for the hour, or for that quarter of it.
+    must_be_even = declared not in IN_MEGAWATTS or (is_sparse and not from_energy)
+    is_even = (is_whole & (value.n_unique() == 1)).over(keys)
+    if must_be_even and (uneven := rows.filter(~is_even)).height:
+        raise _too_often(uneven, variable)
     if not is_energy(declared):
         rows = rows.with_columns(value * pl.col("share"))
     return rows.group_by(keys, maintain_order=True).agg(

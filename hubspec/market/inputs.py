@@ -187,7 +187,7 @@ def of_domain(table: pl.DataFrame, key: TableKey, points: Points) -> pl.Series:
     """Whether each row's points are of the kinds that the table is for."""
     inside = pl.repeat(True, table.height, eager=True)
     for position, domain in enumerate(key[1]):
-        if domain in points.all_kinds:
+        if domain in point_kinds(points):
             names = table[f"k{position}"]
             fitting = [p for p in names.unique().drop_nulls() if points.domain(p) == domain]
             inside &= names.is_in(fitting).fill_null(False)
@@ -196,7 +196,9 @@ def of_domain(table: pl.DataFrame, key: TableKey, points: Points) -> pl.Series:
 
 def outside_note(rows: pl.DataFrame, tables: Sequence[TableKey], points: Points) -> str:
     """Names rows that are at points of a kind for which the rules do not have the symbol."""
-    kinds = [(n, d) for _, domains in tables for n, d in enumerate(domains) if d in points.all_kinds]
+    kinds = [
+        (n, d) for _, domains in tables for n, d in enumerate(domains) if d in point_kinds(points)
+    ]
     names = {
         point
         for position, _ in kinds
@@ -293,7 +295,7 @@ def _keyed(
         cells = rows[layout.column(role if role in layout.columns else SETTLEMENT_POINT)]
         names = cells.cast(pl.String).str.strip_chars()
         spellings: dict[str, str | None] = {"": None}
-        is_point = domain == SETTLEMENT_POINT or domain in points.all_kinds
+        is_point = domain == SETTLEMENT_POINT or domain in point_kinds(points)
         if domain == HUB or (is_point and not layout.official):
             # Under a header such as LoadZone, `North` is the zone.
             bare = "zones" if domain != HUB and squashed(cells.name) == squashed(role) else ""
@@ -340,3 +342,8 @@ def without_conflicts(
         table = table.with_columns(value=pl.when(agreed).then("value"))
         table = table.unique(keys, keep="first", maintain_order=True) if keys else table.head(1)
     return pl.concat([once, table])
+
+
+def point_kinds(points: Points) -> frozenset[str]:
+    """The domains that are kinds of Settlement Point."""
+    return points._program.kinds.names

@@ -45,7 +45,9 @@ def _summary_of(price: PriceSummary, root: Step) -> list[str]:
     """The answer in a few sentences: what was posted, and what it is made of."""
     said = []
     if price.posted is not None:
-        said.append(f"ERCOT posted {_cents(price.posted)} {root.unit} ({price.file}, row {price.row}).")
+        said.append(
+            f"ERCOT posted {_cents(price.posted)} {root.unit} ({price.file}, row {price.row})."
+        )
     if root.value is not None and (said or price.lmp is not None):
         ruled = f"The rules give {_cents(root.value)} {root.unit} from these files"
         if price.posted is not None:
@@ -66,7 +68,9 @@ def _summary_of(price: PriceSummary, root: Step) -> list[str]:
         else:
             said.append(f"{lmp}, and the adders come to {_cents(price.adder)}.")
     elif price.has_adders and price.posted is not None:
-        said.append("Add that day's LMPs to see how much of it is the LMP, and how much the adders.")
+        said.append(
+            "Add that day's LMPs to see how much of it is the LMP, and how much the adders."
+        )
     if price.floor is not None:
         said.append(f"The price is held at the floor of {_cents(price.floor)}.")
     return [*(text.wrapped(each, "") for each in said), ""] if said else []

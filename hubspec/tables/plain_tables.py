@@ -103,13 +103,17 @@ def _of_values(
         if len(alike := [n for n in table.header if squashed(symbol_in(n)) == squashed(name)]) > 1:
             raise table.file.fault(f"it has two columns of {name}: {listed(alike)}", "keep one")
         unit = "flag" if first.unit == FLAG else _stated_unit(table, column, first)
-        values.append(Value((column,), supplies=tuple(map(_supplies, variables.values())), unit=unit))
+        values.append(
+            Value((column,), supplies=tuple(map(_supplies, variables.values())), unit=unit)
+        )
     return Layout(f"a table of {listed(by_name)}", "inputs", columns=columns, values=tuple(values))
 
 
 def _supplies(variable: Variable) -> str:
     pairs = zip(variable.table[1], map(_role, variable.columns), strict=True)
-    inside = ", ".join(domain if role == domain else f"{domain} as {role}" for domain, role in pairs)
+    inside = ", ".join(
+        domain if role == domain else f"{domain} as {role}" for domain, role in pairs
+    )
     return f"{variable.name}[{inside}]" if inside else variable.name
 
 

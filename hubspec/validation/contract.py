@@ -58,10 +58,14 @@ class Contract:
             self._values([*self._given_prices(prices, side), *volumes], points, days)
             for side in (("low", "high") if is_either else ("low",))
         ]
-        rows = pl.concat(sides).group_by(POINT, "start").agg(low=pl.min("value"), high=pl.max("value"))
+        rows = (
+            pl.concat(sides).group_by(POINT, "start").agg(low=pl.min("value"), high=pl.max("value"))
+        )
         posted = all((table["evidence"] == "posted").all() for table in prices.values())
         rows = rows.join(pl.DataFrame({"type": ["", *_ZONE_TYPES]}), how="cross")
-        return as_base(rows, tolerance.POSTED + (0 if posted else tolerance.RECOMPUTED), "recomputed")
+        return as_base(
+            rows, tolerance.POSTED + (0 if posted else tolerance.RECOMPUTED), "recomputed"
+        )
 
     def _values(self, given: list[Given], points: list[str], days: list[date]) -> pl.DataFrame:
         evidence = self._evidence
@@ -94,7 +98,9 @@ class Contract:
             zones = [p for p in rows[POINT].unique() if self._evidence.catalog.points.is_zone(p)]
             is_typed = pl.col(POINT).is_in(zones if market is Market.REAL_TIME else [])
             for kind in _ZONE_TYPES:
-                of_kind = pl.col("type") == pl.when(is_typed).then(pl.lit(kind)).otherwise(pl.lit(""))
+                of_kind = pl.col("type") == pl.when(is_typed).then(pl.lit(kind)).otherwise(
+                    pl.lit("")
+                )
                 table = rows.filter(of_kind).select(POINT, "start", value=side)
                 given[market.symbol(kind)] = Given(market.symbol(kind), table, market.grain)
         return [each for each in given.values() if each.name != self.symbol]

@@ -225,7 +225,7 @@ def test_an_explanation_goes_as_far_as_it_can(tmp_path):
 
 def test_a_75_bus_hub_is_explained_in_two_screens():
     text = str(hubspec.explain("RTSPP", DEMO / "ercot", point="North", at="2025-04-01 14:00"))
-    assert "74 more HUBDF, each 1/75" in text and len(text.split("\n")) < 110
+    assert "74 more HUBDF, each 0.013333" in text and len(text.split("\n")) < 80
 
 
 def test_a_time_that_came_twice_must_say_which():

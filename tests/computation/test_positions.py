@@ -94,7 +94,8 @@ def values(own, prices, tmp_path):
 @pytest.mark.parametrize("engine", ["columnar", "exact"])
 def test_a_path_has_one_row_for_each_position(values, engine):
     rows = values(
-        "PathAmount", PATHS, f"{DAY} 00:00,A,HB_WEST,North Hub,2", f"{DAY} 01:00,B,lz_west,WIND_RN,3",
+        "PathAmount", PATHS,
+        f"{DAY} 00:00,A,HB_WEST,North Hub,2", f"{DAY} 01:00,B,lz_west,WIND_RN,3",
         f"{DAY} 01:00,B,HB_WEST,UNPOSTED_RN,3", f"{DAY} 01:00,C,HB_WEST,HB_WEST,-1", engine=engine,
     )  # fmt: skip
     assert rows.select("QSE", "Source", "Sink", "value", "lacks").rows() == [
@@ -160,7 +161,10 @@ def test_an_hours_award_may_be_repeated_on_each_of_its_intervals_but_not_on_one(
         ((f"{PATHS} ($)", f"{DAY} 00:00,A,HB_WEST,HB_NORTH,2"), r"gives Held in \$"),
         ((PATHS, f"{DAY} 00:00,,HB_WEST,HB_NORTH,2"), "blank key"),
         ((PATHS, f"{DAY} 00:00,A,HB_WEST,HB_NORTH,two"), "cannot be read"),
-        (("Interval Start,QSE,SettlementPoint,Held", f"{DAY} 00:00,A,HB_WEST,2"), "Source and Sink"),
+        (
+            ("Interval Start,QSE,SettlementPoint,Held", f"{DAY} 00:00,A,HB_WEST,2"),
+            "Source and Sink",
+        ),
     ],
 )
 def test_a_table_that_cannot_be_applied_is_refused(values, lines, why):
@@ -170,14 +174,23 @@ def test_a_table_that_cannot_be_applied_is_refused(values, lines, why):
 
 def test_a_gap_in_a_meter_is_unknown_even_on_a_day_with_no_row(values):
     header = "Interval Start,QSE,SettlementPoint,Used"
-    lines = (header, f"{DAY} 00:00,A,HB_WEST,1", f"{DAY} 00:15,A,HB_WEST,", f"{DAY} 00:45,A,HB_WEST,1")
+    lines = (
+        header,
+        f"{DAY} 00:00,A,HB_WEST,1",
+        f"{DAY} 00:15,A,HB_WEST,",
+        f"{DAY} 00:45,A,HB_WEST,1",
+    )
     assert values("Bill", *lines)["lacks"].to_list() == [None, "needs Used", "needs Used", None]
     later = values("Bill", *lines, start="2025-04-02", end="2025-04-02")
     assert later["value"].to_list() == [None] * 96
 
 
 def test_a_market_total_is_unknown_unless_the_rows_are_the_whole_market(values):
-    lines = ("Interval Start,QSE,Location,Used", f"{DAY} 00:15,A,HB_WEST,1", f"{DAY} 00:15,B,HB_WEST,2")
+    lines = (
+        "Interval Start,QSE,Location,Used",
+        f"{DAY} 00:15,A,HB_WEST,1",
+        f"{DAY} 00:15,B,HB_WEST,2",
+    )
     assert values("Everyone", *lines)["value"].to_list() == [None]
     assert values("Everyone", *lines, whole_market=True)["value"].to_list() == [60]
 
@@ -202,16 +215,23 @@ def test_many_symbols_come_from_files_and_from_memory_at_once(own, prices, tmp_p
     assert "Is it Bought?" in found.left_out[0]
 
 
-@pytest.mark.parametrize(("floor", "amounts"), [(-100, [60, 100, 100, 100]), (-300, [60, 120, 180, 240])])
+@pytest.mark.parametrize(
+    ("floor", "amounts"), [(-100, [60, 100, 100, 100]), (-300, [60, 120, 180, 240])]
+)
 def test_a_moved_floor_is_priced_from_posted_prices_alone(values, own, floor, amounts):
-    moved = f'revision R "Made up"\n  status proposed\n  replace constant Floor = {floor} $/MWh "A."\n'
+    moved = (
+        f'revision R "Made up"\n  status proposed\n  replace constant Floor = {floor} $/MWh "A."\n'
+    )
     lines = ("Interval Start,QSE,SettlementPoint,Bought", f"{DAY} 00:00,A,WIND_RN,4")
     assert values("Bill", *lines, rules=own.with_text(moved, "r.hub"))["value"].to_list() == amounts
 
 
 def test_an_amount_is_explained_down_to_its_positions_row_and_its_prices(own, prices, tmp_path):
     book = write(
-        tmp_path / "book.csv", PATHS, f"{DAY} 00:00,A,HB_WEST,HB_NORTH,2", f"{DAY} 00:00,B,WIND_RN,HB_WEST,3"
+        tmp_path / "book.csv",
+        PATHS,
+        f"{DAY} 00:00,A,HB_WEST,HB_NORTH,2",
+        f"{DAY} 00:00,B,WIND_RN,HB_WEST,3",
     )
     found = explain("PathAmount", [book, *prices], at=f"{DAY} 00:30", key={"QSE": "B"}, rules=own)
     assert found.value == 36
@@ -221,7 +241,12 @@ def test_an_amount_is_explained_down_to_its_positions_row_and_its_prices(own, pr
 
 def test_a_zone_with_untyped_prices_lacks_its_price(own, real):
     used = pl.DataFrame(
-        {"Interval Start": ["2025-03-01 18:00", "2025-03-01 18:15"], "QSE": "A", "Location": "LZ_WEST", "Used": 1}
+        {
+            "Interval Start": ["2025-03-01 18:00", "2025-03-01 18:15"],
+            "QSE": "A",
+            "Location": "LZ_WEST",
+            "Used": 1,
+        }
     )
     with pytest.warns(hubspec.HubspecNote, match="does not say which is LZ"):
         rows = compute("Bill", [used, real / "ercot/rt-prices/2025.parquet"], rules=own)
@@ -232,7 +257,9 @@ def test_real_day_ahead_prices_settle_the_paths_of_a_25_hour_day(rulebook, real)
     text = RULES.replace("Held", "RTOBL")
     book = real / "settlement/ptp-obligations.csv"
     rows = compute(
-        "PathAmount", [book, real / "ercot/da-prices/2024.xlsx"], rules=rulebook.with_text(text, "a")
+        "PathAmount",
+        [book, real / "ercot/da-prices/2024.xlsx"],
+        rules=rulebook.with_text(text, "a"),
     )
     with (real / "settlement/charges.tsv").open(encoding="utf-8") as file:
         stated = {row["symbol"]: row["amount"] for row in csv.DictReader(file, delimiter="\t")}
