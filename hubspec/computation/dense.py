@@ -5,6 +5,7 @@ join by name. Any formula that does not fit, and any near tie, goes to that engi
 """
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial, reduce
 from math import prod
@@ -23,7 +24,7 @@ from hubspec.computation.arrays import (
     reduced,
     spanning,
 )
-from hubspec.engine.columnar import NEAR
+from hubspec.engine.columns import NEAR
 from hubspec.engine.evaluator import Evaluator, index_column, with_owners
 from hubspec.engine.exact import as_cases
 from hubspec.engine.marks import DIVISION, NO_CASE, NOTHING, Legend
@@ -51,16 +52,23 @@ class DenseEvaluator(Evaluator):
         super().__init__(world)
         self.dense = DenseEngine(world, self.legend)
 
-    def values(self, formula: e.Expr, indices: Sequence[m.Index], grain: Grain) -> pl.DataFrame:
-        try:
-            return self.dense.table(formula, indices, grain)
-        except IrregularError:
-            return super().values(formula, indices, grain)
+    def values(
+        self, formula: e.Expr, indices: Sequence[m.Index], grain: Grain, every_key: bool = False
+    ) -> pl.DataFrame:
+        if not any(variable.positions for variable in m.used(formula)):
+            with suppress(IrregularError, OverflowError):  # marks overflow past 63 kinds
+                return self.dense.table(formula, indices, grain)
+        return super().values(formula, indices, grain, every_key)
 
 
 def _constant(number: float, marks: int = 0) -> _Values:
     whole = np.isnan(number) or number.is_integer()
     return _Values(Array(np.asarray(number)), Array(np.asarray(marks, np.int64)), whole)
+
+
+def _is_plain(index: m.Index) -> bool:
+    """Whether its members are simply those that the world lists."""
+    return not (index.domain in m.TIME_DOMAINS or index.members or index.of_the_market)
 
 
 def _holds(flags: NDArray[Any]) -> NDArray[Any]:
@@ -140,7 +148,7 @@ class DenseEngine:
 
     def _dimension(self, index: m.Index, bound: Bound) -> Dimension:
         """One that no index in scope has taken."""
-        if index.domain in m.TIME_DOMAINS or index.period not in (Grain.CONSTANT, Grain.INTERVAL):
+        if not _is_plain(index) or index.period not in (Grain.CONSTANT, Grain.INTERVAL):
             raise IrregularError
         owner = bound[index.owner.name] if isinstance(index.owner, m.Index) else index.owner
         owner = owner or (self._time if index.period else None)
@@ -248,9 +256,7 @@ class DenseEngine:
 
     def _fold(self, node: m.Fold, bound: Bound, inside: str) -> _Values:
         index, from_data = node.index, not isinstance(node.index.owner, m.Hub)
-        if (node.function not in _FOLDS and node.function != "Count") or (
-            index.domain in m.TIME_DOMAINS
-        ):
+        if node.function not in (*_FOLDS, "Count") or not _is_plain(index):
             raise IrregularError
         if from_data and index.relation not in self._world.members:
             return _constant(np.nan, self._legend.no_members(index))

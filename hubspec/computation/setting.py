@@ -10,7 +10,7 @@ from hubspec.clock.periods import Grain
 from hubspec.computation.binding import MarketData
 from hubspec.computation.streaming import evaluator_for
 from hubspec.computation.targets import Target, members_of
-from hubspec.engine.evaluator import Engine, Evaluator, all_marks
+from hubspec.engine.evaluator import Engine, Evaluator
 from hubspec.engine.marks import Kind, Legend
 from hubspec.engine.world import World, listed_members
 from hubspec.errors import listed
@@ -54,7 +54,9 @@ class Setting:
     def assumptions(self, rows: pl.DataFrame) -> list[str]:
         """The assumptions and readings behind the rows that have a value, as sentences."""
         known = rows.select("value", "marks").drop_nulls() if "value" in rows.columns else rows
-        return stated(self.evaluator.legend, all_marks(known), self.program)
+        return stated(
+            self.evaluator.legend, self.evaluator.legend.union(known["marks"]), self.program
+        )
 
     def with_reasons(self, rows: pl.DataFrame) -> pl.DataFrame:
         """Adds what each unknown value `lacks`, and what each known one `assumes`."""

@@ -34,7 +34,7 @@ class Setting(AnySetting):
     kind: str
     router: Router
 
-    def doubtful(self, marks: pl.Expr) -> pl.Expr:
+    def doubtful(self, _marks: pl.Expr | None = None) -> pl.Expr:
         """Whether a value rests on an assumption whose effect the rules bound."""
         legend = self.evaluator.legend
         subjects = {each.assumed for each in self.program.ranges}
@@ -163,7 +163,7 @@ class Recomputer:
 
 
 def _with_ranges(rows: pl.DataFrame, setting: Setting) -> pl.DataFrame:
-    doubtful = setting.doubtful(pl.col("marks"))
+    doubtful = setting.doubtful()
     if rows.filter(doubtful).is_empty():
         return rows
     ranged = rows.lazy()

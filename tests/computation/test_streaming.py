@@ -9,7 +9,7 @@ import pytest
 from polars.testing import assert_frame_equal
 
 import hubspec
-from hubspec.computation import dense, values
+from hubspec.computation import dense, setting
 from hubspec.computation.streaming import StreamedData
 from hubspec.engine.evaluator import Evaluator
 from hubspec.executors import Cores
@@ -97,7 +97,7 @@ def test_values_and_marks_are_those_of_the_ordinary_path(
     # Every file is parsed whole, all days are held at once, and the columnar engine does the sums.
     monkeypatch.setattr(Catalog, "without_bus_files", lambda catalog: catalog)
     monkeypatch.setattr(StreamedData, "_survey", lambda *_: None)
-    monkeypatch.setattr(values, "evaluator_for", Evaluator)
+    monkeypatch.setattr(setting, "evaluator_for", Evaluator)
     monkeypatch.setattr(dense, "DenseEngine", None)
     assert_frame_equal(fast, hubspec.compute(symbol, troubled[0], rules=rules), abs_tol=2e-9)
 
