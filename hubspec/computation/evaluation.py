@@ -21,12 +21,13 @@ from hubspec.computation.user_tables import Given
 from hubspec.engine.evaluator import Engine, with_owners
 from hubspec.engine.rewriting import at_least_unknowns
 from hubspec.engine.scenario import indices_in
+from hubspec.engine.world import Table
 from hubspec.errors import HubspecError, counted, listed
 from hubspec.executors import Executor
 from hubspec.files.sources import Data, File
 from hubspec.market.catalog import Catalog
 from hubspec.progress import Progress
-from hubspec.rulebook.model import METERED, SCED_RUN, Citation, use
+from hubspec.rulebook.model import METERED, SCED_RUN, Citation, TableKey, use
 from hubspec.rulebook.program import Program
 from hubspec.rulebook.rulebook import Rulebook
 
@@ -64,6 +65,7 @@ class Evaluation:
     """`positions` are the kinds of position that have rows; those `not_given` are taken as none.
 
     `left_out` names rows and columns that may belong to the result and are not in it.
+    `tables` has the positions as they were read.
     """
 
     results: dict[str, Computation]
@@ -74,6 +76,7 @@ class Evaluation:
     positions: tuple[str, ...]
     not_given: tuple[str, ...]
     left_out: tuple[str, ...]
+    tables: dict[TableKey, Table]
 
     def __getitem__(self, symbol: str) -> Computation:
         return self.results[symbol]
@@ -152,6 +155,7 @@ def evaluate(
         tuple(positions.given),
         tuple(positions.not_given),
         tuple(dict.fromkeys(data.left_out)),
+        {key: table for key, table in positions.tables.items() if table},
     )
 
 

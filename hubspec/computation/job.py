@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
+from functools import cached_property
 
 from hubspec.clock.periods import Grain, period
 from hubspec.computation.binding import needs_of
@@ -60,18 +61,24 @@ class Symbol:
     name: str
     variables: tuple[Variable, ...]
 
-    @property
+    @cached_property
     def reach(self) -> Grain:
         """The period of which a value needs the whole: a day, at the least."""
         return min(Grain.DAY, reach(*map(use, self.variables)))
 
-    @property
+    @cached_property
     def is_per_run(self) -> bool:
         return any(map(is_per_run, self.variables))
 
-    @property
+    @cached_property
     def positions(self) -> list[Variable]:
-        return list(dict.fromkeys(each for v in self.variables for each in v.positions))
+        """The positions that it reads, and what may be given by their keys in their place."""
+        reached = dict.fromkeys(each for v in self.variables for each in v.closure)
+        return [
+            each
+            for each in reached
+            if each.kind or (each.suppliable and each.position_indices and each.name != self.name)
+        ]
 
 
 def is_per_run(variable: Variable) -> bool:
@@ -181,7 +188,7 @@ def point_named(text: str, names: Points, rulebook: Rulebook) -> str:
 def no_data(job: Job, days: str = "") -> HubspecError:
     symbol = listed(each.name for each in job.symbols)
     unused = [f"{name}: {why}" for name, why in job.data.catalog.unused().items()]
-    wanted = {v.name for each in job.symbols for v in each.positions}
+    wanted = {v.name for each in job.symbols for v in each.positions if v.kind}
     inputs = sorted((wanted or {name for name, _ in job.data.wanted}) - {symbol, TLMP[0]})
     return HubspecError(
         f"the files hold nothing that {symbol} is computed from{days}",

@@ -13,7 +13,7 @@ from hubspec.engine.world import Table
 from hubspec.errors import listed
 from hubspec.market.catalog import Catalog
 from hubspec.market.inputs import Inputs, read_parts
-from hubspec.rulebook.model import METERED, TableKey, Variable
+from hubspec.rulebook.model import METERED, SPARSE, TableKey, Variable
 from hubspec.tables.amounts import is_numeric
 from hubspec.tables.bundles import Window
 from hubspec.tables.plain_tables import symbol_in
@@ -26,6 +26,7 @@ class Positions:
     tables: dict[TableKey, Table | None] = field(default_factory=dict)
     assumptions: dict[str, None] = field(default_factory=dict)
     left_out: list[str] = field(default_factory=list)
+    inputs: frozenset[str] = frozenset()  # the names of those that no formula gives
 
     @property
     def given(self) -> list[str]:
@@ -33,7 +34,7 @@ class Positions:
 
     @property
     def not_given(self) -> list[str]:
-        return sorted({name for name, _ in self.tables} - set(self.given))
+        return sorted(self.inputs - set(self.given))
 
     def span(self, among: Collection[TableKey] | None = None) -> Window | None:
         """From the first position to the end of the last. None unless all of them have times."""
@@ -67,14 +68,16 @@ def read_positions(
     tables: dict[TableKey, Table | None] = {}
     for key in binder.variables:
         parts, own = inputs.parts.pop(key, []), in_memory.get(key, [])
-        parts = own if own and key in metered else [*parts, *own]
+        parts = own if own and binder.variables[key].kind != SPARSE else [*parts, *own]
         parts = [part for part in parts if part.rows.height]
         tables[key] = table = binder.table(key, parts) if parts else None
         if table and key in metered and key[1]:
             keys = table.frame.select(f"k{n}" for n in range(len(key[1]))).unique()
             tables[key] = replace(table, keys=keys)
     left_out = [*inputs.left_out, *binder.left_out, *_unread_columns(inputs, tables, catalog)]
-    return Positions(tables, binder.assumptions, left_out)
+    return Positions(
+        tables, binder.assumptions, left_out, frozenset(v.name for v in variables if v.kind)
+    )
 
 
 def _unread_columns(

@@ -64,6 +64,8 @@ class Setting:
 
         def said(words: Callable[[Legend, int], str]) -> pl.Expr:
             texts = {marks: words(legend, marks) or None for marks in distinct}
+            if not any(texts.values()):
+                return pl.lit(None, pl.String)
             return pl.col("marks").replace_strict(texts, default=None, return_dtype=pl.String)
 
         return rows.with_columns(
