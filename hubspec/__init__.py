@@ -7,13 +7,14 @@ from hubspec.errors import HubspecError
 from hubspec.version import VERSION
 
 if TYPE_CHECKING:
+    from hubspec.api.computing import compute, explain
     from hubspec.api.dispatching import Dispatch, dispatch
     from hubspec.api.documents import Review, import_document, review
     from hubspec.api.fetching import Fetched, fetch
     from hubspec.api.hub_lists import hubs
     from hubspec.api.rendering import Rendered, Trace, render, trace
     from hubspec.api.results import Explanation, Hubs, Validation
-    from hubspec.api.verbs import HubspecNote, compute, explain, load_rules, read, validate
+    from hubspec.api.verbs import HubspecNote, load_rules, read, validate
     from hubspec.rulebook.rulebook import Rulebook
 
 __version__ = VERSION
@@ -50,7 +51,8 @@ _HOMES = {
     "api.hub_lists": ("hubs",),
     "api.rendering": ("Rendered", "Trace", "render", "trace"),
     "api.results": ("Explanation", "Hubs", "Validation"),
-    "api.verbs": ("HubspecNote", "compute", "explain", "load_rules", "read", "validate"),
+    "api.computing": ("compute", "explain"),
+    "api.verbs": ("HubspecNote", "load_rules", "read", "validate"),
     "rulebook.rulebook": ("Rulebook",),
 }
 

@@ -73,6 +73,11 @@ def needs_of(program: Program, variables: Iterable[Variable]) -> list[Expr]:
     return [*formulas, *filter(None, routes)]
 
 
+def reads_no_prices(*formulas: Expr) -> bool:
+    """Whether the formulas need nothing but the clock and defaults, as a weight or a count does."""
+    return all(v.body or v.default is not None or v.table == TLMP for v in closure(*formulas))
+
+
 class MarketData:
     """The inputs that some formulas need, read once for a span of time.
 
@@ -275,9 +280,7 @@ class MarketData:
             others = self._names_in(domain, world.tables) if domain in folded else set()
             members |= listed_members(domain, sorted(others.union(names)))
         # Counts and weights need the buses, but no prices for them.
-        explaining |= all(
-            v.body or v.default is not None or v.table == TLMP for v in closure(*formulas)
-        )
+        explaining |= reads_no_prices(*formulas)
         for relation in {index.relation for index in indices} - set(members):
             if found := self._members(relation, world, days[0], _hubs(indices), explaining):
                 members[relation] = found

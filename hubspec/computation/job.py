@@ -6,7 +6,7 @@ from datetime import date
 from functools import cached_property
 
 from hubspec.clock.periods import Grain, period
-from hubspec.computation.binding import needs_of
+from hubspec.computation.binding import needs_of, reads_no_prices
 from hubspec.computation.keys import (
     Keys,
     Selection,
@@ -35,7 +35,7 @@ from hubspec.files.sources import Data
 from hubspec.market.catalog import Catalog
 from hubspec.progress import Progress
 from hubspec.proofs.routes import Router
-from hubspec.rulebook.model import SCED_RUN, SETTLEMENT_POINT, TLMP, Variable, closure, use
+from hubspec.rulebook.model import SCED_RUN, SETTLEMENT_POINT, TLMP, Variable, use
 from hubspec.rulebook.program import Program
 from hubspec.rulebook.rulebook import Rulebook
 from hubspec.tables.bundles import Window
@@ -143,6 +143,12 @@ def open_job(
 ) -> tuple[Job, Positions]:
     """Reads what the symbols need for a span of time, or else for all that the files hold."""
     names = list(dict.fromkeys(spelled(name, rulebook) for name in names))
+    if not set(names) <= set(rulebook.wanted or ()):
+        rulebook = rulebook.only(*names)
+    # A weight reads no prices, but it is wanted for the times that the prices cover.
+    is_weight = reads_no_prices(*(use(v) for name in names for v in rulebook.program().named(name)))
+    timing = [Market.REAL_TIME.symbol()] if is_weight else []
+    rulebook = rulebook.only(*rulebook.wanted or (), *timing)
     newest = rulebook.program()
     lookout = min(Grain.DAY, reach(*(use(v) for name in names for v in newest.named(name))))
     window = span and _whole(span, lookout)
@@ -164,9 +170,8 @@ def open_job(
         for name in names
     ]
     formulas = [formula for program, variables in asked for formula in needs_of(program, variables)]
-    if all(v.body or v.default is not None or v.table == TLMP for v in closure(*formulas)):
-        # A weight reads no prices, but it is wanted for the times that the prices cover.
-        formulas += needs_of(newest, newest.named(Market.REAL_TIME.symbol()))
+    if reads_no_prices(*formulas):
+        formulas += needs_of(newest, (v for name in timing for v in newest.named(name)))
     data = StreamedData(
         catalog, rulebook, formulas, window, not selection.points, given, positions.tables
     )

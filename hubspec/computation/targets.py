@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from functools import cache
 
 import polars as pl
 
@@ -10,11 +9,9 @@ from hubspec.clock.periods import operating_day
 from hubspec.computation.keys import hub_of as hub_of
 from hubspec.computation.keys import point_index as point_index
 from hubspec.engine.evaluator import index_column
-from hubspec.errors import HubspecError, did_you_mean, listed
+from hubspec.errors import HubspecError, did_you_mean
 from hubspec.language.expressions import Expr
 from hubspec.language.nodes import walk
-from hubspec.language.revisions import Rename
-from hubspec.language.statements import Declaration, Input, statements_in
 from hubspec.rulebook.model import Fold, Index, Variable, closure
 from hubspec.rulebook.program import Program
 from hubspec.rulebook.rulebook import Rulebook
@@ -90,15 +87,9 @@ def every_version(rulebook: Rulebook, window: Window | None = None) -> Iterable[
 def versions_for(rulebook: Rulebook) -> Callable[[Sequence[str]], Iterable[Program]]:
     """For a table's header, the versions whose inputs it may hold."""
 
-    @cache
-    def symbols() -> set[str]:
-        roots = [*rulebook.sections, *(each.written for each in rulebook.revisions.values())]
-        nodes = [node for root in roots for node in statements_in(root)]
-        named = {n.target.name for n in nodes if isinstance(n, Input | Declaration)}
-        return {squashed(name) for name in named | {n.new for n in nodes if isinstance(n, Rename)}}
-
     def versions(header: Sequence[str]) -> Iterable[Program]:
-        if symbols() & {squashed(each) for name in header for each in (name, symbol_in(name))}:
+        names = {squashed(each) for name in header for each in (name, symbol_in(name))}
+        if not names.isdisjoint(map(squashed, rulebook.symbols())):
             return every_version(rulebook)
         return [rulebook.program()]
 
@@ -107,13 +98,10 @@ def versions_for(rulebook: Rulebook) -> Callable[[Sequence[str]], Iterable[Progr
 
 def spelled(symbol: str, rulebook: Rulebook) -> str:
     """The symbol as the rules spell it."""
-    known: dict[str, str] = {}
-    for program in every_version(rulebook):
-        known |= {variable.name.casefold(): variable.name for variable in program.variables}
-        if program.named(symbol):
-            return symbol
-    if symbol.casefold() in known:
-        return known[symbol.casefold()]
-    results = dict.fromkeys(v.name for v in rulebook.program().variables if v.suppliable and v.body)
-    remedy = did_you_mean(symbol, known.values(), f"the rules give {listed(results, most=30)}")
+    known = sorted(rulebook.symbols())
+    if symbol in known:
+        return symbol
+    for name in (name for name in known if name.casefold() == symbol.casefold()):
+        return name
+    remedy = did_you_mean(symbol, known, "`hubspec render` shows the rules and their symbols")
     raise HubspecError(f"the rules have no symbol {symbol}", remedy=remedy)
