@@ -1,7 +1,7 @@
 """Turns what a caller passes into what the jobs take, with a clear error for anything else."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from datetime import date, datetime
 from enum import StrEnum
 from pathlib import Path
@@ -28,6 +28,7 @@ Table: TypeAlias = "PathLike | pl.DataFrame | pl.LazyFrame | pandas.DataFrame"
 Tables: TypeAlias = "Table | Iterable[Table]"
 Day: TypeAlias = date | str | None
 Names: TypeAlias = str | Iterable[str] | None
+Columns: TypeAlias = Mapping[str, str] | Names
 _Choice = TypeVar("_Choice", bound=StrEnum)
 
 
@@ -136,6 +137,20 @@ def volume(value: "float | Table | None") -> float | Data | None:
         return Path(str(value))
 
 
+def columns(given: Columns) -> tuple[tuple[str, str], ...]:
+    """Pairs of a column's name and its role or point, from a mapping or from `NAME=ROLE`."""
+    if isinstance(given, Mapping):
+        return tuple((str(name), str(role)) for name, role in given.items())
+    pairs = []
+    for text in map(str, as_list(given)):
+        name, _, role = map(str.strip, text.rpartition("="))
+        if not (name and role):
+            remedy = 'write NAME=ROLE or NAME=POINT, as in "Load=other" or "RT Hub=HB_SOUTH"'
+            raise HubspecError(f"--column cannot be {text}", remedy=remedy)
+        pairs.append((name, role))
+    return tuple(pairs)
+
+
 def options(
     *,
     market: str | None = None,
@@ -145,6 +160,8 @@ def options(
     start: Day = None,
     end: Day = None,
     layout: PathLike | None = None,
+    column: Columns = None,
+    sheet: Names = None,
     allow_gaps: bool = False,
     volumes: "float | Table | None" = None,
     prices_as_of: Day = None,
@@ -165,6 +182,8 @@ def options(
         first=day(start, "the first day"),
         last=day(end, "the last day"),
         layout=load_layout(Path(layout)) if layout else None,
+        columns=columns(column),
+        sheets=tuple(map(str, as_list(sheet))),
         allow_gaps=allow_gaps,
         volume=volume(volumes),
         prices_as_of=day(prices_as_of, "the day of the prices"),

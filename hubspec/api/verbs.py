@@ -2,22 +2,21 @@
 
 import os
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from datetime import datetime
 from pathlib import Path
 
 import polars as pl
 
 from hubspec.api import arguments
-from hubspec.api.arguments import Day, Names, PathLike, Table, Tables
-from hubspec.api.results import Explanation, Hubs, Validation
-from hubspec.computation import derivation, hub_lists, values
-from hubspec.engine.evaluator import Engine
+from hubspec.api.arguments import Columns, Day, Names, PathLike, Table, Tables
+from hubspec.api.results import Validation
 from hubspec.executors import executor_for
+from hubspec.files.sources import Data
 from hubspec.rulebook.rulebook import Rulebook, load_rulebook
 from hubspec.validation import reading as file_reading
-from hubspec.validation import run
+from hubspec.validation import result, run
+from hubspec.validation.options import Options
 
 Revisions = PathLike | Iterable[PathLike] | None
 Rules = Rulebook | PathLike | None
@@ -57,6 +56,8 @@ def validate(
     start: Day = None,
     end: Day = None,
     layout: PathLike | None = None,
+    column: Columns = None,
+    sheet: Names = None,
     allow_gaps: bool = False,
     volume: "float | Table | None" = None,
     prices_as_of: Day = None,
@@ -73,19 +74,32 @@ def validate(
     options = arguments.options(
         market=market, point=point, timezone=timezone, label=label, start=start, end=end,
         layout=layout, allow_gaps=allow_gaps, volumes=volume, prices_as_of=prices_as_of,
-        symbol=symbol, engine=engine,
+        symbol=symbol, engine=engine, column=column, sheet=sheet,
     )  # fmt: skip
     rulebook = load_rules(rules, as_of=as_of, with_=with_, reading=reading)
     published, evidence = (
         arguments.data(publication, "publication"),
         arguments.data(against, "evidence"),
     )
-    job = run.validate
-    if fetch:
-        from hubspec.api.fetching import fetch_and_validate as job
     with executor_for(workers, scheduler) as executor:
         options = replace(options, executor=executor)
-        return Validation.of(job(rulebook, published, evidence, options, derive=True))
+        return Validation.of(validated(rulebook, published, evidence, options, fetch, derive=True))
+
+
+def validated(
+    rulebook: Rulebook,
+    published: Sequence[Data],
+    against: Sequence[Data],
+    options: Options,
+    fetch: bool,
+    derive: bool,
+) -> result.Validation:
+    """The job behind both `validate` and the command."""
+    if fetch:
+        from hubspec.api.fetching import fetch_and_validate
+
+        return fetch_and_validate(rulebook, published, against, options, derive)
+    return run.validate(rulebook, published, against, options, derive)
 
 
 def read(
@@ -98,81 +112,17 @@ def read(
     label: str | None = None,
     start: Day = None,
     layout: PathLike | None = None,
+    column: Columns = None,
+    sheet: Names = None,
     rules: Rules = None,
 ) -> pl.DataFrame:
     """A file as one tidy table. What had to be assumed comes as a HubspecNote warning."""
     options = arguments.options(
-        market=market, point=point, timezone=timezone, label=label, start=start, layout=layout
-    )
+        market=market, point=point, timezone=timezone, label=label, start=start, layout=layout,
+        column=column, sheet=sheet,
+    )  # fmt: skip
     (file,), evidence = arguments.data(table, "publication"), arguments.data(against, "evidence")
     found = file_reading.read(load_rules(rules), file, evidence, options)
-    _warn(found.assumptions)
+    for sentence in found.assumptions:
+        warnings.warn(sentence, HubspecNote, stacklevel=2)
     return found.table
-
-
-def compute(
-    symbol: str,
-    data: Tables = (),
-    *,
-    point: Names = None,
-    start: Day = None,
-    end: Day = None,
-    rules: Rules = None,
-    as_of: Day = None,
-    with_: Revisions = None,
-    reading: Names = None,
-    engine: str = "columnar",
-    workers: int | None = None,
-    scheduler: str | None = None,
-) -> pl.DataFrame:
-    """A symbol's values. One that cannot be computed is null, and `lacks` says why."""
-    with executor_for(workers, scheduler) as executor:
-        found = values.compute(
-            load_rules(rules, as_of=as_of, with_=with_, reading=reading),
-            symbol,
-            arguments.data(data, "data"),
-            arguments.as_list(point),
-            arguments.day(start, "the first day"),
-            arguments.day(end, "the last day"),
-            arguments.choice(Engine, engine, "the engine"),
-            executor=executor,
-        )
-    _warn((*found.assumptions, *found.notes))
-    return found.values
-
-
-def explain(
-    symbol: str,
-    data: Tables = (),
-    *,
-    at: datetime | str,
-    point: str | None = None,
-    rules: Rules = None,
-    as_of: Day = None,
-    with_: Revisions = None,
-    reading: Names = None,
-) -> Explanation:
-    """One value, exactly, as a tree of formulas. A naive `at` is in Central Prevailing Time."""
-    rulebook = load_rules(rules, as_of=as_of, with_=with_, reading=reading)
-    inputs = arguments.data(data, "data")
-    return Explanation.of(
-        derivation.explain(rulebook, symbol, point, arguments.instant(at), inputs)
-    )
-
-
-def hubs(
-    name: str | None = None,
-    *,
-    mapping: Tables = (),
-    rules: Rules = None,
-    as_of: Day = None,
-    with_: Revisions = None,
-) -> Hubs:
-    """The hubs of a day, today by default, reconciled with ERCOT's mapping if one is given."""
-    rulebook = load_rules(rules, as_of=as_of, with_=with_)
-    return Hubs.of(hub_lists.list_hubs(rulebook, name, arguments.data(mapping, "mapping")))
-
-
-def _warn(sentences: Iterable[str]) -> None:
-    for sentence in sentences:
-        warnings.warn(sentence, HubspecNote, stacklevel=3)

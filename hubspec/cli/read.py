@@ -6,7 +6,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from hubspec.cli import flags, output
+from hubspec.cli import flags, output, reading_flags
 from hubspec.errors import HubspecError
 from hubspec.storage import refuse_to_overwrite, write_whole
 
@@ -22,12 +22,14 @@ def read(
         Path | None, Option(metavar="FILE", help="Write a .yaml layout that pins this reading.")
     ] = None,
     against: flags.Against = None,
-    market: flags.MarketName = None,
+    column: reading_flags.Columns = None,
+    sheet: reading_flags.Sheets = None,
+    market: reading_flags.MarketName = None,
     point: flags.Points = None,
-    timezone: flags.Timezone = None,
-    label: flags.Label = None,
+    timezone: reading_flags.Timezone = None,
+    label: reading_flags.Label = None,
     first: flags.First = None,
-    layout: flags.LayoutFile = None,
+    layout: reading_flags.LayoutFile = None,
     as_of: flags.AsOf = None,
     with_: flags.With = None,
     rules: flags.Rules = None,
@@ -45,8 +47,9 @@ def read(
         out, write_layout = None, out
     suffix = tables.format_of(out, tables.TABLE_FORMATS) if out else ""
     options = arguments.options(
-        market=market, point=point, timezone=timezone, label=label, start=first, layout=layout
-    )
+        market=market, point=point, timezone=timezone, label=label, start=first, layout=layout,
+        column=column, sheet=sheet,
+    )  # fmt: skip
     found = read_file(load_rules(rules, as_of=as_of, with_=with_), file, against or [], options)
     outputs = {out: tables.table_bytes(found.table, suffix)} if out else {}
     if write_layout:

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Argument, Exit, Option
 
-from hubspec.cli import flags, output
+from hubspec.cli import flags, output, reading_flags
 from hubspec.storage import refuse_to_overwrite
 
 _STATUS = {"pass": output.DONE, "fail": output.FOUND_A_FAULT, "incomplete": output.INCOMPLETE}
@@ -24,13 +24,15 @@ def validate(
         Path | None, Option(metavar="FILE", help="Write a report: .html, .xlsx or .csv.")
     ] = None,
     json: flags.Json = False,
-    market: flags.MarketName = None,
+    column: reading_flags.Columns = None,
+    sheet: reading_flags.Sheets = None,
+    market: reading_flags.MarketName = None,
     point: flags.Points = None,
-    timezone: flags.Timezone = None,
-    label: flags.Label = None,
+    timezone: reading_flags.Timezone = None,
+    label: reading_flags.Label = None,
     first: flags.First = None,
     last: flags.Last = None,
-    layout: flags.LayoutFile = None,
+    layout: reading_flags.LayoutFile = None,
     volume: Annotated[
         str | None, Option(metavar="MW-or-FILE", help="Put dollars on the differences.")
     ] = None,
@@ -54,9 +56,9 @@ def validate(
     was owed, so that a file cut short cannot pass.
     """
     from hubspec.api import arguments, load_rules
+    from hubspec.api.verbs import validated
     from hubspec.executors import executor_for
     from hubspec.rendering import validation
-    from hubspec.validation import run
 
     if report:
         from hubspec.rendering import reports, tables
@@ -70,12 +72,11 @@ def validate(
             market=market, point=point, timezone=timezone, label=label, start=first, end=last,
             layout=layout, allow_gaps=allow_gaps, volumes=volume, prices_as_of=prices_as_of,
             symbol=symbol, engine=engine, progress=progress, executor=executor,
+            column=column, sheet=sheet,
         )  # fmt: skip
         rulebook = load_rules(rules, as_of=as_of, with_=with_, reading=reading)
-        job = run.validate
-        if fetch:
-            from hubspec.api.fetching import fetch_and_validate as job
-        result = job(rulebook, publication, against or [], options, bool(report) and is_page)
+        derive = bool(report) and is_page
+        result = validated(rulebook, publication, against or [], options, fetch, derive)
     if report:
         reports.write_report(result, report)
         output.say(f"Wrote {report}")

@@ -21,6 +21,7 @@ from hubspec.files.archives import TAIL, Member, Read, member_of, only_member
 
 LARGEST = 2 * 2**30
 DEEPEST = 4
+_GREATEST_RATIO, _SAFE = 1032, 2**29  # deflate's best ratio; the bytes that are safe to inflate
 HEAD = 256
 _ARCHIVE_FAULTS = (
     *(zipfile.BadZipFile, zlib.error, struct.error),
@@ -75,22 +76,24 @@ class File:
 
     def inflated(self, packed: bytes) -> bytes | bytearray:
         if self.is_gzipped:
-            return self._gunzipped(packed, LARGEST + 1)
+            return self._gunzipped(packed)
         try:
             return self.within[-1].inflated(packed) if self.within else packed
         except _ARCHIVE_FAULTS as error:
             raise _damaged(self, error) from error
 
-    def _gunzipped(self, packed: bytes, most: int) -> bytes:
+    def _gunzipped(self, packed: bytes, most: int = -1) -> bytes:
         try:
             inner = self.within[-1].inflated(packed) if self.within else packed
             with gzip.open(io.BytesIO(inner)) as stream:
-                content = stream.read(most)
+                # Measured first, a piece at a time, if it could be too large to hold.
+                if most < 0 and len(inner) * _GREATEST_RATIO > _SAFE:
+                    if stream.seek(LARGEST + 1) > LARGEST:
+                        raise _too_large(self)
+                    stream.seek(0)
+                return stream.read(most)
         except _ARCHIVE_FAULTS as error:
             raise _damaged(self, error) from error
-        if len(content) > LARGEST:
-            raise _too_large(self)
-        return content
 
     @contextmanager
     def _reading(self) -> Iterator[Read]:

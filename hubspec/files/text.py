@@ -11,5 +11,9 @@ def decoded(content: bytes, place: str = "") -> str:
     from charset_normalizer import from_bytes
 
     if (text := from_bytes(content, cp_isolation=_ENCODINGS).best()) is None:
-        raise HubspecError("it is not text", place=place, remedy="save it as UTF-8")
+        raise HubspecError(
+            "no table or text was found in it",
+            place=place,
+            remedy="if it is text, save it as UTF-8",
+        )
     return str(text)

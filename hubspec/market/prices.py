@@ -1,24 +1,23 @@
 """A bundle of prices as one tidy table, under any reading that its layout leaves open."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from datetime import date
-from functools import cache
 
 import polars as pl
 
 from hubspec.clock.periods import HOUR, day_start
-from hubspec.errors import HubspecError
-from hubspec.files.sheet import FILE, ROW, distinct
+from hubspec.files.table import FILE, ROW, distinct
+from hubspec.market.cells import Labels, melted, numbered_in_order
+from hubspec.market.spreads import spread
 from hubspec.tables import moments
-from hubspec.tables import vocabulary as say
-from hubspec.tables.amounts import amounts, decimal_mark, is_blank, last_digit
+from hubspec.tables.amounts import decimal_mark, holds_a_number
 from hubspec.tables.bundles import Bundle, Window
-from hubspec.tables.clocks import Dated, date_column, dated, spacing
-from hubspec.tables.layout import LENGTHS, PER_MWH, PERIODS, Echo, Layout, Market, Value
+from hubspec.tables.clocks import Dated, date_column, dated, spacing, written_time
+from hubspec.tables.layout import LENGTHS, PERIODS, RUN, Echo, Identity, Layout, Market
 from hubspec.tables.moments import DAY
 from hubspec.tables.timing import placed, time_zone, wall_clock
-from hubspec.tables.vocabulary import Points
+from hubspec.tables.vocabulary import Named, Points
 
 SERIES = ["market", "point", "type", "block"]
 SCHEMA = {
@@ -32,37 +31,23 @@ SCHEMA = {
     "contradicted": pl.Boolean,  # the row's own times disagree
     "file": pl.String,
     "row": pl.UInt32,
+    "value": pl.UInt32,  # which of its layout's values it is
+    "identity": pl.String,  # an Identity
 }
-_TIMES = ("clock", "offset", "second_pass", "span", "midnight")
 
 
 def no_prices() -> pl.DataFrame:
     return pl.DataFrame(schema=SCHEMA)
 
 
-class _Labels:
-    """A column of few distinct texts, each of which is read once."""
-
-    def __init__(self, rows: pl.DataFrame, cells: pl.Expr) -> None:
-        self._rows = rows.select(text=cells.cast(pl.String).fill_null(""))
-        self.texts: list[str] = distinct(self._rows, "text")
-
-    def mapped(self, meaning: Callable[[str], str]) -> pl.Expr:
-        meanings = [meaning(each) for each in self.texts]
-        if len(set(meanings)) == 1:
-            return pl.lit(meanings[0])
-        if meanings == self.texts:
-            return pl.lit(self._rows["text"])
-        codes = self._rows["text"].cast(pl.Enum(self.texts)).to_physical()
-        return pl.lit(pl.Series(meanings, dtype=pl.String).gather(codes))
-
-
 class PriceReader:
+    """Reads publications and evidence alike. What it has read is kept for the next reading."""
+
     def __init__(self, bundle: Bundle, points: Points, window: Window | None = None) -> None:
         self.bundle, self._points, self._window = bundle, points, window
-        self._usual_order = self.date_orders(bundle.layout)[0]
-        self._dated: dict[tuple[str, ...], Dated] = {}
-        self._cells: dict[tuple[str, ...], pl.DataFrame] = {}
+        self._orders: list[str] = []
+        self._dated: dict[object, Dated] = {}
+        self._cells: dict[object, pl.DataFrame] = {}
 
     @property
     def name(self) -> str:
@@ -71,16 +56,26 @@ class PriceReader:
     def dated(self, layout: Layout) -> Dated:
         key = self._time_key(layout)
         if key not in self._dated:
-            found = dated(self.bundle.rows, layout, " ".join(s.title for s in self.bundle.sheets))
+            found = dated(self.bundle.rows, replace(layout, dates=key[0]), lenient=True)
             if self._window:
                 near = pl.col("clock").is_between(self._window[0] - 2 * DAY, self._window[1] + DAY)
                 found = replace(found, rows=found.rows.filter(near))
             self._dated[key] = found
         return self._dated[key]
 
+    def unplaced(self, layout: Layout) -> pl.DataFrame:
+        """The file, the row and the written time of each price whose time cannot be read."""
+        rows = self.dated(layout).unread
+        found = [no_prices().select("file", "row", time=pl.lit(""))]
+        names = (value.column[0] for value in layout.values if value.may_be_price)
+        for name in dict.fromkeys(names) if rows.height else ():
+            own = rows.filter(holds_a_number(rows[name]))
+            found.append(own.select(file=FILE, row=ROW, time=written_time(layout)))
+        return pl.concat(found)
+
     def cells(self, layout: Layout) -> pl.DataFrame:
         """A row for each cell of prices, with its wall-clock label and its names as written."""
-        key = self._time_key(layout)
+        key = self._time_key(layout), layout.values, layout.in_order and layout.label
         if key not in self._cells:
             rows = self.dated(layout).rows
             echoes = enumerate(layout.echoes)
@@ -88,28 +83,24 @@ class PriceReader:
                 **{f"@echo {n}": echo_of(rows[e.column[0]], layout) for n, e in echoes}
             )
             marked = replace(layout, decimal=decimal_of(rows, layout, self.name))
-            cells = pl.concat(self._series(rows, value, marked) for value in layout.values)
-            if cells["clock"].has_nulls():
-                message = "a column of prices is headed by an hour that no day has"
-                remedy = "number the hours up to 25, or describe the file with --layout"
-                raise HubspecError(message, place=self.name, remedy=remedy)
-            if len(layout.values) > 1:
-                cells = cells.sort("position", maintain_order=True)
+            cells = melted(rows, marked, self._points, self.name)
             if cells.height and (cells["clock"] % 60 == 59).all():
                 cells = cells.with_columns(pl.col("clock") + 1)  # 00:59:59 ends the hour
-            self._cells[key] = cells
+            # Only the last series' cells are kept: each may be as large as the file.
+            self._cells = {k: v for k, v in self._cells.items() if k[1] == layout.values}  # type: ignore[index]
+            self._cells[key] = numbered_in_order(cells, layout) if layout.in_order else cells
         return self._cells[key]
 
     def date_orders(self, layout: Layout) -> list[str]:
-        name = date_column(layout)
-        return (
-            moments.date_orders(self.bundle.rows[name])
-            if name and not layout.dates
-            else [layout.dates]
-        )
+        if layout.dates or not (name := date_column(layout)):
+            return [layout.dates]
+        self._orders = self._orders or moments.date_orders(self.bundle.rows[name])
+        return self._orders
 
     def lengths(self, layout: Layout) -> list[str]:
-        return [layout.length] if layout.length else spacing(self.cells(layout))
+        if layout.length or "interval" in layout.columns:
+            return [layout.length or "15 minutes"]
+        return spacing(self.cells(layout))
 
     def has_bare_names(self, layout: Layout) -> bool:
         names = {*self.cells(layout)["name"].unique(), layout.point}
@@ -124,40 +115,36 @@ class PriceReader:
         if "number" in layout.columns:
             first = day_start(date.fromisoformat(layout.first_day))
             cells = cells.with_columns(pl.col("clock") + first, offset=pl.lit(0, pl.Int64))
-
         cells = self._named(cells, layout)
-        rows = placed(cells, layout, SERIES)
-        rows = rows.with_columns(
-            length=pl.lit(layout.length), contradicted=contradicted(rows, layout)
-        )
-        # A table with 24 or 25 columns a day leaves blank the hours that a day has not.
-        blank = pl.col("price").is_null() & pl.col("unreadable").is_null()
-        surplus = pl.col("impossible")
-        if "midnight" in rows.columns:
-            surplus |= pl.col("clock") - pl.col("midnight") > DAY - (layout.label != "ending")
-            if layout.long_day == "counted":
-                surplus = wall_clock(pl.col("start")) - pl.col("midnight") >= DAY
-            elif layout.long_day == "25 repeats":
-                surplus = pl.col("impossible")
-        rows = rows.filter(~(blank & surplus)).with_columns(impossible=surplus)
-        return rows.select(*SCHEMA, *(n for n in ("original", "issued") if n in rows.columns))
+        if layout.length in ("5 minutes", "15 minutes") and not layout.official:
+            # Among Real-Time prices, Day-Ahead ones that stand only on the hour are hourly.
+            is_hourly = cells["market"] == Market.DAY_AHEAD.value
+            clocks = cells.filter(is_hourly, pl.col("price").is_not_null())["clock"]
+            if clocks.n_unique() > 2 and (clocks % HOUR == 0).all():
+                hours = cells.filter(is_hourly, pl.col("clock") % HOUR == 0)
+                hourly = _in_time(hours, replace(layout, length="hour", echoes=()))
+                return pl.concat([_in_time(cells.filter(~is_hourly), layout), hourly])
+        return _in_time(cells, layout)
 
     def _named(self, cells: pl.DataFrame, layout: Layout) -> pl.DataFrame:
         """Fills in each cell's market, block, point and type."""
-        names = _Labels(cells, pl.col("name"))
-        named = {n: self._points.named(n or layout.point, layout.bare_names) for n in names.texts}
-        usual = Market.REAL_TIME if LENGTHS.get(layout.length, HOUR) < HOUR else Market.DAY_AHEAD
+        names = Labels(cells, pl.col("name"))
+        named = {name: self._point(name, layout) for name in names.texts}
+        is_short = layout.length == RUN or LENGTHS.get(layout.length, HOUR) < HOUR
+        usual = Market.REAL_TIME if is_short else Market.DAY_AHEAD
         blocks = {"": layout.block * (layout.block != "7x24"), "7x24": ""}
         cells = cells.with_columns(
-            market=_Labels(cells, pl.col("market")).mapped(
+            market=Labels(cells, pl.col("market")).mapped(
                 lambda m: m or layout.market or usual.value
             ),
-            block=_Labels(cells, pl.col("block")).mapped(lambda block: blocks.get(block, block)),
+            block=Labels(cells, pl.col("block")).mapped(lambda block: blocks.get(block, block)),
             point=names.mapped(lambda name: named[name].point),
         )
+        if "minus" in cells.columns:
+            cells = as_spreads(cells)
         zones = [each.point for each in named.values() if self._points.is_zone(each.point)]
-        stated = _Labels(cells, pl.col("type"))
-        if not zones or not any([*stated.texts, *(each.type for each in named.values())]):
+        stated = distinct(cells, "type")
+        if not zones or not any([*stated, *(each.type for each in named.values())]):
             return cells.with_columns(type=pl.lit(""))
         # Beside LZ_WEST_EW, LZ_WEST is the other one.
         unsaid = "LZ" * any(each.type == "LZEW" for each in named.values())
@@ -166,72 +153,60 @@ class PriceReader:
         has_type = pl.col("point").is_in(zones) & (pl.col("market") == Market.REAL_TIME.value)
         return cells.with_columns(type=pl.when(has_type).then(kind).otherwise(pl.lit("")))
 
-    def _time_key(self, layout: Layout) -> tuple[str, ...]:
-        depends_on_label = {"interval", "minute"} & set(layout.columns)
-        return layout.dates or self._usual_order, layout.label if depends_on_label else ""
+    def _point(self, name: str, layout: Layout) -> Named:
+        return self._points.named(name or layout.point, layout.bare_names)
 
-    def _series(self, rows: pl.DataFrame, value: Value, layout: Layout) -> pl.DataFrame:
-        @cache
-        def labels(role: str) -> _Labels:
-            cells = pl.col(layout.column(role))
-            # Merged cells give the name only on its first row.
-            return _Labels(rows, cells.fill_null(strategy="forward") if role == "point" else cells)
-
-        def label(role: str, fixed: str, meaning: Callable[[str], str]) -> pl.Expr:
-            is_fixed = fixed or role not in layout.columns
-            return pl.lit(fixed) if is_fixed else labels(role).mapped(meaning)
-
-        written = rows[value.column[0]]
-        price = amounts(written, self.name, layout.decimal)
-        step = last_digit(written, price)
-        if (factor := PER_MWH.get(value.unit, 1)) != 1:
-            price = (price * factor).round(9)
-            step = last_digit(price, price)
-        unreadable = price.is_null() & ~is_blank(written) if price.has_nulls() else pl.lit(False)
-        frame = rows.with_columns(
-            name=label("point", value.point, str.strip),
-            market=label("market", value.market, lambda text: _market(text, self.name))
-            if value.market or "market" in layout.columns
-            else label("point", "", lambda text: say.market_in(text) * (" " in text.strip())),
-            type=label("type", value.type, say.zone_type_in),
-            block=label("block", value.block, lambda text: say.block_in(text) or text.strip()),
-            price=price,
-            step=step,
-            unreadable=pl.when(unreadable).then(pl.col(value.column[0]).cast(pl.String)),
-            file=FILE,
-            row=ROW,
-            position=pl.int_range(pl.len()),
+    def _time_key(self, layout: Layout) -> tuple[str, str]:
+        depends_on_label = bool({"hour", "interval", "minute"} & set(layout.columns))
+        return self.date_orders(layout)[0], layout.label * (
+            depends_on_label and not layout.official
         )
-        if value.hour:
-            time = moments.times_of_day(pl.Series([each.hour for each in layout.values]))
-            seconds, _, again = time.row(layout.values.index(value))
-            frame = frame.with_columns(pl.col("clock") + seconds, second_pass=bool(again))
-        extra = {name: rows[name] for name in rows.columns if name.startswith("@echo")}
-        if value.original:
-            issued = moments.moments(rows[layout.column("issued")])["clock"]
-            extra |= {"original": amounts(rows[value.original[0]], self.name), "issued": issued}
-        kept = ("name", "market", "type", "block", "price", "step", "unreadable", "file", "row")
-        return frame.select(*kept, "position", *(n for n in _TIMES if n in frame.columns), **extra)
+
+
+def as_spreads(cells: pl.DataFrame) -> pl.DataFrame:
+    """Names each spread after its two legs."""
+    parts = ["point", "market", "minus", "minus_market"]
+    legs = cells.select(parts).unique()
+    names = [
+        spread(point, minus or point, market * bool(other), other) if minus or other else point
+        for point, market, minus, other in legs.rows()
+    ]
+    named = cells.select(parts).join(
+        legs.with_columns(name=pl.Series(names)), parts, "left", maintain_order="left"
+    )
+    return cells.with_columns(point=named["name"])
+
+
+def _in_time(cells: pl.DataFrame, layout: Layout) -> pl.DataFrame:
+    """Turns each cell's label into its start and end."""
+    if cells.is_empty():
+        return no_prices()
+    rows = placed(
+        cells, layout, [*SERIES, "value"] if len({v.hour for v in layout.values}) < 2 else SERIES
+    )
+    rows = rows.with_columns(length=pl.lit(layout.length), contradicted=contradicted(rows, layout))
+    # A table with 24 or 25 columns a day leaves blank the hours that a day has not.
+    blank = pl.col("price").is_null() & pl.col("unreadable").is_null()
+    surplus = pl.col("impossible")
+    if "midnight" in rows.columns:
+        surplus |= pl.col("clock") - pl.col("midnight") > DAY - (layout.label != "ending")
+        if layout.long_day == "counted":
+            surplus = wall_clock(pl.col("start")) - pl.col("midnight") >= DAY
+        elif layout.long_day == "25 repeats":
+            surplus = pl.col("impossible")
+    rows = rows.filter(~(blank & surplus)).with_columns(impossible=surplus)
+    return rows.select(*SCHEMA, *(n for n in ("original", "issued") if n in rows.columns))
 
 
 def decimal_of(rows: pl.DataFrame, layout: Layout, place: str) -> str:
     """One mark for all of a table's columns, since one alone may not show it."""
-    texts = [c for value in layout.values if (c := rows[value.column[0]]).dtype == pl.String]
+    names = dict.fromkeys(v.column[0] for v in layout.values if v.identity != Identity.WORD)
+    texts = [cells for cells in map(rows.get_column, names) if cells.dtype == pl.String]
     return layout.decimal or (decimal_mark(pl.concat(texts), place) if texts else ".")
 
 
 def echo_of(cells: pl.Series, layout: Layout) -> pl.Series:
     return moments.moments(cells, layout.dates or moments.date_orders(cells)[0]).to_struct()
-
-
-def _market(text: str, place: str) -> str:
-    market = say.market_in(text)
-    if not market and text.strip():
-        remedy = "write RT or DA, or leave the column out"
-        raise HubspecError(
-            f"{text!r} is not a market that ERCOT settles", place=place, remedy=remedy
-        )
-    return market
 
 
 def contradicted(rows: pl.DataFrame, layout: Layout) -> pl.Series:

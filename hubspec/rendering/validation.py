@@ -94,6 +94,7 @@ def screen(result: Validation) -> str:
     counts = asdict(result.counts)
     lines = [
         text.wrapped(headline(result), f"{result.verdict.upper()}  "),
+        *(text.wrapped(caution, "  - ") for caution in result.cautions),
         "",
         text.wrapped(span(result), "Checked   "),
         text.wrapped(evidence_kinds(result), "Decided   "),
@@ -108,7 +109,7 @@ def screen(result: Validation) -> str:
         lines += [text.wrapped(c.message, f"  {c.code} ({c.prices:,}): ", 4) for c in result.causes]
     for section in (_largest, _gaps, _months, _dollars):
         lines += section(result)
-    lines += text.bullets("Notes", result.notes)
+    lines += text.bullets("Notes", (note for note in result.notes if note not in result.cautions))
     lines += text.bullets(
         "ERCOT against its own rules", (each.message for each in result.departures)
     )
@@ -121,7 +122,7 @@ def _largest(result: Validation) -> list[str]:
     worst = result.findings.sort(
         pl.col("difference").abs(), descending=True, nulls_last=True, maintain_order=True
     )
-    several = result.findings["file"].n_unique() > 1
+    several = result.prices["file"].n_unique() > 1
     rows = [
         (
             series_name(row),
@@ -255,6 +256,7 @@ def as_dict(result: Validation) -> dict[str, Any]:
             "evidence": [file.name for file in result.evidence],
             "unused": [{"file": name, "reason": why} for name, why in result.unused.items()],
         },
+        "columns": [asdict(column) for column in result.columns],
         "rules": {"version": result.rules, "editions": result.editions},
         "cap": FINDINGS_IN_JSON,
         "capped": max(result.findings.height, result.gaps.height) > FINDINGS_IN_JSON,

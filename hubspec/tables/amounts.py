@@ -3,8 +3,10 @@
 import polars as pl
 
 from hubspec.errors import HubspecError
+from hubspec.files.grid import UNCALCULATED
 
 BLANKS = ["", "-", "--", "—", "n/a", "na", "#n/a", "nan", "null", "none", "nil", "missing", "."]
+TOO_LONG = " (its row has more cells than the header)"  # added to a number that cannot be trusted
 _NOISE = r"(?i)[\s$€'’\x{a0}\x{202f}]|usd|/mwh?|mwh?|us"
 _SHOWS_POINT = r"\.(\d{1,2}|\d{4,})$|,\d{3}\.|^0?\.\d|\d{4}\.\d"
 _SHOWS_COMMA = r",(\d{1,2}|\d{4,})$|\.\d{3},|^0?,\d|\d{4},\d"
@@ -95,3 +97,13 @@ def is_numeric(cells: pl.Series) -> bool:
         return cells.dtype.is_numeric()
     marks = ".," if cells.count() else ""  # a sheet may have thousands of empty columns
     return any(mostly(amounts(cells, decimal=mark), cells) for mark in marks)
+
+
+def holds_a_number(cells: pl.Series, with_decimals: bool = False) -> pl.Series:
+    """Whether each cell is a number under either decimal mark, or stands where one was meant."""
+    if cells.dtype != pl.String:
+        return ~is_blank(cells) & cells.dtype.is_numeric()
+    found = amounts(cells, decimal=".").is_not_null() | amounts(cells, decimal=",").is_not_null()
+    if with_decimals:
+        found &= cells.str.contains(r"\d[.,]\d")
+    return (found | (cells == UNCALCULATED) | cells.str.ends_with(TOO_LONG)).fill_null(False)

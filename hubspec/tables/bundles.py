@@ -8,12 +8,12 @@ from itertools import groupby, islice
 import polars as pl
 
 from hubspec.errors import HubspecError
-from hubspec.files.delimited import read_together
-from hubspec.files.sheet import FILE, ROW, Sheet
+from hubspec.files.table import FILE, ROW, Table
 from hubspec.tables.clocks import date_column
 from hubspec.tables.layout import PERIODS, Layout
 from hubspec.tables.layout_files import shipped_layouts
 from hubspec.tables.moments import DAY, date_orders, moments
+from hubspec.tables.plain_files import read_together
 
 Window = tuple[int, int]
 Narrow = Callable[[pl.DataFrame, Layout], pl.DataFrame]
@@ -27,22 +27,22 @@ class Bundle:
 
     layout: Layout
     rows: pl.DataFrame
-    sheets: tuple[Sheet, ...]
+    sheets: tuple[Table, ...]
 
 
-def known_layout(sheet: Sheet) -> Layout | None:
+def known_layout(sheet: Table) -> Layout | None:
     fitting = (layout.bound_to(sheet.header, sheet.title) for layout in shipped_layouts())
     # The layout that accounts for the most columns is the one meant.
     return min(filter(None, fitting), key=lambda f: len(f.unclaimed(sheet.header)), default=None)
 
 
 def bundled(
-    sheets: Iterable[tuple[Sheet, Layout]],
+    sheets: Iterable[tuple[Table, Layout]],
     window: Window | None = None,
-    on_fault: Callable[[Sheet, HubspecError], None] | None = None,
+    on_fault: Callable[[Table, HubspecError], None] | None = None,
     narrow: Narrow | None = None,
 ) -> list[Bundle]:
-    groups: dict[object, tuple[Layout, list[pl.DataFrame], list[Sheet]]] = {}
+    groups: dict[object, tuple[Layout, list[pl.DataFrame], list[Table]]] = {}
     for own, layout, rows in _read(sheets, window, on_fault):
         rows = narrow(rows, layout) if narrow else rows
         _, frames, members = groups.setdefault((repr(layout), str(rows.schema)), (layout, [], []))
@@ -52,10 +52,10 @@ def bundled(
 
 
 def _read(
-    sheets: Iterable[tuple[Sheet, Layout]],
+    sheets: Iterable[tuple[Table, Layout]],
     window: Window | None,
-    on_fault: Callable[[Sheet, HubspecError], None] | None,
-) -> Iterator[tuple[list[Sheet], Layout, pl.DataFrame]]:
+    on_fault: Callable[[Table, HubspecError], None] | None,
+) -> Iterator[tuple[list[Table], Layout, pl.DataFrame]]:
     for lot, layout in _lots(sheets):
         if len(lot) > 1 and (together := read_together(lot)) is not None:
             yield lot, layout, _rows(lot[0], layout, window, together)
@@ -69,12 +69,13 @@ def _read(
                 on_fault(sheet, error)
 
 
-def _lots(sheets: Iterable[tuple[Sheet, Layout]]) -> Iterator[tuple[list[Sheet], Layout]]:
+def _lots(sheets: Iterable[tuple[Table, Layout]]) -> Iterator[tuple[list[Table], Layout]]:
     """Small files that follow each other with one header, some hundreds at a time."""
 
-    def kind(pair: tuple[Sheet, Layout]) -> object:
-        sheet = pair[0]
-        return sheet.first_line if sheet.first_line and sheet.file.size < _SMALL else sheet
+    def kind(pair: tuple[Table, Layout]) -> object:
+        table, layout = pair
+        is_small = table.first_line and table.file.size < _SMALL
+        return table.first_line if is_small else table, id(layout)
 
     for _, alike in groupby(sheets, kind):
         while lot := list(islice(alike, _LOT)):
@@ -82,13 +83,16 @@ def _lots(sheets: Iterable[tuple[Sheet, Layout]]) -> Iterator[tuple[list[Sheet],
 
 
 def _rows(
-    sheet: Sheet, layout: Layout, window: Window | None, together: pl.LazyFrame | None = None
+    sheet: Table, layout: Layout, window: Window | None, together: pl.LazyFrame | None = None
 ) -> pl.DataFrame:
-    skipped = {*layout.unclaimed(sheet.header), *layout.ignore}
+    keys = {name for value in layout.values for name in value.where[::2]}
+    skipped = {*layout.unclaimed(sheet.header), *layout.ignore} - keys
     try:
         rows = sheet.rows() if together is None else together
         origin = [ROW] if together is None else [ROW, FILE]
-        rows = rows.select(*(n for n in sheet.header if n not in skipped), *origin)
+        rows = rows.select(
+            pl.selectors.by_name(*(n for n in sheet.header if n not in skipped), *origin)
+        )
         if window and layout.length not in PERIODS and (name := date_column(layout)):
             rows = _near(
                 rows, name, (window[0] - 2 * DAY, window[1] + DAY), "day" in layout.columns

@@ -1,60 +1,67 @@
 """Reads each row's wall-clock label from whichever columns the layout names."""
 
-import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import polars as pl
 
 from hubspec.clock.periods import HOUR, SETTLEMENT_INTERVAL
 from hubspec.errors import HubspecError
-from hubspec.files.sheet import FILE, ROW, distinct
+from hubspec.files.table import FILE, ROW, distinct
 from hubspec.tables import moments
-from hubspec.tables.amounts import amounts, is_blank
-from hubspec.tables.layout import LENGTHS, Layout
+from hubspec.tables.amounts import holds_a_number, is_blank
+from hubspec.tables.layout import LENGTHS, RUN, TIME_ROLES, Layout
 from hubspec.tables.moments import DAY
 from hubspec.tables.timing import wall_clock
-from hubspec.tables.vocabulary import market_in, words
+from hubspec.tables.words import says
 
-_SUMMARY = r"(?i)\b(grand )?(totals?|sub-?totals?|sum|average|avg|mean|min|max|count|median|rows)\b"
+_LONGEST_RUN = 600  # seconds. Irregular times that lie closer than this are SCED runs.
 
 
 @dataclass(frozen=True)
 class Dated:
-    """The rows that are data, with clock, offset, second_pass and span; and how many were not."""
+    """`rows` have a time: clock, offset, second_pass and span.
+
+    `summaries` counts the rows of totals that were left out. `unread` are the rows that have a
+    value and no time that can be read.
+    """
 
     rows: pl.DataFrame
     summaries: int = 0
+    unread: pl.DataFrame = field(default_factory=pl.DataFrame)
 
 
 def date_column(layout: Layout) -> str:
     return layout.column("timestamp") or (layout.column("day") * ("year" not in layout.columns))
 
 
-def dated(rows: pl.DataFrame, layout: Layout, title: str = "") -> Dated:
-    """Leaves out empty rows, repeated headers and footers. Any other row must have a time."""
+def dated(rows: pl.DataFrame, layout: Layout, lenient: bool = False) -> Dated:
+    """Leaves out empty rows, repeated headers and footers.
+
+    Any other row without a time is an error, unless `lenient`.
+    """
     rows = rows.with_columns(time_labels(rows, layout))
     if not rows["clock"].has_nulls():
         return Dated(rows)
-    summaries = _check_none_is_data(rows.filter(pl.col("clock").is_null()), layout)
-    _check_one_table(rows, layout, title)
-    return Dated(rows.filter(pl.col("clock").is_not_null()), summaries)
+    valued = _with_a_value(rows.filter(pl.col("clock").is_null()), layout)
+    labels = [layout.column(role) for role in layout.columns] or [FILE]
+    said = pl.concat_str(pl.col(labels).cast(pl.String), separator=" ", ignore_nulls=True)
+    texts = valued.select(said).to_series()
+    unread = valued.filter(~texts.is_in([t for t in texts.unique() if says(t, "summary")]))
+    if unread.height and not lenient:
+        file, row, time = unread.select(FILE, ROW, written_time(layout).alias("time")).row(0)
+        raise HubspecError(
+            f"cannot read the time of a row that has a value: {time}",
+            place=f"{file}, row {row}",
+            remedy="write it like the other rows, or remove the row",
+        )
+    return Dated(rows.drop_nulls("clock"), valued.height - unread.height, unread)
 
 
-def _check_one_table(rows: pl.DataFrame, layout: Layout, title: str) -> None:
-    """A heading in mid-file that names another market or point starts a second table."""
-    above_data = pl.col(ROW) < pl.col(ROW).filter(pl.col("clock").is_not_null()).max().over(FILE)
-    names = [n for n, kind in rows.schema.items() if kind == pl.String and n not in (FILE, "span")]
-    said = f" {words(' '.join([title, *rows.columns]))} "
-    for file, row, *cells in (
-        rows.filter(pl.col("clock").is_null(), above_data).select(FILE, ROW, *names).rows()
-    ):
-        for cell in (cell for cell in cells if cell and f" {words(cell)} " not in said):
-            is_heading = market_in(cell) or re.search(r"\b(hub|zone)\b", words(cell))
-            if is_heading and not re.search(_SUMMARY, " ".join(filter(None, cells))):
-                remedy = "save each table as a file or a sheet of its own"
-                raise HubspecError(
-                    f"a second table begins here: {cell}", place=f"{file}, row {row}", remedy=remedy
-                )
+def written_time(layout: Layout) -> pl.Expr:
+    """Each row's cells of time, for a message."""
+    names = filter(None, map(layout.column, (*TIME_ROLES, "repeated")))
+    cells = (f"{name} " + pl.col(name).cast(pl.String).fill_null("(empty)") for name in names)
+    return pl.concat_str(cells, separator=", ")
 
 
 def _whole_numbers(cells: pl.Series) -> pl.Series:
@@ -75,18 +82,24 @@ def time_labels(rows: pl.DataFrame, layout: Layout) -> pl.DataFrame:
         one = pl.repeat(1, rows.height, eager=True)
         month = moments.month_numbers(cells("month")) if "month" in has else one
         day = _whole_numbers(cells("day")) if "day" in has else one
-        text = pl.select(pl.format("{}-{}-{}", _whole_numbers(cells("year")), month, day))
+        year = _whole_numbers(cells("year"))
+        # Merged cells give the year only on its first row.
+        year = year.fill_null(strategy="forward").zip_with(
+            cells("year").is_null() & ("month" in has), year
+        )
+        text = pl.select(pl.format("{}-{}-{}", year, month, day))
         span = "day" if "day" in has else "month" if "month" in has else "year"
         found = moments.moments(text.to_series()).with_columns(span=pl.lit(span))
     else:
         written = rows[date_column(layout)]
-        if "hour" in has and written.dtype == pl.String:
+        if "hour" in has and written.dtype == pl.String and written.has_nulls():
             # Merged cells give the date only on a day's first row.
             merged = written.is_null() & cells("hour").is_not_null()
             written = written.fill_null(strategy="forward").zip_with(merged, written)
         found = moments.moments(written, layout.dates or moments.date_orders(written)[0])
     clock = pl.col("clock")
-    if has & {"hour", "interval"} or any(value.hour for value in layout.values):
+    numbers_the_day = "hour" in has or ("interval" in has and "timestamp" not in has)
+    if numbers_the_day or any(value.hour for value in layout.values):
         wall = pl.when(pl.col("offset").is_null() | (clock % DAY == 0)).then(clock)
         midnight = wall.otherwise(wall_clock(clock - pl.col("offset"))) // DAY * DAY
         found = found.with_columns(
@@ -124,7 +137,7 @@ def time_labels(rows: pl.DataFrame, layout: Layout) -> pl.DataFrame:
 def _into_the_hour(cells: pl.Series, layout: Layout) -> pl.Series:
     """What an interval's number adds to its hour's label, or to midnight."""
     numbers = _whole_numbers(cells)
-    ending, in_hour = layout.label == "ending", "hour" in layout.columns
+    ending, in_hour = layout.label == "ending", bool({"hour", "timestamp"} & set(layout.columns))
     first = 0 if (numbers == 0).any() and not layout.official else 1
     last = (4 if in_hour else 100) + first - 1
     seconds = (numbers - first + ending) * SETTLEMENT_INTERVAL - HOUR * (ending and in_hour)
@@ -138,29 +151,13 @@ def _minute_shift(minutes: pl.Series, layout: Layout) -> int:
     return step * ((layout.label == "ending") - bool(minutes_end))
 
 
-def _check_none_is_data(undated: pl.DataFrame, layout: Layout) -> int:
+def _with_a_value(undated: pl.DataFrame, layout: Layout) -> pl.DataFrame:
     valued = pl.repeat(False, undated.height, eager=True)
     for value in layout.values:
         cells = undated[value.column[0]]
-        if not (value.hour and cells.dtype == pl.String):
-            valued |= amounts(cells, decimal=".").is_not_null()
-            valued |= amounts(cells, decimal=",").is_not_null()
-        else:  # a repeated header may number its hours
-            valued |= cells.str.contains(r"\d[.,]\d").fill_null(False)
-    numeric = undated.filter(valued)
-    labels = [layout.column(role) for role in layout.columns] or [FILE]
-    words = pl.concat_str(pl.col(labels).cast(pl.String), separator=" ", ignore_nulls=True)
-    stray = numeric.filter(~words.str.contains(_SUMMARY))
-    if stray.height:
-        roles = ("timestamp", "year", "month", "day", "hour", "interval", "number", "repeated")
-        row = stray.row(0, named=True)
-        shown = ", ".join(f"{n} {row[n] or '(empty)'}" for r in roles if (n := layout.column(r)))
-        raise HubspecError(
-            f"cannot read the time of a row that has a value: {shown}",
-            place=f"{row[FILE]}, row {row[ROW]}",
-            remedy="write it like the other rows, or remove the row",
-        )
-    return numeric.height
+        if cells.count() and value.may_be_price:
+            valued |= holds_a_number(cells, with_decimals=bool(value.hour))
+    return undated.filter(valued)
 
 
 def spacing(rows: pl.DataFrame) -> list[str]:
@@ -190,8 +187,11 @@ def spacing(rows: pl.DataFrame) -> list[str]:
         if (wall % seconds == 0).sum() >= 0.9 * wall.len():
             few = wall.len() < 3 and seconds > SETTLEMENT_INTERVAL
             return [name, "15 minutes"] if few else [name]
+    steps = wall.sort().diff().drop_nulls()
+    if steps.is_empty() or 2 * (steps <= _LONGEST_RUN).sum() > steps.len():
+        return [RUN]
     raise HubspecError(
-        "its times are not those of Settlement Intervals, hours, days or months",
+        "its times are not those of SCED runs, Settlement Intervals, hours, days or months",
         place=rows["file"][0],
-        remedy="a file of LMPs for each SCED run is evidence: give it to --against",
+        remedy="give each price the beginning or the end of its interval",
     )

@@ -39,9 +39,30 @@ class Market(StrEnum):
         return "RTSPPEW" if kind == "LZEW" else "RTSPP"
 
 
+class Identity(StrEnum):
+    """How sure it is which of ERCOT's series some numbers are."""
+
+    STATED = ""  # by the file or the user, or shown by the evidence
+    LIKELY = "likely"  # a guess, which convicts only where the evidence bears it out
+    NODE = "node"  # a name that only ERCOT's postings can show to be a point's
+    OPEN = "open"  # the evidence is yet to show it, or could not
+    REPEAT = "repeat"  # a second column of one series, which can match and is never convicted
+    TRADED = "traded"  # a trade, a forward curve or a forecast
+    FOREIGN = "foreign"  # another market's
+    WORD = "word"  # no price, unless ERCOT posts a point of this name
+    OTHER = "other"  # no price
+
+
+CONVICTABLE = (Identity.STATED.value, Identity.LIKELY.value, Identity.NODE.value)
+
+
 @dataclass(frozen=True)
 class Value:
-    """A column of numbers, and whatever is the same for all of them."""
+    """A column of numbers, and whatever is the same for all of them.
+
+    `where` keeps only some rows: it alternates a column's name and the text in it. With `minus`
+    or `minus_market`, the numbers are a spread: this price less that one.
+    """
 
     column: Names
     point: str = ""
@@ -53,6 +74,24 @@ class Value:
     supplies: Names = ()
     original: Names = ()
     true_for: str = ""
+    where: Names = ()
+    minus: str = ""
+    minus_market: str = ""
+    identity: str = ""
+
+    @property
+    def title(self) -> str:
+        """What to call it in a message: its column, and any keys that pick its rows."""
+        keys = ", ".join(self.where[1::2])
+        return f"{self.column[0]} [{keys}]" if keys else self.column[0]
+
+    @property
+    def is_spread(self) -> bool:
+        return bool(self.minus or self.minus_market)
+
+    @property
+    def may_be_price(self) -> bool:
+        return self.identity not in (Identity.WORD, Identity.OTHER)
 
 
 @dataclass(frozen=True)
@@ -89,6 +128,7 @@ class Layout:
     ignore: Names = ()
     echoes: tuple[Echo, ...] = ()
     values: tuple[Value, ...] = ()
+    in_order: bool = False  # rows that share a time are its hours or intervals, in order
 
     def bound_to(self, header: Names, title: str | None = None) -> "Layout | None":
         """The layout with each column named as this header spells it; None if it does not fit."""
@@ -120,6 +160,7 @@ class Layout:
         needed = [names for role, names in self.columns.items() if role not in self.optional]
         named = [each.column for each in self.values if each.column != (OTHERS,)]
         needed += [each.original for each in self.values if each.original]
+        needed += [(name,) for each in self.values for name in each.where[::2]]
         # A file of inputs may hold any of its values; a file of prices must hold them all.
         needed += [tuple(n for names in named for n in names)] if self.holds == "inputs" else named
         return [names[0] for names in needed if not find(names, header)]
@@ -129,8 +170,9 @@ class Layout:
 
     def unclaimed(self, header: Names) -> list[str]:
         lists = [*self.columns.values(), self.ignore, *(echo.column for echo in self.echoes)]
-        lists += [each.column + each.original for each in self.values]
-        return [name for name in header if not any(name in names for names in lists)]
+        lists += [each.column + each.original + each.where[::2] for each in self.values]
+        claimed = {name for names in lists for name in names}
+        return [name for name in header if name not in claimed]
 
 
 @lru_cache(maxsize=4096)
@@ -138,9 +180,13 @@ def squashed(name: str) -> str:
     return re.sub(r"[^a-z0-9]", "", name.casefold())
 
 
-@lru_cache(maxsize=1024)
 def find(names: Names, header: Names) -> Names:
     """The header's spelling of the first name that it has, whatever its case and spacing."""
-    spellings = {squashed(name): name for name in reversed(header)}
-    found = (name if name in header else spellings.get(squashed(name)) for name in names)
+    spellings = _spellings(header) if names else {}
+    found = (spellings.get(name) or spellings.get(squashed(name)) for name in names)
     return next(((name,) for name in found if name), ())
+
+
+@lru_cache(maxsize=256)
+def _spellings(header: Names) -> dict[str, str]:
+    return {squashed(name): name for name in reversed(header)} | {name: name for name in header}

@@ -28,6 +28,8 @@ _CHOICES = {
     "long_day": ("counted", "25 repeats", "wall"),
     "bare_names": ("hubs", "zones"),
     "type": ("LZ", "LZEW"),
+    "minus_market": tuple(Market),
+    "identity": tuple(each.value for each in spec.Identity if each),
     "unit": (*spec.PER_MWH, "flag"),
 }
 _VOCABULARY = "vocabulary"
@@ -133,6 +135,8 @@ def _check(layout: Layout) -> None:
         if role not in _ROLES and not (layout.holds == "inputs" and role[:1].isupper()):
             remedy = did_you_mean(role, _ROLES, f"the roles are {listed(_ROLES, most=16)}")
             raise HubspecError(f"`{role}` is not a role that a column can have", remedy=remedy)
+    if any(len(value.where) % 2 for value in layout.values):
+        raise HubspecError("`where` has the wrong form", remedy="write `where: [COLUMN, TEXT]`")
     timed = {"timestamp", "day", "year", "number"} & set(layout.columns)
     if layout.holds not in ("mapping", "other") and not (layout.values and timed):
         remedy = "give `values`, and under `columns` a timestamp, day, year or number"

@@ -57,13 +57,15 @@ def moments(cells: pl.Series, order: str = "mdy") -> pl.DataFrame:
         )
     distinct = cells.drop_nulls().unique()
     if plain := _plain_days(distinct):
-        read = pl.DataFrame([_day(text, order) for text in plain], _SCHEMA, orient="row")
+        read = pl.DataFrame([day_of_text(text, order) for text in plain], _SCHEMA, orient="row")
         return by_distinct(cells, read, distinct)
     text = _tidy(distinct).str.replace(r"^(\d{8})t(\d\d)(\d\d)(\d\d)", "$1 $2:$3:$4")
     text = text.str.replace(r"^(\d\d[a-z]{3}\d{2,4}):", "$1 ")  # as SAS writes it
+    text = text.str.replace(r"^(\d+[-/]\d+[-/]\d+)[ _](\d\d?)(\*?)$", "$1 $2:00$3")  # a bare hour
+    text = text.str.replace(r"^(\d+[-/]\d+[-/]\d+) (\d\d)(\d\d)(\*?)$", "$1 $2:$3$4")
     parts = text.str.extract_groups(_STAMP).struct.unnest()
     days = parts["day"].drop_nulls().unique()
-    read = pl.DataFrame([_day(text, order) for text in days], _SCHEMA, orient="row")
+    read = pl.DataFrame([day_of_text(text, order) for text in days], _SCHEMA, orient="row")
     day, timed = by_distinct(parts["day"], read, days), parts["time"].is_not_null()
     if not timed.any():
         return by_distinct(cells, day, distinct)
@@ -98,12 +100,16 @@ def times_of_day(cells: pl.Series) -> pl.DataFrame:
     # Excel keeps a time as a moment of its first days, or as a share of a day.
     text = text.str.replace(r"^1899-12-3\d[ t]", "").str.replace(r"^1900-01-01[ t]00:", "24:")
     text = text.str.replace(r"^1900-01-01[ t]", "")
-    number = text.cast(pl.Float64, strict=False).drop_nulls()
+    number = text.str.strip_chars_end("*").cast(pl.Float64, strict=False).drop_nulls()
     lasting = text.str.extract(r"^pt([0-9]{1,6})s$").cast(pl.Int64)
     if number.len() and number.is_between(0, 1).all() and (number != number.round()).any():
         lasting = (text.cast(pl.Float64, strict=False) * DAY).round().cast(pl.Int64)
-    elif (number > 25).any() and (number % 100 < 60).all() and (number % 5 == 0).all():
-        text = text.str.replace(r"^(\d{1,4})$", "000${1}").str.replace(r"^0*(\d\d)(\d\d)$", "$1:$2")
+    elif (number > 25).any() and (number % 5 == 0).sum() > 0.9 * number.len():
+        if (number % 100 < 60).sum() > 0.9 * number.len():
+            text = text.str.replace(r"^(\d{1,4}\*?)$", "000${1}")
+            text = text.str.replace(r"^0*(\d\d)(\d\d\*?)$", "$1:$2")
+        elif (number <= 25 * 60).all():  # minutes from midnight
+            lasting = text.cast(pl.Int64, strict=False) * 60
     hour, half = pl.col("hour").cast(pl.Int64), pl.col("half").str.head(1)
     minute = pl.col("minute").cast(pl.Int64).fill_null(0)
     second = pl.col("second").str.replace(",", ".").cast(pl.Float64).round().fill_null(0)
@@ -165,7 +171,7 @@ def date_orders(cells: pl.Series) -> list[str]:
     if not (written := _plain_days(distinct)):
         days = _tidy(distinct).str.extract(r"^(?:[a-z]+,? )?([\d./-]+)").unique()
         written = [text for text in days.drop_nulls() if _NUMERIC_DAY.fullmatch(text)]
-    read = {order: [_day(text, order)[0] for text in written] for order in ("mdy", "dmy")}
+    read = {order: [day_of_text(text, order)[0] for text in written] for order in ("mdy", "dmy")}
     if read["mdy"] == read["dmy"]:
         return ["mdy"]
 
@@ -178,7 +184,8 @@ def date_orders(cells: pl.Series) -> list[str]:
     return [best, other] if doubt(other)[0] == doubt(best)[0] else [best]
 
 
-def _day(text: str, order: str) -> tuple[int | None, int | None, None, str]:
+def day_of_text(text: str, order: str) -> tuple[int | None, int | None, None, str]:
+    """One row of `moments`, for lower-case text that has no separate time."""
     text = re.sub(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +", "", text)
     if re.fullmatch(r"\d{5}([.,]\d+)?", text):
         seconds = round((float(text.replace(",", ".")) + _EXCEL_EPOCH) * DAY)

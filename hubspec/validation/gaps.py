@@ -5,7 +5,7 @@ import polars as pl
 from hubspec.clock.columns import period_end, period_start
 from hubspec.clock.periods import HOUR, day_end, day_start
 from hubspec.market.prices import SERIES
-from hubspec.tables.layout import LENGTHS, PERIODS
+from hubspec.tables.layout import LENGTHS, PERIODS, RUN
 from hubspec.validation.options import Options
 from hubspec.validation.spans import Spans
 
@@ -37,9 +37,9 @@ def find_gaps(prices: pl.DataFrame, owed: pl.DataFrame, spans: Spans) -> pl.Data
     """A row for each unbroken stretch of missing prices."""
     found = [pl.DataFrame(schema=GAPS)]
     prices = prices.filter(~pl.col("impossible"))
-    for (length, block), series in owed.filter(pl.col("end") > pl.col("start")).group_by(
-        "length", "block"
-    ):
+    for (length, block), series in owed.filter(
+        pl.col("end") > pl.col("start"), pl.col("length") != RUN
+    ).group_by("length", "block"):
         slots = _slots(series, str(length), str(block), spans)
         own = prices.filter(length=length, block=block)
 

@@ -12,7 +12,10 @@ from hubspec.tables.layout import Layout
 
 @dataclass(frozen=True)
 class Options:
-    """`points`, `first` and `last` state what was owed. `volume` is a flat MW or a file."""
+    """`points`, `first` and `last` state what was owed. `volume` is a flat MW or a file.
+
+    `columns` pairs a column's name with its role or its point. `sheets` are the only ones to read.
+    """
 
     market: str = ""
     points: tuple[str, ...] = ()
@@ -21,6 +24,8 @@ class Options:
     first: date | None = None
     last: date | None = None
     layout: Layout | None = None
+    columns: tuple[tuple[str, str], ...] = ()
+    sheets: tuple[str, ...] = ()
     allow_gaps: bool = False
     volume: float | Data | None = None
     prices_as_of: date | None = None
@@ -28,4 +33,3 @@ class Options:
     engine: Engine = Engine.COLUMNAR
     progress: Progress | None = None
     executor: Executor | None = None
-    only_reading: bool = False  # to show a file, its point need not be known

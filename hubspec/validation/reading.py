@@ -1,7 +1,7 @@
 """`read`: a file as hubspec understands it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import polars as pl
 
@@ -18,7 +18,11 @@ from hubspec.tables.bundles import Bundle
 from hubspec.tables.layout import Layout
 from hubspec.tables.vocabulary import Points
 from hubspec.validation.options import Options
-from hubspec.validation.run import understand
+from hubspec.validation.price_rules import price_rules
+from hubspec.validation.publication import remarks
+from hubspec.validation.publication.columns import columns_of
+from hubspec.validation.publication.understanding import understand
+from hubspec.validation.result import Column
 
 
 @dataclass(frozen=True)
@@ -27,15 +31,16 @@ class Reading:
     layouts: tuple[Layout, ...]
     assumptions: tuple[str, ...]
     files: tuple[File, ...]
+    columns: tuple[Column, ...] = ()
 
 
 def read(rulebook: Rulebook, file: Data, against: Sequence[Data], options: Options) -> Reading:
-    catalog = Catalog([file], Points(rulebook.program()))
+    catalog = Catalog([file], Points(price_rules(rulebook).program()))
     layouts = catalog.layouts()
     if layouts and not options.layout and all(layout.holds != "prices" for layout in layouts):
         table = _evidence_table(catalog, layouts[0])
         return Reading(table, (layouts[0],), tuple(catalog.notes), tuple(catalog.files()))
-    found = understand(rulebook, [file], against, replace(options, only_reading=True))
+    found = understand(rulebook, [file], against, options)
     problem = (
         pl.when("impossible").then(pl.lit("no such interval"))
         .when("contradicted").then(pl.lit("its times disagree"))
@@ -46,13 +51,13 @@ def read(rulebook: Rulebook, file: Data, against: Sequence[Data], options: Optio
         "point", local(pl.col("start", "end")), "price", "market",
         pl.col("type", "block").replace("", None), "file", "row", problem=problem,
     )  # fmt: skip
-    skipped = {**found.publication.skipped, **found.publication.unread}
-    remarks = (
-        *found.assumptions,
-        *(f"{name} is left out: {why}." for name, why in skipped.items()),
-    )
+    skipped = (f"{name} is left out: {why}." for name, why in found.publication.skipped.items())
     return Reading(
-        table, found.layouts, remarks, (*found.publication.files, *found.evidence.catalog.files())
+        table=table,
+        layouts=found.layouts,
+        assumptions=(*found.assumptions, *remarks.unread(found), *skipped),
+        files=(*found.publication.files, *found.evidence.catalog.files()),
+        columns=tuple(columns_of(found.publication, found.layouts, catalog.points)),
     )
 
 

@@ -49,6 +49,17 @@ class Cause:
 
 
 @dataclass(frozen=True)
+class Column:
+    """The role that a column was given. `about` says why, or which series it holds."""
+
+    file: str
+    table: str
+    name: str
+    role: str
+    about: str
+
+
+@dataclass(frozen=True)
 class Departure:
     """ERCOT's postings against its own rules. `known` ones are listed in the rulebook."""
 
@@ -87,6 +98,8 @@ class Validation:
     editions: dict[str, str]
     derivations: tuple[Explanation, ...] = ()
     subject: str = "price"  # or SHADOW_PRICE, whose `point` is a constraint
+    columns: tuple[Column, ...] = ()
+    cautions: tuple[str, ...] = ()  # the notes on what was unread or stops short
     cleared: Cleared = NONE_CLEARED  # matched prices that `prices` leaves out, being so many
 
     def dollars(self, *by: str) -> pl.DataFrame:

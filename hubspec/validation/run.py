@@ -1,108 +1,33 @@
 """`validate`, from end to end."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import polars as pl
 
 from hubspec.clock.columns import days_of, local
 from hubspec.clock.periods import day_end, day_start
-from hubspec.computation.job import point_named
-from hubspec.computation.targets import versions_for
-from hubspec.errors import HubspecError, counted, listed
+from hubspec.errors import HubspecError
 from hubspec.files.sources import Data
-from hubspec.market.catalog import Catalog
 from hubspec.rulebook.rulebook import Rulebook
-from hubspec.tables.layout import Layout, Market
-from hubspec.tables.vocabulary import Points
+from hubspec.tables.layout import Market
 from hubspec.validation import findings, judging, notes
 from hubspec.validation.bulk import understood_in_bulk
-from hubspec.validation.bulk.cleared import NONE_CLEARED, Cleared
 from hubspec.validation.causes import explain_mismatches
 from hubspec.validation.causes.case import Case
-from hubspec.validation.contract import Contract
-from hubspec.validation.copies import set_aside_copies
 from hubspec.validation.departures import departures
-from hubspec.validation.evidence import Evidence
 from hubspec.validation.gaps import find_gaps, owed_spans
-from hubspec.validation.interpretation import interpret
 from hubspec.validation.judging import MISMATCHED
 from hubspec.validation.months import monthly_averages
 from hubspec.validation.options import Options
-from hubspec.validation.publication import HoldsShadowPrices, Publication, open_publication
-from hubspec.validation.reference import Reference
-from hubspec.validation.result import Validation, verdict_of
-from hubspec.validation.volumes import Volumes
+from hubspec.validation.publication import HoldsShadowPrices, coverage, doubts, remarks
+from hubspec.validation.publication.columns import columns_of
+from hubspec.validation.publication.doubts import IS_IDENTIFIED
+from hubspec.validation.publication.understanding import Understood, understand
+from hubspec.validation.result import Cause, Counts, Validation, verdict_of
 
 _IS_PRICE = pl.col("price").is_not_null() | pl.col("unreadable").is_not_null()
-
-
-@dataclass(frozen=True)
-class Understood:
-    """A publication as one tidy table, with the evidence that settled how to read it."""
-
-    cells: pl.DataFrame
-    layouts: tuple[Layout, ...]
-    assumptions: tuple[str, ...]
-    publication: Publication
-    evidence: Evidence
-    reference: Reference
-    contract: Contract | None
-    volumes: Volumes | None
-    cleared: Cleared = NONE_CLEARED  # of a large publication, the prices that are not in `cells`
-
-
-def understand(
-    rulebook: Rulebook, published: Sequence[Data], against: Sequence[Data], options: Options
-) -> Understood:
-    if options.first and options.last and options.first > options.last:
-        raise HubspecError(
-            f"--from {options.first} is after --to {options.last}", remedy="swap them"
-        )
-    points = Points(rulebook.program())
-    options = replace(
-        options, points=tuple(point_named(p, points, rulebook) for p in options.points)
-    )
-    publication = open_publication(published, points, options)
-    catalog = Catalog(
-        against,
-        points,
-        versions_for(rulebook),
-        publication.files,
-        options.progress,
-        options.executor,
-    )
-    names = {
-        name for r in publication.readers for name in r.cells(r.bundle.layout)["name"].unique()
-    }
-    named = {points.named(name).point for name in names}
-    evidence = Evidence(catalog, rulebook, options, publication.window(options), named)
-    first = publication.readers[0].bundle.layout
-    volumes = (
-        None if options.volume is None else Volumes(options.volume, points, evidence.spans, first)
-    )
-    is_own_price = options.symbol in ("", *(market.symbol() for market in Market))
-    contract = None if is_own_price else Contract(options.symbol, evidence, volumes)
-    reference = contract.reference if contract else evidence.reference
-    markets = [
-        m for m in (Market.DAY_AHEAD, Market.REAL_TIME) if options.symbol in ("", m.symbol())
-    ]
-    markets = (contract.markets[:1] or [Market.REAL_TIME]) if contract else markets
-    readings = [interpret(reader, evidence, reference, markets) for reader in publication.readers]
-    layouts = tuple(reading.layout for reading in readings)
-    if options.volume is not None and not contract and layouts[0] != first:
-        volumes = Volumes(options.volume, points, evidence.spans, layouts[0])
-    cells = pl.concat(
-        r.read(layout) for r, layout in zip(publication.readers, layouts, strict=True)
-    )
-    set_aside_copies(cells, layouts, evidence)
-    assumptions = [*publication.assumptions, *(a for each in readings for a in each.assumptions)]
-    for step in cells.filter(pl.col("step") > 0.01)["step"].unique().sort():
-        assumptions.append(
-            f"A whole column is rounded to ${step:.2f}, so its tolerance is ${step / 2:.2f}."
-        )
-    unique = tuple(dict.fromkeys(assumptions))
-    return Understood(cells, layouts, unique, publication, evidence, reference, contract, volumes)
+_SHOWN = ["market", "type", "block", "price", "expected", "status", "evidence", "file", "row"]
 
 
 def validate(
@@ -112,76 +37,68 @@ def validate(
     options: Options,
     derive: bool = False,
 ) -> Validation:
-    """`derive` also works out the largest mismatches step by step, for a report."""
+    """Checks a publication. `derive` also works out the largest mismatches, for a report."""
     try:
         read = understood_in_bulk(rulebook, published, against, options)
         read = read or understand(rulebook, published, against, options)
-    except HoldsShadowPrices:
+    except HoldsShadowPrices as found:
         from hubspec.validation.shadow_prices.run import validate_shadow_prices
 
-        return validate_shadow_prices(rulebook, published, against, options)
-    evidence, reference, options = read.evidence, read.reference, read.evidence.options
+        return validate_shadow_prices(rulebook, found.files, against, options)
+    evidence, options = read.evidence, read.evidence.options
     everything = _of_market(read.cells, options)
     cells = _owed_part(everything, options)
-    rows = judging.judged(cells.filter(_IS_PRICE).with_row_index("id"), reference, evidence)
-    owed = owed_spans(
-        cells.filter(~pl.col("impossible")), everything, options, list(options.points)
-    )
-    gaps = read.cleared.true_gaps(find_gaps(rows, owed, evidence.spans))
-    departed = departures(rows, evidence)
-    rows, causes = explain_mismatches(Case(rows, evidence, reference, departed))
-    wrong, editions = findings.cited(
-        rows.filter(status=MISMATCHED), evidence, read.contract.symbol if read.contract else ""
-    )
-    dollars = read.volumes.dollars(wrong) if read.volumes else None
-    wrong = (
-        wrong.with_columns(dollars=pl.lit(None, pl.Float64))
-        if dollars is None
-        else wrong.join(dollars, "id", "left")
-    )
-    counts = judging.counts_of(rows, gaps, int(rows["duplicate"].sum()), read.cleared.count)
+    rows, causes, departed = _decided(cells.filter(_IS_PRICE).with_row_index("id"), read)
+
+    # What is owed is owed of the series that are known.
+    known = rows.filter(IS_IDENTIFIED)
+    placed = cells.filter(IS_IDENTIFIED, ~pl.col("impossible"))
+    owed = owed_spans(placed, everything.filter(IS_IDENTIFIED), options, list(options.points))
+    gaps = read.cleared.true_gaps(find_gaps(known, owed, evidence.spans))
+    shortfalls = coverage.shortfalls(placed, read.publication.tables, read.reference, options)
+    counts = _counts(rows, gaps, read)
+
+    symbol = read.contract.symbol if read.contract else ""
+    wrong, editions = findings.cited(rows.filter(status=MISMATCHED), evidence, symbol)
+    valuer = read.contract or read.volumes
+    if valuer and (dollars := valuer.dollars(wrong)) is not None:
+        wrong = wrong.join(dollars, "id", "left")
+    else:
+        wrong = wrong.with_columns(dollars=pl.lit(None, pl.Float64))
+
     # Taken before the notes, which may read more of the evidence only to describe it.
     used, unused = tuple(evidence.catalog.used.values()), evidence.catalog.unused()
-    blanks = cells.filter(~_IS_PRICE)
-    blanks = (
-        blanks.filter(~evidence.spans.before_its_hub(blanks, "start"))
-        if counts.missing
-        else blanks.clear()
-    )
-    remarks = [
-        *_on_reading(read, read.cells.filter(_IS_PRICE).height - rows.height, wrong),
-        *notes.notes_on(rows, blanks, evidence),
-        *notes.notes_on_evidence(rows, evidence),
+    columns = tuple(columns_of(read.publication, read.layouts, evidence.catalog.points))
+    blanks = placed.filter(~_IS_PRICE & pl.lit(counts.missing > 0))
+    blanks = blanks.filter(~evidence.spans.before_its_hub(blanks, "start"))
+    cautions = [*remarks.unread(read), *shortfalls, *coverage.days_cut_short(placed, options)]
+    said = [
+        *cautions,
+        *doubts.notes_on_doubts(rows, read.layouts),
+        *remarks.left_out(read, columns, read.cells.filter(_IS_PRICE).height - rows.height),
+        *remarks.on_dollars(read, wrong),
+        *notes.notes_on(known.filter(~pl.col("doubted")), blanks, evidence),
+        *notes.notes_on_evidence(known, evidence),
     ]
+    is_partial = bool(read.publication.unread or (shortfalls and not options.allow_gaps))
+    months = monthly_averages(read.cleared.with_months(known), owed, read.reference)
     in_local_time = local(pl.col("start", "end"))
     return Validation(
-        verdict=verdict_of(counts, options.allow_gaps, bool(read.publication.unread)),
+        verdict=verdict_of(counts, options.allow_gaps, is_partial),
         counts=counts,
         causes=causes,
         days=tuple(days_of(wrong["start"])),
-        assumptions=_assumptions(read, rows),
-        notes=tuple(dict.fromkeys(remarks)),
+        assumptions=tuple(dict.fromkeys(remarks.assumptions(read, known))),
+        notes=tuple(dict.fromkeys(said)),
+        cautions=tuple(cautions),
         departures=tuple(notes.described(departed)),
-        prices=rows.select(
-            "point",
-            in_local_time,
-            "market",
-            "type",
-            "block",
-            "price",
-            "expected",
-            "status",
-            "evidence",
-            "file",
-            "row",
-        ),
+        prices=rows.select("point", in_local_time, *_SHOWN),
         findings=findings.findings_table(wrong, evidence),
         gaps=gaps.with_columns(in_local_time),
-        months=monthly_averages(read.cleared.with_months(rows), owed, reference).with_columns(
-            local(pl.col("start"))
-        ),
-        volume=_volume_text(read.volumes),
+        months=months.with_columns(local(pl.col("start"))),
+        volume=remarks.volume_text(read),
         layouts=read.layouts,
+        columns=columns,
         published=(*read.publication.files, *(read.volumes.files if read.volumes else ())),
         evidence=used,
         unused=unused | read.publication.skipped,
@@ -193,15 +110,16 @@ def validate(
 
 
 def _of_market(cells: pl.DataFrame, options: Options) -> pl.DataFrame:
-    """Of a file that names the market on each price, --market picks some; it relabels none."""
+    """The cells that --market picks, of a file that names each price's market."""
     chosen = cells.filter(market=options.market) if options.market else cells
-    if chosen.is_empty():
+    if chosen.is_empty() and cells.height:
         message = f"the file says that none of its prices is {Market(options.market).title_name}"
         raise HubspecError(message, place=cells["file"][0], remedy="leave out --market")
     return chosen
 
 
 def _owed_part(cells: pl.DataFrame, options: Options) -> pl.DataFrame:
+    """The cells inside --point, --from and --to."""
     inside = pl.col("point").is_in(options.points) if options.points else pl.lit(True)
     if options.first:
         inside &= pl.col("end") > day_start(options.first)
@@ -210,60 +128,22 @@ def _owed_part(cells: pl.DataFrame, options: Options) -> pl.DataFrame:
     return cells.filter(inside)
 
 
-def _on_reading(read: Understood, outside: int, wrong: pl.DataFrame) -> list[str]:
-    remarks = [f"{name} was not checked: {why}." for name, why in read.publication.unread.items()]
-    if outside:
-        remarks.append(
-            f"Left out {counted(outside, 'price')} outside the days, points or market asked for."
-        )
-    readers = zip(read.publication.readers, read.layouts, strict=True)
-    if summaries := sum(reader.dated(layout).summaries for reader, layout in readers):
-        remarks.append(f"Left out {counted(summaries, 'row')} of totals or averages with no time.")
-    valued = wrong.drop_nulls("dollars").group_by("point", "market", "start", "end", "block")
-    if (valued.agg(pl.col("type").n_unique())["type"] > 1).any():
-        remarks.append(
-            "A zone's LZ and LZEW prices are each valued at the whole volume, so the dollars count "
-            "an interval twice where both are wrong. The findings give each price's own."
-        )
-    if read.volumes and (unpriced := wrong["dollars"].null_count()):
-        remarks.append(
-            f"The dollars leave out {counted(unpriced, 'price')} with no volume or no expected "
-            "price."
-        )
-    return remarks
+def _decided(
+    prices: pl.DataFrame, read: Understood
+) -> tuple[pl.DataFrame, tuple[Cause, ...], pl.DataFrame]:
+    """The prices with their status and cause, the causes, and ERCOT's own departures."""
+    judged = doubts.judged_by_identity(prices, read.reference, read.evidence)
+    judged = judged.with_columns(doubted=False)
+    departed = departures(judged.filter(IS_IDENTIFIED), read.evidence)
+    rows, causes = explain_mismatches(Case(judged, read.evidence, read.reference, departed))
+    if (is_unfounded := doubts.unfounded(rows)).any():
+        judged = doubts.withheld(judged, is_unfounded)
+        rows, causes = explain_mismatches(Case(judged, read.evidence, read.reference, departed))
+    return rows, causes, departed
 
 
-def _assumptions(read: Understood, rows: pl.DataFrame) -> tuple[str, ...]:
-    evidence = read.evidence
-    found = [*read.assumptions, *(read.volumes.assumptions if read.volumes else ())]
-    found += read.contract.assumptions if read.contract else ()
-    for recomputer in filter(None, evidence.recomputers.values()):
-        found += [*recomputer.assumptions, *recomputer.data.assumptions]
-    if rows.filter(pl.col("low") != pl.col("high"), ~pl.col("disputed"), evidence="posted").height:
-        found.append(
-            "Where a zone's type is not given, its price may be either ERCOT's LZ or its LZEW."
-        )
-    either_way = rows.filter(pl.col("low") != pl.col("high"), evidence="recomputed")
-    eras = evidence.rulebook.eras(days_of(either_way["start"]))
-    if uncertain := {each.id: None for era in eras for each in evidence.rulebook.uncertain(era[0])}:
-        found.append(f"No source dates {listed(uncertain)}, so a price may follow either version.")
-    if as_of := evidence.options.prices_as_of:
-        dated = any(each.corrections.height for each in evidence.postings_read.values())
-        found.append(
-            f"Corrections issued after {as_of} are undone. The evidence cannot tell of any that "
-            "the files do not list."
-            if dated
-            else f"The evidence cannot tell what ERCOT's prices were on {as_of}: no correction "
-            "file covers these days, so the postings are used as they stand."
-        )
-    return tuple(dict.fromkeys(found))
-
-
-def _volume_text(volumes: Volumes | None) -> str:
-    if volumes is None:
-        return ""
-    return (
-        listed(file.name for file in volumes.files)
-        if volumes.flat is None
-        else f"{volumes.flat:g} MW"
-    )
+def _counts(rows: pl.DataFrame, gaps: pl.DataFrame, read: Understood) -> Counts:
+    """A price whose time cannot be read is in no row, and counts as unchecked."""
+    counts = judging.counts_of(rows, gaps, int(rows["duplicate"].sum()), read.cleared.count)
+    unplaced = read.unplaced.height
+    return replace(counts, prices=counts.prices + unplaced, unchecked=counts.unchecked + unplaced)

@@ -1,18 +1,39 @@
 """Which hours a price stands for: all of its span, or a traded block's, once its point existed."""
 
+import re
 from datetime import date
 
 import polars as pl
 
-from hubspec.clock.columns import days_of, operating_day, period_start, settlement_intervals
+from hubspec.clock.columns import (
+    calendar_value,
+    days_of,
+    operating_day,
+    period_start,
+    settlement_intervals,
+)
 from hubspec.clock.periods import Grain
 from hubspec.engine.evaluator import Evaluator
 from hubspec.engine.world import World
 from hubspec.rulebook.model import HUB, use
 from hubspec.rulebook.rulebook import Rulebook
 from hubspec.tables.layout import Market
+from hubspec.tables.layout_files import vocabulary
 
-_BLOCK = "Block"
+_OWN_HOURS = re.compile(r"([25]x)?HE([\d,-]+)")
+
+
+def _flag_of(block: str) -> str:
+    return f"{vocabulary('prices')['block']}{block}"
+
+
+def _hours_ending(ranges: str) -> list[int]:
+    """`1-6,23-24` as a list of hours. `23-6` runs through midnight."""
+    hours = []
+    for part in ranges.split(","):
+        first, last = (int(part.split("-")[end]) for end in (0, -1))
+        hours += [(first - 1 + n) % 24 + 1 for n in range((last - first) % 24 + 1)]
+    return hours
 
 
 class Spans:
@@ -20,7 +41,8 @@ class Spans:
         self._rulebook = rulebook
 
     def knows_block(self, block: str) -> bool:
-        return not block or bool(self._rulebook.program().named(_BLOCK + block))
+        is_own = _OWN_HOURS.fullmatch(block)
+        return bool(not block or is_own or self._rulebook.program().named(_flag_of(block)))
 
     def in_block(self, rows: pl.DataFrame, time: str) -> pl.DataFrame:
         """The rows whose time is in their block. A block that the rules lack has no hours."""
@@ -29,11 +51,21 @@ class Spans:
             return rows
         evaluator = Evaluator(World(settlement_intervals(days_of(rows[time]))))
         hour = period_start(pl.col(time), Grain.HOUR)
+
+        def hours_of(block: str) -> pl.Series:
+            flag = self._rulebook.program().named(_flag_of(block))[0]
+            return evaluator.values(use(flag), (), Grain.HOUR).filter(pl.col("value") == 1)["time"]
+
         inside = pl.col("block") == ""
         for block in filter(self.knows_block, blocks):
-            flag = self._rulebook.program().named(_BLOCK + block)[0]
-            hours = evaluator.values(use(flag), (), Grain.HOUR).filter(pl.col("value") == 1)
-            inside |= (pl.col("block") == block) & hour.is_in(hours["time"].implode())
+            if own := _OWN_HOURS.fullmatch(block):
+                is_in = calendar_value("HourEnding", hour).is_in(_hours_ending(own[2]))
+                if own[1]:  # on the days of the daytime block that begins so
+                    days = days_of(hours_of(f"{own[1]}16"))
+                    is_in &= operating_day(hour).is_in(pl.Series(days, dtype=pl.Date).implode())
+            else:
+                is_in = hour.is_in(hours_of(block).implode())
+            inside |= (pl.col("block") == block) & is_in
         return rows.filter(inside)
 
     def divided(self, rows: pl.DataFrame, step: int) -> pl.DataFrame:

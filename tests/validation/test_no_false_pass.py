@@ -121,18 +121,7 @@ def test_evidence_for_other_dates_says_which_it_has(tmp_path, postings):
         (b"PAR1broken", "damaged"),
         (b"<!DOCTYPE html><html></html>", "web page"),
         (b'{"a": [1,', "not valid JSON"),
-        (
-            b"Time,HB_NORTH\n2024-11-02 00:00,1,234.50\n2024-11-02 00:15,2\n2024-11-02 00:30,2\n",
-            "row 2 has more cells",
-        ),
-        (
-            b"Time,HB_NORTH\n2024-11-02 00:00,1.5\n2024-13-45 00:15,2.5\n2024-11-02 00:30,2\n",
-            "row 3",
-        ),
-        (
-            b"SCEDTimestamp,SettlementPoint,LMP\n11/02/2024 00:00:13,HB_NORTH,2\n",
-            "give it to --against",
-        ),
+        (b"SCEDTimestamp,RTORPA,RTORDPA\n11/02/2024 00:00:13,1,2\n", "give it to --against"),
     ],
 )
 def test_a_file_that_is_no_publication_gets_a_message(tmp_path, postings, content, message):

@@ -87,25 +87,9 @@ def test_a_days_mean_does_not_pass_for_a_longer_span(tmp_path, july):
     assert [hubspec.validate(file, evidence).verdict for file in files] == ["pass", "incomplete"]
 
 
-@pytest.mark.parametrize(
-    ("lines", "message"),
-    [
-        (["Date,HB_NORTH", "2024-07-02,1.5", "2024-07-09,2.5", "2024-07-16,3.5"], "a week apart"),
-        (
-            [
-                "North Hub",
-                "Date,Price",
-                "2024-07-01,1.5",
-                "West Hub",
-                "Date,Price",
-                "2024-07-01,2.5",
-            ],
-            "a second table",
-        ),
-    ],
-)
-def test_shapes_that_would_be_misread_are_refused(tmp_path, july, lines, message):
-    with pytest.raises(hubspec.HubspecError, match=message):
+def test_weekly_prices_are_refused(tmp_path, july):
+    lines = ["Date,HB_NORTH", "2024-07-02,1.5", "2024-07-09,2.5", "2024-07-16,3.5"]
+    with pytest.raises(hubspec.HubspecError, match="a week apart"):
         hubspec.validate(write(tmp_path / "a.csv", *lines), july[1])
 
 

@@ -1,5 +1,6 @@
 """Settles what a publication leaves open, by trying each reading against the evidence."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import date
 from itertools import product
@@ -10,29 +11,37 @@ from hubspec.clock.columns import days_of
 from hubspec.clock.periods import HOUR
 from hubspec.errors import HubspecError
 from hubspec.market.prices import SERIES, PriceReader
-from hubspec.tables.layout import LENGTHS, Layout, Market
+from hubspec.tables.layout import CONVICTABLE, LENGTHS, RUN, Identity, Layout, Market
 from hubspec.tables.moments import DAY
 from hubspec.tables.timing import PREVAILING, STANDARD, UTC, ZONE_WORDS
 from hubspec.validation import tolerance
 from hubspec.validation.causes.adders_omitted import WITHOUT_ADDERS
 from hubspec.validation.evidence import Evidence
 from hubspec.validation.publication import needs
+from hubspec.validation.publication.identity import Identifier
 from hubspec.validation.reference import Reference
 
-_SAMPLE, _SAMPLE_FOR_MANY = 12_000, 1_500
+_SAMPLE, _SAMPLE_FOR_MANY, _NAMES_SAMPLED = 12_000, 1_500, 60
+_IS_KNOWN = pl.col("identity").is_in(CONVICTABLE)
 _FLAGS = {
     "market": "--market",
     "timezone": "--timezone",
     "label": "--label",
-    "point": "--point",
     "first_day": "--from",
 }
 
 
 @dataclass(frozen=True)
-class Reading:
+class Interpretation:
+    """`fits` means that the evidence bears it out.
+
+    `guessed` has the flags for whatever neither the file nor the evidence settled.
+    """
+
     layout: Layout
-    assumptions: tuple[str, ...]
+    assumptions: tuple[str, ...] = ()
+    fits: bool = False
+    guessed: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -45,59 +54,106 @@ class _Score:
 
 def interpret(
     reader: PriceReader, evidence: Evidence, reference: Reference, markets: list[Market]
-) -> Reading:
+) -> Interpretation:
     """`markets` are those that the prices may be from, if the file does not say."""
-    stated = reader.bundle.layout
-    candidates = _candidates(reader, evidence, markets)
-    chosen, fits = candidates[0], False
-    if len(candidates) > 1:
-        scores = _scores(reader, candidates, reference, sampled=True)
-        if not any(score.checked for score in scores):
-            scores = _scores(reader, candidates, evidence.variant(WITHOUT_ADDERS), sampled=True)
-        if (
-            not any(score.checked for score in scores)
-            and len(candidates) <= 12
-            and evidence.catalog.used
-        ):
-            scores = _scores(reader, candidates, reference, sampled=False)
-        chosen, fits = _best(candidates, scores)
-    guessed = [
-        name for name in ("point", "first_day") if getattr(chosen, name) != getattr(stated, name)
-    ]
-    guessed = [name for name in guessed if name == "point" or not evidence.options.first]
-    if guessed == ["point"] and not fits and evidence.options.only_reading:
-        chosen, guessed = replace(chosen, point=""), []
-    if guessed and not fits:
-        raise _cannot_tell(reader, guessed)
+    identifier = Identifier(reader, evidence, reference, markets)
+    stated = identifier.with_posted_names(reader.bundle.layout)
+    if reader.cells(stated).is_empty():
+        return Interpretation(stated)
+    found = _interpreted(reader, stated, evidence, reference, markets)
+    if any(map(identifier.is_open, stated.values)):
+        timed = found.layout
+        if not found.fits:
+            usual = replace(stated, market=timed.market, bare_names=timed.bare_names or "hubs")
+            readings = _candidates(
+                reader, replace(usual, long_day=timed.long_day or "-"), evidence, markets
+            )
+            timed = identifier.likeliest_timing(
+                [replace(x, long_day=timed.long_day) for x in readings]
+            )
+        layout, sentences = identifier.identified(timed)
+        if layout.values != stated.values and not found.fits:
+            found = _interpreted(
+                reader, replace(stated, values=layout.values), evidence, reference, markets
+            )
+        found = replace(
+            found,
+            layout=replace(found.layout, values=layout.values),
+            assumptions=(*sentences, *found.assumptions),
+        )
+    if found.layout.first_day != stated.first_day and not (found.fits or evidence.options.first):
+        raise HubspecError(
+            "the file does not say on which day its hour 1 falls, and the evidence cannot tell",
+            place=reader.name,
+            remedy="give --from" + " and --point" * needs(stated, "point"),
+        )
+    return found
+
+
+def _interpreted(
+    reader: PriceReader,
+    stated: Layout,
+    evidence: Evidence,
+    reference: Reference,
+    markets: list[Market],
+) -> Interpretation:
+    """Settles the times and the market by the columns whose series is known."""
+    candidates = _candidates(reader, stated, evidence, markets)
+    if len(candidates) == 1 and candidates[0].first_day == stated.first_day:
+        return Interpretation(
+            candidates[0], fits=not any(v.identity == Identity.OPEN for v in stated.values)
+        )
+    scores = _scores(reader, candidates, reference, sampled=True)
+    if not any(score.checked for score in scores):
+        scores = _scores(reader, candidates, evidence.variant(WITHOUT_ADDERS), sampled=True)
+    if (
+        not any(score.checked for score in scores)
+        and len(candidates) <= 12
+        and evidence.catalog.used
+    ):
+        scores = _scores(reader, candidates, reference, sampled=False)
+    chosen, fits = _best(candidates, scores)
     opened = [name for name in _SENTENCES if len({getattr(each, name) for each in candidates}) > 1]
-    sentences = [_sentence(name, chosen, fits) for name in dict.fromkeys([*opened, *guessed])]
-    return Reading(chosen, tuple(filter(None, sentences)))
+    opened += ["first_day"] * (chosen.first_day != stated.first_day and not evidence.options.first)
+    sentences = filter(None, (_sentence(name, chosen, fits) for name in dict.fromkeys(opened)))
+    guessed = () if fits else tuple(_guessed(chosen, candidates, scores))
+    return Interpretation(chosen, tuple(sentences), fits, guessed)
 
 
-def _cannot_tell(reader: PriceReader, names: list[str]) -> HubspecError:
-    what = {"point": "which point it prices", "first_day": "on which day its hour 1 falls"}
-    return HubspecError(
-        (
-            f"the file does not say {' or '.join(what[n] for n in names)}, and the evidence cannot "
-            "tell"
-        ),
-        place=reader.name,
-        remedy=f"give {' and '.join(_FLAGS[name] for name in names)}",
-    )
+def _guessed(chosen: Layout, candidates: list[Layout], scores: list[_Score]) -> Iterator[str]:
+    """Nothing fits. That convicts only if the evidence reaches every reading that was left open."""
+    own, usual = scores[candidates.index(chosen)], candidates[0]
+
+    def is_unreached(*settings: str) -> bool:
+        same = {name: getattr(chosen, name) for name in settings}
+        pairs = zip(candidates, scores, strict=True)
+        return any(2 * s.checked < own.checked for c, s in pairs if replace(c, **same) == chosen)
+
+    if is_unreached("market"):
+        yield f"--market {chosen.market}"
+    # Times that say which end they mark, and no zone, are the market's own.
+    is_stated = len({each.label for each in candidates}) == 1 and chosen.timezone == usual.timezone
+    moves_alike = own.likeness >= 0.9 and own.checked >= 10
+    if not (is_stated or moves_alike) and is_unreached("timezone", "label"):
+        yield f"--timezone {chosen.timezone or PREVAILING} --label {chosen.label}"
+    if chosen.dates != usual.dates and not moves_alike:
+        yield "--layout"
 
 
-def _candidates(reader: PriceReader, evidence: Evidence, markets: list[Market]) -> list[Layout]:
+def _candidates(
+    reader: PriceReader, stated: Layout, evidence: Evidence, markets: list[Market]
+) -> list[Layout]:
     """Every reading that the file allows, the usual one first."""
-    stated, options = reader.bundle.layout, evidence.options
+    options = evidence.options
     found = []
     for order in reader.date_orders(stated)[: 1 if stated.official else None]:
         dated = replace(stated, dates=order)
         cells = reader.cells(dated)
         for length in reader.lengths(dated):
             timed = length in LENGTHS and "number" not in stated.columns
-            unmarked = timed and cells["offset"].has_nulls()
-            quarterly = LENGTHS.get(length, HOUR) < HOUR
-            lacks_market = needs(stated, "market") or (cells["market"] == "").any()
+            unmarked = (timed or length == RUN) and cells["offset"].has_nulls()
+            quarterly = length == RUN or LENGTHS.get(length, HOUR) < HOUR
+            lacks_market = cells.select(((pl.col("market") == "") & _IS_KNOWN).any()).item()
             choices: dict[str, list[str]] = {
                 "timezone": [PREVAILING, STANDARD, UTC] if unmarked else [""],
                 "label": ["beginning", "ending"] if timed else [""],
@@ -115,8 +171,6 @@ def _candidates(reader: PriceReader, evidence: Evidence, markets: list[Market]) 
                 name: [getattr(stated, name)] if getattr(stated, name) else v
                 for name, v in choices.items()
             }
-            if needs(stated, "point") and not stated.point:
-                choices["point"] = _points_in_evidence(evidence, choices["market"]) or ["?"]
             if "number" in stated.columns and not stated.first_day:
                 days = [options.first] if options.first else _new_years(evidence, choices["market"])
                 choices["first_day"] = [str(day) for day in days or [date(2000, 1, 1)]]
@@ -131,10 +185,12 @@ def _long_days(cells: pl.DataFrame, layout: Layout) -> list[str]:
     """When the clock changes, a day's hours may be numbered in ways other than ERCOT's."""
     if "midnight" not in cells.columns:
         return [""]
+    if "repeated" in layout.columns and (layout.official or cells["second_pass"].any()):
+        return [""]  # the flag says which pass each row is
     cells = cells.filter(_clock_changes(pl.col("midnight"))).drop_nulls("price")
     if (cells["clock"] - cells["midnight"] > DAY - (layout.label != "ending")).any():
         return ["counted", "25 repeats"]
-    return ["", "wall", "counted"] if cells.height else [""]
+    return ["", "wall", "counted"] if cells.height and "repeated" not in layout.columns else [""]
 
 
 def _clock_changes(clock: pl.Expr) -> pl.Expr:
@@ -147,13 +203,6 @@ def _markets(names: list[str]) -> list[Market]:
     return [Market(name) for name in names if name] or list(Market)
 
 
-def _points_in_evidence(evidence: Evidence, markets: list[str]) -> list[str]:
-    posted = {p for m in _markets(markets) for p in evidence.postings(m).posted["point"].unique()}
-    zones = sorted(filter(evidence.catalog.points.is_zone, posted))
-    nodes = sorted(posted - {*zones, *evidence.hubs})
-    return [*evidence.hubs, *zones, *(nodes if len(nodes) <= 10 else ())]
-
-
 def _new_years(evidence: Evidence, markets: list[str]) -> list[date]:
     days = (day for m in _markets(markets) for day in days_of(evidence.postings(m).posted["start"]))
     return sorted({date(day.year, 1, 1) for day in days})
@@ -163,6 +212,10 @@ def _sample(cells: pl.DataFrame, size: int) -> pl.DataFrame:
     """Whole times, evenly spread, and every Sunday on which the clock may have changed."""
     if cells.height <= size:
         return cells
+    # Of a thousand points, a few at many times say more than all at one time.
+    if (names := cells["name"].unique().sort()).len() > _NAMES_SAMPLED:
+        hubs_first = sorted(names, key=lambda name: not name.startswith(("HB", "LZ")))
+        cells = cells.filter(pl.col("name").is_in(hubs_first[:_NAMES_SAMPLED]))
     spread = pl.col("clock").hash(0) % (cells.height // size + 1) == 0
     return cells.filter(spread | _clock_changes(pl.col("clock")))
 
@@ -171,15 +224,12 @@ def _scores(
     reader: PriceReader, candidates: list[Layout], reference: Reference, sampled: bool
 ) -> list[_Score]:
     size = 10**9 if not sampled else _SAMPLE if len(candidates) <= 24 else _SAMPLE_FOR_MANY
-    read: dict[str, pl.DataFrame] = {}
+    samples: dict[tuple[str, str], pl.DataFrame] = {}
     frames = []
     for number, layout in enumerate(candidates):
-        unnamed = needs(layout, "point") and not reader.bundle.layout.point
-        timing = replace(layout, point="") if unnamed else layout
-        if repr(timing) not in read:
-            read[repr(timing)] = reader.read(timing, _sample(reader.cells(layout), size))
-        point = pl.col("point").replace("", layout.point)
-        frames.append(read[repr(timing)].with_columns(point, candidate=pl.lit(number)))
+        if (key := (layout.dates, layout.label)) not in samples:
+            samples[key] = _sample(reader.cells(layout).filter(_IS_KNOWN), size)
+        frames.append(reader.read(layout, samples[key]).with_columns(candidate=pl.lit(number)))
     rows = pl.concat(frames).drop_nulls("price")
     rows = reference.expected(
         rows.select("candidate", *SERIES, "start", "end", "price", "step", "impossible")
@@ -231,6 +281,10 @@ def _best(candidates: list[Layout], scores: list[_Score]) -> tuple[Layout, bool]
         pairs = [(c, s) for c, s in pairs if c.long_day == candidates[0].long_day]
     if alike := [(c, s) for c, s in pairs if s.likeness >= 0.9 and s.checked >= 10]:
         return max(alike, key=lambda pair: round(pair[1].likeness, 3))[0], False
+    # The evidence's reach may choose the market, but must not bend the times towards itself.
+    usual = replace(candidates[0], market="")
+    if not any(s.checked for c, s in pairs if replace(c, market="") == usual):
+        return min(pairs, key=lambda pair: pair[1].faults)[0], False
     return max(pairs, key=lambda pair: (pair[1].checked > 0, -pair[1].faults))[0], False
 
 
@@ -245,7 +299,6 @@ _SENTENCES = {
     "label": lambda value: (
         f"Each time marks the {'end' if value == 'ending' else 'beginning'} of its interval"
     ),
-    "point": lambda value: f"The point is {value}",
     "first_day": lambda value: f"Hour 1 is the first of {value}",
     "bare_names": lambda value: f"Names such as North are {value}",
     "dates": lambda value: f"Dates give the {'month' if value == 'mdy' else 'day'} first",

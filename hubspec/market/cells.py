@@ -1,0 +1,181 @@
+"""A table's rows as one row for each cell of prices, with what its column and its row say of it."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import polars as pl
+
+from hubspec.clock.periods import HOUR
+from hubspec.errors import HubspecError
+from hubspec.files.table import FILE, ROW, distinct
+from hubspec.tables import moments
+from hubspec.tables import words as say
+from hubspec.tables.amounts import amounts, is_blank, last_digit
+from hubspec.tables.layout import CONVICTABLE, PER_MWH, Identity, Layout, Value
+from hubspec.tables.moments import DAY
+from hubspec.tables.roles.meanings import Role, is_code, meaning_of
+from hubspec.tables.timing import instant_of
+from hubspec.tables.vocabulary import Points
+
+_TIMES = ("clock", "offset", "second_pass", "span", "midnight")
+_SAID = {"name": "point", "market": "market", "type": "type", "block": "block"}
+_OF_SPREADS = {"minus": "minus", "minus_market": "minus_market"}
+
+
+class Labels:
+    """A column of few distinct texts, each of which is read once."""
+
+    def __init__(self, rows: pl.DataFrame, cells: pl.Expr) -> None:
+        self._rows = rows.select(text=cells.cast(pl.String).fill_null(""))
+        self.texts: list[str] = distinct(self._rows, "text")
+
+    def mapped(self, meaning: Callable[[str], str]) -> pl.Expr:
+        meanings = [str(meaning(each)) for each in self.texts]
+        if len(set(meanings)) <= 1:
+            return pl.lit("".join(meanings[:1]))
+        if meanings == self.texts:
+            return pl.lit(self._rows["text"])
+        codes = self._rows["text"].cast(pl.Enum(self.texts)).to_physical()
+        return pl.lit(pl.Series(meanings, dtype=pl.String).gather(codes))
+
+
+def melted(rows: pl.DataFrame, layout: Layout, points: Points, place: str) -> pl.DataFrame:
+    """The cells in the file's order. `rows` have their times already."""
+    values = layout.values
+    by_row = _said_by_rows(rows, layout, points)
+    is_spread = "minus" in by_row or any(value.is_spread for value in values)
+    fields = _SAID | (_OF_SPREADS if is_spread else {}) | {"identity": "identity"}
+    kept = [name for name in rows.columns if name in _TIMES or name.startswith("@echo")]
+    cells = rows.select(*kept, file=FILE, row=ROW).with_columns(
+        **{name: by_row.get(name, pl.lit("")) for name in fields}
+    )
+    if values[0].original:
+        cells = cells.with_columns(
+            original=amounts(rows[values[0].original[0]], place),
+            issued=moments.moments(rows[layout.column("issued")])["clock"],
+        )
+    numbers = [_numbers(rows, value, layout, place) for value in values]
+    if len(values) == 1 and not values[0].where:
+        cells = cells.hstack(numbers[0].drop("at")).with_columns(value=pl.lit(0, pl.UInt32))
+    else:
+        sizes = pl.Series([each.height for each in numbers])
+        owners = pl.int_range(len(values), dtype=pl.UInt32, eager=True).repeat_by(sizes)
+        found = pl.concat(numbers).with_columns(value=owners.explode().drop_nulls())
+        found = found.sort("at", maintain_order=True)
+        cells = cells[found["at"]].hstack(found.drop("at"))
+    cells = cells.with_columns(_overlaid(name, field, values) for name, field in fields.items())
+    if any(value.hour for value in values):
+        cells = _with_hours(cells, values, place)
+    unwanted = [Identity.OTHER.value] * (Identity.OTHER in distinct(cells, "identity"))
+    return cells.filter(~pl.col("identity").is_in(unwanted)) if unwanted else cells
+
+
+def _overlaid(name: str, field: str, values: tuple[Value, ...]) -> pl.Expr:
+    """What a column says of its cells outranks what their rows say, unless a row is in doubt."""
+    said = [str(getattr(value, field)) for value in values]
+    if not any(said):
+        return pl.col(name)
+    own = pl.lit(said[0]) if len(set(said)) == 1 else pl.lit(pl.Series(said)).gather("value")
+    is_outranked = (own == "") | (field == "identity" and ~pl.col(name).is_in(CONVICTABLE))
+    return pl.when(is_outranked).then(name).otherwise(own).alias(name)
+
+
+def _numbers(rows: pl.DataFrame, value: Value, layout: Layout, place: str) -> pl.DataFrame:
+    """One value's price, step and unreadable text, with the position of each one's row."""
+    written, at = rows[value.column[0]], pl.int_range(rows.height, dtype=pl.UInt32, eager=True)
+    for name, text in zip(value.where[::2], value.where[1::2], strict=True):
+        is_own = rows[name].gather(at).cast(pl.String).fill_null("").str.strip_chars() == text
+        written, at = written.filter(is_own), at.filter(is_own)
+    price = amounts(written, place, layout.decimal)
+    step = last_digit(written, price)
+    if (factor := PER_MWH.get(value.unit, 1)) != 1:
+        price = (price * factor).round(9)
+        step = last_digit(price, price)
+    unreadable = pl.Series([None], dtype=pl.String).new_from_index(0, at.len())
+    if price.null_count() > written.null_count():
+        unreadable = written.cast(pl.String).zip_with(
+            price.is_null() & ~is_blank(written), unreadable
+        )
+    steps = pl.Series([step]).new_from_index(0, at.len())
+    return pl.DataFrame({"at": at, "price": price, "step": steps, "unreadable": unreadable})
+
+
+def _said_by_rows(rows: pl.DataFrame, layout: Layout, points: Points) -> dict[str, pl.Expr]:
+    found: dict[str, pl.Expr] = {}
+    if "point" in layout.columns:
+        # Merged cells give the name only on its first row.
+        names = Labels(rows, pl.col(layout.column("point")).fill_null(strategy="forward"))
+        found["name"] = names.mapped(str.strip)
+        if not layout.official:
+            series = {text: series_of_row(text, points) for text in names.texts}
+            fields = _SAID | {"identity": "identity"}
+            fields |= _OF_SPREADS if any(each.is_spread for each in series.values()) else {}
+            for name, field in fields.items():
+                found[name] = names.mapped(lambda text, f=field: getattr(series[text], f))  # type: ignore[misc]
+    readers: dict[str, Callable[[str], str]] = {
+        "market": say.market_in,
+        "type": say.zone_type_in,
+        "block": lambda text: say.block_in(text) or text.strip(),
+    }
+    for role in readers.keys() & layout.columns.keys():
+        labels = Labels(rows, pl.col(layout.column(role)))
+        own = labels.mapped(readers[role])
+        found[role] = pl.when(own != "").then(own).otherwise(found[role]) if role in found else own
+        if role == "market" and not all(say.market_in(t) or not t.strip() for t in labels.texts):
+            is_foreign = (
+                labels.mapped(lambda t: "x" * bool(t.strip() and not say.market_in(t))) != ""
+            )
+            found["identity"] = (
+                pl.when(is_foreign)
+                .then(pl.lit(Identity.FOREIGN.value))
+                .otherwise(found.get("identity", pl.lit("")))
+            )
+    return found
+
+
+def series_of_row(text: str, points: Points) -> Value:
+    """What a cell in the column of points says. A name like a node's is a point before a word."""
+    name = text.strip()
+    is_node = is_code(name) and points.named(name).point == name
+    if is_node and not say.says(name, "other_markets") and not meaning_of(name, points).is_general:
+        return Value((), name)
+    found = meaning_of(name, points)
+    if found.role in (Role.QUANTITY, Role.AMOUNT, Role.OTHER):
+        is_a_word = " " in name or not name.isupper()
+        return Value((), name, identity=Identity.OTHER if is_a_word else Identity.NODE)
+    series = found.series
+    if series.identity == Identity.OPEN or not series.point:
+        unknown = (
+            Identity.NODE if series.identity in (*CONVICTABLE, Identity.OPEN) else series.identity
+        )
+        return Value((), name, series.market * (" " in name), identity=unknown if name else "")
+    is_bare = series.identity == Identity.LIKELY and (known := points.known(name)) and known.bare
+    return replace(series, identity=Identity.STATED) if is_bare else series
+
+
+def _with_hours(cells: pl.DataFrame, values: tuple[Value, ...], place: str) -> pl.DataFrame:
+    times = moments.times_of_day(pl.Series([value.hour for value in values]))
+    if times["clock"].has_nulls():
+        message = "a column of prices is headed by an hour that no day has"
+        remedy = "number the hours up to 25, or describe the file with --layout"
+        raise HubspecError(message, place=place, remedy=remedy)
+    own = times[cells["value"]]
+    return cells.with_columns(
+        pl.col("clock") + own["clock"], second_pass=own["second_pass"].fill_null(False)
+    )
+
+
+def numbered_in_order(cells: pl.DataFrame, layout: Layout) -> pl.DataFrame:
+    """Spreads the rows that share a day, or an hour, evenly over it."""
+    slot = ["value", "name", "market", "type", "clock", "second_pass"]
+    clock, turn = pl.col("clock"), pl.int_range(pl.len()).over(slot)
+    each = int(cells.group_by(slot).len()["len"].mode().max() or 1)  # type: ignore[arg-type]
+    if (cells["clock"] % DAY == 0).all():
+        step = DAY // each
+        return cells.with_columns(
+            clock + turn * step, offset=clock - instant_of(clock), span=pl.lit("time")
+        )
+    step = HOUR // each
+    first = clock - (HOUR - step) * (layout.label == "ending")
+    again = pl.col("second_pass").fill_null(False) | (turn >= each)
+    return cells.with_columns(clock=first + turn % each * step, second_pass=again)

@@ -1,0 +1,102 @@
+"""A conviction needs an identity. This withholds the others, and says what would settle them."""
+
+from collections.abc import Iterator, Sequence
+
+import polars as pl
+
+from hubspec.errors import counted, listed
+from hubspec.tables.layout import CONVICTABLE, Identity, Layout, Value
+from hubspec.tables.services import is_service
+from hubspec.validation.evidence import Evidence
+from hubspec.validation.judging import CONSISTENT, MATCHED, MISMATCHED, UNCHECKED, judged
+from hubspec.validation.reference import Reference
+
+IS_IDENTIFIED = pl.col("identity").is_in(CONVICTABLE)
+# These would explain any steady or smooth column, so they do not show that it is ERCOT's.
+_WEAK_CAUSES = ["unexplained", "stale", "interpolated", "floored"]
+_NOT_ERCOTS = {
+    Identity.TRADED: "traded prices, forward curves or forecasts",
+    Identity.FOREIGN: "another market's prices",
+}
+
+
+def judged_by_identity(
+    rows: pl.DataFrame, reference: Reference, evidence: Evidence
+) -> pl.DataFrame:
+    """Prices with no identity are judged apart, so that they clash with no others."""
+    unknown = rows.filter(~IS_IDENTIFIED).with_columns(identified=False)
+    if unknown.is_empty():
+        return judged(rows, reference, evidence)
+    apart = judged(unknown, reference, evidence).drop("identified")
+    apart = apart.with_columns(duplicate=False, paired=False)
+    known = judged(rows.filter(IS_IDENTIFIED), reference, evidence)
+    return pl.concat([known, apart.select(known.columns)], how="vertical_relaxed").sort("id")
+
+
+def unfounded(rows: pl.DataFrame) -> pl.Series:
+    """Which mismatches rest on a guess that neither matches nor a named cause bear out."""
+    status, identity = pl.col("status"), pl.col("identity")
+    is_wrong, is_likely = status == MISMATCHED, identity == Identity.LIKELY.value
+    if not rows.select((is_wrong & ((identity != "") | (pl.col("guessed") != ""))).any()).item():
+        return pl.repeat(False, rows.height, eager=True)
+    services = [point for point in rows["point"].unique() if is_service(point)]
+    group = ["reader", is_likely, is_likely & pl.col("point").is_in(services)]
+    is_right = status.is_in([MATCHED, CONSISTENT])
+    is_told = is_right | (is_wrong & ~pl.col("cause").is_in(_WEAK_CAUSES))
+    decided = (status != UNCHECKED).sum()
+    # Prices in whole dollars often match by chance.
+    share = pl.when(pl.col("step").max() > 0.01).then(0.5).otherwise(0.1)
+    is_borne_out = (is_right.sum() >= share * decided) | (2 * is_told.sum() >= decided)
+    is_borne_out &= pl.col("price").filter(is_told).n_unique() >= 3
+    is_internal = pl.col("evidence") == "internal"
+    by_a_guess = is_likely | ((pl.col("guessed") != "") & (~is_internal | pl.col("impossible")))
+    unposted = (identity == Identity.NODE.value) & is_internal & pl.col("low").is_null()
+    return rows.select(is_wrong & (unposted | (by_a_guess & ~is_borne_out.over(group)))).to_series()
+
+
+def withheld(rows: pl.DataFrame, is_unfounded: pl.Series) -> pl.DataFrame:
+    """The rows with those mismatches unchecked, and marked as `doubted`."""
+    return rows.with_columns(
+        status=pl.when(is_unfounded).then(pl.lit(UNCHECKED)).otherwise("status"),
+        doubted=is_unfounded,
+    )
+
+
+def notes_on_doubts(rows: pl.DataFrame, layouts: Sequence[Layout]) -> Iterator[str]:
+    """Why some prices are unchecked for want of an identity, and the flag that would settle it."""
+    rows = rows.filter(pl.col("status") == UNCHECKED, ~IS_IDENTIFIED | pl.col("doubted"))
+    groups = rows.group_by("reader", "identity", "guessed", maintain_order=True)
+    for (reader, identity, guessed), own in groups:
+        values = [layouts[reader].values[n] for n in own["value"].unique().sort()]
+        titles = dict.fromkeys("the hours" if value.hour else value.title for value in values)
+        numbers = f"{counted(own.height, 'number')} in {listed(titles, most=6)} of {own['file'][0]}"
+        yield f"{numbers} {_doubt(own, values[0], Identity(identity), guessed)}"
+
+
+def _doubt(rows: pl.DataFrame, value: Value, identity: Identity, guessed: str) -> str:
+    name = "".join(value.where[-1:]) if value.hour else value.title
+    if identity in _NOT_ERCOTS:
+        points = listed(filter(None, rows["point"].unique().sort()), most=4)
+        where = f" ({points})" if points else ""
+        return f"are {_NOT_ERCOTS[identity]}{where}, which are not ERCOT's to decide."
+    if identity is Identity.OPEN:
+        doubt = "may be prices, and neither the file nor the evidence says of what."
+        if not name:
+            return f"{doubt} --point says where they are."
+        return (
+            f'{doubt} If they are not, give --column "{name}=other". If they are, name their '
+            f'point: --column "{name}=POINT".'
+        )
+    if identity is Identity.REPEAT:
+        return (
+            "differ from ERCOT's. Another column is that series, so these may be something else. "
+            f'--column "{name}=other" leaves them out.'
+        )
+    if identity is Identity.NODE and not guessed:
+        return "would break ERCOT's rules, but the evidence has no point of that name."
+    flags = [guessed, f'--column "{name}=price"' if identity is Identity.LIKELY and name else ""]
+    return (
+        "differ from ERCOT's, but the file does not say enough to be sure what they are, and too "
+        "few match to show it. To hold them to this reading, give "
+        f"{' '.join(filter(None, flags)) or '--layout'}."
+    )

@@ -1,0 +1,123 @@
+"""Reads a publication into one tidy table, with the evidence that settles what it leaves open."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import polars as pl
+
+from hubspec.computation.job import point_named
+from hubspec.computation.targets import versions_for
+from hubspec.errors import HubspecError
+from hubspec.files.sources import Data
+from hubspec.market.catalog import Catalog
+from hubspec.rulebook.rulebook import Rulebook
+from hubspec.tables.layout import Layout, Market
+from hubspec.tables.vocabulary import Points
+from hubspec.validation.bulk.cleared import NONE_CLEARED, Cleared
+from hubspec.validation.contract import Contract
+from hubspec.validation.copies import set_aside_copies
+from hubspec.validation.evidence import Evidence
+from hubspec.validation.options import Options
+from hubspec.validation.price_rules import price_rules
+from hubspec.validation.publication import Publication, open_publication
+from hubspec.validation.publication.identity import possible_node
+from hubspec.validation.publication.interpretation import interpret
+from hubspec.validation.reference import Reference
+from hubspec.validation.volumes import Volumes
+
+
+@dataclass(frozen=True)
+class Understood:
+    """`layouts` has one layout for each of the publication's readers.
+
+    `cells` has a row for each cell of prices. Beyond a reader's columns it has `reader`, that
+    reader's position, and `guessed`, the flags for whatever nothing settled.
+    """
+
+    cells: pl.DataFrame
+    layouts: tuple[Layout, ...]
+    assumptions: tuple[str, ...]
+    publication: Publication
+    evidence: Evidence
+    reference: Reference
+    contract: Contract | None
+    volumes: Volumes | None
+    cleared: Cleared = NONE_CLEARED  # of a large publication, the prices that are not in `cells`
+
+    @cached_property
+    def unplaced(self) -> pl.DataFrame:
+        """The file, the row and the written time of each price whose time cannot be read."""
+        readers = zip(self.publication.readers, self.layouts, strict=True)
+        return pl.concat(reader.unplaced(layout) for reader, layout in readers)
+
+
+def understand(
+    rulebook: Rulebook, published: Sequence[Data], against: Sequence[Data], options: Options
+) -> Understood:
+    if options.first and options.last and options.first > options.last:
+        message = f"--from {options.first} is after --to {options.last}"
+        raise HubspecError(message, remedy="swap them")
+    rulebook = price_rules(rulebook, options.symbol)
+    points = Points(rulebook.program())
+    asked = tuple(point_named(name, points, rulebook) for name in options.points)
+    options = replace(options, points=asked)
+    publication = open_publication(published, points, options)
+    programs = versions_for(rulebook)
+    catalog = Catalog(
+        against, points, programs, publication.files, options.progress, options.executor
+    )
+    named = set(_points_named(publication, points))
+    evidence = Evidence(catalog, rulebook, options, publication.window(options), named)
+
+    def volumes_like(layout: Layout) -> Volumes | None:
+        if options.volume is None:
+            return None
+        return Volumes(options.volume, points, evidence.spans, layout)
+
+    markets = [
+        m for m in (Market.DAY_AHEAD, Market.REAL_TIME) if options.symbol in ("", m.symbol())
+    ]
+    contract = volumes = None
+    if not markets:
+        volumes = volumes_like(publication.readers[0].bundle.layout)
+        contract = Contract(options.symbol, evidence, volumes)
+        markets = contract.markets[:1] or [Market.REAL_TIME]
+    reference = contract.reference if contract else evidence.reference
+    layouts, frames, assumptions = [], [], list(publication.assumptions)
+    for reader in list(publication.readers):
+        try:
+            found = interpret(reader, evidence, reference, markets)
+            rows = reader.read(found.layout)
+        except HubspecError as error:
+            publication.set_aside(reader, error)
+            continue
+        guessed = pl.lit(" ".join(found.guessed))
+        frames.append(rows.with_columns(reader=pl.lit(len(layouts), pl.UInt16), guessed=guessed))
+        layouts.append(found.layout)
+        assumptions += found.assumptions
+    cells = pl.concat(frames)
+    set_aside_copies(cells, layouts, evidence)
+    for step in cells.filter(pl.col("step") > 0.01)["step"].unique().sort():
+        assumptions.append(
+            f"A whole column is rounded to ${step:.2f}, so its tolerance is ${step / 2:.2f}."
+        )
+    return Understood(
+        cells=cells,
+        layouts=tuple(layouts),
+        assumptions=tuple(dict.fromkeys(assumptions)),
+        publication=publication,
+        evidence=evidence,
+        reference=reference,
+        contract=contract,
+        volumes=volumes or volumes_like(layouts[0]),
+    )
+
+
+def _points_named(publication: Publication, points: Points) -> Iterator[str]:
+    """Every point whose prices the evidence may be asked for; "" if a price names none."""
+    for reader in publication.readers:
+        layout = reader.bundle.layout
+        for name in reader.cells(layout)["name"].unique():
+            yield points.named(name or layout.point).point
+        yield from filter(None, map(possible_node, layout.values))
