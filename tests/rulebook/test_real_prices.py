@@ -53,7 +53,7 @@ def test_hub_prices_follow_from_the_real_lmps_and_adders(real, rulebook):
             [real / "ercot/sced-hub-lmps", *adders],
             start=date(2025, 1, 19),
             end=date(2025, 1, 24),
-            points=HUBS,
+            point=HUBS,
             rules=rulebook,
         )
 
