@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import polars as pl
 
 from hubspec.clock.columns import days_of, operating_day, period_start
+from hubspec.clock.periods import HOUR, Grain
 from hubspec.clock.periods import operating_day as day_of
 from hubspec.computation.binding import needs_of
 from hubspec.computation.streaming import StreamedData
@@ -166,7 +167,19 @@ class Evidence:
 
         return Reference(base, self.spans)
 
-    def _best(self, market: Market, points: list[str]) -> pl.DataFrame:
+    def with_ranges(self, rows: pl.DataFrame) -> Reference:
+        """As `reference` on the days of some rows, with what each price could be were buses dead.
+
+        That takes twice as long as the price itself, so it is only for the prices that miss.
+        """
+        hours = pl.int_ranges(period_start(pl.col("start"), Grain.HOUR), "end", HOUR)
+        days = days_of(rows.unique(["start", "end"]).select(hours.explode()).to_series())
+        base = partial(self._best, ranged_days=days)
+        return Reference(base, self.spans, runs=self.posted_by_run, grids=self.grid)
+
+    def _best(
+        self, market: Market, points: list[str], ranged_days: list[date] | None = None
+    ) -> pl.DataFrame:
         """Posted prices, and recomputed ones wherever none is posted."""
         posted = self.posted(market, points)
         points = [point for point in points if not is_service(point)]
@@ -179,7 +192,8 @@ class Evidence:
         short = covered.join(counts.filter(pl.col("len") == len(points)), "start", "anti")
         if self.window:
             short = short.filter(pl.col("start").is_between(*self.window))
-        recomputed = recomputer.base(points, days_of(short["start"]))
+        days = [day for day in days_of(short["start"]) if not ranged_days or day in ranged_days]
+        recomputed = recomputer.base(points, days, with_ranges=bool(ranged_days))
         return pl.concat([posted, recomputed.join(posted, KEY, "anti")])
 
     def span_text(self) -> str:

@@ -5,13 +5,13 @@ from functools import cache
 import polars as pl
 
 from hubspec.clock.periods import HOUR, SETTLEMENT_INTERVAL
+from hubspec.comparison import keyed, tolerance
 from hubspec.files.table import surely_unique
 from hubspec.market.catalog import Wanted
 from hubspec.market.prices import SERIES
 from hubspec.market.spreads import legs
 from hubspec.tables.layout import Market
 from hubspec.tables.services import is_service
-from hubspec.validation import tolerance
 from hubspec.validation.evidence import Evidence
 from hubspec.validation.recompute import Recomputer
 from hubspec.validation.reference import IS_BY_RUN, Reference
@@ -19,7 +19,8 @@ from hubspec.validation.result import Counts
 from hubspec.validation.ties import check_ties
 from hubspec.validation.unknowns import fit_unknown
 
-MATCHED, CONSISTENT, MISMATCHED, UNCHECKED = "matched", "consistent", "mismatched", "unchecked"
+MATCHED, CONSISTENT = keyed.MATCHED, keyed.CONSISTENT
+MISMATCHED, UNCHECKED = keyed.MISMATCHED, keyed.UNCHECKED
 _STATUS = pl.col("status")
 _SLOT = [*SERIES, "start", "end"]
 
@@ -62,20 +63,14 @@ def _where(rows: pl.DataFrame, condition: pl.Expr, **columns: pl.Expr | str) -> 
 
 def compared(rows: pl.DataFrame, reference: Reference) -> pl.DataFrame:
     """Adds status, expected, evidence and note, from posted and recomputed prices alone."""
-    price, agrees = pl.col("price"), tolerance.agrees()
-    room = tolerance.allowed(pl.col("tolerance"))
+    price, room = pl.col("price"), tolerance.allowed(pl.col("tolerance"))
     least, most = pl.col("least"), pl.col("most")
     in_range = ~tolerance.beyond((price - tolerance.clipped(price, least, most)).abs(), room)
-    status = (
-        pl.when(~is_tried() | agrees.is_null() | (agrees & pl.col("disputed")))
-        .then(pl.lit(UNCHECKED))
-        .when(agrees)
-        .then(pl.lit(MATCHED))
-        .when(pl.col("partial") | ~_is_identified(rows))
-        .then(pl.lit(UNCHECKED))
-        .when(in_range & ((least < pl.col("low")) | (most > pl.col("high"))))
-        .then(pl.lit(CONSISTENT))
-        .otherwise(pl.lit(MISMATCHED))
+    status = keyed.status(
+        pl.when(is_tried()).then(tolerance.agrees()),
+        cannot_pass=pl.col("disputed"),
+        cannot_fail=pl.col("partial") | ~_is_identified(rows),
+        is_possible=in_range & ((least < pl.col("low")) | (most > pl.col("high"))),
     )
     rows = reference.expected(rows).with_columns(
         status=status,
@@ -89,6 +84,16 @@ def compared(rows: pl.DataFrame, reference: Reference) -> pl.DataFrame:
         right, wrong = (_STATUS.eq(s).sum().over(*SERIES, in_slot) for s in (MATCHED, MISMATCHED))
         rows = _where(rows, in_slot & (_STATUS == MISMATCHED) & (wrong > right), status=UNCHECKED)
     return rows
+
+
+def _with_ranges(rows: pl.DataFrame, evidence: Evidence) -> pl.DataFrame:
+    """Tries the recomputed prices that miss against what they could be, were buses dead."""
+    misses = rows.select((_STATUS == MISMATCHED) & (pl.col("evidence") == "recomputed")).to_series()
+    if not misses.any():
+        return rows
+    missed = rows.filter(misses)
+    again = compared(missed, evidence.with_ranges(missed)).select(rows.columns)
+    return pl.concat([rows.filter(~misses.fill_null(False)), again]).sort("id")
 
 
 def _is_open() -> pl.Expr:
@@ -207,8 +212,10 @@ def judged(rows: pl.DataFrame, reference: Reference, evidence: Evidence) -> pl.D
     """The rows, each with its status, its expected price and the kind of evidence that gave it."""
     rows = compared(rows, reference).with_columns(excuse=pl.lit(None, pl.String))
     # A contract's own index is no Settlement Point Price, and obeys none of their ties.
-    for market in Market if reference is evidence.reference else ():
-        rows = with_ties(with_fit(rows, market, evidence), market, evidence)
+    if reference is evidence.reference:
+        rows = _with_ranges(rows, evidence)
+        for market in Market:
+            rows = with_ties(with_fit(rows, market, evidence), market, evidence)
     zones = [
         p for p in rows["point"].unique() if evidence.catalog.points.is_zone(p) and not legs(p)
     ]

@@ -114,23 +114,31 @@ class Recomputer:
         self.assumptions |= dict.fromkeys(setting.assumptions(rows))
 
     def _values(
-        self, points: Sequence[str], batch: list[date], variant: Variant | None
+        self, points: Sequence[str], batch: list[date], variant: Variant | None, with_ranges: bool
     ) -> list[pl.DataFrame]:
         frames = []
         for setting in self.settings(points, batch, variant):
-            rows = setting.values(setting.formula).drop_nulls("value")
+            rows = setting.values().drop_nulls("value")
             rows = rows.with_columns(least="value", most="value", type=pl.lit(setting.kind))
             if variant is None:
                 self.note(setting, rows)
+            if with_ranges:
                 rows = _with_ranges(rows, setting)
             frames.append(rows.select("point", "type", "start", "value", "least", "most"))
         return [pl.concat(frames, rechunk=True)] if frames else []
 
     def base(
-        self, points: Sequence[str], days: Sequence[date], variant: Variant | None = None
+        self,
+        points: Sequence[str],
+        days: Sequence[date],
+        variant: Variant | None = None,
+        with_ranges: bool = False,
     ) -> pl.DataFrame:
-        """Where a day's rules are uncertain, low and high span the versions."""
-        found = self.each(lambda own, batch: own._values(points, batch, variant), days)
+        """The prices at some points. Where a day's rules are uncertain, low and high span them.
+
+        `with_ranges` sets least and most to what each could be, were an assumption wrong.
+        """
+        found = self.each(lambda own, batch: own._values(points, batch, variant, with_ranges), days)
         frames = [frame for frames in found for frame in frames]
         if not frames:
             return no_base()

@@ -2,10 +2,10 @@
 
 import polars as pl
 
+from hubspec.comparison.keyed import UNCHECKED, status
+from hubspec.comparison.tolerance import POSTED, beyond
 from hubspec.errors import counted
-from hubspec.validation.judging import MATCHED, MISMATCHED, UNCHECKED
 from hubspec.validation.shadow_prices.posting import KEY
-from hubspec.validation.tolerance import POSTED, beyond
 
 CAUSES = {
     "above-cap": "The shadow price is above the cap that its own row gives.",
@@ -66,7 +66,6 @@ def judged(rows: pl.DataFrame, official: pl.DataFrame, must_compare: bool) -> pl
             ),
         ),
     )
-    status = _first_of((MISMATCHED, cause.is_not_null()), (UNCHECKED, doubt.is_not_null()))
     by_posting = (covered | (cause == "unexplained").fill_null(False)) & ~breaks_rule.fill_null(
         False
     )
@@ -74,7 +73,7 @@ def judged(rows: pl.DataFrame, official: pl.DataFrame, must_compare: bool) -> pl
         pl.when(by_posting).then(pl.col("evidence_file", "evidence_row")),
         cause=cause,
         doubt=doubt,
-        status=status.fill_null(MATCHED),
+        status=status(cause.is_null(), cannot_pass=doubt.is_not_null()),
         expected=pl.when(by_posting).then(posted).otherwise(expected),
         evidence=pl.when(by_posting & covered).then(pl.lit("posted")).otherwise(pl.lit("internal")),
     )
