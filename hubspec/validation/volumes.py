@@ -8,16 +8,17 @@ import polars as pl
 
 from hubspec.clock.periods import HOUR, SETTLEMENT_INTERVAL
 from hubspec.errors import HubspecError
-from hubspec.files.formats import sheets_in
-from hubspec.files.sheet import Sheet
 from hubspec.files.sources import Data, File, find_files
+from hubspec.files.table import Table
 from hubspec.market.prices import PriceReader
 from hubspec.tables.amounts import is_numeric
 from hubspec.tables.bundles import bundled
-from hubspec.tables.inference import infer_labels
+from hubspec.tables.finding import tables_in
 from hubspec.tables.layout import Layout, Value
+from hubspec.tables.roles.keys import with_labels
 from hubspec.tables.time_columns import infer_times
-from hubspec.tables.vocabulary import Points, words
+from hubspec.tables.vocabulary import Points
+from hubspec.tables.words import words
 from hubspec.validation.spans import Spans
 
 _VOLUME = r"\b([mkg]wh?|volumes?|quantity|qty|load|position|generation|output)\b"
@@ -58,14 +59,14 @@ class Volumes:
         )
 
     def _read(self, volume: Data, points: Points, like: Layout) -> pl.DataFrame:
-        sheets = []
+        tables = []
         for file in find_files([volume]):
             if isinstance(file, HubspecError):
                 raise file
             self.files.append(file)
-            sheets += [(sheet, _layout(sheet, points)) for sheet in sheets_in(file)]
+            tables += [(table, _layout(table, points)) for table in tables_in(file)]
         frames = []
-        for bundle in bundled(sheets):
+        for bundle in bundled(tables):
             stated = bundle.layout
             # What it leaves open is most likely as in the prices that it goes with.
             inherits = (
@@ -107,26 +108,26 @@ class Volumes:
         return table.select("point", "time", "mw")
 
 
-def _unit(sheet: Sheet, layout: Layout) -> str:
-    columns = (name for name in sheet.header if words(name) in ("unit", "units", "uom"))
-    cells = (str(cell) for name in columns for cell in sheet.sample[name].drop_nulls().unique())
+def _unit(table: Table, layout: Layout) -> str:
+    columns = (name for name in table.header if words(name) in ("unit", "units", "uom"))
+    cells = (str(cell) for name in columns for cell in table.sample[name].drop_nulls().unique())
     said = words(" ".join([*(value.column[0] for value in layout.values), *cells]))
     units = set(
-        re.findall(r"\b[kmg]wh?\b", said) or re.findall(r"\b[kmg]wh?\b", words(sheet.title))
+        re.findall(r"\b[kmg]wh?\b", said) or re.findall(r"\b[kmg]wh?\b", words(table.title))
     )
     if len(units) > 1:
-        raise sheet.file.fault(
+        raise table.file.fault(
             "its volumes are in several units", "give them all in MW, or all in MWh"
         )
     unit = units.pop() if units else "mw"
     return (unit[0] if unit[0] == "k" else unit[0].upper()) + "W" + unit[2:]
 
 
-def _layout(sheet: Sheet, points: Points) -> Layout:
-    layout = infer_labels(sheet, infer_times(sheet, Layout("volumes")), points)
+def _layout(table: Table, points: Points) -> Layout:
+    layout = with_labels(table, infer_times(table, Layout("volumes")), points)
     if layout.values:
         return layout
-    numeric = [name for name in layout.unclaimed(sheet.header) if is_numeric(sheet.sample[name])]
+    numeric = [name for name in layout.unclaimed(table.header) if is_numeric(table.sample[name])]
     at_points = [
         Value((name,), point=found.point)
         for name in numeric
@@ -138,5 +139,5 @@ def _layout(sheet: Sheet, points: Points) -> Layout:
     ] or numeric
     if not at_points and len(named) != 1:
         remedy = "give it one column called MW or MWh, or one for each point"
-        raise sheet.file.fault("it is not clear which column holds the volumes", remedy)
+        raise table.file.fault("it is not clear which column holds the volumes", remedy)
     return replace(layout, values=tuple(at_points) or (Value((named[0],)),))

@@ -275,3 +275,5 @@ def test_a_contracts_amounts_take_the_meter_in_its_declared_unit(real, name, ver
         with_=folder / "amount.hub", symbol="Amount", volume=folder / "meter.csv",
     )  # fmt: skip
     assert found.verdict == verdict
+    # Three times the right amounts of -324.0, -447.3, -316.8 and -333.8.
+    assert found.findings["dollars"].sum() == pytest.approx(-4265.7 if verdict == "fail" else 0)

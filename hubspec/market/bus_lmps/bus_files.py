@@ -6,9 +6,9 @@ from datetime import datetime
 from functools import lru_cache
 
 from hubspec.clock.periods import CENTRAL, HOUR
-from hubspec.files.delimited import plain_names
 from hubspec.files.sources import File
 from hubspec.tables.layout import RUN, Layout
+from hubspec.tables.plain_files import plain_names
 
 BUS = "ElectricalBus"
 _TIMES = re.compile(rb"(\d\d)/(\d\d)/(20\d\d) (\d\d):(\d\d):(\d\d),([NY]),")

@@ -11,13 +11,13 @@ import polars as pl
 
 from hubspec.clock.periods import HOUR, Grain
 from hubspec.errors import HubspecError
-from hubspec.files.delimited import plain_names
 from hubspec.market.bus_lmps.bus_files import BusFile
 from hubspec.market.catalog import Catalog
 from hubspec.market.inputs import read_inputs, supplied_by
 from hubspec.market.kept_tables import keep_table, kept_table
 from hubspec.rulebook.model import TableKey
 from hubspec.tables.layout_files import readers_version
+from hubspec.tables.plain_files import plain_names
 
 _SPAN = 6 * HOUR
 _MOST_BYTES, _MOST_IN_A_RUN = 80_000_000, 8_000_000
