@@ -48,10 +48,12 @@ def day_of_prices(day: date) -> pl.DataFrame:
 
 
 def write(folder: Path, days: int) -> None:
-    """Writes vendor.csv, and a file for each month in ercot/."""
+    """Writes vendor.csv, a file for each month in ercot/, and last the count in wrong.txt."""
     (folder / "ercot").mkdir(parents=True, exist_ok=True)
+    wrong = 0
     for number in range(days):
         rows = day_of_prices(day := FIRST_DAY + timedelta(number))
+        wrong += (rows["published"] != rows["price"]).sum()
         with (folder / "vendor.csv").open("ab" if number else "wb") as file:
             published = {"Interval Start": "stamp", "Node": "node", "RT Price": "published"}
             rows.select(**published).write_csv(file, include_header=not number)
@@ -63,6 +65,7 @@ def write(folder: Path, days: int) -> None:
                 SettlementPointPrice="price",
                 DSTFlag="DSTFlag",
             ).write_csv(file, include_header=day.day == 1)
+    (folder / "wrong.txt").write_text(str(wrong))
 
 
 if __name__ == "__main__":

@@ -4,20 +4,16 @@ python benchmarks/quarter.py eia-rt-2024Q1.csv FOLDER-OF-ERCOT-PRICES
 """
 
 import sys
-from pathlib import Path
 
-from timing import HUBSPEC, median_seconds
+from timing import HUBSPEC, expect, medians, print_costs, ratio, script
+
+COLD, WARM = "hubspec, with no postings cached", "hubspec, run again"
 
 publication, folder = sys.argv[1:]
-script = str(Path(__file__).with_name("pandas_quarter.py"))
 validate = [HUBSPEC, "validate", publication, "--against", folder]
-(first, again, theirs), (screen, screen_again, wrong) = median_seconds(
-    [validate, validate, [sys.executable, script, publication, folder]], rounds=15, again=1
-)
-if f"FAIL  {int(wrong):,} of" not in screen or screen != screen_again:
-    sys.exit(
-        f"They disagree: pandas finds {wrong.strip()} wrong prices, and hubspec says\n{screen}"
-    )
-print(f"Both find {wrong.strip()} wrong prices. pandas takes {theirs:.2f} s.")
-for name, ours in (("with no postings cached", first), ("run again", again)):
-    print(f"hubspec, {name}: {ours:.2f} s, ratio {ours / theirs:.2f}")
+pandas = script("pandas_quarter.py", publication, folder)
+runs = medians({COLD: validate, WARM: validate, "pandas": pandas}, rounds=15, warm=[WARM])
+print_costs(runs)
+for name in (COLD, WARM):
+    expect(runs[name], f"FAIL  {int(runs['pandas'].output):,} of")
+    print(f"{name}: {ratio(runs[name], runs['pandas'])} of pandas' time")
