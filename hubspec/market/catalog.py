@@ -11,7 +11,6 @@ import polars as pl
 from hubspec.clock.periods import operating_day
 from hubspec.errors import HubspecError
 from hubspec.executors import Cluster, Cores, Executor
-from hubspec.files.delimited import plain_names, with_header
 from hubspec.files.sources import Data, File, Found, listed_files, opened
 from hubspec.files.table import Table
 from hubspec.market.bus_lmps.bus_files import BusFile, is_by_bus
@@ -21,10 +20,11 @@ from hubspec.rulebook.program import Program
 from hubspec.tables import moments
 from hubspec.tables.bundles import Bundle, Narrow, Window, bundled
 from hubspec.tables.finding import tables_in
-from hubspec.tables.inference import with_series
 from hubspec.tables.layout import OTHERS, Layout
+from hubspec.tables.plain_files import plain_names, with_header
 from hubspec.tables.plain_tables import plain_layout
 from hubspec.tables.position_lists import list_layout
+from hubspec.tables.roles.inference import with_series
 from hubspec.tables.vocabulary import Points
 
 Wanted = Callable[[Layout], bool]
@@ -198,7 +198,7 @@ class Catalog:
         header = head[: head.find(b"\n") + 1]
         layout, entry = self._by_header.get(header), _Entry(file)
         if layout is None:
-            self._open(entry, tables_in(file))
+            self._open(entry, tables_in(file, recognised))
             if len(entry.sheets) == 1 and file.frame is None and not entry.sheets[0][0].tab:
                 sheet, layout = entry.sheets[0]
                 if _settles_the_layout(header, sheet, layout):
@@ -211,7 +211,7 @@ class Catalog:
             self._entries.append(entry)
 
     def _reopened(self, file: File) -> list[tuple[Table, Layout]]:
-        self._open(entry := _Entry(file), tables_in(file))
+        self._open(entry := _Entry(file), tables_in(file, recognised))
         return entry.sheets
 
     def _reject(self, name: str, error: HubspecError) -> None:

@@ -8,7 +8,7 @@ from statistics import mean
 import pytest
 
 import hubspec
-from tests.made_up import HOUR, HUBS, QUARTER, ZONE, Market, local
+from tests.made_up import HOUR, HUBS, QUARTER, ZONE, Market, local, plain
 from tests.validation.shapes import publish
 
 
@@ -19,6 +19,14 @@ def hour_of(start):
 def rotated(market, point, start):
     day = [each for each in market.starts if local(each).date() == local(start).date()]
     return market.rt[point, day[(day.index(start) + 4) % len(day)]]
+
+
+def interpolated(market, point, start):
+    before = market.starts[market.starts.index(start) // 12 * 12]
+    if (after := before + 3 * HOUR) >= market.end:
+        return market.rt[point, start]
+    rise = market.rt[point, after] - market.rt[point, before]
+    return round(market.rt[point, before] + rise * ((start - before) / (after - before)), 2)
 
 
 # For each cause: which of the three days it is planted on, and what it makes of a price.
@@ -39,6 +47,8 @@ FAULTS = {
         2,
         lambda m, p, s: m.rt[p, s.replace(hour=12, minute=0)] if 12 <= s.hour < 16 else m.rt[p, s],
     ),
+    "offset": (1, lambda m, p, s: round(m.rt[p, s] + 1.25, 2)),
+    "interpolated": (2, interpolated),
     "unexplained": (1, lambda m, p, s: round(m.rt[p, s] + 0.37 + s.minute / 100, 2)),
 }
 PAIRS = Random(0).sample(list(combinations(FAULTS, 2)), 16)
@@ -60,6 +70,14 @@ def test_each_planted_fault_is_found_and_named(tmp_path, market, everything, fau
     assert found.keys() == planted.keys()
     assert all(cause in (planted[key], "unexplained") for key, cause in found.items())
     assert sum(found[key] == planted[key] for key in found) >= 0.95 * len(found)
+
+
+@pytest.mark.parametrize(("level", "said"), [(0, "shown as 0"), (20, "under $20.00")])
+def test_prices_raised_to_a_level_are_floored(tmp_path, market, postings, level, said):
+    prices = {key: max(price, level) for key, price in market.rt.items() if key[0] in HUBS}
+    (cause,) = hubspec.validate(plain(tmp_path / "a.csv", prices), postings).causes
+    assert (cause.code, cause.prices) == ("floored", sum(market.rt[key] < level for key in prices))
+    assert said in cause.message
 
 
 @pytest.fixture(

@@ -25,6 +25,7 @@ from hubspec.market.bulk.spill import Array, Spill, Stored
 from hubspec.progress import Progress, tracked
 from hubspec.tables.layout import TIME_ROLES, Layout, Market
 from hubspec.tables.moments import DAY
+from hubspec.tables.words import is_time_name
 
 MIDNIGHT = 6 * HOUR  # days are cut in standard time, so that all are as long
 UNKNOWN = -1
@@ -81,10 +82,9 @@ def columns_for(table: Table, layout: Layout) -> Columns:
     is_plain = not (table.title or table.label) and table.sample[ROW].min() == 1 + bool(first_line)
     if not (is_long and is_plain and layout.decimal != ","):
         raise Irregular
-    price, times, top = layout.values[0].column[0], time_columns(layout), table.sample
-    # Any other column goes with the times if it changes only as they do.
-    others = [name for name in table.header if name not in {price, *times, *name_columns(layout)}]
-    times |= {n for n in others if top.n_unique([*times, n]) == top.n_unique([*times])}
+    price, times = layout.values[0].column[0], time_columns(layout)
+    others = [name for name in table.header if name not in {price, *name_columns(layout)}]
+    times |= set(filter(is_time_name, others))
     return Columns(
         table.header,
         tuple(name for name in table.header if name in times),

@@ -12,7 +12,7 @@ from hubspec.validation.options import Options
 from hubspec.validation.price_rules import price_rules
 
 if TYPE_CHECKING:
-    from hubspec.validation.run import Understood
+    from hubspec.validation.publication.understanding import Understood
 
 
 def understood_in_bulk(

@@ -19,12 +19,14 @@ from hubspec.market.reports import recognised
 from hubspec.rulebook.rulebook import Rulebook
 from hubspec.tables.bundles import Bundle
 from hubspec.tables.finding import tables_in
-from hubspec.tables.inference import infer_layout
-from hubspec.tables.layout import Layout, squashed
+from hubspec.tables.layout import Identity, Layout, squashed
+from hubspec.tables.roles.inference import infer_layouts
 from hubspec.tables.vocabulary import Points
 from hubspec.validation.bulk.sieve import Sieve
 from hubspec.validation.options import Options
-from hubspec.validation.run import Understood, understand
+from hubspec.validation.publication.understanding import Understood, understand
+
+_TOP_BYTES, _TOP_ROWS = 2**13, 40
 
 
 def read_in_bulk(
@@ -38,7 +40,7 @@ def read_in_bulk(
     read = understand(
         rulebook, [File(files[0].name, frame=examples.drop(ROW, FILE))], against, options
     )
-    if read.contract or len(read.layouts) != 1 or not _all_identified(read.cells):
+    if read.contract or len(read.layouts) != 1 or not _is_settled(read):
         raise Irregular
     at, layout = read.cells["row"] - 1, read.layouts[0]
     cells = read.cells.with_columns(file=examples[FILE].gather(at), row=examples[ROW].gather(at))
@@ -50,6 +52,7 @@ def read_in_bulk(
     if not days.numbers:
         raise Irregular
     odd = _odd_cells(scan, days.odd, layout, read.evidence.catalog.points)
+    odd = odd.with_columns(reader=pl.lit(0, pl.UInt16), guessed=pl.lit(""))
     kept, cleared = Sieve(Source(scan, meanings, days), grid, odd, read.evidence.options).sifted()
     read.evidence.cleared = cleared.by_start
     order = pl.col("file").cast(pl.Enum(list(scan.totals)))
@@ -65,28 +68,49 @@ def _tables(files: list[File]) -> list[Table]:
     """Each file's table. A name may tell the market, so the names may differ only in digits."""
     if len({re.sub(r"\d+", "", file.name) for file in files}) > 1:
         raise Irregular
-    is_text = bool(first_line_of(files[0]))
-    tables = [next(tables_in(file), None) for file in (files[:1] if is_text else files)]
-    if (first := tables[0]) is None or any(not t or t.header != first.header for t in tables):
+    if first_line_of(files[0]):
+        # The scan makes sure that each text file has the first one's header.
+        top = b"".join(files[0].content(_TOP_BYTES).splitlines(keepends=True)[:-1])
+        first = _only_table(File(files[0].name, unpacked=top))
+        return [replace(first, file=file) for file in files]
+    tables = list(map(_only_table, files))
+    if len({table.header for table in tables}) > 1:
         raise Irregular
-    # The scan makes sure that each text file has the first one's header.
-    return [replace(first, file=file) for file in files] if is_text else [*filter(None, tables)]
+    return tables
+
+
+def _only_table(file: File) -> Table:
+    tables = list(tables_in(file))
+    if len(tables) != 1 or tables[0].lines:
+        raise Irregular
+    return tables[0]
 
 
 def _first_layout(table: Table, points: Points, options: Options) -> Layout:
     """What the first rows suggest. It only divides the columns; the examples settle the layout."""
-    top = next(tables_in(File(table.file.name, frame=table.sample.drop(ROW))))
+    top = _only_table(File(table.file.name, frame=table.sample.head(_TOP_ROWS).drop(ROW)))
     if options.layout:
         layout = options.layout.bound_to(table.header)
     else:
-        layout = recognised(top) or infer_layout(top, points)
+        layout = recognised(top) or infer_layouts(top, points, {}).layouts[0]
     if layout is None or layout.holds != "prices":
         raise Irregular
     return layout
 
 
-def _all_identified(cells: pl.DataFrame) -> bool:
-    return "identified" not in cells.columns or cells["identified"].all()
+def _is_settled(read: Understood) -> bool:
+    """Whether the file states its series, and nothing was guessed or left unread.
+
+    A guess is borne out by the share of all the prices that match, which examples cannot show.
+    """
+    stated = [Identity.STATED.value, Identity.NODE.value]
+    is_sure = pl.col("identity").is_in(stated) & (pl.col("guessed") == "")
+    values = read.publication.readers[0].bundle.layout.values
+    return (
+        all(value.identity == Identity.STATED for value in values)
+        and read.cells.select(is_sure.all()).item()
+        and not (read.publication.unread or read.unplaced.height)
+    )
 
 
 def _may_be_a_copy(scan: Scan, grid: NodeGrid) -> bool:

@@ -1,0 +1,84 @@
+"""More evidence never decides less, and a file that decides nothing says why. Made-up data."""
+
+from datetime import date, timedelta
+
+import polars as pl
+import pytest
+
+import hubspec
+from tests.made_up import HUBS, Market, plain, stamp
+from tests.tools import write
+
+ADDERS = "SCEDTimestamp,RepeatedHourFlag,RTORPA,RTORDPA"
+
+
+@pytest.fixture(scope="module")
+def day():
+    return Market(date(2024, 6, 3), 1)
+
+
+@pytest.fixture
+def hubs(tmp_path, day):
+    return plain(tmp_path / "a.csv", {key: p for key, p in day.rt.items() if key[0] in HUBS})
+
+
+def late(day):
+    second = timedelta(seconds=1)
+    return ADDERS, *(f"{stamp(run + second)},{a},{b}" for run, (a, b) in day.adders.items())
+
+
+def one_adder(day):
+    rows = (f"{stamp(run)},{a}" for run, (a, _) in day.adders.items())
+    return ADDERS.removesuffix(",RTORDPA"), *rows
+
+
+def blank(day):
+    return ADDERS, *(f"{stamp(run)},{a}," for run, (a, _) in day.adders.items())
+
+
+def every_other_run(day):
+    return ADDERS, *[f"{stamp(run)},{a},{b}" for run, (a, b) in day.adders.items()][::2]
+
+
+@pytest.mark.parametrize(
+    ("adders", "why"),
+    [
+        (late, "There is no RTORDPA in"),
+        (one_adder, "There is no column RTORDPA in"),
+        (blank, "There is no RTORDPA in"),
+        (every_other_run, "SCED runs of the LMPs"),
+    ],
+)
+def test_unusable_adders_leave_prices_consistent_and_say_why(tmp_path, day, hubs, adders, why):
+    evidence = [day.write_lmps(tmp_path), write(tmp_path / "adders.csv", *adders(day))]
+    result = hubspec.validate(hubs, evidence)
+    assert result.counts.consistent + result.counts.matched == 384
+    assert any(why in note and "adders.csv" in note for note in result.notes), result.notes
+
+
+def test_an_unused_file_says_whether_its_dates_points_or_prices_are_other(tmp_path, day, hubs):
+    (other := tmp_path / "other").mkdir()
+    Market(date(2024, 7, 1), 1).write_postings(other)
+    day.write_postings(tmp_path)
+    posted = pl.read_csv(tmp_path / "rt.csv")
+    posted.filter(SettlementPointName="LZ_WEST").write_csv(zone := tmp_path / "zone.csv")
+    files = [tmp_path / "rt.csv", other / "rt.csv", zone, tmp_path / "da.csv"]
+    unused = hubspec.validate(hubs, files).unused
+    reasons = [unused[str(file)].split(", ")[-1] for file in files[1:]]
+    assert reasons == ["for other dates", "for other points", "for other prices"]
+
+
+@pytest.mark.parametrize("ending", ["csv", "parquet"])
+def test_the_publication_saved_again_is_no_evidence(tmp_path, day, ending):
+    day.write_postings(tmp_path)
+    rows, copy = pl.read_csv(tmp_path / "da.csv").reverse(), tmp_path / f"copy.{ending}"
+    getattr(rows, f"write_{ending}")(copy)
+    result = hubspec.validate(tmp_path / "da.csv", copy)
+    assert (result.verdict, result.counts.matched) == ("incomplete", 0)
+    assert "saved again" in result.unused[str(copy)]
+
+
+def test_ercots_file_is_evidence_for_a_part_of_it(tmp_path, day):
+    day.write_postings(tmp_path)
+    pl.read_csv(tmp_path / "da.csv").head(60).write_csv(part := tmp_path / "part.csv")
+    assert hubspec.validate(part, tmp_path / "da.csv").verdict == "pass"
