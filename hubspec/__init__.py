@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from hubspec.api.hub_lists import hubs
     from hubspec.api.rendering import Rendered, Trace, render, trace
     from hubspec.api.results import Explanation, Hubs, Validation
+    from hubspec.api.settling import Settlement, settle
     from hubspec.api.verbs import HubspecNote, load_rules, read, validate
     from hubspec.rulebook.rulebook import Rulebook
 
@@ -28,6 +29,7 @@ __all__ = [
     "Rendered",
     "Review",
     "Rulebook",
+    "Settlement",
     "Trace",
     "Validation",
     "compute",
@@ -40,6 +42,7 @@ __all__ = [
     "read",
     "render",
     "review",
+    "settle",
     "trace",
     "validate",
 ]
@@ -52,6 +55,7 @@ _HOMES = {
     "api.rendering": ("Rendered", "Trace", "render", "trace"),
     "api.results": ("Explanation", "Hubs", "Validation"),
     "api.computing": ("compute", "explain"),
+    "api.settling": ("Settlement", "settle"),
     "api.verbs": ("HubspecNote", "load_rules", "read", "validate"),
     "rulebook.rulebook": ("Rulebook",),
 }

@@ -12,6 +12,7 @@ from hubspec.clock.periods import SETTLEMENT_INTERVAL, Grain, day_end, day_start
 from hubspec.clock.sced import SUSPICIOUS_HOLD
 from hubspec.computation.job import Job, Symbol, no_data, open_job
 from hubspec.computation.keys import POINT, Keys, key_columns, keyed
+from hubspec.computation.operands import OPERAND, beside_operands
 from hubspec.computation.positions import Positions
 from hubspec.computation.precision import PLACES, rounded
 from hubspec.computation.setting import Setting, Variant, settings_on
@@ -27,13 +28,24 @@ from hubspec.executors import Executor
 from hubspec.files.sources import Data, File
 from hubspec.market.catalog import Catalog
 from hubspec.progress import Progress
-from hubspec.rulebook.model import METERED, SCED_RUN, Citation, TableKey, use
+from hubspec.rulebook.model import (
+    METERED,
+    SCED_RUN,
+    Citation,
+    TableKey,
+    Variable,
+    digest,
+    use,
+    written,
+)
 from hubspec.rulebook.program import Program
 from hubspec.rulebook.rulebook import Rulebook
 
 __all__ = ["Computation", "Evaluation", "Given", "evaluate"]
 
 _RESULT = {"value": pl.Float64, "lacks": pl.String, "assumes": pl.String}
+_NOT_KEYS = ("start", "end", *_RESULT)
+_OPERANDS = pl.selectors.starts_with(OPERAND)
 _EARLIEST, _LATEST = date(1990, 1, 1), date(2100, 1, 1)
 
 
@@ -111,6 +123,7 @@ def evaluate(
     whole_market: bool = False,
     least_unknowns: bool = False,
     as_posted: bool = False,
+    with_operands: bool = False,
     progress: Progress | None = None,
     executor: Executor | None = None,
 ) -> Evaluation:
@@ -118,11 +131,10 @@ def evaluate(
 
     `keys` selects rows, such as `{"QSE": ["A"], "point": ["HB_WEST"]}`. With `least_unknowns`, the
     absent inputs of an `unknown`, such as the adders, are zero. With `as_posted`, the files may
-    give the symbols themselves. A symbol with nothing to go on has no rows.
+    give the symbols themselves. With `with_operands`, each thing that a formula reads has a column
+    before `value`, whose name begins with OPERAND. A symbol with nothing to go on has no rows.
     """
-    span = (day_start(first or _EARLIEST), day_end(last or _LATEST))
-    if span[0] >= span[1]:
-        raise HubspecError(f"--from {first} is after --to {last}", remedy="swap them")
+    span = span_of(first, last)
     job, positions = open_job(
         rulebook, symbols, inputs, span if first or last else None, keys or {}, given,
         whole_market=whole_market, as_posted=as_posted, progress=progress, executor=executor,
@@ -136,7 +148,7 @@ def evaluate(
 
     for (reach, _), alike in groupby(sorted(job.symbols, key=shape), shape):
         days = {symbol.name: set(days_of(covered[symbol.name])) for symbol in alike}
-        work = _Work(replace(job, data=None), days, engine, variant)  # type: ignore[arg-type]
+        work = _Work(replace(job, data=None), days, engine, variant, with_operands)  # type: ignore[arg-type]
         batches = list(job.data.batches(set().union(*days.values()), reach))
         for results in job.data.each(work, batches, "Computing", reach):
             for name, each in results.items():
@@ -159,6 +171,14 @@ def evaluate(
     )
 
 
+def span_of(first: date | None, last: date | None) -> tuple[int, int]:
+    """From the start of one day to the end of another. Either may be left open."""
+    start, end = day_start(first or _EARLIEST), day_end(last or _LATEST)
+    if start >= end:
+        raise HubspecError(f"--from {first} is after --to {last}", remedy="swap them")
+    return start, end
+
+
 def _covered(
     job: Job, symbol: Symbol, positions: Positions, first: date | None, last: date | None
 ) -> pl.Series:
@@ -177,8 +197,7 @@ def _covered(
         start = day_start(first) if first else covered[0]
         end = day_end(last) if last else covered[-1] + SETTLEMENT_INTERVAL
         return pl.int_range(start, end, SETTLEMENT_INTERVAL, eager=True)
-    span = (day_start(first or _EARLIEST), day_end(last or _LATEST))
-    covered = covered.filter(covered.is_between(*span, closed="left"))
+    covered = covered.filter(covered.is_between(*span_of(first, last), closed="left"))
     if covered.len() or positions.intervals(symbol.positions) is not None:
         return covered
     # A weight or a calendar flag needs no prices, and can be had for any day.
@@ -200,6 +219,7 @@ class _Work:
     days: dict[str, set[date]]
     engine: Engine
     variant: Variant
+    with_operands: bool
 
     def __call__(self, data: StreamedData, days: list[date]) -> dict[str, _Found]:
         job, eras = replace(self.job, data=data), data.rulebook.eras(days)
@@ -210,7 +230,7 @@ class _Work:
             targets: list[Target] = []
             for name, seen in meanings.items():
                 own = job.targets(program, name)
-                if own and (meaning := tuple(t.variable.fingerprint for t in own)) not in seen:
+                if own and (meaning := tuple(_meaning(t.variable, data) for t in own)) not in seen:
                     seen.add(meaning)
                     targets += own
             for setting in targets and settings_on(
@@ -218,6 +238,7 @@ class _Work:
                 reach=symbols[0].reach, each_run_once=symbols[0].is_per_run,
             ):  # fmt: skip
                 variable, rows = setting.target.variable, setting.values()
+                rows = beside_operands(rows, setting) if self.with_operands else rows
                 rows = job.selection.applied(_keyed(rows, setting))
                 result = found[variable.name]
                 result.assumptions |= dict.fromkeys(setting.assumptions(rows))
@@ -231,6 +252,20 @@ class _Work:
         return found
 
 
+def _meaning(variable: Variable, data: StreamedData) -> str:
+    """Equal in two versions of the rules that give the variable the same values.
+
+    An amount at posted prices does not depend on how those prices were made.
+    """
+    posted = data.posted.keys() & data.tables.keys()
+    if not (variable.positions and posted) or data.rulebook.applied:
+        return variable.fingerprint
+    reached = [variable]
+    for each in reached:  # which grows as it is read
+        reached += [v for v in each.reads if v.table not in posted and v not in reached]
+    return digest([(v.table, v.default, v.body and written(v.body)) for v in reached])
+
+
 def _keyed(rows: pl.DataFrame, setting: Setting) -> pl.DataFrame:
     """The engine's rows with the result's key columns, start and end."""
     variable = setting.target.variable
@@ -239,14 +274,23 @@ def _keyed(rows: pl.DataFrame, setting: Setting) -> pl.DataFrame:
     start = period_start(pl.col("time"), grain)
     columns = keyed(variable, setting.program)
     return rows.select(
-        **columns, start=start, end=period_end(start, grain), value="value", marks="marks"
+        _OPERANDS,
+        **columns,
+        start=start,
+        end=period_end(start, grain),
+        value="value",
+        marks="marks",
     )
+
+
+def _key_names(rows: pl.DataFrame) -> list[str]:
+    return [name for name in rows.select(~_OPERANDS).columns if name not in _NOT_KEYS]
 
 
 def _merge_versions(found: _Found, eras: list[list[date]], rulebook: Rulebook) -> None:
     """Leaves one value for each key, where several versions of the rules have given one."""
     rows = pl.concat(found.frames, how="diagonal")
-    keys = [name for name in rows.columns if name not in _RESULT]
+    keys = [*_key_names(rows), "start", "end"]
     values = pl.col("value").round(PLACES)
     if len(eras) > 1:
         # One formula must hold across a period, so only a value that every version gives is kept.
@@ -293,7 +337,7 @@ def _computation(
         tuple(dict.fromkeys(notes)),
         tuple(data.catalog.used.values()),
         data.catalog.unused(),
-        tuple(name for name in values.columns if name not in ("start", "end", *_RESULT)),
+        tuple(_key_names(values)),
         tuple(found.citations),
         why_none,
     )
@@ -357,7 +401,12 @@ def _presented(values: pl.DataFrame, per_run: bool) -> pl.DataFrame:
             else values.with_columns(local(run))
         )
     times = [name for name in ("start", "end") if name in values.columns]
-    keys = [name for name in values.columns if name not in (*times, *_RESULT)]
+    keys = _key_names(values)
     return values.sort("start", *keys).select(
-        *keys, local(pl.col(times)), rounded(pl.col("value")).alias("value"), "lacks", "assumes"
+        *keys,
+        local(pl.col(times)),
+        _OPERANDS,
+        rounded(pl.col("value")).alias("value"),
+        "lacks",
+        "assumes",
     )

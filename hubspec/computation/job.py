@@ -17,6 +17,7 @@ from hubspec.computation.keys import (
     point_indices,
 )
 from hubspec.computation.keys import point_named as _point_named
+from hubspec.computation.position_lists import Listed, listed_positions
 from hubspec.computation.positions import Positions, read_positions
 from hubspec.computation.streaming import StreamedData
 from hubspec.computation.targets import (
@@ -160,7 +161,15 @@ def open_job(
         if isinstance(inputs, Catalog)
         else open_catalog(rulebook, inputs, progress, executor)
     )
-    positions = read_positions(catalog, [v for each in symbols for v in each.positions], given)
+    held_by = [v for each in symbols for v in each.positions]
+    # Whoever brings an open catalog has read its lists of positions into `given`.
+    lists = (
+        listed_positions(catalog, rulebook, window)
+        if held_by and catalog is not inputs
+        else Listed()
+    )
+    given = [*given, *lists.given]
+    positions = read_positions(catalog, held_by, given)
     if not window and all(each.positions for each in symbols) and (held := positions.span()):
         window = _whole(held, min(each.reach for each in symbols))
         programs = list(every_version(rulebook, window))
@@ -176,7 +185,7 @@ def open_job(
         catalog, rulebook, formulas, window, not selection.points, given, positions.tables
     )
     data.whole_market = whole_market
-    data.assumptions |= positions.assumptions
+    data.assumptions |= lists.assumptions | positions.assumptions
     data.left_out[:0] = positions.left_out
     read = {v.table for each in symbols for root in each.variables for v in root.closure
             if v.suppliable and (as_posted or v.name != each.name)}  # fmt: skip

@@ -89,9 +89,10 @@ def versions_for(rulebook: Rulebook) -> Callable[[Sequence[str]], Iterable[Progr
 
     def versions(header: Sequence[str]) -> Iterable[Program]:
         names = {squashed(each) for name in header for each in (name, symbol_in(name))}
-        if not names.isdisjoint(map(squashed, rulebook.symbols())):
-            return every_version(rulebook)
-        return [rulebook.program()]
+        newest = rulebook.program()
+        names -= {squashed(variable.name) for variable in newest.variables}
+        older = [symbol for symbol in rulebook.symbols() if squashed(symbol) in names]
+        return every_version(rulebook) if older else [newest]
 
     return versions
 

@@ -1,7 +1,8 @@
 """Frames as CSV, Parquet or Excel, in which a user's text can never become a formula."""
 
 import io
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
 from typing import Any
@@ -12,6 +13,14 @@ from hubspec.errors import HubspecError, listed
 
 _SHEET_ROWS = 1_000_000
 _ISO = "%Y-%m-%dT%H:%M:%S%:z"
+
+
+@dataclass(frozen=True)
+class ColumnSum:
+    """A cell in which the spreadsheet itself adds up a column of some other sheets."""
+
+    column: str
+    sheets: Sequence[str]
 
 
 def format_of(path: Path, allowed: tuple[str, ...]) -> str:
@@ -59,13 +68,30 @@ def workbook(sheets: Mapping[str, pl.DataFrame]) -> bytes:
     buffer = io.BytesIO()
     with Workbook(buffer, {"constant_memory": True}) as book:
         book.set_properties({"created": datetime(1980, 1, 1)})  # the same input, the same bytes
-        for name, frame in sheets.items():
-            frame = _for_excel(frame)
-            # Excel holds 1,048,576 rows a sheet.
-            for number, at in enumerate(range(0, max(frame.height, 1), _SHEET_ROWS), 1):
-                title = name if number == 1 else f"{name} {number}"
-                _write_sheet(book, title, frame.slice(at, _SHEET_ROWS))
+        parts = {name: _parts(name, _for_excel(frame)) for name, frame in sheets.items()}
+        for title, frame in (part for own in parts.values() for part in own.items()):
+            _write_sheet(book, title, frame, parts)
     return buffer.getvalue()
+
+
+def _parts(name: str, frame: pl.DataFrame) -> dict[str, pl.DataFrame]:
+    """A table's sheets, by their titles. Excel holds 1,048,576 rows a sheet."""
+    return {
+        name if number == 1 else f"{name} {number}": frame.slice(at, _SHEET_ROWS)
+        for number, at in enumerate(range(0, max(frame.height, 1), _SHEET_ROWS), 1)
+    }
+
+
+def _formula(cell: ColumnSum, parts: Mapping[str, dict[str, pl.DataFrame]]) -> tuple[str, float]:
+    """The formula, and its value for programs that do not work formulas out."""
+    from xlsxwriter.utility import quote_sheetname, xl_range
+
+    ranges, value = [], 0.0
+    for title, frame in (part for name in cell.sheets for part in parts[name].items()):
+        at = frame.get_column_index(cell.column)
+        ranges.append(f"{quote_sheetname(title)}!{xl_range(1, at, frame.height, at)}")
+        value += frame[cell.column].sum()
+    return f"=SUM({','.join(ranges)})", value
 
 
 def _for_excel(frame: pl.DataFrame) -> pl.DataFrame:
@@ -80,23 +106,26 @@ def _for_excel(frame: pl.DataFrame) -> pl.DataFrame:
     return frame.select(columns)
 
 
-def _write_sheet(book: Any, title: str, frame: pl.DataFrame) -> None:
+def _write_sheet(
+    book: Any, title: str, frame: pl.DataFrame, parts: Mapping[str, dict[str, pl.DataFrame]]
+) -> None:
     sheet = book.add_worksheet(title)
+
+    def write_sum(row: int, column: int, cell: ColumnSum, style: Any) -> None:
+        formula, value = _formula(cell, parts)
+        sheet.write_formula(row, column, formula, style, value)
+
     time = book.add_format({"num_format": "yyyy-mm-dd hh:mm:ss", "align": "left"})
     amount = book.add_format({"num_format": "#,##0.00##"})
     prose = book.add_format({"text_wrap": frame.width <= 3, "valign": "top"})
     writers = []
     for number, (name, kind) in enumerate(frame.schema.items()):
-        longest = frame[name].head(2000).cast(pl.String).str.len_chars().max()
-        sheet.set_column(
-            number,
-            number,
-            min(
-                max(len(name), longest if isinstance(longest, int) else 0) + 3,
-                100 if frame.width <= 3 else 50,
-            ),
-        )
-        if kind == pl.Boolean:
+        shown = [] if kind == pl.Object else frame[name].head(2000).cast(pl.String).drop_nulls()
+        longest = max(map(len, (name, *shown)))
+        sheet.set_column(number, number, min(longest + 3, 100 if frame.width <= 3 else 50))
+        if kind == pl.Object:
+            writers.append((write_sum, amount))
+        elif kind == pl.Boolean:
             writers.append((sheet.write_boolean, None))
         elif kind.is_numeric():
             writers.append((sheet.write_number, amount if kind.is_float() else None))

@@ -34,6 +34,7 @@ products:
   - name: PTP bought Day-Ahead
     words: [PTP, DAM PTP, DA PTP, PTP bid, PTP Obligation bid, RTOBL]
     position: RTOBL
+    party: QSE
   - name: Day-Ahead energy
     words: [DA, DAM, DA energy, DAM energy, Day-Ahead, Energy, Virtual]
     position: DAEP
@@ -59,21 +60,35 @@ paths: {words: [PTP Obligation, PTP OBL], products: [CRR obligation, PTP bought 
 # Names of hours that every product shares, beside those that a price file may have.
 blocks: {PeakWD: 5x16, PeakWE: 2x16, Weekend peak: 2x16, Night: 7x8, Nights: 7x8}
 
-# The sections whose charges stand on each kind of statement, from Sections 9.2.3 and 9.5.3.
+# The sections whose charges stand on a statement, by how its MarketType begins (9.2.3 and 9.5.3).
 statements:
-  DAM: ["4.6", "7.9.1", "7.9.3"]
-  RTM: ["6", "7.9.2"]
+  DA: ["4.6", "7.9.1", "7.9.3"]
+  RT: ["6", "7.9.2"]
 # A table of amounts has a column of charge types and one of amounts, or a column for each type.
-charge_columns: [ChargeType, AmountCode, ChargeCode, Charge, BillDeterminant, Determinant, Symbol]
 amount_columns: [Amount, Amount ($), IntervalValue, BillAmount, Billed, Dollars, Value, USD]
 charge_code: "[A-Z]{2,}AMT[A-Z]*"
 # The code of a billed amount is that of its determinant with this word added.
 billed: BILL
+total_ending: "(QSETOT|OTOT)$"
+price_column: "(?i)price|spp|lmp|mcpc"
 
-# The made-up rows of the starter workbook.
+# The starter workbook. The rows of its list are made up, and settle at the demo's prices.
 starter:
   list:
-    - [EXAMPLE, CRR obligation, Buy, HB_WEST, HB_NORTH, "", "", 5x16, "10"]
-    - [EXAMPLE, PTP bought Day-Ahead, Buy, HB_WEST, HB_HOUSTON, "", "", HE 7-10, "5"]
-    - [EXAMPLE, Day-Ahead energy, Sell, "", "", HB_NORTH, "", 7x24, "20"]
-  tables: [[DAES, DAEP], [RTOBL], [RTAML], [PCRUR, PCRDR, PCRRR, PCNSR, PCECRR]]
+    - [Account, Product, Side, Source, Sink, Settlement Point, Resource, Start Date, End Date, Block, MW]
+    - [EXAMPLE, CRR obligation, Buy, HB_WEST, HB_NORTH, "", "", "2025-03-24", "2025-03-30", 5x16, "10"]
+    - [EXAMPLE, Day-Ahead sale, "", "", "", HB_NORTH, "", "2025-03-24", "2025-03-24", HE 7-10, "20"]
+  time: Interval Start
+  tables:
+    Day-Ahead energy: [DAES, DAEP]
+    PTP Obligations: [RTOBL]
+    Load: [RTAML]
+    Ancillary Services: [PCRUR, PCRDR, PCRRR, PCNSR, PCECRR]
+  guide_sheet: Guide
+  guide:
+    Positions: One row for each position that holds over whole days. Replace the made-up rows.
+    Product: "{products}."
+    Block: 7x24, 5x16, 2x16, 7x8, 7x16, PeakWD, PeakWE, Off-peak, or hours such as HE 7-10.
+    Other sheets: One row for each hour or interval. Leave a sheet empty if you have no such position.
+    Interval Start: When the hour or interval begins, in Central Prevailing Time, as in 2025-03-24 13:00.
+    More positions: Add a sheet with a column for the time, for each key, and for any symbol below.
