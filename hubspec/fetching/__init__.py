@@ -1,1 +1,1 @@
-"""Downloads from ERCOT: which files belong to a day, and getting each of them whole."""
+"""Downloads ERCOT's reports for Operating Days, from its public listing and its archive."""

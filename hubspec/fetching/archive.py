@@ -11,14 +11,21 @@ from typing import Any, TypeVar
 import httpx
 
 from hubspec.errors import HubspecError
-from hubspec.fetching.posting import Posting, posting
+from hubspec.fetching.posting import Posting, parse_posting
 from hubspec.fetching.reports import Report, catalogue
-from hubspec.fetching.settings import ACCOUNT, Account, Settings, is_header_text
-from hubspec.fetching.transport import ABROAD, AGAIN, Client, Unserved, is_whole_zip, whole_zip
+from hubspec.fetching.settings import ACCOUNT, Account, Settings, is_header_safe
+from hubspec.fetching.transport import (
+    OUTSIDE_US,
+    TRY_AGAIN,
+    Client,
+    RequestFailed,
+    checked_zip,
+    is_valid_zip,
+)
 
 _PAGE = 1000
 _TOKEN_LIFE = 3600
-_Read = TypeVar("_Read")
+_Parsed = TypeVar("_Parsed")
 
 
 class Archive:
@@ -43,8 +50,8 @@ class Archive:
             page, pages = 0, 1
             while page < pages:
                 page, before = page + 1, len(found)
-                listed, pages, total = self._ask(
-                    "GET", url, _page, params=query | {"size": _PAGE, "page": page}
+                listed, pages, total = self._request(
+                    "GET", url, _parse_page, params=query | {"size": _PAGE, "page": page}
                 )
                 found |= {each.id: each for each in listed}
                 if len(found) == before:
@@ -52,41 +59,44 @@ class Archive:
             if len(found) >= total:
                 return list(found.values())
         message = f"the archive counts {total:,} files, but its pages list {len(found):,}"
-        raise HubspecError(message, place=url, remedy=AGAIN)
+        raise HubspecError(message, place=url, remedy=TRY_AGAIN)
 
     def download_many(self, report: Report, wanted: Sequence[Posting]) -> dict[int, bytes]:
-        """The files that came whole, by id.
+        """Downloads several files in one request, and returns the valid ones by id.
 
         ERCOT refuses a request that is over the report's limit, or has one file that it cannot
         serve. Such a request is made again in halves.
         """
         body = {"docIds": [each.id for each in wanted]}
         try:
-            return self._ask("POST", f"{self._url(report)}/download", _members, json=body)
-        except Unserved as error:
+            return self._request("POST", f"{self._url(report)}/download", _unzip_batch, json=body)
+        except RequestFailed as error:
             if error.status not in (400, 413) or len(wanted) < 4:
                 return {}
         first, second = wanted[: len(wanted) // 2], wanted[len(wanted) // 2 :]
         return self.download_many(report, first) | self.download_many(report, second)
 
     def download(self, report: Report, wanted: Posting) -> bytes:
-        return self._ask("GET", self._url(report), whole_zip, params={"download": wanted.id})
+        return self._request("GET", self._url(report), checked_zip, params={"download": wanted.id})
 
     def _url(self, report: Report) -> str:
         return f"{self._settings.api}/archive/{report.id.lower()}"
 
-    def _ask(self, method: str, url: str, read: Callable[[bytes], _Read], **request: Any) -> _Read:
+    def _request(
+        self, method: str, url: str, parse: Callable[[bytes], _Parsed], **request: Any
+    ) -> _Parsed:
         for _ in range(2):
             try:
-                return self._client.ask(method, url, read, self._headers, **request)
-            except Unserved as error:
+                return self._client.request(method, url, parse, self._headers, **request)
+            except RequestFailed as error:
                 if error.status not in (401, 403):
                     raise
                 self._token, refusal = "", error
         raise HubspecError(
             f"the Public API refuses this account: {refusal.message}",
             place=url,
-            remedy=f"check {ACCOUNT[2]}" + (f". Also, {ABROAD}" if refusal.status == 403 else ""),
+            remedy=f"check {ACCOUNT[2]}"
+            + (f". Also, {OUTSIDE_US}" if refusal.status == 403 else ""),
         )
 
     def _headers(self) -> dict[str, str]:
@@ -113,8 +123,10 @@ class Archive:
             "password": self._account.password,
         }
         try:
-            return self._sign_in_client.ask("POST", self._settings.token, _token, data=form)
-        except Unserved as error:
+            return self._sign_in_client.request(
+                "POST", self._settings.token, _parse_token, data=form
+            )
+        except RequestFailed as error:
             is_account = error.status not in (0, 403)
             self._refusal = HubspecError(
                 f"could not sign in to ERCOT: {error.message}",
@@ -124,23 +136,23 @@ class Archive:
             raise self._refusal from None
 
 
-def _token(content: bytes) -> tuple[str, float]:
+def _parse_token(content: bytes) -> tuple[str, float]:
     reply = json.loads(content)
     token = reply.get("id_token") or reply["access_token"]
-    if not is_header_text(token):
+    if not is_header_safe(token):
         raise ValueError("not a token")
     return token, min(float(reply.get("expires_in", _TOKEN_LIFE)), _TOKEN_LIFE)
 
 
-def _page(content: bytes) -> tuple[list[Posting], int, int]:
+def _parse_page(content: bytes) -> tuple[list[Posting], int, int]:
     reply = json.loads(content)
     entries, meta = reply.get("archives") or [], reply["_meta"]
-    listed = [posting(e["docId"], e.get("friendlyName"), e["postDatetime"]) for e in entries]
+    listed = [parse_posting(e["docId"], e.get("friendlyName"), e["postDatetime"]) for e in entries]
     return listed, int(meta["totalPages"]), int(meta["totalRecords"])
 
 
-def _members(content: bytes) -> dict[int, bytes]:
-    """A zip of zips, each with its id before the first dot of its name."""
-    with zipfile.ZipFile(io.BytesIO(whole_zip(content))) as outer:
+def _unzip_batch(content: bytes) -> dict[int, bytes]:
+    """The zips inside a zip, by id. A name gives the id before its first dot."""
+    with zipfile.ZipFile(io.BytesIO(checked_zip(content))) as outer:
         files = ((name.partition(".")[0], outer.read(name)) for name in outer.namelist())
-        return {int(n): file for n, file in files if n.isdecimal() and is_whole_zip(file)}
+        return {int(n): file for n, file in files if n.isdecimal() and is_valid_zip(file)}

@@ -13,9 +13,9 @@ from hubspec.fetching.archive import Archive
 from hubspec.fetching.folder import Folder
 from hubspec.fetching.listing import Listing
 from hubspec.fetching.posting import Posting
-from hubspec.fetching.reports import Each, Report
+from hubspec.fetching.reports import FilePeriod, Report
 from hubspec.fetching.settings import Settings
-from hubspec.fetching.transport import Unserved, open_session
+from hubspec.fetching.transport import RequestFailed, open_session
 from hubspec.progress import Progress, tracked
 
 _MOST_FAILURES_IN_A_ROW = 20
@@ -23,7 +23,7 @@ _MOST_FAILURES_IN_A_ROW = 20
 
 @dataclass(frozen=True)
 class Gap:
-    """Operating Days that are not whole, for one reason."""
+    """Consecutive Operating Days that are incomplete for the same reason."""
 
     first: date
     last: date
@@ -32,23 +32,23 @@ class Gap:
 
 @dataclass(frozen=True)
 class Download:
-    """What was had of one report.
+    """The result of downloading one report.
 
-    `unserved` has a reason for each file that ERCOT lists but did not give. `error` is what
-    stopped the report, if anything did.
+    `failed` has a reason for each file that ERCOT lists but did not send. `lacking` has one for
+    each incomplete day. `error` is what stopped the report, if anything did.
     """
 
     report: Report
     files: tuple[Path, ...]
     new: int
-    unserved: tuple[str, ...]
+    failed: tuple[str, ...]
     lacking: dict[date, str]
     error: HubspecError | None = None
 
     @property
     def old_days(self) -> list[date]:
         """The lacking days that ERCOT has posted by now, but did not offer."""
-        if self.unserved or self.error:
+        if self.failed or self.error:
             return []
         return [day for day in self.lacking if day < periods.today() - calendar.DAY]
 
@@ -57,7 +57,9 @@ class Download:
         found = (
             Gap(first, last, reason)
             for reason in set(self.lacking.values())
-            for first, last in calendar.stretches(d for d, r in self.lacking.items() if r == reason)
+            for first, last in calendar.day_ranges(
+                d for d, r in self.lacking.items() if r == reason
+            )
         )
         return sorted(found, key=lambda gap: gap.first)
 
@@ -72,7 +74,7 @@ def open_downloader(
 
 
 class Downloader:
-    """Asks the listing first, and the archive for the days that the listing does not have whole."""
+    """Asks the listing first, and the archive for the days that are incomplete there."""
 
     def __init__(
         self, listing: Listing, archive: Archive | None, folder: Folder, progress: Progress | None
@@ -82,8 +84,8 @@ class Downloader:
         self._listing_is_down = False
         self.notes: list[str] = []
 
-    def out_of_reach(self, report: Report, days: Sequence[date]) -> list[date]:
-        """The days that the listing and the folder together cannot make whole."""
+    def unavailable_days(self, report: Report, days: Sequence[date]) -> list[date]:
+        """The days that are incomplete in the listing and the folder together."""
         known = self._folder.postings(report)
         with suppress(HubspecError):  # `get` reports it
             known += self._listed(report) or ()
@@ -99,30 +101,35 @@ class Downloader:
     def get(self, report: Report, days: Sequence[date]) -> Download:
         """Downloads the files that these days need and the folder lacks."""
         listed = self._listed(report)
-        reach = date.max if listed is None else calendar.listing_reach(report, listed)
+        complete_from = date.max if listed is None else calendar.first_complete_day(report, listed)
         offered = list(listed or ())
-        short = _incomplete_days(report, offered, days, reach)
+        short = _incomplete_days(report, offered, days, complete_from)
         if (archived := self._archived(report, short)) is not None:
             offered += archived
-            reach = min(reach, report.first_archived_day or reach)
+            complete_from = min(complete_from, report.first_archived_day or complete_from)
         held = self._folder.postings(report)
         needs = calendar.by_day(report, _distinct(report, [*held, *offered]), days)
         wanted = sorted({each for postings in needs.values() for each in postings})
-        absent = [each for each in wanted if not self._folder.holds(report, each)]
-        unserved = self._download(report, absent, {each.id for each in listed or ()})
-        arrived = [each for each in wanted if each not in unserved]
-        if report.each is Each.YEAR:
-            self._drop_superseded(report, held, arrived)
+        absent = [each for each in wanted if not self._folder.has(report, each)]
+        failed = self._download(report, absent, {each.id for each in listed or ()})
+        arrived = [each for each in wanted if each not in failed]
+        if report.each is FilePeriod.YEAR:
+            self._delete_superseded(report, held, arrived)
         lacking = {
-            day: next((unserved[each] for each in postings if each in unserved), "")
-            or _with_cause(calendar.shortfall(report, day, postings, reach), report, day, reach)
+            day: next((failed[each] for each in postings if each in failed), "")
+            or _with_archive_limit(
+                calendar.gap_reason(report, day, postings, complete_from),
+                report,
+                day,
+                complete_from,
+            )
             for day, postings in needs.items()
         }
         return Download(
             report,
             files=tuple(self._folder.path(report, each) for each in arrived),
-            new=len(absent) - len(unserved),
-            unserved=tuple(unserved.values()),
+            new=len(absent) - len(failed),
+            failed=tuple(failed.values()),
             lacking={day: reason for day, reason in lacking.items() if reason},
         )
 
@@ -132,7 +139,7 @@ class Downloader:
         if not (self._archive and first):
             return None
         # A day from before the archive can still have a correction in it.
-        first = date.min if report.each is Each.CORRECTION else first
+        first = date.min if report.each is FilePeriod.CORRECTION else first
         due = [day for day in days if first <= day <= periods.today() + calendar.DAY]
         spans = calendar.posting_times(report, due) if due else []
         return [each for span in spans for each in self._archive.postings(report, *span)]
@@ -155,7 +162,7 @@ class Downloader:
         self, report: Report, absent: list[Posting], listed: set[int]
     ) -> dict[Posting, str]:
         """Saves the files. Returns the reason for each one that did not arrive."""
-        unserved, failures = {}, 0
+        failed, failures = {}, 0
         batch: dict[int, bytes | None] = {}
         for n, file in enumerate(tracked(absent, f"Downloading {report.name}", self._progress)):
             if self._archive and report.archived and file.id not in listed and file.id not in batch:
@@ -163,38 +170,38 @@ class Downloader:
                 came = self._archive.download_many(report, some)
                 batch = {each.id: came.get(each.id) for each in some}
             try:
-                content = batch.get(file.id) or self._one(report, file, file.id in listed)
-            except Unserved as error:
-                unserved[file] = f"for {file.name}, {error.message}"
+                content = batch.get(file.id) or self._download_one(report, file, file.id in listed)
+            except RequestFailed as error:
+                failed[file] = f"for {file.name}, {error.message}"
                 # A refusal is quick, and about one file. Anything else may be about them all.
                 failures += error.status not in (400, 404, 410)
                 if failures == _MOST_FAILURES_IN_A_ROW:
                     raise
             else:
                 failures = 0
-                self._folder.keep(report, file, content)
-        return unserved
+                self._folder.save(report, file, content)
+        return failed
 
-    def _one(self, report: Report, file: Posting, is_listed: bool) -> bytes:
+    def _download_one(self, report: Report, file: Posting, is_listed: bool) -> bytes:
         archive = self._archive if report.archived else None
         if is_listed or not archive:
             try:
                 return self._listing.download(file)
-            except Unserved:
+            except RequestFailed:
                 if not archive:
                     raise
         return archive.download(report, file)
 
-    def _drop_superseded(self, report: Report, held: list[Posting], new: list[Posting]) -> None:
+    def _delete_superseded(self, report: Report, held: list[Posting], new: list[Posting]) -> None:
         """Deletes a year's older workbooks, which would dispute every price corrected since."""
         years = {calendar.day_of(report, each) for each in new}
         for each in held:
             if each not in new and calendar.day_of(report, each) in years:
-                self._folder.drop(report, each)
+                self._folder.delete(report, each)
 
 
 def _distinct(report: Report, postings: Iterable[Posting]) -> list[Posting]:
-    """The postings that the report takes, each once, as first described."""
+    """The postings that belong to the report. Of several with one id, the first is kept."""
     first: dict[int, Posting] = {}
     for each in postings:
         if report.takes(each.name):
@@ -203,17 +210,17 @@ def _distinct(report: Report, postings: Iterable[Posting]) -> list[Posting]:
 
 
 def _incomplete_days(
-    report: Report, known: list[Posting], days: Sequence[date], reach: date
+    report: Report, known: list[Posting], days: Sequence[date], complete_from: date
 ) -> list[date]:
     needs = calendar.by_day(report, _distinct(report, known), days)
-    return [day for day in days if calendar.shortfall(report, day, needs[day], reach)]
+    return [day for day in days if calendar.gap_reason(report, day, needs[day], complete_from)]
 
 
-def _with_cause(shortfall: str, report: Report, day: date, reach: date) -> str:
-    """A day's shortfall, with the reason that no account would help, if there is one."""
+def _with_archive_limit(reason: str, report: Report, day: date, complete_from: date) -> str:
+    """Adds to a gap's reason why the archive cannot fill it, if it cannot."""
     first = report.first_archived_day
-    if not shortfall or day >= reach or report.each is Each.YEAR:
-        return shortfall
+    if not reason or day >= complete_from or report.each is FilePeriod.YEAR:
+        return reason
     if first is None:
-        return f"{shortfall}, and ERCOT has no archive of this report"
-    return f"{shortfall}, and ERCOT's archive starts on {first}" if day < first else shortfall
+        return f"{reason}, and ERCOT has no archive of this report"
+    return f"{reason}, and ERCOT's archive starts on {first}" if day < first else reason

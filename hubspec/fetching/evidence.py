@@ -1,8 +1,8 @@
-"""`validate --fetch`: the evidence that a publication needs, downloaded through the cache."""
+"""Downloads the evidence for `validate --fetch` into the cache folder."""
 
 from collections.abc import Sequence
 from dataclasses import replace
-from datetime import date
+from datetime import date, timedelta
 from hashlib import sha256
 from pathlib import Path
 
@@ -10,38 +10,43 @@ import polars as pl
 
 from hubspec.errors import HubspecError, counted
 from hubspec.fetching.downloader import Download, Downloader, open_downloader
-from hubspec.fetching.needs import Need, needs_of, series_of
+from hubspec.fetching.needs import Need, Series, days_at_hand
 from hubspec.fetching.reports import Report, corrections_to, report_giving, report_named
 from hubspec.fetching.run import Fetched
 from hubspec.fetching.settings import Settings, from_environment
-from hubspec.fetching.transport import AGAIN
+from hubspec.fetching.transport import TRY_AGAIN
 from hubspec.files.sources import Data
+from hubspec.progress import Progress
 from hubspec.rulebook.rulebook import Rulebook
 from hubspec.storage import cache_folder
-from hubspec.validation.options import Options
+from hubspec.tables.layout import Market
+from hubspec.tables.services import is_service
 
 # A day of LMPs and adders is about 600 files.
 MOST_DAYS_EXPLAINED = 5
 
 
 def fetch_evidence(
-    rulebook: Rulebook, published: Sequence[Data], against: Sequence[Data], options: Options
+    rulebook: Rulebook,
+    needs: dict[Series, Need],
+    against: Sequence[Data],
+    progress: Progress | None = None,
 ) -> Fetched:
-    """Downloads ERCOT's prices and corrections. The result's `files` are to join `against`."""
-    settings = from_environment()
-    needs = needs_of(rulebook, published, against, options)
+    """Downloads the prices that `against` lacks, and every correction to those needed."""
+    settings, at_hand = from_environment(), days_at_hand(rulebook, against, needs)
     downloads = []
-    with open_downloader(settings, _cache(settings), options.progress) as ercot:
+    with open_downloader(settings, _cache(settings), progress) as ercot:
         for series, need in needs.items():
-            report = report_giving(series)
+            report, days = report_giving(series.name), sorted(need.days - at_hand[series])
             # Corrections come first: without them, the prices would be fetched in vain.
             corrections = _corrections(ercot, report, sorted(need.days))
-            found = [*_prices(ercot, report, need, rulebook), corrections]
-            downloads += [_only_likely(each, need.likely) for each in found]
+            kinds = set(map(rulebook.program().point_domain, need.points))
+            prices = _prices(ercot, report, days, kinds) if days else []
+            downloads += [_gaps_only_on(need.likely_days, each) for each in (*prices, corrections)]
     return Fetched(_cache(settings), tuple(downloads), bool(settings.account), tuple(ercot.notes))
 
 
-def fetch_inputs(findings: pl.DataFrame, options: Options) -> Fetched:
+def fetch_inputs(findings: pl.DataFrame, progress: Progress | None) -> Fetched:
     """Downloads what ERCOT computed its prices from, for the days with unexplained mismatches.
 
     A failure is only noted: these files name a mismatch's cause, and the verdict stands without
@@ -50,7 +55,7 @@ def fetch_inputs(findings: pl.DataFrame, options: Options) -> Fetched:
     settings = from_environment()
     wanted, notes = _inputs_wanted(findings)
     downloads = []
-    with open_downloader(settings, _cache(settings), options.progress) as ercot:
+    with open_downloader(settings, _cache(settings), progress) as ercot:
         for report, days in wanted.items():
             download = ercot.try_get(report, sorted(days))
             if download.files and report.corrections:
@@ -66,15 +71,23 @@ def fetch_inputs(findings: pl.DataFrame, options: Options) -> Fetched:
 
 def _inputs_wanted(findings: pl.DataFrame) -> tuple[dict[Report, set[date]], list[str]]:
     """The days to get of each report, and a note on the days that are left out."""
-    unexplained = findings.filter(cause="unexplained").select(
-        series=series_of(pl.col("market"), findings["point"].unique()),
-        day=pl.col("start").dt.date(),
+    # An average over a longer time does not say which of its days is wrong.
+    is_short = pl.col("end") - pl.col("start") <= timedelta(hours=1)
+    services = list(filter(is_service, findings["point"].unique()))
+    counts = (
+        findings.filter(is_short, cause="unexplained")
+        .group_by(
+            "market", is_capacity=pl.col("point").is_in(services), day=pl.col("start").dt.date()
+        )
+        .len()
+        .sort("len", "day", descending=[True, False])
     )
-    counts = unexplained.group_by("series", "day").len().sort(-pl.col("len").cast(int), "day")
     wanted: dict[Report, set[date]] = {}
     notes = []
-    for (series,), rows in counts.group_by("series", maintain_order=True):
-        names = report_giving(series).inputs
+    for (market, is_capacity), rows in counts.group_by(
+        "market", "is_capacity", maintain_order=True
+    ):
+        names = report_giving(Series(Market(market), is_capacity).name).inputs
         for name in names:
             wanted.setdefault(report_named(name), set()).update(rows["day"][:MOST_DAYS_EXPLAINED])
         if names and (rest := rows.height - MOST_DAYS_EXPLAINED) > 0:
@@ -92,46 +105,51 @@ def _cache(settings: Settings) -> Path:
     return cache_folder() / ("downloads" if settings.is_ercot else f"downloads-{other}")
 
 
-def _prices(ercot: Downloader, report: Report, need: Need, rulebook: Rulebook) -> list[Download]:
-    """The report's days that are not at hand, from the yearly workbook where that is less work."""
-    days, found = sorted(need.days - need.posted), []
-    years = report_named(report.yearly) if days and report.yearly else None
-    if (
-        years
-        and _holds_points(years, need, rulebook)
-        and (inside := _days_for_workbook(ercot, report, years, days))
-    ):
-        book = ercot.try_get(years, sorted(inside))
-        days = sorted((set(days) - inside) | set(book.lacking))
-        found.append(replace(book, lacking={}, error=None))
-    return [*found, ercot.try_get(report, days)] if days else found
+def _prices(ercot: Downloader, report: Report, days: list[date], kinds: set[str]) -> list[Download]:
+    """Downloads prices at some kinds of point. Old ones come from the yearly workbook."""
+    if not report.yearly:
+        return [ercot.try_get(report, days)]
+    yearly = report_named(report.yearly)
+    in_workbook = kinds & set(yearly.points or kinds)
+    if in_workbook != kinds:
+        postings = ercot.try_get(report, days)
+        # Where the postings cannot be had, the workbook still serves for some of the points.
+        is_useful = in_workbook and postings.lacking
+        return [
+            postings,
+            *(_workbooks(ercot, report, sorted(postings.lacking))[0] if is_useful else []),
+        ]
+    workbooks, rest = _workbooks(ercot, report, days)
+    return [*workbooks, ercot.try_get(report, rest)] if rest else workbooks
 
 
-def _holds_points(report: Report, need: Need, rulebook: Rulebook) -> bool:
-    kinds = map(rulebook.program().point_domain, need.points)
-    return not report.points or set(kinds) <= set(report.points)
+def _workbooks(
+    ercot: Downloader, report: Report, days: list[date]
+) -> tuple[list[Download], list[date]]:
+    """Downloads the workbook of each year in which the listing has dropped one of the days.
 
-
-def _days_for_workbook(
-    ercot: Downloader, report: Report, years: Report, days: list[date]
-) -> set[date]:
-    """The days that a workbook has, in each year with a day that the listing has dropped."""
-    if not (old := ercot.out_of_reach(report, days)):
-        return set()
-    unlisted = set(ercot.out_of_reach(years, days))
-    useful = {day.year for day in old if day not in unlisted}
-    return {day for day in days if day.year in useful} - unlisted
+    Also returns the days that the workbooks do not cover.
+    """
+    yearly = report_named(report.yearly)
+    dropped = set(ercot.unavailable_days(report, days))
+    absent = set(ercot.unavailable_days(yearly, days) if dropped else ())
+    years = {day.year for day in dropped - absent}
+    if not (covered := {day for day in days if day.year in years} - absent):
+        return [], days
+    download = ercot.try_get(yearly, sorted(covered))
+    rest = sorted((set(days) - covered) | set(download.lacking))
+    return [replace(download, lacking={}, error=None)], rest
 
 
 def _corrections(ercot: Downloader, report: Report, days: list[date]) -> Download:
     """The corrections to a report. Raises if any is absent, since a stale price might pass."""
     found = ercot.get(corrections_to(report), days)
-    if found.unserved:
+    if found.failed:
         raise HubspecError(
-            f"ERCOT lists a correction that did not arrive: {found.unserved[0]}", remedy=AGAIN
+            f"ERCOT lists a correction that did not arrive: {found.failed[0]}", remedy=TRY_AGAIN
         )
     return found
 
 
-def _only_likely(download: Download, likely: set[date]) -> Download:
-    return replace(download, lacking={d: why for d, why in download.lacking.items() if d in likely})
+def _gaps_only_on(days: set[date], download: Download) -> Download:
+    return replace(download, lacking={d: why for d, why in download.lacking.items() if d in days})

@@ -1,4 +1,7 @@
-"""A download folder. Each file's name says all that is known of it, so no record can go stale."""
+"""Saves and lists the files of a download folder.
+
+Each file's name holds its id and time of posting, so there is no index to go stale.
+"""
 
 import re
 import time
@@ -9,8 +12,8 @@ from pathlib import Path
 
 from hubspec.errors import HubspecError
 from hubspec.fetching.days import day_of
-from hubspec.fetching.posting import Posting, posting
-from hubspec.fetching.reports import Each, Report
+from hubspec.fetching.posting import Posting, parse_posting
+from hubspec.fetching.reports import FilePeriod, Report
 from hubspec.storage import write_whole
 
 FORMAT = 1
@@ -37,7 +40,7 @@ class Folder:
 
     def path(self, report: Report, file: Posting) -> Path:
         folder = self.root / report.id
-        if report.each in (Each.INTERVAL, Each.RUN, Each.HOUR):
+        if report.each in (FilePeriod.INTERVAL, FilePeriod.RUN, FilePeriod.HOUR):
             folder /= str(day_of(report, file))
         return folder / f"{file.id}.{file.posted:%Y%m%dT%H%M%S}.{file.name}.zip"
 
@@ -47,7 +50,7 @@ class Folder:
         for path in (self.root / report.id).rglob("*"):
             with suppress(ValueError, OSError):
                 if named := re.fullmatch(_NAME, path.name):
-                    found.append(posting(named[1], named[3], named[2]))
+                    found.append(parse_posting(named[1], named[3], named[2]))
                 elif (
                     re.fullmatch(rf"\.{_NAME}\.\w+\.partial", path.name)
                     # A newer one may be that of a run still going.
@@ -56,16 +59,16 @@ class Folder:
                     path.unlink()
         return found
 
-    def holds(self, report: Report, file: Posting) -> bool:
+    def has(self, report: Report, file: Posting) -> bool:
         return zipfile.is_zipfile(self.path(report, file))
 
-    def keep(self, report: Report, file: Posting, content: bytes) -> None:
+    def save(self, report: Report, file: Posting, content: bytes) -> None:
         path = self.path(report, file)
         with self._writing():
             path.parent.mkdir(parents=True, exist_ok=True)
         write_whole(path, content)
 
-    def drop(self, report: Report, file: Posting) -> None:
+    def delete(self, report: Report, file: Posting) -> None:
         with self._writing():
             self.path(report, file).unlink(missing_ok=True)
 

@@ -4,10 +4,10 @@ import json
 
 import httpx
 
-from hubspec.fetching.posting import Posting, posting
+from hubspec.fetching.posting import Posting, parse_posting
 from hubspec.fetching.reports import Report
 from hubspec.fetching.settings import Settings
-from hubspec.fetching.transport import Client, whole_zip
+from hubspec.fetching.transport import Client, checked_zip
 
 
 class Listing:
@@ -21,18 +21,20 @@ class Listing:
         if report.type not in self._listed:
             url = f"{self._site}/misapp/servlets/IceDocListJsonWS"
             query = {"reportTypeId": report.type}
-            self._listed[report.type] = self._client.ask("GET", url, _postings, params=query)
+            self._listed[report.type] = self._client.request(
+                "GET", url, _parse_listing, params=query
+            )
         return self._listed[report.type]
 
     def download(self, wanted: Posting) -> bytes:
         url = f"{self._site}/misdownload/servlets/mirDownload"
-        return self._client.ask("GET", url, whole_zip, params={"doclookupId": wanted.id})
+        return self._client.request("GET", url, checked_zip, params={"doclookupId": wanted.id})
 
 
-def _postings(content: bytes) -> list[Posting]:
+def _parse_listing(content: bytes) -> list[Posting]:
     entries = json.loads(content)["ListDocsByRptTypeRes"]["DocumentList"] or []
     documents = (each["Document"] for each in (entries if isinstance(entries, list) else [entries]))
     return [
-        posting(d["DocID"], d.get("FriendlyName") or d["ConstructedName"], d["PublishDate"])
+        parse_posting(d["DocID"], d.get("FriendlyName") or d["ConstructedName"], d["PublishDate"])
         for d in documents
     ]

@@ -9,14 +9,14 @@ _LONGEST_NAME = 80  # Windows stops at 260 for the whole path
 
 @dataclass(frozen=True, order=True)
 class Posting:
-    """`posted` is by the wall clock in Texas."""
+    """A document of ERCOT's. `posted` is the wall-clock time in Texas."""
 
     posted: datetime
     id: int
     name: str = field(compare=False)
 
 
-def posting(number: object, name: object, posted: str) -> Posting:
+def parse_posting(number: object, name: object, posted: str) -> Posting:
     """A posting from a server's fields. Raises ValueError or TypeError if they make no sense."""
     if not re.fullmatch(r"[0-9]{1,20}", str(number)):
         raise ValueError("not a document's id")

@@ -13,7 +13,7 @@ import yaml
 from hubspec.errors import HubspecError, did_you_mean, listed
 
 
-class Each(StrEnum):
+class FilePeriod(StrEnum):
     """What one file holds."""
 
     INTERVAL = "interval"
@@ -33,7 +33,7 @@ class Report:
     id: str
     type: int
     title: str
-    each: Each
+    each: FilePeriod
     archived: date | None
     batch: int
     shift: timedelta = timedelta()
@@ -55,7 +55,9 @@ class Report:
         name = f"_{file_name.upper()}_"
         named = [kind for kind in catalogue()["correction kinds"] if f"_{kind}_" in name]
         is_other_kind = named and max(named, key=len) not in self.kinds
-        return not (name.endswith("_XML_") or (self.each is Each.CORRECTION and is_other_kind))
+        return not (
+            name.endswith("_XML_") or (self.each is FilePeriod.CORRECTION and is_other_kind)
+        )
 
 
 @cache
@@ -71,7 +73,7 @@ def reports() -> list[Report]:
 def _report(name: str, entry: dict[str, Any]) -> Report:
     fields: dict[str, Any]
     fields = {key: tuple(v) if isinstance(v, list) else v for key, v in entry.items()}
-    fields |= {"each": Each(entry["each"]), "shift": timedelta(minutes=entry.get("shift", 0))}
+    fields |= {"each": FilePeriod(entry["each"]), "shift": timedelta(minutes=entry.get("shift", 0))}
     return Report(name, **fields)
 
 
@@ -92,8 +94,8 @@ def report_named(text: str) -> Report:
     raise HubspecError(f"there is no report {text}", remedy=did_you_mean(text, known, every))
 
 
-def report_giving(what: str) -> Report:
-    return next(report for report in reports() if report.gives == what)
+def report_giving(series: str) -> Report:
+    return next(report for report in reports() if report.gives == series)
 
 
 def corrections_to(report: Report) -> Report:

@@ -1,4 +1,4 @@
-"""`fetch`, from end to end."""
+"""Downloads several reports for a range of days: the job behind `fetch`."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -15,6 +15,8 @@ from hubspec.progress import Progress
 
 @dataclass(frozen=True)
 class Fetched:
+    """The downloads of one job, and the folder that they are in."""
+
     folder: Path
     downloads: tuple[Download, ...]
     has_account: bool

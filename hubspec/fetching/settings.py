@@ -1,4 +1,4 @@
-"""What the environment says about downloads: the addresses, the account and the pace."""
+"""Reads the addresses, the account and the pace of downloads from environment variables."""
 
 import os
 import re
@@ -22,7 +22,10 @@ class Account:
 
 @dataclass(frozen=True)
 class Settings:
-    """`pause` is the seconds between requests to the API, and the first wait after a failure."""
+    """Where and how to download.
+
+    `pause` is the seconds between requests to the API, and the first wait after a failure.
+    """
 
     site: str
     api: str
@@ -86,7 +89,7 @@ def _account() -> Account | None:
             remedy=f"set all of {listed(ACCOUNT)}, or none",
         )
     username, password, key = values
-    if not (is_header_text(key.strip()) and (username + password).isprintable()):
+    if not (is_header_safe(key.strip()) and (username + password).isprintable()):
         raise HubspecError(
             "the ERCOT account holds a character that cannot be sent",
             remedy=f"copy {listed(ACCOUNT)} again",
@@ -94,7 +97,7 @@ def _account() -> Account | None:
     return Account(username.strip(), password, key.strip())
 
 
-def is_header_text(text: str) -> bool:
+def is_header_safe(text: str) -> bool:
     """Whether text can be sent in a header.
 
     It is checked beforehand, because a library's complaint about a header would quote it.

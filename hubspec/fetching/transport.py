@@ -24,30 +24,30 @@ from hubspec.version import VERSION
 TRIES = 6  # the waits between them add up to just over ERCOT's one-minute window
 _TRIES_UNANSWERED = 3
 _LONGEST_WAIT = 300
-_TIMEOUTS_IN_A_REPLY = 15
+_TIMEOUTS_IN_A_REPLY = 15  # a whole reply may take this many times the timeout
 _LARGEST_REPLY = 2**29
 _BUNDLES = ("SSL_CERT_FILE", "REQUESTS_CA_BUNDLE", "CURL_CA_BUNDLE")
-_MISREAD = (
+_PARSE_ERRORS = (
     ValueError, TypeError, LookupError, AttributeError, EOFError, OSError, RuntimeError,
     zipfile.BadZipFile, zlib.error,
 )  # fmt: skip
-AGAIN = "run the command again later: it keeps what has arrived"
-ABROAD = (
+TRY_AGAIN = "run the command again later: it keeps what has arrived"
+OUTSIDE_US = (
     "ERCOT blocks callers outside the US: run it from there, or set HTTPS_PROXY to a proxy there"
 )
-_Read = TypeVar("_Read")
+_Parsed = TypeVar("_Parsed")
 
 
-class Unserved(HubspecError):
-    """The server is there, but did not give this one thing."""
+class RequestFailed(HubspecError):
+    """The server answered, but did not serve this request. Other requests may still succeed."""
 
     def __init__(self, message: str, place: str, status: int = 0) -> None:
-        super().__init__(message, place=place, remedy=ABROAD if status == 403 else AGAIN)
+        super().__init__(message, place=place, remedy=OUTSIDE_US if status == 403 else TRY_AGAIN)
         self.status = status
 
 
-class _Failed(Exception):
-    """A failed try that is worth repeating."""
+class _Retry(Exception):
+    """A try failed in a way that another try may not."""
 
     def __init__(self, what: str, wait: float = 0, answered: bool = True) -> None:
         self.what, self.wait, self.answered = what, wait, answered
@@ -88,48 +88,50 @@ class Client:
 
     def __init__(self, session: httpx.Client, settings: Settings, gap: float, public: bool) -> None:
         self._session, self._settings, self._gap, self._public = session, settings, gap, public
-        self._free_at, self._has_answered, self._given_up = 0.0, False, 0
+        self._next_request_at, self._has_answered, self._failures_in_a_row = 0.0, False, 0
 
-    def ask(
+    def request(
         self,
         method: str,
         url: str,
-        read: Callable[[bytes], _Read],
+        parse: Callable[[bytes], _Parsed],
         headers: Callable[[], Mapping[str, str]] = dict,
         **request: Any,
-    ) -> _Read:
-        """The reply, as `read` parses it, after as many tries as it takes.
+    ) -> _Parsed:
+        """The reply, as `parse` reads it. A failed request is tried again.
 
-        `read` raises for a reply that is not what was asked for, such as an error page.
+        `parse` raises for a reply that is not what was asked for, such as an error page.
         """
         tries = 0
         while True:
             tries += 1
             try:
-                content = self._once(method, url, headers(), request)
-                with suppress(*_MISREAD):
-                    found, self._given_up = read(content), 0
+                content = self._send(method, url, headers(), request)
+                with suppress(*_PARSE_ERRORS):
+                    found, self._failures_in_a_row = parse(content), 0
                     return found
                 is_page = content.lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"<")
-                raise _Failed("sent a web page instead" if is_page else "sent a damaged reply")
-            except _Failed as failure:
+                raise _Retry("sent a web page instead" if is_page else "sent a damaged reply")
+            except _Retry as failure:
                 what, wait, answered = failure.what, failure.wait, failure.answered
             if wait > _LONGEST_WAIT:
                 message = f"the server asks for a wait of {wait / 60:,.0f} minutes"
-                raise HubspecError(message, place=url, remedy=AGAIN)
+                raise HubspecError(message, place=url, remedy=TRY_AGAIN)
             if not answered and tries >= (TRIES if self._has_answered else _TRIES_UNANSWERED):
-                remedy = f"check the network, and HTTPS_PROXY if you need one; then {AGAIN}"
+                remedy = f"check the network, and HTTPS_PROXY if you need one; then {TRY_AGAIN}"
                 raise HubspecError(f"the server {what} ({tries} tries)", place=url, remedy=remedy)
             # A series of broken files is passed quickly, to reach the good ones behind it.
-            if answered and tries >= (TRIES if self._given_up < 2 else 2):
-                self._given_up += 1
-                raise Unserved(f"the server {what} ({tries} tries)", url)
-            self._free_at = time.monotonic() + max(wait, self._settings.pause * 2 ** (tries - 1))
+            if answered and tries >= (TRIES if self._failures_in_a_row < 2 else 2):
+                self._failures_in_a_row += 1
+                raise RequestFailed(f"the server {what} ({tries} tries)", url)
+            self._next_request_at = time.monotonic() + max(
+                wait, self._settings.pause * 2 ** (tries - 1)
+            )
 
-    def _once(
+    def _send(
         self, method: str, url: str, headers: Mapping[str, str], request: dict[str, Any]
     ) -> bytes:
-        time.sleep(max(0, self._free_at - time.monotonic()))
+        time.sleep(max(0, self._next_request_at - time.monotonic()))
         try:
             # A redirect would take the key, or the password, wherever it pointed.
             with self._session.stream(
@@ -139,27 +141,27 @@ class Client:
                 self._check_status(reply, url)
                 return self._body(reply, url)
         except httpx.TimeoutException:
-            raise _Failed("did not answer in time", answered=False) from None
+            raise _Retry("did not answer in time", answered=False) from None
         except httpx.ProxyError:
             remedy = "check HTTPS_PROXY, and the user and password in it"
             raise HubspecError("the proxy refused to connect", place=url, remedy=remedy) from None
         except httpx.ConnectError as error:
             if "CERTIFICATE_VERIFY_FAILED" not in str(error):
-                raise _Failed("could not be reached", answered=False) from None
+                raise _Retry("could not be reached", answered=False) from None
             remedy = "if your company inspects traffic, set SSL_CERT_FILE to its CA bundle"
             raise HubspecError(
                 "the server's certificate is not trusted", place=url, remedy=remedy
             ) from None
         except (httpx.HTTPError, httpx.InvalidURL):
-            raise _Failed("broke off its reply") from None
+            raise _Retry("broke off its reply") from None
         finally:
-            self._free_at = time.monotonic() + self._gap
+            self._next_request_at = time.monotonic() + self._gap
 
     def _check_status(self, reply: httpx.Response, url: str) -> None:
         status = reply.status_code
         what = f"answered {status} {httpx.codes.get_reason_phrase(status)}".strip()
         if status in (408, 429) or status >= 500:
-            raise _Failed(what, _wait_asked(reply.headers.get("Retry-After", "")))
+            raise _Retry(what, _retry_after(reply.headers.get("Retry-After", "")))
         if 300 <= status < 400 and not self._public:
             raise HubspecError(
                 "the server redirects, and credentials do not follow redirects",
@@ -167,7 +169,7 @@ class Client:
                 remedy="if ERCOT has moved, set HUBSPEC_ERCOT_API_URL or HUBSPEC_ERCOT_TOKEN_URL",
             )
         if status != 200:
-            raise Unserved(f"the server {what}", url, status)
+            raise RequestFailed(f"the server {what}", url, status)
 
     def _body(self, reply: httpx.Response, url: str) -> bytes:
         deadline = time.monotonic() + self._settings.timeout * _TIMEOUTS_IN_A_REPLY
@@ -175,13 +177,13 @@ class Client:
         for chunk in reply.iter_bytes():
             content += chunk
             if len(content) > _LARGEST_REPLY:
-                raise Unserved(f"the server sent over {_LARGEST_REPLY // 2**20} MiB", url)
+                raise RequestFailed(f"the server sent over {_LARGEST_REPLY // 2**20} MiB", url)
             if time.monotonic() > deadline:
-                raise _Failed("did not finish in time", answered=False)
+                raise _Retry("did not finish in time", answered=False)
         return bytes(content)
 
 
-def _wait_asked(header: str) -> float:
+def _retry_after(header: str) -> float:
     with suppress(ValueError):
         return int(header[:9])
     with suppress(ValueError, OverflowError):
@@ -189,7 +191,7 @@ def _wait_asked(header: str) -> float:
     return 0
 
 
-def whole_zip(content: bytes) -> bytes:
+def checked_zip(content: bytes) -> bytes:
     """The content, if it is a zip that holds something and passes its own checksums."""
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         size = sum(entry.file_size for entry in archive.infolist())
@@ -198,7 +200,7 @@ def whole_zip(content: bytes) -> bytes:
     return content
 
 
-def is_whole_zip(content: bytes) -> bool:
-    with suppress(*_MISREAD):
-        return bool(whole_zip(content))
+def is_valid_zip(content: bytes) -> bool:
+    with suppress(*_PARSE_ERRORS):
+        return bool(checked_zip(content))
     return False

@@ -7,6 +7,8 @@ import pytest
 import hubspec
 from hubspec.api.arguments import options
 from hubspec.fetching.evidence import fetch_evidence
+from hubspec.fetching.needs import needs_of
+from hubspec.validation.price_rules import price_rules
 from tests.fetching.mock_ercot import zipped
 from tests.made_up import Market, local, plain
 from tests.tools import ROOT, write
@@ -22,7 +24,8 @@ def market():
 @pytest.fixture
 def fetch_for(rulebook, empty_cache):
     def fetch(file, against=(), rules=rulebook, **flags):
-        return fetch_evidence(rules, [file], against, options(**flags))
+        rules = price_rules(rules, flags.get("symbol", ""))
+        return fetch_evidence(rules, needs_of(rules, [file], options(**flags)), against)
 
     return fetch
 
