@@ -12,11 +12,12 @@ FORMAT = 1
 OTHER_BUSES = "*"
 # The place of a Load that has no bus: the distributed Load, whose shift factors are all zero.
 REFERENCE = ""
+OWN_SETTINGS = ("format", "name", "day")
 
 
 @dataclass(frozen=True)
 class Resource:
-    """`steps` are widths in MW with their prices, from 0 MW up."""
+    """A Resource and its offer. `steps` are widths in MW with their prices, from 0 MW up."""
 
     name: str
     bus: str
@@ -33,7 +34,7 @@ class Line:
 
 @dataclass(frozen=True)
 class Constraint:
-    """On a `line` it holds in both directions. With `shift_factors` it holds in one."""
+    """A limit on a flow. On a `line` it holds in both directions; with `shift_factors`, in one."""
 
     name: str
     limit: float
@@ -86,8 +87,8 @@ def read_case(path: Path) -> Case:
 
 
 def _name_and_day(settings: dict[str, Row]) -> tuple[str, date | None]:
-    """Takes out hubspec's own settings. Those that remain are inputs of the rules."""
-    own = {key.lower(): settings.pop(key) for key in list(settings) if key.lower() in _OWN}
+    """The case's name and day. It removes them from `settings`, leaving the rules' inputs."""
+    own = {key.lower(): settings.pop(key) for key in list(settings) if key.lower() in OWN_SETTINGS}
     if (row := own.get("format")) and row.text("value") != str(FORMAT):
         message = f"it is in format {row.text('value')}; this hubspec reads format {FORMAT}"
         raise row.fault(message, "upgrade hubspec")
@@ -98,9 +99,6 @@ def _name_and_day(settings: dict[str, Row]) -> tuple[str, date | None]:
         return name, date.fromisoformat(row.text("value").removesuffix(" 00:00:00"))
     except ValueError:
         raise row.fault(f"{row.text('value')} is not a day", "write it as 2025-04-01") from None
-
-
-_OWN = ("format", "name", "day")
 
 
 def _by_name(rows: list[Row], column: str) -> dict[str, Row]:

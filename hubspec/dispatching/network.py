@@ -17,7 +17,7 @@ class Network:
         if len(case.buses) > MOST_BUSES:
             message = f"a case may have at most {MOST_BUSES:,} buses"
             raise HubspecError(message, place=case.place, remedy="reduce the network")
-        self.case, self.at = case, {bus: n for n, bus in enumerate(case.buses)}
+        self.case, self.bus_index = case, {bus: n for n, bus in enumerate(case.buses)}
         self.loads = np.array([case.loads.get(bus, 0.0) for bus in case.buses])
         self._angles = self._angles_per_mw() if case.lines else np.zeros((0, 0))
         self._rerouted = {c.name: self._share_of_outage(c) for c in case.constraints if c.line}
@@ -28,7 +28,7 @@ class Network:
         return self._after_outage(constraint, self._angles)
 
     def flows(self, injections: Array) -> Array:
-        """On every constraint, without working out all their shift factors."""
+        """The flow on every constraint. It does not need their shift factors."""
         angles = self._angles @ injections if self.case.lines else injections
         return np.array([
             self._after_outage(c, angles) if c.line else self.shift_factors(c) @ injections
@@ -37,7 +37,7 @@ class Network:
 
     def _on_line(self, name: str, angles: Array) -> Array:
         line = self.case.lines[name]
-        start, end = (self.at[bus] for bus in line.ends)
+        start, end = (self.bus_index[bus] for bus in line.ends)
         flow: Array = (angles[start] - angles[end]) / line.reactance
         return flow
 
@@ -51,7 +51,7 @@ class Network:
         """How much of the lost line's flow moves to the limited one."""
         if not constraint.outage:
             return 0.0
-        start, end = (self.at[bus] for bus in self.case.lines[constraint.outage].ends)
+        start, end = (self.bus_index[bus] for bus in self.case.lines[constraint.outage].ends)
         transfer = self._angles[:, start] - self._angles[:, end]
         elsewhere = 1 - self._on_line(constraint.outage, transfer)
         if abs(elsewhere) < 1e-8:
@@ -61,7 +61,7 @@ class Network:
 
     def _angles_per_mw(self) -> Array:
         """Column n has the buses' angles when one MW goes from bus n to the distributed Load."""
-        case, size = self.case, len(self.at)
+        case, size = self.case, len(self.bus_index)
         if apart := _cut_off(case.buses, case.lines.values()):
             message = (
                 f"the network is disconnected: no line joins {counted(len(apart), 'bus', 'buses')} "
@@ -70,7 +70,7 @@ class Network:
             raise HubspecError(message, place=case.place, remedy="add the line, or split the case")
         susceptance = np.zeros((size, size))
         for line in case.lines.values():
-            ends = [self.at[bus] for bus in line.ends]
+            ends = [self.bus_index[bus] for bus in line.ends]
             susceptance[np.ix_(ends, ends)] += np.array([[1, -1], [-1, 1]]) / line.reactance
         angles = np.zeros((size, size))
         try:

@@ -11,7 +11,10 @@ from hubspec.language.nodes import walk
 
 
 def penalty_steps(run: OneRun, symbol: str, imbalance: str) -> Steps:
-    """A step ends at each number of MW in the formula. Where it is undefined, so are the steps."""
+    """The steps of a penalty as its imbalance grows.
+
+    A step can end only at a number of MW in the formula. The steps stop where it is undefined.
+    """
     variable = run.variable(symbol)
     nodes = (node for each in variable.closure if each.body for node in walk(each.body))
     edges = {float(n.value) for n in nodes if isinstance(n, Number) and n.unit == "MW"}

@@ -1,4 +1,4 @@
-"""What a dispatch gives."""
+"""The result of a dispatch."""
 
 from dataclasses import dataclass
 from datetime import date
@@ -8,8 +8,9 @@ import polars as pl
 
 @dataclass(frozen=True)
 class Dispatch:
-    """`constraints` has constraint, state, flow, limit, violation, shadow_price and cap.
+    """A solved case: its Base Points, prices and constraints.
 
+    `constraints` has the columns constraint, state, flow, limit, violation, shadow_price and cap.
     Costs are in dollars an hour. `before` is the same case without the revisions `applied`.
     """
 

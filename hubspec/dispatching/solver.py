@@ -44,10 +44,13 @@ class Solution:
 
 
 def solve(network: Network, limits: list[Limit], short: Steps, over: Steps) -> Solution:
-    """The variables are the offers' steps, the imbalance's steps, and each limit's violation."""
+    """The dispatch of least cost. `short` and `over` are the penalties for an imbalance.
+
+    The variables are the offers' steps, the imbalance's steps, and each limit's violation.
+    """
     case = network.case
     owner, least, most, prices = _offer_steps(case)
-    bus = np.array([network.at[resource.bus] for resource in case.resources])[owner]
+    bus = np.array([network.bus_index[resource.bus] for resource in case.resources])[owner]
     slacks = [*short, *((mw, -price) for mw, price in over), *((np.inf, x.cap) for x in limits)]
     costs = np.array([*prices, *(price for _, price in slacks)])
     highs = highspy.Highs()
@@ -87,17 +90,18 @@ def _offer_steps(case: Case) -> tuple[list[int], list[float], list[float], list[
     """Each step's Resource, its least and most MW, and its price."""
     owner, least, most, prices = [], [], [], []
     for number, resource in enumerate(case.resources):
-        owed = resource.minimum
+        unmet = resource.minimum
         for mw, price in resource.steps:
             owner.append(number)
-            least.append(min(owed, mw))
+            least.append(min(unmet, mw))
             most.append(mw)
             prices.append(price)
-            owed -= least[-1]
+            unmet -= least[-1]
     return owner, least, most, prices
 
 
 def _run(highs: highspy.Highs) -> tuple[Array, Array] | None:
+    """The variables' values and the rows' duals, or None if there is no best solution."""
     highs.run()
     if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
         return None

@@ -1,10 +1,7 @@
 """Reads a case, from YAML or a workbook, into the same tables of text."""
 
-import io
 import re
-import zipfile
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -12,11 +9,12 @@ import polars as pl
 import yaml
 
 from hubspec.errors import HubspecError, did_you_mean, listed
-from hubspec.files.delimited import decoded
-from hubspec.files.formats import sheets_in
-from hubspec.files.sheet import ROW
+from hubspec.files.grid import UNCALCULATED
 from hubspec.files.sources import File
+from hubspec.files.table import ROW
+from hubspec.files.text import decoded
 from hubspec.tables.amounts import amounts
+from hubspec.tables.finding import tables_in
 
 LARGEST = 20 * 2**20
 DEEPEST = 8
@@ -31,15 +29,12 @@ COLUMNS = {
 }
 _NUMBERS = ("mw", "price", "minimum", "reactance", "limit", "kv", "cap", "shift_factor")
 _REMARKS = ("note", "notes", "comment")
-_UNCALCULATED = re.compile(
-    rb'<c r="(\w+)"(?![^>]*t="str")[^>]*><f[^>]*>[^<]*</f>(<v ?/>|<v></v>)?</c>'
-)
 _SEE = "see docs/congestion.md, or copy examples/five-bus.yaml"
 
 
 @dataclass(frozen=True)
 class Row:
-    """Blank cells are left out."""
+    """One row of a case's table. `cells` leaves out the blank ones."""
 
     place: str
     cells: dict[str, str]
@@ -87,8 +82,8 @@ def read_tables(path: Path) -> Tables:
     return tables
 
 
-def _plain(name: str) -> str:
-    """`Limit (MW)` is `limit`."""
+def _normalized(name: str) -> str:
+    """A name in lower case, without its unit: `Limit (MW)` gives `limit`."""
     return re.sub(r"[\s-]+", "_", re.sub(r"\s*\(\D*\)$", "", name.strip())).lower()
 
 
@@ -102,28 +97,22 @@ def _read_numbers(rows: list[Row], column: str) -> None:
 
 
 def _workbook_rows(file: File, ignored: list[str]) -> Iterator[tuple[str, Row]]:
-    sheets = list(sheets_in(file))
-    _refuse_uncalculated(file)
-    for sheet in sheets:
-        if (name := _plain(sheet.tab)) not in COLUMNS:
+    for sheet in tables_in(file):
+        if (name := _normalized(sheet.tab)) not in COLUMNS:
             if remedy := did_you_mean(name, COLUMNS):
                 raise HubspecError("no table has this name", place=sheet.name, remedy=remedy)
             ignored.append(sheet.tab)
             continue
-        columns = [_plain(each) for each in sheet.header]
+        columns = [_normalized(each) for each in sheet.header]
         for *cells, number in sheet.rows().select(*sheet.header, ROW).collect().iter_rows():
             pairs = zip(columns, cells, strict=True)
             filled = {column: cell.strip() for column, cell in pairs if cell and cell.strip()}
-            yield name, Row(f"{sheet.name}, row {number}", filled)
-
-
-def _refuse_uncalculated(file: File) -> None:
-    """A formula that a script wrote has no value, and would read as a blank: as no limit."""
-    with suppress(zipfile.BadZipFile), zipfile.ZipFile(io.BytesIO(file.content())) as book:
-        for part in (each for each in book.namelist() if each.startswith("xl/worksheets/")):
-            if cell := _UNCALCULATED.search(book.read(part)):
-                message = f"the formula in cell {cell[1].decode()} of a sheet has no value yet"
-                raise file.fault(message, "open the workbook in Excel and save it")
+            row = Row(f"{sheet.name}, row {number}", filled)
+            if UNCALCULATED in filled.values():
+                raise row.fault(
+                    "a formula has no value yet", "open the workbook in Excel and save it"
+                )
+            yield name, row
 
 
 def _yaml_rows(file: File) -> Iterator[tuple[str, Row]]:
@@ -145,11 +134,14 @@ def _yaml_rows(file: File) -> Iterator[tuple[str, Row]]:
             raise HubspecError("a single value belongs here", place=place(node), remedy=_SEE)
         return str(node.value).strip()
 
-    for key, node in entries(_composed(file), "a case").items():
-        if (name := _plain(key)) in COLUMNS and isinstance(node, yaml.SequenceNode):
+    for key, node in entries(_yaml_root(file), "a case").items():
+        if (name := _normalized(key)) in COLUMNS and isinstance(node, yaml.SequenceNode):
             for entry in node.value:
                 cells = entries(entry, f"a row of `{name}`").items()
-                yield name, Row(place(entry), {_plain(k): text(v) for k, v in cells if text(v)})
+                yield (
+                    name,
+                    Row(place(entry), {_normalized(k): text(v) for k, v in cells if text(v)}),
+                )
         elif isinstance(node, yaml.ScalarNode):
             if text(node):
                 yield "settings", Row(place(node), {"setting": key, "value": text(node)})
@@ -161,9 +153,12 @@ def _yaml_rows(file: File) -> Iterator[tuple[str, Row]]:
             raise HubspecError(f"`{key}` is not a table", place=place(node), remedy=remedy)
 
 
-def _composed(file: File) -> yaml.Node:
+def _yaml_root(file: File) -> yaml.Node:
     # The base loader keeps every value as text: a bus may well be called `NO` or `010`.
-    source, loader = decoded(file.content()), getattr(yaml, "CBaseLoader", yaml.BaseLoader)
+    source, loader = (
+        decoded(file.content(), file.name),
+        getattr(yaml, "CBaseLoader", yaml.BaseLoader),
+    )
     try:
         depth = 0
         for event in yaml.parse(source, loader):  # since composing recurses in C

@@ -110,7 +110,7 @@ class Downloader:
         held = self._folder.postings(report)
         needs = calendar.by_day(report, _distinct(report, [*held, *offered]), days)
         wanted = sorted({each for postings in needs.values() for each in postings})
-        absent = [each for each in wanted if not self._folder.has(report, each)]
+        absent = [each for each in wanted if not self._folder.holds(report, each)]
         failed = self._download(report, absent, {each.id for each in listed or ()})
         arrived = [each for each in wanted if each not in failed]
         if report.each is FilePeriod.YEAR:

@@ -59,7 +59,7 @@ class Folder:
                     path.unlink()
         return found
 
-    def has(self, report: Report, file: Posting) -> bool:
+    def holds(self, report: Report, file: Posting) -> bool:
         return zipfile.is_zipfile(self.path(report, file))
 
     def save(self, report: Report, file: Posting, content: bytes) -> None:
