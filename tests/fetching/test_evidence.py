@@ -6,8 +6,10 @@ import pytest
 
 import hubspec
 from hubspec.api.arguments import options
+from hubspec.api.fetching import fetch_prices
 from hubspec.fetching.evidence import fetch_evidence
 from hubspec.fetching.needs import needs_of
+from hubspec.tables import layout
 from hubspec.validation.price_rules import price_rules
 from tests.fetching.mock_ercot import zipped
 from tests.made_up import Market, local, plain
@@ -133,3 +135,50 @@ def test_another_servers_files_are_kept_apart(
     assert fetch_for(file).files
     monkeypatch.setenv("HUBSPEC_ERCOT_SITE_URL", elsewhere.url)
     assert not fetch_for(file).files
+
+
+@pytest.mark.parametrize(
+    ("header", "row", "wanted"),
+    [
+        ("Date,Hour Ending,DA Reg-Up", "2026-09-07,{n},4", {"da capacity": {"REGUP"}}),
+        (
+            "Date,Hour Ending,Interval,RT ECRS,RT HB_WEST",
+            "2026-09-07,1,{n},4,21",
+            {"rt energy": {"HB_WEST"}, "rt capacity": {"ECRS"}},
+        ),
+        (
+            "SCEDTimestamp,RepeatedHourFlag,SettlementPoint,LMP",
+            "09/07/2026 01:1{n}:12,N,HB_WEST,21",
+            {"run energy": {"HB_WEST"}},
+        ),
+        (
+            "Date,Hour Ending,DA HB_WEST - DA HB_NORTH",
+            "2026-09-07,{n},-3",
+            {"da energy": {"HB_WEST", "HB_NORTH"}},
+        ),
+    ],
+)
+def test_each_kind_of_price_needs_its_own_report(rulebook, tmp_path, header, row, wanted):
+    file = write(tmp_path / "a.csv", header, *(row.format(n=n) for n in (1, 2, 3, 4)))
+    needs = needs_of(price_rules(rulebook), [file], options())
+    assert {series.name: need.points for series, need in needs.items()} == wanted
+    assert all(need.likely_days == {date(2026, 9, 7)} for need in needs.values())
+
+
+def test_a_node_among_old_hub_prices_does_not_cost_the_hubs_their_workbook(
+    ercot, market, fetch_for, tmp_path
+):
+    post_workbook(ercot, market, tmp_path)
+    node = {("MADEUP_RN", start): 7.25 for start in market.starts}
+    fetched = fetch_for(plain(tmp_path / "a.csv", market.rt | node))
+    assert counts(fetched) == {"rt-yearly": 1} and DAY in fetched.downloads[0].lacking
+
+
+def test_a_statement_gets_the_days_that_are_not_at_hand(
+    ercot, market, rulebook, empty_cache, tmp_path
+):
+    first, second, _ = ercot.post_da_prices(market)
+    (given := tmp_path / "given.zip").write_bytes(first.content)
+    days = [DAY - timedelta(days=1), DAY]
+    files, _ = fetch_prices(rulebook, [given], [layout.Market.DAY_AHEAD], ["HB_WEST"], days)
+    assert [each.read_bytes() for each in files] == [second.content]

@@ -1,10 +1,12 @@
 import json
 from datetime import date, datetime
 
+import pytest
+
 import hubspec
 from tests.fetching.mock_ercot import zipped
 from tests.made_up import HUBS, Market, local, plain
-from tests.tools import hubspec_command
+from tests.tools import hubspec_command, write
 
 
 def test_the_everyday_job_is_one_command(ercot, tmp_path):
@@ -49,6 +51,23 @@ def test_a_correction_named_for_its_day_of_issue_supersedes_the_price(ercot, emp
     assert not any(str(for_lmps.id) in each["url"] for each in ercot.asked("file"))
 
 
+def test_a_corrected_capacity_price_supersedes_too(ercot, empty_cache, tmp_path):
+    rows = [f"09/07/2026,{hour:02}:00,REGUP,{hour}.25,N" for hour in range(1, 25)]
+    header = "DeliveryDate,HourEnding,AncillaryType,MCPC,DSTFlag"
+    ercot.post(12329, "DAMCPCNP4188_csv", datetime(2026, 9, 6, 12, 32), header, *rows)
+    ercot.post_correction(
+        "DAM_MCPC",
+        datetime(2026, 9, 9, 10),
+        "DeliveryDate,HourEnding,AncillaryType,MCPCOriginal,MCPCCorrected,PriceCorrectionTime,DSTFlag",
+        "09/07/2026,03:00,REGUP,3.25,9.75,09/09/2026 10:00:00,N",
+    )
+    prices = (f"2026-09-07,{hour},{hour}.25" for hour in range(1, 25))
+    file = write(tmp_path / "a.csv", "Date,Hour Ending,DA Reg-Up", *prices)
+    result = hubspec.validate(file, fetch=True)
+    assert result.counts.matched == 23 and result.findings["cause"].to_list() == ["superseded"]
+
+
+@pytest.mark.slow
 def test_lmps_and_adders_are_fetched_for_the_days_with_unexplained_mismatches(
     ercot, empty_cache, tmp_path
 ):
