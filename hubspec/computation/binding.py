@@ -182,11 +182,13 @@ class MarketData:
         days = list(days)
         most = max(1, min(most, _ROWS_AT_ONCE * len(days) // max(self._position_rows, 1)))
         for era in self.rulebook.eras(days):
-            for _, group in groupby(
-                era, lambda d: has_buses and id(mapping_for(d, self._mappings))
-            ):
+            for _, group in groupby(era, lambda day: has_buses and self._network_on(day)):
                 alike = list(group)
                 yield from (alike[at : at + most] for at in range(0, len(alike), most))
+
+    def _network_on(self, day: date) -> object:
+        """A key that is equal for days whose buses are grouped alike."""
+        return id(mapping_for(day, self._mappings))
 
     def router(self, program: Program, day: date, withheld: Iterable[Variable] = ()) -> Router:
         """Data never stands in for the value under test, nor for one that a revision changes."""

@@ -148,7 +148,19 @@ class StreamedData(MarketData):
 
     def batches(self, days: Iterable[date], reach: Grain = Grain.DAY) -> Iterator[list[date]]:
         for batch in super().batches(days, reach):
-            yield from ([day] for day in batch) if self._pieces and reach >= Grain.DAY else [batch]
+            has_gaps = (batch[-1] - batch[0]).days >= len(batch)
+            is_split = self._pieces and reach >= Grain.DAY and has_gaps
+            yield from ([day] for day in batch) if is_split else [batch]
+
+    def _network_on(self, day: date) -> object:
+        """Days are worked on together only if few buses are kept, and the same ones all through."""
+        pieces = self._pieces_within(*self._span([day], Grain.DAY))
+        listings = {(piece.key, piece.buses_hash, piece.most_buses) for piece in pieces}
+        keys = {piece.key for piece in pieces}
+        is_steady = len(listings) == len(keys) and keys.isdisjoint(self._held)
+        if pieces and not (is_steady and self._buses is not None):
+            return day
+        return super()._network_on(day), listings
 
     def each(
         self,

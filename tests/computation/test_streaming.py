@@ -18,6 +18,7 @@ from hubspec.market.catalog import Catalog
 from hubspec.reviewing.backtest import Evidence, backtest
 from hubspec.reviewing.effects import Effect, Verdict
 from hubspec.storage import cache_folder
+from hubspec.validation import recompute
 from tests.made_up import HUBS, QUARTER, local, midnight, plain, stamp
 from tests.made_up_grid import HEADER, around
 from tests.tools import edited_rules, write
@@ -100,6 +101,32 @@ def test_values_and_marks_are_those_of_the_ordinary_path(
     monkeypatch.setattr(setting, "evaluator_for", Evaluator)
     monkeypatch.setattr(dense, "DenseEngine", None)
     assert_frame_equal(fast, hubspec.compute(symbol, troubled[0], rules=rules), abs_tol=2e-9)
+
+
+def test_dead_bus_ranges_are_worked_out_only_for_prices_that_miss(
+    rules, grid, intact, publication, tmp_path, monkeypatch
+):
+    with monkeypatch.context() as patched:
+        patched.setattr(recompute.Setting, "bounded", None)
+        assert hubspec.validate(publication, intact, rules=rules)
+    prices, (dead, impossible) = grid.published(), grid.starts[20:22]
+    prices["HB_WEST", dead] = round(grid.price("HB_WEST", dead, grid.hubs["HB_WEST"]["OKLA"]), 2)
+    prices["HB_WEST", impossible] += 500
+    result = hubspec.validate(plain(tmp_path / "a.csv", prices), intact, rules=rules)
+    assert by_key(result.prices.filter(pl.col("status") != "matched"), "status") == {
+        ("HB_WEST", dead): "consistent",
+        ("HB_WEST", impossible): "mismatched",
+    }
+
+
+def test_a_bus_that_joins_the_model_at_midnight_is_in_the_second_day_alone(rules, grid, files):
+    new = next(own for own in grid.hubs["HB_WEST"].values() if len(own) > 1)[0]
+    for run in (run for run in grid.runs if run < MIDNIGHT):
+        lines = grid.text(run).splitlines(keepends=True)
+        grid.write_run(files, run, "".join(line for line in lines if f",{new}," not in line))
+    found = computed(files, rules)
+    for start, absent in ((MIDNIGHT - 2 * QUARTER, [new]), (MIDNIGHT + QUARTER, [])):
+        assert found["HB_WEST", start] == pytest.approx(grid.price("HB_WEST", start, absent))
 
 
 LOOKING_BACK = """section 9 "Made up"

@@ -38,6 +38,7 @@ class Piece:
     times: list[int] = field(default_factory=list)
     spans: list[tuple[int, int, int]] = field(default_factory=list)
     most_buses: int = 0
+    buses_hash: str = ""  # of the names of the buses that were kept
     faults: dict[int, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
 
@@ -117,11 +118,13 @@ class PieceReader:
             piece, found = self._parsed(piece, others)
             frames += found
         most_buses = min(piece.most_buses, self._enough_buses)
-        piece = replace(piece, times=sorted(set(piece.times)), most_buses=most_buses)
-        rows = pl.concat(frames) if frames else pl.DataFrame()
+        rows = pl.concat(frames) if frames else pl.DataFrame(schema={"k0": pl.String})
+        buses_hash = sha256(rows["k0"].unique().sort().str.join("\n").item().encode()).hexdigest()
+        times = sorted(set(piece.times))
+        piece = replace(piece, times=times, most_buses=most_buses, buses_hash=buses_hash)
         # A fault may pass, and a note names files. Neither belongs under a hash of content.
         if not piece.faults and not piece.notes:
-            summary = [piece.grain, piece.times, piece.spans, piece.most_buses]
+            summary = [piece.grain, piece.times, piece.spans, piece.most_buses, piece.buses_hash]
             keep_table(_entry(piece.content_hash), summary, rows)
         return piece, rows
 
