@@ -52,13 +52,11 @@ class DenseEvaluator(Evaluator):
         super().__init__(world)
         self.dense = DenseEngine(world, self.legend)
 
-    def values(
-        self, formula: e.Expr, indices: Sequence[m.Index], grain: Grain, every_key: bool = False
-    ) -> pl.DataFrame:
+    def values(self, formula: e.Expr, indices: Sequence[m.Index], grain: Grain) -> pl.DataFrame:
         if not any(variable.positions for variable in m.used(formula)):
             with suppress(IrregularError, OverflowError):  # marks overflow past 63 kinds
                 return self.dense.table(formula, indices, grain)
-        return super().values(formula, indices, grain, every_key)
+        return super().values(formula, indices, grain)
 
 
 def _constant(number: float, marks: int = 0) -> _Values:

@@ -1,6 +1,6 @@
 """`evaluate`: the values of some symbols, by each day's rules, from one reading of the files."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from itertools import groupby
@@ -123,6 +123,7 @@ def evaluate(
     whole_market: bool = False,
     least_unknowns: bool = False,
     as_posted: bool = False,
+    recomputed: Collection[str] = (),
     with_operands: bool = False,
     progress: Progress | None = None,
     executor: Executor | None = None,
@@ -131,14 +132,16 @@ def evaluate(
 
     `keys` selects rows, such as `{"QSE": ["A"], "point": ["HB_WEST"]}`. With `least_unknowns`, the
     absent inputs of an `unknown`, such as the adders, are zero. With `as_posted`, the files may
-    give the symbols themselves. With `with_operands`, each thing that a formula reads has a column
-    before `value`, whose name begins with OPERAND. A symbol with nothing to go on has no rows.
+    give the symbols themselves. They never give those that are `recomputed`, wherever those are
+    read. With `with_operands`, each thing that a formula reads has a column before `value`, whose
+    name begins with OPERAND. A symbol with nothing to go on has no rows.
     """
     span = span_of(first, last)
     job, positions = open_job(
         rulebook, symbols, inputs, span if first or last else None, keys or {}, given,
         whole_market=whole_market, as_posted=as_posted, progress=progress, executor=executor,
     )  # fmt: skip
+    job = replace(job, recomputed=tuple(recomputed))
     covered = {each.name: _covered(job, each, positions, first, last) for each in job.symbols}
     found = {each.name: _Found() for each in job.symbols}
     variant = Variant(at_least_unknowns) if least_unknowns else Variant()

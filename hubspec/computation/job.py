@@ -90,13 +90,14 @@ def is_per_run(variable: Variable) -> bool:
 @dataclass(frozen=True)
 class Job:
     """`in_files` are the points that the files speak of. With `as_posted`, the files may give the
-    symbols themselves."""
+    symbols themselves. They never give those that are `recomputed`."""
 
     symbols: tuple[Symbol, ...]
     selection: Selection
     data: StreamedData
     in_files: tuple[str, ...]
     as_posted: bool = False
+    recomputed: tuple[str, ...] = ()
 
     def targets(self, program: Program, symbol: str) -> list[Target]:
         variables = program.named(symbol)
@@ -117,7 +118,11 @@ class Job:
             if not self.as_posted and variable.table in {*self.data.tables, *self.data.posted}:
                 withheld.setdefault(variable.name, []).append(variable)
         names = {t.variable.name if t.variable.name in withheld else "" for t in targets}
-        routers = {name: self.data.router(program, day, withheld.get(name, ())) for name in names}
+        always = [v for name in self.recomputed for v in program.named(name) if v.body]
+        routers = {
+            name: self.data.router(program, day, [*always, *withheld.get(name, ())])
+            for name in names
+        }
         return [(t, routers.get(t.variable.name) or routers[""]) for t in targets]
 
     def _path(self, variable: Variable, program: Program) -> Target:

@@ -158,6 +158,7 @@ class StreamedData(MarketData):
         listings = {(piece.key, piece.buses_hash, piece.most_buses) for piece in pieces}
         keys = {piece.key for piece in pieces}
         is_steady = len(listings) == len(keys) and keys.isdisjoint(self._held)
+        is_steady &= all(piece.buses_hash for piece in pieces)
         if pieces and not (is_steady and self._buses is not None):
             return day
         return super()._network_on(day), listings

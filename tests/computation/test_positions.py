@@ -215,6 +215,13 @@ def test_many_symbols_come_from_files_and_from_memory_at_once(own, prices, tmp_p
     assert "Is it Bought?" in found.left_out[0]
 
 
+def test_a_supplied_value_stands_in_for_its_formula_unless_it_is_recomputed(own, prices, tmp_path):
+    book = write(tmp_path / "book.csv", PATHS + ",Spread", f"{DAY} 00:00,A,HB_WEST,HB_NORTH,2,100")
+    for recomputed, amount in (([], 200), (["Spread"], 30)):
+        found = evaluate(own, ["PathAmount"], [book, *prices], recomputed=recomputed)
+        assert found["PathAmount"].values["value"].to_list() == [amount]
+
+
 @pytest.mark.parametrize(
     ("floor", "amounts"), [(-100, [60, 100, 100, 100]), (-300, [60, 120, 180, 240])]
 )

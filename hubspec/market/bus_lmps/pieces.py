@@ -38,7 +38,7 @@ class Piece:
     times: list[int] = field(default_factory=list)
     spans: list[tuple[int, int, int]] = field(default_factory=list)
     most_buses: int = 0
-    buses_hash: str = ""  # of the names of the buses that were kept
+    buses_hash: str = ""  # of the buses that were kept, if each has a row at every time
     faults: dict[int, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
 
@@ -119,8 +119,9 @@ class PieceReader:
             frames += found
         most_buses = min(piece.most_buses, self._enough_buses)
         rows = pl.concat(frames) if frames else pl.DataFrame(schema={"k0": pl.String})
-        buses_hash = sha256(rows["k0"].unique().sort().str.join("\n").item().encode()).hexdigest()
-        times = sorted(set(piece.times))
+        times, buses = sorted(set(piece.times)), rows["k0"].unique().sort()
+        is_steady = rows.height == len(times) * len(buses)
+        buses_hash = sha256("\n".join(buses).encode()).hexdigest() if is_steady else ""
         piece = replace(piece, times=times, most_buses=most_buses, buses_hash=buses_hash)
         # A fault may pass, and a note names files. Neither belongs under a hash of content.
         if not piece.faults and not piece.notes:
