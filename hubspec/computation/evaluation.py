@@ -10,15 +10,15 @@ import polars as pl
 from hubspec.clock.columns import days_of, local, period_end, period_start, settlement_intervals
 from hubspec.clock.periods import SETTLEMENT_INTERVAL, Grain, day_end, day_start, today
 from hubspec.clock.sced import SUSPICIOUS_HOLD
+from hubspec.computation.binding.positions import Positions
+from hubspec.computation.binding.streaming import StreamedData
+from hubspec.computation.binding.user_tables import Given
 from hubspec.computation.job import Job, Symbol, no_data, open_job
 from hubspec.computation.keys import POINT, Keys, key_columns, keyed
 from hubspec.computation.operands import OPERAND, beside_operands
-from hubspec.computation.positions import Positions
 from hubspec.computation.precision import PLACES, rounded
 from hubspec.computation.setting import Setting, Variant, settings_on
-from hubspec.computation.streaming import StreamedData
 from hubspec.computation.targets import Target
-from hubspec.computation.user_tables import Given
 from hubspec.engine.evaluator import Engine, with_owners
 from hubspec.engine.rewriting import at_least_unknowns
 from hubspec.engine.scenario import indices_in

@@ -6,7 +6,10 @@ from datetime import date
 from functools import cached_property
 
 from hubspec.clock.periods import Grain, period
-from hubspec.computation.binding import needs_of, reads_no_prices
+from hubspec.computation.binding.market_data import needs_of, reads_no_prices
+from hubspec.computation.binding.positions import Positions, read_positions
+from hubspec.computation.binding.streaming import StreamedData
+from hubspec.computation.binding.user_tables import Given
 from hubspec.computation.keys import (
     Keys,
     Selection,
@@ -18,8 +21,6 @@ from hubspec.computation.keys import (
 )
 from hubspec.computation.keys import point_named as _point_named
 from hubspec.computation.position_lists import Listed, listed_positions
-from hubspec.computation.positions import Positions, read_positions
-from hubspec.computation.streaming import StreamedData
 from hubspec.computation.targets import (
     Target,
     every_version,
@@ -28,7 +29,6 @@ from hubspec.computation.targets import (
     targets_at,
     versions_for,
 )
-from hubspec.computation.user_tables import Given
 from hubspec.engine.evaluator import reach
 from hubspec.errors import HubspecError, listed
 from hubspec.executors import Executor

@@ -13,6 +13,7 @@ from hubspec.engine.world import RUNS, Member, Relation, Table
 from hubspec.errors import HubspecError
 from hubspec.rulebook.model import SCED_RUN, TableKey, Variable
 from hubspec.rulebook.program import Program
+from hubspec.tables.domains import CONSTRAINT
 
 Members = dict[Relation, dict[Member, list[Member]]]
 
@@ -26,7 +27,6 @@ class OneRun:
     engine: Engine
     inputs: dict[str, float]
     assumptions: dict[str, None] = field(default_factory=dict)
-    asked: set[str] = field(default_factory=set)  # fingerprints
 
     def variable(self, symbol: str) -> Variable:
         if not (found := self.program.named(symbol)):
@@ -48,13 +48,12 @@ class OneRun:
 
     def constraints(self, names: Sequence[str]) -> Members:
         """As the constraints that there are, and as those of this run."""
-        return {("Constraint", ""): {"": [*names]}, ("Constraint", SCED_RUN): {self.time: [*names]}}
+        return {(CONSTRAINT, ""): {"": [*names]}, (CONSTRAINT, SCED_RUN): {self.time: [*names]}}
 
     def values(
         self, variable: Variable, members: Members, tables: Mapping[TableKey, Table]
     ) -> pl.DataFrame:
         """A column for each domain but the run's, `value`, and what a null one `lacks`."""
-        self.asked.add(variable.fingerprint)
         given = dict(tables)
         for name, value in self.inputs.items():
             given |= self.table(name, [value])

@@ -7,8 +7,8 @@ from datetime import date
 import polars as pl
 
 from hubspec.clock.periods import Grain
-from hubspec.computation.binding import MarketData
-from hubspec.computation.streaming import evaluator_for
+from hubspec.computation.binding.market_data import MarketData
+from hubspec.computation.binding.streaming import evaluator_for
 from hubspec.computation.targets import Target, members_of
 from hubspec.engine.evaluator import Engine, Evaluator
 from hubspec.engine.marks import Kind, Legend

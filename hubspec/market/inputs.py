@@ -12,12 +12,12 @@ from hubspec.files.table import FILE, ROW, Table, surely_unique
 from hubspec.market.catalog import Catalog
 from hubspec.market.narrowing import of_kinds, one_for_each_run
 from hubspec.market.prices import contradicted, decimal_of, echo_of
-from hubspec.market.reports import BUS as BUS
 from hubspec.rulebook.model import HUB, SCED_RUN, SETTLEMENT_POINT, TableKey
 from hubspec.tables import moments
 from hubspec.tables.amounts import amounts, is_blank
 from hubspec.tables.bundles import Bundle, Window
 from hubspec.tables.clocks import dated
+from hubspec.tables.domains import BUS, CONSTRAINT
 from hubspec.tables.layout import EVERY_RUN, PERIODS, RUN, Layout, Value, squashed
 from hubspec.tables.timing import placed
 from hubspec.tables.vocabulary import Points
@@ -169,7 +169,7 @@ def _add_parts(
         inside = is_keyed["row"] & of_domain(table, key, catalog.points)
         accounted |= inside
         # A constraint with no shadow price still binds, and leaves its hour unknown.
-        if key not in keep_blank and "Constraint" not in key[1]:
+        if key not in keep_blank and CONSTRAINT not in key[1]:
             inside &= numbers.is_not_null()
         if key in wanted:
             grain = _GRAINS.get(layout.length, Grain.CONSTANT)
@@ -223,11 +223,12 @@ def row_by_row(bundle: Bundle, catalog: Catalog) -> pl.DataFrame:
         table_key(value.supplies[0])[0]: _numbers(rows, value, layout, catalog)
         for value in layout.values
     }
-    return rows.select("start", Constraint=_constraint(layout), file=FILE, row=ROW, **values)
+    constraint = _constraint(layout).alias(CONSTRAINT)
+    return rows.select("start", constraint, file=FILE, row=ROW, **values)
 
 
 def _constraint(layout: Layout) -> pl.Expr:
-    roles = (role for role in ("Constraint", "contingency") if role in layout.columns)
+    roles = (role for role in (CONSTRAINT, "contingency") if role in layout.columns)
     parts = (pl.col(layout.column(role)).cast(pl.String).str.strip_chars() for role in roles)
     return pl.concat_str(parts, separator=":")
 
@@ -290,7 +291,7 @@ def _keyed(
     def member(domain: str, role: str) -> pl.Expr | pl.Series:
         if domain == SCED_RUN:
             return pl.col("start") if layout.length else pl.lit(EVERY_RUN, pl.Int64)
-        if domain == "Constraint" and role == domain:
+        if domain == CONSTRAINT and role == domain:
             return _constraint(layout)
         cells = rows[layout.column(role if role in layout.columns else SETTLEMENT_POINT)]
         names = cells.cast(pl.String).str.strip_chars()

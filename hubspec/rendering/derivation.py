@@ -9,8 +9,8 @@ from typing import Any
 from hubspec.clock.periods import local, period
 from hubspec.comparison.tolerance import RECOMPUTED
 from hubspec.computation.derivation import Explanation
-from hubspec.computation.price_summary import PriceSummary
-from hubspec.computation.steps import Step, every_step, figure
+from hubspec.computation.derivation.price_summary import PriceSummary
+from hubspec.computation.derivation.steps import Step, every_step, figure
 from hubspec.errors import counted, listed
 from hubspec.rendering import text
 

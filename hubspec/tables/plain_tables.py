@@ -13,7 +13,9 @@ from hubspec.language.units import FLAG, Unit
 from hubspec.rulebook.model import HUB_BUS, SCED_RUN, SETTLEMENT_POINT, TLMP, Variable
 from hubspec.rulebook.program import Program
 from hubspec.tables import moments
+from hubspec.tables.domains import CONTINGENCY_COLUMNS, POINT_COLUMNS, UNIT_COLUMNS
 from hubspec.tables.layout import RUN, Layout, Market, Names, Value, find, squashed
+from hubspec.tables.layout_files import vocabulary
 from hubspec.tables.time_columns import infer_times
 
 MEMBERS = "members"
@@ -35,7 +37,8 @@ def unit_named(text: str) -> str:
 def plain_layout(table: Table, programs: Iterable[Program]) -> Layout | None:
     """The layout of a table of inputs, or of members, under any of some versions of the rules."""
     # Only ERCOT's own layouts vouch for a Settlement Point Price.
-    posted = {market.symbol(kind) for market in Market for kind in ("", "LZEW")}
+    kinds = ("", vocabulary("prices")["energy_weighted"])
+    posted = {market.symbol(kind) for market in Market for kind in kinds}
     names = {squashed(symbol_in(name)): name for name in reversed(table.header)}
     names |= {squashed(name): name for name in reversed(table.header)}
     named: dict[Variable, dict[str, Names]] = {}
@@ -74,7 +77,7 @@ def _key_columns(variable: Variable, header: Names, program: Program) -> dict[st
         declared = program.domains.get(domain)
         spellings: Names = (column, f"{column}Name")
         if column == domain and (domain == SETTLEMENT_POINT or (declared and declared.patterns)):
-            spellings = (column, SETTLEMENT_POINT, "SettlementPointName", "Point", "Location")
+            spellings = (column, SETTLEMENT_POINT, *POINT_COLUMNS)
         if domain != SCED_RUN:
             unused = tuple(name for name in header if (name,) not in found.values())
             found[_role(column)] = find(spellings, unused)
@@ -95,7 +98,7 @@ def _of_values(
     for variable in fitting:
         by_name.setdefault(variable.name, {}).setdefault(variable.table, variable)
     columns = {role: name for keys in fitting.values() for role, name in keys.items()}
-    if contingency := find(("Contingency", "ContingencyName"), table.header):
+    if contingency := find(CONTINGENCY_COLUMNS, table.header):
         columns["contingency"] = contingency
     values = []
     for name, variables in by_name.items():
@@ -121,7 +124,7 @@ def _stated_unit(table: Table, column: str, variable: Variable) -> str:
     """The unit in a column's heading or in a column of units; "" if it is the declared one."""
     found = _WITH_UNIT.fullmatch(table.heading(column))
     stated = {found[2] or found[3]} if found else set()
-    units = find(("Unit", "Units", "UOM", "UnitOfMeasure"), table.header)
+    units = find(UNIT_COLUMNS, table.header)
     if units and str(variable.unit) in IN_MEGAWATTS:
         cells = table.rows().select(pl.col(units[0]).cast(pl.String).unique()).collect()
         # A column called Unit may name generators instead.

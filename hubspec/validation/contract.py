@@ -12,15 +12,15 @@ from hubspec.computation.keys import POINT
 from hubspec.computation.targets import spelled
 from hubspec.errors import HubspecError
 from hubspec.market.posted_inputs import is_posted
-from hubspec.market.reports import BUS
+from hubspec.market.postings import ENERGY_WEIGHTED, TIME_WEIGHTED
 from hubspec.rulebook.model import Variable, closure, use
+from hubspec.tables.domains import BUS, VOLUME
 from hubspec.tables.layout import Market
 from hubspec.validation.evidence import Evidence
 from hubspec.validation.reference import Reference, as_base, no_base
 from hubspec.validation.volumes import Volumes
 
-VOLUME = "Volume"  # the input that --volume supplies
-_ZONE_TYPES = ("LZ", "LZEW")
+_ZONE_TYPES = (TIME_WEIGHTED, ENERGY_WEIGHTED)
 
 
 class Contract:

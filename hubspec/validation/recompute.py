@@ -9,15 +9,16 @@ import polars as pl
 
 from hubspec.clock.columns import days_of
 from hubspec.comparison import tolerance
+from hubspec.computation.binding.streaming import StreamedData
 from hubspec.computation.setting import Setting as AnySetting
 from hubspec.computation.setting import Variant as Variant
 from hubspec.computation.setting import settings_on
-from hubspec.computation.streaming import StreamedData
 from hubspec.computation.targets import Target, targets_at
 from hubspec.engine.evaluator import Engine
 from hubspec.engine.marks import Kind
 from hubspec.engine.rewriting import throughout
 from hubspec.language.expressions import Expr
+from hubspec.market.postings import ENERGY_WEIGHTED, TIME_WEIGHTED
 from hubspec.proofs.routes import Router
 from hubspec.rulebook.model import Use, closure, use, used
 from hubspec.rulebook.program import Program
@@ -87,7 +88,7 @@ class Recomputer:
         ):
             kinds = {"": points}
             if self.market is Market.REAL_TIME:
-                kinds["LZEW"] = [p for p in points if self.data.catalog.points.is_zone(p)]
+                kinds[ENERGY_WEIGHTED] = [p for p in points if self.data.catalog.points.is_zone(p)]
             wanted = [
                 (kind, target)
                 for kind, names in kinds.items()
@@ -149,7 +150,7 @@ class Recomputer:
             if self.market is Market.REAL_TIME and self.data.catalog.points.is_zone(p)
         ]
         typed = rows.filter(pl.col("point").is_in(zones)).with_columns(
-            pl.col("type").replace("", "LZ")
+            pl.col("type").replace("", TIME_WEIGHTED)
         )
         rows = pl.concat([typed, rows.with_columns(kind="type", type=pl.lit(""))], how="diagonal")
         one_of_two = (

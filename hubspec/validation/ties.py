@@ -15,6 +15,7 @@ from hubspec.engine.world import Table, World
 from hubspec.files.table import surely_unique
 from hubspec.language.expressions import Expr
 from hubspec.language.nodes import Node, rewrite
+from hubspec.market.postings import ENERGY_WEIGHTED
 from hubspec.proofs.claims import is_proved
 from hubspec.proofs.routes import assuming
 from hubspec.rulebook.model import HUB, Case, Cases, Use, Variable, used
@@ -79,8 +80,8 @@ def _under(
         hubs = hubs.unique().unique(["point", "start"], keep="none")
     table = Table(hubs.select(k0="point", time="start", value="price"), market.grain)
     results = [pl.DataFrame(schema=TIED)]
-    for (weighted,), own in rows.group_by(pl.col("type") == "LZEW"):
-        symbol = market.symbol("LZEW" if weighted else "")
+    for (weighted,), own in rows.group_by(pl.col("type") == ENERGY_WEIGHTED):
+        symbol = market.symbol(ENERGY_WEIGHTED if weighted else "")
         targets = targets_at(program, symbol, own["point"].unique())
         world = World(intervals, {(market.symbol(), (HUB,)): table})
         for setting in settings_in(world, program, targets, engine):

@@ -52,7 +52,7 @@ def test_a_worker_that_dies_in_the_middle_of_a_day_changes_nothing(
     rules, publication, intact, cluster, tmp_path
 ):
     def die_once(marker):
-        from hubspec.computation.dense import DenseEngine
+        from hubspec.engine.dense.evaluator import DenseEngine
 
         table = DenseEngine.table
 

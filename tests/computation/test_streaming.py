@@ -9,8 +9,9 @@ import pytest
 from polars.testing import assert_frame_equal
 
 import hubspec
-from hubspec.computation import dense, setting
-from hubspec.computation.streaming import StreamedData
+from hubspec.computation import setting
+from hubspec.computation.binding.streaming import StreamedData
+from hubspec.engine.dense import evaluator as dense
 from hubspec.engine.evaluator import Evaluator
 from hubspec.executors import Cores
 from hubspec.market.bus_lmps import skimming

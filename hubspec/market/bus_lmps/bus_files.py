@@ -7,10 +7,10 @@ from functools import lru_cache
 
 from hubspec.clock.periods import CENTRAL, HOUR
 from hubspec.files.sources import File
+from hubspec.tables.domains import BUS
 from hubspec.tables.layout import RUN, Layout
 from hubspec.tables.plain_files import plain_names
 
-BUS = "ElectricalBus"
 _TIMES = re.compile(rb"(\d\d)/(\d\d)/(20\d\d) (\d\d):(\d\d):(\d\d),([NY]),")
 _TIME_IN_NAME = re.compile(r".*(?<!\d)(20\d\d)(\d\d)(\d\d)[._](\d\d)(\d\d)(\d\d)")
 

@@ -7,8 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from hubspec.clock.periods import Grain
-from hubspec.computation.arrays import IrregularError
-from hubspec.computation.dense import DenseEngine
+from hubspec.engine.dense.arrays import IrregularError
+from hubspec.engine.dense.evaluator import DenseEngine
 from hubspec.engine.evaluator import Engine, Evaluator
 from hubspec.engine.marks import Legend
 from hubspec.rulebook.model import use

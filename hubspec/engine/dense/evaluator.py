@@ -16,7 +16,8 @@ import polars as pl
 from numpy.typing import NDArray
 
 from hubspec.clock.periods import Grain, period
-from hubspec.computation.arrays import (
+from hubspec.engine.columns import NEAR
+from hubspec.engine.dense.arrays import (
     Array,
     Dimension,
     IrregularError,
@@ -24,7 +25,6 @@ from hubspec.computation.arrays import (
     reduced,
     spanning,
 )
-from hubspec.engine.columns import NEAR
 from hubspec.engine.evaluator import Evaluator, index_column, with_owners
 from hubspec.engine.exact import as_cases
 from hubspec.engine.marks import DIVISION, NO_CASE, NOTHING, Legend

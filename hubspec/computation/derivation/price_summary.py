@@ -6,7 +6,7 @@ from fractions import Fraction
 import polars as pl
 
 from hubspec.clock.periods import period
-from hubspec.computation.binding import MarketData
+from hubspec.computation.binding.market_data import MarketData
 from hubspec.computation.setting import Setting
 from hubspec.engine.exact import ExactEngine, Point, decimal_value
 from hubspec.engine.extent import fixed_value

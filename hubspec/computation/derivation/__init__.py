@@ -7,15 +7,15 @@ from fractions import Fraction
 import polars as pl
 
 from hubspec.clock.periods import Grain, day_start, local, operating_day, period
-from hubspec.computation.binding import MarketData
+from hubspec.computation.binding.market_data import MarketData
+from hubspec.computation.binding.user_tables import Given
+from hubspec.computation.derivation.price_summary import PriceSummary, parts_of, with_postings
+from hubspec.computation.derivation.steps import Step as Step
+from hubspec.computation.derivation.steps import Tree, every_step
 from hubspec.computation.job import Job, is_per_run, open_job
 from hubspec.computation.keys import POINT, Keys, Selection, key_columns, keyed
-from hubspec.computation.price_summary import PriceSummary, parts_of, with_postings
 from hubspec.computation.setting import Setting, settings_on, stated
-from hubspec.computation.steps import Step as Step
-from hubspec.computation.steps import Tree, every_step
 from hubspec.computation.targets import Target
-from hubspec.computation.user_tables import Given
 from hubspec.engine.evaluator import Engine, index_column, reach, with_owners
 from hubspec.engine.exact import ExactEngine, Point
 from hubspec.errors import HubspecError, counted, listed

@@ -19,19 +19,23 @@ from hubspec.clock.periods import (
     today,
 )
 from hubspec.clock.sced import run_seconds
-from hubspec.computation.members import (
+from hubspec.computation.binding.members import (
     ELEMENTS,
-    MAPPED,
     NAMED_AFTER_ELEMENTS,
     elements_by_name,
     mapped_members,
     own_members,
     paired_in_tables,
 )
-from hubspec.computation.posted_routes import PostedRouter, counterparts, from_posted, is_unchanged
+from hubspec.computation.binding.posted_routes import (
+    PostedRouter,
+    counterparts,
+    from_posted,
+    is_unchanged,
+)
+from hubspec.computation.binding.untimed import for_each_run, is_for_every_run
+from hubspec.computation.binding.user_tables import Binder, Given
 from hubspec.computation.targets import folded_domains
-from hubspec.computation.untimed import for_each_run, is_for_every_run
-from hubspec.computation.user_tables import Binder, Given
 from hubspec.engine.scenario import indices_in
 from hubspec.engine.windows import history_for, widened
 from hubspec.engine.world import RUNS, Membership, Relation, Table, World, listed_members
@@ -39,7 +43,7 @@ from hubspec.errors import counted, listed
 from hubspec.language.expressions import Expr
 from hubspec.language.units import Unit
 from hubspec.market.catalog import Catalog
-from hubspec.market.inputs import BUS, point_kinds, read_parts
+from hubspec.market.inputs import point_kinds, read_parts
 from hubspec.market.mapping import Mapping, mapping_for, read_mappings
 from hubspec.market.posted_inputs import is_posted, posted_table, why_absent
 from hubspec.proofs.routes import Router
@@ -57,6 +61,7 @@ from hubspec.rulebook.model import (
 from hubspec.rulebook.program import Program
 from hubspec.rulebook.rulebook import Rulebook
 from hubspec.tables.bundles import Window
+from hubspec.tables.domains import BUS, MAPPED
 
 # Enough days at once to hide the cost of planning them, and few enough to bound the memory.
 _DAYS_AT_ONCE, _DAYS_AT_ONCE_WITH_BUSES = 92, 2

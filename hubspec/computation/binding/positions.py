@@ -8,7 +8,7 @@ import polars as pl
 
 from hubspec.clock.columns import period_end
 from hubspec.clock.periods import SETTLEMENT_INTERVAL
-from hubspec.computation.user_tables import Binder, Given
+from hubspec.computation.binding.user_tables import Binder, Given
 from hubspec.engine.world import Table
 from hubspec.errors import listed
 from hubspec.market.catalog import Catalog

@@ -1,0 +1,311 @@
+"""Market data whose bus prices are never all in memory: they are read a day at a time."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from copy import copy
+from dataclasses import dataclass, replace
+from datetime import date
+from functools import partial
+from typing import Any, TypeVar
+
+import polars as pl
+
+from hubspec.clock.periods import Grain, day_start, operating_day, period
+from hubspec.clock.sced import LONGEST_HOLD
+from hubspec.computation.binding.lost_runs import lost_files, without_doubtful
+from hubspec.computation.binding.market_data import MarketData
+from hubspec.computation.binding.members import can_be_listed, hub_buses
+from hubspec.computation.binding.user_tables import Given
+from hubspec.engine.evaluator import Engine, Evaluator
+from hubspec.engine.windows import history_for
+from hubspec.engine.world import Membership, Relation, Table, World
+from hubspec.files.sources import File
+from hubspec.language.expressions import Expr
+from hubspec.language.nodes import walk
+from hubspec.market.bus_lmps.bus_files import BusFile
+from hubspec.market.bus_lmps.pieces import Piece, PieceReader, grouped
+from hubspec.market.catalog import Catalog
+from hubspec.market.inputs import Inputs, supplied_by, without_conflicts
+from hubspec.market.mapping import mapping_for
+from hubspec.progress import tracked
+from hubspec.rulebook.model import HUB_BUS, SCED_RUN, Fold, TableKey, closure, used
+from hubspec.rulebook.rulebook import Rulebook
+from hubspec.tables.bundles import Window
+from hubspec.tables.domains import BUS
+from hubspec.tables.layout import RUN
+
+_Result = TypeVar("_Result")
+
+
+@dataclass(frozen=True)
+class _Record:
+    """What a worker's copy of the data noted as it worked."""
+
+    assumptions: dict[str, None]
+    notes: list[str]
+    used: dict[str, File]
+
+
+class StreamedData(MarketData):
+    """In `tables`, those of bus prices have their times but no values; `world` fills them in.
+
+    With `thrifty`, no bus is read for a sum that lacks another input anyway, such as a zone's Load.
+    """
+
+    def __init__(
+        self,
+        catalog: Catalog,
+        rulebook: Rulebook,
+        formulas: Sequence[Expr],
+        window: Window | None,
+        thrifty: bool = False,
+        given: Sequence[Given] = (),
+        positions: dict[TableKey, Table | None] | None = None,
+    ) -> None:
+        self._bus_files = catalog.bus_files
+        self._given = {key for layout in catalog.layouts() for key in supplied_by(layout)}
+        has_buses = any(BUS in key[1] for key in self._given)
+        self._unread = (
+            _sums_lacking_inputs(formulas, self._given) if thrifty and has_buses else set()
+        )
+        self._buses: frozenset[str] | None = None
+        self._pieces: list[Piece] = []
+        self._last_runs: set[int] = set()  # of each file
+        self._loaded: tuple[Window, StreamedData] | None = None
+        super().__init__(catalog.without_bus_files(), rulebook, formulas, window, given, positions)
+        self.catalog, self._most_buses_held = catalog, self._inputs.most_buses
+        self._held = {key: table for key, table in self.tables.items() if BUS in key[1]}
+        self._outline_tables()
+        self._mind_lost_runs()
+        self._bus_files, self._last_runs = [], set()  # so that no worker is sent them all
+
+    def _buses_needed(self) -> set[str] | None:
+        """For hubs alone, nineteen rows in twenty can be skipped."""
+        if not any(BUS in key[1] for key in self._given & self.wanted):
+            return None
+        needed: set[str] = set()
+        for relation in {index.relation for index in self._indices if index.domain == BUS}:
+            if own := self._own_members.get(relation):
+                needed.update(own.frame["member"])
+            elif relation[1] == HUB_BUS:
+                needed |= hub_buses(self._indices, self._mappings)
+            elif relation not in self._unread and can_be_listed(relation):
+                return None
+        self._buses = frozenset(needed)
+        return needed
+
+    def _runs(self) -> pl.Series:
+        layouts = {id(each.layout): each.layout for each in self._bus_files}
+        wanted = {key for key, layout in layouts.items() if supplied_by(layout) & self.wanted}
+        self._bus_files = [each for each in self._bus_files if id(each.layout) in wanted]
+        self._survey(list(grouped(filter(self._may_matter, self._bus_files))))
+        runs = [run for piece in self._pieces if SCED_RUN in piece.key[1] for run in piece.times]
+        return pl.concat([super()._runs(), pl.Series("run", runs, pl.Int64)]).unique()
+
+    def _is_near(self, first: int, last: int) -> bool:
+        span = self._history
+        return not span or (span[0] - LONGEST_HOLD <= last and first <= span[1] + LONGEST_HOLD)
+
+    def _may_matter(self, each: BusFile) -> bool:
+        return not each.times or self._is_near(each.run, each.run) or not each.is_named_for_its_run
+
+    def _survey(self, groups: list[tuple[BusFile, ...]]) -> None:
+        """Finds which runs and hours the files hold, and leaves their needed rows in the cache."""
+        catalog = self.catalog
+        surveys = catalog.executor.map(PieceReader(catalog.holding(), self._buses).survey, groups)
+        for group, piece in zip(
+            tracked(groups, "Reading bus prices", catalog.progress), surveys, strict=True
+        ):
+            catalog.rejected |= {group[n].file.name: why for n, why in piece.faults.items()}
+            catalog.notes += piece.notes
+            if near := sorted(n for n, first, last in piece.spans if self._is_near(first, last)):
+                catalog.used |= {group[n].file.name: group[n].file for n in near}
+                self._pieces.append(replace(piece, files=group, spans=[]))
+                self._last_runs.update(last for *_, last in piece.spans if not piece.grain)
+
+    def _outline_tables(self) -> None:
+        times: dict[tuple[TableKey, Grain], set[int]] = {}
+        for piece in self._pieces:
+            times.setdefault((piece.key, piece.grain), set()).update(piece.times)
+        for (key, grain), found in times.items():
+            outline = pl.DataFrame({"time" if grain else "k1": sorted(found)}).with_columns(
+                k0=pl.lit(None, pl.String), value=pl.lit(None, pl.Float64)
+            )
+            held = [self.tables[key].frame] if key in self.tables else []
+            self.tables[key] = Table(pl.concat([outline, *held], how="diagonal"), grain)
+
+    def _mind_lost_runs(self) -> None:
+        if keys := [key for key in self._streamed if SCED_RUN in key[1]]:
+            priced = pl.concat(self.tables[key].frame["k1"] for key in keys).unique().sort()
+            of_runs = [each for each in self._bus_files if each.layout.length == RUN]
+            lost = lost_files(self.catalog.rejected, of_runs)
+            self.seconds, notes = without_doubtful(
+                self.seconds, priced, self._last_runs, lost, self._history
+            )
+            self.catalog.notes += notes
+
+    @property
+    def _streamed(self) -> set[TableKey]:
+        return {piece.key for piece in self._pieces}
+
+    def batches(self, days: Iterable[date], reach: Grain = Grain.DAY) -> Iterator[list[date]]:
+        for batch in super().batches(days, reach):
+            has_gaps = (batch[-1] - batch[0]).days >= len(batch)
+            is_split = self._pieces and reach >= Grain.DAY and has_gaps
+            yield from ([day] for day in batch) if is_split else [batch]
+
+    def _network_on(self, day: date) -> object:
+        """Days are worked on together only if few buses are kept, and the same ones all through."""
+        pieces = self._pieces_within(*self._span([day], Grain.DAY))
+        listings = {(piece.key, piece.buses_hash, piece.most_buses) for piece in pieces}
+        keys = {piece.key for piece in pieces}
+        is_steady = len(listings) == len(keys) and keys.isdisjoint(self._held)
+        is_steady &= all(piece.buses_hash for piece in pieces)
+        if pieces and not (is_steady and self._buses is not None):
+            return day
+        return super()._network_on(day), listings
+
+    def each(
+        self,
+        work: Callable[["StreamedData", list[date]], _Result],
+        batches: list[list[date]],
+        task: str,
+        reach: Grain = Grain.DAY,
+    ) -> Iterator[_Result]:
+        """`work` on each batch of days, in order. With bus prices, workers do it on copies."""
+        counted = tracked(batches, task, self.catalog.progress)
+        if not self._pieces:
+            yield from (work(self, batch) for batch in counted)
+            return
+        common = copy(self)
+        vars(common).update(dict.fromkeys(self._share(batches[0], reach) if batches else ()))
+        common.catalog, common._inputs, common._loaded = self.catalog.holding(), Inputs(), None
+        shares = ((batch, self._share(batch, reach)) for batch in batches)
+        results = self.catalog.executor.map(partial(_on_a_copy, work, common), shares)
+        for _, (result, record) in zip(counted, results, strict=True):
+            self.assumptions |= record.assumptions
+            self.catalog.notes += [note for note in record.notes if note not in self.catalog.notes]
+            self.catalog.used |= record.used
+            yield result
+
+    def _share(self, days: list[date], reach: Grain) -> dict[str, Any]:
+        """Each attribute that grows with the days, cut down to these."""
+        first_day = operating_day(_whole_periods(days, reach)[0])
+        start, end = self._span(days, reach)
+        return {
+            "tables": {key: _within(key, t, start, end) for key, t in self.tables.items()},
+            "_held": {key: _within(key, t, start, end) for key, t in self._held.items()},
+            "runs": self.runs.filter(self.runs.is_between(start - LONGEST_HOLD, end - 1)),
+            "seconds": self.seconds.filter(pl.col("interval").is_between(start, end - 1)),
+            "_pieces": self._pieces_within(start, end),
+            "_mappings": [*filter(None, [mapping_for(first_day, self._mappings)])],
+        }
+
+    def _span(self, days: Sequence[date], reach: Grain) -> Window:
+        """All the time that values for these days may read."""
+        return history_for(_whole_periods(days, reach), *self._looking_back)
+
+    def _pieces_within(self, start: int, end: int) -> list[Piece]:
+        return [p for p in self._pieces if p.times[-1] >= start - LONGEST_HOLD and p.times[0] < end]
+
+    def world(
+        self,
+        days: Sequence[date],
+        formulas: Sequence[Expr],
+        points: dict[str, list[str]],
+        reach: Grain = Grain.DAY,
+        each_run_once: bool = False,
+        explaining: bool = False,
+    ) -> World:
+        data, span = self, self._span(days, reach)
+        if self._streamed & {variable.table for variable in closure(*formulas)}:
+            if not self._loaded or self._loaded[0] != span:
+                self._loaded = span, self._with_bus_prices(*span)
+            data = self._loaded[1]
+        return MarketData.world(data, days, formulas, points, reach, each_run_once, explaining)
+
+    def _with_bus_prices(self, start: int, end: int) -> "StreamedData":
+        data, pieces = copy(self), self._pieces_within(start, end)
+        reader = PieceReader(self.catalog.holding(), self._buses)
+        data.tables, data._loaded = dict(self.tables), None
+        for key in self._streamed:
+            grain = self.tables[key].grain
+            frames = [reader.rows(piece) for piece in pieces if piece.key == key]
+            frames += [self._held[key].frame] if key in self._held else []
+            parts = [_within(key, Table(f, grain), start, end).frame for f in frames if f.height]
+            rows = pl.concat(parts) if parts else self.tables[key].frame.clear()
+            if parts:
+                rows = without_conflicts(rows, key[0], self.catalog)
+            data.tables[key] = Table(rows if grain else self._of_one_model(rows, start), grain)
+        most_buses = max([self._most_buses_held, *(piece.most_buses for piece in pieces)])
+        data._inputs = Inputs(most_buses=most_buses)
+        return data
+
+    def _of_one_model(self, rows: pl.DataFrame, midnight: int) -> pl.DataFrame:
+        """The network model changes at midnight. If a bus left it, the run carried in would keep
+        that bus in the day, with no prices; so the run is dropped, and costs one interval."""
+        is_own = rows["k1"] >= midnight
+        carried = set(rows["k0"].filter(~is_own).unique())
+        carried = carried if self._buses is None else carried & self._buses
+        # Nearly always, the rows of the day's first runs are enough to tell.
+        own = rows["k0"].filter(is_own)
+        if carried <= set(own.head(4 * len(carried))) or carried <= set(own.unique()):
+            return rows
+        return rows.filter(is_own) if own.len() else rows
+
+    def _members(self, relation: Relation, *more: Any) -> Membership | None:
+        if (
+            relation in self._unread
+            and relation not in self._own_members
+            and self._buses is not None
+        ):
+            return None
+        return super()._members(relation, *more)
+
+
+def evaluator_for(world: World, engine: Engine) -> Evaluator:
+    has_bus_lmps = any(BUS in key[1] and SCED_RUN in key[1] for key in world.tables)
+    if engine is Engine.EXACT or not has_bus_lmps:
+        return Evaluator(world, engine)
+    from hubspec.engine.dense.evaluator import DenseEvaluator
+
+    return DenseEvaluator(world)
+
+
+def _on_a_copy(
+    work: Callable[[StreamedData, list[date]], _Result],
+    common: StreamedData,
+    item: tuple[list[date], dict[str, Any]],
+) -> tuple[_Result, _Record]:
+    days, share = item
+    data = copy(common)
+    vars(data).update(share, assumptions={}, catalog=common.catalog.holding())
+    return work(data, days), _Record(data.assumptions, data.catalog.notes, data.catalog.used)
+
+
+def _whole_periods(days: Sequence[date], reach: Grain) -> Window:
+    grain = min(reach, Grain.DAY)
+    return period(day_start(days[0]), grain)[0], period(day_start(days[-1]), grain)[1]
+
+
+def _within(key: TableKey, table: Table, start: int, end: int) -> Table:
+    if table.grain:
+        inside = pl.col("time").is_between(period(start, table.grain)[0], end - 1)
+    elif SCED_RUN in key[1]:
+        inside = pl.col(f"k{key[1].index(SCED_RUN)}").is_between(start - LONGEST_HOLD, end - 1)
+    else:
+        return table
+    return replace(table, frame=table.frame.filter(inside))
+
+
+def _sums_lacking_inputs(formulas: Sequence[Expr], given: set[TableKey]) -> set[Relation]:
+    """The groups of buses, other than Hub Buses, over which every sum reads an absent input."""
+    bodies = [*formulas, *(variable.body for variable in closure(*formulas) if variable.body)]
+    lacks: dict[Relation, bool] = {}
+    for node in (node for body in bodies for node in walk(body) if isinstance(node, Fold)):
+        if node.index.domain == BUS and node.index.relation[1] != HUB_BUS:
+            inputs = (v for each in node.operands for v in used(each) if v.body is None)
+            absent = any(
+                v.default is None and BUS in v.table[1] and v.table not in given for v in inputs
+            )
+            lacks[node.index.relation] = lacks.get(node.index.relation, True) and absent
+    return {relation for relation, always in lacks.items() if always}
