@@ -8,6 +8,7 @@ from hubspec.version import VERSION
 
 if TYPE_CHECKING:
     from hubspec.api.computing import compute, explain
+    from hubspec.api.contracts import ContractSettlement, settle_contract
     from hubspec.api.dispatching import Dispatch, dispatch
     from hubspec.api.documents import Review, import_document, review
     from hubspec.api.fetching import Fetched, fetch
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
 
 __version__ = VERSION
 __all__ = [
+    "ContractSettlement",
     "Dispatch",
     "Explanation",
     "Fetched",
@@ -43,11 +45,13 @@ __all__ = [
     "render",
     "review",
     "settle",
+    "settle_contract",
     "trace",
     "validate",
 ]
 # Each is imported when it is first used, so that no job waits for another's libraries.
 _HOMES = {
+    "api.contracts": ("ContractSettlement", "settle_contract"),
     "api.dispatching": ("Dispatch", "dispatch"),
     "api.documents": ("Review", "import_document", "review"),
     "api.fetching": ("Fetched", "fetch"),

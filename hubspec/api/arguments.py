@@ -166,6 +166,8 @@ def options(
     volumes: "float | Table | None" = None,
     prices_as_of: Day = None,
     symbol: str | None = None,
+    contract: PathLike | None = None,
+    threshold: float = 0.0,
     engine: str = "columnar",
     progress: Progress | None = None,
     executor: Executor | None = None,
@@ -174,6 +176,8 @@ def options(
     if zone:
         usual = (name for name in ("CPT", "CST", "UTC") if time_zone(name) == time_zone(zone))
         zone = "CPT" if zone.lower() == "us/central" else next(usual, zone)
+    if not 0 <= threshold < 1e12:
+        raise HubspecError(f"the threshold cannot be {threshold}", remedy="give a sum in dollars")
     return Options(
         market=choice(Market, market, "the market").value if market else "",
         points=tuple(as_list(point)),
@@ -188,6 +192,8 @@ def options(
         volume=volume(volumes),
         prices_as_of=day(prices_as_of, "the day of the prices"),
         symbol=symbol or "",
+        contract=Path(contract).expanduser() if contract else None,
+        threshold=threshold,
         engine=choice(Engine, engine, "the engine"),
         progress=progress,
         executor=executor,

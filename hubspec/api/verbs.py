@@ -11,9 +11,11 @@ import polars as pl
 from hubspec.api import arguments
 from hubspec.api.arguments import Columns, Day, Names, PathLike, Table, Tables
 from hubspec.api.results import Validation
+from hubspec.errors import HubspecError
 from hubspec.executors import executor_for
 from hubspec.files.sources import Data
 from hubspec.rulebook.rulebook import Rulebook, load_rulebook
+from hubspec.tables.roles.meanings import Role
 from hubspec.validation import reading as file_reading
 from hubspec.validation import result, run
 from hubspec.validation.options import Options
@@ -49,6 +51,8 @@ def validate(
     against: Tables = (),
     *,
     fetch: bool = False,
+    contract: PathLike | None = None,
+    threshold: float = 0.0,
     market: str | None = None,
     point: Names = None,
     timezone: str | None = None,
@@ -70,11 +74,12 @@ def validate(
     workers: int | None = None,
     scheduler: str | None = None,
 ) -> Validation:
-    """Checks prices against ERCOT's files. `start` and `end` are --from and --to."""
+    """Checks prices or a statement against ERCOT's files. `start` and `end` are --from and --to."""
     options = arguments.options(
         market=market, point=point, timezone=timezone, label=label, start=start, end=end,
         layout=layout, allow_gaps=allow_gaps, volumes=volume, prices_as_of=prices_as_of,
-        symbol=symbol, engine=engine, column=column, sheet=sheet,
+        symbol=symbol, engine=engine, column=column, sheet=sheet, contract=contract,
+        threshold=threshold,
     )  # fmt: skip
     rulebook = load_rules(rules, as_of=as_of, with_=with_, reading=reading)
     published, evidence = (
@@ -95,11 +100,26 @@ def validated(
     derive: bool,
 ) -> result.Validation:
     """The job behind both `validate` and the command."""
-    if fetch:
-        from hubspec.api.fetching import fetch_and_validate
 
-        return fetch_and_validate(rulebook, published, against, options, derive)
-    return run.validate(rulebook, published, against, options, derive)
+    def as_statement() -> result.Validation | None:
+        from hubspec.api.contracts import validate_statement
+
+        return validate_statement(rulebook, published, against, options, fetch)
+
+    if options.contract and (statement := as_statement()):
+        return statement
+    job = run.validate
+    if fetch:
+        from hubspec.api.fetching import fetch_and_validate as job
+    try:
+        prices = job(rulebook, published, against, options, derive)
+    except HubspecError:
+        if statement := as_statement():  # a bill need not show any price
+            return statement
+        raise
+    roles = {column.role for column in prices.columns}
+    may_bill = Role.QUANTITY in roles and not roles.isdisjoint({Role.AMOUNT, Role.UNKNOWN})
+    return ((may_bill or not prices.counts.matched) and as_statement()) or prices
 
 
 def read(

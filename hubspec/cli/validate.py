@@ -6,6 +6,7 @@ from typing import Annotated
 from typer import Argument, Exit, Option
 
 from hubspec.cli import flags, output, reading_flags
+from hubspec.errors import listed
 from hubspec.storage import refuse_to_overwrite
 
 _STATUS = {"pass": output.DONE, "fail": output.FOUND_A_FAULT, "incomplete": output.INCOMPLETE}
@@ -14,6 +15,9 @@ _STATUS = {"pass": output.DONE, "fail": output.FOUND_A_FAULT, "incomplete": outp
 def validate(
     publication: Annotated[list[Path], Argument(help="The prices to check: files or folders.")],
     against: flags.Against = None,
+    contract: Annotated[
+        Path | None, Option(metavar="TERMS", help="Check a statement by its contract's terms.")
+    ] = None,
     fetch: Annotated[
         bool, Option("--fetch", help="Download ERCOT's prices and corrections for these days.")
     ] = False,
@@ -21,7 +25,7 @@ def validate(
         bool, Option("--allow-gaps", help="Let a publication with gaps pass.")
     ] = False,
     report: Annotated[
-        Path | None, Option(metavar="FILE", help="Write a report: .html, .xlsx or .csv.")
+        Path | None, Option(metavar="FILE", help="Write a report: .html, .docx, .xlsx or .csv.")
     ] = None,
     json: flags.Json = False,
     column: reading_flags.Columns = None,
@@ -34,7 +38,13 @@ def validate(
     last: flags.Last = None,
     layout: reading_flags.LayoutFile = None,
     volume: Annotated[
-        str | None, Option(metavar="MW-or-FILE", help="Put dollars on the differences.")
+        str | None, Option(metavar="MW-or-FILE", help="Your volumes: a flat MW, or a meter.")
+    ] = None,
+    threshold: Annotated[
+        float, Option(metavar="DOLLARS", help="Set apart a statement's smaller differences.")
+    ] = 0.0,
+    save_terms: Annotated[
+        Path | None, Option(metavar="FILE", help="Write the terms that a statement implies.")
     ] = None,
     prices_as_of: Annotated[
         str | None, Option(metavar="DAY", help="Use only the corrections issued by this day.")
@@ -50,7 +60,7 @@ def validate(
     workers: flags.Workers = None,
     scheduler: flags.Scheduler = None,
 ) -> None:
-    """Check a third party's prices against ERCOT's files.
+    """Check a third party's prices, or a statement, against ERCOT's files.
 
     Exit status: 0 pass, 1 fail, 2 could not run, 3 incomplete. --from, --to and --point say what
     was owed, so that a file cut short cannot pass.
@@ -72,14 +82,18 @@ def validate(
             market=market, point=point, timezone=timezone, label=label, start=first, end=last,
             layout=layout, allow_gaps=allow_gaps, volumes=volume, prices_as_of=prices_as_of,
             symbol=symbol, engine=engine, progress=progress, executor=executor,
-            column=column, sheet=sheet,
+            column=column, sheet=sheet, contract=contract, threshold=threshold,
         )  # fmt: skip
         rulebook = load_rules(rules, as_of=as_of, with_=with_, reading=reading)
         derive = bool(report) and is_page
         result = validated(rulebook, publication, against or [], options, fetch, derive)
     if report:
-        reports.write_report(result, report)
-        output.say(f"Wrote {report}")
+        output.say(f"Wrote {listed(map(str, reports.write_report(result, report)))}")
+    if save_terms:
+        from hubspec.api.contracts import write_terms
+
+        write_terms(result, save_terms)
+        output.say(f"Wrote {save_terms}. Compare it with the contract before you use it.")
     if json:
         output.print_json(validation.as_dict(result))
     else:

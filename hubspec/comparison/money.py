@@ -61,7 +61,7 @@ class Money:
     a wrong total of MWh. `lines` has the columns of LINES, and may have more.
 
     `we_pay` is 1 if the reader pays a positive amount, -1 if the reader receives it, and 0 if that
-    is not known.
+    is not known. Lines that are off by less than `threshold` are shown apart, and still count.
     """
 
     billed: Decimal
@@ -73,6 +73,7 @@ class Money:
     assumptions: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
     we_pay: int = 0
+    threshold: Decimal = Decimal(0)
 
     @property
     def difference(self) -> Decimal:

@@ -14,8 +14,13 @@ from hubspec.version import VERSION
 REPORT_FORMATS = (*PAGE_FORMATS, ".xlsx", ".csv")
 
 
-def write_report(result: Validation, path: Path) -> None:
+def write_report(result: Validation, path: Path) -> list[Path]:
+    """Returns the files written. A statement's page has a workbook beside it."""
     suffix = tables.format_of(path, REPORT_FORMATS)
+    if result.money:
+        from hubspec.rendering.money import dispute
+
+        return dispute.write(result, result.money, path)
     refuse_to_overwrite(path, (f.path for f in (*result.published, *result.evidence) if f.path))
     if suffix == ".csv":
         write_whole(path, tables.csv_text(result.findings).encode())
@@ -23,6 +28,7 @@ def write_report(result: Validation, path: Path) -> None:
         write_whole(path, _workbook(result))
     else:
         write_page(validation_page.page(result), path)
+    return [path]
 
 
 def page(result: Validation) -> str:

@@ -16,6 +16,10 @@ _ISO = "%Y-%m-%dT%H:%M:%S%:z"
 
 
 def headline(result: Validation) -> str:
+    if result.money:
+        from hubspec.rendering.money import screen as money
+
+        return money.headline(result.verdict, result.money)
     counts = result.counts
     if result.verdict is Verdict.FAIL:
         days = listed(map(str, result.days), most=4)
@@ -91,6 +95,10 @@ def moved_months(result: Validation) -> pl.DataFrame:
 
 
 def screen(result: Validation) -> str:
+    if result.money:
+        from hubspec.rendering.money import screen as money
+
+        return money.screen(result, result.money)
     counts = asdict(result.counts)
     lines = [
         text.wrapped(headline(result), f"{result.verdict.upper()}  "),
@@ -225,6 +233,14 @@ def records(frame: pl.DataFrame) -> list[dict[str, Any]]:
     return frame.with_columns(as_text).to_dicts()
 
 
+def _money(result: Validation) -> dict[str, Any] | None:
+    if not result.money:
+        return None
+    from hubspec.rendering.money import screen as money
+
+    return money.as_dict(result.money)
+
+
 def as_dict(result: Validation) -> dict[str, Any]:
     findings = result.findings.head(FINDINGS_IN_JSON).with_columns(source=pl.struct("file", "row"))
     dollars = result.dollars()
@@ -251,6 +267,7 @@ def as_dict(result: Validation) -> dict[str, Any]:
         }
         if result.volume
         else None,
+        "money": _money(result),
         "files": {
             "publication": [file.name for file in result.published],
             "evidence": [file.name for file in result.evidence],

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import date
+from pathlib import Path
 
 from hubspec.engine.evaluator import Engine
 from hubspec.executors import Executor
@@ -15,6 +16,7 @@ class Options:
     """`points`, `first` and `last` state what was owed. `volume` is a flat MW or a file.
 
     `columns` pairs a column's name with its role or its point. `sheets` are the only ones to read.
+    `contract` is a statement's terms file. Its differences under `threshold` are shown apart.
     """
 
     market: str = ""
@@ -30,6 +32,8 @@ class Options:
     volume: float | Data | None = None
     prices_as_of: date | None = None
     symbol: str = ""
+    contract: Path | None = None
+    threshold: float = 0.0
     engine: Engine = Engine.COLUMNAR
     progress: Progress | None = None
     executor: Executor | None = None

@@ -6,6 +6,7 @@ from enum import StrEnum
 
 import polars as pl
 
+from hubspec.comparison.money import Money
 from hubspec.computation.derivation import Explanation
 from hubspec.files.sources import File
 from hubspec.tables.layout import Layout
@@ -99,6 +100,7 @@ class Validation:
     derivations: tuple[Explanation, ...] = ()
     subject: str = "price"  # or SHADOW_PRICE, whose `point` is a constraint
     columns: tuple[Column, ...] = ()
+    money: Money | None = None  # for a statement
     cautions: tuple[str, ...] = ()  # the notes on what was unread or stops short
     cleared: Cleared = NONE_CLEARED  # matched prices that `prices` leaves out, being so many
 

@@ -1,0 +1,104 @@
+"""`validate` and `settle` for contracts. It is apart so that checking prices never imports it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from hubspec.api import arguments
+from hubspec.api.arguments import Day, PathLike, Table, Tables
+from hubspec.api.results import Displayed
+from hubspec.api.verbs import Rules, load_rules
+from hubspec.comparison.money import cents
+from hubspec.errors import HubspecError
+from hubspec.files.sources import Data
+from hubspec.rendering import tables
+from hubspec.rendering.money import settlement
+from hubspec.rulebook.rulebook import Rulebook
+from hubspec.statements import settling
+from hubspec.statements.checking.result import ContractMoney
+from hubspec.statements.contracts.terms import load_terms, terms_text
+from hubspec.statements.validating import StatementJob
+from hubspec.storage import refuse_to_overwrite, write_whole
+from hubspec.validation.options import Options
+from hubspec.validation.result import Validation
+
+
+@dataclass(frozen=True, repr=False)
+class ContractSettlement(settling.ContractSettlement, Displayed):
+    def __str__(self) -> str:
+        return settlement.screen(self)
+
+    __repr__ = __str__
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `--json` prints."""
+        return settlement.as_dict(self)
+
+    def write(self, path: PathLike) -> None:
+        """The statement as a workbook, or its lines as CSV or Parquet, by the name's ending."""
+        suffix = tables.format_of(Path(path), tables.TABLE_FORMATS)
+        refuse_to_overwrite(Path(path), (file.path for file in self.used if file.path))
+        write_whole(Path(path), settlement.file_bytes(self, suffix))
+
+
+def settle_contract(
+    terms: PathLike,
+    data: Tables,
+    *,
+    volume: "float | Table | None" = None,
+    start: Day = None,
+    end: Day = None,
+    rules: Rules = None,
+) -> ContractSettlement:
+    """The statement that a terms file gives, on ERCOT's prices in `data`.
+
+    The volumes are a flat MW or a meter, in `volume` or among `data`. With none, the result has
+    only each month's average price by block.
+    """
+    rulebook = load_rules(rules)
+    found = settling.settle_contract(
+        rulebook,
+        load_terms(Path(terms).expanduser(), rulebook),
+        arguments.data(data, "data"),
+        arguments.volume(volume),
+        arguments.day(start, "the first day"),
+        arguments.day(end, "the last day"),
+    )
+    return ContractSettlement.of(found)
+
+
+def validate_statement(
+    rulebook: Rulebook,
+    published: Sequence[Data],
+    against: Sequence[Data],
+    options: Options,
+    fetch: bool,
+) -> Validation | None:
+    """Checks a contract's statement. With no terms, None for a file that is no statement."""
+    terms = load_terms(options.contract, rulebook) if options.contract else None
+    try:
+        job = StatementJob(rulebook, published, options)
+    except HubspecError:
+        if terms:
+            raise
+        return None
+    if not (terms or job.statement.says_it_is_one):
+        return None
+    return _with_threshold(job.validate(against, terms), options)
+
+
+def _with_threshold(result: Validation, options: Options) -> Validation:
+    money = result.money and replace(result.money, threshold=cents(options.threshold))
+    return replace(result, money=money)
+
+
+def write_terms(result: Validation, path: PathLike) -> None:
+    """Writes the terms that a statement was checked by, for the user to confirm."""
+    if not isinstance(result.money, ContractMoney):
+        remedy = "a statement has volumes and amounts; `hubspec read` shows what was found"
+        raise HubspecError("this is not a contract's statement, so it has no terms", remedy=remedy)
+    if (path := Path(path)).exists():
+        remedy = "it may hold your own terms; give another name, or delete it first"
+        raise HubspecError("this file already exists", place=str(path), remedy=remedy)
+    write_whole(path, terms_text(result.money.terms).encode())

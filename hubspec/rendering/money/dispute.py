@@ -1,0 +1,264 @@
+"""A checked statement as a notice that can be sent as it is, with a workbook of all its lines."""
+
+from collections.abc import Iterable, Iterator
+from pathlib import Path, PureWindowsPath
+from typing import Any
+
+import polars as pl
+
+from hubspec.clock.columns import days_of, local
+from hubspec.comparison.keyed import MATCHED, MISMATCHED, UNCHECKED
+from hubspec.comparison.money import Money
+from hubspec.errors import counted, listed
+from hubspec.rendering import tables, text
+from hubspec.rendering.money import wording
+from hubspec.rendering.money.wording import mwh, party, usd
+from hubspec.rendering.pages import blocks as b
+from hubspec.rendering.pages.blocks import Block
+from hubspec.rendering.pages.writers import write_page
+from hubspec.statements.checking.result import ContractMoney
+from hubspec.statements.contracts.formula import formula_of
+from hubspec.storage import refuse_to_overwrite, write_whole
+from hubspec.validation.result import Validation, Verdict
+
+_LARGEST = 12
+_NOTICE = "Times are Central Prevailing Time. This is not an ERCOT document."
+_STATUSES = {MATCHED: "Agreed", MISMATCHED: "Disputed", UNCHECKED: "Not checked"}
+_HEADINGS = {
+    "item": "Item",
+    "start": "Beginning",
+    "end": "Ending",
+    "volume": "MWh on the statement",
+    "metered": "MWh metered",
+    "quantity": "MWh under contract",
+    "price": "Price on the statement ($/MWh)",
+    "ercot_price": "ERCOT's price ($/MWh)",
+    "floating_price": "Floating price ($/MWh)",
+    "billed": "Billed ($)",
+    "expected": "Should be ($)",
+    "difference": "Difference ($)",
+    "status": "Finding",
+    "cause": "Why",
+    "file": "Statement",
+    "row": "Row",
+    "evidence_file": "ERCOT's file",
+    "evidence_row": "ERCOT's row",
+}
+
+
+def write(result: Validation, money: Money, path: Path) -> list[Path]:
+    """Writes a page with its workbook beside it, a workbook, or CSV. Returns the files."""
+    dispute, suffix = Dispute(result, money), path.suffix.lower()
+    book = path if suffix == ".xlsx" else path.with_name(f"{path.stem}-lines.xlsx")
+    written = [path] if suffix in (".csv", ".xlsx") else [path, book]
+    for each in written:
+        refuse_to_overwrite(each, (f.path for f in (*result.published, *result.evidence) if f.path))
+    if suffix == ".csv":
+        write_whole(path, tables.csv_text(dispute.lines(money.lines)).encode())
+        return written
+    write_whole(book, dispute.workbook())
+    if book != path:
+        write_page(dispute.page(book.name), path)
+    return written
+
+
+class Dispute:
+    """It speaks to the counterparty, so it names no flag, no cause's code and no folder."""
+
+    def __init__(self, result: Validation, money: Money) -> None:
+        self._result, self._money = result, money
+        self._contract = money if isinstance(money, ContractMoney) else None
+        files = (*result.published, *result.evidence)
+        self._names = {file.name: PureWindowsPath(file.name).name for file in files}
+
+    def page(self, workbook: str) -> b.Page:
+        money = self._money
+        blocks = [self._banner(), *map(b.paragraph, self._opening())]
+        parts = {
+            "Why the amounts differ": self._causes(),
+            "The terms": self._terms(),
+            "The largest differences": self._largest(workbook),
+            "Other figures that are wrong": self._bullets(money.problems),
+            "What we could not check": self._bullets(money.unchecked),
+            "Sources": self._sources(),
+        }
+        for title, part in parts.items():
+            if found := list(part):
+                blocks += [b.heading(title), *found]
+        title = "Notice of dispute" if money.is_wrong else "Check of a statement"
+        name = self._contract.terms.name if self._contract else ""
+        return b.Page(f"{title}: {name}" if name else title, _NOTICE, blocks, is_report=True)
+
+    def workbook(self) -> bytes:
+        money, wrong = self._money, wording.wrong_lines(self._money)
+        sums = [
+            ("Billed", money.billed),
+            ("Should be", money.expected),
+            ("Difference", money.difference),
+            *((f"   {part.message}", part.amount) for part in money.parts),
+        ]
+        remarks = (*self._opening(), *wording.small_differences(money), *money.problems)
+        rows = [*sums, *((self._plain(each), None) for each in (*remarks, *money.unchecked))]
+        summary = [(label, None if amount is None else float(amount)) for label, amount in rows]
+        sheets = {
+            "Summary": pl.DataFrame(
+                summary, {"Summary": pl.String, "Amount ($)": pl.Float64}, orient="row"
+            ),
+            "Differences": self.lines(wrong.filter(~pl.col("is_small"))),
+            "Small differences": self.lines(wrong.filter("is_small")),
+            "All lines": self.lines(money.lines),
+            "Files": pl.DataFrame(
+                list(self._files()), ["File", "What it is", "SHA-256"], orient="row"
+            ),
+        }
+        return tables.workbook({name: rows for name, rows in sheets.items() if rows.height})
+
+    def lines(self, rows: pl.DataFrame) -> pl.DataFrame:
+        """Some lines under plain headings, without the columns that no line fills."""
+        everything = self._money.lines.with_columns(pl.col("item").replace("", None))
+        names = [n for n in _HEADINGS if n in everything.columns and everything[n].count()]
+        files = pl.col(n for n in ("file", "evidence_file") if n in names)
+        rows = rows.with_columns(
+            local(pl.col("start", "end")),
+            pl.col("status").replace(_STATUSES),
+            files.str.replace_many(self._names),
+            cause=wording.causes_in_words(self._money),
+        )
+        return rows.select(pl.col(name).alias(_HEADINGS[name]) for name in names)
+
+    def _plain(self, sentence: str) -> str:
+        for name in sorted(self._names, key=len, reverse=True):
+            sentence = sentence.replace(name, self._names[name])
+        return sentence
+
+    def _bullets(self, sentences: Iterable[str]) -> list[Block]:
+        return b.bullets(map(self._plain, sentences))
+
+    def _banner(self) -> Block:
+        money, contract = self._money, self._contract
+        sums = f"Billed {usd(money.billed)}; should be {usd(money.expected)}."
+        if money.difference and contract:
+            owed = wording.payer(contract, money.difference)
+            debtor, creditor = (party(contract.terms, s) for s in (wording.other(owed), owed))
+            return b.Banner(
+                usd(abs(money.difference)), f"is owed by {debtor} to {creditor}. {sums}", "bad"
+            )
+        if money.is_wrong:
+            return b.Banner(usd(abs(money.difference)), f"is in dispute. {sums}", "bad")
+        if self._result.verdict is Verdict.PASS:
+            return b.Banner(usd(money.billed), "is billed, and we agree.", "good")
+        return b.Banner(
+            usd(money.billed), "is billed. We found no error, but could not check it all."
+        )
+
+    def _opening(self) -> Iterator[str]:
+        money, contract = self._money, self._contract
+        days = days_of(money.lines["start"].append(money.lines["end"] - 1))
+        period = f" for {wording.days_text(days[0], days[-1])}" if days else ""
+        checked = (
+            f"We have checked the statement {self._names[self._result.published[0].name]}{period}"
+        )
+        if not contract:
+            yield f"{checked} against ERCOT's posted prices and our own records."
+            return
+        terms = contract.terms
+        prices = ["ERCOT's posted prices"] if self._result.evidence else []
+        volumes = ["our own volumes"] if contract.volumes_from else []
+        source = "the contract" if terms.confirmed else "the terms that its own lines follow"
+        billed, expected = (
+            f"{usd(abs(amount))} due from {party(terms, wording.payer(contract, amount))}"
+            for amount in (money.billed, money.expected)
+        )
+        shows = f"It shows {billed}." + (
+            f" The right amount is {expected}." if money.difference else ""
+        )
+        yield f"{checked} against {listed([source, *prices, *volumes])}. {shows}"
+        if money.difference:
+            favored = party(terms, wording.payer(contract, money.difference))
+            yield (
+                f"Please send a corrected statement. If this one has been paid, {favored} is due "
+                f"{usd(abs(money.difference))}."
+            )
+        elif money.is_wrong:
+            yield "Its total is right, but some figures are not. Please send a corrected one."
+
+    def _causes(self) -> Iterator[Block]:
+        money = self._money
+        if not money.parts:
+            return
+        rows = (
+            (p.message, f"{p.lines:,}" if p.lines else "", usd(p.amount, True)) for p in money.parts
+        )
+        last = ("Billed, less what should be", "", usd(money.difference, True))
+        yield b.table(("Reason", "Lines", "Difference"), rows, (70, 10, 20), (1, 2), last)
+        yield from map(b.paragraph, wording.small_differences(money))
+
+    def _terms(self) -> Iterator[Block]:
+        if not self._contract:
+            return
+        terms = self._contract.terms
+        formula = formula_of(terms)
+        yield b.table(("Term", "Value"), wording.terms_rows(terms), (30, 70))
+        yield b.paragraph("For each 15-minute Settlement Interval:", "lead")
+        yield from (b.paragraph(line, "formula") for line in formula.lines)
+        meanings = (f"{name}: {meaning}" for name, meaning in formula.meanings)
+        yield b.paragraph(" ".join(meanings), "source")
+
+    def _largest(self, workbook: str) -> Iterator[Block]:
+        wrong = wording.wrong_lines(self._money)
+        shown = wrong.filter(~pl.col("is_small")).head(_LARGEST)
+        if wrong.is_empty():
+            return
+        yield b.paragraph(
+            f"{wrong.height:,} of {counted(self._money.lines.height, 'line')} "
+            f"{'is' if wrong.height == 1 else 'are'} wrong. The workbook {workbook} has every "
+            "line, with the row of the statement that it comes from.",
+            "lead",
+        )
+        if shown.is_empty():
+            return
+        rows = shown.with_columns(
+            local(pl.col("start", "end")), why=wording.causes_in_words(self._money)
+        )
+        cells = [self._cells(row) for row in rows.iter_rows(named=True)]
+        header = list(cells[0])
+        widths = (15, *[60 // (len(header) - 2)] * (len(header) - 2), 25)
+        yield b.table(header, (row.values() for row in cells), widths, range(1, len(header) - 1))
+
+    def _cells(self, row: dict[str, Any]) -> dict[str, str]:
+        start, is_short = row["start"], (row["end"] - row["start"]).total_seconds() <= 3600
+        when = f"{start:%b} {start.day}" + (f", {start:%H:%M}" if is_short else "")
+        cells = {"Beginning": f"{row['item'] or ''} {when}".strip()}
+        if self._contract:
+            cells |= {
+                "MWh": mwh(row["quantity"]),
+                "Floating price": text.price(row["floating_price"]),
+            }
+        return cells | {
+            "Billed": usd(row["billed"]) or "no line",
+            "Should be": usd(row["expected"]),
+            "Difference": usd(row["difference"], True),
+            "Why": row["why"],
+        }
+
+    def _files(self) -> Iterator[tuple[str, str, str]]:
+        statement, *others = self._result.published
+        meters = self._contract.volumes_from if self._contract else ""
+        roles = [(statement, "The statement")]
+        roles += [(f, "Our volumes" if f.name in meters else "The statement") for f in others]
+        roles += [
+            (f, "ERCOT's prices" if self._contract else "Evidence") for f in self._result.evidence
+        ]
+        return ((self._names[file.name], role, file.sha256) for file, role in roles)
+
+    def _sources(self) -> Iterator[Block]:
+        files = listed((self._names[file.name] for file in self._result.evidence), most=4)
+        reports = listed(self._contract.reports) if self._contract else ""
+        sources = [
+            f"Prices are from {reports}, in {files}." if reports else f"The evidence is in {files}."
+        ]
+        sources += [
+            f"ERCOT defines its price in the Nodal Protocols, Section {rule}."
+            for rule in self._result.editions
+        ]
+        yield from self._bullets([*(sources if files else ()), *self._money.assumptions])

@@ -1,0 +1,125 @@
+"""A checked statement's first screen, and its money in JSON."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import polars as pl
+
+from hubspec.clock.columns import local
+from hubspec.comparison.keyed import MATCHED, MISMATCHED, UNCHECKED
+from hubspec.comparison.money import Money
+from hubspec.errors import counted, listed
+from hubspec.rendering import text
+from hubspec.rendering.money import wording
+from hubspec.rendering.money.wording import usd
+from hubspec.statements.checking.result import ContractMoney
+from hubspec.statements.contracts.terms import Terms
+from hubspec.validation.result import Validation, Verdict
+
+LINES_IN_JSON = 10_000
+_LARGEST = 5
+
+
+def headline(verdict: Verdict, money: Money) -> str:
+    if verdict is Verdict.FAIL:
+        return wording.answer(money)
+    if verdict is Verdict.PASS:
+        return f"Billed {usd(money.billed)}, and that is right."
+    return f"Billed {usd(money.billed)}. No wrong amount was found, but this is not a pass."
+
+
+def screen(result: Validation, money: Money) -> str:
+    lines = [text.wrapped(headline(result.verdict, money), f"{result.verdict.upper()}  "), ""]
+    lines += [text.wrapped(fact, label.ljust(10)) for label, fact in _facts(result, money)]
+    lines += _parts(money)
+    lines += text.bullets("Also wrong", money.problems)
+    lines += text.bullets(
+        "Why prices are wrong", (f"{c.code} ({c.prices:,}): {c.message}" for c in result.causes)
+    )
+    lines += _largest(money)
+    lines += text.bullets("Not checked", money.unchecked)
+    lines += text.bullets("Notes", (note for note in result.notes if note not in money.unchecked))
+    lines += text.bullets("Assumed", result.assumptions)
+    lines += text.not_used(result.unused) if result.verdict is Verdict.INCOMPLETE else []
+    return text.printable("\n".join(lines))
+
+
+def terms_line(terms: Terms) -> str:
+    (_, kind), (_, price), *rest = wording.terms_rows(terms)
+    return "; ".join([f"{kind} on {price}", *(f"{label.lower()} {value}" for label, value in rest)])
+
+
+def _facts(result: Validation, money: Money) -> Iterator[tuple[str, str]]:
+    words = {MATCHED: "right", MISMATCHED: "wrong", UNCHECKED: "unchecked"}
+    counts = dict(money.lines["status"].value_counts().rows())
+    tally = listed(
+        f"{counts[status]:,} {word}" for status, word in words.items() if status in counts
+    )
+    if isinstance(money, ContractMoney):
+        yield "Terms" if money.terms.confirmed else "Implied", terms_line(money.terms)
+        yield "Period", f"{money.first} to {money.last}"
+    yield "Lines", tally or "none"
+    if isinstance(money, ContractMoney) and money.volumes_from:
+        yield "Volumes", money.volumes_from
+    yield "Evidence", listed((file.name for file in result.evidence), most=3) or "none"
+
+
+def _parts(money: Money) -> list[str]:
+    if not money.parts:
+        return []
+    rows = [
+        (usd(p.amount, signed=True), f"{p.lines:,}" if p.lines else "", p.message)
+        for p in money.parts
+    ]
+    small = (text.wrapped(each, "  ") for each in wording.small_differences(money))
+    return ["", "Why", *text.table(("difference", "lines", "cause"), rows, (0, 1)), *small]
+
+
+def _largest(money: Money) -> list[str]:
+    wrong = wording.wrong_lines(money).filter(~pl.col("is_small"))
+    shown = wrong.head(_LARGEST).with_columns(local(pl.col("start")))
+    rows = [
+        (
+            f"{row['item'] or ''} {row['start']:%Y-%m-%d %H:%M %Z}".strip(),
+            *(usd(row[name]) for name in ("billed", "expected")),
+            usd(row["difference"], signed=True),
+            row["cause"],
+            row["row"],
+        )
+        for row in shown.iter_rows(named=True)
+    ]
+    header = ("beginning", "billed", "should be", "difference", "cause", "row")
+    title = (
+        f"The largest of {counted(wrong.height, 'wrong line')}"
+        if wrong.height > _LARGEST
+        else "Wrong lines"
+    )
+    return ["", title, *text.table(header, rows, (1, 2, 3))] if rows else []
+
+
+def as_dict(money: Money) -> dict[str, Any]:
+    wrong = wording.wrong_lines(money).head(LINES_IN_JSON)
+    lines = wrong.select(
+        "item",
+        local(pl.col("start", "end")).dt.strftime("%Y-%m-%dT%H:%M:%S%:z"),
+        "billed",
+        "expected",
+        "difference",
+        "cause",
+        small="is_small",
+        source=pl.struct("file", "row"),
+    )
+    return {
+        "billed": float(money.billed),
+        "expected": float(money.expected),
+        "difference": float(money.difference),
+        "owed_to_us": float(money.difference * money.we_pay + 0) if money.we_pay else None,
+        "parts": [
+            {"cause": p.cause, "amount": float(p.amount), "lines": p.lines, "message": p.message}
+            for p in money.parts
+        ],
+        "problems": list(money.problems),
+        "unchecked": list(money.unchecked),
+        "terms": money.terms.to_dict() if isinstance(money, ContractMoney) else None,
+        "lines": lines.to_dicts(),
+    }

@@ -1,0 +1,1 @@
+"""Contracts, and the statements and bills that are settled under them."""

@@ -1,0 +1,1 @@
+"""A statement against its contract: line by line, then its totals."""

@@ -1,0 +1,1 @@
+"""A contract: its kind, its terms, and what it comes to on ERCOT's prices."""

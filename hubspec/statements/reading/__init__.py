@@ -1,0 +1,1 @@
+"""Statements, bills and meter files, in any layout, as tidy tables."""
