@@ -6,7 +6,7 @@ from functools import reduce
 from itertools import combinations
 from math import inf
 
-from hubspec.checks.finding import Finding, Severity, about, severity_of
+from hubspec.checks.finding import Finding, Severity, about, unproved
 from hubspec.engine.extent import extent, fixed_value
 from hubspec.errors import listed
 from hubspec.language.bands import Bands, bands_of
@@ -68,5 +68,4 @@ def _unless(variable: Variable, claim: Expr, code: str, what: str, fix: str) -> 
     if proof.outcome is not Outcome.PROVED:
         there = "there is" if proof.outcome is Outcome.REFUTED else "there may be"
         message = f"{there} data for which {what} of {variable} would apply"
-        finding = about(variable, code, severity_of(proof), message, fix)
-        yield replace(finding, counterexample=proof.counterexample)
+        yield unproved(about(variable, code, Severity.ERROR, message, fix), proof)

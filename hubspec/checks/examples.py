@@ -33,6 +33,7 @@ from hubspec.rulebook.model import (
     Hub,
     Index,
     Variable,
+    digest,
     use,
 )
 from hubspec.rulebook.program import Program
@@ -80,6 +81,13 @@ def run_as_declared(
             yield result
 
 
+def rules_read(example: s.Example, program: Program) -> str:
+    """A hash of the formulas and hubs on which an example's result depends."""
+    named = {x.target.name for x in example.items if isinstance(x, s.Given | s.Expect)}
+    variables = [(v, str(v.citation)) for v in program.variables if v.name in named]
+    return digest(variables, program.hubs, program.kinds.patterns)
+
+
 class Setting:
     """The example's data. Unless it says otherwise, each Hub Bus is one bus of the same name, one
     run fills the interval, and no constraint binds."""
@@ -106,6 +114,7 @@ class Setting:
         self._listed: dict[tuple[str, str], list[Member]] = {}
         for line in (item for item in example.items if isinstance(item, s.Members)):
             self._list(line)
+        self._list_named_points(example)
         self._share_points()
         self._share_members()
         if len(self._runs) == 1:
@@ -138,6 +147,16 @@ class Setting:
         if not line.owner or kind in _UNOWNED:
             return [""] * (not line.owner and kind in _UNOWNED)
         return [each for each in self._members(kind) if line.owner in ("*", each)]
+
+    def _list_named_points(self, example: s.Example) -> None:
+        """A point that a line names needs no `members` line."""
+        lines = (item for item in example.items if isinstance(item, s.Given | s.Expect))
+        for target in (line.target for line in lines):
+            for variable in (v for v in self._program.variables if v.name == target.name):
+                for own, written in zip(variable.subscripts, target.subscripts, strict=False):
+                    is_point = isinstance(own, Index) and own.domain == SETTLEMENT_POINT
+                    if is_point and written.name != "*" and written.name not in self._program.hubs:
+                        self._listed.setdefault((SETTLEMENT_POINT, ""), []).append(written.name)
 
     def _share_points(self) -> None:
         """A point that is listed is a Settlement Point, and a member of its kind."""

@@ -1,6 +1,6 @@
 """What a check reports."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 
 from hubspec.language.source import Span
@@ -30,6 +30,7 @@ class Finding:
     version: str = ""
     subscripted: str = ""
     paragraph: str = ""
+    is_undecided: bool = False  # the prover gave up, perhaps only because the machine was busy
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,10 @@ class Held:
     title: str
     span: Span
     citation: Citation | None = None
+
+    @property
+    def section(self) -> str:
+        return self.citation.section if self.citation else ""
 
 
 def about(variable: Variable, code: str, severity: Severity, message: str, remedy: str) -> Finding:
@@ -56,6 +61,8 @@ def about(variable: Variable, code: str, severity: Severity, message: str, remed
     )
 
 
-def severity_of(proof: Proof) -> Severity:
-    """What is refuted is an error; what is undecided only deserves a look."""
-    return Severity.ERROR if proof.outcome is Outcome.REFUTED else Severity.WARNING
+def unproved(finding: Finding, proof: Proof) -> Finding:
+    """The finding for a claim: an error if it is refuted, and a warning if it is undecided."""
+    if proof.outcome is Outcome.REFUTED:
+        return replace(finding, severity=Severity.ERROR, counterexample=proof.counterexample)
+    return replace(finding, severity=Severity.WARNING, is_undecided=True)

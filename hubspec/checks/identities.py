@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from hubspec.checks.finding import Finding, Held, Severity, severity_of
+from hubspec.checks.finding import Finding, Held, Severity, unproved
 from hubspec.language.expressions import Binary, Number, Unary
 from hubspec.proofs.claims import Outcome, prove
 from hubspec.rulebook.model import Fold
@@ -36,13 +36,13 @@ def check(program: Program) -> Iterator[Finding | Held]:
             continue
         code = "weights-sum" if is_about_weights(identity) else "identity-fails"
         verdict = "is false" if proof.outcome is Outcome.REFUTED else "could not be decided"
-        yield Finding(
+        finding = Finding(
             code,
-            severity_of(proof),
+            Severity.ERROR,
             f'the identity "{identity.title}" {verdict}, so nothing relies on it',
             identity.span,
             identity.citation.section,
             identity.limits.target.variable.name if identity.limits else "",
             "correct the formula or the identity, or add the condition it needs after `assume`",
-            proof.counterexample,
         )
+        yield unproved(finding, proof)

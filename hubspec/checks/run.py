@@ -1,43 +1,38 @@
-"""Runs every check on every version of a rulebook, allowing for its declared defects."""
+"""Checks every version of a rulebook, or what one file changes in it."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
+from functools import partial
 from pathlib import Path
 
-from hubspec.checks import (
-    bus_tables,
-    cases,
-    dead_branches,
-    division,
-    examples,
-    figures,
-    identities,
-    names,
-    unused,
-)
+from hubspec.checks import defects, examples, names
 from hubspec.checks.finding import Finding, Held, Severity
-from hubspec.checks.trials import trials
+from hubspec.checks.sections import (
+    CHEAP_CHECKS,
+    PROVING_CHECKS,
+    Check,
+    Checked,
+    Sections,
+    checker_version,
+)
+from hubspec.checks.trials import Trial, trials
 from hubspec.clock.periods import today
-from hubspec.language import statements as s
-from hubspec.language.notation import show
-from hubspec.language.source import RuleError, Span
+from hubspec.language.source import RuleError
 from hubspec.progress import Progress, tracked
+from hubspec.rulebook.caching import cached_result
 from hubspec.rulebook.files import display_name
 from hubspec.rulebook.program import Program
 from hubspec.rulebook.rulebook import Rulebook, load_rulebook
 
-_Check = Callable[[Program], Iterable[Finding | Held]]
-CHEAP_CHECKS: tuple[_Check, ...] = (
-    names.check,
-    unused.check,
-    bus_tables.check,
-    dead_branches.check,
-    figures.check,
-)
-# A review gives these only the variables that a revision changes.
-PROVING_CHECKS: tuple[_Check, ...] = (cases.check, division.check, identities.check)
-CHECKS = (*CHEAP_CHECKS, *PROVING_CHECKS)
+__all__ = [
+    "CHEAP_CHECKS",
+    "PROVING_CHECKS",
+    "CheckResult",
+    "check_path",
+    "check_rulebook",
+    "undeclared",
+]
 
 
 @dataclass(frozen=True)
@@ -54,8 +49,29 @@ class CheckResult:
 @dataclass(frozen=True)
 class _Version:
     label: str
-    rulebook: Rulebook
-    day: date | None
+    day: date | None = None
+    proposal: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class _UsersFile:
+    """A file, and the rules that it is tried on."""
+
+    name: str
+    base: Rulebook
+    only_adds: bool  # and so cannot change what the shipped examples give
+
+    def concerns(self, sections: Sections, version: _Version, readings: Sequence[str]) -> set[str]:
+        """The sections that the file writes in, and those that depend on what it changes."""
+        proposal = [name for name in version.proposal if name in self.base.revisions]
+        base = replace(
+            self.base.choosing(proposal), readings=tuple(readings), as_of=sections.rulebook.as_of
+        )
+        before = {
+            key for x in base.versions_of(version.day) for key in Sections(base, x).keys.values()
+        }
+        changed = {number for number, key in sections.keys.items() if key not in before}
+        return changed | sections.written_in(self.name)
 
 
 def check_path(
@@ -66,59 +82,60 @@ def check_path(
     as_of: date | None,
     progress: Progress | None = None,
 ) -> CheckResult:
-    """A folder is a rulebook. A file is tried on top of one, unless it is part of it."""
+    """Checks a folder as a rulebook, or a file on top of one."""
     try:
         is_folder = path is not None and path.is_dir()
-        rulebook = load_rulebook(path if is_folder else rules)
-        only_adds = False
+        rulebook = base = load_rulebook(path if is_folder else rules)
+        file = None
         if path and not is_folder:
-            rulebook, only_adds = _with_file(rulebook, path)
+            rulebook, name = base.with_copy(path), display_name(path)
+            own = (each for each in rulebook.sections if each.span.source.name == name)
+            file = _UsersFile(name, base, all(each.is_added for each in own))
+            rulebook = rulebook.choosing(as_of=today()) if file.only_adds else rulebook
         rulebook = rulebook.adding(additions).choosing((), readings, as_of)
-        return check_rulebook(rulebook, progress, with_shipped_examples=not only_adds)
+        key = rulebook.key(), rulebook.applied, rulebook.as_of, today(), checker_version()
+        run = partial(check_rulebook, rulebook, progress, file)
+        return cached_result(
+            "check", key, run, lambda x: not any(f.is_undecided for f in x.findings)
+        )
     except RuleError as error:
         return CheckResult((names.from_error(error),))
 
 
-def _with_file(rulebook: Rulebook, path: Path) -> tuple[Rulebook, bool]:
-    """Also whether the file only adds, and so cannot change what the shipped examples give."""
-    rulebook = rulebook.with_copy(path)
-    is_new = all(
-        each.is_added or each.span.source.name != display_name(path) for each in rulebook.sections
-    )
-    return rulebook.choosing(as_of=today()) if is_new else rulebook, is_new
-
-
 def check_rulebook(
-    rulebook: Rulebook, progress: Progress | None = None, with_shipped_examples: bool = True
+    rulebook: Rulebook, progress: Progress | None = None, file: _UsersFile | None = None
 ) -> CheckResult:
     """With revisions applied or a day chosen, checks just that version; otherwise every one."""
     versions = list(_versions(rulebook))
     results: list[Finding | Held] = []
-    declared: dict[Span, Finding] = {}
+    declared = defects.DeclaredDefects()
     for version in tracked(versions, "Checking versions", progress):
+        chosen = rulebook.choosing(version.proposal)
         try:
-            for program, reading in _programs(version):
-                label = version.label + f", reading {reading}" * bool(reading)
-                found = (result for check in CHECKS for result in check(program))
-                results += _squared(found, _defects(program, version.rulebook), label, declared)
+            for checked, label in _checked(chosen, version, file):
+                known = [*checked.defects, *defects.of_revisions(chosen)]
+                results += declared.match(checked.results, known, label)
         except RuleError as error:
             results.append(replace(names.from_error(error), version=version.label))
     if all(isinstance(each, Held) or each.severity is not Severity.ERROR for each in results):
-        results += _unseen(declared, results)
-    results += _examples(rulebook, with_shipped_examples)
+        results += [
+            each for each in declared.unseen() if not file or each.span.source.name == file.name
+        ]
+    results += _examples(rulebook, not (file and file.only_adds), progress)
 
     def key(each: Finding) -> object:
         return each.code, each.span, each.declared and each.message
 
     findings = {key(r): r for r in reversed(results) if isinstance(r, Finding)}
-    held = {(r.span, r.citation and r.citation.section): r for r in results if isinstance(r, Held)}
+    held = {(r.span, r.section): r for r in results if isinstance(r, Held)}
     in_order = sorted(findings.values(), key=_reading_order)
     return CheckResult(tuple(in_order), tuple(held.values()), tuple(v.label for v in versions))
 
 
-def undeclared(program: Program, rulebook: Rulebook, check: _Check) -> list[Finding]:
+def undeclared(program: Program, rulebook: Rulebook, check: Check) -> list[Finding]:
     """What one check finds in one version, beyond its declared defects."""
-    results = _squared(check(program), _defects(program, rulebook), "", {})
+    known = [*((d, cited.section) for d, cited in program.defects), *defects.of_revisions(rulebook)]
+    results = defects.DeclaredDefects().match(check(program), known)
     return [each for each in results if isinstance(each, Finding) and not each.declared]
 
 
@@ -129,92 +146,57 @@ def _reading_order(finding: Finding) -> tuple[int, str, int]:
 def _versions(rulebook: Rulebook) -> Iterator[_Version]:
     if rulebook.applied or rulebook.as_of:
         label = f"as of {rulebook.as_of}" if rulebook.as_of else "today"
-        yield _Version(" with ".join([label, *rulebook.applied]), rulebook, None)
+        yield _Version(" with ".join([label, *rulebook.applied]))
         return
     turns = rulebook.turning_days()
-    yield _Version("today", rulebook, None)
+    yield _Version("today")
     for day in reversed(turns):
-        yield _Version(f"from {day}", rulebook, day)
+        yield _Version(f"from {day}", day)
     if turns:
-        yield _Version(f"before {turns[0]}", rulebook, turns[0] - timedelta(days=1))
+        yield _Version(f"before {turns[0]}", turns[0] - timedelta(days=1))
     for revision in rulebook.revisions.values():
         if revision.status != "in force":
-            yield _Version(f"with {revision.id}", rulebook.choosing([revision.id]), None)
+            yield _Version(f"with {revision.id}", proposal=(revision.id,))
 
 
-def _programs(version: _Version) -> Iterator[tuple[Program, str]]:
-    """Each version of the day under its default readings, then under each other reading."""
-    others: set[str] = set()
-    for program in version.rulebook.unchecked_versions(version.day):
-        yield program, ""
-        for choice in program.choices:
-            options = (each for each in choice.readings.items if isinstance(each, s.Reading))
-            others |= {each.name for each in options if each.name != choice.chosen.name}
-    for name in sorted(others) if not version.rulebook.readings else ():
-        yield next(version.rulebook.choosing(readings=[name]).unchecked_versions(version.day)), name
+def _checked(
+    rulebook: Rulebook, version: _Version, file: _UsersFile | None
+) -> Iterator[tuple[Checked, str]]:
+    """Each version of the day under its default readings, then the newest under each other one."""
+
+    def checked(sections: Sections, numbers: Sequence[str]) -> Checked:
+        concerned = (
+            file.concerns(sections, version, sections.rulebook.readings) if file else numbers
+        )
+        return sections.check(number for number in numbers if number in concerned)
+
+    of_the_day = [Sections(rulebook, each) for each in rulebook.versions_of(version.day)]
+    for sections in of_the_day:
+        yield checked(sections, [*sections.keys]), version.label
+    newest = of_the_day[0]
+    for name in () if rulebook.readings else newest.other_readings():
+        sections = Sections(rulebook.choosing(readings=[name]), newest.version)
+        yield checked(sections, newest.touched_by(name)), f"{version.label}, reading {name}"
 
 
-def _defects(program: Program, rulebook: Rulebook) -> list[tuple[s.Defect, str]]:
-    """Each declared defect with its section. A revision's own may lie in any."""
-    revisions = (rulebook.revisions[name].written for name in rulebook.applied)
-    general = [(i, "") for each in revisions for i in each.items if isinstance(i, s.Defect)]
-    return [*((defect, cited.section) for defect, cited in program.defects), *general]
-
-
-def _squared(
-    results: Iterable[Finding | Held],
-    defects: list[tuple[s.Defect, str]],
-    version: str,
-    declared: dict[Span, Finding],
+def _examples(
+    rulebook: Rulebook, with_shipped: bool, progress: Progress | None
 ) -> Iterator[Finding | Held]:
-    notes = {}
-    for defect, section in defects:
-        symbol = defect.symbol.name if defect.symbol else ""
-        note = Finding(defect.code, Severity.NOTE, defect.text, defect.span, section, symbol)
-        notes[defect.span, section] = note = replace(note, declared=defect.text, version=version)
-        if defect.in_print:
-            yield note
-        else:
-            declared.setdefault(defect.span, note)
-    for result in results:
-        if isinstance(result, Held):
-            yield result
-            continue
-        known = [
-            note
-            for defect, section in defects
-            if not defect.in_print
-            and (note := notes[defect.span, section]).code == result.code
-            and note.symbol in ("", result.symbol)
-            and (
-                not defect.symbol
-                or not defect.symbol.subscripts
-                or show(defect.symbol) == result.subscripted
-            )
-            and note.section in ("", result.section)
-        ]
-        for note in known:
-            yield replace(note, counterexample=result.counterexample)
-        if not known:
-            yield replace(result, version=version)
-
-
-def _unseen(declared: dict[Span, Finding], results: list[Finding | Held]) -> list[Finding]:
-    seen = {result.span for result in results}
-    message = "this defect is declared, but no check finds it"
-    remedy = "remove it, or add `in print` if it is only in the printed text"
-    return [
-        replace(note, severity=Severity.WARNING, message=message, remedy=remedy, declared="")
-        for span, note in declared.items()
-        if span not in seen
-    ]
-
-
-def _examples(rulebook: Rulebook, with_shipped: bool) -> Iterator[Finding | Held]:
     try:
-        for trial in trials(rulebook, with_shipped):
+        for trial in tracked([*trials(rulebook, with_shipped)], "Running examples", progress):
             # Faults of the version itself are reported with it, if it was asked for.
             if not (program := trial.program(rulebook)).problems:
-                yield from examples.run_as_declared(trial.example, trial.citation, program)
+                yield from _example(trial, program)
     except RuleError as error:
         yield names.from_error(error)
+
+
+def _example(trial: Trial, program: Program) -> list[Finding | Held]:
+    """Runs an example, unless it has run on the same formulas before."""
+    example, cited = trial.example, trial.citation
+    key = example, example.span, cited, examples.rules_read(example, program), checker_version()
+    return cached_result(
+        "example",
+        (key, example.day or today()),
+        lambda: [*examples.run_as_declared(example, cited, program)],
+    )

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from datetime import date
 
 from hubspec.language import statements as s
+from hubspec.language.nodes import walk
 from hubspec.rulebook.files import is_shipped
 from hubspec.rulebook.model import Citation
 from hubspec.rulebook.program import Program
@@ -35,6 +36,8 @@ def trials(rulebook: Rulebook, with_shipped: bool = True) -> Iterator[Trial]:
     for name in rulebook.applied or rulebook.revisions:
         revision = rulebook.revisions[name]
         if not (with_shipped or rulebook.applied) and is_shipped(revision.written.span):
+            continue
+        if not any(isinstance(each, s.Example) for each in walk(revision.written)):
             continue
         applied = () if revision.status == "in force" else rulebook.applied or (name,)
         own = [(i, None) for i in revision.written.items if isinstance(i, s.Example)]

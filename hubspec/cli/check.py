@@ -23,7 +23,7 @@ def check(
     """Check names, indices, units, cycles, cases, divisors, examples and identities.
 
     Every dated version is checked, unless --as-of, --with or a file picks one. The first run takes
-    about a minute, and keeps its proofs for the next.
+    a few minutes. Later ones check only what depends on a change.
     """
     from hubspec.api import arguments
     from hubspec.checks.run import check_path

@@ -12,12 +12,14 @@ from hubspec.engine.evaluator import with_owners
 from hubspec.engine.exact import ExactEngine, Point
 from hubspec.engine.marks import DIVISION, Kind
 from hubspec.language.expressions import Binary, Expr, conjuncts
+from hubspec.proofs.abstraction import is_keyed, next_to_expand, with_prices_given
 from hubspec.proofs.sampling import search
 from hubspec.rulebook.model import Index, Variable, digest, use
 from hubspec.rulebook.program import Identity, limits_in
 from hubspec.storage import cached, code_version, keep_in_cache
 
-SECONDS_TO_EXPAND = 60
+SECONDS_TO_EXPAND = 120
+MOST_EXPANDED = 24  # formulas written out in one claim about positions
 
 
 class Outcome(StrEnum):
@@ -43,11 +45,18 @@ def is_proved(identity: Identity) -> bool:
 def prove(
     claim: Expr, assumption: Expr | None = None, indices: Sequence[Index] = (), refute: bool = True
 ) -> Proof:
-    """A claim about one variable need hold only where that variable is defined."""
+    """Decides a claim. One about a variable need hold only where that variable is defined.
+
+    One about positions takes prices as given, and need hold only where all of it is defined.
+    """
+    if keyed := is_keyed(claim, assumption):
+        claim, assumption = with_prices_given(claim), assumption and with_prices_given(assumption)
     limits = limits_in(claim)
     subject = limits.target if limits else None
 
     def holds() -> bool:
+        if keyed:
+            return _holds_where_defined(claim, assumption, indices)
         from hubspec.proofs.normal_form import shared_normaliser
         from hubspec.proofs.solver import must_be_zero
 
@@ -66,11 +75,35 @@ def prove(
 
     def fails(engine: ExactEngine, at: Point) -> bool:
         applies = not assumption or engine.value(assumption, at).number == 1
-        defined = not subject or engine.value(subject, at).number is not None
+        needed = claim if keyed else subject
+        defined = not needed or engine.value(needed, at).number is not None
         return applies and defined and engine.value(claim, at).number != 1
 
     formulas = [claim, *([assumption] if assumption else [])]
     return _decided(digest(claim, assumption, refute), holds, formulas * refute, indices, fails)
+
+
+def _holds_where_defined(claim: Expr, assumption: Expr | None, indices: Sequence[Index]) -> bool:
+    """Starts with every variable as an unknown, and writes out a few more at each try."""
+    from hubspec.proofs.normal_form import Normaliser
+    from hubspec.proofs.solver import must_be_zero
+
+    expanded: set[Variable] = set()
+    while len(expanded) <= MOST_EXPANDED:
+        normaliser = Normaliser(expanded)
+        left: set[Variable] = set()
+        is_proved = True
+        for bound in normaliser.free(with_owners(indices)):
+            form = normaliser.form(claim, bound)
+            zeros = [1 - normaliser.form(assumption, bound).value] if assumption else []
+            if not must_be_zero([1 - form.value], [form.all_faults(), *zeros], normaliser):
+                is_proved = False
+                left |= normaliser.variables_in([form.value, *zeros])
+        unexpanded = {each for each in left if each.body}
+        if is_proved or not unexpanded:
+            return is_proved
+        expanded |= next_to_expand(unexpanded, left - unexpanded)
+    return False
 
 
 def prove_divisors(variable: Variable, root: Variable, refute: bool = True) -> Proof:
@@ -86,7 +119,7 @@ def prove_divisors(variable: Variable, root: Variable, refute: bool = True) -> P
             return must_be_zero([form.division_faults(variable) for form in forms], [], normaliser)
 
         # Most guards hold whatever the variables read are, and those may be too large to expand.
-        return (root is variable and follows(Normaliser(root))) or follows(shared_normaliser())
+        return (root is variable and follows(Normaliser([root]))) or follows(shared_normaliser())
 
     def fails(engine: ExactEngine, at: Point) -> bool:
         marks = engine.value(use(root), at).marks

@@ -5,7 +5,7 @@ has what does not depend on its index factored out, is merged with the sums nest
 its indices renamed in one fixed way.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextvars import ContextVar
 from dataclasses import dataclass
 from functools import cache, reduce
@@ -121,8 +121,9 @@ def range_of(index: Term) -> str:
 class Normaliser:
     """With `only`, every other variable is an unknown, and its faults are left out."""
 
-    def __init__(self, only: m.Variable | None = None) -> None:
-        self._only = only
+    def __init__(self, only: Iterable[m.Variable] | None = None) -> None:
+        self._only = None if only is None else {each.fingerprint for each in only}
+        self._unknowns: dict[Term, m.Variable] = {}
         self.hubs: dict[str, m.Hub] = {}
         self.bounds: dict[Term, tuple[str, Term]] = {}
         self._forms: dict[tuple[object, ...], Form] = {}
@@ -159,15 +160,21 @@ class Normaliser:
                 return Form(Given(sympy.Symbol(f"{function}()"), bound[_NOW]))
         if cases := as_cases(node):
             value, faults, reached = ZERO, ZERO, ONE
+            exclusive = _are_exclusive(cases)
             for case in cases.cases:
                 guard = self.form(case.guard, bound, inside) if case.guard else Form(ONE)
-                taken = times(reached, guard.value)
+                taken = guard.value if exclusive else times(reached, guard.value)
                 branch = self.form(case.value, bound, inside) if taken != 0 else Form(ZERO)
                 value += times(taken, branch.value)
                 faults += times(reached, guard.faults) + times(taken, branch.faults)
                 reached -= taken
             return Form(value, faults + reached)
         return self._strict(node, bound, inside)
+
+    def variables_in(self, terms: Iterable[Term]) -> set[m.Variable]:
+        """The inputs and the unexpanded variables that have not cancelled out of the terms."""
+        names = {name for term in terms for name in term.free_symbols}
+        return {variable for name, variable in self._unknowns.items() if name in names}
 
     def is_nonnegative(self, term: Term) -> bool:
         if term.is_Number:
@@ -199,13 +206,15 @@ class Normaliser:
         if variable.body is None:
             hubs = [each.name for each in variable.subscripts if isinstance(each, m.Hub)]
             name = sympy.Symbol(f"{variable.table}{hubs}{variable.bound}")
+            self._unknowns[name] = variable
             if variable.bound:
                 self.bounds[name] = variable.bound[0], sympy.Rational(variable.bound[1])
             when = [bound[_NOW]] if variable.grain else []
             return Form((Holds if variable.unit == FLAG else Given)(name, *arguments, *when))
-        if self._only and variable.fingerprint != self._only.fingerprint:
-            unknown = Holds if variable.unit == FLAG else Given
-            return Form(unknown(sympy.Symbol(variable.fingerprint), *arguments, bound[_NOW]))
+        when = [bound[_NOW]] if variable.grain else []
+        if self._only is not None and variable.fingerprint not in self._only:
+            self._unknowns[name := sympy.Symbol(variable.fingerprint)] = variable
+            return Form((Holds if variable.unit == FLAG else Given)(name, *arguments, *when))
         key = (variable.fingerprint, bound[_NOW], *arguments)
         if key not in self._forms:
             own = {
@@ -327,6 +336,17 @@ class Normaliser:
 def shared_normaliser() -> Normaliser:
     """Claims about one rulebook have most of their sums in common."""
     return Normaliser()
+
+
+def _are_exclusive(cases: m.Cases) -> bool:
+    """Whether each case is for another point or kind, so that none needs those before it."""
+    tests = [case.guard for case in cases.cases if isinstance(case.guard, m.Among)]
+    if len(tests) < len(cases.cases) or len({test.index for test in tests}) != 1:
+        return False
+    return not any(
+        a.name == b.name or (a.is_kind and not b.is_kind and a.holds(b.name))
+        for a, b in permutations(tests, 2)
+    )
 
 
 def _among(point: Term, test: m.Among) -> Term:

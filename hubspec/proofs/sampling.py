@@ -38,9 +38,10 @@ class Sampler:
         self, formulas: Sequence[Expr], indices: Sequence[Index] = (), focus: Sequence[str] = ()
     ) -> None:
         self._focus = focus
-        self._indices = with_owners([*indices, *indices_in(*formulas)])
         variables = closure(*formulas)
         self._inputs = [variable for variable in variables if variable.body is None]
+        of_points = (index for each in self._inputs for index in each.indices if index.kinds)
+        self._indices = with_owners([*indices, *indices_in(*formulas), *of_points])
         bodies = [*formulas, *(variable.body for variable in variables if variable.body)]
         figures = {n.value for body in bodies for n in walk(body) if isinstance(n, Number)}
         # Faults hide at the rules' own figures, and just beside them.

@@ -1,5 +1,6 @@
 """Asks z3 whether a claim in normal form must hold, with each sum as an unknown number."""
 
+import gc
 import operator
 from collections import defaultdict
 from itertools import permutations, product
@@ -12,7 +13,7 @@ from hubspec.language.expressions import OPERATORS
 from hubspec.proofs import normal_form as nf
 from hubspec.rulebook.model import SCED_RUN
 
-MILLISECONDS = 10_000
+MILLISECONDS = 30_000
 
 
 def must_be_zero(terms: list[nf.Term], zeros: list[nf.Term], normaliser: nf.Normaliser) -> bool:
@@ -23,7 +24,9 @@ def must_be_zero(terms: list[nf.Term], zeros: list[nf.Term], normaliser: nf.Norm
     if all(term == 0 for term in terms):
         return True
     # Most claims hold whatever the products are, and z3 is far quicker without them.
-    return any(_unsatisfiable(terms, zeros, _Problem(normaliser, exact)) for exact in (False, True))
+    holds = any(_unsatisfiable(terms, zeros, _Problem(normaliser, each)) for each in (False, True))
+    gc.collect(1)  # each z3 context holds 16 MB that Python cannot see, in a cycle
+    return holds
 
 
 def _unsatisfiable(terms: list[nf.Term], zeros: list[nf.Term], problem: "_Problem") -> bool:

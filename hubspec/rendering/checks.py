@@ -14,18 +14,19 @@ _COUNTEREXAMPLE_LINES = 30
 
 
 def screen(result: CheckResult, rules: str, is_one_file: bool = False) -> str:
-    """The known defects of the shipped rules are only counted, where a file is tried on them."""
+    """Where a file is tried on the shipped rules, their own defects and proofs are not listed."""
     lines = []
     for finding in (each for each in result.findings if not each.declared):
         lines += [*_in_full(finding), ""]
-    known = (f for f in result.findings if f.declared and not (is_one_file and is_shipped(f.span)))
+    known = [f for f in result.findings if f.declared and not (is_one_file and is_shipped(f.span))]
     lines += text.bullets(
         "Known defects, declared in the rules",
         (f"{f.code} at {f.span.source.name}:{f.span.line}. {f.declared}" for f in known),
     )[1:]
     proved: dict[str, dict[str, None]] = {}
-    for each in (h for h in result.held if h.kind == "identity" and h.citation):
-        proved.setdefault(each.title, {})[each.citation.section if each.citation else ""] = None
+    for each in result.held:
+        if each.kind == "identity" and not (is_one_file and is_shipped(each.span)):
+            proved.setdefault(each.title, {})[each.section] = None
     lines += text.bullets(
         "Proved for all data",
         (f"{title} ({listed(sorted(where))})" for title, where in proved.items()),
@@ -35,7 +36,7 @@ def screen(result: CheckResult, rules: str, is_one_file: bool = False) -> str:
     summary = (
         f"{counted(counts[Severity.ERROR], 'error')}, "
         f"{counted(counts[Severity.WARNING], 'warning')} and "
-        f"{counted(counts[Severity.NOTE], 'known defect')} in "
+        f"{counted(len(known), 'known defect')} in "
         f"{counted(len(result.versions), 'version')} "
         f"of {rules}. {counted(examples, 'example')} came out right in both engines."
     )
@@ -81,11 +82,7 @@ def as_dict(result: CheckResult) -> dict[str, Any]:
             for each in result.findings
         ],
         **{
-            key: [
-                {"title": h.title, "section": h.citation.section if h.citation else ""}
-                for h in result.held
-                if h.kind == kind
-            ]
+            key: [{"title": h.title, "section": h.section} for h in result.held if h.kind == kind]
             for key, kind in (("proved", "identity"), ("examples", "example"))
         },
     }

@@ -45,19 +45,38 @@ class Packed(Sequence[_Kept]):
 def cached_result(
     kind: str, key: object, make: Callable[[], _Kept], worth_keeping: Callable[[_Kept], bool] = bool
 ) -> _Kept:
-    entry = f"{kind}-{sha256(repr((_code_version(), key)).encode()).hexdigest()[:32]}.pickle"
-    kept: _Kept | None = _recent.pop(entry, None)
+    """The result that is kept under this key, or else a new one."""
+    kept: _Kept | None = kept_result(kind, key)
+    if kept is None and worth_keeping(kept := make()):
+        keep_result(kind, key, kept)
+    return kept
+
+
+def kept_result(kind: str, key: object) -> Any:
+    """The result that is kept under this key, or None."""
+    entry = _entry(kind, key)
+    kept = _recent.pop(entry, None)
     if kept is None and (stored := sealed(entry)):
         kept = pickle.loads(stored)
-    if kept is None:
-        if not worth_keeping(kept := make()):
-            return kept
-        with suppress(RecursionError):
-            keep_sealed(entry, pickle.dumps(kept))
-    _recent[entry] = kept
+    if kept is not None:
+        _remember(entry, kept)
+    return kept
+
+
+def keep_result(kind: str, key: object, result: object) -> None:
+    _remember(entry := _entry(kind, key), result)
+    with suppress(RecursionError):
+        keep_sealed(entry, pickle.dumps(result))
+
+
+def _entry(kind: str, key: object) -> str:
+    return f"{kind}-{sha256(repr((_code_version(), key)).encode()).hexdigest()[:32]}.pickle"
+
+
+def _remember(entry: str, result: object) -> None:
+    _recent[entry] = result
     if len(_recent) > _MOST_RECENT:
         _recent.pop(next(iter(_recent)), None)
-    return kept
 
 
 @cache

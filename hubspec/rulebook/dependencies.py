@@ -1,14 +1,18 @@
 """Which sections a symbol needs, told from their names alone, before anything is assembled."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 from hubspec.language import statements as s
 from hubspec.language.expressions import Ref
 from hubspec.language.nodes import Node, walk
+from hubspec.language.source import NOWHERE
+from hubspec.rulebook.files import is_shipped
+from hubspec.rulebook.model import HUB, SETTLEMENT_POINT, digest
 
+_POINTS = {HUB, SETTLEMENT_POINT}
 _CLAIMS = (s.Identity, s.Range, s.Departure, s.Unknown)
 
 
@@ -22,6 +26,11 @@ class Outline:
     needs: frozenset[str]
     claims_about: frozenset[str]
     declares_points: bool
+    has_positions: bool
+    readings: frozenset[str]
+    files: frozenset[str]
+    is_shipped: bool  # all of it
+    stamp: str  # a hash of its text, and of where that is written
 
 
 def outline(section: s.Section) -> Outline:
@@ -35,6 +44,7 @@ def outline(section: s.Section) -> Outline:
 def _outlined(section: s.Section) -> Outline:
     statements = list(s.statements_in(section))
     named = {x.name for x in statements if isinstance(x, s.Constant | s.Domain)}
+    hubs = {x.name for x in statements if isinstance(x, s.Hub)}
     titles = {x.title for x in statements if isinstance(x, s.Method)}
     exported = {x.target.name for x in statements if isinstance(x, s.Declaration) and x.exported}
     defined = {x.target.name for x in statements if isinstance(x, s.Definition)}
@@ -45,13 +55,21 @@ def _outlined(section: s.Section) -> Outline:
         own = {x.target for x in inside if isinstance(x, s.Input | s.Definition)}
         own |= {Ref(x.name) for x in inside if isinstance(x, s.Constant | s.IndexDeclaration)}
         needs |= {node.name for node in walk(scope) if isinstance(node, Ref) and node not in own}
+    declares_points = bool(hubs) or any(isinstance(x, s.Domain) and x.patterns for x in statements)
+    groups = _POINTS if declares_points else set()
+    spans = {x.span.source: x.span for x in walk(section) if x.span != NOWHERE}.values()
     return Outline(
-        frozenset(named | titles | exported),
+        frozenset(named | hubs | groups | titles | exported),
         frozenset(named | defined),
         frozenset(x.target.name for x in statements if isinstance(x, s.Input)),
         frozenset(needs),
         frozenset(_subject(x) for x in statements if isinstance(x, _CLAIMS)),
-        any(isinstance(x, s.Hub) or (isinstance(x, s.Domain) and x.patterns) for x in statements),
+        declares_points,
+        any(isinstance(x, s.Input) and x.kind for x in statements),
+        frozenset(x.name for x in statements if isinstance(x, s.Reading)),
+        frozenset(span.source.name for span in spans),
+        all(map(is_shipped, spans)),
+        digest(section, section.is_added, sorted((x.source.name, x.source.text) for x in spans)),
     )
 
 
@@ -101,10 +119,23 @@ class Dependencies:
     def of_sections(self, places: Iterable[int]) -> list[int]:
         """These sections, all that they use, and those that say what the points are."""
         points = (n for n, each in enumerate(self.sections) if outline(each).declares_points)
-        pending, found = [*places, *points], set()
+        return self.used_by([*places, *points])
+
+    def offering(self, names: Iterable[str]) -> list[int]:
+        return [place for name in names for place in self._offering.get(name, ())]
+
+    def used_by(self, places: Iterable[int]) -> list[int]:
+        """These sections, and all whose names they use, at any remove."""
+        pending, found = [*places], set()
         while pending:
             if (place := pending.pop()) not in found:
                 found.add(place)
-                needs = outline(self.sections[place]).needs
-                pending += [n for name in needs for n in self._offering.get(name, ())]
+                pending += self._needed_by(outline(self.sections[place]))
         return sorted(found)
+
+    def _needed_by(self, section: Outline) -> Iterator[int]:
+        for name in section.needs:
+            places = self._offering.get(name, [])
+            shipped = [place for place in places if not self.sections[place].is_added]
+            # A user's section cannot take a name from the shipped ones, but it can add a point.
+            yield from shipped if section.is_shipped and shipped and name not in _POINTS else places

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from datetime import date
 from fnmatch import fnmatchcase
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, lru_cache
 from hashlib import sha256
 
 from hubspec.clock.periods import Grain
@@ -89,10 +89,13 @@ class PointKinds:
 
     def of(self, point: str) -> str:
         """The kind whose pattern fits closest, or "" if none does."""
-        if point in self.hubs:
-            return HUB
-        fitting = [(len(each), kind) for each, kind in self.patterns if fnmatchcase(point, each)]
-        return max(fitting)[1] if fitting else ""
+        return HUB if point in self.hubs else _closest_kind(self.patterns, point)
+
+
+@lru_cache(maxsize=100_000)
+def _closest_kind(patterns: tuple[tuple[str, str], ...], point: str) -> str:
+    fitting = [(len(each), kind) for each, kind in patterns if fnmatchcase(point, each)]
+    return max(fitting)[1] if fitting else ""
 
 
 @dataclass(frozen=True)
@@ -180,6 +183,12 @@ class Variable:
     def positions(self) -> tuple["Variable", ...]:
         """The sparse and metered inputs that it depends on."""
         return tuple(each for each in self.closure if each.kind)
+
+    @cached_property
+    def is_price_at_a_point(self) -> bool:
+        """Whether it belongs to one Settlement Point, whoever holds a position there."""
+        points = [each for each in self.subscripts if isinstance(each, Hub) or each.kinds]
+        return len(points) == 1 and not self.positions
 
     @cached_property
     def position_indices(self) -> frozenset[str]:
@@ -316,6 +325,8 @@ def is_sparse(node: Expr) -> bool:
         case Binary("/", part, _) | Unary("-", part) | Call("Abs" | "Round", (part, *_)):
             return is_sparse(part)
         case Fold(function, index, operands=(part,), if_empty=None):
+            if function == "Σ" and node.ranges_over_positions:
+                return not index.of_the_market  # with none held, it has no terms
             adds_up = function == "Σ" or index.is_named_point
             return adds_up and not index.of_the_market and is_sparse(part)
     terms = [each for each in terms_of(node) if not (isinstance(each, Number) and not each.value)]

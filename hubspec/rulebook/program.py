@@ -129,7 +129,7 @@ class Program:
         found = [v for v in self.variables if v.name == symbol]
         # A user's own definition hides the shipped ones, unless they are prices at points.
         if any(v.body and not v.citation.is_shipped for v in found):
-            found = [v for v in found if not v.citation.is_shipped or _is_price_at_a_point(v)]
+            found = [v for v in found if not v.citation.is_shipped or v.is_price_at_a_point]
         defined = [v for v in found if v.body is not None]
         chosen = [v for v in defined if v.suppliable] or defined or found
         own = [v for v in chosen if not v.citation.is_shipped and v.suppliable and v.body]
@@ -168,8 +168,3 @@ class Program:
             hubs = [each for each in variable.subscripts if isinstance(each, Hub)]
             if hub in hubs or (not hubs and {domain, SETTLEMENT_POINT} & {*variable.table[1]}):
                 yield variable
-
-
-def _is_price_at_a_point(variable: Variable) -> bool:
-    points = [each for each in variable.subscripts if isinstance(each, Hub) or each.kinds]
-    return len(points) == 1 and not variable.positions

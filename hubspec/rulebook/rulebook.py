@@ -80,7 +80,7 @@ class Rulebook:
         dated = (each for each in self._in_force() if each.id not in self.applied)
         undecided = [each.id for each in dated if len(each.states(day)) > 1]
         if undecided and self.wanted:
-            key = self._key(self._version(day, ())), undecided
+            key = self.key(self._version(day, ())), undecided
             find = partial(self._those_that_matter, day, undecided)
             matter = cached_result("uncertain", key, find, lambda _: True)
             undecided = [name for name in undecided if name in matter]
@@ -180,7 +180,8 @@ class Rulebook:
     def _file_names(self) -> tuple[str, ...]:
         return tuple(map(display_name, self.files))
 
-    def _key(self, version: Version | None) -> tuple[object, ...]:
+    def key(self, version: Version | None = None) -> tuple[object, ...]:
+        """What a cached result about one version depends on."""
         files = self.content_hash, self._file_names, len(self.sections)
         return *files, version, self.readings, self.wanted
 
@@ -208,7 +209,7 @@ class Rulebook:
                 return self.assemble(version, sections)
             return self.assemble(version, Dependencies(sections).of_symbols(self.wanted))
 
-        return cached_result("version", self._key(version), build, lambda made: not made.problems)
+        return cached_result("version", self.key(version), build, lambda made: not made.problems)
 
     def only(self, *symbols: str) -> "Rulebook":
         """The same rules for a job about some symbols, in place of any that were chosen before.
@@ -232,6 +233,14 @@ class Rulebook:
             return frozenset(names | {node.new for node in nodes if isinstance(node, r.Rename)})
 
         return cached_result("symbols", self.content_hash, gather)
+
+    def charge_symbols(self) -> frozenset[str]:
+        """The charge types of every version, without assembling any."""
+
+        def gather() -> frozenset[str]:
+            return frozenset(x.symbol for x in self._statements() if isinstance(x, s.Charge))
+
+        return cached_result("charges", self.content_hash, gather)
 
     def _statements(self) -> Iterator[s.Statement]:
         roots = [*self.sections, *(each.written for each in self.revisions.values())]
