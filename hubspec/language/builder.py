@@ -117,6 +117,8 @@ def _content(rule: str, values: list[Any], span: Span) -> object:
             return s.WrittenBy(tuple(values))
         case "domain", [name, text, patterns, of_the_market]:
             return s.Domain(name, text, patterns or (), bool(of_the_market))
+        case "printed", [symbol, text, reason]:
+            return s.Printed(symbol, text, reason or "")
         case "charge", _:
             return s.Charge(*values)
         case "constant", _:

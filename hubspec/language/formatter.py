@@ -165,6 +165,8 @@ def _structure(item: s.Statement) -> Iterator[_Piece]:
             yield from (f"term {_quote(name)}", _required(text))
         case s.Provenance(kind, text):
             yield from (kind, _required(text))
+        case s.Printed(symbol, text, reason):
+            yield from (f"printed {show(symbol)} as", _required(text), _Text(reason))
         case s.WrittenBy(revisions):
             yield f"written by {', '.join(revisions)}"
         case s.Domain(name, text, patterns, of_the_market):

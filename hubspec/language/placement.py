@@ -5,7 +5,7 @@ from hubspec.language import statements as s
 from hubspec.language.source import RuleError
 
 _FORMULAS = (s.Definition, s.Where, s.Variables, s.Readings, s.Apply, s.Identity, s.Unknown)
-_NOTES = (s.Provenance, s.WrittenBy, s.Defect)
+_NOTES = (s.Provenance, s.WrittenBy, s.Defect, s.Printed)
 _RULES = (*_FORMULAS, *_NOTES, s.Range, s.Departure, s.Example, s.Charge)
 _DECLARED = (s.Hub, s.Domain, s.Constant, s.Term)
 _HEADER = (r.Status, r.Effective, r.ApprovedBy, r.Follows, r.Field)

@@ -78,6 +78,15 @@ class Provenance(Statement):
 
 
 @dataclass(frozen=True)
+class Printed(Statement):
+    """How the source spells a symbol. With a `reason`, a text that the rule departs from."""
+
+    symbol: Ref
+    text: str
+    reason: str
+
+
+@dataclass(frozen=True)
 class WrittenBy(Statement):
     revisions: tuple[str, ...]
 

@@ -16,8 +16,8 @@ from hubspec.rendering.protocol.quoting import passage_blocks
 from hubspec.rendering.protocol.sections import Setter, anchor_of
 from hubspec.rulebook.spelled_out import SpelledParagraph
 from hubspec.storage import refuse_to_overwrite
-from hubspec.tracing.alignment import Item
 from hubspec.tracing.equivalence import Status
+from hubspec.tracing.items import Item
 from hubspec.tracing.paragraphs import PrintedParagraph, paired_paragraphs
 from hubspec.tracing.parts import rule_section, source_label, why_not_modelled
 from hubspec.tracing.trace import Trace

@@ -6,8 +6,8 @@ from typing import Any
 
 from hubspec.errors import counted, listed
 from hubspec.rendering import text
-from hubspec.tracing.alignment import Item
 from hubspec.tracing.equivalence import Status
+from hubspec.tracing.items import Item
 from hubspec.tracing.trace import LACKING, Trace
 
 _MOST_LISTED = 20

@@ -1,108 +1,127 @@
 """Lines one printed section up with one version of the rules, formula by formula and row by row."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+import re
+from collections.abc import Container, Iterator
+from dataclasses import replace
 from difflib import SequenceMatcher
 from fractions import Fraction
 
 from hubspec.documents.formulas import Formula
-from hubspec.documents.subscripts import is_index
-from hubspec.documents.tables import BusRow, VariableRow
-from hubspec.documents.text import plain
+from hubspec.documents.subscripts import plain_characters
+from hubspec.documents.tables import BusRow
+from hubspec.documents.text import SIGMA, plain
+from hubspec.language import expressions as e
 from hubspec.language import statements as s
 from hubspec.language.notation import show
-from hubspec.language.units import Unit
 from hubspec.rulebook.hubs import bus_rows
+from hubspec.rulebook.model import TIME_DOMAINS
 from hubspec.rulebook.program import Program
-from hubspec.rulebook.spelled_out import SpelledParagraph, spelled_out
-from hubspec.tracing import counts
+from hubspec.rulebook.spelled_out import SpelledParagraph, symbols_in
 from hubspec.tracing.equivalence import Status, compared
+from hubspec.tracing.items import AGREED, Item, written
 from hubspec.tracing.parts import Part
-from hubspec.tracing.spelling import Spelling, constants_of
+from hubspec.tracing.spelling import Spelling, printed_notes, printed_symbols
+from hubspec.tracing.variable_rows import is_period_row, variable_item
+from hubspec.tracing.variable_rows import rule_unit as rule_unit
 
-AGREED = (Status.SAME, Status.EQUIVALENT, Status.IN_WORDS, Status.LOST)
-
-
-@dataclass(frozen=True)
-class Item:
-    """`declared` is the reading or the known defect that accounts for a difference."""
-
-    kind: str
-    symbol: str
-    status: Status
-    detail: str = ""
-    document: str = ""
-    rulebook: str = ""
-    section: str = ""
-    paragraph: str = ""
-    grey_box: tuple[str, ...] = ()
-    declared: str = ""
-
-    @property
-    def differs(self) -> bool:
-        """In a way that the rulebook does not declare."""
-        return self.status not in AGREED and not self.declared
-
-
-def written(definition: s.Definition) -> str:
-    guard = f" if {show(definition.guard)}" if definition.guard else ""
-    return (
-        f"{show(definition.target)} = {show(definition.value)}{guard}"
-        + " otherwise" * definition.otherwise
-    )
+_UNCOMPARED = "its condition is given in words, and is not compared"
 
 
 def formula_items(
     part: Part, paragraph: SpelledParagraph | None, program: Program, is_plain: bool, hub: str = ""
 ) -> list[Item]:
-    spelling = Spelling(program, paragraph.indices if paragraph else {}, [hub] * bool(hub))
-    rules = {rule: spelling.definition(rule) for rule in (paragraph.formulas if paragraph else ())}
-    unmatched, items, open_formulas = dict(rules), {}, []
+    """An item for each of the part's formulas and rows, and for each rule that it lacks."""
+    if paragraph is None:
+        return [
+            replace(_formula_item(x, Status.ONLY_IN_DOCUMENT, x.unread, None), paragraph=part.label)
+            for x in part.formulas
+        ]
+    spelling = Spelling(
+        program,
+        paragraph.indices,
+        [hub] if hub else [],
+        printed_symbols(paragraph),
+        _unwritten_periods(part, paragraph),
+    )
+    rows = (variable_item(row, paragraph, spelling) for row in part.rows)
+    found = [*_formulas(part, paragraph, spelling, is_plain), *filter(None, rows)]
+    defects = [each for each in paragraph.statements if isinstance(each, s.Defect)]
+    found = _restated([excused(each, defects) for each in found], printed_notes(paragraph))
+    return [replace(each, paragraph=part.label) for each in found]
+
+
+def _unwritten_periods(part: Part, paragraph: SpelledParagraph) -> frozenset[str]:
+    """Letters that the section or the document's table gives to a period, and no rule writes."""
+    indices = (x for x in s.statements_in(paragraph.section) if isinstance(x, s.IndexDeclaration))
+    names = {each.name for each in indices if each.domain in TIME_DOMAINS}
+    names |= {
+        row.target.name
+        for row in part.rows
+        if row.target.name not in paragraph.indices and is_period_row(row)
+    }
+    refs = (ref for x in paragraph.definitions for ref in symbols_in(x.target, x.value, x.guard))
+    return frozenset(names - {each.name for ref in refs for each in ref.subscripts})
+
+
+def _formulas(
+    part: Part, paragraph: SpelledParagraph, spelling: Spelling, is_plain: bool
+) -> list[Item]:
+    rules = {rule: spelling.definition(rule) for rule in paragraph.formulas}
+    ours = own_symbols(paragraph)
+
+    def verdict(formula: Formula, printed: s.Definition, rule: s.Definition) -> tuple[Status, str]:
+        own = rules[rule]
+        is_in_words = formula.condition or _mentions(rule.guard, ours)
+        if is_in_words and not printed.guard and own.guard:
+            bare = replace(own, guard=None, otherwise=printed.otherwise)
+            status, detail = compared(printed, bare, is_plain)
+            return (Status.EQUIVALENT, _UNCOMPARED) if status in AGREED else (status, detail)
+        return compared(printed, own, is_plain)
+
+    unmatched, items, open_formulas = list(rules), {}, []
     for at, formula in enumerate(part.formulas):
         printed = spelling.printed(formula, part.formulas[:at])
-        own = printed and spelling.definition(printed)
+        printed = printed and spelling.definition(printed)
         verdicts = {
-            rule: compared(own, canonical, is_plain)
+            rule: verdict(formula, printed, rule)
             for rule, canonical in rules.items()
-            if own and canonical.target.name == own.target.name
+            if printed and canonical.target.name == printed.target.name
         }
-        agreeing = {rule: v for rule, v in verdicts.items() if v[0] in AGREED}
-        if agreeing:
-            rule, verdict = min(agreeing.items(), key=lambda pair: pair[1][0] is not Status.SAME)
-            items[at] = _formula_item(formula, *verdict, rule)
-            unmatched = {each: c for each, c in unmatched.items() if each not in agreeing}
+        if agreeing := [rule for rule, (status, _) in verdicts.items() if status in AGREED]:
+            rule = min(agreeing, key=lambda each: verdicts[each][0] is not Status.SAME)
+            items[at] = _formula_item(formula, *verdicts[rule], rule)
+            unmatched = [each for each in unmatched if each not in agreeing]
         else:
             open_formulas.append((at, formula, verdicts))
     for at, formula, verdicts in open_formulas:
-        namesakes = [rule for rule in unmatched if rule.target.name == formula.target.name]
+        namesakes = [rule for rule in unmatched if rules[rule].target.name == formula.target.name]
         nearest = min(namesakes, key=lambda r: len(verdicts.get(r, ("", ""))[1]), default=None)
-        unmatched = {rule: c for rule, c in unmatched.items() if rule is not nearest}
+        unmatched = [rule for rule in unmatched if rule is not nearest]
         status = Status.DIFFERENT if nearest else Status.ONLY_IN_DOCUMENT
-        detail = verdicts[nearest][1] if nearest in verdicts and nearest else formula.unread
-        items[at] = _formula_item(
-            formula, Status.LOST if formula.is_lost else status, detail, nearest
-        )
-    extra = (
-        Item("formula", r.target.name, Status.ONLY_IN_RULEBOOK, "", "", written(r))
-        for r in unmatched
-    )
-    rows = (
-        item
-        for row in part.rows
-        if paragraph and (item := _variable_item(row, paragraph, program, spelling))
-    )
-    found = [*(items[at] for at in sorted(items)), *extra, *rows]
-    return [replace(_excused(each, paragraph), paragraph=part.label) for each in found]
+        detail = verdicts[nearest][1] if nearest and nearest in verdicts else formula.unread
+        items[at] = _formula_item(formula, status, detail, nearest)
+    return [*(items[at] for at in sorted(items)), *(unprinted_item(x, ours) for x in unmatched)]
+
+
+def own_symbols(paragraph: SpelledParagraph) -> set[str]:
+    """Those that the rulebook made up, for what the source gives in words."""
+    return {each.target.name for each in paragraph.declared if each.ours}
+
+
+def _mentions(formula: e.Expr | None, names: Container[str]) -> bool:
+    return any(each.name in names for each in symbols_in(formula))
+
+
+def unprinted_item(rule: s.Definition, in_words: Container[str]) -> Item:
+    """A rule that the document has no formula for. `in_words` are symbols that need none."""
+    is_told = rule.target.name in in_words or _mentions(rule.guard, in_words)
+    status = Status.IN_WORDS if is_told else Status.ONLY_IN_RULEBOOK
+    return Item("formula", rule.target.name, status, rulebook=written(rule))
 
 
 def _formula_item(formula: Formula, status: Status, detail: str, rule: s.Definition | None) -> Item:
-    own = written(rule) if rule else ""
+    status, own = Status.LOST if formula.is_lost else status, written(rule) if rule else ""
     return Item("formula", formula.target.name, status, detail, plain(formula.quote), own)
-
-
-def _excused(item: Item, paragraph: SpelledParagraph | None) -> Item:
-    defects = (d for d in paragraph.statements if isinstance(d, s.Defect)) if paragraph else ()
-    return excused(item, list(defects))
 
 
 def excused(item: Item, defects: list[s.Defect]) -> Item:
@@ -116,50 +135,30 @@ def excused(item: Item, defects: list[s.Defect]) -> Item:
     return item
 
 
-def _variable_item(
-    row: VariableRow, paragraph: SpelledParagraph, program: Program, spelling: Spelling
-) -> Item | None:
-    name, text = row.target.name, plain(row.passage.cells[0])
-    if name in constants_of(program):
-        return None
-    is_bare = not row.target.subscripts and row.unit.casefold() == "none"
-    if is_bare and (is_index(name) or name.casefold() in (*paragraph.indices, "hub")):
-        return None
-    item = Item("variable", name, Status.SAME, "", f"{text}, in {row.unit}")
-    everywhere = [p for paragraphs in spelled_out(program).values() for p in paragraphs]
-    target = spelling.canonical(row.target)
-    defined = (
-        (definition, each)
-        for each in (paragraph, *everywhere)
-        for definition in each.definitions
-        if definition.target.name == name and spelling.canonical(definition.target) == target
-        if each is paragraph
-        or any(
-            d.target == definition.target and getattr(d, "exported", False) for d in each.declared
-        )
-    )
-    count, home = next(defined, (None, paragraph))
-    if count and home.is_in_words(count) and counts.is_count_in_words(row.definition):
-        live = counts.words_count_only_live(row.definition)
-        if live != counts.rule_counts_only_live(count, home):
-            which = ("every member", "only the energized ones")
-            detail = f"the document counts {which[live]}, and the rulebook {which[not live]}"
-            return replace(item, status=Status.DIFFERENT, detail=detail, rulebook=written(count))
-    units = [Unit.parse(each.unit) for each in paragraph.declared if each.target.name == name]
-    units = units or [each.unit for each in program.variables if each.name == name]
-    if not units and not count:
-        return replace(item, status=Status.ONLY_IN_DOCUMENT)
-    if units and Unit.parse(rule_unit(row.unit)) not in units:
-        detail = f"the document has it in {row.unit}, and the rulebook in {units[0]}"
-        return replace(item, status=Status.DIFFERENT, detail=detail)
-    return item
+def _restated(items: list[Item], notes: list[s.Printed]) -> list[Item]:
+    """A `printed` line with a reason accounts for a text only while the document still has it.
+
+    It then accounts too for the rules of its symbol that the document does not print.
+    """
+    quoted = {_wording(each.text): each for each in notes if each.reason}
+    found = [quoted.get(_wording(each.document)) if each.document else None for each in items]
+    restated = {
+        x.symbol.name: x for x, item in zip(found, items, strict=True) if x and item.differs
+    }
+    found = [
+        note if item.document else restated.get(item.symbol)
+        for note, item in zip(found, items, strict=True)
+    ]
+    return [
+        replace(item, declared=f"restated: {note.reason}") if note and item.differs else item
+        for note, item in zip(found, items, strict=True)
+    ]
 
 
-def rule_unit(printed: str) -> str:
-    """A table's unit, as the rule language writes it."""
-    words = printed.replace(" per ", "/").replace(" ", "").split("/")
-    spelled = {"None": "none", "Percentage": "%", "seconds": "second", "Hour": "hour"}
-    return "/".join(spelled.get(word, word) for word in words)
+def _wording(text: str) -> str:
+    """A formula without what depends on how the file was saved: spaces, dashes and Σs."""
+    bare = re.sub(rf"\[…\]|{SIGMA}( ?[a-z]+\b)?", "", plain_characters(text))
+    return re.sub(r"[\s,]", "", re.sub(r"(?i)^\W*(then|otherwise|where)\b\W*", "", bare))
 
 
 def bus_items(rows: list[BusRow], hub: s.Hub | None) -> Iterator[Item]:

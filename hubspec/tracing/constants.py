@@ -12,8 +12,8 @@ from hubspec.language import expressions as e
 from hubspec.language import statements as s
 from hubspec.language.expressions import is_figure
 from hubspec.language.notation import show
-from hubspec.tracing.alignment import Item
 from hubspec.tracing.equivalence import Status
+from hubspec.tracing.items import Item
 
 _FIGURE = re.compile(
     r"((?<![\w)/+])[-–−]\$?|\$[-–−])?([0-9]{1,3}(?:,[0-9]{3})+|[0-9]{1,15})(\.[0-9]{1,15})?(?![0-9]|\.[0-9])(%?)"

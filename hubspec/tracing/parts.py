@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
 from itertools import chain
 
 from hubspec.documents.differences import likeness
 from hubspec.documents.formulas import Formula
 from hubspec.documents.labels import HEADING_NUMBER
+from hubspec.documents.outline import Passage
 from hubspec.documents.sections import PrintedSection, Text
 from hubspec.documents.subscripts import spelling_key
 from hubspec.documents.tables import BusRow, VariableRow
@@ -23,9 +24,12 @@ _ALIKE_TITLES = 0.6
 
 @dataclass(frozen=True, eq=False)
 class Part:
+    """`listed` are its lettered items that give a value, as in “(a) Nuclear = -$20/MWh”."""
+
     label: str
     formulas: list[Formula]
     rows: list[VariableRow]
+    listed: list[Passage] = field(default_factory=list)
 
     @property
     def equations(self) -> object:
@@ -57,7 +61,14 @@ def parts_of(section: PrintedSection, boxes: tuple[int, ...]) -> list[Part]:
     for key, formulas in groups.items():
         tables = dict.fromkeys(table for f in formulas for table in section.tables_for(f)[:1])
         rows = [r for t in tables for r in t.rows if len(r.passage.place.boxes) <= len(boxes)]
-        parts.append(Part(key if isinstance(key, str) else "", formulas, rows))
+        lines = {each.line for formula in formulas for each in formula.passages}
+        listed = [
+            each
+            for each in section.passages
+            if each.label and each.place.labels[0] == key and each.place.boxes == boxes
+            if "=" in each.text and each.line not in lines
+        ]
+        parts.append(Part(key if isinstance(key, str) else "", formulas, rows, listed))
     return parts
 
 

@@ -1,18 +1,19 @@
 """One spelling in which a printed formula and a rule can be compared."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property, lru_cache
 
 from hubspec.documents.formulas import Formula
-from hubspec.documents.subscripts import spelling_key
+from hubspec.documents.subscripts import spelling_key, subscripts_in
 from hubspec.documents.text import squashed
 from hubspec.language import expressions as e
 from hubspec.language import statements as s
 from hubspec.language.nodes import map_children
 from hubspec.rulebook.model import HUB, HUB_BUS
 from hubspec.rulebook.program import Program
+from hubspec.rulebook.spelled_out import SpelledParagraph
 
 
 @lru_cache(maxsize=64)
@@ -21,14 +22,36 @@ def constants_of(program: Program) -> dict[str, s.Constant]:
     return {each.name: each for each in found if isinstance(each, s.Constant)}
 
 
+def printed_notes(paragraph: SpelledParagraph) -> list[s.Printed]:
+    """The `printed` lines of a paragraph and of its section."""
+    lines = (*paragraph.section.items, *paragraph.statements)
+    return [each for each in lines if isinstance(each, s.Printed)]
+
+
+def printed_symbols(paragraph: SpelledParagraph) -> dict[e.Ref, e.Ref]:
+    """The symbols that the source spells otherwise, each with that spelling."""
+    spellings = (
+        (x.symbol, x.text.partition(" ")) for x in printed_notes(paragraph) if not x.reason
+    )
+    return {
+        symbol: e.Ref(name, tuple(map(e.Ref, subscripts_in(rest))))
+        for symbol, (name, _, rest) in spellings
+    }
+
+
 @dataclass(frozen=True, eq=False)
 class Spelling:
     """Drops what the two may differ in and mean the same: units, a constant's name, and the
-    subscripts that follow from the others, as hb and North345 do in RTLMP b, hb, North345, y."""
+    subscripts that follow from the others, as hb and North345 do in RTLMP b, hb, North345, y.
+
+    `periods` are subscripts for the hour or the interval, which a rule leaves unwritten.
+    """
 
     program: Program
     indices: dict[str, s.IndexDeclaration]
     new_hubs: Iterable[str] = ()
+    respelled: dict[e.Ref, e.Ref] = field(default_factory=dict)
+    periods: frozenset[str] = frozenset()
 
     @cached_property
     def _hubs(self) -> dict[str, str]:
@@ -56,7 +79,10 @@ class Spelling:
         return map_children(written, self.canonical)
 
     def canonical(self, node: e.Expr) -> e.Expr:
-        constant = constants_of(self.program).get(node.name) if isinstance(node, e.Ref) else None
+        constant = None
+        if isinstance(node, e.Ref):
+            node = self.respelled.get(self._timeless(node), node)
+            node, constant = self._timeless(node), constants_of(self.program).get(node.name)
         match node:
             case e.Ref(_, ()) if constant and e.is_figure(constant.value):
                 return self.canonical(constant.value)
@@ -74,6 +100,9 @@ class Spelling:
             case e.Aggregate("First", _, None, (only,)):  # the Protocols just name the one member
                 return self.canonical(only)
         return map_children(node, self.canonical)
+
+    def _timeless(self, ref: e.Ref) -> e.Ref:
+        return e.Ref(ref.name, tuple(x for x in ref.subscripts if x.name not in self.periods))
 
     def owners(self, name: str) -> list[str]:
         """What an index belongs to, nearest first."""

@@ -1,18 +1,22 @@
 """Step tables: cases on bands of one quantity, which the Protocols print as rows of figures."""
 
 from collections.abc import Iterator
+from difflib import SequenceMatcher
+from fractions import Fraction
+from itertools import zip_longest
 
 from hubspec.documents.sections import PrintedSection
 from hubspec.documents.text import plain
 from hubspec.language import expressions as e
 from hubspec.language import statements as s
 from hubspec.language.bands import bands_of
-from hubspec.language.nodes import walk
+from hubspec.language.nodes import children, walk
 from hubspec.rulebook.program import Program
 from hubspec.rulebook.spelled_out import SpelledParagraph
-from hubspec.tracing.alignment import Item, written
 from hubspec.tracing.constants import constants_in, figures_in
 from hubspec.tracing.equivalence import Status
+from hubspec.tracing.items import Item, written
+from hubspec.tracing.parts import Part
 from hubspec.tracing.spelling import Spelling
 
 
@@ -20,6 +24,35 @@ def is_step_table(paragraph: SpelledParagraph) -> bool:
     cases = paragraph.definitions
     is_one_symbol = len({case.target for case in cases}) == 1
     return is_one_symbol and bands_of([case.guard for case in cases]) is not None
+
+
+def with_listed_cases(items: list[Item], part: Part, paragraph: SpelledParagraph) -> list[Item]:
+    """Compares the cases that have no formula with the part's lettered values, in their order."""
+    unprinted = {each.rulebook for each in items if not each.document}
+    cases = [each for each in paragraph.formulas if each.guard and written(each) in unprinted]
+    if not part.listed or len(cases) < 2 or len({each.target for each in cases}) > 1:
+        return items
+    texts = [plain(each.text) for each in part.listed]
+    theirs = [frozenset(figures_in(text.partition("=")[2])) for text in texts]
+    ours = [frozenset(_figures(case.value)) for case in cases]
+    rules, name = list(map(written, cases)), cases[0].target.name
+    found = [each for each in items if each.rulebook not in rules]
+    for tag, i, i_end, j, j_end in SequenceMatcher(None, theirs, ours, False).get_opcodes():
+        for text, rule in zip_longest(texts[i:i_end], rules[j:j_end], fillvalue=""):
+            status = Status.SAME if tag == "equal" else Status.DIFFERENT
+            if not (text and rule):
+                status = Status.ONLY_IN_DOCUMENT if text else Status.ONLY_IN_RULEBOOK
+            found.append(Item("row", name, status, "", text, rule, paragraph=part.label))
+    return found
+
+
+def _figures(node: e.Expr) -> Iterator[Fraction]:
+    if e.is_figure(node):
+        yield e.literal(node)
+    else:
+        yield from (
+            x for each in children(node) if isinstance(each, e.Expr) for x in _figures(each)
+        )
 
 
 def row_items(

@@ -13,10 +13,10 @@ from hubspec.documents.text import plain, squashed
 from hubspec.errors import HubspecError, counted, listed
 from hubspec.language.statements import Constant, Section
 from hubspec.rulebook.rulebook import Rulebook
-from hubspec.tracing.alignment import Item
 from hubspec.tracing.constants import constant_item, constants_in
 from hubspec.tracing.equivalence import Status
-from hubspec.tracing.parts import buses_of, hub_in, parts_of, rule_section
+from hubspec.tracing.items import Item
+from hubspec.tracing.parts import buses_of, hub_in, parts_of, printed_copies, rule_section
 from hubspec.tracing.versions import Baseline, best_fit, differences
 
 LACKING = "the rulebook lacks"
@@ -122,7 +122,7 @@ def _likest_draft(rulebook: Rulebook, text: Text) -> list[str]:
 def proposal_in_prose(baseline: Baseline, text: Text) -> list[str]:
     """The proposed revision whose own figures the text prints, each in its section."""
     for name, each in baseline.rulebook.revisions.items():
-        if each.status == "proposed" and name not in baseline.program.revisions:
+        if each.status == "proposed" and name not in baseline.text.revisions:
             items = [
                 constant_item(constant, [plain(each.text) for each in printed.passages])
                 for section, constant in _constants_of(name, baseline)
@@ -135,7 +135,7 @@ def proposal_in_prose(baseline: Baseline, text: Text) -> list[str]:
 
 
 def _is_modelled(printed: PrintedSection, baseline: Baseline) -> bool:
-    return bool(rule_section(printed, baseline.program) or printed.buses)
+    return bool(rule_section(printed, baseline.text) or printed.buses)
 
 
 def _box_items(printed: PrintedSection, baseline: Baseline) -> Iterator[Item]:
@@ -167,10 +167,10 @@ def _boxed_constants(text: Text, baseline: Baseline) -> Iterator[Item]:
     """A constant that a revision brings must stand in one of the grey boxes that name it."""
     boxed = [p for p in text.passages if p.place.boxes]
     for name in dict.fromkeys(name for p in boxed for name in p.place.revisions):
-        if name in baseline.rulebook.revisions and name not in baseline.program.revisions:
+        if name in baseline.rulebook.revisions and name not in baseline.text.revisions:
             texts = [plain(p.text) for p in boxed if name in p.place.revisions]
             for section, constant in _constants_of(name, baseline):
-                if any(_is(printed, section) for printed in text.sections):
+                if printed_copies(text, section, baseline.applying([name]).text):
                     item = constant_item(constant, texts)
                     yield replace(item, section=section.number, grey_box=(name,))
 
@@ -181,7 +181,7 @@ def _is(printed: PrintedSection, section: Section) -> bool:
 
 def _constants_of(revision: str, baseline: Baseline) -> Iterator[tuple[Section, Constant]]:
     with suppress(HubspecError):
-        for section in baseline.rulebook.choosing([revision]).program().sections:
+        for section in baseline.applying([revision]).text.sections:
             yield from ((section, c) for c in constants_in(section) if revision in c.revised_by)
 
 
@@ -191,17 +191,27 @@ def _unboxed(
     """The revisions still to come that each bring the rules closer to the document's own text."""
     found: list[str] = []
     left, rulebook = differences(items), baseline.rulebook
+    differing = {each.section for each in items if each.differs}
     coming = [
         name
         for name, each in rulebook.revisions.items()
-        if each.status in ("approved", "in force") and name not in baseline.program.revisions
+        if each.status in ("approved", "in force") and name not in baseline.text.revisions
     ]
+    numbers = {each.number for each in sections}
+
+    def count(later: Baseline, among: set[str]) -> int:
+        return sum(
+            differences(later.items(p)) for p in sections if p.number in among and not p.boxes
+        )
+
+    # Twice over, since one revision may fit only after another.
     for name in (*coming, *coming):
         if left and name not in found:
             with suppress(HubspecError):
-                later = replace(baseline, rulebook=rulebook.choosing([*found, name]))
-                now = sum(differences(later.items(p)) for p in sections if not p.boxes)
-                found, left = ([*found, name], now) if now < left else (found, left)
+                later = baseline.applying([*found, name])
+                # Most revisions mend nothing, which the few sections that differ show at once.
+                if count(later, differing) < left and (now := count(later, numbers)) < left:
+                    found, left = [*found, name], now
     return tuple(found)
 
 
@@ -209,9 +219,9 @@ def _missing_sections(text: Text, baseline: Baseline) -> Iterator[Item]:
     """Where an edition prints a heading, it prints all that is under it."""
     if baseline.rulebook.applied:
         return
-    present = [rule_section(p, baseline.program) for p in text.sections if not p.boxes]
+    present = [rule_section(p, baseline.text) for p in text.sections if not p.boxes]
     parents = {p.number for p in text.sections}
-    for section in baseline.program.sections:
+    for section in baseline.text.sections:
         if (
             section not in present
             and section.number.rpartition(".")[0] in parents

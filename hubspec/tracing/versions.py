@@ -12,9 +12,11 @@ from hubspec.language import statements as s
 from hubspec.rulebook.program import Program
 from hubspec.rulebook.rulebook import Rulebook
 from hubspec.rulebook.spelled_out import SpelledParagraph, spelled_out
-from hubspec.tracing.alignment import Item, bus_items, excused, formula_items, written
+from hubspec.rulebook.text_only import texts_of
+from hubspec.tracing.alignment import bus_items, excused, formula_items, own_symbols, unprinted_item
 from hubspec.tracing.constants import constant_items
 from hubspec.tracing.equivalence import Status
+from hubspec.tracing.items import Item
 from hubspec.tracing.parts import (
     Part,
     buses_of,
@@ -27,7 +29,7 @@ from hubspec.tracing.parts import (
     source_label,
     why_not_modelled,
 )
-from hubspec.tracing.step_tables import is_step_table, row_items
+from hubspec.tracing.step_tables import is_step_table, row_items, with_listed_cases
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,12 +40,18 @@ class Baseline:
     is_plain: bool
 
     @cached_property
-    def programs(self) -> list[Program]:
-        return list(self.rulebook.unchecked_versions())
+    def texts(self) -> list[Program]:
+        """Every version that the day allows. Comparing needs no more than their text."""
+        return list(texts_of(self.rulebook))
 
     @property
+    def text(self) -> Program:
+        return self.texts[0]
+
+    @cached_property
     def program(self) -> Program:
-        return self.programs[0]
+        """The newest version, with its variables."""
+        return next(self.rulebook.unchecked_versions())
 
     @cached_property
     def _later(self) -> dict[tuple[str, ...], "Baseline"]:
@@ -55,38 +63,48 @@ class Baseline:
             self._later[key] = Baseline(self.rulebook.choosing(key), self.is_plain)
         return self._later[key]
 
+    @cached_property
+    def _read(self) -> dict[str, Program]:
+        return {}
+
     def _readings(self, section: s.Section) -> Iterator[tuple[str, Program]]:
-        for choice in (c for c in self.program.choices if c.citation.section == section.number):
+        """The rules under each other reading of a section."""
+        for choice in (c for c in self.text.choices if c.citation.section == section.number):
             for each in choice.readings.items:
                 if isinstance(each, s.Reading) and each.name != choice.chosen.name:
-                    chosen = replace(self.rulebook, readings=(each.name,))
-                    yield each.name, next(chosen.unchecked_versions())
+                    if each.name not in self._read:
+                        chosen = replace(self.rulebook, readings=(each.name,))
+                        self._read[each.name] = next(texts_of(chosen))
+                    yield each.name, self._read[each.name]
 
     def part_items(
         self, part: Part, printed: PrintedSection, taken: list[SpelledParagraph]
     ) -> list[Item]:
-        """Adds the paragraph that the part answers to, if any, to `taken`."""
-        section = rule_section(printed, self.program)
+        """Adds the paragraph of `program` that the part answers to, if any, to `taken`."""
+        items, paragraph = self._compared(part, printed, taken)
+        if paragraph:
+            own = spelled_out(self.program)[paragraph.section.number]
+            taken += [each for each in own if each.written.label == paragraph.written.label]
+        return items
+
+    def _compared(
+        self, part: Part, printed: PrintedSection, taken: list[SpelledParagraph]
+    ) -> tuple[list[Item], SpelledParagraph | None]:
         labels = {each.written.label for each in taken}
 
         def against(program: Program) -> tuple[list[Item], SpelledParagraph | None]:
-            own = rule_section(printed, program)
-            used = (
-                [p for p in spelled_out(program)[own.number] if p.written.label in labels]
-                if own
-                else []
-            )
-            paragraph = rule_paragraph(part, own, program, used) if own else None
+            paragraph = None
+            if own := rule_section(printed, program):
+                used = [p for p in spelled_out(program)[own.number] if p.written.label in labels]
+                paragraph = rule_paragraph(part, own, program, used)
             items = formula_items(part, paragraph, program, self.is_plain)
+            items = with_listed_cases(items, part, paragraph) if paragraph else items
             return [excused(item, self._defects) for item in items], paragraph
 
-        items, paragraph = against(self.program)
-        taken += [paragraph] if paragraph else []
-        for program in self.programs[1:]:
-            if differences(items) and differences(other := against(program)[0]) < differences(
-                items
-            ):
-                items = other
+        items, paragraph = against(self.text)
+        if differences(items):
+            items = min([items, *(against(each)[0] for each in self.texts[1:])], key=differences)
+        section = rule_section(printed, self.text)
         for name, program in self._readings(section) if section and differences(items) else ():
             left = {(i.kind, i.symbol, i.document) for i in against(program)[0] if i.differs}
             items = [
@@ -97,7 +115,7 @@ class Baseline:
                 else item
                 for item in items
             ]
-        return items
+        return items, paragraph
 
     @cached_property
     def _defects(self) -> list[s.Defect]:
@@ -105,15 +123,11 @@ class Baseline:
         return [item for each in revisions for item in each.items if isinstance(item, s.Defect)]
 
     def hub_items(self, printed: PrintedSection, boxes: tuple[int, ...]) -> list[Item]:
-        section = rule_section(printed, self.program)
+        section = rule_section(printed, self.text)
         hub = hub_in(section) if section else None
         rows, cited = buses_of(printed, boxes), included_sections(printed, boxes)
         if hub and cited:
-            own = [
-                self.program.hubs[r.name].section
-                for r in hub.includes
-                if r.name in self.program.hubs
-            ]
+            own = [self.text.hubs[r.name].section for r in hub.includes if r.name in self.text.hubs]
             status = Status.SAME if sorted(own) == sorted(cited) else Status.DIFFERENT
             theirs, ours = (f"the Hub Buses of Sections {', '.join(each)}" for each in (cited, own))
             return [Item("bus", hub.name, status, "", theirs, ours)]
@@ -125,16 +139,18 @@ class Baseline:
         items = self.hub_items(printed, boxes)
         is_listed = bool(items)
         for part in parts_of(printed, boxes):
-            items += self.part_items(part, printed, taken)
-        section = rule_section(printed, self.program)
+            found, paragraph = self._compared(part, printed, taken)
+            items += found
+            taken += [paragraph] if paragraph else []
+        section = rule_section(printed, self.text)
         if section and boxes == printed.boxes:
             items += constant_items(printed, section)
-            paragraphs = spelled_out(self.program)[section.number]
+            paragraphs = spelled_out(self.text)[section.number]
             untaken = [each for each in paragraphs if each not in taken]
-            items += row_items(printed, section, untaken, self.program)
+            items += row_items(printed, section, untaken, self.text)
             items += _absent(printed, paragraphs, taken, is_listed)
         if section:
-            items = [_unless_left_out(item, section, self.program) for item in items]
+            items = [_unless_left_out(item, section, self.text) for item in items]
         return [replace(item, section=printed.number) for item in items]
 
 
@@ -162,11 +178,10 @@ def _absent(
             yield from (replace(item, paragraph=label) for item in bus_items([], hub))
         is_untraced = paragraph not in taken and not is_step_table(paragraph)
         for rule in paragraph.formulas if is_untraced else ():
-            is_named = rule.target.name in prose or is_formalized(paragraph.section)
-            is_ours = any(x.ours and x.target.name == rule.target.name for x in paragraph.declared)
-            is_told = is_ours or (not printed.formulas and is_named)
-            status = Status.IN_WORDS if is_told else Status.ONLY_IN_RULEBOOK
-            yield Item("formula", rule.target.name, status, rulebook=written(rule), paragraph=label)
+            name, in_words = rule.target.name, own_symbols(paragraph)
+            if not printed.formulas and (name in prose or is_formalized(paragraph.section)):
+                in_words.add(name)
+            yield replace(unprinted_item(rule, in_words), paragraph=label)
 
 
 def differences(items: list[Item]) -> int:
@@ -192,7 +207,7 @@ def best_fit(
     for day in [None] if rulebook.as_of else days_of(rulebook):
         baseline = Baseline(rulebook.choosing(as_of=day), text.is_plain)
         try:
-            known = [p for p in text.sections if not p.boxes and rule_section(p, baseline.program)]
+            known = [p for p in text.sections if not p.boxes and rule_section(p, baseline.text)]
         except HubspecError as error:  # a revision asked for need not fit every day
             failure = failure or error
             continue
@@ -201,7 +216,7 @@ def best_fit(
         absent = sum(len(p.formulas) + len(p.buses) for p in others)
         dropped = sum(squashed(p.title) in ever_held for p in others)
         score = absent + dropped + sum(differences(baseline.items(printed)) for printed in known)
-        score += sum(p.title == x.title for p in inserted for x in baseline.program.sections)
+        score += sum(p.title == x.title for p in inserted for x in baseline.text.sections)
         if best is None or score < best[1]:
             best = baseline, score
         if best[1] == absent and best[0] is baseline:

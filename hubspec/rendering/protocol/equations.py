@@ -1,7 +1,7 @@
 """A rule as the Protocols print a formula."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 from hubspec.documents.text import subscript
@@ -33,15 +33,33 @@ def figure(node: e.Expr, with_unit: bool = False) -> str:
 
 @dataclass(frozen=True)
 class Typesetter:
-    """`link_to` gives the place where a symbol is defined. `unprinted` indices are left out."""
+    """`link_to` gives the place where a symbol is defined. `unprinted` indices are left out.
+
+    `periods` has the letter for the hour or the interval, of each symbol that is printed with one.
+    """
 
     spelling: Spelling
     link_to: Callable[[e.Ref], str] = lambda _: ""
     unprinted: frozenset[str] = frozenset()
+    periods: dict[str, str] = field(default_factory=dict)
+
+    def name(self, ref: e.Ref) -> str:
+        return self.spelling.respelled.get(ref, ref).name
+
+    def subscript(self, ref: e.Ref) -> str:
+        """Two ends of a path stand in brackets: q, (j, k)."""
+        names, indices = self.subscripts(ref), self.spelling.indices
+        ends = [indices.get(name) for name in names]
+        for at, (a, z) in enumerate(pairwise(ends)):
+            if a and z and a.domain == z.domain and a.column and z.column:
+                return ", ".join([*names[:at], f"({a.name}, {z.name})", *names[at + 2 :]])
+        return ", ".join(names)
 
     def subscripts(self, ref: e.Ref) -> list[str]:
         """With all that an index belongs to in a hub: RTLMP b, hb, North345, y."""
+        ref, period = self.spelling.respelled.get(ref, ref), self.periods.get(ref.name)
         names = [each.name for each in ref.subscripts if each.name not in self.unprinted]
+        names += [period] if period else []
         hubs = (HUB, *self.spelling.program.hubs)
         if any(name in hubs for name in names):
             return names
@@ -80,7 +98,7 @@ class Typesetter:
                 constant = constants_of(self.spelling.program).get(name)
                 if constant and is_figure(constant.value):
                     return [Term("number", figure(constant.value), link=self.link_to(node))]
-                return [Term("name", name, ", ".join(self.subscripts(node)), self.link_to(node))]
+                return [Term("name", self.name(node), self.subscript(node), self.link_to(node))]
             case e.Unary(operator, operand):
                 sign = Term("word", operator) if operator == "not" else Term("prefix", "-")
                 return [sign, *self._bracketed(operand, level_of(operand) < level_of(node))]
@@ -88,8 +106,10 @@ class Typesetter:
                 terms: list[Term] = []
                 for operator, operand, least in chain_of(node):
                     kind = "word" if operator in ("and", "or") else "sign"
-                    terms += [Term(kind, _SIGNS.get(operator, operator))] * bool(operator)
-                    terms += self._bracketed(operand, level_of(operand) < least)
+                    terms += [Term(kind, _SIGNS.get(operator, operator))] if operator else []
+                    # The Protocols write (-1) * X.
+                    is_minus_one = node.operator == "*" and e.figure_of(operand) == -1
+                    terms += self._bracketed(operand, level_of(operand) < least or is_minus_one)
                 return terms
             case e.Call(function, arguments):
                 return [Term("function", function), *self._listed(arguments)]
@@ -162,9 +182,8 @@ def as_text(terms: Sequence[Term]) -> str:
     """On one line, with its subscripts marked."""
     parts = []
     for term in terms:
-        text = term.text + subscript(" " * (term.kind == "name") + term.subscript) * bool(
-            term.subscript
-        )
+        gap = " " if term.kind == "name" and term.subscript else ""
+        text = term.text + subscript(gap + term.subscript)
         spaced = {"sign": f" {text} ", "word": f" {text} ", "comma": ", ", "sum": f"{text} "}
         parts.append(spaced.get(term.kind, text) + as_text(term.body))
     return "".join(parts).replace("  ", " ")

@@ -18,11 +18,11 @@ from hubspec.rendering.protocol.small_print import paragraph_notes, section_note
 from hubspec.rendering.protocol.variable_tables import symbols_of, variable_table
 from hubspec.rendering.protocol.wording import Wording, Words
 from hubspec.rulebook.hubs import bus_rows
-from hubspec.rulebook.model import HUB
+from hubspec.rulebook.model import HUB, TIME_DOMAINS
 from hubspec.rulebook.program import Program
 from hubspec.rulebook.spelled_out import SpelledParagraph, spelled_out
 from hubspec.tracing.parts import is_formalized, source_label
-from hubspec.tracing.spelling import Spelling
+from hubspec.tracing.spelling import Spelling, printed_symbols
 from hubspec.tracing.step_tables import is_step_table
 
 
@@ -121,9 +121,27 @@ class Setter:
         def link_to(ref: e.Ref) -> str:
             return self.links.symbol(ref.name) if ref.name in symbols_of(self.program) else ""
 
-        spelling = Spelling(self.program, paragraph.indices)
-        unprinted = frozenset() if is_formalized(paragraph.section) else spelling.implied_points
-        return Typesetter(spelling, link_to, unprinted)
+        spelling = Spelling(self.program, paragraph.indices, respelled=printed_symbols(paragraph))
+        if is_formalized(paragraph.section):
+            return Typesetter(spelling, link_to)
+        return Typesetter(spelling, link_to, spelling.implied_points, self._periods(paragraph))
+
+    def _periods(self, paragraph: SpelledParagraph) -> dict[str, str]:
+        """Where a paragraph sums over hours or intervals, what varies with them has that letter."""
+        nodes = [node for rule in paragraph.formulas for node in walk(rule)]
+        summed = {x.index.name for x in nodes if isinstance(x, e.Aggregate) and x.function == "Σ"}
+        letters = {
+            TIME_DOMAINS.get(index.domain): name
+            for name, index in reversed(paragraph.indices.items())
+            if name in summed
+        }
+        variables = (
+            variable
+            for node in nodes
+            if isinstance(node, e.Ref)
+            for variable in symbols_of(self.program).get(node.name, ())[:1]
+        )
+        return {x.name: letters[x.grain] for x in variables if x.grain and x.grain in letters}
 
     def bus_table(self, hub: s.Hub) -> b.Table:
         patterns = self.program.domains[HUB].patterns if HUB in self.program.domains else ()

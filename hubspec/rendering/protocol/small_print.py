@@ -8,6 +8,7 @@ from hubspec.rendering.pages.blocks import Span
 from hubspec.rulebook.program import Program
 from hubspec.rulebook.spelled_out import SpelledParagraph
 from hubspec.tracing.parts import NOT_MODELLED, why_not_modelled
+from hubspec.tracing.spelling import printed_notes
 
 OURS = "†"
 
@@ -41,6 +42,8 @@ def _on_variables(paragraph: SpelledParagraph) -> Iterator[str]:
         yield f"{OURS} A symbol of hubspec's own, for what the text gives in words."
     for charge in (each for each in paragraph.statements if isinstance(each, s.Charge)):
         yield f"{charge.symbol} is a line of a statement: {charge.title.rstrip('.')}."
+    restated = (each for each in printed_notes(paragraph) if each.reason)
+    yield from dict.fromkeys(f"{x.symbol.name} is restated: {x.reason}" for x in restated)
     meanings = {
         "sparse": "0 where no position is held",
         "metered": "0 where there is no meter, and unknown where a meter lacks a reading",

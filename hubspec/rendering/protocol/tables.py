@@ -14,8 +14,8 @@ from hubspec.reviewing.tree_diff import rule_changes
 from hubspec.rulebook.program import Program
 from hubspec.rulebook.rulebook import Rulebook
 from hubspec.rulebook.spelled_out import spelled_out
-from hubspec.tracing.alignment import written
 from hubspec.tracing.constants import constants_in
+from hubspec.tracing.items import written
 
 TABLES = ("buses", "variables", "constants", "history")
 _Wanted = Callable[[Section], bool]

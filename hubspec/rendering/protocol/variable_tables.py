@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
-from hubspec.documents.subscripts import spelling_key
+from hubspec.documents.subscripts import spelling_key, subscripts_in
 from hubspec.documents.tables import VariableRow
 from hubspec.documents.text import subscript
 from hubspec.errors import listed
@@ -28,7 +28,7 @@ class Entry:
     """One row. `home` is the section that defines it, if that is another."""
 
     name: str
-    subscripts: tuple[str, ...]
+    subscript: str
     unit: str
     text: str
     home: str = ""
@@ -36,7 +36,7 @@ class Entry:
 
     @property
     def label(self) -> str:
-        return self.name + subscript(f" {', '.join(self.subscripts)}").strip()
+        return self.name + subscript(f" {self.subscript}").strip()
 
 
 @lru_cache(maxsize=64)
@@ -72,7 +72,7 @@ def variable_table(
 def row_for(entry: Entry, printed: Sequence[VariableRow]) -> VariableRow | None:
     """A document's row for the symbol: with the same subscripts, if it has several."""
     namesakes = [row for row in printed if row.target.name == entry.name]
-    wanted = list(map(spelling_key, entry.subscripts))
+    wanted = list(map(spelling_key, subscripts_in(entry.subscript)))
     same = (r for r in namesakes if [spelling_key(x.name) for x in r.target.subscripts] == wanted)
     return next(same, namesakes[0] if namesakes else None)
 
@@ -133,11 +133,11 @@ def _indices(
             text = index.text or (domain.text if domain else f"A member of {index.domain}.")
             if days := index.days:
                 text += f" From {days[0]} to {days[1]}."
-            yield Entry(name, (), "none", text)
+            yield Entry(name, "", "none", text)
         elif name == HUB and paragraph.generic:
             hubs = (program.hubs.get(each.name) for each in paragraph.generic[0].members)
             others = listed((f"the {hub.title}" for hub in hubs if hub), most=40)
-            yield Entry(name, (), "none", f"A Hub other than {others}." if others else "A Hub.")
+            yield Entry(name, "", "none", f"A Hub other than {others}." if others else "A Hub.")
 
 
 def _described(ref: e.Ref, paragraph: SpelledParagraph, typesetter: Typesetter) -> Entry:
@@ -145,7 +145,7 @@ def _described(ref: e.Ref, paragraph: SpelledParagraph, typesetter: Typesetter) 
     namesakes = [d for d in paragraph.declared if d.target.name == ref.name]
     own = next((d for d in namesakes if d.target == ref), None)
     is_ours = any(each.ours for each in namesakes)
-    entry = Entry(ref.name, tuple(typesetter.subscripts(ref)), "none", "", is_ours=is_ours)
+    entry = Entry(typesetter.name(ref), typesetter.subscript(ref), "none", "", is_ours=is_ours)
     if own and own.text:
         return replace(entry, unit=own.unit, text=own.text)
     rule = next((each for each in paragraph.definitions if each.target == ref), None)
