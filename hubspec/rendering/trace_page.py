@@ -70,7 +70,7 @@ def page(trace: Trace) -> b.Page:
 def _setter_for(printed: PrintedSection, trace: Trace) -> Setter | None:
     """A section in a grey box stands beside the rules that the box's revisions make."""
     baseline, named = trace.baseline, printed.passages[0].place.revisions
-    if held := [name for name in named if name in baseline.rulebook.revisions]:
+    if held := baseline.holding(named):
         baseline = baseline.applying(held)
     return Setter(baseline.program) if rule_section(printed, baseline.program) else None
 

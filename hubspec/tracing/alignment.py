@@ -5,6 +5,7 @@ from collections.abc import Container, Iterator
 from dataclasses import replace
 from difflib import SequenceMatcher
 from fractions import Fraction
+from itertools import product
 
 from hubspec.documents.formulas import Formula
 from hubspec.documents.subscripts import plain_characters
@@ -51,16 +52,16 @@ def formula_items(
 
 
 def _unwritten_periods(part: Part, paragraph: SpelledParagraph) -> frozenset[str]:
-    """Letters that the section or the document's table gives to a period, and no rule writes."""
+    """Letters for a period that no rule writes: by the section, by the document's table, or else
+    by their being a period's initial."""
     indices = (x for x in s.statements_in(paragraph.section) if isinstance(x, s.IndexDeclaration))
     names = {each.name for each in indices if each.domain in TIME_DOMAINS}
-    names |= {
-        row.target.name
-        for row in part.rows
-        if row.target.name not in paragraph.indices and is_period_row(row)
-    }
+    rows = {row.target.name: is_period_row(row) for row in part.rows}
+    letters = dict.fromkeys((domain[0].lower() for domain in TIME_DOMAINS), True) | rows
+    names |= {x for x, is_period in letters.items() if is_period and x not in paragraph.indices}
     refs = (ref for x in paragraph.definitions for ref in symbols_in(x.target, x.value, x.guard))
-    return frozenset(names - {each.name for ref in refs for each in ref.subscripts})
+    spelled = printed_symbols(paragraph)
+    return frozenset(names - {spelled.get(x, x).name for ref in refs for x in ref.subscripts})
 
 
 def _formulas(
@@ -101,6 +102,38 @@ def _formulas(
         detail = verdicts[nearest][1] if nearest and nearest in verdicts else formula.unread
         items[at] = _formula_item(formula, status, detail, nearest)
     return [*(items[at] for at in sorted(items)), *(unprinted_item(x, ours) for x in unmatched)]
+
+
+def across_paragraphs(
+    items: list[Item],
+    parts: list[Part],
+    paragraphs: list[SpelledParagraph],
+    program: Program,
+    is_plain: bool,
+) -> list[Item]:
+    """Accounts for formulas that a section and the rulebook put in different paragraphs."""
+    agreed: dict[str, Item] = {}
+    said: set[str] = set()
+    for part, paragraph in product(parts, paragraphs):
+        spelled = printed_symbols(paragraph)
+        names = {spelled.get(each.target, each.target).name for each in paragraph.formulas}
+        if any(each.target.name in names for each in part.formulas):
+            found = formula_items(part, paragraph, program, is_plain)
+            found = [each for each in found if each.kind == "formula"]
+            agreed |= {each.document: each for each in found if each.document and not each.differs}
+            unsaid = {x.rulebook for x in found if x.differs or x.status is Status.IN_WORDS}
+            said |= {*map(written, paragraph.formulas)} - unsaid
+    kept = []
+    for item in items:
+        if item.kind != "formula" or not item.differs:
+            kept.append(item)
+        elif item.document in agreed:
+            kept.append(replace(agreed[item.document], paragraph=item.paragraph))
+            if item.rulebook and item.rulebook not in said:
+                kept.append(replace(item, status=Status.ONLY_IN_RULEBOOK, detail="", document=""))
+        elif item.document or item.rulebook not in said:
+            kept.append(item)
+    return kept
 
 
 def own_symbols(paragraph: SpelledParagraph) -> set[str]:

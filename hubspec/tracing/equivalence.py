@@ -1,5 +1,6 @@
 """Whether a printed formula is a rule's, is only written another way, or differs, and how."""
 
+from dataclasses import replace
 from enum import StrEnum
 from typing import Any
 
@@ -67,6 +68,8 @@ def _fits(printed: Any, rule: Any, may_lack_sums: bool, may_lack_indices: bool) 
         if is_sum(a) and a.index == UNSEEN and is_sum(b):
             inner = b.operands[0]
             return fits(a.operands[0], inner) or fits(a, inner)
+        if is_sum(b) and (whole := _reaching_over(a, b.index)) and fits(whole, b):
+            return True
         if is_sum(b) and not is_sum(a):
             return may_lack_sums and fits(a, b.operands[0])
         if may_lack_indices and isinstance(a, e.Ref) and isinstance(b, e.Ref) and a.name == b.name:
@@ -76,6 +79,14 @@ def _fits(printed: Any, rule: Any, may_lack_sums: bool, may_lack_indices: bool) 
         return _head(a) == _head(b) and all(map(fits, children(a), children(b)))
 
     return fits(printed, rule)
+
+
+def _reaching_over(node: Any, index: e.Ref) -> Any:
+    """Σ A * B as Σ (A * B), if B has the sum's index."""
+    is_product = isinstance(node, e.Binary) and node.operator == "*"
+    if not (is_product and is_sum(node.left) and index in walk(node.right)):
+        return None
+    return replace(node.left, operands=(replace(node, left=node.left.operands[0]),))
 
 
 def _sorted(node: Any) -> Any:

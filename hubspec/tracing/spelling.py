@@ -125,6 +125,8 @@ class Spelling:
 
     def _letter(self, name: str) -> str:
         """The Protocols use one letter for a kind of thing, whatever it belongs to."""
+        if printed := self.respelled.get(e.Ref(name)):
+            return printed.name
         own = self.indices.get(name)
         first = next((i for i in self.indices.values() if own and i.domain == own.domain), None)
         return first.name if own and first and first.owner != own.owner else name

@@ -144,7 +144,7 @@ def _box_items(printed: PrintedSection, baseline: Baseline) -> Iterator[Item]:
     places = {p.place.boxes: p.place for p in printed.passages if p.place.boxes}
     for boxes, place in places.items():
         if parts_of(printed, boxes) or buses_of(printed, boxes):
-            held = [name for name in place.revisions if name in baseline.rulebook.revisions]
+            held = baseline.holding(place.revisions)
             absent = listed(name for name in place.revisions if name not in held)
             for item in baseline.applying(held).items(printed, boxes):
                 excuse = f"{LACKING} {absent}" if absent and item.differs else item.declared

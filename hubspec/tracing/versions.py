@@ -13,7 +13,14 @@ from hubspec.rulebook.program import Program
 from hubspec.rulebook.rulebook import Rulebook
 from hubspec.rulebook.spelled_out import SpelledParagraph, spelled_out
 from hubspec.rulebook.text_only import texts_of
-from hubspec.tracing.alignment import bus_items, excused, formula_items, own_symbols, unprinted_item
+from hubspec.tracing.alignment import (
+    across_paragraphs,
+    bus_items,
+    excused,
+    formula_items,
+    own_symbols,
+    unprinted_item,
+)
 from hubspec.tracing.constants import constant_items
 from hubspec.tracing.equivalence import Status
 from hubspec.tracing.items import Item
@@ -56,6 +63,11 @@ class Baseline:
     @cached_property
     def _later(self) -> dict[tuple[str, ...], "Baseline"]:
         return {}
+
+    def holding(self, named: Sequence[str]) -> list[str]:
+        """The revisions that a grey box names. One may be held in parts, as NPRR1-name."""
+        held = self.rulebook.revisions
+        return [each for name in named for each in held if name in (each, each.partition("-")[0])]
 
     def applying(self, revisions: Sequence[str]) -> "Baseline":
         """The same rules with revisions applied. Many grey boxes ask for the same ones."""
@@ -138,7 +150,7 @@ class Baseline:
         taken: list[SpelledParagraph] = []
         items = self.hub_items(printed, boxes)
         is_listed = bool(items)
-        for part in parts_of(printed, boxes):
+        for part in (parts := parts_of(printed, boxes)):
             found, paragraph = self._compared(part, printed, taken)
             items += found
             taken += [paragraph] if paragraph else []
@@ -149,7 +161,9 @@ class Baseline:
             untaken = [each for each in paragraphs if each not in taken]
             items += row_items(printed, section, untaken, self.text)
             items += _absent(printed, paragraphs, taken, is_listed)
-        if section:
+        if section and differences(items):
+            paragraphs = spelled_out(self.text)[section.number]
+            items = across_paragraphs(items, parts, paragraphs, self.text, self.is_plain)
             items = [_unless_left_out(item, section, self.text) for item in items]
         return [replace(item, section=printed.number) for item in items]
 

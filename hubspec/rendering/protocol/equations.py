@@ -46,13 +46,17 @@ class Typesetter:
     def name(self, ref: e.Ref) -> str:
         return self.spelling.respelled.get(ref, ref).name
 
+    def letter(self, index: str) -> str:
+        return self.name(e.Ref(index))
+
     def subscript(self, ref: e.Ref) -> str:
         """Two ends of a path stand in brackets: q, (j, k)."""
         names, indices = self.subscripts(ref), self.spelling.indices
-        ends = [indices.get(name) for name in names]
+        ends, names = [indices.get(name) for name in names], list(map(self.letter, names))
         for at, (a, z) in enumerate(pairwise(ends)):
             if a and z and a.domain == z.domain and a.column and z.column:
-                return ", ".join([*names[:at], f"({a.name}, {z.name})", *names[at + 2 :]])
+                names[at : at + 2] = [f"({names[at]}, {names[at + 1]})"]
+                break
         return ", ".join(names)
 
     def subscripts(self, ref: e.Ref) -> list[str]:
@@ -116,7 +120,7 @@ class Typesetter:
             case e.Aggregate("First", index, None, (only,), None) if self._is_only(index.name):
                 return self.terms(only)
             case e.Aggregate(function, index, condition, operands, if_empty):
-                limit = index.name + (f" where {_in_line(condition)}" if condition else "")
+                limit = self.name(index) + (f" where {_in_line(condition)}" if condition else "")
                 tail = [Term("word", "else"), *self.terms(if_empty)] if if_empty else []
                 if function != "Σ":
                     return [Term("function", function, limit), *self._listed(operands, tail)]

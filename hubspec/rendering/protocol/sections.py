@@ -215,13 +215,15 @@ def _equations(
     rules: list[s.Definition], paragraph: SpelledParagraph, typesetter: Typesetter, is_main: bool
 ) -> Iterator[Block]:
     """Where the point has no subscript, words say which kind of point a formula is for."""
-    said = ""
+    said, printed = "", set()
     for rule in rules:
         point = next((x.name for x in rule.target.subscripts if x.name in typesetter.unprinted), "")
         if point and point != said and len(typesetter.unprinted) > 1:
             said, kind = point, paragraph.indices[point].text.rstrip(".")
             yield b.paragraph(f"For {kind[:1].lower()}{kind[1:]}:", "lead")
-        yield b.Equation(typesetter.lines(rule), is_main)
+        if (said, lines := typesetter.lines(rule)) not in printed:
+            printed.add((said, lines))
+            yield b.Equation(lines, is_main)
 
 
 def _parameter(constant: s.Constant) -> tuple[str, str, str, str]:

@@ -133,7 +133,7 @@ def _indices(
             text = index.text or (domain.text if domain else f"A member of {index.domain}.")
             if days := index.days:
                 text += f" From {days[0]} to {days[1]}."
-            yield Entry(name, "", "none", text)
+            yield Entry(typesetter.letter(name), "", "none", text)
         elif name == HUB and paragraph.generic:
             hubs = (program.hubs.get(each.name) for each in paragraph.generic[0].members)
             others = listed((f"the {hub.title}" for hub in hubs if hub), most=40)
