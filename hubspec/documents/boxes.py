@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import takewhile
 
 from hubspec.documents.brackets import unpaired
 from hubspec.documents.labels import LABEL, heading_in, label_in, level_of
@@ -64,10 +65,22 @@ def box_length(instruction: Instruction, following: Sequence[str]) -> int:
             if not (sections and heading[0].startswith(f"{sections[0]}.")):
                 return at
         elif label and not sections and level_of(label, ()) <= level:
-            if seen or not labels:
+            if not labels or (seen and not _shares_a_table(following[:at], following[at + 1 :])):
                 return at
-            seen = label == labels[-1]
+            seen = seen or label == labels[-1]
     return len(following)
+
+
+def _shares_a_table(box: Sequence[str], paragraph: Sequence[str]) -> bool:
+    """Whether the next paragraph has the table of the box's first formula, and so is in it."""
+    symbol = next((text.split()[0] for text in box if "=" in text[:60]), None)
+    own = list(
+        takewhile(lambda x: not (label_in(x) or heading_in(x) or instruction_in(x)), paragraph)
+    )
+    rows = [
+        text.split()[0] for text in own if text.strip().count("\t") > 1 and "=" not in text[:60]
+    ]
+    return rows[:2] == ["Variable", symbol] and not any(x.startswith("Variable") for x in box)
 
 
 def _ends_new_rows(text: str) -> bool:

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import TypeVar
 
 from hubspec.language import statements as s
+from hubspec.rulebook.caching import cached_result
 from hubspec.rulebook.program import Program
 from hubspec.rulebook.rulebook import Rulebook, Version
 
@@ -18,8 +19,12 @@ def texts_of(rulebook: Rulebook) -> Iterator[Program]:
 
 
 def _text_only(rulebook: Rulebook, version: Version) -> Program:
-    sections = rulebook.text_of(version)
-    return replace(rulebook.assemble(version, [*map(_skeleton, sections)]), sections=sections)
+    def build() -> Program:
+        sections = rulebook.text_of(version)
+        return replace(rulebook.assemble(version, [*map(_skeleton, sections)]), sections=sections)
+
+    files = rulebook.content_hash, rulebook.files, len(rulebook.sections)
+    return cached_result("text", (*files, version, rulebook.readings), build)
 
 
 def _skeleton(block: _Block) -> _Block:
