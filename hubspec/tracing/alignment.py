@@ -15,15 +15,14 @@ from hubspec.language import expressions as e
 from hubspec.language import statements as s
 from hubspec.language.notation import show
 from hubspec.rulebook.hubs import bus_rows
-from hubspec.rulebook.model import TIME_DOMAINS
 from hubspec.rulebook.program import Program
 from hubspec.rulebook.spelled_out import SpelledParagraph, symbols_in
 from hubspec.tracing.equivalence import Status, compared
 from hubspec.tracing.items import AGREED, Item, written
 from hubspec.tracing.parts import Part
-from hubspec.tracing.spelling import Spelling, printed_notes, printed_symbols
-from hubspec.tracing.variable_rows import is_period_row, variable_item
+from hubspec.tracing.spelling import Spelling, printed_notes, printed_symbols, spelling_of
 from hubspec.tracing.variable_rows import rule_unit as rule_unit
+from hubspec.tracing.variable_rows import variable_item
 
 _UNCOMPARED = "its condition is given in words, and is not compared"
 
@@ -37,56 +36,43 @@ def formula_items(
             replace(_formula_item(x, Status.ONLY_IN_DOCUMENT, x.unread, None), paragraph=part.label)
             for x in part.formulas
         ]
-    spelling = Spelling(
-        program,
-        paragraph.indices,
-        [hub] if hub else [],
-        printed_symbols(paragraph),
-        _unwritten_periods(part, paragraph),
-    )
+    spelling = spelling_of(paragraph, program, part.rows, hub)
     rows = (variable_item(row, paragraph, spelling) for row in part.rows)
-    found = [*_formulas(part, paragraph, spelling, is_plain), *filter(None, rows)]
+    found = [*_formulas(part, paragraph.formulas, spelling, is_plain), *filter(None, rows)]
     defects = [each for each in paragraph.statements if isinstance(each, s.Defect)]
     found = _restated([excused(each, defects) for each in found], printed_notes(paragraph))
     return [replace(each, paragraph=part.label) for each in found]
 
 
-def _unwritten_periods(part: Part, paragraph: SpelledParagraph) -> frozenset[str]:
-    """Letters for a period that no rule writes: by the section, by the document's table, or else
-    by their being a period's initial."""
-    indices = (x for x in s.statements_in(paragraph.section) if isinstance(x, s.IndexDeclaration))
-    names = {each.name for each in indices if each.domain in TIME_DOMAINS}
-    rows = {row.target.name: is_period_row(row) for row in part.rows}
-    letters = dict.fromkeys((domain[0].lower() for domain in TIME_DOMAINS), True) | rows
-    names |= {x for x, is_period in letters.items() if is_period and x not in paragraph.indices}
-    refs = (ref for x in paragraph.definitions for ref in symbols_in(x.target, x.value, x.guard))
-    spelled = printed_symbols(paragraph)
-    return frozenset(names - {spelled.get(x, x).name for ref in refs for x in ref.subscripts})
+def verdict(
+    formula: Formula, earlier: list[Formula], rule: s.Definition, spelling: Spelling, is_plain: bool
+) -> tuple[Status, str] | None:
+    """How a printed formula compares with a rule. None if it is unreadable, or another symbol's."""
+    if formula.target.name not in (rule.target.name, spelling.name(rule.target)):
+        return None
+    if (printed := spelling.printed(formula, earlier)) is None:
+        return None
+    theirs, own = spelling.definition(printed), spelling.definition(rule)
+    if (
+        own.guard
+        and not theirs.guard
+        and (formula.condition or _mentions(rule.guard, spelling.ours))
+    ):
+        bare = replace(own, guard=None, otherwise=theirs.otherwise)
+        status, detail = compared(theirs, bare, is_plain)
+        return (Status.EQUIVALENT, _UNCOMPARED) if status in AGREED else (status, detail)
+    return compared(theirs, own, is_plain)
 
 
 def _formulas(
-    part: Part, paragraph: SpelledParagraph, spelling: Spelling, is_plain: bool
+    part: Part, rules: list[s.Definition], spelling: Spelling, is_plain: bool
 ) -> list[Item]:
-    rules = {rule: spelling.definition(rule) for rule in paragraph.formulas}
-    ours = own_symbols(paragraph)
-
-    def verdict(formula: Formula, printed: s.Definition, rule: s.Definition) -> tuple[Status, str]:
-        own = rules[rule]
-        is_in_words = formula.condition or _mentions(rule.guard, ours)
-        if is_in_words and not printed.guard and own.guard:
-            bare = replace(own, guard=None, otherwise=printed.otherwise)
-            status, detail = compared(printed, bare, is_plain)
-            return (Status.EQUIVALENT, _UNCOMPARED) if status in AGREED else (status, detail)
-        return compared(printed, own, is_plain)
-
     unmatched, items, open_formulas = list(rules), {}, []
     for at, formula in enumerate(part.formulas):
-        printed = spelling.printed(formula, part.formulas[:at])
-        printed = printed and spelling.definition(printed)
         verdicts = {
-            rule: verdict(formula, printed, rule)
-            for rule, canonical in rules.items()
-            if printed and canonical.target.name == printed.target.name
+            rule: found
+            for rule in rules
+            if (found := verdict(formula, part.formulas[:at], rule, spelling, is_plain))
         }
         if agreeing := [rule for rule, (status, _) in verdicts.items() if status in AGREED]:
             rule = min(agreeing, key=lambda each: verdicts[each][0] is not Status.SAME)
@@ -95,13 +81,18 @@ def _formulas(
         else:
             open_formulas.append((at, formula, verdicts))
     for at, formula, verdicts in open_formulas:
-        namesakes = [rule for rule in unmatched if rules[rule].target.name == formula.target.name]
+        namesakes = [
+            rule for rule in unmatched if spelling.name(rule.target) == formula.target.name
+        ]
         nearest = min(namesakes, key=lambda r: len(verdicts.get(r, ("", ""))[1]), default=None)
         unmatched = [rule for rule in unmatched if rule is not nearest]
         status = Status.DIFFERENT if nearest else Status.ONLY_IN_DOCUMENT
         detail = verdicts[nearest][1] if nearest and nearest in verdicts else formula.unread
         items[at] = _formula_item(formula, status, detail, nearest)
-    return [*(items[at] for at in sorted(items)), *(unprinted_item(x, ours) for x in unmatched)]
+    return [
+        *(items[at] for at in sorted(items)),
+        *(unprinted_item(x, spelling.ours) for x in unmatched),
+    ]
 
 
 def across_paragraphs(
@@ -134,11 +125,6 @@ def across_paragraphs(
         elif item.document or item.rulebook not in said:
             kept.append(item)
     return kept
-
-
-def own_symbols(paragraph: SpelledParagraph) -> set[str]:
-    """Those that the rulebook made up, for what the source gives in words."""
-    return {each.target.name for each in paragraph.declared if each.ours}
 
 
 def _mentions(formula: e.Expr | None, names: Container[str]) -> bool:

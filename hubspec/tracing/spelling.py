@@ -1,19 +1,23 @@
 """One spelling in which a printed formula and a rule can be compared."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property, lru_cache
 
 from hubspec.documents.formulas import Formula
-from hubspec.documents.subscripts import spelling_key, subscripts_in
+from hubspec.documents.subscripts import is_index, spelling_key, subscripts_in
+from hubspec.documents.tables import VariableRow
 from hubspec.documents.text import squashed
 from hubspec.language import expressions as e
 from hubspec.language import statements as s
 from hubspec.language.nodes import map_children
-from hubspec.rulebook.model import HUB, HUB_BUS
+from hubspec.rulebook.model import HUB, HUB_BUS, TIME_DOMAINS
 from hubspec.rulebook.program import Program
-from hubspec.rulebook.spelled_out import SpelledParagraph
+from hubspec.rulebook.spelled_out import SpelledParagraph, symbols_in
+
+_PERIOD = re.compile(r"(?i)(an?|the) ([\w-]+ ){0,3}?(hour|settlement interval|day|month)(?![\w-])")
 
 
 @lru_cache(maxsize=64)
@@ -45,6 +49,7 @@ class Spelling:
     subscripts that follow from the others, as hb and North345 do in RTLMP b, hb, North345, y.
 
     `periods` are subscripts for the hour or the interval, which a rule leaves unwritten.
+    `ours` are symbols that the rulebook made up, for what the source gives in words.
     """
 
     program: Program
@@ -52,10 +57,15 @@ class Spelling:
     new_hubs: Iterable[str] = ()
     respelled: dict[e.Ref, e.Ref] = field(default_factory=dict)
     periods: frozenset[str] = frozenset()
+    ours: frozenset[str] = frozenset()
 
     @cached_property
     def _hubs(self) -> dict[str, str]:
         return {spelling_key(name): name for name in (HUB, *self.program.hubs, *self.new_hubs)}
+
+    def name(self, ref: e.Ref) -> str:
+        """A symbol's or an index's, as the source prints it."""
+        return self.respelled.get(ref, ref).name
 
     def subscript(self, name: str) -> str:
         if name in self.indices:
@@ -130,3 +140,31 @@ class Spelling:
         own = self.indices.get(name)
         first = next((i for i in self.indices.values() if own and i.domain == own.domain), None)
         return first.name if own and first and first.owner != own.owner else name
+
+
+def spelling_of(
+    paragraph: SpelledParagraph, program: Program, rows: Iterable[VariableRow] = (), hub: str = ""
+) -> Spelling:
+    """`rows` are those of the document's table, and `hub` is one that only the document has."""
+    return Spelling(
+        program,
+        paragraph.indices,
+        [hub] if hub else [],
+        printed_symbols(paragraph),
+        _unwritten_periods(paragraph, rows),
+        frozenset(each.target.name for each in paragraph.declared if each.ours),
+    )
+
+
+def _unwritten_periods(paragraph: SpelledParagraph, rows: Iterable[VariableRow]) -> frozenset[str]:
+    """Letters for a period that no rule writes: by the section, by the document's table, or else
+    by their being a period's initial."""
+    indices = (x for x in s.statements_in(paragraph.section) if isinstance(x, s.IndexDeclaration))
+    names = {each.name for each in indices if each.domain in TIME_DOMAINS}
+    defined = {row.target.name: bool(_PERIOD.match(row.definition)) for row in rows}
+    letters = dict.fromkeys((domain[0].lower() for domain in TIME_DOMAINS), True) | defined
+    free = (name for name in letters if is_index(name) and name not in paragraph.indices)
+    names |= {name for name in free if letters[name]}
+    refs = (ref for x in paragraph.definitions for ref in symbols_in(x.target, x.value, x.guard))
+    spelled = printed_symbols(paragraph)
+    return frozenset(names - {spelled.get(x, x).name for ref in refs for x in ref.subscripts})

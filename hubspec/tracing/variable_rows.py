@@ -16,13 +16,7 @@ from hubspec.tracing.equivalence import Status
 from hubspec.tracing.items import Item, written
 from hubspec.tracing.spelling import Spelling, constants_of
 
-_PERIOD = re.compile(r"(?i)(an?|the) ([\w-]+ ){0,3}?(hour|settlement interval|day|month)(?![\w-])")
 _TIMES = ("second", "minute", "hour", "day", "month", "year")
-
-
-def is_period_row(row: VariableRow) -> bool:
-    """Whether it defines a letter as in “An Operating Hour”."""
-    return is_index(row.target.name) and bool(_PERIOD.match(row.definition))
 
 
 def rule_unit(printed: str) -> str:

@@ -18,7 +18,6 @@ from hubspec.tracing.alignment import (
     bus_items,
     excused,
     formula_items,
-    own_symbols,
     unprinted_item,
 )
 from hubspec.tracing.constants import constant_items
@@ -192,7 +191,8 @@ def _absent(
             yield from (replace(item, paragraph=label) for item in bus_items([], hub))
         is_untraced = paragraph not in taken and not is_step_table(paragraph)
         for rule in paragraph.formulas if is_untraced else ():
-            name, in_words = rule.target.name, own_symbols(paragraph)
+            name = rule.target.name
+            in_words = {each.target.name for each in paragraph.declared if each.ours}
             if not printed.formulas and (name in prose or is_formalized(paragraph.section)):
                 in_words.add(name)
             yield replace(unprinted_item(rule, in_words), paragraph=label)

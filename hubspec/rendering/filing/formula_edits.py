@@ -16,7 +16,8 @@ from hubspec.documents.text import LOST, SIGMA, pieces
 from hubspec.language.statements import Definition
 from hubspec.rendering.filing.edits import Rewrite, rewritten, stretch
 from hubspec.rendering.protocol.equations import Typesetter
-from hubspec.tracing.equivalence import Status, compared
+from hubspec.tracing.alignment import verdict
+from hubspec.tracing.equivalence import Status
 
 _TOKEN = re.compile(r"\$?[0-9]+(?:,[0-9]{3})*(?:\.[0-9]+)?(?!\w)|[<>!]=|<>|[^\WΣ]+|\S")
 _SAME_SIGNS = str.maketrans({"[": "(", "{": "(", "]": ")", "}": ")", LOST: SIGMA, "$": ""})
@@ -42,12 +43,8 @@ class Printed:
         return self.typesetter.text(self.rule)
 
     def is_said_by(self, formula: Formula, earlier: list[Formula], is_plain: bool) -> bool:
-        spelling = self.typesetter.spelling
-        theirs = spelling.printed(formula, earlier)
-        if theirs is None or theirs.target.name != self.rule.target.name:
-            return False
-        status, _ = compared(spelling.definition(theirs), spelling.definition(self.rule), is_plain)
-        return status is not Status.DIFFERENT
+        found = verdict(formula, earlier, self.rule, self.typesetter.spelling, is_plain)
+        return bool(found and found[0] is not Status.DIFFERENT)
 
 
 def _tokens(marked: str, passage: Passage | None = None) -> Iterator[_Token]:
@@ -104,19 +101,24 @@ def _carried(
         if tag == "insert":
             if (beside := i - 1 if is_early else i) not in place:
                 return None
-            token = theirs[place[beside]]
+            token = theirs[place[beside] if is_early else place[beside] - 1]
             assert token.passage
-            if is_early:
-                at, text = token.end, stretch(new_text, new[j - 1].end, new[j_end - 1].end)
-            else:
-                at, text = token.start, stretch(new_text, new[j].start, new[j_end].start)
-            found.append(Rewrite(token.passage, at, at, text))
+            text = stretch(new_text, new[j - 1].end, new[j_end - 1].end)
+            found.append(Rewrite(token.passage, token.end, token.end, text))
         elif tag != "equal":
             if i not in place or i_end - 1 not in place:
                 return None
             text = stretch(new_text, new[j].start, new[j_end - 1].end) if j_end > j else ""
             found += _over(theirs[place[i] : place[i_end - 1] + 1], text, with_space=not text)
     return found
+
+
+def _as_guarded_as(formula: Formula, old: Printed, new: Printed) -> tuple[Printed, Printed]:
+    """A condition that the document gives in words, and that does not change, stays in words."""
+    if not formula.definition or formula.definition.guard or old.rule.guard != new.rule.guard:
+        return old, new
+    a, z = (replace(each, rule=replace(each.rule, guard=None)) for each in (old, new))
+    return a, z
 
 
 @dataclass(frozen=True)
@@ -126,6 +128,7 @@ class FormulaEditor:
 
     def exactly(self, formula: Formula, old: Printed, new: Printed) -> list[Rewrite]:
         """Makes a formula that says the old rule say the new one."""
+        old, new = _as_guarded_as(formula, old, new)
         theirs, ours = _own_tokens(formula), list(_tokens(old.text))
         for base, is_early in ((ours, True), (ours, False), (theirs, True)):
             rewrites = _carried(theirs, base, new.text, is_early)
@@ -136,6 +139,7 @@ class FormulaEditor:
 
     def likewise(self, formula: Formula, old: Printed, new: Printed) -> list[Rewrite]:
         """Makes the same change in another version of the formula, if that has the same terms."""
+        old, new = _as_guarded_as(formula, old, new)
         theirs, ours = _own_tokens(formula), list(_tokens(old.text))
         early, late = (_carried(theirs, ours, new.text, each) for each in (True, False))
         changed = sum(
@@ -150,9 +154,12 @@ class FormulaEditor:
         )
         if not early or struck > changed or (late is None and not changed):
             return []
-        after = self._read_back(formula, early)
-        is_sound = after and (after.definition or not formula.definition)
-        return early if is_sound else []
+        # Placed late, an insertion follows any subscripts that only the document has.
+        for rewrites in filter(None, (late, early)):
+            after = self._read_back(formula, rewrites)
+            if after and (after.definition or not formula.definition):
+                return rewrites
+        return []
 
     def _read_back(self, formula: Formula, rewrites: list[Rewrite]) -> Formula | None:
         texts = (

@@ -33,7 +33,10 @@ class Written:
 
 
 class Redline:
-    """One revision, between the rules without it and with it."""
+    """One revision, between the rules without it and with it.
+
+    Both have the revisions that it follows, and `filed`, the one that the user's document is of.
+    """
 
     def __init__(
         self,
@@ -42,9 +45,14 @@ class Redline:
         chooser: Callable[[Program, Program], Callable[[Section], bool]],
         author: str,
         writer: Writer,
+        filed: str = "",
     ) -> None:
         holding, name = held_revision(rulebook, subject)
-        self._before, after = without_and_with(holding, name)
+        before, after = without_and_with(holding, name)
+        own = [filed] if filed in holding.revisions and filed != name else []
+        brought = [each for each in after.choosing(own).newest().revisions if each != name]
+        self._before = before.choosing([x for x in brought if x not in before.newest().revisions])
+        after = self._before.choosing([name])
         self._revision, self._writer = holding.revisions[name], writer
         self._author = (
             " ".join("".join(c if c.isprintable() else " " for c in author).split()) or name
@@ -78,13 +86,11 @@ class Redline:
             notes.append(f"{path.name} is plain text, which has lost its subscripts and some Σs.")
         return self._filed(form, kind, notice, blocks, notes, conformed, _lacking(made, path))
 
-    def into(self, path: Path) -> Written:
-        file = WordFile.open(path)
+    def into(self, path: Path, file: WordFile, filing: Filing) -> Written:
         if self._author.casefold() in map(str.casefold, file.document.authors):
             message = f"the file already has changes by {self._author}"
             remedy = f'give --author a new name, such as "{self._author} {today():%m%d%y}"'
             raise HubspecError(message, place=str(path), remedy=remedy)
-        filing = Filing.of(file.document)
         made = self._amendments(filing.after, path)
         notes = _notes(made, path)
         printed = {each.number for each in filing.after.sections}

@@ -31,7 +31,7 @@ def figure(node: e.Expr, with_unit: bool = False) -> str:
     return digits + " " * (node.unit not in ("", "%")) + node.unit
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Typesetter:
     """`link_to` gives the place where a symbol is defined. `unprinted` indices are left out.
 
@@ -43,11 +43,8 @@ class Typesetter:
     unprinted: frozenset[str] = frozenset()
     periods: dict[str, str] = field(default_factory=dict)
 
-    def name(self, ref: e.Ref) -> str:
-        return self.spelling.respelled.get(ref, ref).name
-
     def letter(self, index: str) -> str:
-        return self.name(e.Ref(index))
+        return self.spelling.name(e.Ref(index))
 
     def subscript(self, ref: e.Ref) -> str:
         """Two ends of a path stand in brackets: q, (j, k)."""
@@ -102,7 +99,8 @@ class Typesetter:
                 constant = constants_of(self.spelling.program).get(name)
                 if constant and is_figure(constant.value):
                     return [Term("number", figure(constant.value), link=self.link_to(node))]
-                return [Term("name", self.name(node), self.subscript(node), self.link_to(node))]
+                name = self.spelling.name(node)
+                return [Term("name", name, self.subscript(node), self.link_to(node))]
             case e.Unary(operator, operand):
                 sign = Term("word", operator) if operator == "not" else Term("prefix", "-")
                 return [sign, *self._bracketed(operand, level_of(operand) < level_of(node))]
@@ -120,7 +118,9 @@ class Typesetter:
             case e.Aggregate("First", index, None, (only,), None) if self._is_only(index.name):
                 return self.terms(only)
             case e.Aggregate(function, index, condition, operands, if_empty):
-                limit = self.name(index) + (f" where {_in_line(condition)}" if condition else "")
+                limit = self.spelling.name(index) + (
+                    f" where {_in_line(condition)}" if condition else ""
+                )
                 tail = [Term("word", "else"), *self.terms(if_empty)] if if_empty else []
                 if function != "Σ":
                     return [Term("function", function, limit), *self._listed(operands, tail)]

@@ -13,6 +13,7 @@ from hubspec.errors import HubspecError, did_you_mean, listed
 from hubspec.language.statements import Section
 from hubspec.rendering import tables
 from hubspec.rendering.filing.run import Redline
+from hubspec.rendering.filing.word_edits import WordFile
 from hubspec.rendering.pages.blocks import Page
 from hubspec.rendering.pages.writers import PAGE_FORMATS, Writer
 from hubspec.rendering.protocol.grey_boxes import Edition
@@ -172,12 +173,16 @@ def _pages(rulebook: Rulebook, request: Request, kind: str, is_folder: bool) -> 
 def _redline(rulebook: Rulebook, request: Request, kind: str) -> Rendered:
     assert request.redline
     chooser, writer = partial(_chooser, request.sections), Writer(request.templates)
-    redline = Redline(rulebook, request.redline, chooser, request.author, writer)
+    redline = partial(Redline, rulebook, request.redline, chooser, request.author, writer)
     if request.into:
-        made = redline.into(request.into)
+        file = WordFile.open(request.into)
+        filing = Filing.of(file.document)
+        made = redline(filing.cover.revision).into(request.into, file, filing)
     elif request.wording:
         filing = Filing.of(read_document(request.wording))
-        made = redline.in_their_words(request.wording, filing, request.form, kind)
+        made = redline(filing.cover.revision).in_their_words(
+            request.wording, filing, request.form, kind
+        )
     else:
-        made = redline.in_our_words(request.form, kind)
+        made = redline().in_our_words(request.form, kind)
     return Rendered(kind, made.content, notes=tuple(made.notes))

@@ -22,7 +22,7 @@ from hubspec.rulebook.model import HUB, TIME_DOMAINS
 from hubspec.rulebook.program import Program
 from hubspec.rulebook.spelled_out import SpelledParagraph, spelled_out
 from hubspec.tracing.parts import is_formalized, source_label
-from hubspec.tracing.spelling import Spelling, printed_symbols
+from hubspec.tracing.spelling import spelling_of
 from hubspec.tracing.step_tables import is_step_table
 
 
@@ -121,7 +121,7 @@ class Setter:
         def link_to(ref: e.Ref) -> str:
             return self.links.symbol(ref.name) if ref.name in symbols_of(self.program) else ""
 
-        spelling = Spelling(self.program, paragraph.indices, respelled=printed_symbols(paragraph))
+        spelling = spelling_of(paragraph, self.program)
         if is_formalized(paragraph.section):
             return Typesetter(spelling, link_to)
         return Typesetter(spelling, link_to, spelling.implied_points, self._periods(paragraph))

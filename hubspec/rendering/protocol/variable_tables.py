@@ -145,7 +145,9 @@ def _described(ref: e.Ref, paragraph: SpelledParagraph, typesetter: Typesetter) 
     namesakes = [d for d in paragraph.declared if d.target.name == ref.name]
     own = next((d for d in namesakes if d.target == ref), None)
     is_ours = any(each.ours for each in namesakes)
-    entry = Entry(typesetter.name(ref), typesetter.subscript(ref), "none", "", is_ours=is_ours)
+    entry = Entry(
+        typesetter.spelling.name(ref), typesetter.subscript(ref), "none", "", is_ours=is_ours
+    )
     if own and own.text:
         return replace(entry, unit=own.unit, text=own.text)
     rule = next((each for each in paragraph.definitions if each.target == ref), None)
