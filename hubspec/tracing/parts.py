@@ -129,8 +129,10 @@ def _shares_a_formula(printed: PrintedSection, section: s.Section) -> bool:
 
 def _is_renumbered(printed: PrintedSection, section: s.Section) -> bool:
     """Many sections are called Purpose, so a title counts only with some other likeness."""
+    chapter = section.number.partition(".")[0]
     return (
         printed.number.rpartition(".")[0] == section.number.rpartition(".")[0]
+        or (chapter[-1].isalpha() and printed.number.startswith(f"{chapter}."))  # one attachment
         or printed.number == section.number.partition(".")[2]  # an attachment, saved by itself
         or bool(hub_in(section))
         or _shares_a_formula(printed, section)

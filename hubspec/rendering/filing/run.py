@@ -6,7 +6,7 @@ from pathlib import Path
 
 from hubspec.clock.periods import today
 from hubspec.documents.sections import Filing, Text
-from hubspec.errors import HubspecError, listed
+from hubspec.errors import HubspecError, counted, listed
 from hubspec.language.statements import Section
 from hubspec.rendering.filing import forms
 from hubspec.rendering.filing.amended_text import amended_blocks
@@ -17,6 +17,7 @@ from hubspec.rendering.filing.word_edits import WordFile
 from hubspec.rendering.pages import blocks as b
 from hubspec.rendering.pages.writers import Writer
 from hubspec.rendering.protocol.notice import NOT_OFFICIAL, notice_for
+from hubspec.rendering.protocol.quoting import PICTURE
 from hubspec.rendering.protocol.sections import Setter
 from hubspec.reviewing.meaning import held_revision, without_and_with
 from hubspec.rulebook.numbering import order
@@ -84,6 +85,11 @@ class Redline:
         blocks, notes = amended_blocks(filing.after, made.edits), _notes(made, path)
         if filing.document.is_plain_text:
             notes.append(f"{path.name} is plain text, which has lost its subscripts and some Σs.")
+        if lost := sum(text.count(PICTURE) for text in b.texts_in(blocks)):
+            notes.append(
+                f"{PICTURE} stands for {counted(lost, 'picture')}, such as a Σ, that could not be "
+                "copied. --into keeps those of a Word file."
+            )
         return self._filed(form, kind, notice, blocks, notes, conformed, _lacking(made, path))
 
     def into(self, path: Path, file: WordFile, filing: Filing) -> Written:

@@ -229,3 +229,12 @@ def every_block(blocks: Iterable[Block]) -> Iterator[Block]:
             yield from every_block(block.blocks)
         elif isinstance(block, SideBySide):
             yield from every_block(each for row in block.rows for side in row for each in side)
+
+
+def texts_in(blocks: Iterable[Block]) -> Iterator[str]:
+    """The words of each heading, paragraph and cell."""
+    for block in every_block(blocks):
+        if isinstance(block, Heading | Paragraph):
+            yield text_of(block.text)
+        elif isinstance(block, Table):
+            yield from (text_of(cell) for row in block.rows for cell in row.cells)

@@ -1,5 +1,6 @@
 """A rule as the Protocols print a formula."""
 
+import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
@@ -15,8 +16,8 @@ from hubspec.tracing.spelling import Spelling, constants_of
 
 _SIGNS = {"-": "–", "!=": "≠", "<=": "≤", ">=": "≥", "in": "∈"}
 _RELATIONS = ("≠", "≤", "≥", "∈", "<", ">")
-# Widths are in capital letters. A line must fit in a grey box, and later lines are indented.
-_FIRST_LINE, _LATER_LINE, _SUBSCRIPT = 48, 44, 0.7
+# Widths are in capital letters. A line must fit in a grey box, even in a wider font than Times.
+_FIRST_LINE, _LATER_LINE, _SUBSCRIPT = 44, 40, 0.7
 
 
 def figure(node: e.Expr, with_unit: bool = False) -> str:
@@ -110,7 +111,7 @@ class Typesetter:
                     kind = "word" if operator in ("and", "or") else "sign"
                     terms += [Term(kind, _SIGNS.get(operator, operator))] if operator else []
                     # The Protocols write (-1) * X.
-                    is_minus_one = node.operator == "*" and e.figure_of(operand) == -1
+                    is_minus_one = node.operator in ("*", "/") and e.figure_of(operand) == -1
                     terms += self._bracketed(operand, level_of(operand) < least or is_minus_one)
                 return terms
             case e.Call(function, arguments):
@@ -131,13 +132,7 @@ class Typesetter:
 
 
 def _in_line(condition: e.Expr) -> str:
-    return (
-        show(condition)
-        .replace(" in ", " ∈ ")
-        .replace("!=", "≠")
-        .replace("<=", "≤")
-        .replace(">=", "≥")
-    )
+    return re.sub(r"(?<= )(in|[!<>]=)(?= )", lambda found: _SIGNS[found[0]], show(condition))
 
 
 def _width(term: Term) -> float:

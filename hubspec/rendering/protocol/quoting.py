@@ -9,12 +9,13 @@ from hubspec.rendering.pages import blocks as b
 from hubspec.rendering.pages.blocks import Block, Rich, rich
 from hubspec.tracing.paragraphs import split_label
 
+PICTURE = "[…]"
 _WIDTHS = {2: (45, 35), 3: (28, 11, 61), 4: (9, 24, 10, 17)}
 
 
 def quoted(text: str, change: str = "") -> Rich:
     """A picture, or text that an extraction lost, is shown as […]."""
-    return rich(text.replace(LOST, "[…]").replace("\t", " ").replace("\n", " "), change=change)
+    return rich(text.replace(LOST, PICTURE).replace("\t", " ").replace("\n", " "), change=change)
 
 
 def as_block(passage: Passage, is_formula: bool = False) -> Block:

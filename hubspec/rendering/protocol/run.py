@@ -154,13 +154,7 @@ def _pages(rulebook: Rulebook, request: Request, kind: str, is_folder: bool) -> 
         return Rendered(kind, files=site_files(rulebook, wording, writer))
     program = rulebook.program()
     sections = list(filter(_chooser(request.sections, program), program.sections))
-    notes = []
-    if wording and (lacking := [x.number for x in sections if not wording.section(x, program)]):
-        if len(lacking) == len(sections):
-            remedy = "give --wording a copy of the sections that you render"
-            message = "the document has none of these sections"
-            raise HubspecError(message, place=str(wording.path), remedy=remedy)
-        notes.append(f"{wording.path.name} lacks {listed(lacking, most=20)}, which have no prose.")
+    notes = list(wording.gaps(sections, program, request.sections)) if wording else []
     edition = Edition(rulebook, Setter(program, wording))
     blocks = [block for each in sections for block in edition.blocks(each, len(sections) > 1)]
     is_numbered = all(each[:1].isdigit() for each in request.sections)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from math import inf
 
 from hubspec.documents.subscripts import spelling_key, subscripts_in
 from hubspec.documents.tables import VariableRow
@@ -16,7 +17,7 @@ from hubspec.language.notation import show
 from hubspec.rendering.pages.blocks import Row, Table, rich
 from hubspec.rendering.protocol.equations import Typesetter
 from hubspec.rendering.protocol.small_print import OURS
-from hubspec.rulebook.model import HUB, Variable
+from hubspec.rulebook.model import HUB, SETTLEMENT_POINT, Variable
 from hubspec.rulebook.program import Program
 from hubspec.rulebook.spelled_out import SpelledParagraph, symbols_in
 from hubspec.tracing.counts import rule_counts_only_live
@@ -25,7 +26,7 @@ from hubspec.tracing.spelling import constants_of
 
 @dataclass(frozen=True)
 class Entry:
-    """One row. `home` is the section that defines it, if that is another."""
+    """One row. `home` cites where it is defined, if that is elsewhere."""
 
     name: str
     subscript: str
@@ -62,7 +63,7 @@ def variable_table(
     for each in found:
         label = rich(each.label, "italic" if each.name.islower() else "")
         label += rich(f" {OURS}") if with_notes and each.is_ours else ()
-        text = f"{each.text} See Section {each.home}." if with_notes and each.home else each.text
+        text = f"{each.text} See {each.home}." if with_notes and each.home else each.text
         anchor = "" if each.name in anchored else f"{stem}-{each.name}"
         rows.append(Row((label, rich(each.unit), rich(text.strip())), anchor=anchor))
         anchored.add(each.name)
@@ -91,10 +92,13 @@ def _in_their_words(found: list[Entry], printed: Sequence[VariableRow]) -> list[
 
 def entries(paragraph: SpelledParagraph, typesetter: Typesetter) -> list[Entry]:
     """The result comes first, and the rest as they are declared, which is as the Protocols list
-    them. A symbol from another paragraph follows the one before it in the formulas."""
+    them. One from another paragraph, or that a revision added, follows the one before it in the
+    formulas."""
     declared: dict[object, int] = {}
+    kinds = map(type, paragraph.statements)
+    last_index = max((n for n, x in enumerate(kinds) if x is s.IndexDeclaration), default=inf)
     for at, each in enumerate(paragraph.statements):
-        if isinstance(each, s.Declaration | s.Input):
+        if isinstance(each, s.Declaration | s.Input) and not (each.revised_by and at > last_index):
             declared.setdefault(each.target, at)
         elif isinstance(each, s.IndexDeclaration):
             declared.setdefault(each.name, at)
@@ -157,22 +161,41 @@ def _described(ref: e.Ref, paragraph: SpelledParagraph, typesetter: Typesetter) 
         domain = paragraph.indices[rule.value.index.name].domain
         whole = ref.subscripts[0].name if ref.subscripts else "all"
         return replace(entry, text=f"The number of {which} of {domain} in {whole}.")
-    cited = f"{paragraph.section.number}{paragraph.written.label}"
-
-    def distance(variable: Variable) -> tuple[bool, bool]:
-        is_far = str(variable.citation) != cited if rule else not variable.suppliable
-        return str(variable) != show(ref), is_far
-
-    variable = min(symbols_of(program).get(ref.name, ()), key=distance, default=None)
-    if variable is None:
+    variables = _meant_by(ref, paragraph, program, is_defined_here=bool(rule))
+    if not variables:
         return (
             replace(entry, unit=namesakes[0].unit, text=namesakes[0].text) if namesakes else entry
         )
+    unit = str(variables[0].unit)
     if rule:
-        unit = own.unit if own else str(variable.unit)
-        return replace(entry, unit=unit, text="As its formula gives it.")
+        return replace(entry, unit=own.unit if own else unit, text="As its formula gives it.")
+    if len(variables) > 1:
+        sections = listed(dict.fromkeys(each.citation.section for each in variables), most=20)
+        text = f"Its value at {ref.subscripts[0].name}, by the rule for that kind of point."
+        return replace(entry, unit=unit, text=text, home=f"Sections {sections}")
+    cited, here = variables[0].citation, paragraph.section.number
+    home = f"paragraph {cited.paragraph}" if cited.section == here else f"Section {cited.section}"
     # A hub's name says where its own variables are.
     homes = [program.hubs[x.name].section for x in ref.subscripts if x.name in program.hubs]
-    is_here = str(variable.citation) == cited or variable.citation.section in homes
-    home = "" if is_here else variable.citation.section
-    return replace(entry, unit=str(variable.unit), text=variable.text, home=home)
+    is_plain = str(cited) in (here, here + paragraph.written.label) or cited.section in homes
+    return replace(entry, unit=unit, text=variables[0].text, home="" if is_plain else home)
+
+
+def _meant_by(
+    ref: e.Ref, paragraph: SpelledParagraph, program: Program, is_defined_here: bool
+) -> list[Variable]:
+    """The variable that a symbol names; or several, if it is at a point of any kind."""
+    cited = f"{paragraph.section.number}{paragraph.written.label}"
+    namesakes = symbols_of(program).get(ref.name, [])
+    indices = (paragraph.indices.get(each.name) for each in ref.subscripts)
+    domains = tuple(each.domain if each else "" for each in indices)
+    if domains == (SETTLEMENT_POINT,) and not is_defined_here:
+        priced = [x for x in namesakes if x.body and x.suppliable and len(x.subscripts) == 1]
+        if priced:
+            return priced
+
+    def distance(variable: Variable) -> tuple[bool, bool, bool]:
+        is_far = str(variable.citation) != cited if is_defined_here else not variable.suppliable
+        return str(variable) != show(ref), variable.table[1] != domains, is_far
+
+    return [min(namesakes, key=distance)] if namesakes else []

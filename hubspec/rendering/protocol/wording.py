@@ -1,6 +1,7 @@
 """The prose of a user's own copy of the Protocols, to stand in place of ours."""
 
 import re
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from pathlib import Path
@@ -9,6 +10,7 @@ from hubspec.documents.outline import Passage
 from hubspec.documents.sections import PrintedSection, Text
 from hubspec.documents.tables import VariableRow
 from hubspec.documents.text import LOST
+from hubspec.errors import HubspecError, listed
 from hubspec.language.statements import Section
 from hubspec.rendering.pages import blocks as b
 from hubspec.rendering.pages.blocks import Block
@@ -16,7 +18,7 @@ from hubspec.rendering.protocol.quoting import passage_blocks
 from hubspec.rulebook.program import Program
 from hubspec.rulebook.spelled_out import SpelledParagraph
 from hubspec.tracing.paragraphs import PrintedParagraph, paired_paragraphs
-from hubspec.tracing.parts import is_formalized, printed_section, source_label
+from hubspec.tracing.parts import is_formalized, printed_section, rule_section, source_label
 
 # These lead into formulas and tables, and are set again with ours.
 _LEADS = re.compile(
@@ -40,6 +42,29 @@ class Wording:
 
     def section(self, section: Section, program: Program) -> PrintedSection | None:
         return printed_section(self.text, section, program)
+
+    def gaps(
+        self, sections: list[Section], program: Program, asked: Sequence[str]
+    ) -> Iterator[str]:
+        """Notes on sections that only the rules have, or only the document among those `asked`."""
+        lacking = [each.number for each in sections if not self.section(each, program)]
+        if len(lacking) == len(sections):
+            remedy = "give --wording a copy of the sections that you render"
+            message = "the document has none of these sections"
+            raise HubspecError(message, place=str(self.path), remedy=remedy)
+        if lacking:
+            yield f"{self.path.name} lacks {listed(lacking, most=20)}, so they have no prose."
+        under = tuple(f"{each.rstrip('.').upper()}." for each in asked)
+        if others := [
+            each.number
+            for each in self.text.sections
+            if each.number.startswith(under) and each.passages[1:] and not each.boxes
+            if not rule_section(each, program)
+        ]:
+            yield (
+                f"{self.path.name} also has {listed(others, most=20)}, which the rules of that day "
+                "lack, and which are left out. If it is an older text, give its day with --as-of."
+            )
 
     def words(self, section: Section, label: str, program: Program) -> Words | None:
         """None if the document lacks the paragraph. The label "" stands for the section's start."""
