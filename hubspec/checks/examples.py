@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from datetime import datetime, time
 from fractions import Fraction
+from functools import lru_cache
 from itertools import product
 
 import polars as pl
@@ -14,7 +15,7 @@ from hubspec.engine.evaluator import Engine, Evaluator, index_column, reach
 from hubspec.engine.exact import ExactEngine, Point, decimal_value
 from hubspec.engine.marks import Kind
 from hubspec.engine.scenario import Scenario, indices_in
-from hubspec.engine.world import RUNS, Member
+from hubspec.engine.world import RUNS, Member, Relation
 from hubspec.errors import did_you_mean
 from hubspec.language import expressions as e
 from hubspec.language import statements as s
@@ -88,6 +89,11 @@ def rules_read(example: s.Example, program: Program) -> str:
     return digest(variables, program.hubs, program.kinds.patterns)
 
 
+@lru_cache(maxsize=4)
+def _relations_in(program: Program) -> frozenset[Relation]:
+    return frozenset(index.relation for index in indices_in(*map(use, program.variables)))
+
+
 class Setting:
     """The example's data. Unless it says otherwise, each Hub Bus is one bus of the same name, one
     run fills the interval, and no constraint binds."""
@@ -105,7 +111,7 @@ class Setting:
         self._scenario = Scenario(int(when.replace(tzinfo=CENTRAL).timestamp()))
         self._runs = {"run": 1}
         self._hub_buses = [*{key: None for hub in program.hubs.values() for key in hub.bus_keys}]
-        self._relations = {i.relation for i in indices_in(*map(use, program.variables))}
+        self._relations = _relations_in(program)
         for relation in self._relations:
             if relation[1] == HUB_BUS:
                 self._scenario.members[relation] = {key: [key] for key in self._hub_buses}

@@ -11,7 +11,7 @@ def check(program: Program) -> Iterator[Finding]:
     if program.problems:
         return  # a formula that could not be read may have used it
     read = {each.fingerprint for variable in program.variables for each in variable.reads}
-    claims = [each.claim for each in program.identities]
+    claims = [part for each in program.identities for part in (each.claim, each.assumption)]
     claims += [end for each in program.ranges for end in (each.limits.low, each.limits.high) if end]
     read |= {variable.fingerprint for variable in closure(*claims)}
     for variable in program.variables:

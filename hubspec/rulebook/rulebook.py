@@ -115,7 +115,10 @@ class Rulebook:
         return ", ".join([f"rules {digest(self.content_hash)[:12]}", *chosen])
 
     def reading_names(self) -> list[str]:
-        return sorted({node.name for node in self._statements() if isinstance(node, s.Reading)})
+        def gather() -> list[str]:
+            return sorted({x.name for x in self._statements() if isinstance(x, s.Reading)})
+
+        return cached_result("readings", self.content_hash, gather)
 
     def _in_force(self) -> list[Revision]:
         return [each for each in self.revisions.values() if each.status == "in force"]
