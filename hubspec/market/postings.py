@@ -4,12 +4,12 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import date
 from functools import partial
-from typing import TYPE_CHECKING
 
 import polars as pl
 
 from hubspec.files.sources import File
 from hubspec.files.table import distinct, surely_unique
+from hubspec.market.bulk.grid import NodeGrid
 from hubspec.market.catalog import Catalog
 from hubspec.market.narrowing import at_prices
 from hubspec.market.posted_rows import Wanted, posted_rows, tidied
@@ -18,9 +18,6 @@ from hubspec.tables.layout import Market
 from hubspec.tables.layout_files import vocabulary
 from hubspec.tables.moments import DAY
 from hubspec.tables.vocabulary import Points
-
-if TYPE_CHECKING:  # only large files are worth importing NumPy for
-    from hubspec.market.bulk.grid import NodeGrid
 
 KEY = ["point", "type", "start"]
 TIME_WEIGHTED: str = vocabulary("prices")["time_weighted"]
@@ -44,7 +41,7 @@ class Postings:
     nodes: frozenset[str] | None = None
     files: dict[str, File] = field(default_factory=dict)
     by_run: bool = False
-    grid: "NodeGrid | None" = None  # if given, it has most nodes' prices, and `posted` the others
+    grid: NodeGrid | None = None  # if given, it has most nodes' prices, and `posted` the others
 
     def files_at(self, points: list[str]) -> list[File]:
         """The files that give or correct a price at any of the points."""

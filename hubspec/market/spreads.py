@@ -1,6 +1,7 @@
 """A spread is one price less another. Its name, such as `HB_WEST - HB_NORTH`, serves as a point."""
 
 import re
+from functools import lru_cache
 from typing import NamedTuple
 
 _SPREAD = re.compile(r"(\S+)(?: (rt|da))? - (\S+)(?: (rt|da))?")
@@ -18,6 +19,7 @@ def spread(first: str, second: str, first_market: str = "", second_market: str =
     return f"{first} {first_market}".strip() + " - " + f"{second} {second_market}".strip()
 
 
+@lru_cache(maxsize=2**14)
 def legs(name: str) -> tuple[Leg, ...]:
     """The two legs of a spread; none for any other name."""
     found = _SPREAD.fullmatch(name)

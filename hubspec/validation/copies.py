@@ -21,7 +21,7 @@ def set_aside_copies(cells: pl.DataFrame, layouts: Sequence[Layout], evidence: E
     The same prices in other columns are what a right publication and ERCOT's file look like.
     """
     columns = set(map(_columns, layouts))
-    if columns.isdisjoint(map(_columns, evidence.catalog.layouts())):
+    if not files_like(layouts, evidence):
         return
     priced = cells.drop_nulls("price").filter(~pl.col("impossible"), ~pl.col("contradicted"))
     for (market, by_run), rows in priced.group_by("market", by_run=IS_BY_RUN):
@@ -33,11 +33,19 @@ def set_aside_copies(cells: pl.DataFrame, layouts: Sequence[Layout], evidence: E
         for name, source in postings.files.items():
             sheets.setdefault(source, []).append(name)
         sizes = dict(postings.posted["file"].value_counts().rows())
-        sizes |= postings.grid.sizes if postings.grid else {}
+        if postings.grid:
+            sizes |= {name: each.prices for name, each in postings.grid.totals_by_file.items()}
         for source, names in sheets.items():
             may_be_copy = sum(sizes.get(name, 0) for name in names) in {size for size, _ in own}
             if may_be_copy and _whole(source, postings, columns, evidence) in own:
                 evidence.set_aside(source, _WHY)
+
+
+def files_like(layouts: Sequence[Layout], evidence: Evidence) -> set[File]:
+    """The files of evidence that have the columns of one of the layouts."""
+    columns = set(map(_columns, layouts))
+    alike = {id(each) for each in evidence.catalog.layouts() if _columns(each) in columns}
+    return set(evidence.catalog.files(lambda layout: id(layout) in alike))
 
 
 def _columns(layout: Layout) -> frozenset[str]:

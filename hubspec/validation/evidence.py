@@ -3,18 +3,18 @@
 from collections.abc import Iterable
 from datetime import date, timedelta
 from functools import cached_property, partial
-from typing import TYPE_CHECKING
 
 import polars as pl
 
 from hubspec.clock.columns import days_of, operating_day, period_start
 from hubspec.clock.periods import HOUR, Grain
 from hubspec.clock.periods import operating_day as day_of
-from hubspec.computation.binding import needs_of
-from hubspec.computation.streaming import StreamedData
+from hubspec.comparison import tolerance
+from hubspec.computation.binding import StreamedData, needs_of
 from hubspec.computation.targets import every_version
 from hubspec.files.sources import File
-from hubspec.market.bulk.sizes import are_large
+from hubspec.market.bulk.grid import NodeGrid
+from hubspec.market.bulk.postings import BulkPostings
 from hubspec.market.catalog import Catalog, Wanted
 from hubspec.market.inputs import supplied_by
 from hubspec.market.postings import ENERGY_WEIGHTED, KEY, Postings, read_postings
@@ -24,15 +24,11 @@ from hubspec.rulebook.rulebook import Rulebook
 from hubspec.tables.bundles import Window
 from hubspec.tables.layout import Layout, Market
 from hubspec.tables.services import is_service
-from hubspec.validation import tolerance
 from hubspec.validation.options import Options
 from hubspec.validation.price_rules import price_rules
 from hubspec.validation.recompute import Recomputer, Variant
 from hubspec.validation.reference import Reference, as_base, no_base
 from hubspec.validation.spans import Spans
-
-if TYPE_CHECKING:
-    from hubspec.market.bulk.grid import NodeGrid
 
 _MANY_NODES = 20
 
@@ -56,6 +52,7 @@ class Evidence:
         catalog.as_of = options.prices_as_of
         self.reference = Reference(self._best, self.spans, runs=self.posted_by_run, grids=self.grid)
         self.postings_read: dict[tuple[Market, bool], Postings] = {}
+        self._bulk = BulkPostings(catalog)
         self.recomputers: dict[Market, Recomputer | None] = {}
         # How many prices matched at each `start` and were only counted, in a large publication.
         self.cleared = pl.DataFrame(schema={"start": pl.Int64, "count": pl.Int64})
@@ -68,12 +65,11 @@ class Evidence:
         read = self.postings_read.get((market, by_run))
         nodes = {*self._nodes, *filter(self.catalog.points.is_node, points)}
         if read is None or not (read.grid or read.nodes is None or nodes <= read.nodes):
-            wanted, read = frozenset(nodes).union((read and read.nodes) or ()), None
-            if len(wanted) > _MANY_NODES and not by_run and are_large(self.catalog.files()):
-                from hubspec.market.bulk.postings import read_in_bulk
-
-                read = read_in_bulk(self.catalog, market, self.window, wanted)
-            read = read or read_postings(self.catalog, market, self.window, wanted, by_run)
+            wanted = frozenset(nodes).union((read and read.nodes) or ())
+            if len(wanted) > _MANY_NODES and not by_run:
+                read = self._bulk.read(market, self.window, wanted)
+            else:
+                read = read_postings(self.catalog, market, self.window, wanted, by_run)
             self.postings_read[market, by_run] = read
         return read
 
@@ -87,7 +83,7 @@ class Evidence:
         rows = rows.rename({"file": "evidence_file", "row": "evidence_row"})
         return as_base(rows, tolerance.POSTED, "posted")
 
-    def grid(self, market: Market) -> "NodeGrid | None":
+    def grid(self, market: Market) -> NodeGrid | None:
         """The prices at nodes that `posted` leaves out because there are so many."""
         return self.postings(market).grid
 
@@ -104,6 +100,7 @@ class Evidence:
         """Takes a file out of the evidence, and forgets all that was read."""
         self.catalog.set_aside(file, why)
         self.postings_read.clear()
+        self._bulk = BulkPostings(self.catalog)
         self.reference.forget()
 
     @cached_property

@@ -5,6 +5,7 @@ import polars as pl
 from hubspec.clock.columns import days_of, local
 from hubspec.clock.periods import day_end, day_start
 from hubspec.clock.sced import SUSPICIOUS_HOLD
+from hubspec.comparison.tolerance import PLACES
 from hubspec.computation.derivation import Explanation, derive
 from hubspec.computation.targets import Target, targets_at
 from hubspec.market.spreads import legs
@@ -17,7 +18,6 @@ from hubspec.validation.evidence import Evidence
 from hubspec.validation.judging import is_at_a_point
 from hubspec.validation.price_rules import price_rules
 from hubspec.validation.reference import IS_BY_RUN
-from hubspec.validation.tolerance import PLACES
 
 _DERIVED = 12
 

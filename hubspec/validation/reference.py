@@ -3,20 +3,17 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import polars as pl
 
 from hubspec.clock.columns import period_start
 from hubspec.clock.periods import HOUR, SETTLEMENT_INTERVAL, Grain
+from hubspec.comparison.tolerance import POSTED
 from hubspec.files.table import distinct
+from hubspec.market.bulk.grid import NodeGrid
 from hubspec.market.spreads import legs
 from hubspec.tables.layout import Market
 from hubspec.validation.spans import Spans
-from hubspec.validation.tolerance import POSTED
-
-if TYPE_CHECKING:
-    from hubspec.market.bulk.grid import NodeGrid
 
 EXPECTED = {
     # The price. They differ where either of two would be right.
@@ -64,7 +61,7 @@ class _Table:
         self,
         rows: pl.DataFrame,
         asked: frozenset[str] = frozenset(),
-        grid: "NodeGrid | None" = None,
+        grid: NodeGrid | None = None,
     ) -> None:
         self.rows, self.asked, self.grid = rows, asked, grid
 
@@ -135,7 +132,7 @@ class Reference:
     spans: Spans
     grain: Grain | None = None
     runs: Callable[[list[str]], pl.DataFrame] = lambda _: no_base()
-    grids: Callable[[Market], "NodeGrid | None"] = lambda _: None
+    grids: Callable[[Market], NodeGrid | None] = lambda _: None
     _tables: dict[Market, _Table] = field(default_factory=dict)
 
     def forget(self) -> None:
@@ -297,7 +294,7 @@ def _difference() -> dict[str, pl.Expr]:
     }
 
 
-def _summed(spans: pl.DataFrame, table: _Table, grid: "NodeGrid") -> pl.DataFrame:
+def _summed(spans: pl.DataFrame, table: _Table, grid: NodeGrid) -> pl.DataFrame:
     """The parts of long spans at nodes: one for all that the grid has, and one for each other."""
     totals, holes = grid.totals(spans)
     first = grid.at(spans["point"], spans["start"]).with_columns(

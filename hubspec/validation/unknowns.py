@@ -8,11 +8,11 @@ import polars as pl
 
 from hubspec.clock.columns import days_of
 from hubspec.clock.periods import day_end, day_start
+from hubspec.comparison import tolerance
 from hubspec.engine.fitting import Curve, partly_evaluated, turning_point
 from hubspec.language.expressions import Expr
 from hubspec.market.postings import ENERGY_WEIGHTED
 from hubspec.rulebook.program import Unknown
-from hubspec.validation import tolerance
 from hubspec.validation.recompute import Recomputer, Setting
 
 FITTED = {

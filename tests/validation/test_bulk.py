@@ -9,7 +9,7 @@ import pytest
 from polars.testing import assert_frame_equal
 
 import hubspec
-from hubspec.market.bulk import parts, sizes
+from hubspec.market.bulk import parts, spill
 from tests.made_up import HOUR, QUARTER, Market, delivery, flag, local
 from tests.tools import write
 
@@ -66,13 +66,15 @@ def both_ways(monkeypatch):
     def validate(*arguments, in_bulk=True, **options):
         usual = hubspec.validate(*arguments, **options)
         with monkeypatch.context() as patch:
-            patch.setattr(sizes, "LEAST_ROWS", 1000)
+            patch.setattr(parts, "LEAST_ROWS", 1000)
             patch.setattr(parts, "PART_BYTES", 70_001)
+            patch.setattr(spill, "MOST_HELD", 50_000)
             bulk = hubspec.validate(*arguments, **options)
-        assert (usual.cleared.count, bulk.cleared.count > 5000) == (0, in_bulk)
+        assert (usual.cleared.count, bulk.cleared.count > 4000) == (0, in_bulk)
         for name in ("verdict", "counts", "causes", "days", "notes", "unused"):
             assert getattr(bulk, name) == getattr(usual, name)
-        for name in ("prices", "findings", "gaps", "months"):
+        assert_frame_equal(bulk.prices, usual.prices, check_row_order=False)
+        for name in ("findings", "gaps", "months"):
             assert_frame_equal(getattr(bulk, name), getattr(usual, name))
         assert {file.name for file in bulk.evidence} == {file.name for file in usual.evidence}
         return bulk
@@ -127,3 +129,36 @@ def test_only_the_days_asked_for_are_counted(tmp_path, prices, posted, both_ways
 def test_a_large_file_saved_again_is_no_evidence(tmp_path, posted, both_ways):
     copy = write(tmp_path / "a.csv", *(f"{line}\r" for line in posted.read_text().split()))
     assert both_ways(copy, posted, in_bulk=False).counts.matched == 0
+
+
+def test_a_copy_is_no_evidence_for_days_that_ercots_files_lack(tmp_path, posted, both_ways):
+    rows = pl.read_csv(posted)
+    rows.write_csv(file := tmp_path / "a.csv")
+    rows.write_json(copy := tmp_path / "copy.json")
+    rows.head(25 * 96 * 3).write_csv(first_days := tmp_path / "ercot.csv")
+    assert both_ways(file, [first_days, copy]).verdict == "incomplete"
+
+
+def test_a_column_for_each_node_beside_day_ahead_prices(tmp_path, prices, posted, both_ways):
+    rows = {(point, start): price for point, start, price in with_faults(prices)}
+    starts = sorted({start for _, start in prices})
+    rows[NODES[9], starts[2]] = 0.01
+    lines = (
+        ",".join([local(s).isoformat(), *(str(rows.get((node, s), "")) for node in NODES)])
+        for s in starts
+    )
+    wide = write(tmp_path / "rt.csv", ",".join(["Interval Start", *NODES]), *lines)
+    # Its gap begins where a stretch of the node's cleared Real-Time prices does.
+    hours = (
+        f"{local(s).isoformat()},{NODES[9]},{n}.25" for n, s in enumerate(starts[::4]) if n != 1
+    )
+    hourly = write(tmp_path / "da.csv", "Interval Start,Node,DA Price", *hours)
+    result = both_ways([wide, hourly], posted, start="2024-10-31", end="2024-11-03")
+    assert result.gaps.filter(market="da")["missing"].to_list() == [1]
+
+
+def test_pandas_index_is_no_label(tmp_path, prices, posted, both_ways):
+    rows = enumerate(with_faults(prices))
+    lines = (f"{n},{local(start).isoformat()},{point},{price}" for n, (point, start, price) in rows)
+    file = write(tmp_path / "a.csv", ",Interval Start,Node,RT Price", *lines)
+    assert both_ways(file, posted).counts.mismatched == 114

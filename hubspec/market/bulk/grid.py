@@ -6,17 +6,9 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from hubspec.market.bulk.scan import (
-    MIDNIGHT,
-    UNKNOWN,
-    Days,
-    Meanings,
-    Rows,
-    Scan,
-    as_cells,
-    joined,
-    seconds_in,
-)
+from hubspec.market.bulk.days import MIDNIGHT, Days
+from hubspec.market.bulk.labels import UNKNOWN, Meanings, as_cells, seconds_in
+from hubspec.market.bulk.scan import Rows, Scan, Total, joined
 from hubspec.market.bulk.spill import Array, Spill, Stored
 from hubspec.tables.layout import Market
 from hubspec.tables.moments import DAY
@@ -71,9 +63,8 @@ class NodeGrid:
         return np.asarray((starts - MIDNIGHT) % DAY // self.seconds, np.int32)
 
     @property
-    def sizes(self) -> dict[str, int]:
-        """How many prices each file has."""
-        return {name: total.prices for s in self.sources for name, total in s.scan.totals.items()}
+    def totals_by_file(self) -> dict[str, Total]:
+        return {name: total for s in self.sources for name, total in s.scan.totals.items()}
 
     @property
     def span(self) -> tuple[int, int]:

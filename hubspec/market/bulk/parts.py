@@ -1,8 +1,9 @@
 """Cuts long tables into parts, and reads a part as numbered labels. Workers do the reading."""
 
 import io
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
@@ -11,11 +12,13 @@ import polars as pl
 from hubspec.errors import HubspecError
 from hubspec.files.sources import File
 from hubspec.files.table import Table
-from hubspec.market.bulk.sizes import BYTES_A_ROW, PARQUET
 from hubspec.market.bulk.spill import Array
 from hubspec.tables.amounts import amounts
 from hubspec.tables.finding import tables_in
 
+LEAST_ROWS = 200_000  # fewer are read as quickly in the usual way
+BYTES_A_ROW = 40  # near enough for a line of text
+PARQUET = b"PAR1"
 PART_BYTES = 6 * 2**20
 _LONGEST_LINE = 4096
 _MOST_LABELS = 40_000  # more than a year has intervals
@@ -27,7 +30,7 @@ class Irregular(Exception):
 
 @dataclass(frozen=True)
 class Columns:
-    """Every column is part of a row's time, part of its name, or its price.
+    """Every column is part of a row's time, part of its name, its price, or a count of the rows.
 
     `first_line` is the header as a text file has it; it is empty for Parquet.
     """
@@ -35,6 +38,7 @@ class Columns:
     header: tuple[str, ...]
     times: tuple[str, ...]
     names: tuple[str, ...]
+    counters: tuple[str, ...]
     price: str
     first_line: bytes
 
@@ -72,6 +76,23 @@ class Coded:
     counts: list[int]
 
 
+def are_large(files: Iterable[File]) -> bool:
+    return any(rows >= LEAST_ROWS for rows in accumulate(map(_about_how_many_rows, files)))
+
+
+def _about_how_many_rows(file: File) -> int:
+    """0 for a workbook, which is never read in bulk."""
+    if file.frame is not None:
+        return file.frame.height
+    try:
+        if (start := file.content(len(PARQUET))) != PARQUET:
+            return 0 if start.startswith(b"PK") else file.size // BYTES_A_ROW
+        source = file.path if file.path and file.is_on_disk else io.BytesIO(file.content())
+        return int(pl.scan_parquet(source, glob=False).select(pl.len()).collect().item())
+    except (HubspecError, pl.exceptions.PolarsError):
+        return 0
+
+
 def first_line_of(file: File) -> bytes:
     """A text file's first line; empty for Parquet and for a frame."""
     if file.frame is not None or (head := file.content(_LONGEST_LINE)).startswith(PARQUET):
@@ -79,6 +100,14 @@ def first_line_of(file: File) -> bytes:
     if not (line := head[: head.find(b"\n") + 1]) or line.endswith(b"\r\r\n"):
         raise Irregular
     return line
+
+
+def counts_rows(cells: pl.Series) -> bool:
+    """Whether a column is whole numbers that nearly always go up by one, as pandas' index does."""
+    if cells.dtype != pl.String and not cells.dtype.is_integer():
+        return False
+    steps = (numbers := cells.cast(pl.Int64, strict=False)).diff()
+    return not numbers.has_nulls() and 20 * (steps != 1).sum() <= steps.len()
 
 
 def parts_of(tables: Sequence[Table], columns: Columns) -> Iterator[Part]:
@@ -166,6 +195,8 @@ def _parsed(text: bytes, columns: Columns, lines: int) -> pl.DataFrame:
 
 
 def _coded(rows: pl.DataFrame, columns: Columns, counts: list[int]) -> Coded:
+    if not all(counts_rows(rows[name]) for name in columns.counters):
+        raise Irregular
     cells = rows[columns.price]
     is_text = cells.dtype == pl.String
     price = amounts(cells.str.strip_chars().cast(pl.Float64, strict=False) if is_text else cells)

@@ -1,34 +1,25 @@
-"""One pass over long tables that share a header, and their rows regrouped by day."""
+"""One pass over long tables that share a header, which numbers each row's labels."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from functools import cached_property, partial
-from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 import polars as pl
 
-from hubspec.clock.columns import local
-from hubspec.clock.periods import HOUR, SETTLEMENT_INTERVAL
 from hubspec.executors import Executor
 from hubspec.files.table import FILE, ROW, Table
 from hubspec.market.bulk.parts import (
     Coded,
     Columns,
     Irregular,
-    first_line_of,
     parts_of,
     read_part,
 )
 from hubspec.market.bulk.spill import Array, Spill, Stored
 from hubspec.progress import Progress, tracked
-from hubspec.tables.layout import TIME_ROLES, Layout, Market
-from hubspec.tables.moments import DAY
-from hubspec.tables.words import is_time_name
 
-MIDNIGHT = 6 * HOUR  # days are cut in standard time, so that all are as long
-UNKNOWN = -1
 _WHOLE_SERIES = 2
 _MOST_NAMES = 20_000
 
@@ -63,35 +54,6 @@ class Total:
 def joined(pieces: Sequence[Rows]) -> Rows:
     empty = Rows(*(np.empty(0, kind) for kind in (np.uint32, np.int32, np.uint16, np.float64)))
     return Rows(*map(np.concatenate, zip(empty, *pieces, strict=True)))
-
-
-def time_columns(layout: Layout) -> set[str]:
-    roles = (*TIME_ROLES, "repeated", "offset")
-    named = (*(layout.column(role) for role in roles), *(e.column[0] for e in layout.echoes))
-    return set(filter(None, named))
-
-
-def name_columns(layout: Layout) -> set[str]:
-    return {names[0] for names in layout.columns.values()} - time_columns(layout)
-
-
-def columns_for(table: Table, layout: Layout) -> Columns:
-    """How a table's columns divide. Only a long table with one column of prices is regular."""
-    is_long = len(layout.values) == 1 and "point" in layout.columns and not layout.values[0].hour
-    first_line = first_line_of(table.file)
-    is_plain = not (table.title or table.label) and table.sample[ROW].min() == 1 + bool(first_line)
-    if not (is_long and is_plain and layout.decimal != ","):
-        raise Irregular
-    price, times = layout.values[0].column[0], time_columns(layout)
-    others = [name for name in table.header if name not in {price, *name_columns(layout)}]
-    times |= set(filter(is_time_name, others))
-    return Columns(
-        table.header,
-        tuple(name for name in table.header if name in times),
-        tuple(name for name in table.header if name not in times and name != price),
-        price,
-        first_line,
-    )
 
 
 class _Labels:
@@ -159,6 +121,10 @@ class Scan:
         self._stored.append((self.size, self._spill.put([time, name, piece.price])))
         self.size += len(piece.price)
 
+    @property
+    def total(self) -> Total:
+        return Total(*map(sum, zip(*map(astuple, self.totals.values()), strict=True)))
+
     @cached_property
     def examples(self) -> Rows:
         """A row for each distinct label, and all the rows of the first few names."""
@@ -195,114 +161,6 @@ class Scan:
             price = price.cast(pl.String).scatter(list(texts), list(texts.values()))
         file, row = self.origins(rows.place)
         cells = [*self.times[rows.time], *self.names[rows.name], price]
-        return pl.DataFrame([*cells, row.alias(ROW), file.alias(FILE)]).select(
-            *self.columns.header, ROW, FILE
-        )
-
-
-@dataclass(frozen=True)
-class Meanings:
-    """What the usual reader made of a scan's labels, when it was given the examples.
-
-    `starts` has each time's instant. It is UNKNOWN for a time that only a row's own reading can
-    settle. `series` has a cell of each name, in the names' order, and `market` null if none.
-    """
-
-    market: Market
-    starts: Array
-    series: pl.DataFrame
-
-    @property
-    def seconds(self) -> int:
-        return seconds_in(self.market)
-
-
-def seconds_in(market: Market) -> int:
-    return SETTLEMENT_INTERVAL if market is Market.REAL_TIME else HOUR
-
-
-def meanings_of(scan: Scan, layout: Layout, cells: pl.DataFrame) -> Meanings:
-    """`cells` are the prices read from the scan's examples under the layout."""
-    examples, columns = scan.examples, scan.columns
-    file, row = scan.origins(examples.place)
-    codes = {"@time": examples.time, "@name": examples.name, "@price": examples.price}
-    read = cells.join(pl.DataFrame({"file": file, "row": row, **codes}), ["file", "row"])
-    markets = read["market"].unique()
-    unread = scan.times[np.setdiff1d(np.arange(scan.times.height), read["@time"].to_numpy())]
-    if (
-        markets.len() != 1
-        or not time_columns(layout) <= set(columns.times)
-        or not name_columns(layout) <= set(columns.names)
-        or [value.column[0] for value in layout.values] != [columns.price]
-        # Merged cells take their labels from the row above.
-        or scan.names[layout.column("point")].has_nulls()
-        or any(
-            each.has_nulls() for each in scan.times if each.name in map(layout.column, TIME_ROLES)
-        )
-        # Any row with no time, but for the header again, may begin another table.
-        or any(label != columns.times for label in unread.rows())
-    ):
-        raise Irregular
-    market, start = Market(markets[0]), pl.col("start")
-    is_plain = (pl.col("end") - start == seconds_in(market)) & (pl.col("step") <= 0.01)
-    is_plain &= pl.col("block") == ""
-    is_plain &= (pl.col("price") == pl.col("@price")) | pl.col("@price").is_nan()
-    if not read.select(is_plain.all()).item():
-        raise Irregular
-    # With no flag, only the order of the rows tells the two passes of the repeated hour apart.
-    hour = local(start).dt.hour()
-    repeats = hour.eq(local(start + HOUR).dt.hour()) | hour.eq(local(start - HOUR).dt.hour())
-    is_odd = pl.col("impossible") | pl.col("contradicted") | repeats
-    times = read.with_columns(odd=is_odd).group_by("@time")
-    settled = times.agg(start.first(), odd=pl.any("odd") | (start.n_unique() > 1)).filter(odd=False)
-    starts = np.full(scan.times.height, UNKNOWN, np.int64)
-    starts[settled["@time"].to_numpy()] = settled["start"].to_numpy()
-    names = pl.DataFrame({"@name": np.arange(scan.names.height, dtype=np.uint16)})
-    series = names.join(read.unique("@name", keep="first"), "@name", "left", maintain_order="left")
-    return Meanings(market, starts, series.select(cells.columns))
-
-
-class Days:
-    """A scan's plain rows by day, and the `odd` ones: with no price, or a time not settled."""
-
-    def __init__(self, scan: Scan, meanings: Meanings) -> None:
-        self._spill = Spill()
-        self._stored: dict[int, list[Stored]] = {}
-        days = np.where(meanings.starts == UNKNOWN, 0, (meanings.starts - MIDNIGHT) // DAY)
-        days, odd = days.astype(np.uint16), []
-        is_named = meanings.series["market"].is_not_null().to_numpy()
-        for rows in scan.pieces():
-            day = days[rows.time]
-            day[np.isnan(rows.price)] = 0
-            if not is_named.all():
-                day[~is_named[rows.name]] = 0
-            if (day[1:] < day[:-1]).any():
-                order = np.argsort(day, kind="stable")
-                rows, day = rows.at(order), day[order]
-            edges = [0, *np.flatnonzero(day[1:] != day[:-1]) + 1, len(day)]
-            for first, last in pairwise(edges):
-                own = rows.at(slice(first, last))
-                if day[first]:
-                    self._stored.setdefault(int(day[first]), []).append(self._spill.put(own))
-                else:
-                    odd.append(joined([own]))
-        self.numbers, self.odd = sorted(self._stored), joined(odd)
-
-    def rows(self, day: int) -> Rows:
-        return joined([Rows(*self._spill.get(each)) for each in self._stored.get(day, ())])
-
-
-def as_cells(scan: Scan, meanings: Meanings, rows: Rows) -> pl.DataFrame:
-    """Plain rows as the usual reader would give them."""
-    file, row = scan.origins(rows.place)
-    start = pl.Series(meanings.starts[rows.time])
-    return meanings.series[rows.name].with_columns(
-        start=start,
-        end=start + meanings.seconds,
-        price=pl.Series(rows.price),
-        unreadable=pl.lit(None, pl.String),
-        impossible=False,
-        contradicted=False,
-        file=file,
-        row=row,
-    )
+        cells += [pl.Series(name, np.arange(len(price))) for name in self.columns.counters]
+        table = pl.DataFrame([*cells, row.alias(ROW), file.alias(FILE)])
+        return table.select(*self.columns.header, ROW, FILE)

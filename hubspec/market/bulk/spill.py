@@ -1,9 +1,10 @@
-"""Arrays kept in a temporary file, so that memory does not grow with the days."""
+"""Arrays that go to a temporary file once they are many, so that memory stays flat."""
 
+import io
 import tempfile
 import weakref
 from collections.abc import Sequence
-from threading import Lock
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,49 +13,51 @@ from numpy.typing import NDArray
 from hubspec.errors import HubspecError
 
 Array = NDArray[Any]
+MOST_HELD = 48 * 2**20  # bytes in memory: a month of 1,000 nodes
 
 
 class Stored(NamedTuple):
-    """Where some arrays lie in the file, with each one's type and shape."""
+    """Some arrays; or else where they lie in the file, with each one's type and shape."""
 
-    offset: int
-    forms: tuple[tuple[np.dtype[Any], tuple[int, ...]], ...]
+    held: list[Array]
+    offset: int = 0
+    forms: tuple[tuple[np.dtype[Any], tuple[int, ...]], ...] = ()
 
 
 class Spill:
     """The system removes the file once this object, or the process, is gone."""
 
     def __init__(self) -> None:
-        try:
-            self._file = tempfile.TemporaryFile()  # noqa: SIM115
-        except OSError as error:
-            raise _no_room(error) from error
-        self._end, self._lock = 0, Lock()
-        weakref.finalize(self, self._file.close)
+        self._room = MOST_HELD
+
+    @cached_property
+    def _file(self) -> io.BufferedRandom:
+        file = tempfile.TemporaryFile()  # noqa: SIM115
+        weakref.finalize(self, file.close)
+        return file
 
     def put(self, arrays: Sequence[Array]) -> Stored:
-        stored = Stored(self._end, tuple((each.dtype, each.shape) for each in arrays))
+        """Keeps some arrays, which must not be changed afterwards."""
+        self._room -= sum(each.nbytes for each in arrays)
+        if self._room >= 0:
+            return Stored(list(arrays))
         try:
-            self._file.seek(self._end)
-            for each in arrays:
-                self._end += self._file.write(np.ascontiguousarray(each).data)
+            offset = self._file.seek(0, io.SEEK_END)
+            self._file.writelines(np.ascontiguousarray(each).data for each in arrays)
             self._file.flush()
         except OSError as error:
-            raise _no_room(error) from error
-        return stored
+            raise HubspecError(
+                f"cannot write a temporary file: {error.strerror}",
+                place=tempfile.gettempdir(),
+                remedy="free about 80 bytes for each price, or set TMPDIR to a roomier folder",
+            ) from error
+        return Stored([], offset, tuple((each.dtype, each.shape) for each in arrays))
 
     def get(self, stored: Stored) -> list[Array]:
+        if stored.held:
+            return stored.held
         arrays = [np.empty(shape, kind) for kind, shape in stored.forms]
-        with self._lock:
-            self._file.seek(stored.offset)
-            for each in arrays:
-                self._file.readinto(each.data)
+        self._file.seek(stored.offset)
+        for each in arrays:
+            self._file.readinto(each.data)
         return arrays
-
-
-def _no_room(error: OSError) -> HubspecError:
-    return HubspecError(
-        f"cannot write a temporary file: {error.strerror}",
-        place=tempfile.gettempdir(),
-        remedy="free about 80 bytes for each price, or set TMPDIR to a folder with more room",
-    )

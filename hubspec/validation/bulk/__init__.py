@@ -1,12 +1,13 @@
 """Validates millions of nodal prices: those that plainly match are counted, and the rest judged."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from hubspec.errors import HubspecError
-from hubspec.files.sources import Data, find_files
-from hubspec.market.bulk.sizes import are_large
+from hubspec.files.sources import Data, File, find_files
+from hubspec.market.bulk import parts
 from hubspec.rulebook.rulebook import Rulebook
 from hubspec.validation.options import Options
 from hubspec.validation.price_rules import price_rules
@@ -17,20 +18,24 @@ if TYPE_CHECKING:
 
 def understood_in_bulk(
     rulebook: Rulebook, published: Sequence[Data], against: Sequence[Data], options: Options
-) -> "Understood | None":
-    """A large, regular publication, less its `cleared` prices; None for any other."""
-    # A pipe can be read only once.
-    is_pipe = (isinstance(p, Path) and not (p.is_file() or p.is_dir()) for p in published)
-    if any(is_pipe):
-        return None
-    found = list(find_files(published))
-    files = [each for each in found if not isinstance(each, HubspecError)]
-    if len(files) < len(found) or not are_large(files):
-        return None
-    from hubspec.market.bulk.parts import Irregular
+) -> "Understood":
+    """As `understand`, but a large publication comes without its `cleared` prices."""
     from hubspec.validation.bulk.reading import read_in_bulk
+    from hubspec.validation.bulk.thinning import thinned
+    from hubspec.validation.publication.understanding import understand
 
-    try:
-        return read_in_bulk(price_rules(rulebook, options.symbol), files, against, options)
-    except (Irregular, HubspecError):
-        return None  # the usual reader says what is wrong, in the file's own rows
+    if files := _large_files(published):
+        # On any fault, the usual reader says what is wrong in the file's own rows.
+        with suppress(parts.Irregular, HubspecError):
+            return read_in_bulk(price_rules(rulebook, options.symbol), files, against, options)
+    read = understand(rulebook, published, against, options)
+    return thinned(read) if read.cells.height >= parts.LEAST_ROWS else read
+
+
+def _large_files(published: Sequence[Data]) -> list[File]:
+    """The publication's files, if they are large and can all be read twice, as a pipe cannot."""
+    if any(isinstance(p, Path) and not (p.is_file() or p.is_dir()) for p in published):
+        return []
+    found = list(find_files(published))
+    files = [each for each in found if isinstance(each, File)]
+    return files if len(files) == len(found) and parts.are_large(files) else []

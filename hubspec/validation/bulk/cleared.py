@@ -12,7 +12,7 @@ from hubspec.clock.columns import local
 class Cleared:
     """Each unbroken stretch of them lies between two judged prices of its series.
 
-    `by_start` has their `count` at each `start`. `stretches` has the `point` and `start` of each
+    `by_start` has their `count` at each `start`. `stretches` has the series and `start` of each
     stretch. `by_month` has a cell for each point and month, with their `count` and their mean as
     its price. `cells` lists those at a point, or for None all of them.
     """
@@ -30,7 +30,7 @@ class Cleared:
         """The gaps among the judged prices that no cleared prices fill."""
         if not self.count:
             return gaps
-        return gaps.join(self.stretches, ["point", "start"], "anti", maintain_order="left")
+        return gaps.join(self.stretches, self.stretches.columns, "anti", maintain_order="left")
 
     def with_months(self, rows: pl.DataFrame) -> pl.DataFrame:
         """The judged rows with a `count` of 1, and `by_month`: all that a month's mean is of."""

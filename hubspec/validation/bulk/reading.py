@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from math import isclose
 
 import numpy as np
@@ -11,18 +12,22 @@ import polars as pl
 from hubspec.executors import Cores
 from hubspec.files.sources import Data, File
 from hubspec.files.table import FILE, ROW, Table
-from hubspec.market.bulk.grid import NodeGrid, Source
+from hubspec.market.bulk.days import Days
+from hubspec.market.bulk.labels import as_cells, columns_for, meanings_of
 from hubspec.market.bulk.parts import Irregular, first_line_of
-from hubspec.market.bulk.scan import Days, Rows, Scan, columns_for, joined, meanings_of
+from hubspec.market.bulk.scan import Rows, Scan, joined
+from hubspec.market.postings import Postings
 from hubspec.market.prices import PriceReader
 from hubspec.market.reports import recognised
 from hubspec.rulebook.rulebook import Rulebook
 from hubspec.tables.bundles import Bundle
 from hubspec.tables.finding import tables_in
-from hubspec.tables.layout import Identity, Layout, squashed
+from hubspec.tables.layout import Identity, Layout
 from hubspec.tables.roles.inference import infer_layouts
 from hubspec.tables.vocabulary import Points
-from hubspec.validation.bulk.sieve import Sieve
+from hubspec.validation.bulk.sieve import IS_SURE, Sieve
+from hubspec.validation.copies import files_like
+from hubspec.validation.evidence import Evidence
 from hubspec.validation.options import Options
 from hubspec.validation.publication.understanding import Understood, understand
 
@@ -45,20 +50,21 @@ def read_in_bulk(
     at, layout = read.cells["row"] - 1, read.layouts[0]
     cells = read.cells.with_columns(file=examples[FILE].gather(at), row=examples[ROW].gather(at))
     meanings = meanings_of(scan, layout, cells)
-    grid = read.evidence.grid(meanings.market)
-    if grid is None or _may_be_a_copy(scan, grid):
+    postings = read.evidence.postings(meanings.market)
+    if not (grid := postings.grid) or _may_be_a_copy(scan, layout, read.evidence, postings):
         raise Irregular
-    days = Days(scan, meanings)
+    days = Days(scan.pieces(), meanings)
     if not days.numbers:
         raise Irregular
     odd = _odd_cells(scan, days.odd, layout, read.evidence.catalog.points)
     odd = odd.with_columns(reader=pl.lit(0, pl.UInt16), guessed=pl.lit(""))
-    kept, cleared = Sieve(Source(scan, meanings, days), grid, odd, read.evidence.options).sifted()
+    cells_of = partial(as_cells, scan, meanings)
+    kept, cleared = Sieve(days, meanings, cells_of, odd, grid, read.evidence.options).sifted()
     read.evidence.cleared = cleared.by_start
     order = pl.col("file").cast(pl.Enum(list(scan.totals)))
     return replace(
         read,
-        cells=pl.concat([kept, odd], how="diagonal").sort(order, "row"),
+        cells=pl.concat([cells_of(kept), odd], how="diagonal").sort(order, "row"),
         publication=replace(read.publication, files=files),
         cleared=cleared,
     )
@@ -99,36 +105,26 @@ def _first_layout(table: Table, points: Points, options: Options) -> Layout:
 
 
 def _is_settled(read: Understood) -> bool:
-    """Whether the file states its series, and nothing was guessed or left unread.
-
-    A guess is borne out by the share of all the prices that match, which examples cannot show.
-    """
-    stated = [Identity.STATED.value, Identity.NODE.value]
-    is_sure = pl.col("identity").is_in(stated) & (pl.col("guessed") == "")
+    """Whether the file states its series, and nothing was guessed or left unread."""
     values = read.publication.readers[0].bundle.layout.values
     return (
         all(value.identity == Identity.STATED for value in values)
-        and read.cells.select(is_sure.all()).item()
+        and read.cells.select(IS_SURE.all()).item()
         and not (read.publication.unread or read.unplaced.height)
     )
 
 
-def _may_be_a_copy(scan: Scan, grid: NodeGrid) -> bool:
-    """Whether a file of evidence has the same columns, and as many prices with the same sum."""
-    own = [(each.prices, each.sum) for each in scan.totals.values()]
-    own.append((sum(count for count, _ in own), sum(total for _, total in own)))
-    alike = (s.scan for s in grid.sources if _has_all_of(scan, s.scan) or _has_all_of(s.scan, scan))
-    sums = {count: [total for n, total in own if n == count] for count in {n for n, _ in own}}
+def _may_be_a_copy(scan: Scan, layout: Layout, evidence: Evidence, postings: Postings) -> bool:
+    """Whether a file of evidence has the same columns, and is not shown to have other prices."""
+    sums: dict[int, list[float]] = {}
+    for each in (*scan.totals.values(), scan.total):
+        sums.setdefault(each.prices, []).append(each.sum)
+    theirs = postings.grid.totals_by_file if postings.grid else {}
     return any(
-        isclose(theirs.sum, total, rel_tol=1e-7)
-        for other in alike
-        for theirs in other.totals.values()
-        for total in sums.get(theirs.prices, ())
+        (total := theirs.get(file.name)) is None
+        or any(isclose(total.sum, own, rel_tol=1e-7) for own in sums.get(total.prices, ()))
+        for file in files_like([layout], evidence) & set(postings.files.values())
     )
-
-
-def _has_all_of(scan: Scan, other: Scan) -> bool:
-    return set(map(squashed, other.columns.header)) <= set(map(squashed, scan.columns.header))
 
 
 def _odd_cells(scan: Scan, odd: Rows, layout: Layout, points: Points) -> pl.DataFrame:

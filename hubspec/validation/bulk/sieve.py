@@ -5,6 +5,7 @@ It is kept even so if it shows where its series begins, ends or breaks, or if th
 would look at it: it is beside a price that is not cleared, or a day before one.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,15 +13,23 @@ import polars as pl
 
 from hubspec.clock.columns import period_start
 from hubspec.clock.periods import Grain, day_end, day_start
-from hubspec.market.bulk.grid import NodeGrid, Source
-from hubspec.market.bulk.scan import MIDNIGHT, UNKNOWN, Rows, as_cells, joined
+from hubspec.comparison import tolerance
+from hubspec.market.bulk.days import MIDNIGHT, Days
+from hubspec.market.bulk.grid import NodeGrid
+from hubspec.market.bulk.labels import UNKNOWN, Meanings
+from hubspec.market.bulk.scan import Rows, joined
 from hubspec.market.bulk.spill import Array
+from hubspec.tables.layout import Identity
 from hubspec.tables.moments import DAY
-from hubspec.validation import tolerance
 from hubspec.validation.bulk.cleared import Cleared
+from hubspec.validation.gaps import GROUP
 from hubspec.validation.judging import MATCHED
 from hubspec.validation.options import Options
 
+# A guess is borne out by the share of prices that match, so none that rests on one is cleared.
+IS_SURE = pl.col("identity").is_in([Identity.STATED.value, Identity.NODE.value]) & (
+    pl.col("guessed") == ""
+)
 _SURELY_CLOSE = tolerance.POSTED - 10**-6  # a price on the very edge is judged in the usual way
 
 
@@ -36,11 +45,20 @@ class _Day:
 
 
 class Sieve:
-    def __init__(self, source: Source, grid: NodeGrid, odd: pl.DataFrame, options: Options) -> None:
-        """`odd` has the publication's cells that are not among the source's days."""
-        self._source, self._grid = source, grid
+    """`as_cells` gives the cells of some rows. `odd` are those of the market that `days` lacks."""
+
+    def __init__(
+        self,
+        days: Days,
+        meanings: Meanings,
+        as_cells: Callable[[Rows], pl.DataFrame],
+        odd: pl.DataFrame,
+        grid: NodeGrid,
+        options: Options,
+    ) -> None:
+        self._days, self._series, self._as_cells, self._grid = days, meanings.series, as_cells, grid
         self._shape = grid.slots, len(grid.nodes)
-        points, starts = source.meanings.series["point"], source.meanings.starts
+        points, starts = meanings.series["point"], meanings.starts
         self._columns, self._slots = grid.columns_of(points), grid.slots_of(starts)
         if options.points:
             self._columns = np.where(
@@ -51,10 +69,10 @@ class Sieve:
         self._taken = dict(grid.cells_by_day(odd["point"], odd["start"]))
         self._cleared: dict[int, Array] = {}  # a bit for each of a day's rows
 
-    def sifted(self) -> tuple[pl.DataFrame, Cleared]:
-        """The cells that need judging, and an account of the others."""
+    def sifted(self) -> tuple[Rows, Cleared]:
+        """The rows that need judging, and an account of the others."""
         kept, counts, stretches, totals = [], [], [], []
-        days = self._source.days.numbers
+        days = self._days.numbers
         last_right = np.zeros(self._shape[1], bool)
         last_cleared, following = last_right, self._compared(days[0])
         for number in range(days[0], days[-1] + 1):
@@ -72,10 +90,12 @@ class Sieve:
             last_right, last_cleared = day.right[-1], cleared[-1]
         starts, count = map(np.concatenate, zip(*counts, strict=True))
         columns, begins = map(np.concatenate, zip(*stretches, strict=True))
-        return as_cells(self._source.scan, self._source.meanings, joined(kept)), Cleared(
+        series = self._series.unique("point", keep="first").drop("start")
+        firsts = pl.DataFrame({"point": self._grid.nodes.gather(columns), "start": begins})
+        return joined(kept), Cleared(
             pl.DataFrame({"start": starts, "count": count}).filter(pl.col("count") > 0),
-            pl.DataFrame({"point": self._grid.nodes.gather(columns), "start": begins}),
-            self._by_month(pl.concat(totals)),
+            firsts.join(series.select(GROUP), "point"),
+            self._by_month(pl.concat(totals), series),
             self._cells,
         )
 
@@ -83,7 +103,7 @@ class Sieve:
         return day * DAY + MIDNIGHT + np.arange(self._shape[0]) * self._grid.seconds
 
     def _compared(self, day: int) -> _Day:
-        rows, size = self._source.days.rows(day), self._shape[0] * self._shape[1]
+        rows, size = self._days.rows(day), self._shape[0] * self._shape[1]
         columns = self._columns[rows.name]
         cells = self._slots[rows.time] * self._shape[1] + columns
         cells = np.where(columns == UNKNOWN, size, cells).astype(np.intp)
@@ -122,10 +142,9 @@ class Sieve:
             for own in [months == month]
         ]
 
-    def _by_month(self, totals: pl.DataFrame) -> pl.DataFrame:
+    def _by_month(self, totals: pl.DataFrame, series: pl.DataFrame) -> pl.DataFrame:
         count = pl.col("count")
         months = totals.group_by("point", "start").sum().filter(count > 0)
-        series = self._source.meanings.series.unique("point", keep="first").drop("start")
         return months.join(series, "point").select(
             *series.drop("end", "price", "impossible", "contradicted").columns,
             "start",
@@ -139,14 +158,13 @@ class Sieve:
         )
 
     def _cells(self, point: str | None) -> pl.DataFrame:
-        scan, meanings, days = self._source
-        is_wanted = np.array([point in (None, each) for each in meanings.series["point"]])
+        is_wanted = np.array([point in (None, each) for each in self._series["point"]])
         found = []
         for day, bits in self._cleared.items():
-            rows = days.rows(day)
+            rows = self._days.rows(day)
             is_cleared = np.unpackbits(bits, count=len(rows.price)).astype(bool)
             found.append(rows.at(is_cleared & is_wanted[rows.name]))
-        cells = as_cells(scan, meanings, joined(found))
+        cells = self._as_cells(joined(found))
         return cells.with_columns(
             expected=self._grid.at(cells["point"], cells["start"])["price"],
             status=pl.lit(MATCHED),

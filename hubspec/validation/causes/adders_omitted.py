@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 import polars as pl
 
+from hubspec.comparison.tolerance import RECOMPUTED
 from hubspec.engine.rewriting import same, throughout
 from hubspec.language.expressions import Expr, Number
 from hubspec.rulebook.program import Program
 from hubspec.validation.causes.case import Case, Hypothesis, close_to, gives, holding
 from hubspec.validation.recompute import Variant
-from hubspec.validation.tolerance import RECOMPUTED
 
 
 def without_adders(formula: Expr, program: Program) -> Expr:

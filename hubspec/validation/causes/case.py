@@ -9,9 +9,9 @@ import polars as pl
 
 from hubspec.clock.columns import days_of
 from hubspec.clock.periods import HOUR
+from hubspec.comparison import tolerance
 from hubspec.market.prices import SERIES
 from hubspec.tables.layout import Market
-from hubspec.validation import tolerance
 from hubspec.validation.evidence import Evidence
 from hubspec.validation.judging import MISMATCHED, is_tried
 from hubspec.validation.reference import Reference

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import polars as pl
 
+from hubspec.comparison import tolerance
 from hubspec.market.prices import SERIES
 from hubspec.tables.layout import Market
-from hubspec.validation import tolerance
 from hubspec.validation.causes.case import Case, Hypothesis, Test, gives, holding
 from hubspec.validation.judging import is_tried
 from hubspec.validation.reference import Reference

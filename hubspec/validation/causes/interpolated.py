@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from hubspec.validation import tolerance
+from hubspec.comparison import tolerance
 from hubspec.validation.causes.case import Case, Hypothesis
 
 _MESSAGE = "Prices lie on a straight line between their neighbours, as when a gap is filled in."

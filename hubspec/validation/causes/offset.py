@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from hubspec.validation import tolerance
+from hubspec.comparison import tolerance
 from hubspec.validation.causes.case import Case, Hypothesis, Test
 
 _MOST_TRIED = 12

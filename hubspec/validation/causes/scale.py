@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import polars as pl
 
+from hubspec.comparison.tolerance import POSTED, beyond
 from hubspec.validation.causes.case import Case, Hypothesis, holding
-from hubspec.validation.tolerance import POSTED, beyond
 
 _FACTORS = {
     0.001: "in $/kWh",

@@ -4,13 +4,13 @@ import polars as pl
 
 from hubspec.clock.columns import days_of
 from hubspec.clock.periods import day_end, day_start
+from hubspec.comparison.tolerance import POSTED, beyond
 from hubspec.computation.one_run import OneRun
 from hubspec.engine.evaluator import Engine
 from hubspec.engine.world import Table
 from hubspec.errors import counted, listed
 from hubspec.rulebook.model import TableKey, Variable
 from hubspec.rulebook.rulebook import Rulebook
-from hubspec.validation.tolerance import POSTED, beyond
 
 
 def with_caps(

@@ -7,6 +7,7 @@ import polars as pl
 
 from hubspec.clock.columns import days_of, local
 from hubspec.clock.periods import day_end, day_start
+from hubspec.comparison.tolerance import PLACES
 from hubspec.computation.targets import versions_for
 from hubspec.errors import counted
 from hubspec.files.sources import Data
@@ -23,7 +24,6 @@ from hubspec.validation.shadow_prices.caps import notes_on_caps, with_caps
 from hubspec.validation.shadow_prices.judging import CAUSES, judged, notes_on_doubts, same_runs
 from hubspec.validation.shadow_prices.posting import KEY, open_posting, shadow_prices_in
 from hubspec.validation.shadow_prices.redundancy import deactivations
-from hubspec.validation.tolerance import PLACES
 
 _SERIES = {"market": pl.lit(Market.REAL_TIME.value), "type": pl.lit(""), "block": pl.lit("")}
 _NOT_APPLICABLE: dict[str, pl.DataType | type[pl.DataType]] = {
