@@ -76,7 +76,7 @@ class HubList:
 def list_hubs(
     rulebook: Rulebook, name: str | None, mappings: Sequence[Data], search: Search | None = None
 ) -> HubList:
-    day, program = rulebook.as_of or today(), rulebook.program()
+    day, program = rulebook.as_of or today(), rulebook.only().program()
     hubs, points = list(program.hubs.values()), Points(program)
     if name:
         hubs = [hub for hub in hubs if hub.settlement_point == points.named(name).point]

@@ -5,14 +5,13 @@ from itertools import groupby
 from pathlib import Path
 
 from hubspec.documents.sections import PrintedSection
-from hubspec.documents.text import plain
 from hubspec.errors import listed
 from hubspec.rendering import traces
 from hubspec.rendering.filing.redline import as_runs
 from hubspec.rendering.pages import blocks as b
 from hubspec.rendering.pages.blocks import Block, Span, rich
 from hubspec.rendering.pages.writers import write_page
-from hubspec.rendering.protocol.quoting import passage_blocks
+from hubspec.rendering.protocol.quoting import boxed, passage_blocks
 from hubspec.rendering.protocol.sections import Setter, anchor_of
 from hubspec.rulebook.spelled_out import SpelledParagraph
 from hubspec.storage import refuse_to_overwrite
@@ -23,7 +22,7 @@ from hubspec.tracing.parts import rule_section, source_label, why_not_modelled
 from hubspec.tracing.trace import Trace
 
 _Sides = tuple[tuple[Block, ...], tuple[Block, ...]]
-_NO_PARAGRAPH = "Not modelled: the rulebook has no such paragraph."
+_NO_PARAGRAPH = "Not modelled: The rulebook has no such paragraph."
 
 
 def write_report(trace: Trace, path: Path) -> None:
@@ -35,14 +34,9 @@ def page(trace: Trace) -> b.Page:
     sections = trace.filing.after.sections
     held = [(each, setter) for each in sections if (setter := _setter_for(each, trace))]
     header, rows = traces.tally(trace)
+    answer, tone = ("OK", "good") if trace.ok else ("FAIL", "bad")
     blocks: list[Block] = [
-        b.Banner(
-            *(
-                ("OK", traces.verdict(trace), "good")
-                if trace.ok
-                else ("FAIL", traces.verdict(trace), "bad")
-            )
-        ),
+        b.Banner(answer, traces.verdict(trace), tone),
         b.table(header, rows, [12] * len(header), range(1, len(header))),
         *b.bullets(traces.notes(trace)),
     ]
@@ -122,10 +116,8 @@ def _source(paragraph: PrintedParagraph | None, printed: PrintedSection) -> tupl
     formulas = [each.line for formula in printed.formulas for each in formula.passages]
     blocks: list[Block] = []
     for version in paragraph.versions:
-        own, box = passage_blocks(version.passages, formulas), version.instruction
-        blocks += (
-            [b.Box(plain(f"[{listed(box.revisions)}: {box.text}]"), tuple(own))] if box else own
-        )
+        own, box = version.passages, version.instruction
+        blocks += [boxed(box, own, formulas)] if box else passage_blocks(own, formulas)
     return tuple(blocks)
 
 
@@ -140,6 +132,8 @@ def _rules(
 def _findings(items: list[Item]) -> Iterator[Block]:
     if same := sum(each.status is Status.SAME for each in items):
         yield b.paragraph(f"{same:,} of {len(items):,} items here are the same.", "source")
-    for item in (each for each in items if each.status is not Status.SAME):
+    if told := dict.fromkeys(each.symbol for each in items if each.status is Status.IN_WORDS):
+        yield b.paragraph(f"Given in words, and not compared: {listed(told, most=40)}.", "source")
+    for item in (each for each in items if each.status not in (Status.SAME, Status.IN_WORDS)):
         box = f"Grey box of {listed(item.grey_box)}, " if item.grey_box else ""
         yield b.paragraph(f"{box}{traces.finding(item)}.", "warning" if item.differs else "source")

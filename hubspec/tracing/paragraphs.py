@@ -60,10 +60,10 @@ def split_label(passage: Passage) -> tuple[str, str]:
 
 
 def _opens_a_paragraph(passage: Passage) -> bool:
-    """Bullets, captions, formulas and what follows a lost picture belong to the one before."""
+    """Bullets, captions and formulas belong to the one before. A picture may cut a sentence off."""
     text = plain(passage.text.lstrip(f"{LOST} \t"))
     is_prose = len(text.split()) >= _FEWEST_WORDS and "=" not in text[:80]
-    return is_prose and text[0].isupper() and bool(re.search(r"[.:]", text))
+    return is_prose and text[0].isupper() and bool(re.search(r"[.:…]", text))
 
 
 def _label_of(passage: Passage, is_numbered: bool) -> str | None:

@@ -14,6 +14,7 @@ from hubspec.rendering.protocol.sections import Setter
 from hubspec.rulebook.program import Program
 from hubspec.rulebook.rulebook import Rulebook
 from hubspec.rulebook.spelled_out import SpelledParagraph, spelled_out
+from hubspec.rulebook.text_only import texts_of
 
 # A section's title, and the purpose of one of its paragraphs; or "" for the section itself.
 _Key = tuple[str, str]
@@ -31,7 +32,7 @@ class Edition:
         applied, program = list[str](), setter.program
         for name in _awaited(rulebook, program):
             try:
-                later = rulebook.choosing([*applied, name]).program()
+                later = next(texts_of(rulebook.choosing([*applied, name])))
             except HubspecError:  # an approved revision need not fit every day
                 continue
             before, after = _contents(program), _contents(later)
@@ -39,9 +40,9 @@ class Edition:
                 if before.get(key) != after.get(key):
                     self._credits[key].append(name)
             applied, program = [*applied, name], later
-        self.later = program
-        self._boxed = replace(setter, program=program, is_boxed=True)
-        self._pairs = paired_sections(setter.program, program)
+        self.later = rulebook.choosing(applied).program() if applied else program
+        self._boxed = replace(setter, program=self.later, is_boxed=True)
+        self._pairs = paired_sections(setter.program, self.later)
 
     def _box(self, keys: list[_Key], verb: str, blocks: list[Block], ending: str = "") -> Box:
         credited = {name for key in keys for name in self._credits[key]}
@@ -88,9 +89,9 @@ class Edition:
                 verb = f"Replace paragraph {old.written.label} above with the following"
             else:
                 verb = ""
-            if verb and any(self._credits[key] for key in keys):
+            if is_boxed := bool(verb and any(self._credits[key] for key in keys)):
                 yield self._box(keys, verb, list(self._boxed.paragraph(new)) if new else [])
-            yield from self.setter.unheld_after(old) if old else ()
+            yield from self.setter.unheld_after(old, with_boxes=not is_boxed) if old else ()
 
 
 def _awaited(rulebook: Rulebook, program: Program) -> list[str]:

@@ -3,14 +3,16 @@
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby
 
+from hubspec.documents.boxes import Instruction
 from hubspec.documents.outline import Passage
-from hubspec.documents.text import LOST
+from hubspec.documents.text import LOST, plain
+from hubspec.errors import listed
 from hubspec.rendering.pages import blocks as b
 from hubspec.rendering.pages.blocks import Block, Rich, rich
 from hubspec.tracing.paragraphs import split_label
 
 PICTURE = "[…]"
-_WIDTHS = {2: (45, 35), 3: (28, 11, 61), 4: (9, 24, 10, 17)}
+_WIDTHS = {2: (45, 35), 3: (28, 14, 58), 4: (9, 24, 10, 17)}
 
 
 def quoted(text: str, change: str = "") -> Rich:
@@ -46,3 +48,8 @@ def gathered(blocks: Iterable[Block]) -> Iterator[Block]:
 def passage_blocks(passages: Sequence[Passage], formula_lines: Iterable[int] = ()) -> list[Block]:
     lines = set(formula_lines)
     return list(gathered(as_block(each, each.line in lines) for each in passages))
+
+
+def boxed(box: Instruction, passages: Sequence[Passage], formula_lines: Iterable[int]) -> b.Box:
+    instruction = plain(f"[{listed(box.revisions, most=20)}:  {box.text}:]")
+    return b.Box(instruction, tuple(passage_blocks(passages, formula_lines)))

@@ -112,10 +112,10 @@ class Setter:
         ):
             yield b.Paragraph(tuple(spans), role="source")
 
-    def unheld_after(self, paragraph: SpelledParagraph) -> list[Block]:
-        """The paragraphs of the user's document that come next, and that no rule holds."""
+    def unheld_after(self, paragraph: SpelledParagraph, with_boxes: bool = True) -> list[Block]:
+        """What comes next in the user's document, and no rule holds."""
         words = self.wording.of(paragraph, self.program) if self.wording else None
-        return words.unheld if words else []
+        return [*(words.boxes if with_boxes else ()), *words.unheld] if words else []
 
     def typesetter(self, paragraph: SpelledParagraph) -> Typesetter:
         def link_to(ref: e.Ref) -> str:

@@ -67,7 +67,7 @@ def variable_table(
         anchor = "" if each.name in anchored else f"{stem}-{each.name}"
         rows.append(Row((label, rich(each.unit), rich(text.strip())), anchor=anchor))
         anchored.add(each.name)
-    return Table(("Variable", "Unit", "Definition"), tuple(rows), (28, 11, 61))
+    return Table(("Variable", "Unit", "Definition"), tuple(rows), (28, 14, 58))
 
 
 def row_for(entry: Entry, printed: Sequence[VariableRow]) -> VariableRow | None:

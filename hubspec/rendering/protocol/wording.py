@@ -14,7 +14,7 @@ from hubspec.errors import HubspecError, listed
 from hubspec.language.statements import Section
 from hubspec.rendering.pages import blocks as b
 from hubspec.rendering.pages.blocks import Block
-from hubspec.rendering.protocol.quoting import passage_blocks
+from hubspec.rendering.protocol.quoting import boxed, passage_blocks
 from hubspec.rulebook.program import Program
 from hubspec.rulebook.spelled_out import SpelledParagraph
 from hubspec.tracing.paragraphs import PrintedParagraph, paired_paragraphs
@@ -28,11 +28,13 @@ _LEADS = re.compile(
 
 @dataclass(frozen=True)
 class Words:
-    """A paragraph's prose and variable table, and the paragraphs after it that no rule holds."""
+    """A paragraph's prose and variable table, its grey boxes that are not in force, and the
+    paragraphs after it that no rule holds."""
 
     prose: list[Block] = field(default_factory=list)
     rows: list[VariableRow] = field(default_factory=list)
     unheld: list[Block] = field(default_factory=list)
+    boxes: list[b.Box] = field(default_factory=list)
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,13 +107,19 @@ def _section_words(printed: PrintedSection, program: Program, is_whole: bool) ->
         own = passages(theirs) if theirs else []
         if theirs and not own and ours:  # only a grey box has it, whose revision we do not hold
             own = theirs.versions[-1].passages
+        boxes = [
+            boxed(each.instruction, each.passages, formulas)
+            for each in (theirs.versions if theirs else ())
+            if each.instruction and each.passages is not own
+            if not any(name in program.revisions for name in each.instruction.revisions)
+        ]
         if own and ours:
             lines = {each.line for each in own}
             rows = [row for t in printed.tables for row in t.rows if row.passage.line in lines]
             prose = passage_blocks([each for each in own if is_whole or is_prose(each)])
             if prose and isinstance(first := prose[0], b.Paragraph):
                 prose[0] = replace(first, label=b.rich(source_label(ours)), role="")
-            last = found[ours.written.label] = Words(prose, rows)
-        elif own:
-            last.unheld.extend(passage_blocks(own, formulas))
+            last = found[ours.written.label] = Words(prose, rows, boxes=boxes)
+        elif theirs:
+            last.unheld.extend([*passage_blocks(own, formulas), *boxes])
     return found
