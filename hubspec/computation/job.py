@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
+from itertools import product
 
 from hubspec.clock.periods import Grain, period
 from hubspec.computation.binding.market_data import needs_of, reads_no_prices
@@ -30,18 +31,21 @@ from hubspec.computation.targets import (
     versions_for,
 )
 from hubspec.engine.evaluator import reach
-from hubspec.errors import HubspecError, listed
 from hubspec.executors import Executor
 from hubspec.files.sources import Data
+from hubspec.language.expressions import Expr
 from hubspec.market.catalog import Catalog
 from hubspec.progress import Progress
 from hubspec.proofs.routes import Router
-from hubspec.rulebook.model import SCED_RUN, SETTLEMENT_POINT, TLMP, Variable, use
+from hubspec.rulebook.model import SCED_RUN, SETTLEMENT_POINT, TLMP, TableKey, Variable, use
 from hubspec.rulebook.program import Program
 from hubspec.rulebook.rulebook import Rulebook
 from hubspec.tables.bundles import Window
 from hubspec.tables.layout import Market
 from hubspec.tables.vocabulary import Points
+
+# A weight reads no prices, but it is wanted for the times that the inputs of this price cover.
+_TIMING = Market.REAL_TIME.symbol()
 
 
 def open_catalog(
@@ -89,12 +93,14 @@ def is_per_run(variable: Variable) -> bool:
 
 @dataclass(frozen=True)
 class Job:
-    """`in_files` are the points that the files speak of. With `as_posted`, the files may give the
-    symbols themselves. They never give those that are `recomputed`."""
+    """What is asked for. `in_files` are the points that the files speak of.
+
+    With `as_posted`, the files may give the symbols themselves. They never give those that are
+    `recomputed`.
+    """
 
     symbols: tuple[Symbol, ...]
     selection: Selection
-    data: StreamedData
     in_files: tuple[str, ...]
     as_posted: bool = False
     recomputed: tuple[str, ...] = ()
@@ -110,18 +116,17 @@ class Job:
         return targets_at(program, symbol, self.selection.points or [*program.hub_at, *found])
 
     def routed(
-        self, program: Program, day: date, targets: Sequence[Target]
+        self, data: StreamedData, program: Program, day: date, targets: Sequence[Target]
     ) -> list[tuple[Target, Router]]:
         """Each target with its router. The files never stand in for a symbol that is asked for."""
         withheld: dict[str, list[Variable]] = {}
         for variable in (target.variable for target in targets):
-            if not self.as_posted and variable.table in {*self.data.tables, *self.data.posted}:
+            if not self.as_posted and variable.table in {*data.tables, *data.posted}:
                 withheld.setdefault(variable.name, []).append(variable)
         names = {t.variable.name if t.variable.name in withheld else "" for t in targets}
         always = [v for name in self.recomputed for v in program.named(name) if v.body]
         routers = {
-            name: self.data.router(program, day, [*always, *withheld.get(name, ())])
-            for name in names
+            name: data.router(program, day, [*always, *withheld.get(name, ())]) for name in names
         }
         return [(t, routers.get(t.variable.name) or routers[""]) for t in targets]
 
@@ -146,74 +151,71 @@ def open_job(
     as_posted: bool = False,
     progress: Progress | None = None,
     executor: Executor | None = None,
-) -> tuple[Job, Positions]:
+) -> tuple[Job, StreamedData, Positions]:
     """Reads what the symbols need for a span of time, or else for all that the files hold."""
     names = list(dict.fromkeys(spelled(name, rulebook) for name in names))
-    if not set(names) <= set(rulebook.wanted or ()):
-        rulebook = rulebook.only(*names)
-    # A weight reads no prices, but it is wanted for the times that the prices cover.
-    is_weight = reads_no_prices(*(use(v) for name in names for v in rulebook.program().named(name)))
-    timing = [Market.REAL_TIME.symbol()] if is_weight else []
-    rulebook = rulebook.only(*rulebook.wanted or (), *timing)
+    rulebook = _only(rulebook, names)
     newest = rulebook.program()
     lookout = min(Grain.DAY, reach(*(use(v) for name in names for v in newest.named(name))))
     window = span and _whole(span, lookout)
     programs = list(every_version(rulebook, window))
     symbols = tuple(Symbol(name, _distinct(p.named(name) for p in programs)) for name in names)
     selection = Selection.of(keys, (v for each in symbols for v in each.variables), newest)
-    catalog = (
-        inputs
-        if isinstance(inputs, Catalog)
-        else open_catalog(rulebook, inputs, progress, executor)
-    )
-    held_by = [v for each in symbols for v in each.positions]
-    # Whoever brings an open catalog has read its lists of positions into `given`.
-    lists = (
-        listed_positions(catalog, rulebook, window)
-        if held_by and catalog is not inputs
-        else Listed()
-    )
+    held_by, lists = [v for each in symbols for v in each.positions], Listed()
+    if isinstance(inputs, Catalog):
+        catalog = inputs  # whoever opened it has read its lists of positions into `given`
+    else:
+        catalog = open_catalog(rulebook, inputs, progress, executor)
+        lists = listed_positions(catalog, rulebook, window) if held_by else lists
     given = [*given, *lists.given]
     positions = read_positions(catalog, held_by, given)
     if not window and all(each.positions for each in symbols) and (held := positions.span()):
         window = _whole(held, min(each.reach for each in symbols))
         programs = list(every_version(rulebook, window))
-    asked = [
-        (program, _variables(program, name, selection.points))
-        for program in programs
-        for name in names
-    ]
-    formulas = [formula for program, variables in asked for formula in needs_of(program, variables)]
-    if reads_no_prices(*formulas):
-        formulas += needs_of(newest, (v for name in timing for v in newest.named(name)))
+    formulas = _formulas(programs, names, selection.points)
     data = StreamedData(
         catalog, rulebook, formulas, window, not selection.points, given, positions.tables
     )
     data.whole_market = whole_market
     data.assumptions |= lists.assumptions | positions.assumptions
     data.left_out[:0] = positions.left_out
-    read = {v.table for each in symbols for root in each.variables for v in root.closure
-            if v.suppliable and (as_posted or v.name != each.name)}  # fmt: skip
-    data.add_postings(read, _points_needed(symbols, selection, data, newest))
-    kinds = [name for name in newest.domains if is_point_domain(name, newest)]
-    in_files = {point for kind in kinds for point in data.points_in(kind, newest)}
-    return Job(symbols, selection, data, tuple(sorted(in_files)), as_posted), positions
+    data.add_postings(_tables_read(symbols, as_posted), _points_needed(symbols, selection, data))
+    in_files = tuple(sorted(_points_in(data)))
+    return Job(symbols, selection, in_files, as_posted), data, positions
 
 
 def point_named(text: str, names: Points, rulebook: Rulebook) -> str:
     return _point_named(text, names, rulebook.program())
 
 
-def no_data(job: Job, days: str = "") -> HubspecError:
-    symbol = listed(each.name for each in job.symbols)
-    unused = [f"{name}: {why}" for name, why in job.data.catalog.unused().items()]
-    wanted = {v.name for each in job.symbols for v in each.positions if v.kind}
-    inputs = sorted((wanted or {name for name, _ in job.data.wanted}) - {symbol, TLMP[0]})
-    return HubspecError(
-        f"the files hold nothing that {symbol} is computed from{days}",
-        place="\n  ".join([*job.data.left_out, *unused][:8]),
-        remedy=f"give --from-data files with {listed(inputs, 'or', most=20)}",
-    )
+def _only(rulebook: Rulebook, names: Sequence[str]) -> Rulebook:
+    """The rules that the symbols need. A caller's wider choice is kept, as it is assembled."""
+    if not set(names) <= set(rulebook.wanted or ()):
+        rulebook = rulebook.only(*names)
+    if reads_no_prices(*(use(v) for name in names for v in rulebook.program().named(name))):
+        return rulebook.only(*rulebook.wanted or (), _TIMING)
+    return rulebook
+
+
+def _formulas(programs: list[Program], names: Sequence[str], points: Sequence[str]) -> list[Expr]:
+    """All that may be evaluated, and so decides which inputs are read."""
+    formulas = []
+    for program, name in product(programs, names):
+        at_points = [target.variable for target in targets_at(program, name, points)]
+        formulas += needs_of(program, at_points or program.named(name))
+    if reads_no_prices(*formulas):
+        formulas += needs_of(programs[0], programs[0].named(_TIMING))
+    return formulas
+
+
+def _tables_read(symbols: Sequence[Symbol], as_posted: bool) -> set[TableKey]:
+    return {
+        each.table
+        for symbol in symbols
+        for variable in symbol.variables
+        for each in variable.closure
+        if each.suppliable and (as_posted or each.name != symbol.name)
+    }
 
 
 def _whole(span: Window, grain: Grain) -> Window:
@@ -231,17 +233,19 @@ def _is_in(point: str, domains: set[str], program: Program) -> bool:
     return SETTLEMENT_POINT in domains or program.point_domain(point) in domains
 
 
-def _variables(program: Program, symbol: str, points: Sequence[str]) -> list[Variable]:
-    at_points = [target.variable for target in targets_at(program, symbol, points)]
-    return at_points or program.named(symbol)
+def _points_in(data: StreamedData) -> set[str]:
+    """The Settlement Points that the files speak of."""
+    program = data.rulebook.program()
+    kinds = (name for name in program.domains if is_point_domain(name, program))
+    return {point for kind in kinds for point in data.points_in(kind, program)}
 
 
 def _points_needed(
-    symbols: Sequence[Symbol], selection: Selection, data: StreamedData, program: Program
+    symbols: Sequence[Symbol], selection: Selection, data: StreamedData
 ) -> set[str] | None:
     """The only points whose posted prices can matter, or None for all."""
-    variables = [v for each in symbols for v in each.variables]
-    for variable in (v for v in variables if not v.is_sparse):
+    program = data.rulebook.program()
+    for variable in (v for each in symbols for v in each.variables if not v.is_sparse):
         columns = key_columns(variable, program)
         ends = [columns[index] for index in point_indices(variable, program)]
         is_selected = all(each in selection.by_column for each in ends) or (
@@ -250,7 +254,4 @@ def _points_needed(
         folded = folded_domains(use(variable))
         if not is_selected or any(is_point_domain(domain, program) for domain in folded):
             return None
-    held = (
-        data.points_in(kind, program) for kind in program.domains if is_point_domain(kind, program)
-    )
-    return selection.named_points.union(*held)
+    return selection.named_points | _points_in(data)

@@ -44,7 +44,9 @@ def key_columns(variable: Variable, program: Program) -> dict[Index | Hub, str]:
     `SettlementPoint`, as in the user's table, for what depends on positions.
     """
     columns = dict(zip(variable.subscripts, variable.columns, strict=True))
-    owners = {i: i.column for i in with_owners(variable.indices) if i not in columns}
+    owners: dict[Index | Hub, str] = {
+        i: i.column for i in with_owners(variable.indices) if i not in columns
+    }
     place = hub_of(variable) or next(iter(point_indices(variable, program)), None)
     if place and (isinstance(place, Hub) or columns[place] == place.domain):
         if not variable.positions:

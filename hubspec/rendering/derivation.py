@@ -23,54 +23,65 @@ def tree(explanation: Explanation, full: bool = False) -> str:
     subject, steps = explanation.point or explanation.steps[0].name, explanation.steps
     lines = [f"{subject}, {start:%Y-%m-%d %H:%M %Z} to {end:%Y-%m-%d %H:%M %Z}", ""]
     if price := explanation.price:
-        lines += _summary_of(price, steps[0]) + _beside(price)
         has_inputs = any(step.origin == "file" for step in every_step(steps))
-        if price.posted is not None and not (has_inputs or full):
-            steps = (replace(steps[0], worked="", steps=()),)
+        lines += _summary_of(price, steps[0], has_inputs) + _beside(price)
+        steps = (steps[0] if full else _root_of(price, steps[0], has_inputs),)
     printer = _Printer(full)
-    for step in steps if len(steps) <= _FEW * 2 else ():
-        lines += printer.lines([step], "")
-    lines += printer.lines(steps, "") if len(steps) > _FEW * 2 else ()
+    for some in [[step] for step in steps] if len(steps) <= 2 * _FEW else [steps]:
+        lines += printer.lines(some, "")
     lines += text.bullets("Assumed", explanation.assumptions)
     editions = {s.citation.section: s.citation.edition for s in every_step(steps) if s.formula}
     lines += text.bullets("Sources", (f"Section {s}: {e}" for s, e in editions.items() if e))
     return text.printable("\n".join(lines))
 
 
+def _root_of(price: PriceSummary, root: Step, has_inputs: bool) -> Step:
+    """The price's step, without what the summary has said better."""
+    if root.value is None and price.posted is not None:
+        root = replace(root, shown=f"{figure(price.posted)} {root.unit} as posted", lacks="")
+    return root if has_inputs else replace(root, lacks="", worked="", steps=())
+
+
 def _cents(value: Fraction | float) -> str:
     return f"{round(float(value), 2) + 0.0:,.2f}"
 
 
-def _summary_of(price: PriceSummary, root: Step) -> list[str]:
+def _dollars(value: Fraction) -> str:
+    """With up to four places, so that the parts of a price add up."""
+    return f"{round(float(value), 4) + 0.0:,.4f}".removesuffix("0").removesuffix("0")
+
+
+def _summary_of(price: PriceSummary, root: Step, has_inputs: bool) -> list[str]:
     """The answer in a few sentences: what was posted, and what it is made of."""
     said = []
     if price.posted is not None:
         said.append(
             f"ERCOT posted {_cents(price.posted)} {root.unit} ({price.file}, row {price.row})."
         )
-    if root.value is not None and (said or price.lmp is not None):
-        ruled = f"The rules give {_cents(root.value)} {root.unit} from these files"
+    elif root.value is None:
+        said.append(price.why_not_posted or "The files have no posted price for it.")
+    if root.value is not None and root.formula and (said or price.lmp is not None):
+        ruled = f"The rules give {_dollars(root.value)} {root.unit} from these files"
         if price.posted is not None:
             agrees = round(float(abs(root.value - price.posted)), 9) <= RECOMPUTED
             apart = f"which differs by {_cents(root.value - price.posted)}"
             ruled += ", which agrees" if agrees else f", {apart}"
         said.append(ruled + ".")
     if price.lmp is not None:
-        lmp = f"The time-weighted LMP is {_cents(price.lmp)}"
+        lmp = f"The time-weighted LMP is {_dollars(price.lmp)}"
         if price.adder is None:
             said.append(f"{lmp}. The files have no adders.")
         elif price.is_implied:
-            said.append(
-                f"{lmp}. The files have no adders; the posted price implies {_cents(price.adder)}."
-            )
+            implied = f"the posted price implies {_dollars(price.adder)}"
+            said.append(f"{lmp}. The files have no adders; {implied}.")
             if price.adder < -RECOMPUTED:
                 said.append("No adder is negative, so the LMPs do not account for that price.")
         else:
-            said.append(f"{lmp}, and the adders come to {_cents(price.adder)}.")
+            said.append(f"{lmp}, and the adders come to {_dollars(price.adder)}.")
     elif price.has_adders and price.posted is not None:
-        said.append(
-            "Add that day's LMPs to see how much of it is the LMP, and how much the adders."
-        )
+        said.append("Add that day's LMPs to see how much is the LMP, and how much the adders.")
+    elif root.value is None and price.posted is None and not has_inputs:
+        said.append("To work it out, add that day's LMPs.")
     if price.floor is not None:
         said.append(f"The price is held at the floor of {_cents(price.floor)}.")
     return [*(text.wrapped(each, "") for each in said), ""] if said else []
@@ -133,7 +144,8 @@ class _Printer:
 
 def _value(step: Step) -> str:
     if step.value is None:
-        return f"{step.shown}: {step.lacks}" if step.origin != "absent" else "not in the files"
+        why = f": {step.lacks}" if step.lacks else ""
+        return step.shown + why if step.origin != "absent" else "not in the files"
     about = f" (about {float(step.value):.4f})" if "/" in step.shown else ""
     return f"{step.shown}{about} {step.unit}".rstrip()
 

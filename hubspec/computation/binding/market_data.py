@@ -200,9 +200,9 @@ class MarketData:
         barred, derived = {variable.fingerprint for variable in withheld}, {}
         in_files = self.tables.keys() - self._given_tables
         given = [v for v in program.variables if v.body and v.suppliable and v.table in in_files]
-        standing = self.rulebook.applied and given and [*self._standing.versions(day)]
+        standing = [*self._standing.versions(day)] if self.rulebook.applied and given else []
         for variable in (v for v in given if standing and v.fingerprint not in barred):
-            before = counterparts(variable, standing or ())
+            before = counterparts(variable, standing)
             if any(old.fingerprint == variable.fingerprint for old in before):
                 continue
             routes = (from_posted(variable, old) for old in before if variable.table in self.posted)

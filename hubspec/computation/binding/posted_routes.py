@@ -77,17 +77,17 @@ def from_posted(variable: Variable, old: Variable) -> e.Expr | None:
 
     def limited(price: e.Expr) -> e.Expr:
         for function, limit in new_limits.items():
-            price = e.Call(function, (e.Number(limit), price))
+            price = e.Call(function, (e.Number(str(limit)), price))
         return price
 
     def condition(price: e.Expr) -> e.Expr | None:
         parts: list[e.Expr] = [
-            e.Binary(_INSIDE[function], price, e.Number(limit))
+            e.Binary(_INSIDE[function], price, e.Number(str(limit)))
             for function, limit in old_limits.items()
             if _is_outside(new_limits.get(function), function, limit)
         ]
         parts += [
-            e.Binary("!=", price, e.Number(value))
+            e.Binary("!=", price, e.Number(str(value)))
             for value in sorted(set(_fixed_cases(old)))
             if any(_is_outside(value, *limit) for limit in new_limits.items())
         ]

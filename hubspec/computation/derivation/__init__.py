@@ -74,13 +74,17 @@ def explain(
     """The symbol's value in the period that holds an instant, for the point and keys given."""
     day, keys = operating_day(instant), dict(keys or {})
     keys[POINT] = [*keys.get(POINT, ()), *([point] if point else [])]
-    job, _ = open_job(
+    job, data, _ = open_job(
         rulebook, [symbol], inputs, (instant, instant + 1), keys, given, whole_market=whole_market
     )
-    data, rulebook, (asked,) = job.data, job.data.rulebook, job.symbols
+    rulebook, (asked,) = data.rulebook, job.symbols
+    # With no inputs, an average of hubs is shown from the posted prices of the others.
+    has_inputs = bool(data.tables)
+    if not has_inputs:
+        data.add_postings((v.table for v in asked.variables), job.selection.named_points)
     found = []
     for program in rulebook.versions(day):
-        if explained := _under(job, program, instant, fractions):
+        if explained := _under(job, data, program, instant, fractions):
             found.append(explained)
             if explained.is_derived:
                 break
@@ -93,7 +97,9 @@ def explain(
     if asked.reach < Grain.DAY:
         # Across a change of the rules, one tree holds only if the period's first and last agree.
         start, end = period(instant, asked.reach)
-        ends = (_under(job, rulebook.program(operating_day(t)), instant) for t in (start, end - 1))
+        ends = (
+            _under(job, data, rulebook.program(operating_day(t)), instant) for t in (start, end - 1)
+        )
         if len({each.value for each in ends if each}) > 1:
             message = "the rules change within this period"
             raise HubspecError(message, remedy="--as-of picks one version")
@@ -107,11 +113,11 @@ def explain(
         )
     if best.price:
         key = (asked.name, (m.SETTLEMENT_POINT,) if best.point else ())
-        best = replace(best, price=with_postings(best.price, data, key, best.point, instant))
-        data.posted[key] = {best.point}
+        parts = best.price if has_inputs else PriceSummary(has_adders=best.price.has_adders)
+        best = replace(best, price=with_postings(parts, data, key, best.point, instant))
     lacked = {step.name for step in every_step(best.steps) if step.value is None}
     notes += [*data.assumptions, *data.left_out, *data.catalog.notes]
-    notes += [] if best.complete else data.why_not_posted(lacked)
+    notes += [] if best.complete or best.price else data.why_not_posted(lacked)
     return replace(best, assumptions=tuple(dict.fromkeys(notes)), unused=data.catalog.unused())
 
 
@@ -119,7 +125,9 @@ def _inputs_found(explanation: Explanation) -> int:
     return sum(step.origin == "file" for step in every_step(explanation.steps))
 
 
-def _under(job: Job, program: Program, instant: int, fractions: bool = False) -> Explanation | None:
+def _under(
+    job: Job, data: MarketData, program: Program, instant: int, fractions: bool = False
+) -> Explanation | None:
     """The explanation by one version of the rules; None if that version has no such value."""
     (symbol,) = job.symbols
     if not (targets := job.targets(program, symbol.name)):
@@ -127,7 +135,7 @@ def _under(job: Job, program: Program, instant: int, fractions: bool = False) ->
     if not symbol.positions and sum(len(target.points) for target in targets) > 1:
         message = f"{symbol.name} has a value at each point"
         raise HubspecError(message, remedy="name one with --point")
-    return _derived(job.data, program, targets, instant, job.selection, fractions)
+    return _derived(data, program, targets, instant, job.selection, fractions)
 
 
 def derive(data: MarketData, program: Program, target: Target, instant: int) -> Explanation:

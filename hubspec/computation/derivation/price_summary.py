@@ -5,14 +5,14 @@ from fractions import Fraction
 
 import polars as pl
 
-from hubspec.clock.periods import period
+from hubspec.clock.periods import Grain, period
 from hubspec.computation.binding.market_data import MarketData
 from hubspec.computation.setting import Setting
 from hubspec.engine.exact import ExactEngine, Point, decimal_value
 from hubspec.engine.extent import fixed_value
 from hubspec.engine.rewriting import throughout
 from hubspec.language.expressions import Call, Expr, Number
-from hubspec.market.posted_inputs import posted_table
+from hubspec.market.posted_inputs import posted_table, why_absent
 from hubspec.rulebook.model import HUB, SETTLEMENT_POINT, TableKey, Use, closure, used
 from hubspec.tables.layout import Market
 
@@ -32,6 +32,7 @@ class PriceSummary:
     is_implied: bool = False  # the adder is the posted price less the LMP
     floor: Fraction | None = None  # only if the price is at it
     has_adders: bool = False
+    why_not_posted: str = ""  # if the files have postings of it that cannot be used
     beside: tuple[tuple[str, float | None, float | None], ...] = ()
 
 
@@ -80,6 +81,9 @@ def with_postings(
     own = posted(key)
     for row in (own.filter(k0=point) if point else own).head(1).iter_rows(named=True):
         parts = replace(parts, posted=decimal_value(row["value"]), file=row["file"], row=row["row"])
+    if parts.posted is None:
+        hour = period(instant, Grain.HOUR)
+        parts = replace(parts, why_not_posted=why_absent(data.catalog, key, hour, [point]))
     total = None if parts.lmp is None or parts.adder is None else parts.lmp + parts.adder
     price = parts.posted if total is None else total
     if price is None or parts.floor is None or price > parts.floor:

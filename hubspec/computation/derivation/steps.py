@@ -16,6 +16,7 @@ from hubspec.rulebook import model as m
 
 _LONGEST_LIST = 110  # characters
 _EXACT_PLACES, _ROUNDED_PLACES = 8, 6
+_DECIDING = {"and": 0, "or": 1}  # the left operand that leaves the right one unread
 
 
 @dataclass(frozen=True)
@@ -160,6 +161,9 @@ class Tree:
             )
             return e.Call("IF", (self._filled(test, at, below), *shown))
         if isinstance(node, e.Binary):
+            deciding = _DECIDING.get(node.operator)
+            if deciding is not None and engine.value(node.left, at).number == deciding:
+                return e.Binary(node.operator, self._filled(node.left, at, below), e.Ref("…"))
             # Where nothing is held, the price beside it does not matter.
             for factor in ((node.left, node.right)[place] for place in deciding_factors(node)):
                 if engine.value(factor, at).number == 0:
