@@ -143,6 +143,8 @@ def _stated_unit(table: Table, column: str, variable: Variable) -> str:
 
 
 def _timed(table: Table, layout: Layout, variables: Sequence[Variable]) -> Layout:
+    if table.sample.is_empty():
+        return layout  # such as a sheet that was left blank
     per_run = any(SCED_RUN in variable.table[1] for variable in variables)
     name = variables[0].name
     try:

@@ -172,6 +172,12 @@ def test_a_table_that_cannot_be_applied_is_refused(values, lines, why):
         values("PathAmount", *lines)
 
 
+def test_a_table_with_no_rows_holds_no_positions(values, tmp_path):
+    blank = [write(tmp_path / "blank.csv", PATHS)]
+    rows = values("PathAmount", PATHS, f"{DAY} 00:00,A,HB_WEST,HB_NORTH,2", more=blank)
+    assert rows["value"].to_list() == [30]
+
+
 def test_a_gap_in_a_meter_is_unknown_even_on_a_day_with_no_row(values):
     header = "Interval Start,QSE,SettlementPoint,Used"
     lines = (
