@@ -9,10 +9,11 @@ from hubspec.language import statements as s
 from hubspec.language.expressions import Ref
 from hubspec.language.nodes import Node, map_children, rewrite, walk
 from hubspec.language.placement import check_placement
-from hubspec.language.source import RuleError, Span
+from hubspec.language.source import RuleError
 from hubspec.rulebook import numbering, patterns
 from hubspec.rulebook.dependencies import outline
 from hubspec.rulebook.files import is_shipped
+from hubspec.rulebook.former_labels import had_label, with_declarations_of
 
 _Change = Callable[[s.Block], s.Block]
 _Places = tuple[tuple[r.Place, ...], ...]
@@ -73,6 +74,7 @@ class Editor:
         return replace(node, revised_by=(*node.revised_by, *self.credit))
 
     def _change_for(self, edit: s.Statement) -> _Change:
+        sought = _names_sought(edit)
         match edit:
             case r.Insert():
                 new = rewrite(edit, self._stamped).items[0]
@@ -81,15 +83,17 @@ class Editor:
                 items = rewrite(edit, self._stamped).items
                 return lambda block: _replace(block, items)
             case r.Delete((target,)):
-                return lambda block: _delete(block, target)
+                return lambda block: _delete(block, target, sought)
             case r.Change():
-                return self._each_statement(lambda item: patterns.changed(item, edit))
+                return self._each_statement(lambda item: patterns.changed(item, edit), sought)
         assert isinstance(edit, r.Rename)
-        return self._each_statement(lambda item: patterns.renamed(item, edit))
+        return self._each_statement(lambda item: patterns.renamed(item, edit), sought)
 
-    def _each_statement(self, change: Callable[[s.Statement], s.Statement]) -> _Change:
+    def _each_statement(
+        self, change: Callable[[s.Statement], s.Statement], sought: set[str]
+    ) -> _Change:
         def visit(node: Node) -> Node:
-            if not isinstance(node, s.Statement):
+            if not isinstance(node, s.Statement) or _cannot_match(node, sought):
                 return node
             node = map_children(node, visit)
             return node if (new := change(node)) is node else self._stamped(new)
@@ -131,10 +135,30 @@ def _with_items(block: s.Block, items: Sequence[s.Statement]) -> s.Block:
     return block if is_same else replace(block, items=tuple(items))
 
 
-def _was(item: s.Statement, label: object, asked_at: Span) -> bool:
-    """Whether a paragraph had this label in a release that a user's revision may be written for."""
-    former = s.Provenance("formerly", str(label))
-    return isinstance(item, s.Paragraph) and not is_shipped(asked_at) and former in item.items
+def _names_sought(edit: s.Statement) -> set[str]:
+    """Names that a section must hold for an edit to match in it."""
+    match edit:
+        case r.Change():
+            return {node.name for node in walk(edit.old) if isinstance(node, Ref)}
+        case r.Rename():
+            return {edit.old}
+        case r.Delete((r.Target("symbol", Ref(name)),)):
+            return {name}
+        case r.Delete((r.Target("identity" | "method", str(title)),)) if title:
+            return {title}
+    return set()
+
+
+def _cannot_match(item: Node, sought: set[str]) -> bool:
+    """Whether an item is a section that lacks one of the names. This spares most of the book."""
+    if not (sought and isinstance(item, s.Section)):
+        return False
+    # Most sections are the same object in every version, so their names are kept on them.
+    if "_names" not in vars(item):
+        nodes = list(walk(item))
+        labels = {_key(node)[1] for node in nodes if isinstance(node, s.Statement)}
+        vars(item)["_names"] = labels | {node.name for node in nodes if isinstance(node, Ref)}
+    return not sought <= vars(item)["_names"]
 
 
 def _defined(block: s.Statement) -> set[str]:
@@ -171,14 +195,20 @@ def _within(block: s.Block, places: _Places, change: _Change) -> s.Block:
 
 
 def _at(block: s.Block, target: r.Target, change: _Change) -> s.Block:
+    parts = [
+        item
+        for item in block.items
+        if target.kind == "paragraph" and had_label(item, target.name, target.span)
+    ]
+
     def visit(node: Node) -> Node:
         if not isinstance(node, s.Block):
             return node
-        if _is(node, target) or (
-            target.kind == "paragraph" and _was(node, target.name, target.span)
-        ):
+        if any(node is part for part in parts):
+            return node if (edited := change(node)) is node else with_declarations_of(parts, edited)
+        if _is(node, target):
             return change(node)
-        return node if target.kind == "section" else map_children(node, visit)
+        return node if target.kind == "section" else _at(node, target, change)
 
     return map_children(block, visit)
 
@@ -231,7 +261,7 @@ def _replace(block: s.Block, new: tuple[s.Statement, ...]) -> s.Block:
         if hits and isinstance(old := hits[0], s.Section):
             new = (replace(new[0], number=old.number, is_added=old.is_added),)
     if isinstance(new[0], s.Paragraph):
-        former = [item for item in block.items if _was(item, new[0].label, new[0].span)]
+        former = [item for item in block.items if had_label(item, new[0].label, new[0].span)]
         if former and not any(
             _defined(hit) & _defined(new[0]) for hit in hits if hit not in former
         ):
@@ -245,13 +275,17 @@ def _replace(block: s.Block, new: tuple[s.Statement, ...]) -> s.Block:
     return _with_items(block, items)
 
 
-def _delete(block: s.Block, target: r.Target) -> s.Block:
+def _delete(block: s.Block, target: r.Target, sought: set[str]) -> s.Block:
+    if _cannot_match(block, sought):
+        return block
     former = [
-        x for x in block.items if target.kind == "paragraph" and _was(x, target.name, target.span)
+        x
+        for x in block.items
+        if target.kind == "paragraph" and had_label(x, target.name, target.span)
     ]
     gone = former or [item for item in block.items if _is(item, target)]
     items = tuple(
-        _delete(item, target) if isinstance(item, s.Block) else item
+        _delete(item, target, sought) if isinstance(item, s.Block) else item
         for item in block.items
         if all(item is not each for each in gone)
     )

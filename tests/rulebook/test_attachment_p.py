@@ -136,3 +136,22 @@ def test_the_cap_falls_after_the_margin_and_all_starts_afresh_in_january():
     ]  # fmt: skip
     found = hubspec.compute("ShadowPriceCap", tables, start="2024-12-19", end="2025-01-01")
     assert found["value"].to_list() == [3500, *[3000] * 3, *[2000] * 9, 3500]
+
+
+def test_a_revision_written_for_the_first_releases_numbers_still_applies(tmp_path):
+    # That release's paragraph (1) is now two, and only the other declares c and ShiftFactor.
+    revision = write(
+        tmp_path / "old.hub",
+        'revision OLD "Made up"',
+        "  status proposed",
+        "  in section 22P.3.1 paragraph (1)",
+        "    replace LMP[p, y] = SystemLambda[y] + Σ[c](ShiftFactor[p, c, y] * ShadowPrice[c, y])",
+    )
+    run = "02/19/2025 06:55:00"
+    files = [
+        write(tmp_path / "lambda.csv", "SCEDTimestamp,SystemLambda", f"{run},30"),
+        write(
+            tmp_path / "k.csv", "Constraint,SettlementPoint,ShiftFactor,ShadowPrice", "K,N,0.5,8"
+        ),
+    ]
+    assert hubspec.compute("LMP", files, with_=revision)["value"].to_list() == [30 + 0.5 * 8]
