@@ -80,7 +80,7 @@ def deactivated(run: OneRun, case: Case, limits: list[Limit], solution: Solution
     members = _members(run, nodes, keys)
     members[DOMAIN.element, DOMAIN.constraint] = {limit.key: [limit.element] for limit in limits}
     members[DOMAIN.node, DOMAIN.constraint] = {key: [*nodes] for key in keys}
-    columns = {
+    columns: dict[str, Array | list[float]] = {
         INPUT.shadow_price: solution.shadow_prices,
         INPUT.flow: [limit.shift_factors @ solution.injections for limit in limits],
         INPUT.limit: [limit.limit for limit in limits],
@@ -91,7 +91,7 @@ def deactivated(run: OneRun, case: Case, limits: list[Limit], solution: Solution
         **_keyed(run, DOMAIN.constraint, inputs, per_run=True),
     }
     rows = run.every_value(OUTPUT.is_activated, members, tables)
-    return rows.filter(pl.col("value") == 0)[DOMAIN.constraint].to_list()
+    return rows.filter(pl.col("value") == 0).get_column(DOMAIN.constraint).to_list()
 
 
 def lmps(run: OneRun, case: Case, limits: list[Limit], solution: Solution) -> dict[str, float]:
@@ -149,7 +149,7 @@ def _keyed(
     """A table for each symbol, from its value for each member of one domain."""
     tables: _Tables = {}
     for symbol, values in inputs.items():
-        keys = {domain: list(values)} | ({SCED_RUN: []} if per_run else {})
+        keys = {domain: list(values), SCED_RUN: []} if per_run else {domain: list(values)}
         tables |= run.table(symbol, list(map(float, values.values())), **keys)
     return tables
 
