@@ -9,7 +9,6 @@ from hubspec.api import arguments
 from hubspec.api.arguments import Day, PathLike, Table, Tables
 from hubspec.api.results import Displayed
 from hubspec.api.verbs import Rules, load_rules
-from hubspec.comparison.money import cents
 from hubspec.errors import HubspecError
 from hubspec.files.sources import Data
 from hubspec.rendering import tables
@@ -85,12 +84,14 @@ def validate_statement(
         return None
     if not (terms or job.statement.says_it_is_one):
         return None
-    return _with_threshold(job.validate(against, terms), options)
+    if not fetch:
+        return job.validate(against, terms)
+    from hubspec.api.fetching import fetch_prices
 
-
-def _with_threshold(result: Validation, options: Options) -> Validation:
-    money = result.money and replace(result.money, threshold=cents(options.threshold))
-    return replace(result, money=money)
+    markets, points = ([terms.market], terms.points) if terms else (job.markets, job.points)
+    files, notes = fetch_prices(rulebook, against, markets, points, job.days, options.progress)
+    result = job.validate([*against, *files], terms)
+    return replace(result, notes=(*notes, *result.notes))
 
 
 def write_terms(result: Validation, path: PathLike) -> None:

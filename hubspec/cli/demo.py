@@ -9,7 +9,7 @@ from typer import Option
 from hubspec.errors import HubspecError
 from hubspec.storage import shipped, write_whole
 
-_POINT, _TIME = "HB_WEST", "2025-04-01 14:15"
+_POINT, _TIME = "HB_WEST", "2025-03-28 19:00"
 
 
 def demo(
@@ -19,42 +19,46 @@ def demo(
 ) -> None:
     """Show hubspec at work on a small set of made-up data."""
     import hubspec
-    from hubspec.rendering import reading, reports
+    from hubspec.rendering import reports
 
-    folder = shipped("examples") / "demo"
+    folder, rules = shipped("examples") / "demo", hubspec.load_rules()
     with chdir(folder):
-        rules = hubspec.load_rules()
         prices = hubspec.validate("vendor.csv", "ercot", volume=100, rules=rules)
-        derivation = hubspec.explain("RTSPP", "ercot", point=_POINT, at=_TIME, rules=rules)
+        price = hubspec.explain("RTSPP", "postings", point=_POINT, at=_TIME, rules=rules)
+        statement = hubspec.validate(
+            "statement.csv", "postings", contract="terms.yaml", volume="meter.csv", rules=rules
+        )
         page = reports.page(prices)
-    computed = prices.prices.filter(point=_POINT).select("point", "start", "expected")
-    print(
-        "All of this data is made up: an hour of bus LMPs, and a vendor's file with planted faults."
-    )
-    print(
-        "\n1. From bus LMPs to hub prices\n$ hubspec compute RTSPP --from-data ercot --point "
-        "HB_WEST\n"
-    )
-    print("\n".join(reading.frame_lines(computed.rename({"expected": "value"}))))
-    print(
-        "\n2. The vendor's prices, checked\n$ hubspec validate vendor.csv --against ercot --volume "
-        "100\n"
-    )
-    print(prices)
-    print(
-        f'\n3. One price, exactly\n$ hubspec explain RTSPP --point {_POINT} --at "{_TIME}" '
-        "--from-data ercot\n"
-    )
-    print(derivation)
     if out:
         files = {path.relative_to(folder): path.read_bytes() for path in folder.rglob("*.*")}
         samples = (path for path in folder.parent.iterdir() if path.suffix in (".hub", ".yaml"))
         files |= {Path(path.name): path.read_bytes() for path in samples}
         _copy(files | {Path("report.html"): page.encode()}, out)
-    print(
-        f"\nThe files and report.html are in {out}."
-        if out
-        else "\n`hubspec demo --out DIR` gives you these files, to try the commands yourself."
+    where = f"The files are in {out}." if out else "`hubspec demo --out DIR` gives you the files."
+    print(f"The data is made up, and each answer is cut short. {where}")
+    steps = {
+        "A vendor's prices, against prices worked out from bus LMPs": (
+            "validate vendor.csv --against ercot",
+            _excerpt(prices, "Why"),
+        ),
+        "Why was the price that?": (
+            f'explain RTSPP --point {_POINT} --at "{_TIME}" --from-data postings',
+            "\n\n".join(str(price).split("\n\n")[1:3]),
+        ),
+        "A counterparty's statement, against the contract, the meter and ERCOT's prices": (
+            "validate statement.csv --contract terms.yaml --volume meter.csv --against postings",
+            _excerpt(statement, "Why"),
+        ),
+    }
+    for number, (title, (command, answer)) in enumerate(steps.items(), 1):
+        print(f"\n\n{number}. {title}\n$ hubspec {command}\n\n{answer}")
+
+
+def _excerpt(result: object, title: str) -> str:
+    """A screen's first line, and its part with a title."""
+    first, *parts = str(result).split("\n\n")
+    return "\n\n".join(
+        [first.partition("\n")[0], *(p for p in parts if p.startswith(f"{title}\n"))]
     )
 
 

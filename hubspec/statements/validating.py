@@ -30,6 +30,7 @@ from hubspec.validation.price_rules import price_rules
 from hubspec.validation.result import Validation
 from hubspec.validation.spans import Spans
 
+_MOSTLY = 0.75  # of the lines must be right, to show that times were read as they were meant
 _A_DAY = timedelta(days=1)
 
 
@@ -51,6 +52,18 @@ class StatementJob:
         ends = [*_billed_days(self.statement), *(self._owed(self.statement) or ())]
         return days_between(min(ends), max(ends), self.statement.files[0].name)
 
+    @property
+    def markets(self) -> list[Market]:
+        """The market that the user or the statement names, or else both."""
+        stated = self._options.market or self.statement.market
+        return [Market(stated)] if stated else [Market.REAL_TIME, Market.DAY_AHEAD]
+
+    @property
+    def points(self) -> list[str]:
+        """The points that the user names, or else the statement's, if it names one."""
+        named = [point_named(each, self._points, self._rulebook) for each in self._options.points]
+        return named or [*filter(None, [self.statement.point])]
+
     def validate(self, against: Sequence[Data], terms: Terms | None) -> Validation:
         """Without `terms`, those that the statement implies are used, and it cannot pass."""
         options, days = self._options, self.days
@@ -68,12 +81,14 @@ class StatementJob:
             case = Case(statement, terms or unknown, pricer, volumes, self._owed(statement))
             if not terms:
                 case = replace(case, terms=implied_terms(case, places))
-            return check(case, options.allow_gaps)
+            return check(case, options)
 
         best = checked(self.statement)
-        if _share_right(best) < 0.75:
+        if _share_right(best) < _MOSTLY:
             others = [
-                each for each in map(checked, self._other_readings()) if _share_right(each) > 0.75
+                each
+                for each in map(checked, self._other_readings())
+                if _share_right(each) > _MOSTLY
             ]
             best = max(others, key=_share_right, default=best)
         return validation_of(best, self._rulebook, against, options)
@@ -95,15 +110,10 @@ class StatementJob:
 
     def _places(self, pricer: Pricer) -> list[tuple[Market, str]]:
         """Each market and point that the statement may be for."""
-        options, statement = self._options, self.statement
-        stated = options.market or statement.market
-        markets = [Market(stated)] if stated else [Market.REAL_TIME, Market.DAY_AHEAD]
-        named = [point_named(each, self._points, self._rulebook) for each in options.points]
-        named = named or [*filter(None, [statement.point])]
-        places = [(m, p) for m in markets for p in named or pricer.hubs_and_zones(m)]
+        places = [(m, p) for m in self.markets for p in self.points or pricer.hubs_and_zones(m)]
         if not places:
             remedy = "give its terms with --contract, or ERCOT's prices for its days with --against"
-            raise statement.files[0].fault("it does not name its Settlement Point", remedy)
+            raise self.statement.files[0].fault("it does not name its Settlement Point", remedy)
         return places
 
 

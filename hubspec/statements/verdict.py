@@ -127,15 +127,17 @@ def _with_causes(
 ) -> Validation:
     """Adds why prices are wrong, as for any publication: a shifted hour, another hub, a true-up.
 
-    The contract's own terms are first taken out of the prices.
+    The contract's terms are first taken out of the prices. One at a floor or a cap is left out.
     """
     terms, stage = checked.case.terms, checked.judged.prices.stage
     posted = pl.col(f"weighted {POINT}")
+    limits = [float(terms.numbers[name]) for name in ("floor", "cap") if name in terms.numbers]
     bare = pl.col("shown") - pl.col(f"weighted {stage}") + posted
     lines = checked.judged.lines.filter(
         pl.col("price_status").is_not_null(),
         pl.col("end") - pl.col("start") <= HOUR,
         near(posted, POINT, POSTED),
+        ~pl.col("wrong_price") | ~pl.col("shown").is_in(limits),
     ).unique("start", keep="first", maintain_order=True)
     if not lines["wrong_price"].any():
         return result

@@ -28,6 +28,9 @@ def test_the_demo_finds_its_planted_faults_and_exits_with_0():
         ("scale", "1"),
         ("unexplained", "1"),
     ]
+    lines = done.stdout.splitlines()
+    assert len(lines) <= 50
+    assert "You are owed" in lines[-7] and "The price is not ERCOT's" in lines[-1]
 
 
 @pytest.mark.parametrize(

@@ -3,8 +3,10 @@
 rules.zip is a copy of an earlier rulebook, as `--rules` takes one. All data here is made up.
 """
 
+import csv
 import shutil
 import zipfile
+from decimal import ROUND_HALF_UP, Decimal
 from pathlib import Path
 
 import pytest
@@ -62,3 +64,16 @@ def test_a_download_folder_is_still_evidence_and_can_be_added_to(tmp_path):
     (report,) = reports_named(["da-prices"])
     (posting,) = Folder(folder).postings(report)
     assert Folder(folder).holds(report, posting)
+
+
+def test_a_contracts_terms_still_settle():
+    rows = csv.reader((DEMO / "postings/made-up-rt-prices.csv").read_text("utf-8").splitlines())
+    on_peak = [row for row in rows if row[0] == "03/25/2025" and 7 <= int(row[1]) <= 22]
+    hub, node = ([Decimal(r[5]) for r in on_peak if r[3] == p] for p in ("HB_WEST", "WIND_RN"))
+    means = (
+        ((a + b) / 2).quantize(Decimal("0.01"), ROUND_HALF_UP)
+        for a, b in zip(hub, node, strict=True)
+    )
+    # 40% of 10 MW is one MWh in each interval.
+    due = sum(Decimal("28.50") - min(max(mean, 0), 60) - Decimal("1.25") for mean in means)
+    assert hubspec.settle_contract(STORED / "terms.yaml", DEMO / "postings").total == due

@@ -10,18 +10,20 @@ from hubspec.clock.columns import days_of, local
 from hubspec.comparison.keyed import MATCHED, MISMATCHED, UNCHECKED
 from hubspec.comparison.money import Money
 from hubspec.errors import counted, listed
-from hubspec.rendering import tables, text
+from hubspec.rendering import tables
 from hubspec.rendering.money import wording
 from hubspec.rendering.money.wording import mwh, party, usd
 from hubspec.rendering.pages import blocks as b
 from hubspec.rendering.pages.blocks import Block
 from hubspec.rendering.pages.writers import write_page
+from hubspec.statements.checking.ledger import DUPLICATE
 from hubspec.statements.checking.result import ContractMoney
 from hubspec.statements.contracts.formula import formula_of
+from hubspec.statements.contracts.terms import BUYER, SELLER
 from hubspec.storage import refuse_to_overwrite, write_whole
 from hubspec.validation.result import Validation, Verdict
 
-_LARGEST = 12
+_LARGEST, _OF_EACH_CAUSE = 10, 2
 _NOTICE = "Times are Central Prevailing Time. This is not an ERCOT document."
 _STATUSES = {MATCHED: "Agreed", MISMATCHED: "Disputed", UNCHECKED: "Not checked"}
 _HEADINGS = {
@@ -73,7 +75,7 @@ class Dispute:
 
     def page(self, workbook: str) -> b.Page:
         money = self._money
-        blocks = [self._banner(), *map(b.paragraph, self._opening())]
+        blocks = [*self._parties(), self._banner(), *map(b.paragraph, self._opening())]
         parts = {
             "Why the amounts differ": self._causes(),
             "The terms": self._terms(),
@@ -134,6 +136,13 @@ class Dispute:
     def _bullets(self, sentences: Iterable[str]) -> list[Block]:
         return b.bullets(map(self._plain, sentences))
 
+    def _parties(self) -> Iterator[Block]:
+        if (terms := self._contract and self._contract.terms) and terms.we:
+            names = {BUYER: terms.buyer, SELLER: terms.seller}
+            for label, side in (("From", terms.we), ("To", wording.other(terms.we))):
+                if names[side]:
+                    yield b.paragraph(f"{label}: {names[side]}, the {side}")
+
     def _banner(self) -> Block:
         money, contract = self._money, self._contract
         sums = f"Billed {usd(money.billed)}; should be {usd(money.expected)}."
@@ -155,9 +164,8 @@ class Dispute:
         money, contract = self._money, self._contract
         days = days_of(money.lines["start"].append(money.lines["end"] - 1))
         period = f" for {wording.days_text(days[0], days[-1])}" if days else ""
-        checked = (
-            f"We have checked the statement {self._names[self._result.published[0].name]}{period}"
-        )
+        name = self._names[self._result.published[0].name]
+        checked = f"We have checked your statement{period} ({name})"
         if not contract:
             yield f"{checked} against ERCOT's posted prices and our own records."
             return
@@ -189,7 +197,7 @@ class Dispute:
         rows = (
             (p.message, f"{p.lines:,}" if p.lines else "", usd(p.amount, True)) for p in money.parts
         )
-        last = ("Billed, less what should be", "", usd(money.difference, True))
+        last = ("Billed, less the right amount", "", usd(money.difference, True))
         yield b.table(("Reason", "Lines", "Difference"), rows, (70, 10, 20), (1, 2), last)
         yield from map(b.paragraph, wording.small_differences(money))
 
@@ -201,45 +209,38 @@ class Dispute:
         yield b.table(("Term", "Value"), wording.terms_rows(terms), (30, 70))
         yield b.paragraph("For each 15-minute Settlement Interval:", "lead")
         yield from (b.paragraph(line, "formula") for line in formula.lines)
-        meanings = (f"{name}: {meaning}" for name, meaning in formula.meanings)
-        yield b.paragraph(" ".join(meanings), "source")
+        yield from (b.paragraph(f"{name}: {text}", "source") for name, text in formula.meanings)
 
     def _largest(self, workbook: str) -> Iterator[Block]:
-        wrong = wording.wrong_lines(self._money)
-        shown = wrong.filter(~pl.col("is_small")).head(_LARGEST)
+        money, wrong = self._money, wording.wrong_lines(self._money)
         if wrong.is_empty():
             return
         yield b.paragraph(
-            f"{wrong.height:,} of {counted(self._money.lines.height, 'line')} "
+            f"{wrong.height:,} of {counted(money.lines.height, 'line')} "
             f"{'is' if wrong.height == 1 else 'are'} wrong. The workbook {workbook} has every "
             "line, with the row of the statement that it comes from.",
             "lead",
         )
-        if shown.is_empty():
-            return
-        rows = shown.with_columns(
-            local(pl.col("start", "end")), why=wording.causes_in_words(self._money)
+        # Each cause shows its largest few, however small they are beside another's.
+        large = wrong.filter(~pl.col("is_small")).with_row_index("rank")
+        chosen = large.sort(pl.int_range(pl.len()).over("cause") >= _OF_EACH_CAUSE, "rank")
+        shown = chosen.head(_LARGEST).sort("rank")
+        shown = shown.with_columns(
+            local(pl.col("start", "end")), why=wording.causes_in_words(money)
         )
-        cells = [self._cells(row) for row in rows.iter_rows(named=True)]
-        header = list(cells[0])
-        widths = (15, *[60 // (len(header) - 2)] * (len(header) - 2), 25)
-        yield b.table(header, (row.values() for row in cells), widths, range(1, len(header) - 1))
-
-    def _cells(self, row: dict[str, Any]) -> dict[str, str]:
-        start, is_short = row["start"], (row["end"] - row["start"]).total_seconds() <= 3600
-        when = f"{start:%b} {start.day}" + (f", {start:%H:%M}" if is_short else "")
-        cells = {"Beginning": f"{row['item'] or ''} {when}".strip()}
-        if self._contract:
-            cells |= {
-                "MWh": mwh(row["quantity"]),
-                "Floating price": text.price(row["floating_price"]),
-            }
-        return cells | {
-            "Billed": usd(row["billed"]) or "no line",
-            "Should be": usd(row["expected"]),
-            "Difference": usd(row["difference"], True),
-            "Why": row["why"],
-        }
+        rows = [
+            (
+                f"{row['item'] or ''} {wording.period_text(row['start'], row['end'])}".strip(),
+                " ".join([f"{row['why']}.", *(_figures(row) if self._contract else ())]),
+                usd(row["billed"]) or "no line",
+                usd(row["expected"]),
+                usd(row["difference"], signed=True),
+            )
+            for row in shown.iter_rows(named=True)
+        ]
+        if rows:
+            header = ("Period", "What is wrong", "Billed", "Should be", "Difference")
+            yield b.table(header, rows, (14, 41, 15, 15, 15), (2, 3, 4))
 
     def _files(self) -> Iterator[tuple[str, str, str]]:
         statement, *others = self._result.published
@@ -262,3 +263,12 @@ class Dispute:
             for rule in self._result.editions
         ]
         yield from self._bullets([*(sources if files else ()), *self._money.assumptions])
+
+
+def _figures(line: dict[str, Any]) -> Iterator[str]:
+    """The energy and the price that a line shows, and those that it should have."""
+    sides = {"Shown": ("volume", "price"), "Right": ("quantity", "floating_price")}
+    for side, (energy, price) in sides.items():
+        if line[energy] is not None and line["cause"] != DUPLICATE:
+            at = f" at {usd(line[price])}" if line[price] is not None and line[energy] else ""
+            yield f"{side}: {mwh(line[energy])} MWh{at}."

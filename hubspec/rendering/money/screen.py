@@ -41,7 +41,17 @@ def screen(result: Validation, money: Money) -> str:
     lines += text.bullets("Notes", (note for note in result.notes if note not in money.unchecked))
     lines += text.bullets("Assumed", result.assumptions)
     lines += text.not_used(result.unused) if result.verdict is Verdict.INCOMPLETE else []
+    lines += text.bullets("Next", _next_steps(money)) if isinstance(money, ContractMoney) else []
     return text.printable("\n".join(lines))
+
+
+def _next_steps(money: ContractMoney) -> Iterator[str]:
+    if not money.terms.confirmed:
+        yield "--save-terms FILE writes these terms. Confirm them, and give them to --contract."
+    elif money.is_wrong:
+        yield "--report dispute.docx writes a dispute that you can send."
+    if money.unchecked and money.terms.confirmed and not money.volumes_from:
+        yield "--volume gives your meter, or a flat MW."
 
 
 def terms_line(terms: Terms) -> str:

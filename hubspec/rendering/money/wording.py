@@ -1,10 +1,11 @@
 """Sums, lines and terms in the words that both parties to a statement use."""
 
-from datetime import date
+from datetime import date, datetime, timedelta
 from decimal import Decimal
 
 import polars as pl
 
+from hubspec.clock.periods import HOUR
 from hubspec.comparison.keyed import MISMATCHED
 from hubspec.comparison.money import Money, cents, total
 from hubspec.errors import counted
@@ -41,6 +42,15 @@ def days_text(first: date, last: date) -> str:
     start = f"{first:%B} {first.day}" + (f", {first.year}" if first.year != last.year else "")
     end = f"{last:%B} {last.day}, {last.year}"
     return end if first == last else f"{start} to {end}"
+
+
+def period_text(start: datetime, end: datetime) -> str:
+    """Mar 3, 14:00 to 14:15; or whole days, Mar 3 to Mar 31. A repeated hour gives its zone."""
+    first, last = (f"{each:%b} {each.day}" for each in (start, end - timedelta(seconds=1)))
+    if end.timestamp() - start.timestamp() > HOUR:
+        return first if first == last else f"{first} to {last}"
+    is_repeated = start.replace(fold=0).utcoffset() != start.replace(fold=1).utcoffset()
+    return f"{first}, {start:%H:%M} to {end:%H:%M}" + (f" {start:%Z}" if is_repeated else "")
 
 
 def party(terms: Terms, side: str) -> str:

@@ -33,6 +33,12 @@ def whole_sum(values: pl.Expr) -> pl.Expr:
     return pl.when(~values.has_nulls()).then(values.sum())
 
 
+def with_amounts(lines: pl.DataFrame, valued: pl.DataFrame, name: str) -> pl.DataFrame:
+    """The lines, with each one's `amount` in `valued` as a column of this name."""
+    amounts = valued.select("line", pl.col("amount").alias(name))
+    return lines.join(amounts, "line", "left", maintain_order="left")
+
+
 @dataclass(frozen=True, eq=False)
 class Case:
     """All that a statement is checked with. `volumes` are the user's meter, or a flat MW.

@@ -7,19 +7,21 @@ from decimal import Decimal
 import polars as pl
 
 from hubspec.clock.columns import days_of
-from hubspec.clock.periods import day_end, day_start, local, operating_day
+from hubspec.clock.periods import HOUR, day_end, day_start, local, operating_day
 from hubspec.comparison.keyed import MATCHED, MISMATCHED, UNCHECKED
 from hubspec.comparison.money import LINES, Part, cents, total
 from hubspec.errors import counted, listed
 from hubspec.statements.checking import ledger as ledgers
+from hubspec.statements.checking.causes import CAUSES
 from hubspec.statements.checking.ledger import Case, Ledger, near
 from hubspec.statements.checking.lines import HALF_A_CENT, Judged, judge
-from hubspec.statements.checking.result import CAUSES, ContractMoney
+from hubspec.statements.checking.result import ContractMoney
 from hubspec.statements.checking.totals import Totals, check_totals
 from hubspec.statements.contracts.pricing import FLOATING, POINT
-from hubspec.statements.contracts.terms import BUYER, SELLER
+from hubspec.statements.contracts.terms import BUYER, HOURLY, SELLER
 from hubspec.statements.reading.meters import Meter
 from hubspec.statements.reading.statement import Statement
+from hubspec.validation.options import Options
 
 _MOST_TOTALS = 6
 _APART = {
@@ -36,10 +38,19 @@ class Checked:
     money: ContractMoney
 
 
-def check(case: Case, allow_gaps: bool = False) -> Checked:
-    statement, terms = case.statement, case.terms
+def check(case: Case, options: Options) -> Checked:
+    statement, notes = case.statement, []
     ledger = Ledger(case, statement.volume_is == "share")
     judged, doubts = judge(ledger), []
+    if effect := _of_settling_by_the_hour(case, judged):
+        case = replace(case, terms=replace(case.terms, average=HOURLY))
+        ledger = Ledger(case, statement.volume_is == "share")
+        judged = judge(ledger)
+        notes.append(
+            "The statement settles each hour at its mean price, and the terms do not say "
+            f"otherwise. By the 15-minute interval, it would be wrong by {effect:+,.2f}."
+        )
+    terms = case.terms
     if not statement.volume_is and case.volumes is None and _lacks_the_share(judged):
         ledger = Ledger(case, volume_is_share=True)
         judged = judge(ledger)
@@ -53,7 +64,7 @@ def check(case: Case, allow_gaps: bool = False) -> Checked:
     lines = judged.lines
     first, last = lines.select(pl.min("start"), pl.max("end") - 1).row(0)
     doubts += [*statement.unread, *_unchecked(ledger, judged), *_first_few(totals.unchecked)]
-    doubts += [] if allow_gaps else _gaps(ledger)
+    doubts += [] if options.allow_gaps else _gaps(ledger)
     money = ContractMoney(
         billed=billed,
         expected=billed - sum(part.amount for part in parts),
@@ -61,9 +72,10 @@ def check(case: Case, allow_gaps: bool = False) -> Checked:
         lines=_shown(lines, totals.sign),
         problems=(*_problems(judged, terms.confirmed), *_first_few(totals.problems)),
         unchecked=tuple(doubts),
-        assumptions=tuple(_assumptions(ledger, judged, totals)),
+        assumptions=(*notes, *_assumptions(ledger, judged, totals)),
         notes=(*statement.notes, *case.pricer.catalog.notes),
         we_pay={BUYER: 1, SELLER: -1}.get(terms.we, 0) * totals.sign,
+        threshold=cents(options.threshold),
         terms=terms,
         buyer_pays=totals.sign,
         first=operating_day(first),
@@ -79,6 +91,15 @@ def _first_few(sentences: list[str]) -> list[str]:
     return (
         [*sentences[:_MOST_TOTALS], f"{rest:,} more totals differ too."] if rest > 1 else sentences
     )
+
+
+def _of_settling_by_the_hour(case: Case, judged: Judged) -> Decimal:
+    """What hourly lines gain by a floor or a cap on their mean price, where that may be agreed."""
+    is_hourly = (judged.lines["end"] - judged.lines["start"] == HOUR).all()
+    if case.terms.average or isinstance(case.volumes, Meter) or not is_hourly:
+        return Decimal(0)
+    shares = pl.concat([judged.shares, judged.doubts]).filter(cause="mean-price")
+    return cents(total(shares["amount"]) * judged.sign)
 
 
 def _lacks_the_share(judged: Judged) -> bool:
@@ -157,7 +178,16 @@ def _problems(judged: Judged, is_confirmed: bool) -> Iterator[str]:
 def _unchecked(ledger: Ledger, judged: Judged) -> Iterator[str]:
     case, terms = ledger.case, ledger.terms
     statement, left = case.statement, judged.lines.filter(status=UNCHECKED)
-    unchecked = left
+    unchecked, left = left, left.join(judged.doubts, "line", "anti")
+    for (cause,), doubts in judged.doubts.group_by("cause", maintain_order=True):
+        lines, amount = (
+            unchecked.join(doubts, "line", "semi"),
+            total(doubts["amount"]) * judged.sign,
+        )
+        yield (
+            f"If the implied terms are right, there is a difference of {amount:+,.2f} on "
+            f"{_where(lines)}. {CAUSES[cause]}."
+        )
     points = listed(terms.points, "or")
     reasons = {
         **{why: pl.col("apart") == apart for apart, why in _APART.items()},
@@ -169,7 +199,6 @@ def _unchecked(ledger: Ledger, judged: Judged) -> Iterator[str]:
         "the amount depends on when the energy flowed, and no meter gives that": ~pl.col(
             "has_shape"
         ),
-        "the amount departs from the terms that the other lines imply": pl.lit(True),
     }
     for why, condition in reasons.items():
         if (lines := left.filter(condition.fill_null(False))).height:

@@ -23,7 +23,7 @@ from hubspec.validation.spans import Spans
 
 FORMAT = 1
 BUYER, SELLER = "buyer", "seller"
-ALL_HOURS = "7x24"
+ALL_HOURS, HOURLY = "7x24", "hour"
 _SETTINGS = (
     *("format", "name", "kind", "we", "buyer", "seller", "point", "market", "block", "mw"),
     *("from", "to", "average", "round", "round_price", "confirmed"),
@@ -41,8 +41,8 @@ class Terms:
     """`numbers` are the terms that set the rule's constants: fixed, floor, cap, adder, share.
 
     `node` is the node of a node-to-hub basis. `places` is what each line is rounded to. `zone_type`
-    says which of a zone's two Real-Time prices applies. Terms that a statement only implies are not
-    `confirmed`.
+    says which of a zone's two Real-Time prices applies. `average` is empty if the file is silent.
+    Terms that a statement only implies are not `confirmed`.
     """
 
     kind: str
@@ -59,7 +59,7 @@ class Terms:
     mw: Decimal | None = None
     first: date | None = None
     last: date | None = None
-    hourly_average: bool = False
+    average: str = ""
     rounded_price: bool = False
     places: int | None = None
     confirmed: bool = True
@@ -71,13 +71,13 @@ class Terms:
     @property
     def grain(self) -> Grain:
         """How long the contract's price holds."""
-        return Grain.HOUR if self.hourly_average else self.market.grain
+        return Grain.HOUR if self.average == HOURLY else self.market.grain
 
     def rules(self) -> Rulebook:
         """The kind's rules, with their constants set to these terms."""
         switches = {
             "node": bool(self.node),
-            "hourly_average": self.hourly_average,
+            "hourly_average": self.average == HOURLY,
             "rounded_price": self.rounded_price,
         }
         chosen = [name for name, is_on in switches.items() if is_on]
@@ -105,7 +105,7 @@ class Terms:
             "mw": self.mw,
             "from": self.first and str(self.first),
             "to": self.last and str(self.last),
-            "average": "hour" if self.hourly_average else None,
+            "average": self.average,
             "round": self.places,
             "round_price": 2 if self.rounded_price else None,
             "confirmed": None if self.confirmed else False,
@@ -155,7 +155,7 @@ def load_terms(path: Path, rulebook: Rulebook) -> Terms:
         mw=file.number("mw", "MW") if file.text("mw") else None,
         first=file.day("from"),
         last=file.day("to"),
-        hourly_average=file.choice("average", ("interval", "hour")) == "hour",
+        average=file.choice("average", ("interval", HOURLY)),
         rounded_price=bool(file.choice("round_price", ("2", "cent"))),
         places=file.places(),
         confirmed=file.choice("confirmed", ("true", "false", "yes", "no")) not in ("false", "no"),

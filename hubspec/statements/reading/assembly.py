@@ -32,8 +32,8 @@ from hubspec.tables.timing import STANDARD, UTC, ZONE_WORDS
 from hubspec.tables.vocabulary import Points
 from hubspec.tables.words import market_in
 
+_OF_A_BILL = (Role.AMOUNT, Role.VOLUME, *PRICES, *LEGS)
 _LONGEST_DAY = 25 * HOUR
-_MOST_AMOUNTS = 12  # in a bill that has only a summary
 
 
 class StatementReader:
@@ -75,7 +75,7 @@ class StatementReader:
         if details:
             self._open |= {name for each in details for name in each.times.open}
             statement = _of_details(self._files, details, facts, period)
-        elif period and sum(fact.role is Role.AMOUNT for fact in facts) <= _MOST_AMOUNTS:
+        elif period and _is_one_bill(facts):
             self._open.add("cycle")
             statement = _of_one_line(self._files, facts, period, clock)
         else:
@@ -194,7 +194,7 @@ def _totals(facts: list[Fact], own: list[Detail], lines: pl.DataFrame) -> Iterat
     """A summary's figure is for the lines of its own sheet, or of its file, or for all."""
     payer = summary.payer_in(facts)
     for fact in facts:
-        if fact.value is not None and fact.role in (Role.AMOUNT, Role.VOLUME, *PRICES, *LEGS):
+        if fact.value is not None and fact.role in _OF_A_BILL:
             in_file = [each for each in own if each.table.file is fact.source.file]
             in_sheet = [each for each in in_file if each.table.tab == fact.source.tab]
             near = (
@@ -209,6 +209,12 @@ def _totals(facts: list[Fact], own: list[Detail], lines: pl.DataFrame) -> Iterat
 
 def _charges(facts: list[Fact]) -> list[tuple[str, float]]:
     return [(each.label, each.value) for each in facts if each.role is Role.CHARGE and each.value]
+
+
+def _is_one_bill(facts: list[Fact]) -> bool:
+    """False if a label has several figures: those are lines that could not be dated."""
+    figures = {(f.label, f.value) for f in facts if f.role in _OF_A_BILL}
+    return len(figures) == len({label for label, _ in figures})
 
 
 def _of_one_line(
@@ -241,7 +247,7 @@ def _of_one_line(
     return Statement(
         files=files,
         lines=lines,
-        figures=pl.DataFrame(figures, FIGURES, orient="row"),
+        figures=pl.DataFrame(figures, FIGURES, orient="row").unique("column", maintain_order=True),
         totals=tuple(replace(each, rank=SUBTOTAL) for each in _totals(others, [], lines)),
         direction=wording.direction_in(fact.label) or payer,
         has_amounts=amount is not None,

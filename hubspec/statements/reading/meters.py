@@ -180,7 +180,7 @@ def _readings(table: Table, assumptions: list[str]) -> pl.DataFrame:
             )
     unit = _unit(table, column)
     hours = 1 if unit.endswith("h") else (pl.col("end") - pl.col("start")) / HOUR
-    assumptions += [*found.assumed, f"The volumes are {table.name}'s {column}, in {unit}."]
+    assumptions += [*found.assumed, f"The volumes are from {table.name}, {column}, read as {unit}."]
     return rows.select(
         "start",
         "end",

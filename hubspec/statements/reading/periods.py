@@ -9,7 +9,6 @@ import polars as pl
 from hubspec.clock.columns import local
 from hubspec.clock.periods import HOUR, day_end, day_start
 from hubspec.files.table import Table
-from hubspec.statements.reading.numbers import holds_numbers
 from hubspec.statements.reading.wording import says
 from hubspec.tables import moments
 from hubspec.tables import words as say
@@ -135,14 +134,11 @@ def _whole_days(cells: pl.Series) -> list[date | None]:
 
 
 def _has_ranges(cells: pl.Series) -> bool:
-    if cells.dtype != pl.String or cells.n_unique() * 20 < cells.len() or holds_numbers(cells):
+    """Whether a column opens with a range of days, which does not just head many lines."""
+    if cells.dtype != pl.String or cells.n_unique() * 20 < cells.len() or not cells.count():
         return False
-    texts = cells.filter(cells.str.contains(r"\d[/-]\d|[A-Za-z] \d")).head(3)
-    return (
-        bool(texts.len())
-        and not moments.moments(texts)["clock"].count()
-        and any(map(days_in, texts))
-    )
+    first = cells.drop_nulls()[0]
+    return bool(days_in(first)) and not moments.moments(pl.Series([first]))["clock"].count()
 
 
 def _intervals(table: Table, keys: list[str], clock: Clock) -> Timed:
