@@ -116,7 +116,7 @@ def across_paragraphs(
             said |= {*map(written, paragraph.formulas)} - unsaid
     kept = []
     for item in items:
-        if item.kind != "formula" or not item.differs:
+        if item.kind != "formula" or (item.document and not item.differs):
             kept.append(item)
         elif item.document in agreed:
             kept.append(replace(agreed[item.document], paragraph=item.paragraph))

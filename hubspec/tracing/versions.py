@@ -160,7 +160,7 @@ class Baseline:
             untaken = [each for each in paragraphs if each not in taken]
             items += row_items(printed, section, untaken, self.text)
             items += _absent(printed, paragraphs, taken, is_listed)
-        if section and differences(items):
+        if section and any(each.differs or not each.document for each in items):
             paragraphs = spelled_out(self.text)[section.number]
             items = across_paragraphs(items, parts, paragraphs, self.text, self.is_plain)
             items = [_unless_left_out(item, section, self.text) for item in items]

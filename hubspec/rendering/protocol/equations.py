@@ -152,7 +152,7 @@ def _broken(terms: list[Term]) -> Iterator[list[Term]]:
         for at, (before, term) in enumerate(pairwise(terms), 1):
             used += _width(before)
             level += (before.kind == "open") - (before.kind == "close")
-            is_operator = term.kind in ("sign", "word") and term.text != "="
+            is_operator = term.kind in ("sign", "word") and term.text not in ("=", "not", "else")
             if (is_operator or before.kind in ("comma", "open")) and term.kind != "close":
                 is_awkward = before.kind == "open" or term.text in _RELATIONS
                 rank = (is_awkward, used < room / 2, level - (term.text == "if"), not is_operator)

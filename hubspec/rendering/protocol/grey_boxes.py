@@ -67,6 +67,9 @@ class Edition:
 
     def _inserted(self, section: Section) -> Box:
         keys = [key for key in _contents(self.later) if key[0] == section.title]
+        # It may apply a method that another awaited revision rewrites.
+        wrote = {name for each in self._boxed.paragraphs(section) for name in each.revisions}
+        self._credits[keys[0]] += wrote - {*self.setter.program.revisions}
         verb = f"Insert Section {section.number} below"
         return self._box(keys, verb, self._boxed.section(section), " and renumber accordingly")
 

@@ -135,10 +135,11 @@ class Setter:
             for name, index in reversed(paragraph.indices.items())
             if name in summed
         }
+        timed = {name for name, index in paragraph.indices.items() if index.period}
         variables = (
             variable
             for node in nodes
-            if isinstance(node, e.Ref)
+            if isinstance(node, e.Ref) and not timed & {each.name for each in node.subscripts}
             for variable in symbols_of(self.program).get(node.name, ())[:1]
         )
         return {x.name: letters[x.grain] for x in variables if x.grain and x.grain in letters}

@@ -62,8 +62,8 @@ def variable_table(
     rows, anchored = [], set()
     for each in found:
         label = rich(each.label, "italic" if each.name.islower() else "")
-        label += rich(f" {OURS}") if with_notes and each.is_ours else ()
         text = f"{each.text} See {each.home}." if with_notes and each.home else each.text
+        text = f"{OURS} {text}" if with_notes and each.is_ours else text
         anchor = "" if each.name in anchored else f"{stem}-{each.name}"
         rows.append(Row((label, rich(each.unit), rich(text.strip())), anchor=anchor))
         anchored.add(each.name)
