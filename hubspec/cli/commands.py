@@ -5,6 +5,7 @@ GROUPS = {
     "Start here": {"demo": "Show hubspec at work on a small set of made-up data."},
     "Prices and money": {
         "validate": "Check a third party's prices or statement against ERCOT's files.",
+        "settle": "Work out what ERCOT bills for your positions, or a contract's statement.",
         "read": "Show how a file is understood, as a tidy table.",
         "fetch": "Download ERCOT's files for some Operating Days.",
         "compute": "Work out a symbol from your files, by each day's rules.",

@@ -158,6 +158,7 @@ def as_dict(result: Settlement) -> dict[str, Any]:
         for each in (changes(result, result.before) if result.before else ())
     ]
     return {
+        "schema": "hubspec.settle/1",
         "total": _number(result.total),
         "complete": result.complete,
         "first": str(result.first),
