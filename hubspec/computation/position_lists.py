@@ -8,9 +8,9 @@ from typing import Any, NoReturn
 
 import polars as pl
 
-from hubspec.clock.columns import local, settlement_intervals
+from hubspec.clock.columns import days_of, local, settlement_intervals
 from hubspec.clock.periods import HOUR, Grain, day_end, day_start
-from hubspec.computation.user_tables import Given
+from hubspec.computation.binding import Given
 from hubspec.engine.evaluator import Evaluator
 from hubspec.engine.world import World
 from hubspec.errors import HubspecError, did_you_mean, listed
@@ -31,7 +31,7 @@ from hubspec.tables.words import block_in
 UNNAMED = "(yours)"
 MOST_HOURS = 20_000_000
 _ALL_HOURS = "7x24"
-_HOURS = re.compile(r"(?i)(?:HE)? ?(\d{1,2})(?: ?(?:-|–|to) ?(?:HE)? ?(\d{1,2}))?")
+_OWN_HOURS = re.compile(r"(?P<days>[25]x)?HE(?P<hours>[\d,-]+)")
 _PATH = r"^(.+?)\s*(?:-+>|=>|→|>|/| to | - )\s*(.+)$"
 _LABELS = ("party", "product", "side", "source", "sink", "point", "resource", "block")
 Product = dict[str, Any]
@@ -217,26 +217,34 @@ class _Reader:
         said = rows["block"][0]
         if not said and "block" in self.layout.columns:
             self._fail(rows, "it names no block", f"write {_ALL_HOURS} for every hour")
-        ranges = [_HOURS.fullmatch(part.strip()) for part in re.split("[,&]", said)]
-        if ends := [
-            (int(each[1]), int(each[2] or each[1])) for each in ranges if each and all(ranges)
-        ]:
-            if not all(1 <= first <= last <= 24 for first, last in ends):
-                self._fail(rows, f"{said} are not hours of a day", "write them as HE 1-6, 23-24")
-            hour_ending = local(pl.col("start")).dt.hour() + 1
-            return pl.any_horizontal(hour_ending.is_between(*each) for each in ends)
         names = vocabulary("settlement")["blocks"] | product.get("blocks", {})
         own = {squashed(word): block for word, block in names.items()}.get(squashed(said))
-        block = own or block_in(said) or said or _ALL_HOURS
+        as_hours = f"HE {said}" if re.fullmatch(r"[\d\s,–-]+", said) else said
+        block = own or block_in(as_hours) or said or _ALL_HOURS
         if block == _ALL_HOURS:
             return pl.lit(True)
+        if not (hours := _OWN_HOURS.fullmatch(block)):
+            flag = self._flag(block, rows)
+            if squashed(block) != squashed(said):
+                self.assumptions[f"The block {said} is read as {block}. {flag.text}"] = None
+            return pl.col("start").is_in(_hours_of(flag, rows).implode())
+        ends = [[int(hour) for hour in part.split("-")] for part in hours["hours"].split(",")]
+        if not all(1 <= each[0] <= each[-1] <= 24 for each in ends):
+            self._fail(rows, f"{said} are not hours of a day", "write them as HE 1-6, 23-24")
+        start = local(pl.col("start"))
+        is_in = pl.any_horizontal((start.dt.hour() + 1).is_between(e[0], e[-1]) for e in ends)
+        if hours["days"]:
+            daytime = _hours_of(self._flag(f"{hours['days']}16", rows), rows)
+            is_in &= start.dt.date().is_in(days_of(daytime))
+        return is_in
+
+    def _flag(self, block: str, rows: pl.DataFrame) -> Variable:
+        """The rules' flag for the hours of a block."""
         symbol = vocabulary("prices")["block"] + block
         if not (flags := self.rulebook.only(symbol).program().named(symbol)):
             remedy = "write 5x16, 2x16, 7x8, 7x16, 7x24, Off-peak or hours such as HE 7-10"
-            self._fail(rows, f"there is no block {said}", remedy)
-        if squashed(block) != squashed(said) or "peak" in squashed(said):
-            self.assumptions[f"The block {said} is read as {block}. {flags[0].text}"] = None
-        return pl.col("start").is_in(_hours_of(flags[0], rows).implode())
+            self._fail(rows, f"there is no block {rows['block'][0]}", remedy)
+        return flags[0]
 
 
 def _hours_of(flag: Variable, rows: pl.DataFrame) -> pl.Series:
