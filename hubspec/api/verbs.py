@@ -15,6 +15,7 @@ from hubspec.errors import HubspecError
 from hubspec.executors import executor_for
 from hubspec.files.sources import Data
 from hubspec.rulebook.rulebook import Rulebook, load_rulebook
+from hubspec.statements.ercot.finding import holds_a_statement
 from hubspec.tables.roles.meanings import Role
 from hubspec.validation import reading as file_reading
 from hubspec.validation import result, run
@@ -108,6 +109,10 @@ def validated(
 
     if options.contract and (statement := as_statement()):
         return statement
+    if holds_a_statement(published):
+        from hubspec.statements.ercot.run import validate_ercot_statement
+
+        return validate_ercot_statement(rulebook, published, against, options)
     job = run.validate
     if fetch:
         from hubspec.api.fetching import fetch_and_validate as job

@@ -16,6 +16,12 @@ def settle(
         list[Path] | None,
         Option("--from-data", metavar="PATH", help="Your positions, and ERCOT's prices."),
     ] = None,
+    contract: Annotated[
+        Path | None, Option(metavar="TERMS", help="Settle this contract instead of positions.")
+    ] = None,
+    volume: Annotated[
+        str | None, Option(metavar="MW-or-FILE", help="The contract's flat MW, or its meter.")
+    ] = None,
     first: flags.First = None,
     last: flags.Last = None,
     by: Annotated[
@@ -44,7 +50,7 @@ def settle(
     Exit status 3 means that a charge type lacks a price or a market total, or that a file of
     positions was not read. The screen says which.
     """
-    from hubspec.api import load_rules, settling
+    from hubspec.api import contracts, load_rules, settling
     from hubspec.rendering import settlement, tables
 
     if starter:
@@ -61,14 +67,25 @@ def settle(
     inputs = [*(from_data or ()), *(more_data or ())]
     if out:
         tables.format_of(out, tables.TABLE_FORMATS)
-        refuse_to_overwrite(out, inputs)
-    with output.progress_bars() as progress:
-        result = settling.settle(
-            inputs, start=first, end=last, whole_market=whole_market, operands=bool(out),
-            rules=rules, as_of=as_of, with_=with_, reading=reading, engine=engine,
-            progress=progress,
-        )  # fmt: skip
-    shown = "" if json else settlement.screen(result, by or ())
+        refuse_to_overwrite(out, [*inputs, *filter(None, [contract, volume and Path(volume)])])
+    result: settling.Settlement | contracts.ContractSettlement
+    if contract:
+        rulebook = load_rules(rules, as_of=as_of, with_=with_, reading=reading)
+        result = contracts.settle_contract(
+            contract, inputs, volume=volume, start=first, end=last, rules=rulebook
+        )
+        shown = str(result)
+    elif volume:
+        remedy = "give the contract's terms with --contract, or your positions with --from-data"
+        raise HubspecError("--volume is for a contract", remedy=remedy)
+    else:
+        with output.progress_bars() as progress:
+            result = settling.settle(
+                inputs, start=first, end=last, whole_market=whole_market, operands=bool(out),
+                rules=rules, as_of=as_of, with_=with_, reading=reading, engine=engine,
+                progress=progress,
+            )  # fmt: skip
+        shown = "" if json else settlement.screen(result, by or ())
     if out:
         result.write(out)
         output.say(f"Wrote {out}")

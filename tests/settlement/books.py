@@ -29,7 +29,7 @@ def real_time(folder, prices, day=DAY):
         "DC": [("LZ_DC", 0), ("LZ_DCEW", 0)],
     }
     rows = (
-        f"{_us(day)},{hour},{quarter},{point},{kind},{more + (price(hour) if callable(price) else price)},N"
+        f"{_us(day)},{hour},{quarter},{point},{kind},{price + more},N"
         for hour in range(1, 25)
         for quarter in range(1, 5)
         for point, price in prices.items()

@@ -144,7 +144,8 @@ def test_a_spreadsheet_works_the_workbooks_sums_out_alike(tmp_path, sales, price
 
 
 def test_the_starter_workbook_settles_as_it_is_and_is_never_overwritten(tmp_path):
-    assert hubspec_command("settle", "--starter", book := tmp_path / "book.xlsx").returncode == 0
+    book = tmp_path / "book.xlsx"
+    assert hubspec_command("settle", "--starter", book).returncode == 0
     result = hubspec.settle([book, DEMO / "postings"])
     posted = pl.read_csv(DEMO / "postings" / "made-up-da-prices.csv").filter(
         pl.col("HourEnding").is_between(pl.lit("07:00"), pl.lit("10:00")),

@@ -1,0 +1,304 @@
+"""Compares one statement's lines and totals with the settled amounts."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from datetime import date
+from decimal import Decimal
+
+import polars as pl
+
+from hubspec.clock.columns import period_end, period_start
+from hubspec.clock.periods import day_end, day_start
+from hubspec.comparison.keyed import MATCHED, MISMATCHED, UNCHECKED, compare
+from hubspec.comparison.money import LINES, cents, total
+from hubspec.comparison.tolerance import POSTED
+from hubspec.computation.position_lists import UNNAMED
+from hubspec.errors import HubspecError, counted, listed
+from hubspec.settlement.charge_types import ChargeType
+from hubspec.settlement.result import Charge
+from hubspec.statements.ercot.statement import PARTY, Item, Statement
+from hubspec.tables.layout import squashed
+from hubspec.tables.layout_files import vocabulary
+
+COLUMNS = LINES | {PARTY: pl.String, "key": pl.String}
+_NO_LINES = {"start": pl.Int64, "value": pl.Float64, "row": pl.UInt32}
+
+
+@dataclass(frozen=True)
+class Ledger:
+    """The settled charges, and what each code of a statement adds up.
+
+    With `is_doubtful`, some positions may not have been read, so no line is called wrong.
+    """
+
+    types: dict[str, ChargeType]
+    totals: dict[str, dict[str, int]]
+    charges: dict[str, Charge]
+    is_doubtful: bool
+
+    def terms(self, code: str) -> dict[str, int]:
+        """The charge types that a code stands for, as `totals` has them. Empty if unknown."""
+        words = vocabulary("settlement")
+        name = code.upper().replace(words["billed"], "")
+        for each in (code.upper(), name, re.sub(words["total_ending"], "", name)):
+            if each in self.totals:
+                return self.totals[each]
+        return {}
+
+
+@dataclass
+class Judge:
+    """`days` are the statement's own, or else those that were settled."""
+
+    statement: Statement
+    ledger: Ledger
+    days: tuple[date, date]
+    allow_gaps: bool
+    unchecked: list[str] = field(default_factory=list)
+    assumptions: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    def lines(self) -> pl.DataFrame:
+        """Every line, with one more for each total that is not the sum of its own."""
+        statement, frames, billed = self.statement, [], Decimal(0)
+        seen: set[tuple[str, int]] = set()
+        for item in (*statement.items, *self._absent()):
+            lines, terms = self._judged(item), {*self.ledger.terms(item.code).items()}
+            is_repeat = statement.market and terms and terms <= seen
+            frames.append(lines := _as_repeats(lines) if is_repeat else lines)
+            seen |= terms
+            frames += self._against_total(item.code, item.total, lines)
+            billed += total(lines["billed"].drop_nulls()) if item.total is None else item.total
+        if statement.total is not None and not any(f["unread"].any() for f in frames):
+            everything = pl.concat(frames, how="diagonal_relaxed")
+            if abs(statement.total - billed) > Decimal(str(POSTED)):
+                frames += self._against_total("", statement.total, everything)
+        empty = pl.DataFrame(schema=COLUMNS)
+        lines = pl.concat([empty, *frames], how="diagonal_relaxed").select(*COLUMNS)
+        return lines.with_columns(
+            pl.col(PARTY).fill_null(statement.participant), file=pl.lit(statement.place)
+        ).cast(pl.Schema(COLUMNS))
+
+    def _absent(self) -> Iterator[Item]:
+        """The charge types that a whole statement should have and has not."""
+        ledger, statement = self.ledger, self.statement
+        stated = {name for item in statement.items for name in ledger.terms(item.code)}
+        parties = {ledger.types[name].party for name in stated}
+        markets = vocabulary("settlement")["statements"]
+        sections = next((v for k, v in markets.items() if statement.market.startswith(k)), [])
+        for name, charge in ledger.charges.items():
+            is_due = any(f"{charge.section}.".startswith(f"{each}.") for each in sections)
+            if name in stated or (parties and charge.type.party not in parties):
+                continue
+            if is_due and charge.known is not None:
+                yield Item(name, charge.type.grain, (), pl.DataFrame(schema=_NO_LINES))
+            elif is_due or (not sections and charge.amount):
+                self.notes.append(f"{statement.place} has no {name}, which the positions touch.")
+
+    def _judged(self, item: Item) -> pl.DataFrame:
+        terms = self.ledger.terms(item.code)
+        charges = [self.ledger.charges[name] for name in terms if name in self.ledger.charges]
+        grain = min([item.grain, *(self.ledger.types[name].grain for name in terms)])
+        keys = [k for k in item.keys if k == PARTY or all(k in each.keys for each in charges)]
+        first, end = day_start(self.days[0]), day_end(self.days[1])
+        start = period_start(pl.col("start"), grain) if grain else pl.lit(first, pl.Int64)
+        claimed = item.lines.with_columns(start=start).group_by(*keys, "start", maintain_order=True)
+        claimed = claimed.agg(
+            pl.when(~pl.col("value").has_nulls()).then(pl.sum("value")).alias("value"),
+            pl.first("row"),
+            rows=pl.len(),
+        )
+        due = [self._due(each, terms[each.symbol], item, keys) for each in charges]
+        schema = dict.fromkeys(keys, pl.String) | {"start": pl.Int64, "value": pl.Float64}
+        owed = pl.concat(due) if due else pl.DataFrame(schema=schema | {"lacks": pl.String})
+        rows = compare(claimed, _summed(owed, keys, start), [*keys, "start"], sparse=True)
+        rows = rows.with_columns(end=period_end(pl.col("start"), grain) if grain else end)
+        rows = rows.with_columns(why=self._why_unchecked(item, terms, charges, keys, rows))
+        rows = rows.filter(pl.col("rows").is_not_null() | pl.col("expected").ne_missing(0))
+        for why, count in rows["why"].drop_nulls().value_counts().sort("why").rows():
+            if why:
+                self.unchecked.append(f"{item.code}, {counted(count, 'line')}: {why}.")
+        named = [pl.col(key) for key in keys if key != PARTY]
+        return _verdicts(rows.filter(pl.col("why").ne_missing(""))).with_columns(
+            item=pl.lit(item.code),
+            key=pl.concat_str(named, separator=" to " if "Sink" in keys else ", ")
+            if named
+            else None,
+        )
+
+    def _due(self, charge: Charge, sign: int, item: Item, keys: list[str]) -> pl.DataFrame:
+        """A charge type's lines for this statement's days and party."""
+        party, amount = charge.column(PARTY), pl.col("amount")
+        lines = charge.lines.filter(pl.col("start").dt.date().is_between(*self.days))
+        if PARTY in keys:
+            stated = item.lines[PARTY].drop_nulls().unique().to_list()
+            names = {own: name for name in stated for own in self._parties(name, charge, stated)}
+            lines, party = lines.filter(party.is_in(list(names))), party.replace(names)
+        elif name := self.statement.participant:
+            lines = lines.filter(party.is_in(self._parties(name, charge, [name])))
+        return lines.select(
+            *(party.alias(PARTY) if key == PARTY else key for key in keys),
+            pl.col("start").dt.epoch("s"),
+            value=(amount * sign).clip(0) * sign if sign else amount,
+            lacks="lacks",
+        )
+
+    def _parties(self, name: str, charge: Charge, stated: list[str]) -> list[str]:
+        """The parties of the positions that a statement's name for one stands for."""
+        own, everyone = charge.parties, {p for c in self.ledger.charges.values() for p in c.parties}
+        if len(stated) > 1 or any(squashed(name) == squashed(each) for each in everyone):
+            return [each for each in own if squashed(each) == squashed(name)]
+        if len(own) > 1:
+            message = f"it is for {name}, and the positions are those of {listed(own)}"
+            remedy = f"call your positions' {charge.type.party} {name}, or give only that party's"
+            raise HubspecError(message, place=self.statement.place, remedy=remedy)
+        if own and own != [UNNAMED]:
+            self.assumptions.append(f"The positions of {own[0]} are taken for those of {name}.")
+        return own
+
+    def _why_unchecked(
+        self,
+        item: Item,
+        terms: dict[str, int],
+        charges: list[Charge],
+        keys: list[str],
+        rows: pl.DataFrame,
+    ) -> pl.Expr:
+        """Why a row cannot be judged: null if it can be, and "" if it is of no concern."""
+        if not terms:
+            return pl.lit("the rules do not hold this charge type")
+        is_billed, start = pl.col("rows").is_not_null(), pl.col("start")
+        held = [day for each in charges for day in each.days]
+        is_held = (
+            (pl.col("end") > day_start(min(held))) & (start < day_end(max(held))) if held else False
+        )
+        if PARTY in keys:
+            is_held &= (
+                pl.col("rounded").count().over(PARTY) + pl.col("lacks").count().over(PARTY) > 0
+            )
+        elif not (rows["rounded"].count() or rows["lacks"].count()):
+            is_held = False
+        # A table may be an excerpt, so only a hole among its own keys and times is a missing line.
+        is_covered = is_billed.any().over(keys or pl.lit(0)) & start.is_between(
+            start.filter(is_billed).min(), start.filter(is_billed).max()
+        )
+        is_gap = ~is_billed & ~(is_covered.fill_null(False) | bool(self.statement.market))
+        inputs = (v.name for name in terms for v in self.ledger.types[name].positions if v.kind)
+        none = f"no {listed(dict.fromkeys(inputs), 'or', most=6)} was given for this party and day"
+        return (
+            pl.when(is_gap)
+            .then(
+                pl.lit("" if self.allow_gaps else "the positions have them, and the table has not")
+            )
+            .when(pl.col("claimed").is_null())
+            .then(pl.lit("the amount is not a number"))
+            .when(pl.col("expected").is_null())
+            .then(pl.col("lacks").fill_null("the rules give no value"))
+            .when(~pl.lit(True).and_(is_held) & (pl.col("claimed") != 0))
+            .then(pl.lit(none))
+            .when(~_agrees() & self.ledger.is_doubtful)
+            .then(pl.lit("they differ, but some positions were not read"))
+        )
+
+    def _against_total(
+        self, code: str, stated: Decimal | None, lines: pl.DataFrame
+    ) -> list[pl.DataFrame]:
+        """A line for the part of a stated total that its lines do not explain, if there is one.
+
+        A total may be the sum of the lines as they are shown, or of their unrounded values.
+        """
+        if stated is None or lines["unread"].any():
+            return []
+        shown = total(lines["billed"].drop_nulls())
+        unrounded = total(lines["unrounded"].fill_null(lines["billed"]).drop_nulls())
+        slack = Decimal(str(POSTED)) * (1 + lines.filter(pl.col("status") != MATCHED).height)
+        if abs(stated - shown) <= Decimal(str(POSTED)) or abs(stated - unrounded) <= slack:
+            return []
+        excess = float(cents(stated - shown))
+        line = {
+            "item": code,
+            "start": day_start(self.days[0]),
+            "end": day_end(self.days[1]),
+            "key": "total",
+            "billed": excess,
+            "unrounded": excess,
+            "expected": 0.0,
+            "difference": excess,
+            "status": MISMATCHED,
+            "cause": "summary",
+            "unread": False,
+        }
+        return [pl.DataFrame([line])]
+
+
+def _as_repeats(lines: pl.DataFrame) -> pl.DataFrame:
+    """The lines of a charge type that the statement has already billed. Nothing more is due."""
+    return lines.filter(pl.col("billed") != 0).with_columns(
+        expected=0.0, difference="billed", status=pl.lit(MISMATCHED), cause=pl.lit("duplicate")
+    )
+
+
+def _rounded(amount: pl.Expr) -> pl.Expr:
+    return (amount * 100).round(6).round(mode="half_away_from_zero") / 100
+
+
+def _summed(owed: pl.DataFrame, keys: list[str], start: pl.Expr) -> pl.DataFrame:
+    """What each period is due: exactly, as the sum of rounded lines, and of rounded intervals."""
+    value = pl.col("value")
+    by_interval = owed.group_by(*keys, "start").agg(
+        pl.when(~value.has_nulls()).then(value.sum()).alias("value"),
+        pl.col("lacks").drop_nulls().first(),
+        rounded=_rounded(value).sum(),
+    )
+    return (
+        by_interval.group_by(*keys, start.alias("start"))
+        .agg(
+            pl.when(~value.has_nulls()).then(value.sum()).alias("value"),
+            pl.col("lacks").drop_nulls().first(),
+            pl.sum("rounded"),
+            by_interval=_rounded(value).sum(),
+        )
+        .sort("start", *keys)
+    )
+
+
+def _is_near(claimed: pl.Expr) -> pl.Expr:
+    """Whether it is the amount due, by any of the ways in which that may have been rounded."""
+    allowed = POSTED * pl.col("rows").fill_null(1)
+    sums = (pl.col(name).fill_null(0) for name in ("expected", "rounded", "by_interval"))
+    return pl.any_horizontal(((claimed - each).abs() - allowed).round(6) <= 0 for each in sums)
+
+
+def _agrees() -> pl.Expr:
+    return _is_near(pl.col("claimed"))
+
+
+def _verdicts(rows: pl.DataFrame) -> pl.DataFrame:
+    claimed, is_known = pl.col("claimed"), pl.col("why").is_null()
+    is_wrong = is_known & ~_agrees()
+    cause = (
+        pl.when(pl.col("rows").is_null() | (claimed == 0))
+        .then(pl.lit("missing"))
+        .when(pl.col("rounded").is_null())
+        .then(pl.lit("no-position"))
+        .when(_is_near(-claimed))
+        .then(pl.lit("sign"))
+        .when((pl.col("rows") > 1) & _is_near(claimed / pl.col("rows")))
+        .then(pl.lit("duplicate"))
+        .otherwise(pl.lit("amount"))
+    )
+    expected = pl.when(is_wrong).then(_rounded(pl.col("expected"))).when(is_known).then(claimed)
+    return rows.with_columns(
+        billed=pl.when(pl.col("rows").is_not_null()).then(claimed),
+        unread=claimed.is_null(),
+        unrounded=pl.when(is_known & ~is_wrong).then("expected"),
+        expected=expected,
+        difference=(claimed - expected).round(9),
+        status=pl.when(is_wrong)
+        .then(pl.lit(MISMATCHED))
+        .when(is_known)
+        .then(pl.lit(MATCHED))
+        .otherwise(pl.lit(UNCHECKED)),
+        cause=pl.when(is_wrong).then(cause),
+    ).sort("start", maintain_order=True)
