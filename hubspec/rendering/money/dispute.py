@@ -12,6 +12,7 @@ from hubspec.comparison.money import Money
 from hubspec.errors import counted, listed
 from hubspec.rendering import tables
 from hubspec.rendering.money import wording
+from hubspec.rendering.money.ercot_dispute import notices
 from hubspec.rendering.money.wording import mwh, party, usd
 from hubspec.rendering.pages import blocks as b
 from hubspec.rendering.pages.blocks import Block
@@ -20,6 +21,7 @@ from hubspec.statements.checking.ledger import DUPLICATE
 from hubspec.statements.checking.result import ContractMoney
 from hubspec.statements.contracts.formula import formula_of
 from hubspec.statements.contracts.terms import BUYER, SELLER
+from hubspec.statements.ercot.result import ErcotMoney
 from hubspec.storage import refuse_to_overwrite, write_whole
 from hubspec.validation.result import Validation, Verdict
 
@@ -79,6 +81,7 @@ class Dispute:
         parts = {
             "Why the amounts differ": self._causes(),
             "The terms": self._terms(),
+            "What is disputed": notices(money) if isinstance(money, ErcotMoney) else (),
             "The largest differences": self._largest(workbook),
             "Other figures that are wrong": self._bullets(money.problems),
             "What we could not check": self._bullets(money.unchecked),

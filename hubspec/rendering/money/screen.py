@@ -11,9 +11,11 @@ from hubspec.comparison.money import Money
 from hubspec.errors import counted, listed
 from hubspec.rendering import text
 from hubspec.rendering.money import wording
+from hubspec.rendering.money.ercot_dispute import as_dicts
 from hubspec.rendering.money.wording import usd
 from hubspec.statements.checking.result import ContractMoney
 from hubspec.statements.contracts.terms import Terms
+from hubspec.statements.ercot.result import ErcotMoney
 from hubspec.validation.result import Validation, Verdict
 
 LINES_IN_JSON = 10_000
@@ -131,5 +133,6 @@ def as_dict(money: Money) -> dict[str, Any]:
         "problems": list(money.problems),
         "unchecked": list(money.unchecked),
         "terms": money.terms.to_dict() if isinstance(money, ContractMoney) else None,
+        "disputes": as_dicts(money) if isinstance(money, ErcotMoney) else [],
         "lines": lines.to_dicts(),
     }

@@ -83,7 +83,7 @@ def validate_ercot_statement(
         billed=billed,
         expected=billed - sum(part.amount for part in parts),
         parts=tuple(parts),
-        lines=lines,
+        lines=_labelled(lines),
         problems=tuple(problem for each in statements for problem in each.problems),
         unchecked=tuple(dict.fromkeys(unchecked)),
         assumptions=tuple(dict.fromkeys(assumptions)),
@@ -103,6 +103,13 @@ def _span(statements: Sequence[Statement], options: Options) -> tuple[date | Non
     if not all(each.days for each in statements):
         return options.first, options.last
     return min(days), max(days)
+
+
+def _labelled(lines: pl.DataFrame) -> pl.DataFrame:
+    """Each line's item with its point or path, and its party if there are several."""
+    party = [PARTY] if lines[PARTY].n_unique() > 1 else []
+    label = pl.concat_str("item", *party, "key", separator=" ", ignore_nulls=True)
+    return lines.with_columns(charge="item", item=label.str.strip_chars())
 
 
 def _billed(statement: Statement, lines: pl.DataFrame) -> Decimal:
