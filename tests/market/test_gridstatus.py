@@ -1,12 +1,14 @@
 """ERCOT's reports as gridstatus and gridstatus.io save them decide what ERCOT's own files do."""
 
 import shutil
-from datetime import date, datetime, timedelta
+from datetime import UTC, date, datetime, timedelta
 
 import polars as pl
 import pytest
 
 import hubspec
+from hubspec.market.catalog import Catalog
+from hubspec.tables.vocabulary import Points
 from tests.made_up import CENTRAL, HUBS, QUARTER, Market, local, plain
 from tests.tools import DEMO, write
 
@@ -83,3 +85,51 @@ def test_bus_lmps_are_told_from_points_by_their_location_type(tmp_path):
     write(file, *lines)
     counts = hubspec.validate(DEMO / "vendor.csv", folder).counts
     assert (counts.matched, counts.mismatched) == (22, 6)
+
+
+# The columns of gridstatus 0.37's results, beside their times: the minutes in an interval, whether
+# there is a SCED run's time, and what the file must be taken for.
+POINT, BUS = "HB_NORTH,Trading Hub", "ANASW_1,Electrical Bus"
+AT, ISSUED = "Location,Location Type", "2025-12-17 16:00:00-06:00"
+SPP, LMP, MCPC = (
+    f"{name} Original,{name} Corrected,Price Correction Time" for name in ("SPP", "LMP", "MCPC")
+)
+SHAPES = [
+    (5, True, f"{AT},LMP,Uncapped LMP", f"{BUS},2.5,", "LMPs by Electrical Bus, each SCED run"),
+    (5, True, "System Lambda,Uncapped System Lambda", "2.5,2.5", "system lambda, each SCED run"),
+    (5, True, "System Lambda,RTRDPA,RTRDPARUS", "2.5,0.1,0", "price adders, each SCED run"),
+    (60, False, "AS Type,MCPC", "RRS,2.5", "Day-Ahead capacity prices"),
+    (15, False, "AS Type,MCPC", "RRS,2.5", "Real-Time capacity prices (NP6-331"),
+    (0, True, "AS Type,MCPC,Uncapped MCPC", "RRS,2.5,2.5", "capacity prices, each SCED run"),
+    (60, False, f"{AT},{SPP}", f"{POINT},1,2,{ISSUED}", "Day-Ahead price corrections"),
+    (15, False, f"{AT},{SPP}", f"{POINT},1,2,{ISSUED}", "Real-Time price corrections"),
+    (5, True, f"{AT},{LMP}", f"{POINT},1,2,{ISSUED}", "corrections to LMPs by Settlement Point"),
+    (5, True, f"{AT},{LMP}", f"{BUS},1,2,{ISSUED}", "corrections to LMPs by Electrical Bus"),
+    (60, False, f"AS Type,{MCPC}", f"RRS,1,2,{ISSUED}", "Day-Ahead capacity price corrections"),
+    (15, False, f"AS Type,{MCPC}", f"RRS,1,2,{ISSUED}", "Real-Time capacity price corrections"),
+    (5, True, f"AS Type,{MCPC}", f"RRS,1,2,{ISSUED}", "price corrections, each SCED run"),
+    (5, False, f"RTD Timestamp,{AT},LMP", f"{ISSUED},{POINT},2.5", "indicative prices"),
+    (15, False, "Meter Name,Price Original,Price Corrected", "M1,1,2", "Generators' prices"),
+]
+
+
+@pytest.mark.parametrize("spelling", SPELLINGS)
+@pytest.mark.parametrize(("minutes", "by_run", "names", "cells", "kind"), SHAPES)
+def test_each_shape_is_recognised(
+    tmp_path, rulebook, spelling, minutes, by_run, names, cells, kind
+):
+    times, timestamp, named, zoned = SPELLINGS[spelling]
+    start = datetime(2025, 12, 15, 6, tzinfo=UTC)
+    header = [times] * (minutes > 0) + [timestamp] * by_run
+    row = [start, start + timedelta(minutes=minutes)] * (minutes > 0)
+    row += [start + timedelta(seconds=14)] * by_run
+    if spelling == "gridstatus.io":
+        names = names.replace("RTD Timestamp", "RTD Timestamp UTC")
+        names = names.replace("Correction Time", "Correction Time UTC")
+    file = write(
+        tmp_path / "a.csv",
+        ",".join([*header, named(names)]),
+        ",".join([*(str(zoned(each)) for each in row), cells]),
+    )
+    (said,) = Catalog([file], Points(rulebook.program())).unused().values()
+    assert kind in said
