@@ -36,8 +36,8 @@ class Validation(result.Validation, Displayed):
         vars(shown)["_found"] = plain
         return shown
 
-    @cached_property
-    def prices(self) -> pl.DataFrame:  # type: ignore[override]
+    @cached_property  # type: ignore[misc]
+    def prices(self) -> pl.DataFrame:
         """Every published price. Of a large publication, they are listed only when asked for."""
         return self.cleared.with_rows(self._plain.prices)
 

@@ -24,11 +24,11 @@ POSTED = {name: SCHEMA[name] for name in ("point", "type", "start", "price", "fi
 CORRECTED = POSTED | {"original": pl.Float64, "issued": pl.Int64}
 _LENGTH = {Market.REAL_TIME: "15 minutes", Market.DAY_AHEAD: "hour"}
 BY_RUN = (RUN, "5 minutes")  # a run's price is labelled by the run's time, or by its slot
-_MOST_ROWS_KEPT = 2_000_000
+_MOST_ROWS_CACHED = 2_000_000
 
 
 @dataclass(frozen=True)
-class Wanted:
+class Query:
     """Which rows to read. `holds` is `prices` or `corrections`.
 
     `market` is what a file's layout states, if anything. `nodes` is as for `AtPoints`. `by_run`
@@ -57,37 +57,37 @@ class PostedRows:
 
 
 # A file that names its market only in a column is read once, for both markets.
-_READ: WeakKeyDictionary[Catalog, dict[tuple[Wanted, tuple[File, ...]], PostedRows]]
+_READ: WeakKeyDictionary[Catalog, dict[tuple[Query, tuple[File, ...]], PostedRows]]
 _READ = WeakKeyDictionary()
 
 
-def posted_rows(catalog: Catalog, wanted: Wanted) -> PostedRows:
-    files, read = catalog.files(wanted.fits), _READ.setdefault(catalog, {})
-    if (key := (wanted, tuple(files))) not in read:
-        read[key] = _cached_or_read(catalog, wanted, files)
+def posted_rows(catalog: Catalog, query: Query) -> PostedRows:
+    files, read = catalog.files(query.fits), _READ.setdefault(catalog, {})
+    if (key := (query, tuple(files))) not in read:
+        read[key] = _cached_or_read(catalog, query, files)
     return read[key]
 
 
-def _cached_or_read(catalog: Catalog, wanted: Wanted, files: list[File]) -> PostedRows:
-    stamps, entry = _stamps(files), _cache_key(catalog, wanted, files)
+def _cached_or_read(catalog: Catalog, query: Query, files: list[File]) -> PostedRows:
+    before, entry = _sizes_and_times(files), _cache_key(catalog, query, files)
     if entry and (kept := kept_table(entry)):
         places, is_narrowed, notes, rejected = kept.summary
         catalog.notes += notes
         catalog.rejected |= rejected
         sheets = {name: files[place] for name, place in places.items()}
         return PostedRows(kept.rows(), sheets, is_narrowed)
-    narrow = None if wanted.nodes is None else AtPoints(catalog.points, wanted.nodes)
-    bundles, notes = catalog.bundles(wanted.fits, wanted.window, narrow), []
+    narrow = None if query.nodes is None else AtPoints(catalog.points, query.nodes)
+    bundles, notes = catalog.bundles(query.fits, query.window, narrow), []
     found = PostedRows(
-        tidied(catalog, bundles, wanted, notes),
+        usable_rows(catalog, bundles, query, notes),
         {sheet.name: sheet.file for bundle in bundles for sheet in bundle.sheets},
         bool(narrow and narrow.has_dropped),
     )
     catalog.notes += notes
     # A workbook's sheets of other kinds would stay hidden from a run that did not open it.
-    is_mixed = set(files) & set(catalog.files(lambda layout: not wanted.fits(layout)))
-    is_worth_keeping = entry and not is_mixed and found.rows.height <= _MOST_ROWS_KEPT
-    if is_worth_keeping and stamps == _stamps(files):
+    is_mixed = set(files) & set(catalog.files(lambda layout: not query.fits(layout)))
+    is_worth_caching = entry and not is_mixed and found.rows.height <= _MOST_ROWS_CACHED
+    if is_worth_caching and before == _sizes_and_times(files):
         keep_table(entry, _summary(found, files, notes, catalog.rejected), found.rows)
     return found
 
@@ -101,7 +101,7 @@ def _summary(
     return [places, found.is_narrowed, notes, own]
 
 
-def _stamps(files: list[File]) -> list[tuple[int, int]]:
+def _sizes_and_times(files: list[File]) -> list[tuple[int, int]]:
     """Each file's size and time, to tell whether it changed between hashing and reading."""
     try:
         found = map(os.stat, dict.fromkeys(file.location for file in files if file.location))
@@ -110,11 +110,11 @@ def _stamps(files: list[File]) -> list[tuple[int, int]]:
         return []
 
 
-def _cache_key(catalog: Catalog, wanted: Wanted, files: list[File]) -> str:
+def _cache_key(catalog: Catalog, query: Query, files: list[File]) -> str:
     """The cache key for these files' prices, or "" if a file cannot be hashed."""
     if not files or any(file.frame is not None for file in files):
         return ""
-    settings = (readers_version(), wanted, catalog.points.fingerprint, catalog.as_of)
+    settings = (readers_version(), query, catalog.points.fingerprint, catalog.as_of)
     digest = sha256(repr(settings).encode())
     for file in files:
         try:
@@ -124,22 +124,22 @@ def _cache_key(catalog: Catalog, wanted: Wanted, files: list[File]) -> str:
     return f"postings/{digest.hexdigest()[:40]}"
 
 
-def tidied(
-    catalog: Catalog, bundles: list[Bundle], wanted: Wanted, notes: list[str]
+def usable_rows(
+    catalog: Catalog, bundles: list[Bundle], query: Query, notes: list[str]
 ) -> pl.DataFrame:
     """The usable prices that are of the wanted length: their own market's, or a run's."""
-    columns = {"market": pl.String, **(POSTED if wanted.holds == "prices" else CORRECTED)}
+    columns = {"market": pl.String, **(POSTED if query.holds == "prices" else CORRECTED)}
     frames = [pl.DataFrame(schema=columns)]
     unusable = pl.col("impossible") | pl.col("contradicted") | pl.col("unreadable").is_not_null()
     is_base = pl.any_horizontal(
         (pl.col("market") == market.value) & (pl.col("length") == length)
         for market, length in _LENGTH.items()
     )
-    is_base = pl.lit(True) if wanted.by_run else is_base
-    for rows in read_bundles(catalog, bundles, wanted.window):
+    is_base = pl.lit(True) if query.by_run else is_base
+    for rows in read_bundles(catalog, bundles, query.window):
         inside = pl.lit(True)
-        if wanted.window:
-            inside = pl.col("start").is_between(*wanted.window, closed="left")
+        if query.window:
+            inside = pl.col("start").is_between(*query.window, closed="left")
         if (bad := rows.filter(inside, unusable)).height:
             where = f"{bad['file'][0]}, row {bad['row'][0]}"
             notes.append(
@@ -159,14 +159,14 @@ def read_bundles(
             layout = as_prices(bundle.layout) or bundle.layout
             reader = PriceReader(replace(bundle, layout=layout), catalog.points, window)
             if bundle.rows.height and reader.dated(layout).rows.height:
-                yield reader.read(_settled(reader))
+                yield reader.read(_with_length(reader))
         except HubspecError as error:
             raise HubspecError(
                 f"in the evidence, {error.message}", place=error.place, remedy=error.remedy
             ) from error
 
 
-def _settled(reader: PriceReader) -> Layout:
+def _with_length(reader: PriceReader) -> Layout:
     """The layout with its length. Too few times cannot show it, but the market then does."""
     layout = reader.bundle.layout
     cells = reader.cells(layout)

@@ -12,7 +12,7 @@ from hubspec.files.table import distinct, surely_unique
 from hubspec.market.bulk.grid import NodeGrid
 from hubspec.market.catalog import Catalog
 from hubspec.market.narrowing import at_prices
-from hubspec.market.posted_rows import Wanted, posted_rows, tidied
+from hubspec.market.posted_rows import Query, posted_rows, usable_rows
 from hubspec.tables.bundles import Window
 from hubspec.tables.layout import Market
 from hubspec.tables.layout_files import vocabulary
@@ -70,9 +70,9 @@ class Postings:
         if changes.height:
             rows = _corrected(rows, changes, as_of, zones)
         if not zones:
-            return _gathered(rows)
+            return _one_row_a_key(rows)
         is_zone = pl.col("point").is_in(zones)
-        plain = _gathered(rows.filter(~is_zone))
+        plain = _one_row_a_key(rows.filter(~is_zone))
         rows = rows.filter(is_zone)
         return pl.concat([plain, _both_types(rows)]) if rows.height else plain
 
@@ -93,12 +93,12 @@ def read_postings(
     def read(holds: str, named: tuple[str, ...] | None) -> tuple[pl.DataFrame, bool]:
         frames, is_narrowed = [], False
         for stated in (market.value, ""):
-            wanted = Wanted(holds, stated, window, named, by_run)
-            found = posted_rows(catalog, wanted)
+            query = Query(holds, stated, window, named, by_run)
+            found = posted_rows(catalog, query)
             frames.append(rows := found.rows.filter(market=market.value).drop("market"))
             sheets = set(distinct(rows, "file"))
             files.update({name: file for name, file in found.files.items() if name in sheets})
-            catalog.mark_asked(wanted.fits, files.values())
+            catalog.mark_asked(query.fits, files.values())
             is_narrowed |= found.is_narrowed
         rows = pl.concat(frames)
         return rows.with_columns(type=pl.lit("")) if by_run else rows, is_narrowed
@@ -116,16 +116,16 @@ def posted_alike(catalog: Catalog, postings: Postings, prices: pl.DataFrame) -> 
         sheets = set(posted.join(prices, "start", "semi")["file"].unique())
         first, last = prices["start"].sort().gather([0, -1])
         window, narrow, frames = (first, last + 1), partial(at_prices, prices["price"]), []
-        for wanted in (Wanted("prices", stated, window) for stated in (postings.market.value, "")):
-            bundles = catalog.bundles(wanted.fits, window, narrow, sheets)
-            frames.append(tidied(catalog, bundles, wanted, []))
+        for query in (Query("prices", stated, window) for stated in (postings.market.value, "")):
+            bundles = catalog.bundles(query.fits, window, narrow, sheets)
+            frames.append(usable_rows(catalog, bundles, query, []))
         posted = pl.concat(frames).filter(market=postings.market.value)
     posted = posted.filter(pl.col("price").is_in(prices["price"].implode()))
     points = posted.join(prices, ["start", "price"], "semi")["point"]
     return pl.concat([points, postings.grid.alike(prices)]) if postings.grid else points
 
 
-def _gathered(rows: pl.DataFrame) -> pl.DataFrame:
+def _one_row_a_key(rows: pl.DataFrame) -> pl.DataFrame:
     """One row for each key, with the lowest and the highest price given for it."""
     price = pl.col("price")
     if surely_unique(rows, KEY):
@@ -139,7 +139,7 @@ def _gathered(rows: pl.DataFrame) -> pl.DataFrame:
 def _both_types(rows: pl.DataFrame) -> pl.DataFrame:
     """Zones' prices by type. A pair of rows with no type may be either price."""
     price, kind, place = pl.col("price"), pl.col("type"), ["point", "start"]
-    typed = _gathered(rows.filter(kind != ""))
+    typed = _one_row_a_key(rows.filter(kind != ""))
     pairs = rows.filter(kind == "").group_by(*place, "file")
     pairs_by_file = pairs.agg(
         low=price.min(), high=price.max(), row=pl.first("row"), many=price.n_unique() > 2

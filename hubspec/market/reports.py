@@ -10,21 +10,21 @@ from hubspec.files.table import Table
 from hubspec.rulebook.model import SETTLEMENT_POINT
 from hubspec.tables import moments
 from hubspec.tables.bundles import known_layout
+from hubspec.tables.domains import BUS
 from hubspec.tables.layout import LENGTHS, RUN, TIME_ROLES, Echo, Layout, Value, find, squashed
 from hubspec.tables.layout_files import shipped_layouts, vocabulary
 
-BUS = "ElectricalBus"
 _RESAVED = ", as gridstatus saves it"
 _BY_SLOT = ", by five-minute slot with no run times, as gridstatus.io saves it"
 _FIRST_ROWS = 20
 
 
-def recognised(sheet: Table) -> Layout | None:
+def recognised(table: Table) -> Layout | None:
     """The shipped layout that fits a table, in ERCOT's own form or in gridstatus's."""
-    known = known_layout(sheet)
+    known = known_layout(table)
     if known and known.holds == "other":
         return known
-    return _as_gridstatus_saves(sheet) or known
+    return _as_gridstatus_saves(table) or known
 
 
 def depends_on_rows(layout: Layout) -> bool:
@@ -50,18 +50,18 @@ def as_prices(layout: Layout) -> Layout | None:
     )
 
 
-def _as_gridstatus_saves(sheet: Table) -> Layout | None:
+def _as_gridstatus_saves(table: Table) -> Layout | None:
     """gridstatus gives several reports the same columns, so the first rows tell them apart."""
     said = vocabulary("gridstatus")
     for number, times in enumerate(said["times"]):
-        if not find((times["start"], times["run"]), sheet.header):
+        if not find((times["start"], times["run"]), table.header):
             continue
-        bound = (each.bound_to(sheet.header, sheet.title) for each in _resaved_layouts(number))
-        if not (fitting := [each for each in bound if each and _is_resaved(each, sheet)]):
+        bound = (each.bound_to(table.header, table.title) for each in _resaved_layouts(number))
+        if not (fitting := [each for each in bound if each and _is_resaved(each, table)]):
             continue
         if not any(each.length for each in fitting):
             return fitting[0]
-        top = sheet.sample.head(_FIRST_ROWS)
+        top = table.sample.head(_FIRST_ROWS)
         kinds = {squashed(str(each)) for each in _cells(top, said["kind"])}
         is_by_bus = kinds == {squashed(said["bus"])}
         seconds = _seconds(_cells(top, times["start"]), _cells(top, times["end"]))
@@ -74,16 +74,16 @@ def _as_gridstatus_saves(sheet: Table) -> Layout | None:
         # A run's own time says more than its slot does.
         return min(
             fitting,
-            key=lambda each: (each.length != RUN, len(each.unclaimed(sheet.header))),
+            key=lambda each: (each.length != RUN, len(each.unclaimed(table.header))),
             default=None,
         )
     return None
 
 
-def _is_resaved(layout: Layout, sheet: Table) -> bool:
+def _is_resaved(layout: Layout, table: Table) -> bool:
     """Not so for ERCOT's own file of a run: `SCEDTimestamp` is spelled as gridstatus's column."""
-    own = known_layout(sheet)
-    return not own or len(layout.unclaimed(sheet.header)) < len(own.unclaimed(sheet.header))
+    own = known_layout(table)
+    return not own or len(layout.unclaimed(table.header)) < len(own.unclaimed(table.header))
 
 
 def _cells(rows: pl.DataFrame, name: str) -> pl.Series:
@@ -113,12 +113,12 @@ def _resaved(report: Layout, times: dict[str, str]) -> Iterator[Layout]:
     said = vocabulary("gridstatus")
     is_gridstatus = "timestamp" in report.columns and report.length != RUN
     # Prices have a layout that takes both markets, and a column for each service may hold MW.
-    is_by_point = report.holds == "prices" and "SettlementPoint" in report.columns.get("point", ())
+    is_by_point = report.holds == "prices" and SETTLEMENT_POINT in report.columns.get("point", ())
     if not is_gridstatus and (is_by_point or any(value.point for value in report.values)):
         return
     columns = {r: n for r, n in report.columns.items() if r not in (*TIME_ROLES, "repeated")}
     for role, names in columns.items():
-        if role in (BUS, SETTLEMENT_POINT) or (role == "point" and "SettlementPoint" in names):
+        if role in (BUS, SETTLEMENT_POINT) or (role == "point" and SETTLEMENT_POINT in names):
             columns[role] = (said["location"], *names)
     if "type" in columns:
         columns["type"] = (said["kind"], *columns["type"])

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import polars as pl
 
 from hubspec.files.sources import File
-from hubspec.market.posted_rows import Wanted, tidied
+from hubspec.market.posted_rows import Query, usable_rows
 from hubspec.market.postings import Postings
 from hubspec.market.reports import as_prices
 from hubspec.tables.layout import Layout, Market, squashed
@@ -37,7 +37,7 @@ def set_aside_copies(cells: pl.DataFrame, layouts: Sequence[Layout], evidence: E
             sizes |= {name: each.prices for name, each in postings.grid.totals_by_file.items()}
         for source, names in sheets.items():
             may_be_copy = sum(sizes.get(name, 0) for name in names) in {size for size, _ in own}
-            if may_be_copy and _whole(source, postings, columns, evidence) in own:
+            if may_be_copy and _digest_of_file(source, postings, columns, evidence) in own:
                 evidence.set_aside(source, _WHY)
 
 
@@ -60,15 +60,13 @@ def _digest(rows: pl.DataFrame) -> tuple[int, int]:
     return rows.height, int(hashes.sum())
 
 
-def _whole(
+def _digest_of_file(
     file: File, postings: Postings, columns: set[frozenset[str]], evidence: Evidence
 ) -> tuple[int, int]:
     """The digest of all of a file's prices in the publication's columns, at any point and time."""
     catalog, frames = evidence.catalog.only({file}), []
     for market in (postings.market.value, ""):
-        wanted = Wanted("prices", market, None, None, postings.by_run)
-        bundles = [
-            each for each in catalog.bundles(wanted.fits) if _columns(each.layout) in columns
-        ]
-        frames.append(tidied(catalog, bundles, wanted, []))
+        query = Query("prices", market, None, None, postings.by_run)
+        bundles = [each for each in catalog.bundles(query.fits) if _columns(each.layout) in columns]
+        frames.append(usable_rows(catalog, bundles, query, []))
     return _digest(pl.concat(frames).filter(market=postings.market.value))

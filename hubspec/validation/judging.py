@@ -168,8 +168,8 @@ def with_repeats(rows: pl.DataFrame, zones: list[str]) -> pl.DataFrame:
         return rows.with_columns(duplicate=False, paired=False)
     price, slot = pl.col("price"), "slot"
     rows = rows.with_columns(slot=pl.first("id").over(*_SLOT, "impossible"))
-    untyped = pl.col("point").is_in(zones) & (pl.col("type") == "") & (pl.col("market") == "rt")
-    untyped &= ~IS_BY_RUN
+    untyped = pl.col("point").is_in(zones) & (pl.col("type") == "") & ~IS_BY_RUN
+    untyped &= pl.col("market") == Market.REAL_TIME.value
     rows = rows.with_columns(
         turn=pl.int_range(pl.len()).over(slot),
         copies=pl.len().over(slot),

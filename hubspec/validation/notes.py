@@ -112,6 +112,8 @@ def _why_unchecked(
             "With no evidence, prices can only be checked against each other. Give ERCOT's files "
             "with --against."
         )
+    elif not evidence.catalog.files():
+        yield "None of the files given with --against can serve as evidence."
     elif held := evidence.span_text():
         yield f"The evidence does not cover these prices. It holds {held}."
     else:

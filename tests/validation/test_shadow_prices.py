@@ -4,7 +4,7 @@ import jsonschema
 import pytest
 
 import hubspec
-from tests.tools import DEMO, ROOT, write
+from tests.tools import ROOT, write
 
 HEADER = (
     "SCEDTimeStamp,RepeatedHourFlag,ConstraintID,ConstraintName,ContingencyName,ShadowPrice,"
@@ -134,4 +134,6 @@ def test_shadow_prices_never_hide_other_files(tmp_path):
     posting = made_up(tmp_path, row(40))
     with pytest.raises(hubspec.HubspecError, match="--volume cannot be used"):
         hubspec.validate(posting, volume=10)
-    assert hubspec.validate([posting, DEMO / "vendor.csv"]).verdict == "incomplete"
+    price = write(tmp_path / "price.csv", "Interval Start,HB_NORTH RT", "2025-04-01 14:00,21.5")
+    both = hubspec.validate([posting, price])
+    assert both.verdict == "incomplete" and f"{posting} was not checked" in str(both.notes)

@@ -104,7 +104,7 @@ def meanings_of(scan: Scan, layout: Layout, cells: pl.DataFrame) -> Meanings:
     # With no flag, only the order of the rows tells the two passes of the repeated hour apart.
     hour = local(start).dt.hour()
     repeats = hour.eq(local(start + HOUR).dt.hour()) | hour.eq(local(start - HOUR).dt.hour())
-    is_odd = pl.col("impossible") | pl.col("contradicted") | repeats
+    is_odd = pl.any_horizontal("impossible", "contradicted", repeats)
     times = read.with_columns(odd=is_odd).group_by("@time")
     settled = times.agg(start.first(), odd=pl.any("odd") | (start.n_unique() > 1)).filter(odd=False)
     starts = np.full(scan.times.height, UNKNOWN, np.int64)

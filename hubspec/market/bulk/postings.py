@@ -13,7 +13,7 @@ from hubspec.market.bulk.labels import columns_for, meanings_of
 from hubspec.market.bulk.parts import Irregular, are_large
 from hubspec.market.bulk.scan import Rows, Scan
 from hubspec.market.catalog import Catalog
-from hubspec.market.posted_rows import POSTED, Wanted, read_bundles, tidied
+from hubspec.market.posted_rows import POSTED, Query, read_bundles, usable_rows
 from hubspec.market.postings import Postings, read_postings
 from hubspec.tables.bundles import Bundle, Window
 from hubspec.tables.layout import Layout, Market
@@ -48,9 +48,9 @@ class BulkPostings:
         window: Window | None,
     ) -> Postings:
         catalog, sources = self._catalog, [each for each, _ in scanned]
-        wanted = Wanted("prices", others.market.value, window)
+        query = Query("prices", others.market.value, window)
         odd = [_bundle(each.scan, layout, each.days.odd) for each, layout in scanned]
-        posted = [others.posted, tidied(catalog, odd, wanted, catalog.notes).select(*POSTED)]
+        posted = [others.posted, usable_rows(catalog, odd, query, catalog.notes).select(*POSTED)]
         days = sorted({day for each in sources for day in each.days.numbers})
         if window:
             days = [day for day in days if window[0] - DAY < day * DAY + MIDNIGHT < window[1]]
@@ -61,7 +61,7 @@ class BulkPostings:
         files = {
             t.name: t.file for each in sources for t in each.scan.tables if t.name in in_window
         }
-        catalog.mark_asked(wanted.fits, files.values())
+        catalog.mark_asked(query.fits, files.values())
         return replace(others, posted=rows, files=others.files | files, grid=grid)
 
 
@@ -71,7 +71,7 @@ def _sources(catalog: Catalog, stated: str) -> Iterator[tuple[Source, Layout]]:
     `stated` is the market that their layout states, if any.
     """
     groups: dict[tuple[Layout, tuple[str, ...]], list[Table]] = {}
-    for table, layout in catalog.lone_tables(Wanted("prices", stated, None).fits):
+    for table, layout in catalog.lone_tables(Query("prices", stated, None).fits):
         groups.setdefault((layout, table.header), []).append(table)
     for (layout, _), tables in groups.items():
         if not are_large(table.file for table in tables):

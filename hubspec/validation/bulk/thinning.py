@@ -17,12 +17,12 @@ from hubspec.validation.publication.understanding import Understood
 def thinned(read: Understood) -> Understood:
     """The same, less the prices of its main market that the sieve clears."""
     cells, options = read.cells, read.evidence.options
-    market = Market(options.market or cells["market"].mode().min())
+    market = Market(options.market or min(cells["market"].mode()))
     if read.contract or not (grid := read.evidence.grid(market)):
         return read
     at_node = pl.col("point").is_in(grid.nodes.implode())
-    is_plain = is_posted_kind(market) & is_tried() & IS_SURE & at_node
-    is_plain = cells.select(is_plain.fill_null(False)).to_series()
+    may_clear = is_posted_kind(market) & is_tried() & IS_SURE & at_node
+    is_plain = cells.select(may_clear.fill_null(False)).to_series()
     if not is_plain.any():
         return read
     plain = cells.select("point", "start", "price").filter(is_plain)

@@ -71,7 +71,7 @@ def explain_mismatches(case: Case) -> tuple[pl.DataFrame, tuple[Cause, ...]]:
         rows = _one_round(case) if before else rows
         if case.wrong.height == before or rows.filter(_OPEN, is_tried()).height == before:
             break
-    rows = _undated(rows, case).with_columns(
+    rows = _without_undated_corrections(rows, case).with_columns(
         pl.when(_OPEN).then(pl.lit("unexplained")).otherwise("cause").alias("cause")
     )
     causes = []
@@ -84,7 +84,7 @@ def explain_mismatches(case: Case) -> tuple[pl.DataFrame, tuple[Cause, ...]]:
     return rows, tuple(sorted(causes, key=lambda cause: (-cause.prices, cause.code)))
 
 
-def _undated(rows: pl.DataFrame, case: Case) -> pl.DataFrame:
+def _without_undated_corrections(rows: pl.DataFrame, case: Case) -> pl.DataFrame:
     """Adds `undated` for a true-up with no date, which cannot convict as of a given day."""
     undated = (pl.col("why") == superseded.BY_THE_LMPS).fill_null(False)
     undated &= case.evidence.options.prices_as_of is not None

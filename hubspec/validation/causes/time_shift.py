@@ -6,6 +6,7 @@ import polars as pl
 
 from hubspec.clock.periods import HOUR, SETTLEMENT_INTERVAL
 from hubspec.errors import counted
+from hubspec.tables.layout import Market
 from hubspec.tables.moments import DAY
 from hubspec.tables.timing import wall_clock
 from hubspec.validation.causes.case import Case, Hypothesis, Relabel
@@ -25,7 +26,7 @@ def hypotheses(case: Case) -> Iterator[Hypothesis]:
     shifts += [
         SETTLEMENT_INTERVAL * n
         for n in _QUARTERS
-        if "rt" in case.markets and (lengths <= HOUR).any()
+        if Market.REAL_TIME in case.markets and (lengths <= HOUR).any()
     ]
     proposals = []
     for seconds in shifts:

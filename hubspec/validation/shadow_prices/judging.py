@@ -28,11 +28,10 @@ def same_runs(official: pl.DataFrame, rows: pl.DataFrame) -> pl.DataFrame:
 
 
 def judged(rows: pl.DataFrame, official: pl.DataFrame, must_compare: bool) -> pl.DataFrame:
-    """Adds price, status, cause, evidence, and for an unchecked price its `doubt`."""
+    """Adds status, cause, evidence, and for an unchecked price its `doubt`."""
     price, expected, posted = pl.col("price"), pl.col("expected"), pl.col("posted")
-    rows = rows.with_columns(price="ShadowPrice")
     theirs = (official if official.height else rows.clear()).select(
-        *KEY, posted="ShadowPrice", cap="MaxShadowPrice", evidence_file="file", evidence_row="row"
+        *KEY, posted="price", posted_cap="cap", evidence_file="file", evidence_row="row"
     )
     rows = rows.join(theirs.unique(KEY, keep="first"), KEY, "left", maintain_order="left")
     covered = pl.col("start").is_in(theirs["start"].implode())
@@ -46,7 +45,7 @@ def judged(rows: pl.DataFrame, official: pl.DataFrame, must_compare: bool) -> pl
         ("violated-below-cap", breaks_rule),
         ("unexplained", differs),
     )
-    beyond_limit = pl.col("Flow") - pl.col("FlowLimit")
+    beyond_limit = pl.col("flow") - pl.col("limit")
     doubt = pl.coalesce(
         pl.when(expected.is_null()).then("lacks"),
         _first_of(
@@ -54,11 +53,11 @@ def judged(rows: pl.DataFrame, official: pl.DataFrame, must_compare: bool) -> pl
             ("is of a run that ERCOT's files here lack", ~covered & must_compare),
             (
                 "has another cap than ERCOT's",
-                beyond((pl.col("MaxShadowPrice") - pl.col("cap")).abs(), POSTED),
+                beyond((pl.col("cap") - pl.col("posted_cap")).abs(), POSTED),
             ),
             (
                 "has a ViolatedMW that is not Value less Limit",
-                beyond((beyond_limit - pl.col("ViolatedMW")).abs(), _ROUNDING) & ~covered,
+                beyond((beyond_limit - pl.col("violation")).abs(), _ROUNDING) & ~covered,
             ),
             (
                 "has a price, though its flow is under its limit",

@@ -11,17 +11,23 @@ from hubspec.files.sources import Data, find_files
 from hubspec.market.catalog import Catalog
 from hubspec.market.inputs import row_by_row
 from hubspec.tables.bundles import Bundle
+from hubspec.tables.domains import CONSTRAINT
 from hubspec.tables.layout import Market
+from hubspec.tables.layout_files import vocabulary
 from hubspec.tables.vocabulary import Points
 from hubspec.validation.options import Options
 from hubspec.validation.publication import holds_shadow_prices
 
 KEY = ("point", "start")
+SYMBOLS = vocabulary("shadow_prices")
 
 
 @dataclass(frozen=True)
 class Posting:
-    """`rows` has point, start, file, row, and a column for each symbol that the layout supplies."""
+    """`rows` has point, start, file, row, and a column for each symbol that the layout supplies.
+
+    Those in the vocabulary's list `posted` are also there under their parts, such as `cap`.
+    """
 
     rows: pl.DataFrame
     bundles: list[Bundle]
@@ -53,7 +59,9 @@ def shadow_prices_in(catalog: Catalog, options: Options) -> Posting:
     bundles = catalog.bundles(holds_shadow_prices)
     frames = [row_by_row(bundle, catalog) for bundle in bundles if bundle.rows.height]
     rows = pl.concat(frames) if frames else pl.DataFrame(schema=dict.fromkeys(KEY, pl.Int64))
-    dated = rows.rename({"Constraint": "point"}, strict=False).drop_nulls(KEY)
+    dated = rows.rename({CONSTRAINT: "point"}, strict=False).drop_nulls(KEY)
+    parts = {part: name for part, name in SYMBOLS["posted"].items() if name in dated.columns}
+    dated = dated.with_columns(**parts)
     undated = sum(each.rows.height for each in bundles) - dated.height
     if options.first:
         dated = dated.filter(pl.col("start") >= day_start(options.first))

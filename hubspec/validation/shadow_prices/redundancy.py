@@ -12,15 +12,17 @@ from hubspec.files.sources import Data
 from hubspec.language.expressions import Ref
 from hubspec.language.nodes import walk
 from hubspec.rulebook.rulebook import Rulebook
+from hubspec.tables.domains import CONSTRAINT
+from hubspec.validation.shadow_prices.posting import SYMBOLS
 
-_SYMBOL = "Activated"
+_SYMBOL = SYMBOLS["activated"]
 
 
 def deactivations(
     rulebook: Rulebook, files: Sequence[Data], days: list[date], engine: Engine
 ) -> Iterator[tuple[str, Computation]]:
     """For each rule on activation, applied or only proposed, a note and what it rests on."""
-    for name, rules in _rules_on_activation(rulebook, days[-1]):
+    for name, rules in _rules_on_activation(rulebook.only(_SYMBOL), days[-1]):
         found = compute(rules, _SYMBOL, files, first=days[0], last=days[-1], engine=engine)
         yield _note(name, found.values), found
 
@@ -41,7 +43,7 @@ def _rules_on_activation(rulebook: Rulebook, day: date) -> list[tuple[str, Ruleb
 
 
 def _note(name: str, values: pl.DataFrame) -> str:
-    runs = values.filter(value=0).group_by("Constraint").len().sort("Constraint")
+    runs = values.filter(value=0).group_by(CONSTRAINT).len().sort(CONSTRAINT)
     named = (
         f"{each} ({counted(n, 'run')})"
         for each, n in runs.sort("len", descending=True, maintain_order=True).rows()

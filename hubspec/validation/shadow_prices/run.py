@@ -19,10 +19,11 @@ from hubspec.tables.vocabulary import Points
 from hubspec.validation.judging import MISMATCHED, counts_of
 from hubspec.validation.months import MONTHS
 from hubspec.validation.options import Options
+from hubspec.validation.price_rules import price_rules
 from hubspec.validation.result import SHADOW_PRICE, Cause, Validation, verdict_of
 from hubspec.validation.shadow_prices.caps import notes_on_caps, with_caps
 from hubspec.validation.shadow_prices.judging import CAUSES, judged, notes_on_doubts, same_runs
-from hubspec.validation.shadow_prices.posting import KEY, open_posting, shadow_prices_in
+from hubspec.validation.shadow_prices.posting import KEY, SYMBOLS, open_posting, shadow_prices_in
 from hubspec.validation.shadow_prices.redundancy import deactivations
 
 _SERIES = {"market": pl.lit(Market.REAL_TIME.value), "type": pl.lit(""), "block": pl.lit("")}
@@ -39,7 +40,7 @@ _LIMITS = (
 def validate_shadow_prices(
     rulebook: Rulebook, published: Sequence[Data], against: Sequence[Data], options: Options
 ) -> Validation:
-    points = Points(rulebook.program())
+    points = Points(price_rules(rulebook).program())
     posting = open_posting(published, points, options)
     files, unread = posting.catalog.files(), posting.catalog.unused()
     evidence = Catalog(against, points, versions_for(rulebook), files, options.progress)
@@ -51,7 +52,7 @@ def validate_shadow_prices(
         evidence.mark_used(bundle.sheets, theirs["file"].unique())
     notes = [*notes_on_caps(rows), *notes_on_doubts(rows)]
     assumptions = [_LIMITS] * (not official.bundles)
-    if any(supplies(layout, "ShiftFactor") for layout in evidence.layouts()):
+    if any(supplies(layout, SYMBOLS["shift_factor"]) for layout in evidence.layouts()):
         postings = {sheet.file for bundle in official.bundles for sheet in bundle.sheets}
         everything = [*files, *(file for file in evidence.files() if file not in postings)]
         for note, found in deactivations(
@@ -101,7 +102,7 @@ def _findings(wrong: pl.DataFrame) -> pl.DataFrame:
         (pl.col("price") - pl.col("expected")).round(PLACES).alias("difference"),
         "cause", "evidence", "rule", "file", "row", "evidence_file", "evidence_row",
         *(pl.lit(None, kind).alias(name) for name, kind in _NOT_APPLICABLE.items()),
-        note=pl.format("Its cap is {}, and ViolatedMW is {}.", "MaxShadowPrice", "ViolatedMW"),
+        note=pl.format("Its cap is {}, and ViolatedMW is {}.", "cap", "violation"),
     )  # fmt: skip
 
 
