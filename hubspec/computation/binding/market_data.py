@@ -294,7 +294,7 @@ class MarketData:
         return replace(world, intervals=intervals, members=members, whole_market=self.whole_market)
 
     def _names_in(self, domain: str, tables: dict[TableKey, Table]) -> set[str]:
-        """The members of a domain that have a row in any of the tables."""
+        """The members of a domain that have a row in any of the tables, or own others."""
         kinds = point_kinds(self.catalog.points) | {SETTLEMENT_POINT}
         names = {
             name
@@ -303,6 +303,7 @@ class MarketData:
             if own == domain or {own, domain} <= kinds
             for name in table.frame[f"k{position}"].unique().drop_nulls()
         }
+        names.update(*(own.known for (_, of), own in self._own_members.items() if of == domain))
         if domain not in point_kinds(self.catalog.points):
             return names
         return {name for name in names if self.catalog.points.domain(name) == domain}
