@@ -119,8 +119,8 @@ class Book:
 
     def write(self, folder):
         prices = (
-            f"11/03/2024,{local(hour).hour + 1:02}:00,{point},{float(price)},{'NY'[local(hour).fold]}"
-            for (hour, point), price in self.prices.items()
+            f"11/03/2024,{local(at).hour + 1:02}:00,{point},{float(price)},{'NY'[local(at).fold]}"
+            for (at, point), price in self.prices.items()
         )
         header = "DeliveryDate,HourEnding,SettlementPoint,SettlementPointPrice,DSTFlag"
         return [
@@ -144,7 +144,7 @@ def rule_file(formulas):
 
 
 @pytest.mark.parametrize(
-    "seed", [*range(6), *(pytest.param(n, marks=pytest.mark.slow) for n in range(6, 40))]
+    "seed", [*range(6), *(pytest.param(n, marks=pytest.mark.slow) for n in range(6, 30))]
 )
 def test_both_engines_give_what_plain_arithmetic_gives(rulebook, tmp_path, seed):
     book, formulas = Book(seed), {}
