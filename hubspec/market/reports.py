@@ -32,6 +32,11 @@ def depends_on_rows(layout: Layout) -> bool:
     return layout.name.endswith((_RESAVED, _BY_SLOT))
 
 
+def is_by_slot(layout: Layout) -> bool:
+    """Whether it holds SCED runs' prices without the runs' own times."""
+    return layout.name.endswith(_BY_SLOT)
+
+
 def as_prices(layout: Layout) -> Layout | None:
     """A layout under which a table can be read as prices or their corrections, or None.
 

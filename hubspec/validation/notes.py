@@ -8,6 +8,7 @@ from hubspec.clock.columns import days_of
 from hubspec.clock.periods import local
 from hubspec.clock.sced import SUSPICIOUS_HOLD
 from hubspec.errors import counted, listed
+from hubspec.market.reports import is_by_slot
 from hubspec.tables.layout import Market
 from hubspec.validation.adders import why_unusable
 from hubspec.validation.evidence import Evidence
@@ -112,8 +113,13 @@ def _why_unchecked(
             "With no evidence, prices can only be checked against each other. Give ERCOT's files "
             "with --against."
         )
-    elif not evidence.catalog.files():
+    elif not (layouts := evidence.catalog.layouts()):
         yield "None of the files given with --against can serve as evidence."
+    elif all(map(is_by_slot, layouts)):
+        yield (
+            "The evidence gives SCED's prices by five-minute slot. It lacks each run's own time, "
+            "so no Settlement Interval's price can be worked out from it."
+        )
     elif held := evidence.span_text():
         yield f"The evidence does not cover these prices. It holds {held}."
     else:

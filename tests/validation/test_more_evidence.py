@@ -82,3 +82,10 @@ def test_ercots_file_is_evidence_for_a_part_of_it(tmp_path, day):
     day.write_postings(tmp_path)
     pl.read_csv(tmp_path / "da.csv").head(60).write_csv(part := tmp_path / "part.csv")
     assert hubspec.validate(part, tmp_path / "da.csv").verdict == "pass"
+
+
+def test_lmps_with_no_run_times_say_why_they_decide_nothing(real):
+    evidence = real / "samples/gridstatusio-lmp-with-adders.csv"
+    prices = pl.DataFrame({"Interval Start": ["2025-12-15 00:15"], "HB_HOUSTON RT": [41.34]})
+    result = hubspec.validate(prices, evidence)
+    assert result.counts.unchecked == 1 and "lacks each run's own time" in result.notes[-1]
