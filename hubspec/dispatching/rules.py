@@ -82,7 +82,7 @@ def deactivated(run: OneRun, case: Case, limits: list[Limit], solution: Solution
     members[DOMAIN.node, DOMAIN.constraint] = {key: [*nodes] for key in keys}
     columns: dict[str, Array | list[float]] = {
         INPUT.shadow_price: solution.shadow_prices,
-        INPUT.flow: [limit.shift_factors @ solution.injections for limit in limits],
+        INPUT.flow: [float(limit.shift_factors @ solution.injections) for limit in limits],
         INPUT.limit: [limit.limit for limit in limits],
     }
     inputs = {s: dict(zip(keys, np.round(values, 6), strict=True)) for s, values in columns.items()}

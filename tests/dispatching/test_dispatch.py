@@ -180,6 +180,7 @@ def nodal_duals(network):
     }, highs.getObjectiveValue()
 
 
+@pytest.mark.slow
 def test_on_random_networks_the_rules_lmps_are_the_solvers_duals(tmp_path):
     no_cutoff = write(
         tmp_path / "exact.hub",

@@ -75,6 +75,7 @@ def test_day_ahead_is_posted_the_day_before_or_late_in_the_night(ercot, tmp_path
         assert ids(hubspec.fetch(12331, start=date(2024, 7, day), out=tmp_path)) == {document.id}
 
 
+@pytest.mark.slow
 def test_one_day_of_runs_is_enough_to_recompute_its_first_and_last_prices(ercot, account, tmp_path):
     market, day = Market(), date(2024, 11, 3)
     ercot.post_runs(market)

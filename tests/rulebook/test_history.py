@@ -83,7 +83,9 @@ def test_citations_name_only_the_revisions_of_the_day(rulebook):
     assert credited(date(2026, 1, 1)) == ("NPRR385", "NPRR568", "NPRR626", "NPRR1007")
 
 
-@pytest.mark.parametrize("day", ["2011-01-01", "2014-05-29", "2019-04-05", "2024-01-01", "2026-01-01"])
+@pytest.mark.parametrize(
+    "day", ["2011-01-01", "2014-05-29", "2019-04-05", "2024-01-01", "2026-01-01"]
+)
 @pytest.mark.parametrize("name", ["early-hubs", "CPS-comments", "NPRR125", "NPRR941", "NPRR1057"])
 def test_every_revision_applies_on_top_of_any_day(rulebook, name, day):
     assert name in rulebook.choosing([name]).program(date.fromisoformat(day)).revisions
