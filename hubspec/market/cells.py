@@ -1,7 +1,6 @@
 """A table's rows as one row for each cell of prices, with what its column and its row say of it."""
 
 from collections.abc import Callable
-from dataclasses import replace
 
 import polars as pl
 
@@ -13,12 +12,18 @@ from hubspec.tables import words as say
 from hubspec.tables.amounts import amounts, is_blank, last_digit
 from hubspec.tables.layout import CONVICTABLE, PER_MWH, Identity, Layout, Value
 from hubspec.tables.moments import DAY
-from hubspec.tables.roles.meanings import Role, is_code, meaning_of
+from hubspec.tables.roles.meanings import series_of_row
 from hubspec.tables.timing import instant_of
 from hubspec.tables.vocabulary import Points
 
 _TIMES = ("clock", "offset", "second_pass", "span", "midnight")
-_SAID = {"name": "point", "market": "market", "type": "type", "block": "block"}
+_SAID = {
+    "name": "point",
+    "market": "market",
+    "type": "type",
+    "block": "block",
+    "identity": "identity",
+}
 _OF_SPREADS = {"minus": "minus", "minus_market": "minus_market"}
 
 
@@ -44,7 +49,7 @@ def melted(rows: pl.DataFrame, layout: Layout, points: Points, place: str) -> pl
     values = layout.values
     by_row = _said_by_rows(rows, layout, points)
     is_spread = "minus" in by_row or any(value.is_spread for value in values)
-    fields = _SAID | (_OF_SPREADS if is_spread else {}) | {"identity": "identity"}
+    fields = _SAID | (_OF_SPREADS if is_spread else {})
     kept = [name for name in rows.columns if name in _TIMES or name.startswith("@echo")]
     cells = rows.select(*kept, file=FILE, row=ROW).with_columns(
         **{name: by_row.get(name, pl.lit("")) for name in fields}
@@ -66,8 +71,9 @@ def melted(rows: pl.DataFrame, layout: Layout, points: Points, place: str) -> pl
     cells = cells.with_columns(_overlaid(name, field, values) for name, field in fields.items())
     if any(value.hour for value in values):
         cells = _with_hours(cells, values, place)
-    unwanted = [Identity.OTHER.value] * (Identity.OTHER in distinct(cells, "identity"))
-    return cells.filter(~pl.col("identity").is_in(unwanted)) if unwanted else cells
+    if Identity.OTHER in distinct(cells, "identity"):
+        return cells.filter(pl.col("identity") != Identity.OTHER.value)
+    return cells
 
 
 def _overlaid(name: str, field: str, values: tuple[Value, ...]) -> pl.Expr:
@@ -101,17 +107,8 @@ def _numbers(rows: pl.DataFrame, value: Value, layout: Layout, place: str) -> pl
 
 
 def _said_by_rows(rows: pl.DataFrame, layout: Layout, points: Points) -> dict[str, pl.Expr]:
-    found: dict[str, pl.Expr] = {}
-    if "point" in layout.columns:
-        # Merged cells give the name only on its first row.
-        names = Labels(rows, pl.col(layout.column("point")).fill_null(strategy="forward"))
-        found["name"] = names.mapped(str.strip)
-        if not layout.official:
-            series = {text: series_of_row(text, points) for text in names.texts}
-            fields = _SAID | {"identity": "identity"}
-            fields |= _OF_SPREADS if any(each.is_spread for each in series.values()) else {}
-            for name, field in fields.items():
-                found[name] = names.mapped(lambda text, f=field: getattr(series[text], f))  # type: ignore[misc]
+    """What the columns of labels say of each row's series, by the names of `melted`."""
+    found = _said_by_points(rows, layout, points) if "point" in layout.columns else {}
     readers: dict[str, Callable[[str], str]] = {
         "market": say.market_in,
         "type": say.zone_type_in,
@@ -119,38 +116,31 @@ def _said_by_rows(rows: pl.DataFrame, layout: Layout, points: Points) -> dict[st
     }
     for role in readers.keys() & layout.columns.keys():
         labels = Labels(rows, pl.col(layout.column(role)))
-        own = labels.mapped(readers[role])
-        found[role] = pl.when(own != "").then(own).otherwise(found[role]) if role in found else own
-        if role == "market" and not all(say.market_in(t) or not t.strip() for t in labels.texts):
-            is_foreign = (
-                labels.mapped(lambda t: "x" * bool(t.strip() and not say.market_in(t))) != ""
-            )
-            found["identity"] = (
-                pl.when(is_foreign)
-                .then(pl.lit(Identity.FOREIGN.value))
-                .otherwise(found.get("identity", pl.lit("")))
-            )
+        found[role] = _first_said(labels.mapped(readers[role]), found.get(role))
+        if role == "market" and any(map(_doubt_of_market, labels.texts)):
+            found["identity"] = _first_said(labels.mapped(_doubt_of_market), found.get("identity"))
     return found
 
 
-def series_of_row(text: str, points: Points) -> Value:
-    """What a cell in the column of points says. A name like a node's is a point before a word."""
-    name = text.strip()
-    is_node = is_code(name) and points.named(name).point == name
-    if is_node and not say.says(name, "other_markets") and not meaning_of(name, points).is_general:
-        return Value((), name)
-    found = meaning_of(name, points)
-    if found.role in (Role.QUANTITY, Role.AMOUNT, Role.OTHER):
-        is_a_word = " " in name or not name.isupper()
-        return Value((), name, identity=Identity.OTHER if is_a_word else Identity.NODE)
-    series = found.series
-    if series.identity == Identity.OPEN or not series.point:
-        unknown = (
-            Identity.NODE if series.identity in (*CONVICTABLE, Identity.OPEN) else series.identity
-        )
-        return Value((), name, series.market * (" " in name), identity=unknown if name else "")
-    is_bare = series.identity == Identity.LIKELY and (known := points.known(name)) and known.bare
-    return replace(series, identity=Identity.STATED) if is_bare else series
+def _said_by_points(rows: pl.DataFrame, layout: Layout, points: Points) -> dict[str, pl.Expr]:
+    # Merged cells give the name only on its first row.
+    names = Labels(rows, pl.col(layout.column("point")).fill_null(strategy="forward"))
+    if layout.official:
+        return {"name": names.mapped(str.strip)}
+    series = {text: series_of_row(text, points) for text in names.texts}
+    fields = _SAID | (_OF_SPREADS if any(each.is_spread for each in series.values()) else {})
+    said = {
+        name: {t: getattr(s, field) for t, s in series.items()} for name, field in fields.items()
+    }
+    return {name: names.mapped(by_text.__getitem__) for name, by_text in said.items()}
+
+
+def _first_said(own: pl.Expr, other: pl.Expr | None) -> pl.Expr:
+    return own if other is None else pl.when(own != "").then(own).otherwise(other)
+
+
+def _doubt_of_market(text: str) -> str:
+    return Identity.FOREIGN if text.strip() and not say.market_in(text) else Identity.STATED
 
 
 def _with_hours(cells: pl.DataFrame, values: tuple[Value, ...], place: str) -> pl.DataFrame:
@@ -169,13 +159,13 @@ def numbered_in_order(cells: pl.DataFrame, layout: Layout) -> pl.DataFrame:
     """Spreads the rows that share a day, or an hour, evenly over it."""
     slot = ["value", "name", "market", "type", "clock", "second_pass"]
     clock, turn = pl.col("clock"), pl.int_range(pl.len()).over(slot)
-    each = int(cells.group_by(slot).len()["len"].mode().max() or 1)  # type: ignore[arg-type]
+    each = cells.group_by(slot).len().select(pl.col("len").mode().max()).item()
     if (cells["clock"] % DAY == 0).all():
         step = DAY // each
         return cells.with_columns(
             clock + turn * step, offset=clock - instant_of(clock), span=pl.lit("time")
         )
     step = HOUR // each
-    first = clock - (HOUR - step) * (layout.label == "ending")
+    first = clock - (HOUR - step) if layout.label == "ending" else clock
     again = pl.col("second_pass").fill_null(False) | (turn >= each)
     return cells.with_columns(clock=first + turn % each * step, second_pass=again)

@@ -14,10 +14,11 @@ from hubspec.tables import moments
 from hubspec.tables.amounts import decimal_mark, holds_a_number
 from hubspec.tables.bundles import Bundle, Window
 from hubspec.tables.clocks import Dated, date_column, dated, spacing, written_time
-from hubspec.tables.layout import LENGTHS, PERIODS, RUN, Echo, Identity, Layout, Market
+from hubspec.tables.layout import LENGTHS, PERIODS, RUN, Echo, Layout, Market
 from hubspec.tables.moments import DAY
 from hubspec.tables.timing import placed, time_zone, wall_clock
 from hubspec.tables.vocabulary import Named, Points
+from hubspec.tables.word_lists import entry
 
 SERIES = ["market", "point", "type", "block"]
 SCHEMA = {
@@ -44,10 +45,10 @@ class PriceReader:
     """Reads publications and evidence alike. What it has read is kept for the next reading."""
 
     def __init__(self, bundle: Bundle, points: Points, window: Window | None = None) -> None:
-        self.bundle, self._points, self._window = bundle, points, window
+        self.bundle, self.points, self._window = bundle, points, window
         self._orders: list[str] = []
         self._dated: dict[object, Dated] = {}
-        self._cells: dict[object, pl.DataFrame] = {}
+        self._cells: dict[tuple[object, ...], pl.DataFrame] = {}
 
     @property
     def name(self) -> str:
@@ -83,11 +84,11 @@ class PriceReader:
                 **{f"@echo {n}": echo_of(rows[e.column[0]], layout) for n, e in echoes}
             )
             marked = replace(layout, decimal=decimal_of(rows, layout, self.name))
-            cells = melted(rows, marked, self._points, self.name)
+            cells = melted(rows, marked, self.points, self.name)
             if cells.height and (cells["clock"] % 60 == 59).all():
                 cells = cells.with_columns(pl.col("clock") + 1)  # 00:59:59 ends the hour
             # Only the last series' cells are kept: each may be as large as the file.
-            self._cells = {k: v for k, v in self._cells.items() if k[1] == layout.values}  # type: ignore[index]
+            self._cells = {k: v for k, v in self._cells.items() if k[1] == layout.values}
             self._cells[key] = numbered_in_order(cells, layout) if layout.in_order else cells
         return self._cells[key]
 
@@ -104,7 +105,7 @@ class PriceReader:
 
     def has_bare_names(self, layout: Layout) -> bool:
         names = {*self.cells(layout)["name"].unique(), layout.point}
-        return any(self._points.named(name).bare for name in names)
+        return any(self.points.named(name).bare for name in names)
 
     def read(self, layout: Layout, cells: pl.DataFrame | None = None) -> pl.DataFrame:
         """The tidy table. Open settings take their usual values."""
@@ -132,7 +133,8 @@ class PriceReader:
         named = {name: self._point(name, layout) for name in names.texts}
         is_short = layout.length == RUN or LENGTHS.get(layout.length, HOUR) < HOUR
         usual = Market.REAL_TIME if is_short else Market.DAY_AHEAD
-        blocks = {"": layout.block * (layout.block != "7x24"), "7x24": ""}
+        every_hour = entry("every_hour")
+        blocks = {"": "" if layout.block == every_hour else layout.block, every_hour: ""}
         cells = cells.with_columns(
             market=Labels(cells, pl.col("market")).mapped(
                 lambda m: m or layout.market or usual.value
@@ -142,38 +144,38 @@ class PriceReader:
         )
         if "minus" in cells.columns:
             cells = as_spreads(cells)
-        zones = [each.point for each in named.values() if self._points.is_zone(each.point)]
+        zones = [each.point for each in named.values() if self.points.is_zone(each.point)]
         stated = distinct(cells, "type")
         if not zones or not any([*stated, *(each.type for each in named.values())]):
             return cells.with_columns(type=pl.lit(""))
         # Beside LZ_WEST_EW, LZ_WEST is the other one.
-        unsaid = "LZ" * any(each.type == "LZEW" for each in named.values())
+        weighted, plain = entry("zone_types")
+        unsaid = plain if any(each.type == weighted for each in named.values()) else ""
         by_name = names.mapped(lambda name: named[name].type or unsaid)
         kind = pl.when(pl.col("type") != "").then("type").otherwise(by_name)
         has_type = pl.col("point").is_in(zones) & (pl.col("market") == Market.REAL_TIME.value)
         return cells.with_columns(type=pl.when(has_type).then(kind).otherwise(pl.lit("")))
 
     def _point(self, name: str, layout: Layout) -> Named:
-        return self._points.named(name or layout.point, layout.bare_names)
+        return self.points.named(name or layout.point, layout.bare_names)
 
     def _time_key(self, layout: Layout) -> tuple[str, str]:
         depends_on_label = bool({"hour", "interval", "minute"} & set(layout.columns))
-        return self.date_orders(layout)[0], layout.label * (
-            depends_on_label and not layout.official
-        )
+        label = layout.label if depends_on_label and not layout.official else ""
+        return self.date_orders(layout)[0], label
 
 
 def as_spreads(cells: pl.DataFrame) -> pl.DataFrame:
     """Names each spread after its two legs."""
-    parts = ["point", "market", "minus", "minus_market"]
-    legs = cells.select(parts).unique()
-    names = [
-        spread(point, minus or point, market * bool(other), other) if minus or other else point
-        for point, market, minus, other in legs.rows()
-    ]
-    named = cells.select(parts).join(
-        legs.with_columns(name=pl.Series(names)), parts, "left", maintain_order="left"
-    )
+
+    def name(point: str, market: str, minus: str, other: str) -> str:
+        is_spread = minus or other
+        return spread(point, minus or point, market if other else "", other) if is_spread else point
+
+    parts = cells.select("point", "market", "minus", "minus_market")
+    legs = parts.unique()
+    legs = legs.with_columns(name=pl.Series([name(*row) for row in legs.rows()], dtype=pl.String))
+    named = parts.join(legs, parts.columns, "left", maintain_order="left")
     return cells.with_columns(point=named["name"])
 
 
@@ -181,9 +183,8 @@ def _in_time(cells: pl.DataFrame, layout: Layout) -> pl.DataFrame:
     """Turns each cell's label into its start and end."""
     if cells.is_empty():
         return no_prices()
-    rows = placed(
-        cells, layout, [*SERIES, "value"] if len({v.hour for v in layout.values}) < 2 else SERIES
-    )
+    has_hours_across = any(value.hour for value in layout.values)
+    rows = placed(cells, layout, SERIES if has_hours_across else [*SERIES, "value"])
     rows = rows.with_columns(length=pl.lit(layout.length), contradicted=contradicted(rows, layout))
     # A table with 24 or 25 columns a day leaves blank the hours that a day has not.
     blank = pl.col("price").is_null() & pl.col("unreadable").is_null()
@@ -200,7 +201,7 @@ def _in_time(cells: pl.DataFrame, layout: Layout) -> pl.DataFrame:
 
 def decimal_of(rows: pl.DataFrame, layout: Layout, place: str) -> str:
     """One mark for all of a table's columns, since one alone may not show it."""
-    names = dict.fromkeys(v.column[0] for v in layout.values if v.identity != Identity.WORD)
+    names = dict.fromkeys(v.column[0] for v in layout.values if v.may_be_price)
     texts = [cells for cells in map(rows.get_column, names) if cells.dtype == pl.String]
     return layout.decimal or (decimal_mark(pl.concat(texts), place) if texts else ".")
 
@@ -232,5 +233,5 @@ def _ways_to_agree(echo: Echo, layout: Layout) -> Iterator[pl.Expr]:
     if ending:
         yield offset.is_null() & (wall_clock(start, zone) + (end - start) == clock)
         # A period may also be said to end on its last day, minute or second.
-        short_by = [1, 60, *[DAY] * (layout.length in PERIODS)]
+        short_by = [1, 60, DAY] if layout.length in PERIODS else [1, 60]
         yield offset.is_null() & (wall_clock(end, zone) - clock).is_in(short_by)

@@ -8,6 +8,9 @@ from hubspec.files.grid import UNCALCULATED
 BLANKS = ["", "-", "--", "—", "n/a", "na", "#n/a", "nan", "null", "none", "nil", "missing", "."]
 TOO_LONG = " (its row has more cells than the header)"  # added to a number that cannot be trusted
 _NOISE = r"(?i)[\s$€'’\x{a0}\x{202f}]|usd|/mwh?|mwh?|us"
+_MAY_BE_NUMBER = (
+    r"(?i)^[^a-z_]*(usd?)?[^a-z_]*\d[^_]*$"  # quicker than reading, and rules out names
+)
 _SHOWS_POINT = r"\.(\d{1,2}|\d{4,})$|,\d{3}\.|^0?\.\d|\d{4}\.\d"
 _SHOWS_COMMA = r",(\d{1,2}|\d{4,})$|\.\d{3},|^0?,\d|\d{4},\d"
 
@@ -95,7 +98,7 @@ def mostly(found: pl.Series, cells: pl.Series) -> bool:
 def is_numeric(cells: pl.Series) -> bool:
     if cells.dtype != pl.String:
         return cells.dtype.is_numeric()
-    marks = ".," if cells.count() else ""  # a sheet may have thousands of empty columns
+    marks = ".," if cells.str.contains(_MAY_BE_NUMBER).any() else ""
     return any(mostly(amounts(cells, decimal=mark), cells) for mark in marks)
 
 
@@ -103,7 +106,9 @@ def holds_a_number(cells: pl.Series, with_decimals: bool = False) -> pl.Series:
     """Whether each cell is a number under either decimal mark, or stands where one was meant."""
     if cells.dtype != pl.String:
         return ~is_blank(cells) & cells.dtype.is_numeric()
-    found = amounts(cells, decimal=".").is_not_null() | amounts(cells, decimal=",").is_not_null()
-    if with_decimals:
-        found &= cells.str.contains(r"\d[.,]\d")
+    found = cells.str.contains(r"\d[.,]\d" if with_decimals else _MAY_BE_NUMBER)
+    if found.any():
+        found &= (
+            amounts(cells, decimal=".").is_not_null() | amounts(cells, decimal=",").is_not_null()
+        )
     return (found | (cells == UNCALCULATED) | cells.str.ends_with(TOO_LONG)).fill_null(False)

@@ -31,7 +31,7 @@ class Dated:
 
 
 def date_column(layout: Layout) -> str:
-    return layout.column("timestamp") or (layout.column("day") * ("year" not in layout.columns))
+    return layout.column("timestamp") or ("" if "year" in layout.columns else layout.column("day"))
 
 
 def dated(rows: pl.DataFrame, layout: Layout, lenient: bool = False) -> Dated:
@@ -160,6 +160,18 @@ def _with_a_value(undated: pl.DataFrame, layout: Layout) -> pl.DataFrame:
     return undated.filter(valued)
 
 
+def may_be_longer(rows: pl.DataFrame, layout: Layout) -> bool:
+    """Whether evenly spaced labels skip periods, as those of quarters or of four-hour means do."""
+    is_stated = layout.echoes or {"hour", "interval", "month", "number"} & set(layout.columns)
+    if is_stated or layout.length == RUN or not {"day", "time"} & set(distinct(rows, "span")):
+        return False
+    steps = rows["clock"].unique().sort().diff().drop_nulls()
+    length = LENGTHS.get(layout.length) or {"day": DAY, "month": 31 * DAY}.get(layout.length, 0)
+    if steps.len() < 2 or not length or (steps <= length).any():
+        return False
+    return bool((steps <= 1.1 * steps.min()).sum() >= 0.8 * steps.len())  # type: ignore[operator]
+
+
 def spacing(rows: pl.DataFrame) -> list[str]:
     """The interval lengths that the labels allow, likeliest first."""
     spans = set(distinct(rows, "span"))
@@ -181,8 +193,12 @@ def spacing(rows: pl.DataFrame) -> list[str]:
                 "layout"
             )
             raise HubspecError("its dates are a week apart", place=rows["file"][0], remedy=remedy)
-        monthly = (days.dt.day() == 1).all() or (days == days.dt.month_end()).all()
-        return (["month"] if days.len() > 1 else ["day", "month"]) if monthly else ["day"]
+        are_firsts, months = (days.dt.day() == 1).all(), set(days.dt.month())
+        if not (are_firsts or (days == days.dt.month_end()).all()):
+            return ["day"]
+        if days.len() == 1:
+            return ["day", "month"]
+        return ["year", "month"] if months == {1 if are_firsts else 12} else ["month"]
     for name, seconds in reversed(LENGTHS.items()):
         if (wall % seconds == 0).sum() >= 0.9 * wall.len():
             few = wall.len() < 3 and seconds > SETTLEMENT_INTERVAL

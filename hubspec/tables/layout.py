@@ -6,6 +6,7 @@ from enum import StrEnum
 from functools import lru_cache
 
 from hubspec.clock.periods import HOUR, SETTLEMENT_INTERVAL, Grain
+from hubspec.tables.word_lists import entry
 
 Names = tuple[str, ...]
 FORMAT = 1
@@ -34,9 +35,8 @@ class Market(StrEnum):
 
     def symbol(self, kind: str = "") -> str:
         """The Protocols' name for a price of this market and zone type."""
-        if self is Market.DAY_AHEAD:
-            return "DASPP"
-        return "RTSPPEW" if kind == "LZEW" else "RTSPP"
+        symbols: dict[str, str] = entry("price_symbols")
+        return symbols.get(f"{self} {kind}", symbols[self])
 
 
 class Identity(StrEnum):
@@ -177,7 +177,8 @@ class Layout:
 
 @lru_cache(maxsize=4096)
 def squashed(name: str) -> str:
-    return re.sub(r"[^a-z0-9]", "", name.casefold())
+    """A name without its case, spaces and punctuation."""
+    return re.sub(r"[\W_]", "", name.casefold())
 
 
 def find(names: Names, header: Names) -> Names:

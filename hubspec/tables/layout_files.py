@@ -16,6 +16,8 @@ from hubspec.storage import code_version, in_order, shipped
 from hubspec.tables import layout as spec
 from hubspec.tables.layout import Echo, Layout, Market, Names, Value
 from hubspec.tables.timing import time_zone
+from hubspec.tables.word_lists import FOLDER, entry
+from hubspec.tables.word_lists import vocabulary as vocabulary
 
 _Part = TypeVar("_Part", Layout, Value, Echo)
 _CHOICES = {
@@ -27,12 +29,10 @@ _CHOICES = {
     "decimal": (".", ","),
     "long_day": ("counted", "25 repeats", "wall"),
     "bare_names": ("hubs", "zones"),
-    "type": ("LZ", "LZEW"),
     "minus_market": tuple(Market),
     "identity": tuple(each.value for each in spec.Identity if each),
     "unit": (*spec.PER_MWH, "flag"),
 }
-_VOCABULARY = "vocabulary"
 _ROLES = (*spec.TIME_ROLES, *spec.LABEL_ROLES, *spec.MAPPING_ROLES)
 
 
@@ -50,16 +50,7 @@ def readers_version() -> str:
 
 def _shipped() -> list[Path]:
     paths = shipped("layouts").glob("*/*.yaml")
-    return in_order(path for path in paths if path.parent.name != _VOCABULARY)
-
-
-@cache
-def vocabulary(name: str) -> Any:
-    """The content of a file in layouts/vocabulary/, with every value as text."""
-    import yaml
-
-    text = (shipped("layouts") / _VOCABULARY / f"{name}.yaml").read_text(encoding="utf-8")
-    return yaml.load(text, getattr(yaml, "CBaseLoader", yaml.BaseLoader))
+    return in_order(path for path in paths if path.parent.name != FOLDER)
 
 
 def load_layout(path: Path) -> Layout:
@@ -117,8 +108,9 @@ def _names(key: str, value: Any) -> Names:
 
 
 def _setting(key: str, value: str) -> str:
-    if key in _CHOICES and value not in _CHOICES[key]:
-        remedy = f"write {listed((f'`{each}`' for each in _CHOICES[key]), 'or')}"
+    choices = sorted(entry("zone_types")) if key == "type" else _CHOICES.get(key)
+    if choices and value not in choices:
+        remedy = f"write {listed((f'`{each}`' for each in choices), 'or')}"
         raise HubspecError(f"`{key}` cannot be {value}", remedy=remedy)
     try:
         if key == "title":

@@ -12,7 +12,7 @@ from hubspec.files.table import FILE, ROW, Table, column_names
 from hubspec.files.text import decoded
 
 _PLAIN_HEADER = re.compile(
-    rb'(?:\xef\xbb\xbf)?(\w[\w ]*(?:,\w[\w ]*)+|"\w[\w ]*"(?:,"\w[\w ]*")+)\r?\n'
+    rb'(?:\xef\xbb\xbf)?((?:\w[\w ]*)?(?:,\w[\w ]*)+|"\w[\w ]*"(?:,"\w[\w ]*")+)\r?\n'
 )
 _HEAD = 2**15
 

@@ -41,7 +41,7 @@ def with_times(
             "its rows do not each have a date and a time", "give one row for each period"
         )
     if name := date_column(stated):
-        stated = replace(stated, dates=_date_order(table, name))
+        stated = replace(stated, dates=date_order(table, name))
     layout = replace(
         stated,
         timezone=stated.timezone or timezone or PREVAILING,
@@ -69,7 +69,7 @@ def with_times(
     return TimedRows(rows, undated, layout, tuple(assumed))
 
 
-def _date_order(table: Table, name: str) -> str:
+def date_order(table: Table, name: str) -> str:
     """Month first, unless the dates read better day first. If both read, that is an error."""
     orders = moments.date_orders(table.columns[name])
     if orders == ["dmy", "mdy"]:

@@ -8,7 +8,10 @@ from hubspec.rulebook.model import HUB, digest
 from hubspec.rulebook.program import Program
 from hubspec.tables.layout import squashed
 from hubspec.tables.services import service_in
-from hubspec.tables.words import pattern, without_hours, words, zone_type_in
+from hubspec.tables.word_lists import entry
+from hubspec.tables.words import pattern, says, without, without_hours, words, zone_type_in
+
+_CODE = re.compile(r"[A-Z0-9]+(_[A-Z0-9]+)+")
 
 
 @dataclass(frozen=True)
@@ -56,82 +59,104 @@ class Points:
         return {self.domain(name), self.domain(self.named(name).point)}
 
     def is_zone(self, point: str) -> bool:
-        return self.domain(point).endswith("Zone")
+        return bool(re.fullmatch(entry("spelling")["zone_domain"], self.domain(point)))
 
     def is_node(self, point: str) -> bool:
         return self.domain(point) != HUB and not self.is_zone(point)
 
     def known(self, text: str, bare_names: str = "") -> Named | None:
-        """The hub or zone that a header or a cell names."""
+        """The hub or zone that a header or a cell names. `bare_names` is `hubs` or `zones`."""
         if (text, bare_names) not in self._known:
-            self._known[text, bare_names] = self._hub_or_zone(text, bare_names)
+            found = self._as_ercot_spells(text) or self._zone(text) or self._hub(text, bare_names)
+            self._known[text, bare_names] = found
         return self._known[text, bare_names]
-
-    def _hub_or_zone(self, text: str, bare_names: str) -> Named | None:
-        exact = "_".join(text.upper().split())
-        weighted = exact.endswith("_EW") and self.is_zone(exact[:-3])
-        plain = exact.removesuffix("_EW")
-        if re.fullmatch(r"\w+", plain) and own_words(plain) == words(plain):
-            if weighted or self.is_zone(exact):
-                return Named(plain, "LZEW" if weighted else "")
-            if exact in self._program.hub_at:
-                return Named(exact)
-        core = own_words(text)
-        if pattern("zones").fullmatch(core):
-            return Named(f"LZ_{core.upper()}", zone_type_in(text))
-        zone = re.sub(r"\b(load zone|loadzone|zone|lz)\b", "", core).split()
-        # Any word before `zone` would make a zone's name, so it must be one that points go by.
-        is_a_name = zone and (f"hb{zone[0]}" in self._hubs or pattern("zones").fullmatch(zone[0]))
-        if len(zone) == 1 and zone != core.split() and (is_a_name or "lz" in core.split()):
-            return Named(f"LZ_{zone[0].upper()}", zone_type_in(text))
-        if self.is_zone(name := core.upper().replace(" ", "_")):
-            return Named(name, zone_type_in(text))
-        unqualified = squashed(re.sub(r"\b(hub|hb)\b", "", core))
-        spellings = (squashed(core), unqualified, f"hb{unqualified}")
-        if not (hub := next((self._hubs[each] for each in spellings if each in self._hubs), "")):
-            return None
-        is_bare = len(core.split()) == 1 and f"hb{core}" == squashed(hub) and "avg" not in core
-        if is_bare and bare_names == "zones":
-            return Named(f"LZ_{core.upper()}", zone_type_in(text), True)
-        return Named(hub, bare=is_bare)
 
     def named(self, text: str, bare_names: str = "") -> Named:
         """As `known`, but any other name is taken for a point of its own."""
         if (text, bare_names) not in self._names:
-            self._names[text, bare_names] = self._named(text, bare_names)
+            self._names[text, bare_names] = self._named(text.strip(), bare_names)
         return self._names[text, bare_names]
 
+    def either(self, text: str) -> list[str]:
+        """The points that a name may stand for: two for a bare name, and otherwise one."""
+        return list(dict.fromkeys(self.named(text, kind).point for kind in ("hubs", "zones")))
+
+    def _as_ercot_spells(self, text: str) -> Named | None:
+        suffix = entry("spelling")["energy_weighted"]
+        exact = "_".join(text.upper().split())
+        plain = exact.removesuffix(suffix)
+        if not re.fullmatch(r"\w+", plain) or own_words(plain) != words(plain):
+            return None
+        if self.is_zone(plain) and len(text.split()) <= 2 + (plain != exact):
+            return Named(plain, zone_type_in(suffix) if plain != exact else "")
+        return Named(exact) if exact in self._program.hub_at else None
+
+    def _zone(self, text: str) -> Named | None:
+        core = own_words(text)
+        region = without(core, "zone_word")
+        # Any word before `zone` would make a zone's name, so it must be one that points go by.
+        is_called_so = region != core and (self._is_a_hubs_region(region) or _is_prefixed(core))
+        if pattern("zones").fullmatch(region) or (is_called_so and len(region.split()) == 1):
+            return Named(_spelled("zone", region), zone_type_in(text))
+        name = core.upper().replace(" ", "_") if len(core.split()) == 2 else ""
+        return Named(name, zone_type_in(text)) if self.is_zone(name) else None
+
+    def _hub(self, text: str, bare_names: str) -> Named | None:
+        core = own_words(text)
+        region = without(core, "hub_word")
+        spellings = map(squashed, (core, region, _spelled("hub", region)))
+        if not (hub := next((self._hubs[each] for each in spellings if each in self._hubs), "")):
+            return None
+        is_bare = _spelled("hub", core) == hub and not core.endswith(tuple(entry("average")))
+        if is_bare and bare_names == "zones":
+            return Named(_spelled("zone", core), zone_type_in(text), bare=True)
+        return Named(hub, bare=is_bare)
+
+    def _is_a_hubs_region(self, region: str) -> bool:
+        return squashed(_spelled("hub", region)) in self._hubs
+
     def _named(self, text: str, bare_names: str) -> Named:
-        code = text.strip()
-        if service := service_in(code):
+        if service := service_in(text):
             return Named(service)
         # A Resource Node such as WEST_DA or PEAK_RN must not lose words and pass for a hub.
-        is_code = re.fullmatch(r"[A-Z0-9]+(_[A-Z0-9]+)+", code)
-        is_other = is_code and self.is_node(code)
-        if is_other and not re.search(r"(^|_)(HUB|ZONE|AVERAGE|AVG|DC)(_|$)", code):
+        if is_code(text) and self.is_node(text) and not says(text, "not_a_node"):
+            return Named(text)
+        if known := self.known(text, bare_names):
+            return known
+        code, _, more = text.partition(" ")
+        if is_code(code) and not own_words(more):
             return Named(code)
-        if (first := re.fullmatch(r"([A-Z0-9]+(?:_[A-Z0-9]+)+) (.*)", code)) and not own_words(
-            first[2]
-        ):
-            return self.known(text, bare_names) or Named(first[1])
-        return self.known(text, bare_names) or Named(code if " " in code else code.upper())
+        return Named(text if more else text.upper())
+
+
+def is_code(text: str) -> bool:
+    """Whether a name is written as ERCOT writes those of its nodes."""
+    return bool(_CODE.fullmatch(text.strip()))
+
+
+def _spelled(kind: str, region: str) -> str:
+    return f"{entry('spelling')[kind]}{region.upper()}"
+
+
+def _is_prefixed(said: str) -> bool:
+    return words(entry("spelling")["zone"]) in said.split()
 
 
 def point_in(text: str, points: Points) -> str:
-    """The one point that a title or a file's name speaks of, in its words."""
+    """The words by which a title or a file's name speaks of one point; "" for none or several."""
     said = words(text).split()
-    for size in (2, 1):
-        phrases = [" ".join(said[at : at + size]) for at in range(len(said) - size + 1)]
-        found = {phrase: named for phrase in phrases if (named := points.known(phrase))}
-        # Any word before `zone` would make a zone's name, so it must also be a hub's.
-        fitting = {
+    if len({word for word in said if (named := points.known(word)) and named.bare}) > 1:
+        return ""
+    for size in (3, 2, 1):
+        phrases = (" ".join(said[at : at + size]) for at in range(len(said) - size + 1))
+        found = {
             named.point: phrase
-            for phrase, named in found.items()
-            if phrase.startswith("lz ")
-            or ((size == 1) == named.bare and points.known(named.point.replace("LZ_", "HB_")))
+            for phrase in phrases
+            if own_words(phrase) == phrase and (named := points.known(phrase))
+            if named.bare or size > 1
         }
-        if len(fitting) == 1:
-            return next(iter(fitting.values())).title()
+        if found:
+            return next(iter(found.values())).title() if len(found) == 1 else ""
     return ""
 
 
@@ -139,9 +164,9 @@ def point_in(text: str, points: Points) -> str:
 def own_words(text: str) -> str:
     """A name without the words for its market, block, unit and type."""
     said = words(without_hours(text))
-    for kinds in (("real_time", "day_ahead", "blocks", "energy_weighted"), ("on_peak", "general")):
-        said = " ".join(pattern(*kinds).sub(" ", said).split())
-    said = " ".join(pattern("price").sub(" ", said).split())
-    if not re.search(r"\b(hub|bus|hb) (avg|average)\b", said):
-        said = re.sub(r"\b(avg|average|mean)\b", " ", said)
-    return " ".join(said.split())
+    if not pattern("zone_word").fullmatch(said):
+        said = without(said, "zone_types")
+    said = without(without(said, "real_time", "day_ahead", "blocks"), "general")
+    said = without(said, "price")
+    is_a_hubs_name = re.search(r"\b(hub|bus|hb) (avg|average)\b", said)
+    return said if is_a_hubs_name else without(said, "average")

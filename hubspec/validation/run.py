@@ -12,7 +12,7 @@ from hubspec.files.sources import Data
 from hubspec.rulebook.rulebook import Rulebook
 from hubspec.tables.layout import Market
 from hubspec.validation import findings, judging, notes
-from hubspec.validation.bulk import understood_in_bulk
+from hubspec.validation.bulk.understanding import understood
 from hubspec.validation.causes import explain_mismatches
 from hubspec.validation.causes.case import Case
 from hubspec.validation.departures import departures
@@ -23,7 +23,7 @@ from hubspec.validation.options import Options
 from hubspec.validation.publication import HoldsShadowPrices, coverage, doubts, remarks
 from hubspec.validation.publication.columns import columns_of
 from hubspec.validation.publication.doubts import IS_IDENTIFIED
-from hubspec.validation.publication.understanding import Understood, understand
+from hubspec.validation.publication.understanding import Understood
 from hubspec.validation.result import Cause, Counts, Validation, verdict_of
 
 _IS_PRICE = pl.col("price").is_not_null() | pl.col("unreadable").is_not_null()
@@ -39,8 +39,7 @@ def validate(
 ) -> Validation:
     """Checks a publication. `derive` also works out the largest mismatches, for a report."""
     try:
-        read = understood_in_bulk(rulebook, published, against, options)
-        read = read or understand(rulebook, published, against, options)
+        read = understood(rulebook, published, against, options)
     except HoldsShadowPrices as found:
         from hubspec.validation.shadow_prices.run import validate_shadow_prices
 

@@ -1,20 +1,14 @@
 """What a file says of itself binds it, wherever and however it says so."""
 
-from datetime import date, timedelta
+from datetime import timedelta
 from statistics import mean
 
 import pytest
 import xlwt
 
 import hubspec
-from tests.made_up import HOUR, Market, local
+from tests.made_up import HOUR, local
 from tests.tools import write
-
-
-@pytest.fixture(scope="module")
-def july(tmp_path_factory):
-    market = Market(date(2024, 7, 1), days=3)
-    return market, market.write_postings(tmp_path_factory.mktemp("july"))
 
 
 def validated(tmp_path, july, header, row, footer=()):

@@ -8,148 +8,132 @@ import polars as pl
 from hubspec.files.contents import contents_of
 from hubspec.files.grid import Grid
 from hubspec.files.sources import File
-from hubspec.files.table import ROW, Table, column_names
-from hubspec.tables import moments
+from hubspec.files.table import ROW, Line, Table, column_names
 from hubspec.tables.amounts import TOO_LONG
-from hubspec.tables.finding.blocks import Block, Cutter, at_second_dates, cells_of
-from hubspec.tables.finding.shapes import FILLER, shapes_of
+from hubspec.tables.finding.blocks import Block, Cutter
+from hubspec.tables.finding.shapes import EMPTY, FILLER, shapes_of
+from hubspec.tables.finding.touching import parted
 from hubspec.tables.finding.turning import upright
 from hubspec.tables.plain_files import plain_table
-from hubspec.tables.words import is_bookkeeping, label_in
+
+_ROWS_COMPARED = 50
 
 
 def tables_in(file: File, is_regular: Callable[[Table], object] | None = None) -> Iterator[Table]:
-    """`is_regular` may vouch, from a text file's first lines, that the file is that one table.
+    """The file's tables, each with a time on every row if it has times at all.
 
-    Such a file is then not read until its rows are asked for.
+    `is_regular` may vouch, from a text file's first lines, that the file is that one table. It is
+    then not read until its rows are asked for.
     """
     if is_regular and (plain := plain_table(file)) and is_regular(plain):
         yield plain
         return
-    earlier: list[Table] = []
+    headed: list[Table] = []
     for content in contents_of(file):
-        for table in [content] if isinstance(content, Table) else _cut(content, earlier):
+        for table in [content] if isinstance(content, Table) else _tables_of(content, headed):
             yield from upright(table)
 
 
-def _cut(grid: Grid, earlier: list[Table]) -> Iterator[Table]:
-    """`earlier` gathers the tables with a header, since a later one may go on without."""
+def _tables_of(grid: Grid, headed: list[Table]) -> Iterator[Table]:
+    """`headed` gathers the tables that have a header, since a later one may go on without."""
     cutter = Cutter(grid)
-    blocks = [part for block in cutter.blocks for part in _by_their_dates(block, cutter, grid)]
-    blocks.sort(key=lambda block: min([*block.headers, *(span.start for span in block.spans)]))
+    blocks = sorted((part for each in cutter.blocks for part in parted(each, cutter)), key=_top)
+    titles = {cutter.number(row) for block in blocks for row in block.title}
+    notes = [line for line in cutter.lines if line.row not in titles]
     first_title = ""
     for part, block in enumerate(blocks, 1):
-        cells = cells_of(block, cutter, grid)
-        top = grid.cells[ROW][block.headers[0]] if block.headers else cells[ROW].min()
-        own = [cutter.line(row, block.columns) for row in block.title]
-        above = [line for line in cutter.lines if part == 1 and top and line.row < top]
-        title = "\n".join(" ".join(line.cells) for line in above or own)
-        first_title = title if part == 1 else first_title
-        # Another table's title says nothing of this one.
-        theirs = {grid.cells[ROW][r] for b in blocks if b.title != block.title for r in b.title}
-        lines = tuple(line for line in cutter.lines if line in above or line.row not in theirs)
-        header, captions = _header(block, cutter)
+        if part == 1:
+            above = [line for line in cutter.lines if line.row < cutter.number(_top(block))]
+            first_title = _text(above)
+        else:
+            above = [cutter.line(row, block.strip.columns) for row in block.title]
+        header, captions = _header(block)
+        cells = cutter.cells(block)
         cells = _without_overflow(cells, header, grid) if block.headers else cells
         header = header[: cells.width - 1]
         cells.columns = [*header, ROW]
         table = Table(
-            grid.file, header, cells.lazy, title or first_title, grid.tab, b"", part, lines,
-            captions, first_title * bool(title and part > 1),
-        )  # fmt: skip
+            grid.file,
+            header,
+            cells.lazy,
+            title=_text(above) or first_title,
+            tab=grid.tab,
+            part=part,
+            lines=tuple(sorted({*above, *notes})),
+            captions=captions,
+            inherited=first_title if part > 1 and _text(above) else "",
+        )
         if block.headers:
-            earlier.append(table)
-        yield table if block.headers else _continued(table, earlier)
+            headed.append(table)
+        yield table if block.headers else _continued(table, headed)
 
 
-def _header(block: Block, cutter: Cutter) -> tuple[tuple[str, ...], dict[str, str]]:
+def _top(block: Block) -> int:
+    return block.headers[0] if block.headers else int(block.rows()[0])
+
+
+def _text(lines: list[Line]) -> str:
+    return "\n".join(" ".join(line.cells) for line in lines if line.cells)
+
+
+def _header(block: Block) -> tuple[tuple[str, ...], dict[str, str]]:
     """The names from the fullest header row, and what the other header rows add to each."""
-    rows = [cutter.texts(row, block.columns) for row in block.headers]
-    if not rows:
-        return column_names([""] * len(block.columns)), {}
+    rows = list(map(block.strip.texts, block.headers))
+    if len(rows) < 2:
+        return column_names(block.names()), {}
     main = max(range(len(rows)), key=lambda at: (sum(map(bool, rows[at])), -at))
     for row in rows[:main]:  # a merged cell stands over every column up to the next
         for at in range(2, len(row)):
             row[at] = row[at] or row[at - 1]
-    others = [row for at, row in enumerate(rows) if at != main]
-    said = [" ".join(filter(None, cells)) for cells in zip(*others, strict=True)]
-    said = said or [""] * len(block.columns)
-    names = column_names([name or more for name, more in zip(rows[main], said, strict=True)])
-    pairs = zip(names, rows[main], said, strict=True)
-    return names, {name: more for name, written, more in pairs if written and more}
-
-
-def _by_their_dates(block: Block, cutter: Cutter, grid: Grid) -> list[Block]:
-    """Cuts tables that touch: where a second column of dates is not the first over again."""
-    names = cutter.texts(block.headers[-1], block.columns) if block.headers else []
-    names = names or [""] * len(block.columns)
-    edges = [0]
-    for left, right in at_second_dates(block, names, cutter):
-        cells = cells_of(
-            replace(block, columns=[block.columns[n] for n in (left, right)]), cutter, grid
-        )
-        is_again = bool(names[right]) and names[right] in names[:right]
-        belongs = is_bookkeeping(names[right]) or is_bookkeeping(names[left])
-        belongs |= label_in(names[right]) == "ending" != label_in(names[left])
-        if is_again or not (belongs or _agree(cells.to_series(0), cells.to_series(1))):
-            while names[right - 1] and names[right - 1] in names[edges[-1] : left]:
-                right -= 1
-            edges.append(right)
-    ends = [*edges[1:], len(names)]
-    return [replace(block, columns=block.columns[a:b]) for a, b in zip(edges, ends, strict=True)]
-
-
-def _agree(left: pl.Series, right: pl.Series) -> bool:
-    """Whether two columns give the same moment, day or month on nearly every row."""
-    a, b = (moments.moments(each, moments.date_orders(each)[0]) for each in (left, right))
-    spans = {*a["span"].drop_nulls().unique(), *b["span"].drop_nulls().unique()}
-    apart = (a["clock"] - b["clock"]).abs()
-    reach = moments.DAY * (32 if "month" in spans else 1.5)
-    is_coarse = min(a["clock"].n_unique(), b["clock"].n_unique()) <= a.height / 4
-    is_steady = is_coarse or apart.n_unique() <= 4
-    return is_steady and (apart <= reach).sum() >= 0.9 * a.height
+    written = rows.pop(main)
+    added = [" ".join(filter(None, cells)) for cells in zip(*rows, strict=True)]
+    names = column_names([name or more for name, more in zip(written, added, strict=True)])
+    columns = zip(names, written, added, strict=True)
+    return names, {name: more for name, own, more in columns if own and more}
 
 
 def _without_overflow(cells: pl.DataFrame, header: tuple[str, ...], grid: Grid) -> pl.DataFrame:
-    """An unquoted separator shifts the rest of its row, so none of that row's numbers is read."""
+    """Marks the numbers of a row that is too long: an unquoted separator has shifted them."""
     named = len(header)
     while named and header[named - 1] == f"(column {named})":
         named -= 1
     if not grid.separator or named in (0, len(header)):
         return cells
-    beyond = cells.to_series(named)
-    is_long = beyond.str.contains(r"^[\s\d.)-]*\d[\s\d.)-]*$").fill_null(False)
-    if 2 * is_long.sum() > cells.height or not is_long.any():
-        if is_long.any() and not cells.to_series(named - 1).str.contains(".", literal=True).any():
-            message = f"row {cells[ROW].filter(is_long)[0]} has more cells than the header"
-            remedy = f"put quotes around any value that holds a {grid.separator!r}"
-            raise grid.file.fault(message, remedy)
+    is_long = cells[:, named].str.contains(r"^[\s\d.)-]*\d[\s\d.)-]*$").fill_null(False)
+    if not is_long.any():
         return cells
-    marked = (
-        pl.when(is_long & text.str.contains(r"^[-$( ]*\d+(\.\d+)?$"))
-        .then(text + TOO_LONG)
-        .otherwise(text)
-        for text in map(pl.col, cells.columns[:named])
-    )  # fmt: skip
-    return cells.select(*marked, ROW)
+    if 2 * is_long.sum() <= cells.height:
+        is_shifted = is_long & pl.all().str.contains(r"^[-$( ]*\d+(\.\d+)?$")
+        marked = pl.when(is_shifted).then(pl.all() + TOO_LONG).otherwise(pl.all())
+        return cells[:, :named].select(marked).with_columns(cells[ROW])
+    if not cells[:, named - 1].str.contains(".", literal=True).any():
+        # Most rows are cut at a decimal comma. Any others have a column with no name.
+        message = f"row {cells[ROW].filter(is_long)[0]} has more cells than the header"
+        raise grid.file.fault(
+            message, f"put quotes around any value that holds a {grid.separator!r}"
+        )
+    return cells
 
 
-def _continued(table: Table, earlier: list[Table]) -> Table:
+def _continued(table: Table, headed: list[Table]) -> Table:
     """A table with no header takes that of the last one whose columns look the same."""
-    shape = _shape(table)
-    for other in reversed(earlier):
-        if len(other.header) == len(table.header) and all(
-            a == b or not a or not b for a, b in zip(shape, _shape(other), strict=True)
-        ):
-            rows = table.frame.rename(dict(zip(table.header, other.header, strict=True)))
+    shapes = _usual_shapes(table)
+    for other in (each for each in reversed(headed) if len(each.header) == len(table.header)):
+        pairs = zip(shapes, _usual_shapes(other), strict=True)
+        if all(own == theirs or EMPTY in (own, theirs) for own, theirs in pairs):
             return replace(
-                table, header=other.header, rows=rows.lazy, captions=other.captions,
-                title=table.title or other.title, is_continued=True,
-            )  # fmt: skip
+                table,
+                header=other.header,
+                rows=table.frame.rename(dict(zip(table.header, other.header, strict=True))).lazy,
+                captions=other.captions,
+                title=table.title or other.title,
+                is_continued=True,
+            )
     return table
 
 
-def _shape(table: Table) -> list[int]:
-    """The usual shape of each column's first cells, or 0 if they are empty."""
-    shapes = shapes_of(table.frame.drop(ROW).head(50))
+def _usual_shapes(table: Table) -> list[int]:
+    """The commonest shape among each column's first cells."""
+    shapes = shapes_of(table.frame.drop(ROW).head(_ROWS_COMPARED))
     filled = (column[column > FILLER].tolist() for column in shapes.T)
-    return [max(set(each), key=each.count, default=0) for each in filled]
+    return [max(set(each), key=each.count, default=EMPTY) for each in filled]

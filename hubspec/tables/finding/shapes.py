@@ -13,13 +13,15 @@ from hubspec.tables.moments import MONTHS
 
 Shapes: TypeAlias = NDArray[np.uint8]
 EMPTY, FILLER, TEXT, NUMBER, DATE = range(5)  # FILLER stands for a value: N/A, or a dash
+FEWEST_ACROSS = 12  # hours or months in a header
 _MONTH = rf"({'|'.join(MONTHS)})[a-z]*\.?"
 _NUMBER = (
     r"(?i)^([-−–+($€' ]|usd)*[.,]?\d[\d.,:'’ \x{a0}\x{202f}]*(e[-+]?\d+)?[)*%$€ -]*([ap]m|usd)?$"
     r"|^(1899-12-3\d|1900-01-01)[ t]|^\d\d?:\d\d ?[-–] ?\d\d?:\d\d\*?$"
 )
 _DATE = (
-    r"(?i)^'?([a-z]{3,9},? )?(\d{4}[-/]\d\d?($|[-/]\d)|\d{4}\.\d\d?\.\d\d?($|\s)|\d\d?[-/]\d{4}$"
+    r"(?i)^'?((mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? )?"
+    r"(\d{4}[-/]\d\d?($|[-/]\d)|\d{4}\.\d\d?\.\d\d?($|\s)|\d\d?[-/]\d{4}$"
     r"|\d\d?[-/.]\d\d?[-/.](\d\d|\d{4})($|[^\d.,])|20\d{6}t\d|(\d{4}[-/ ]?q[1-4]|q[1-4][-/ ']*\d+)$"
     rf"|\d\d?(st|nd|rd|th)?[-/ ]?{_MONTH}[-/ ,]*\d\d|\d{{4}}[-/ ]{_MONTH}($|[-/ ]\d)"
     rf"|{_MONTH}[-/ ']*\d\d?(st|nd|rd|th)?[-/ ,]+\d\d|{_MONTH}[-/ ',]*(\d\d|\d{{4}})$)"
@@ -66,4 +68,4 @@ def counts_up(numbers: list[str]) -> bool:
     are_years = len(labels) > 1 and labels[0][0] > 1990 and labels[-1][0] < 2100
     is_rising = labels == sorted(labels) and len(set(labels)) >= len(labels) - (not are_years)
     is_even = len(labels) > 22 or labels[-1][0] - labels[0][0] < len(labels)
-    return is_rising and is_even and (are_years or len(labels) >= 12)
+    return is_rising and is_even and (are_years or len(labels) >= FEWEST_ACROSS)

@@ -9,11 +9,13 @@ import polars as pl
 from hubspec.files.table import ROW, Table, column_names
 from hubspec.tables import moments
 from hubspec.tables.amounts import is_numeric
-from hubspec.tables.words import dates_in, is_time_name, label_in, time_zone_in
+from hubspec.tables.time_columns import hours_across
+from hubspec.tables.titles import dates_in
+from hubspec.tables.words import is_time_name, label_in, time_zone_in
 
-_MONTH = re.compile(
-    rf"(?i)({'|'.join(moments.MONTHS)})(uary|ruary|ch|il|e|y|ust|t|tember|ober|ember)?\.?"
-)
+_ENDINGS = "uary|ruary|ch|il|e|y|ust|t|tember|ober|ember"
+_MONTH = re.compile(rf"(?i)({'|'.join(moments.MONTHS)})({_ENDINGS})?\.?")
+_FEWEST_MONTHS = 2
 
 
 def upright(table: Table) -> Iterator[Table]:
@@ -23,82 +25,106 @@ def upright(table: Table) -> Iterator[Table]:
         yield _dated_by_its_title(table)
         return
     rest = [name for name in table.header if name not in across]
-    values = [n for n in rest if not is_time_name(n) and is_numeric(table.columns[n])]
+    values = [name for name in rest if not is_time_name(name) and is_numeric(table.columns[name])]
+    if rest[:1] == ["(column 1)"] and _holds_whole_numbers(table.columns[rest[0]]):
+        values = values[1:]  # hours or years, under an empty corner
     keys = [name for name in rest if name not in values]
-    rows = table.frame.with_columns(pl.col(*across).cast(pl.String))
-    # Merged cells give a name only on its first row.
-    rows = rows.with_columns(pl.col(keys[:-1]).fill_null(strategy="forward"))
-    *_, time, value = column_names([*keys, _time_name(table, across, keys), "Value"])
-    long = rows.unpivot(list(across), index=[*keys, ROW], variable_name=time, value_name=value)
-    long = long.with_columns(pl.col(time).replace_strict(across))
     # `Interval Start` in the corner names the header's cells, and says nothing of those below it.
-    renamed = {n: f"(column {at})" for at, n in enumerate(keys[:1], 1) if _is_corner(table, n)}
-    header = (*(renamed.get(name, name) for name in keys), time, value)
-    yield _dated_by_its_title(
-        replace(table, header=header, rows=long.rename(renamed).lazy, captions={})
+    corner = keys[0] if keys and _is_corner(table, keys[0]) else ""
+    names = column_names(["" if name == corner else name for name in keys])
+    renamed = dict(zip(keys, names, strict=True))
+    *_, time, value = column_names([*names, _time_name(table, across, corner), "Value"])
+    # Merged cells give a name only on its first row.
+    rows = table.frame.with_columns(pl.col(keys[:-1]).fill_null(strategy="forward"))
+    long = (
+        rows.with_columns(pl.col(*across).cast(pl.String))
+        .unpivot(list(across), index=[*keys, ROW], variable_name="@time", value_name="@value")
+        .with_columns(pl.col("@time").replace_strict(across))
+        .rename(renamed | {"@time": time, "@value": value})
     )
+    turned = replace(table, header=(*names, time, value), rows=long.lazy, captions={})
+    yield _dated_by_its_title(turned)
     if values:
-        others = table.frame.select(*keys, *values, ROW).rename(renamed)
+        others = rows.select(*keys, *values, ROW).rename(renamed)
         tab = f"{table.tab} other columns".strip()
-        yield replace(table, header=(*header[:-2], *values), rows=others.lazy, tab=tab)
+        yield replace(table, header=(*names, *values), rows=others.lazy, tab=tab)
 
 
 def _times_across(table: Table) -> dict[str, str]:
     """The columns that are headed by a date, a month or a year, each with that time as text."""
     written = {name: re.sub(r" \(\d+\)$", "", name) for name in table.header}
     months = {name: text for name, text in written.items() if _MONTH.fullmatch(text)}
-    if len(months) > 2:
+    if len(months) >= _FEWEST_MONTHS:
         return months
-    numbers = {name: text for name, text in written.items() if text.isdigit()}
+    numbers = {name: text for name, text in written.items() if text.isdecimal()}
     if list(numbers.values()) == [str(n) for n in range(1, 13)]:
         return {name: moments.MONTHS[int(text) - 1] for name, text in numbers.items()}
-    found: dict[str, str] = {}
-    if any(
-        any(map(str.isdigit, text[:12])) and len(text) > 3 for text in map(table.heading, written)
-    ):
-        for form in ("{0} {1}", "{1} {0}", "{0}"):  # the date and the hour may each have a row
-            texts = [form.format(t, table.captions.get(n, "")).strip() for n, t in written.items()]
-            cells = pl.Series(texts)
-            read = moments.moments(cells, moments.date_orders(cells)[0])
-            # A node's number would read as a date of Excel's, and the hour 2015 as a year.
-            is_date = read["clock"].is_not_null() & ~cells.str.contains(r"^\d{5}$")
-            dated = {n: t for n, t, is_one in zip(written, texts, is_date, strict=True) if is_one}
-            found = dated if len(dated) > len(found) else found
-    others = sum(text.isdigit() for name, text in written.items() if name not in found)
-    return found if len(found) > others else {}
+    if not any(re.search(r"\d\d", table.heading(name)) for name in table.header):
+        return {}
+    # The date and the hour may each have a row of the header.
+    forms = ["{0} {1}", "{1} {0}", "{0}"] if table.captions else ["{0}"]
+    dated = max((_dated(written, table.captions, form) for form in forms), key=len)
+    return dated if len(dated) > len(numbers.keys() - dated.keys()) else {}
+
+
+def _dated(written: dict[str, str], captions: dict[str, str], form: str) -> dict[str, str]:
+    texts = [form.format(text, captions.get(name, "")).strip() for name, text in written.items()]
+    cells = pl.Series(texts)
+    is_date = moments.moments(cells, moments.date_orders(cells)[0])["clock"].is_not_null()
+    is_date &= ~cells.str.contains(r"^\d{5}$")  # a node's number would read as a date of Excel's
+    return {
+        name: text for name, text, is_one in zip(written, texts, is_date, strict=True) if is_one
+    }
+
+
+def _holds_whole_numbers(cells: pl.Series) -> bool:
+    return bool(cells.drop_nulls().cast(pl.String).str.contains(r"^\s*\d+\s*$").all())
 
 
 def _is_corner(table: Table, name: str) -> bool:
+    """Whether a column is named for times and holds none."""
     cells = table.columns[name]
-    return (
-        is_time_name(name)
-        and cells.dtype == pl.String
-        and not cells.str.contains(r"^\W*\d|(?i)^h\w* ?\d").any()
-    )
+    if not is_time_name(name) or cells.dtype != pl.String:
+        return False
+    return not cells.str.contains(r"^\W*\d|(?i)^h\w* ?\d").any() and not _holds_months(cells)
 
 
-def _time_name(table: Table, across: dict[str, str], keys: list[str]) -> str:
+def _holds_months(cells: pl.Series) -> bool:
+    return bool(_MONTH.fullmatch(str(cells.drop_nulls().first())))
+
+
+def _time_name(table: Table, across: dict[str, str], corner: str) -> str:
     """A name for the new column of times, which keeps what the corner states of them."""
-    if _MONTH.fullmatch(next(iter(across.values()))):
-        return "Month"
-    corner = table.heading(keys[0]) if keys and _is_corner(table, keys[0]) else ""
-    return " ".join(["Date", label_in(corner), corner * bool(time_zone_in(corner))]).strip()
+    first = next(iter(across.values()))
+    if _MONTH.fullmatch(first) or re.fullmatch(r"\d{4}", first):
+        return "Year" if first.isdecimal() else "Month"
+    said = table.heading(corner)
+    return " ".join(filter(None, ["Date", label_in(said), said if time_zone_in(said) else ""]))
 
 
 def _dated_by_its_title(table: Table) -> Table:
     """Adds the day to a table of hours, or the year to one of months, from its title or sheet."""
-    names = " ".join(filter(is_time_name, table.header)).lower()
-    if re.search("date|day|year|stamp", names) or not (table.title or table.tab) or not names:
+    texts = [table.title.rpartition("\n")[2], table.title, table.tab]
+    times = list(filter(is_time_name, table.header))
+    names = " ".join(times).lower()
+    if not any(texts) or re.search("date|day|year|stamp", names):
         return table
-    said = [table.title.rpartition("\n")[2], table.title, table.tab]
-    cells = next(table.columns[name] for name in table.header if is_time_name(name))
-    if moments.moments(cells.head(50))["clock"].count():
+    if not (times or hours_across(list(table.header))) or _has_dates(table):
         return table
     if "month" in names:
-        name, found = "Year", [set(re.findall(r"\b20\d\d\b", text)) for text in said]
+        name, found = "Year", [set(re.findall(r"\b20\d\d\b", text)) for text in texts]
     else:
-        name, found = "Date", [{str(day) for day in dates_in(text)} for text in said]
+        name, found = "Date", [set(map(str, dates_in(text))) for text in texts]
     if not (stated := next((each for each in found if len(each) == 1), None)):
         return table
     rows = table.frame.with_columns(pl.lit(stated.pop()).alias(name))
     return replace(table, header=(name, *table.header), rows=rows.lazy)
+
+
+def _has_dates(table: Table) -> bool:
+    """Whether one of the first columns holds dates, whatever its name."""
+    for cells in table.frame.head(50).select(table.header[:4]):
+        is_written = cells.dtype == pl.String and cells.str.contains(r"\w[-/ ]\w|\d{6}").any()
+        if cells.dtype.is_temporal() or (is_written and moments.moments(cells)["clock"].count()):
+            return True
+    return False

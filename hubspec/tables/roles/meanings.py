@@ -3,19 +3,18 @@
 import re
 from dataclasses import dataclass, replace
 from enum import StrEnum
+from functools import lru_cache
 
 from hubspec.tables import words as say
-from hubspec.tables.layout import Identity, Market, Value
+from hubspec.tables.layout import CONVICTABLE, Identity, Market, Value
 from hubspec.tables.services import service_in
-from hubspec.tables.vocabulary import Points, own_words, point_in
-from hubspec.tables.words import pattern, says, words
+from hubspec.tables.vocabulary import Points, is_code, own_words, point_in
+from hubspec.tables.words import pattern, says, without, words
 
 ANY = "?"  # in place of a spread's second point, where the name does not give it
-_CODE = re.compile(r"[A-Z0-9]+(_[A-Z0-9]+)+")
-_BETWEEN = re.compile(r"(?i)\s*[-–−]\s*|[ _](?:minus|less|vs\.?|versus|to)[ _]|\s*/\s*|[ _]")
-_HARMLESS = re.compile(
-    r"\b(load ?zones?|day ahead|all hours|base load|\d+ ?min(ute)?s?|hour(ly)? avg)\b"
-)
+WEATHER = "a measure of the weather"
+_ADDED_NUMBER = re.compile(r" \(\d+\)(?= |$)|\(column \d+\)")
+_BETWEEN_LEGS = re.compile(r"(?i)\s*[-–−/]\s*|[ _](?:minus|less|vs\.?|versus|to)[ _]|[ _]")
 
 
 class Role(StrEnum):
@@ -29,126 +28,180 @@ class Role(StrEnum):
     UNKNOWN = "unknown"
 
 
+MAYBE_PRICES = (Role.PRICE, Role.SPREAD, Role.UNKNOWN)
 NOT_PRICES = (Role.QUANTITY, Role.AMOUNT, Role.OTHER)
 
 
 @dataclass(frozen=True)
 class Meaning:
-    """`series` has what the name states. `why` says what it is, if it is no price.
-
-    `is_priced` means that it has a word for a price, and `is_general` that it has no other.
-    """
+    """`series` has what the name states. `why` says what the numbers are, if they are no prices."""
 
     role: Role
     series: Value
     why: str = ""
-    is_priced: bool = False
-    is_general: bool = False
+    says_price: bool = False  # the name has a word for a price, a market or a block
+    is_general: bool = False  # it has no words of its own, as `RT Price` or `Hub` has none
+
+    def but(self, identity: Identity) -> "Meaning":
+        return replace(self, series=replace(self.series, identity=identity))
 
 
-def is_code(text: str) -> bool:
-    """Whether a name is written as ERCOT writes those of its nodes."""
-    return bool(_CODE.fullmatch(text.strip()))
+def no_price(role: Role, why: str) -> Meaning:
+    return Meaning(role, Value((), identity=Identity.OTHER), why)
 
 
-def meaning_of(text: str, points: Points) -> Meaning:
-    text = re.sub(r" \(\d+\)(?= |$)|\(column \d+\)", "", text).strip()
-    block = say.block_in(text)
+@lru_cache(maxsize=2**14)
+def meaning_of(name: str, points: Points) -> Meaning:
+    """What a header, or a cell that labels a row, says by itself."""
+    name = _ADDED_NUMBER.sub("", name).strip()
     series = Value(
-        (text,), "", say.market_in(text), block, say.zone_type_in(text), unit=say.unit_in(text)
+        column=(name,),
+        market=say.market_in(name),
+        block=say.block_in(name),
+        type=say.zone_type_in(name),
+        unit=say.unit_in(name),
     )
-    is_priced = says(text, "price") or bool(series.market or block)
-    if service := service_in(text):
-        # The same name may well head the service's MW.
-        identity = Identity.STATED if says(text, "price") else Identity.LIKELY
+    says_price = says(name, "price") or bool(series.market or series.block)
+    price = Meaning(Role.PRICE, series, says_price=says_price)
+    if service := service_in(name):
+        # With no word for a price, the same name may well head the service's MW.
+        identity = Identity.STATED if says(name, "price") else Identity.LIKELY
         return Meaning(Role.PRICE, replace(series, point=service, identity=identity), "", True)
-    if is_code(text) and pattern("node").fullmatch(words(text).rpartition(" ")[2]):
-        return Meaning(Role.PRICE, Value((text,), text, identity=Identity.NODE))
-    if not_a_price := _not_a_price(text, series):
-        return not_a_price
-    if says(text, "other_markets"):
-        return Meaning(Role.PRICE, replace(series, identity=Identity.FOREIGN), "", is_priced)
-    if says(text, "traded"):
-        return Meaning(Role.PRICE, replace(series, identity=Identity.TRADED), "", is_priced)
-    return _spread(text, series, points) or _price(text, series, is_priced, points)
+    # A node's name may hold any word, as WIND_ALL does.
+    code = name.partition(" ")[0]
+    if pattern("node").fullmatch(words(code).rpartition(" ")[2]) and (node := _node(name, points)):
+        return node
+    if not _legs(name, points) and (other := _not_a_price(name, series)):
+        return other
+    if says(name, "other_markets"):
+        return price.but(Identity.FOREIGN)
+    if says(name, "traded"):
+        return price.but(Identity.TRADED)
+    return _spread(name, series, points) or _at_a_point(name, price, points)
 
 
-def _not_a_price(text: str, series: Value) -> Meaning | None:
-    said = _HARMLESS.sub(" ", pattern("future").sub(" ", words(say.without_hours(text))))
-    role, why = Role.OTHER, say.group_in(said, "never_a_price")
+def series_of_row(text: str, points: Points) -> Value:
+    """What a cell in the column of points says. A name like a node's is a point before a word."""
+    name = text.strip()
+    is_node = is_code(name) and points.named(name).point == name
+    if is_node and own_words(name) and not says(name, "other_markets"):
+        return Value((), name)
+    found = meaning_of(name, points)
+    if found.role in NOT_PRICES:
+        is_a_word = " " in name or not name.isupper()
+        return Value((), name, identity=Identity.OTHER if is_a_word else Identity.NODE)
+    series = found.series
+    if series.identity not in (*CONVICTABLE, Identity.OPEN):
+        return Value((), name, series.market, identity=series.identity)
+    if series.identity == Identity.OPEN or not series.point:
+        return Value((), name, series.market if " " in name else "", identity=Identity.NODE)
+    known = points.known(name)  # among points, `North` needs no word for a price beside it
+    return replace(series, identity=Identity.STATED) if known and known.bare else series
+
+
+def _not_a_price(name: str, series: Value) -> Meaning | None:
+    said = without(words(say.without_hours(name)), "future", "harmless")
     if pattern("always_an_amount").search(said):
         role, why = Role.AMOUNT, "an amount of money"
-    elif not why and not pattern("price").search(said):
-        said = pattern("blocks").sub(" ", said)
-        if pattern("quantity").search(said) and not say.group_in(said, "other").endswith("weather"):
-            role, why = Role.QUANTITY, "a quantity"
-        elif pattern("amount").search(said):
-            role, why = Role.AMOUNT, "an amount of money"
-        elif why := "a share" * ("%" in text) or say.group_in(said, "other"):
-            # `Day Average` and `Hour 1 RT` may be prices for all their words of the calendar.
-            is_hedged = series.market or pattern("maybe_price", "kinds_of_point").search(said)
-            why *= not (is_hedged and why.endswith("calendar"))
-    identity = Identity.WORD if is_code(text) else Identity.OTHER
-    return Meaning(role, Value((text,), text, identity=identity), why) if why else None
+    elif (why := say.group_in(said, "never_a_price")) or pattern("price").search(said):
+        role = Role.OTHER
+    else:
+        role, why = _without_a_word_for_a_price(without(said, "blocks"), name, series)
+    identity = Identity.WORD if is_code(name) else Identity.OTHER
+    return Meaning(role, Value((name,), name, identity=identity), why) if why else None
 
 
-def _price(text: str, series: Value, is_priced: bool, points: Points) -> Meaning:
-    known = points.known(text)
-    if known and points.named(text) == known:
-        is_guess = (known.bare and not is_priced) or says(text, "future") or text[:4] == "SPP "
-        identity = Identity.LIKELY if is_guess else Identity.STATED
-        return Meaning(Role.PRICE, replace(series, point=text, identity=identity), "", is_priced)
-    rest = pattern("kinds_of_point", "maybe_price").sub("", own_words(text)).strip()
-    if not rest:
-        return Meaning(Role.PRICE, series, "", is_priced, is_general=True)
-    code, _, more = text.partition(" ")
-    is_node = is_code(code) and not known and points.is_node(code) and not own_words(more)
-    if is_node and (more or not says(code, "price")):
-        node = replace(series, point=code, market=say.market_in(more), block=say.block_in(more))
-        return Meaning(Role.PRICE, replace(node, identity=Identity.NODE), "", is_priced)
-    hint = known.point if known else point_in(text, points)
-    series = replace(series, point=hint, identity=Identity.OPEN)
-    return Meaning(Role.UNKNOWN, series, "", is_priced)
+def _without_a_word_for_a_price(said: str, name: str, series: Value) -> tuple[Role, str]:
+    if pattern("weather").search(said):
+        return Role.OTHER, WEATHER
+    if pattern("quantity").search(said):
+        return Role.QUANTITY, "a quantity"
+    if pattern("amount").search(said):
+        return Role.AMOUNT, "an amount of money"
+    if why := "a share" if "%" in name else say.group_in(said, "other"):
+        return Role.OTHER, why
+    # `Day Average` and `Hour 1 RT` may be prices for all their words of the calendar.
+    may_be_price = series.market or pattern("maybe_price", "kinds_of_point").search(said)
+    is_calendar = pattern("calendar").search(said) and not may_be_price
+    return Role.OTHER, "part of the calendar" if is_calendar else ""
 
 
-def _spread(text: str, series: Value, points: Points) -> Meaning | None:
-    """`West-North Basis`, `HB_WEST minus HB_NORTH`, `North DART` or `RT-DA`."""
-    said = words(text)
-    is_called_so = bool(pattern("spread").search(said))
-    in_both = says(text, "real_time") and says(text, "day_ahead")
-    plain = re.sub(
-        r"(?i)[ _]*(spreads?|basis|diff(erence|erential)?|delta|premium|dart)[ _]*", " ", text
-    )
-    plain = re.sub(r"\([^)]*/[^)]*\)|\$ ?/ ?\w+", "", plain).strip()
-    sure = Identity.STATED if says(text, "states_its_order") else Identity.LIKELY
-    for cut in _BETWEEN.finditer(plain) if is_called_so or re.search("[-–−]", plain) else ():
-        first, second = plain[: cut.start()], plain[cut.end() :]
-        names = [_leg(side, points, cut[0]) for side in (first, second)]
-        if all(names) and (is_called_so or cut[0].strip(" _")):
-            markets = [say.market_in(side) for side in (first, second)]
-            spread = replace(
-                series, point=names[0], minus=names[1], identity=sure,
-                market=series.market or markets[0], minus_market=markets[1] * in_both,
-            )  # fmt: skip
-            return Meaning(Role.SPREAD, spread, "", True)
-    if in_both or "dart" in said.split():
-        at = [pattern(kind).search(said) for kind in ("real_time", "day_ahead")]
-        markets = [each.value for each in (Market.DAY_AHEAD, Market.REAL_TIME)]
-        if at[0] and at[1] and at[0].start() < at[1].start():
-            markets.reverse()
-        known = points.known(plain)
-        identity = sure if known or not own_words(plain) else Identity.OPEN
-        spread = replace(
-            series, point=known.point if known else "", market=markets[0],
-            minus_market=markets[1], identity=identity,
-        )  # fmt: skip
-        return Meaning(Role.SPREAD, spread, "", True)
-    if is_called_so:
-        return Meaning(Role.SPREAD, replace(series, minus=ANY, identity=Identity.OPEN), "", True)
-    return None
+def _at_a_point(name: str, price: Meaning, points: Points) -> Meaning:
+    series = price.series
+    if says(name, "future") or (says(name, "maybe_highest") and not points.known(name)):
+        series = replace(series, identity=Identity.LIKELY)
+    if known := points.known(name):
+        is_like_a_node = points.named(name) != known  # as NORTH_DA is
+        is_bare = known.bare and not price.says_price
+        is_unsure = is_like_a_node or is_bare or says(name, "maybe_highest")
+        point = without(words(name), "real_time", "day_ahead") if is_like_a_node else name
+        identity = Identity.LIKELY if is_unsure else series.identity
+        return replace(price, series=replace(series, point=point, identity=identity))
+    if not without(own_words(name), "kinds_of_point", "maybe_price"):
+        return replace(price, series=series, is_general=True)
+    if (" " in name or not says(name, "price")) and (node := _node(name, points)):
+        return node
+    unknown = replace(series, point=point_in(name, points), identity=Identity.OPEN)
+    return replace(price, role=Role.UNKNOWN, series=unknown)
 
 
-def _leg(text: str, points: Points, between: str) -> str:
-    if known := points.known(text):
+def _node(name: str, points: Points) -> Meaning | None:
+    """The meaning of a name that is written as a node's, with at most its market and block."""
+    code, _, more = name.partition(" ")
+    if not is_code(code) or not points.is_node(code) or own_words(more):
+        return None
+    market, block = say.market_in(more), say.block_in(more)
+    series = Value((name,), code, market, block, unit=say.unit_in(more), identity=Identity.NODE)
+    return Meaning(Role.PRICE, series, says_price=says(more, "price"))
+
+
+def _spread(name: str, series: Value, points: Points) -> Meaning | None:
+    """The meaning of `West-North Basis`, `HB_WEST minus HB_NORTH`, `North DART` or `RT-DA`."""
+    is_called_so = says(name, "spread")
+    in_both = says(name, "real_time") and says(name, "day_ahead")
+    order = Identity.STATED if says(name, "states_its_order") else Identity.LIKELY
+    if legs := _legs(name, points):
+        (point, market), (minus, other) = legs
+        series = replace(series, point=point, minus=minus, market=series.market or market)
+        series = replace(series, minus_market=other if in_both else "", identity=order)
+    elif in_both or says(name, "between_markets"):
+        first, second = _markets_in_order(name)
+        rest = without(words(name), "spread")
+        known = points.known(rest)
+        series = replace(series, point=rest if known else "", market=first, minus_market=second)
+        series = replace(series, identity=order if known or not own_words(rest) else Identity.OPEN)
+    elif is_called_so:
+        series = replace(series, minus=ANY, identity=Identity.OPEN)
+    else:
+        return None
+    return Meaning(Role.SPREAD, series, says_price=True)
+
+
+def _legs(name: str, points: Points) -> list[tuple[str, str]]:
+    """The point and the market on each side of a name that joins two points."""
+    is_called_so = says(name, "spread")
+    name = re.sub(r"\([^)]*/[^)]*\)|\$ ?/ ?\w+", "", name).strip()  # a unit has a slash too
+    for cut in _BETWEEN_LEGS.finditer(name):
+        is_a_sign = bool(cut[0].strip(" _"))
+        if is_called_so or (is_a_sign and cut[0].strip() in "-–−"):
+            sides = name[: cut.start()], name[cut.end() :]
+            legs = [(_leg(side, points, is_a_sign), say.market_in(side)) for side in sides]
+            if all(point for point, _ in legs):
+                return legs
+    return []
+
+
+def _leg(side: str, points: Points, may_be_node: bool) -> str:
+    if known := points.known(without(words(side), "spread")):
         return known.point
-    return text.strip() if is_code(text) and between.strip(" _") else ""
+    code = next(filter(is_code, side.split()), "")
+    return code if may_be_node and not without(own_words(side.replace(code, "")), "spread") else ""
+
+
+def _markets_in_order(name: str) -> tuple[str, str]:
+    real_time, day_ahead = (
+        pattern(kind).search(words(name)) for kind in ("real_time", "day_ahead")
+    )
+    if real_time and day_ahead and real_time.start() < day_ahead.start():
+        return Market.REAL_TIME.value, Market.DAY_AHEAD.value
+    return Market.DAY_AHEAD.value, Market.REAL_TIME.value

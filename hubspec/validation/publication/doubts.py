@@ -1,11 +1,14 @@
 """A conviction needs an identity. This withholds the others, and says what would settle them."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import polars as pl
 
 from hubspec.errors import counted, listed
 from hubspec.tables.layout import CONVICTABLE, Identity, Layout, Value
+from hubspec.tables.roles.meanings import Role
+from hubspec.tables.roles.numbers import EACH_HOUR
 from hubspec.tables.services import is_service
 from hubspec.validation.evidence import Evidence
 from hubspec.validation.judging import CONSISTENT, MATCHED, MISMATCHED, UNCHECKED, judged
@@ -14,7 +17,8 @@ from hubspec.validation.reference import Reference
 IS_IDENTIFIED = pl.col("identity").is_in(CONVICTABLE)
 # These would explain any steady or smooth column, so they do not show that it is ERCOT's.
 _WEAK_CAUSES = ["unexplained", "stale", "interpolated", "floored"]
-_NOT_ERCOTS = {
+_MOST_FLAGS = 8
+_NOT_ERCOTS: dict[str, str] = {
     Identity.TRADED: "traded prices, forward curves or forecasts",
     Identity.FOREIGN: "another market's prices",
 }
@@ -64,39 +68,51 @@ def withheld(rows: pl.DataFrame, is_unfounded: pl.Series) -> pl.DataFrame:
 
 def notes_on_doubts(rows: pl.DataFrame, layouts: Sequence[Layout]) -> Iterator[str]:
     """Why some prices are unchecked for want of an identity, and the flag that would settle it."""
+    has_others = rows.select(IS_IDENTIFIED.any()).item()
     rows = rows.filter(pl.col("status") == UNCHECKED, ~IS_IDENTIFIED | pl.col("doubted"))
     groups = rows.group_by("reader", "identity", "guessed", maintain_order=True)
     for (reader, identity, guessed), own in groups:
-        values = [layouts[reader].values[n] for n in own["value"].unique().sort()]
-        titles = dict.fromkeys("the hours" if value.hour else value.title for value in values)
-        numbers = f"{counted(own.height, 'number')} in {listed(titles, most=6)} of {own['file'][0]}"
-        yield f"{numbers} {_doubt(own, values[0], Identity(identity), guessed)}"
+        values = (layouts[reader].values[n] for n in own["value"].unique().sort())
+        names = list(dict.fromkeys(map(_name, values)))
+        numbers = f"{counted(own.height, 'number')} in {listed(names, most=6)} of {own['file'][0]}"
+        if identity in _NOT_ERCOTS:
+            points = listed(filter(None, own["point"].unique().sort()), most=4)
+            where = f" ({points})" if points else ""
+            yield f"{numbers} are {_NOT_ERCOTS[identity]}{where}, which are not ERCOT's to decide."
+        elif identity in CONVICTABLE:
+            yield f"{numbers} {_unfounded(names, identity, guessed)}"
+        else:
+            yield f"{numbers} {_unidentified(names, identity, has_others)}"
 
 
-def _doubt(rows: pl.DataFrame, value: Value, identity: Identity, guessed: str) -> str:
-    name = "".join(value.where[-1:]) if value.hour else value.title
-    if identity in _NOT_ERCOTS:
-        points = listed(filter(None, rows["point"].unique().sort()), most=4)
-        where = f" ({points})" if points else ""
-        return f"are {_NOT_ERCOTS[identity]}{where}, which are not ERCOT's to decide."
-    if identity is Identity.OPEN:
-        doubt = "may be prices, and neither the file nor the evidence says of what."
-        if not name:
-            return f"{doubt} --point says where they are."
-        return (
-            f'{doubt} If they are not, give --column "{name}=other". If they are, name their '
-            f'point: --column "{name}=POINT".'
-        )
-    if identity is Identity.REPEAT:
+def _name(value: Value) -> str:
+    """What --column calls it."""
+    return replace(value, column=(EACH_HOUR,)).title if value.hour else value.title
+
+
+def _flags(names: list[str], role: str) -> str:
+    return " ".join(f'--column "{name}={role}"' for name in names[:_MOST_FLAGS])
+
+
+def _unidentified(names: list[str], identity: str, has_others: bool) -> str:
+    if identity == Identity.REPEAT:
         return (
             "differ from ERCOT's. Another column is that series, so these may be something else. "
-            f'--column "{name}=other" leaves them out.'
+            f"To leave them out, give {_flags(names, Role.OTHER)}."
         )
-    if identity is Identity.NODE and not guessed:
+    doubt = "may be prices, and neither the file nor the evidence says of what."
+    if not has_others and len(names) == 1:
+        return f"{doubt} --point says where they are."
+    leaving = f" If they are not, give {_flags(names, Role.OTHER)}." if has_others else ""
+    return f"{doubt}{leaving} If they are, --column can name their point."
+
+
+def _unfounded(names: list[str], identity: str, guessed: str) -> str:
+    if identity == Identity.NODE and not guessed:
         return "would break ERCOT's rules, but the evidence has no point of that name."
-    flags = [guessed, f'--column "{name}=price"' if identity is Identity.LIKELY and name else ""]
+    flags = [guessed, _flags(names, Role.PRICE) if identity == Identity.LIKELY else ""]
     return (
         "differ from ERCOT's, but the file does not say enough to be sure what they are, and too "
-        "few match to show it. To hold them to this reading, give "
+        "few match to show it. If this reading is right, say so with "
         f"{' '.join(filter(None, flags)) or '--layout'}."
     )

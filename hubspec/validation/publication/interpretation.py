@@ -9,19 +9,23 @@ import polars as pl
 
 from hubspec.clock.columns import days_of
 from hubspec.clock.periods import HOUR
+from hubspec.comparison import tolerance
 from hubspec.errors import HubspecError
 from hubspec.market.prices import SERIES, PriceReader
+from hubspec.tables.clocks import may_be_longer
 from hubspec.tables.layout import CONVICTABLE, LENGTHS, RUN, Identity, Layout, Market
 from hubspec.tables.moments import DAY
 from hubspec.tables.timing import PREVAILING, STANDARD, UTC, ZONE_WORDS
-from hubspec.validation import tolerance
+from hubspec.tables.vocabulary import Points
 from hubspec.validation.causes.adders_omitted import WITHOUT_ADDERS
 from hubspec.validation.evidence import Evidence
-from hubspec.validation.publication import needs
+from hubspec.validation.publication.candidates import is_open
 from hubspec.validation.publication.identity import Identifier
+from hubspec.validation.publication.layouts import needs
 from hubspec.validation.reference import Reference
 
 _SAMPLE, _SAMPLE_FOR_MANY, _NAMES_SAMPLED = 12_000, 1_500, 60
+_FEW_READINGS = 12
 _IS_KNOWN = pl.col("identity").is_in(CONVICTABLE)
 _FLAGS = {
     "market": "--market",
@@ -61,32 +65,28 @@ def interpret(
     if reader.cells(stated).is_empty():
         return Interpretation(stated)
     found = _interpreted(reader, stated, evidence, reference, markets)
-    if any(map(identifier.is_open, stated.values)):
+    if any(map(is_open, stated.values)):
         timed = found.layout
         if not found.fits:
-            usual = replace(stated, market=timed.market, bare_names=timed.bare_names or "hubs")
-            readings = _candidates(
-                reader, replace(usual, long_day=timed.long_day or "-"), evidence, markets
-            )
-            timed = identifier.likeliest_timing(
-                [replace(x, long_day=timed.long_day) for x in readings]
-            )
+            # Only the times are tried here. The rest stays as it was chosen.
+            kept = ("market", "bare_names", "long_day")
+            chosen = {name: getattr(timed, name) for name in kept}
+            readings = _candidates(reader, stated, evidence, markets)
+            timed = identifier.likeliest_timing(list({replace(r, **chosen): 0 for r in readings}))
         layout, sentences = identifier.identified(timed)
         if layout.values != stated.values and not found.fits:
-            found = _interpreted(
-                reader, replace(stated, values=layout.values), evidence, reference, markets
-            )
-        found = replace(
-            found,
-            layout=replace(found.layout, values=layout.values),
-            assumptions=(*sentences, *found.assumptions),
-        )
+            known = replace(stated, values=layout.values)
+            found = _interpreted(reader, known, evidence, reference, markets)
+        layout = replace(found.layout, values=layout.values)
+        found = replace(found, layout=layout, assumptions=(*sentences, *found.assumptions))
     if found.layout.first_day != stated.first_day and not (found.fits or evidence.options.first):
         raise HubspecError(
             "the file does not say on which day its hour 1 falls, and the evidence cannot tell",
             place=reader.name,
-            remedy="give --from" + " and --point" * needs(stated, "point"),
+            remedy="give --from and --point" if needs(stated, "point") else "give --from",
         )
+    if not stated.length and may_be_longer(reader.cells(found.layout), found.layout):
+        found = replace(found, guessed=(*found.guessed, "--layout"))
     return found
 
 
@@ -100,21 +100,18 @@ def _interpreted(
     """Settles the times and the market by the columns whose series is known."""
     candidates = _candidates(reader, stated, evidence, markets)
     if len(candidates) == 1 and candidates[0].first_day == stated.first_day:
-        return Interpretation(
-            candidates[0], fits=not any(v.identity == Identity.OPEN for v in stated.values)
-        )
+        is_known = all(value.identity != Identity.OPEN for value in stated.values)
+        return Interpretation(candidates[0], fits=is_known)
     scores = _scores(reader, candidates, reference, sampled=True)
     if not any(score.checked for score in scores):
         scores = _scores(reader, candidates, evidence.variant(WITHOUT_ADDERS), sampled=True)
-    if (
-        not any(score.checked for score in scores)
-        and len(candidates) <= 12
-        and evidence.catalog.used
-    ):
+    is_worth_every_row = len(candidates) <= _FEW_READINGS and evidence.catalog.used
+    if is_worth_every_row and not any(score.checked for score in scores):
         scores = _scores(reader, candidates, reference, sampled=False)
     chosen, fits = _best(candidates, scores)
     opened = [name for name in _SENTENCES if len({getattr(each, name) for each in candidates}) > 1]
-    opened += ["first_day"] * (chosen.first_day != stated.first_day and not evidence.options.first)
+    if chosen.first_day != stated.first_day and not evidence.options.first:
+        opened.append("first_day")
     sentences = filter(None, (_sentence(name, chosen, fits) for name in dict.fromkeys(opened)))
     guessed = () if fits else tuple(_guessed(chosen, candidates, scores))
     return Interpretation(chosen, tuple(sentences), fits, guessed)
@@ -208,13 +205,13 @@ def _new_years(evidence: Evidence, markets: list[str]) -> list[date]:
     return sorted({date(day.year, 1, 1) for day in days})
 
 
-def _sample(cells: pl.DataFrame, size: int) -> pl.DataFrame:
+def _sample(cells: pl.DataFrame, size: int, points: Points) -> pl.DataFrame:
     """Whole times, evenly spread, and every Sunday on which the clock may have changed."""
     if cells.height <= size:
         return cells
     # Of a thousand points, a few at many times say more than all at one time.
     if (names := cells["name"].unique().sort()).len() > _NAMES_SAMPLED:
-        hubs_first = sorted(names, key=lambda name: not name.startswith(("HB", "LZ")))
+        hubs_first = sorted(names, key=lambda name: points.is_node(name))
         cells = cells.filter(pl.col("name").is_in(hubs_first[:_NAMES_SAMPLED]))
     spread = pl.col("clock").hash(0) % (cells.height // size + 1) == 0
     return cells.filter(spread | _clock_changes(pl.col("clock")))
@@ -228,7 +225,7 @@ def _scores(
     frames = []
     for number, layout in enumerate(candidates):
         if (key := (layout.dates, layout.label)) not in samples:
-            samples[key] = _sample(reader.cells(layout).filter(_IS_KNOWN), size)
+            samples[key] = _sample(reader.cells(layout).filter(_IS_KNOWN), size, reader.points)
         frames.append(reader.read(layout, samples[key]).with_columns(candidate=pl.lit(number)))
     rows = pl.concat(frames).drop_nulls("price")
     rows = reference.expected(

@@ -7,15 +7,18 @@ import polars as pl
 from hubspec.clock.columns import days_of
 from hubspec.errors import counted, listed
 from hubspec.tables.roles.meanings import NOT_PRICES
+from hubspec.validation.publication.choices import is_chosen, sheet_name
 from hubspec.validation.publication.columns import EMPTY, TEXT
 from hubspec.validation.publication.understanding import Understood
 from hubspec.validation.result import Column
+
+_MOST_FLAGS = 12
 
 
 def unread(read: Understood) -> Iterator[str]:
     """Each part of the publication that may hold prices and could not be read."""
     for name, why in read.publication.unread.items():
-        yield f"{name} was not checked: {why}."
+        yield f"{name} was not checked: {why}.{_how_to_leave_out(name, read)}"
     if read.unplaced.height:
         file, row, written = read.unplaced.row(0)
         yield (
@@ -24,13 +27,26 @@ def unread(read: Understood) -> Iterator[str]:
         )
 
 
+def _how_to_leave_out(name: str, read: Understood) -> str:
+    """The --sheet flags that pick just the tables that were read, if they are few."""
+    if name not in (table.name for table in read.publication.tables):
+        return ""
+    tables = [table for each in read.publication.readers for table in each.bundle.sheets]
+    unread = [table for table in read.publication.tables if table.name in read.publication.unread]
+    shared = {table.tab for table in unread} | {""}
+    sheets = dict.fromkeys(sheet_name(t) if t.tab in shared else t.tab for t in tables)
+    if len(sheets) > _MOST_FLAGS or any(is_chosen(table, sheets) for table in unread):
+        return ""
+    return " To check only the rest, give " + " ".join(f'--sheet "{each}"' for each in sheets) + "."
+
+
 def left_out(read: Understood, columns: Sequence[Column], outside: int) -> Iterator[str]:
     """What was not checked because it need not be. `outside` counts the prices not asked for."""
     numbers = (each for each in columns if each.about not in (TEXT, EMPTY))
     if names := list(dict.fromkeys(each.name for each in numbers if each.role in NOT_PRICES)):
         yield (
             f"Taken as not prices, and not checked: {listed(names)}. `hubspec read` says why, and "
-            f'--column "{names[0]}=price" overrides this.'
+            "--column overrides this."
         )
     if outside:
         yield f"Left out {counted(outside, 'price')} outside the days, points or market asked for."

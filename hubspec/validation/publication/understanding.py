@@ -10,6 +10,7 @@ from hubspec.computation.job import point_named
 from hubspec.computation.targets import versions_for
 from hubspec.errors import HubspecError
 from hubspec.files.sources import Data
+from hubspec.files.table import Table
 from hubspec.market.catalog import Catalog
 from hubspec.rulebook.rulebook import Rulebook
 from hubspec.tables.layout import Layout, Market
@@ -21,8 +22,9 @@ from hubspec.validation.evidence import Evidence
 from hubspec.validation.options import Options
 from hubspec.validation.price_rules import price_rules
 from hubspec.validation.publication import Publication, open_publication
-from hubspec.validation.publication.identity import possible_node
+from hubspec.validation.publication.candidates import nodes_named, possible_node
 from hubspec.validation.publication.interpretation import interpret
+from hubspec.validation.publication.layouts import needs
 from hubspec.validation.reference import Reference
 from hubspec.validation.volumes import Volumes
 
@@ -84,10 +86,15 @@ def understand(
         contract = Contract(options.symbol, evidence, volumes)
         markets = contract.markets[:1] or [Market.REAL_TIME]
     reference = contract.reference if contract else evidence.reference
-    layouts, frames, assumptions = [], [], list(publication.assumptions)
+    layouts: list[Layout] = []
+    frames, assumptions = [], list(publication.assumptions)
+    shown: dict[Table, Market] = {}  # a day's average is of the market of the hours beside it
     for reader in list(publication.readers):
+        table = reader.bundle.sheets[0]
         try:
-            found = interpret(reader, evidence, reference, markets)
+            found = interpret(
+                reader, evidence, reference, [shown[table]] if table in shown else markets
+            )
             rows = reader.read(found.layout)
         except HubspecError as error:
             publication.set_aside(reader, error)
@@ -95,6 +102,8 @@ def understand(
         guessed = pl.lit(" ".join(found.guessed))
         frames.append(rows.with_columns(reader=pl.lit(len(layouts), pl.UInt16), guessed=guessed))
         layouts.append(found.layout)
+        if found.fits and found.layout.market:
+            shown[table] = Market(found.layout.market)
         assumptions += found.assumptions
     cells = pl.concat(frames)
     set_aside_copies(cells, layouts, evidence)
@@ -121,3 +130,4 @@ def _points_named(publication: Publication, points: Points) -> Iterator[str]:
         for name in reader.cells(layout)["name"].unique():
             yield points.named(name or layout.point).point
         yield from filter(None, map(possible_node, layout.values))
+        yield from nodes_named(reader.bundle.sheets[0]) if needs(layout, "point") else ()

@@ -1,0 +1,85 @@
+"""Decides how sure it is which series each column is. Only a sure one can be convicted."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import PurePath
+
+from hubspec.files.table import Table
+from hubspec.tables.layout import CONVICTABLE, Identity, Layout, Value, squashed
+from hubspec.tables.roles.meanings import Meaning
+from hubspec.tables.roles.numbers import Told
+from hubspec.tables.vocabulary import Points
+from hubspec.tables.words import says
+
+
+def claimed(
+    prices: Sequence[Meaning], layout: Layout, table: Table, points: Points, told: Told, doubt: str
+) -> list[Value]:
+    """Each column's series with its identity. `doubt` is the most that any column's can be."""
+
+    def claim(value: Value) -> tuple[str, ...]:
+        named = points.named(value.point or layout.point)
+        market, kind = value.market or layout.market, named.type or value.type
+        return named.point, kind, market, value.block, value.minus, value.minus_market
+
+    def is_told(value: Value) -> bool:
+        return any(squashed(name) in told for name in (value.title, value.column[0]))
+
+    columns = {each.series.column for each in prices} | {value.column for value in layout.values}
+    is_lone = len(columns) == 1
+    blocks = (each.series.title for each in prices if each.series.block)
+    has_off_peak = any(not says(name, "maybe_highest") for name in blocks)
+    values = []
+    for each in prices:
+        value = _in_its_table(each, layout, table, is_lone, has_off_peak)
+        is_outranked = value.identity == Identity.STATED or doubt != Identity.LIKELY
+        if doubt and is_outranked and not is_told(value):
+            value = replace(value, identity=doubt)
+        values.append(value)
+    # Two columns cannot both be one series, so neither is taken at its word.
+    claims = Counter(claim(v) for v in (*layout.values, *values) if v.identity in CONVICTABLE)
+    return [
+        replace(value, identity=Identity.OPEN)
+        if value.identity in CONVICTABLE and claims[claim(value)] > 1 and not is_told(value)
+        else value
+        for value in values
+    ]
+
+
+def _in_its_table(
+    price: Meaning, layout: Layout, table: Table, is_lone: bool, has_off_peak: bool
+) -> Value:
+    """A column's series. One whose name has no point may have the point of its row or its title."""
+    value, identity = price.series, price.series.identity
+    if "point" in layout.columns and identity == Identity.NODE:
+        return replace(value, point="", identity=Identity.OPEN)
+    if identity == Identity.LIKELY and has_off_peak and says(value.title, "maybe_highest"):
+        identity = identity if says(value.title, "future") else Identity.STATED
+    if value.point:
+        return replace(value, identity=identity)
+    if "point" not in layout.columns and not layout.point:
+        identity = Identity.OPEN if identity in CONVICTABLE else identity
+    elif identity == Identity.OPEN and is_lone and price.says_price and not value.is_spread:
+        identity = Identity.LIKELY
+    elif identity == Identity.STATED and not price.says_price:
+        # It is called `Value`, or nothing. Only the table can say that it holds prices.
+        about = f"{table.title} {table.tab} {table.inherited}"
+        is_of_prices = says(about, "price") or layout.market or "market" in layout.columns
+        identity = Identity.STATED if is_of_prices else Identity.LIKELY
+        identity = identity if is_lone else Identity.OPEN
+    return replace(value, identity=identity)
+
+
+def doubt_of(table: Table, layout: Layout) -> str:
+    """The identity beyond which no price in a table is taken at its word; "" if all are."""
+    heading = f"{table.title}\n{table.tab}"
+    if any(says(name, "trade_date") for name in layout.ignore):
+        return Identity.TRADED
+    if says(heading, "other_markets") and not says(heading, "operator"):
+        return Identity.FOREIGN
+    is_a_view = says(f"{heading} {PurePath(table.file.name).name}", "traded", "future")
+    is_by_path = says(layout.column("point"), "path_end") and any(
+        says(name, "path_end") for name in layout.unclaimed(table.header)
+    )
+    return Identity.LIKELY if is_a_view or is_by_path or table.is_continued else Identity.STATED
