@@ -162,3 +162,23 @@ def test_pandas_index_is_no_label(tmp_path, prices, posted, both_ways):
     lines = (f"{n},{local(start).isoformat()},{point},{price}" for n, (point, start, price) in rows)
     file = write(tmp_path / "a.csv", ",Interval Start,Node,RT Price", *lines)
     assert both_ways(file, posted).counts.mismatched == 114
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        ["Interval Start,Market,Node,Price", "2024-10-31 05:00,DA,MADEUP01_RN,7.5"],
+        ["Interval Start,Market,Node,Price", "Interval Start,RT,MADEUP01_RN,7.5"],
+        ["2024-10-31 05:00,RT,MADEUP01_RN,1,234.5"],
+        ["2024-10-31 05:00,PJM,MADEUP01_RN,7.5"],
+        ["10/31/2024 05:00,RT,madeup01_rn,7.5"],
+        ["", "Date,HB_WEST RT", "2024-10-31,7.5"],
+    ],
+    ids=["other market", "no time", "long row", "other operator", "spelling", "second table"],
+)
+@pytest.mark.slow
+def test_a_stray_price_is_never_lost(tmp_path, prices, posted, both_ways, lines):
+    days = [key for key in prices if local(key[1]).day != 3]
+    rows = (f"{local(s):%Y-%m-%d %H:%M},RT,{point},{prices[point, s]}" for point, s in days)
+    file = write(tmp_path / "a.csv", "Interval Start,Market,Node,Price", *rows, *lines)
+    assert both_ways(file, posted).verdict != "pass"

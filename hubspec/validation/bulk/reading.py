@@ -41,7 +41,10 @@ def read_in_bulk(
     tables = _tables(files)
     columns = columns_for(tables[0], _first_layout(tables[0], Points(rulebook.program()), options))
     scan = Scan(tables, columns, options.executor or Cores(), options.progress)
-    examples = scan.as_written(scan.examples)
+    is_header = pl.all_horizontal(
+        pl.col(n).cast(pl.String).eq_missing(pl.lit(n)) for n in columns.header
+    )
+    examples = scan.as_written(scan.examples).filter(~is_header)
     read = understand(
         rulebook, [File(files[0].name, frame=examples.drop(ROW, FILE))], against, options
     )
@@ -133,6 +136,10 @@ def _odd_cells(scan: Scan, odd: Rows, layout: Layout, points: Points) -> pl.Data
         return pl.DataFrame(schema={"point": pl.String, "start": pl.Int64})
     both = joined([odd, scan.examples])
     rows = scan.as_written(both.at(np.unique(both.place, return_index=True)[1]))
-    cells = PriceReader(Bundle(layout, rows, scan.tables), points).read(layout)
+    reader = PriceReader(Bundle(layout, rows, scan.tables), points)
+    if reader.unplaced(layout).height:
+        raise Irregular
     file, row = scan.origins(odd.place)
-    return cells.join(pl.DataFrame({"file": file, "row": row}), ["file", "row"], "semi")
+    return reader.read(layout).join(
+        pl.DataFrame({"file": file, "row": row}), ["file", "row"], "semi"
+    )
