@@ -21,7 +21,7 @@ from hubspec.clock.periods import today
 from hubspec.language.source import RuleError
 from hubspec.progress import Progress, tracked
 from hubspec.rulebook.caching import cached_result
-from hubspec.rulebook.files import display_name
+from hubspec.rulebook.files import display_name, is_shipped
 from hubspec.rulebook.program import Program
 from hubspec.rulebook.rulebook import Rulebook, load_rulebook
 
@@ -118,9 +118,9 @@ def check_rulebook(
         except RuleError as error:
             results.append(replace(names.from_error(error), version=version.label))
     if all(isinstance(each, Held) or each.severity is not Severity.ERROR for each in results):
-        results += [
-            each for each in declared.unseen() if not file or each.span.source.name == file.name
-        ]
+        # A shipped defect may lie in a version or a section that was not checked.
+        is_whole = not (file or rulebook.applied or rulebook.as_of)
+        results += [each for each in declared.unseen() if is_whole or not is_shipped(each.span)]
     results += _examples(rulebook, not (file and file.only_adds), progress)
 
     def key(each: Finding) -> object:

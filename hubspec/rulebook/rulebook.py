@@ -175,7 +175,7 @@ class Rulebook:
         for name in names:  # which grows as it is read
             earlier = (self.revisions.get(each) for each in self.revisions[name].follows)
             names += [
-                r.id for r in earlier if r and r.id not in names and True not in r.states(day)
+                r.id for r in earlier if r and r.id not in names and False in r.states(day)
             ]
         return [*reversed(names[len(self.applied) :]), *self.applied]
 

@@ -82,3 +82,9 @@ def test_a_users_section_domain_and_symbol_hide_the_shipped_ones(tmp_path, symbo
 
 def test_such_a_file_still_passes_its_check(tmp_path):
     assert check_path(write(tmp_path / "own.hub", OWN), None, [], [], None).ok
+
+
+def test_a_revision_brings_the_one_that_it_follows_on_a_day_when_that_is_uncertain(uncertain):
+    text = 'revision LATER "Made up"\n  status proposed\n  follows R0\n  change 1 to 2\n'
+    programs = uncertain.with_text(text, "later.hub").only("C0").versions(DAY)
+    assert [{"R0", "LATER"} <= set(each.revisions) for each in programs] == [True]
