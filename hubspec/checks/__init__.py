@@ -1,1 +1,1 @@
-"""Checks on a rulebook, one file each. A new check is a file, and a line in `run.CHECKS`."""
+"""Checks on a rulebook, one file each. A new check is a file, and a line in `sections.py`."""

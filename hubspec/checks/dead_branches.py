@@ -32,6 +32,5 @@ def _dead_in(node: Call) -> Iterator[str]:
             yield (
                 f"{show(written(argument))} is never {'under' if is_min else 'over'} "
                 f"{least:,.10g}, so it plays no part in {show(written(node))}"
-                + f", which is always {always}"
-                * bool(always)
+                + (f", which is always {always}" if always else "")
             )

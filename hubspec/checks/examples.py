@@ -151,7 +151,7 @@ class Setting:
 
     def _owners(self, line: s.Members, kind: str) -> list[Member]:
         if not line.owner or kind in _UNOWNED:
-            return [""] * (not line.owner and kind in _UNOWNED)
+            return [""] if not line.owner and kind in _UNOWNED else []
         return [each for each in self._members(kind) if line.owner in ("*", each)]
 
     def _list_named_points(self, example: s.Example) -> None:
@@ -265,9 +265,9 @@ class Setting:
 def _difference(expected: e.Expr | str, value: float | None, absent: list[str]) -> str:
     if value is None:
         state = "unknown" if absent else "undefined"
-        return (
-            "" if state == expected else f"is {state}" + f" (no {', '.join(absent)})" * bool(absent)
-        )
+        if state == expected:
+            return ""
+        return f"is {state} (no {', '.join(absent)})" if absent else f"is {state}"
     is_met = not isinstance(expected, str) and meets(decimal_value(value), expected)
     return "" if is_met else f"is {value:.10g}"
 

@@ -1,1 +1,1 @@
-"""Evaluates the rule tree: exactly with sympy, in bulk with Polars, or for all data by proof."""
+"""Evaluates the rule tree: exactly, on columns with Polars, or on dense arrays with NumPy."""

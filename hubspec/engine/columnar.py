@@ -14,7 +14,7 @@ import polars as pl
 from hubspec.clock.columns import calendar_value
 from hubspec.clock.periods import CALENDAR_FUNCTIONS, Grain
 from hubspec.engine.aggregates import aggregated
-from hubspec.engine.columns import NEAR, NO_MARKS, Column, applied
+from hubspec.engine.columns import NO_MARKS, Column, applied
 from hubspec.engine.exact import as_cases
 from hubspec.engine.marks import NO_CASE, NOTHING, Legend
 from hubspec.engine.members import Bound, Members
@@ -25,8 +25,6 @@ from hubspec.language import expressions as e
 from hubspec.language.expressions import OPERATORS
 from hubspec.language.nodes import Node, children
 from hubspec.rulebook import model as m
-
-__all__ = ["NEAR", "ColumnarEngine"]
 
 # The names of the indices that a value varies with, and how often it changes.
 _Variation = tuple[frozenset[str], Grain]

@@ -92,11 +92,6 @@ class Evaluator:
         return ExactEngine(nearby, self.legend, Fraction)
 
 
-def all_marks(rows: pl.DataFrame) -> int:
-    """Every mark that any of the rows has."""
-    return int(rows.select(pl.col("marks").bitwise_or()).item() or 0)
-
-
 def index_column(index: Index) -> str:
     return f"[{index.name}]"
 

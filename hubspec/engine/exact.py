@@ -132,9 +132,8 @@ class ExactEngine:
         if table is None:
             return None
         if variable.table not in self._rows:
-            names = [f"k{n}" for n in range(len(variable.subscripts))] + ["time"] * bool(
-                table.grain
-            )
+            names = [f"k{n}" for n in range(len(variable.subscripts))]
+            names += ["time"] if table.grain else []
             keys = table.frame.select(names).rows() if names else [()] * table.frame.height
             given = table.frame["value"].is_not_null().to_list()
             self._rows[variable.table] = {key: row for row, key in enumerate(keys) if given[row]}

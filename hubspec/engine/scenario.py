@@ -55,7 +55,7 @@ class Scenario:
             return f"run{member}" if domain == SCED_RUN else str(member)
 
         lines = [
-            f"members {domain}{f' of {owner}' * bool(owner)}: "
+            (f"members {domain} of {owner}: " if owner else f"members {domain}: ")
             + ", ".join(name(member, domain) for member in group)
             for (domain, _), owned in self.members.items()
             for owner, group in owned.items()
@@ -64,7 +64,8 @@ class Scenario:
         for (symbol, domains), values in self.values.items():
             for keys, value in values.items():
                 inside = ", ".join(map(name, keys, domains))
-                lines.append(f"given {symbol}{f'[{inside}]' * bool(inside)} = {float(value):.10g}")
+                target = f"{symbol}[{inside}]" if inside else symbol
+                lines.append(f"given {target} = {float(value):.10g}")
         return lines
 
 

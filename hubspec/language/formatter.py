@@ -59,7 +59,7 @@ class _Printer:
     def statement(self, item: s.Statement, indent: int, verb: str, name_width: int = 0) -> None:
         if isinstance(item, r.Insert | r.Replace) and len(item.items) == 1 and not verb:
             (only,) = item.items
-            bus = " bus" * isinstance(only, s.Bus)
+            bus = " bus" if isinstance(only, s.Bus) else ""
             self.statement(only, indent, type(item).__name__.lower() + bus)
             return
         # A comment beside or inside a statement goes above it.
@@ -75,7 +75,7 @@ class _Printer:
         line, hanging = " " * indent, " " * (indent + _CONTINUED)
         for piece in (each for each in pieces if each):
             used = len(line.rpartition("\n")[2]) + bool(line.strip())
-            line += " " * bool(line.strip())
+            line += " " if line.strip() else ""
             if isinstance(piece, Expr):
                 line += fold(piece, WIDTH - used, used if used > indent else len(hanging))
             elif isinstance(piece, _Text):
@@ -155,12 +155,12 @@ def _structure(item: s.Statement) -> Iterator[_Piece]:
         case s.Paragraph(label, text):
             yield from (f"paragraph {label}", _Text(text))
         case s.Method(title, parameter, domain):
-            yield f"method {_quote(title)}" + f" for {parameter} in {domain}" * bool(parameter)
+            yield f"method {_quote(title)}" + (f" for {parameter} in {domain}" if parameter else "")
         case s.Apply(method, None, members):
-            yield f"apply {_quote(method)}" + f" to {_names(members)}" * bool(members)
+            yield f"apply {_quote(method)}" + (f" to {_names(members)}" if members else "")
         case s.Apply(method, Expr() as every, members):
             yield f"apply {_quote(method)} to every {show(every)}"
-            yield f"except {_names(members)}" * bool(members)
+            yield f"except {_names(members)}" if members else ""
         case s.Term(name, text):
             yield from (f"term {_quote(name)}", _required(text))
         case s.Provenance(kind, text):
@@ -171,7 +171,7 @@ def _structure(item: s.Statement) -> Iterator[_Piece]:
             yield f"written by {', '.join(revisions)}"
         case s.Domain(name, text, patterns, of_the_market):
             yield from (f"domain {name}", _required(text))
-            yield f"named {', '.join(map(_quote, patterns))}" * bool(patterns)
+            yield f"named {', '.join(map(_quote, patterns))}" if patterns else ""
             yield "of the market" if of_the_market else None
         case s.Charge(symbol, title):
             yield from (f"charge {symbol}", _required(title))
@@ -186,7 +186,7 @@ def _structure(item: s.Statement) -> Iterator[_Piece]:
         case s.Readings(question):
             yield from ("readings", _required(question))
         case s.Reading(default, name, reason):
-            yield from ("default " * default + f"reading {name}", _required(reason))
+            yield from ("default" if default else "", f"reading {name}", _required(reason))
 
 
 def _required(text: str) -> str:
@@ -199,12 +199,25 @@ def _formulas(item: s.Statement, name_width: int) -> list[_Piece]:
         case s.Constant(symbol, value, text):
             return [f"constant {symbol} =", value, _required(text)]
         case s.Definition(target, value, guard, otherwise):
-            return [f"{show(target)} =", value, *_clause("if", guard), "otherwise" * otherwise]
+            return [
+                f"{show(target)} =",
+                value,
+                *_clause("if", guard),
+                "otherwise" if otherwise else "",
+            ]
         case s.Declaration(_, unit, exported, text, ours):
-            return [name, unit, "exported" * exported, "ours" * ours, _Text(text)]
+            return [name, unit, "exported" if exported else "", "ours" if ours else "", _Text(text)]
         case s.Input(_, unit, per, operator, bound, text, default, reason, kind, ours):
             assumed = _clause("assume", default, _required(reason)) if default else []
-            head = [name, unit, "input", f"per {per}" * bool(per), kind, "ours" * ours, operator]
+            head = [
+                name,
+                unit,
+                "input",
+                f"per {per}" if per else "",
+                kind,
+                "ours" if ours else "",
+                operator,
+            ]
             return [*head, bound, _Text(text), *assumed]
     assert isinstance(item, s.IndexDeclaration)
     filtered: list[_Piece] = ["where", item.filter] if item.filter else []
@@ -220,7 +233,7 @@ def _owner(index: s.IndexDeclaration) -> str:
     if index.last:
         return f"of the last {index.last} {index.period}s"
     how = "earlier in" if index.earlier else "overlapping" if index.period == "interval" else "of"
-    return f"{how} the {index.period}" * bool(index.period)
+    return f"{how} the {index.period}" if index.period else ""
 
 
 def _claims(item: s.Statement) -> Iterator[_Piece]:
@@ -234,12 +247,15 @@ def _claims(item: s.Statement) -> Iterator[_Piece]:
         case s.Departure(target, first, last, text):
             yield from (f"departure from {show(target)} {first} to {last}", _required(text))
         case s.Defect(code, symbol, in_print, text):
-            yield from (f"defect {code}", symbol, "in print" * in_print, _required(text))
+            yield from (f"defect {code}", symbol, "in print" if in_print else "", _required(text))
         case s.Example(title, day, time, reading):
-            yield from ("example", _required(title), f"at {day}" * bool(day), time)
-            yield f"reading {reading}" * bool(reading)
+            yield from ("example", _required(title), f"at {day}" if day else "", time)
+            yield f"reading {reading}" if reading else ""
         case s.Members(domain, owner, names):
-            yield from (f"members {domain}{f' of {owner}' * bool(owner)}:", ", ".join(names))
+            yield from (
+                f"members {domain} of {owner}:" if owner else f"members {domain}:",
+                ", ".join(names),
+            )
         case s.Given(target, value):
             yield f"given {show(target)} = {show(value)}"
         case s.Expect(target, value):

@@ -306,7 +306,7 @@ class Normaliser:
         if declared.days:
             return Holds(sympy.Symbol(f"in {declared.days}"), index)
         if declared.period:
-            window = f" {declared.earlier} {declared.last}" * declared.looks_back
+            window = f" {declared.earlier} {declared.last}" if declared.looks_back else ""
             return Holds(sympy.Symbol(f"in {declared.relation}{window}"), index, bound[_NOW])
         return ONE
 

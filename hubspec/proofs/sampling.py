@@ -77,8 +77,9 @@ class Sampler:
                 fewest = 0 if owner or (index.period and index.domain != SCED_RUN) else 1
                 barren = owner in hub_buses and owner not in peopled
                 count = 0 if barren else max(random.randint(fewest, size) for _ in range(2))
-                # A bus has one owner. Anything else may have several, as a constraint has runs.
-                is_shared = not index.domain.endswith("Bus")
+                # A bus has one Hub Bus or zone. Others may be shared, as a constraint is by runs.
+                held_by = index.owner if isinstance(index.owner, Index) else None
+                is_shared = not held_by or not (held_by.domain == HUB_BUS or held_by.kinds)
                 stem = index.domain.lower() if is_shared or not owner else f"{owner}_"
                 numbers = range(1, count + 1)
                 owned[owner] = [n if index.domain == SCED_RUN else f"{stem}{n}" for n in numbers]

@@ -50,15 +50,13 @@ def screen(result: CheckResult, rules: str, is_one_file: bool = False) -> str:
 def _in_full(finding: Finding) -> list[str]:
     lines = [f"{finding.severity}: {finding.message} [{finding.code}]"]
     if finding.span != NOWHERE:
-        where = [f"Section {finding.section}"] * bool(finding.section) + [finding.version] * bool(
-            finding.version
-        )
+        where = filter(None, [finding.section and f"Section {finding.section}", finding.version])
         lines += [f"  {finding.span}   {', '.join(where)}".rstrip(), finding.span.quoted()]
     if example := list(finding.counterexample):
         if len(example) > _COUNTEREXAMPLE_LINES:
             example[_COUNTEREXAMPLE_LINES - 2 : -1] = ["... (--json has all of it)"]
         lines += ["counterexample:", *(f"  {line}" for line in example)]
-    return lines + [f"help: {finding.remedy}"] * bool(finding.remedy)
+    return lines + ([f"help: {finding.remedy}"] if finding.remedy else [])
 
 
 def as_dict(result: CheckResult) -> dict[str, Any]:

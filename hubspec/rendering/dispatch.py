@@ -67,7 +67,7 @@ def about(found: Dispatch) -> pl.DataFrame:
 
 
 def screen(found: Dispatch, everything: bool = False) -> str:
-    revisions = f", before and after {listed(found.applied)}" * bool(found.before)
+    revisions = f", before and after {listed(found.applied)}" if found.before else ""
     lines = [wrapped(f"{found.name}, by the rules of {found.day}{revisions}."), wrapped(NOTICE)]
     for title, frame in frames(found).items():
         shown = frame if everything else _worth_showing(title, frame)
@@ -80,7 +80,7 @@ def screen(found: Dispatch, everything: bool = False) -> str:
             )
             lines += ["", *table(header, rows, numeric)]
         if title != "Totals" and (rest := frame[:, 0].n_unique() - shown[:, 0].n_unique()):
-            lines += [""] * (not shown.height) + [
+            lines += ([""] if not shown.height else []) + [
                 f"  {title} not shown: {rest:,}. --all shows them."
             ]
     return printable("\n".join([*lines, *bullets("Assumed", found.assumptions)]))
@@ -103,7 +103,8 @@ def _worth_showing(title: str, frame: pl.DataFrame) -> pl.DataFrame:
 def _cell(value: object, column: str) -> object:
     if not isinstance(value, float):
         return value
-    return f"{round(value, 2) + 0.0:{'+' * (column == 'change')},.2f}"
+    sign = "+" if column == "change" else ""
+    return f"{round(value, 2) + 0.0:{sign},.2f}"
 
 
 def as_dict(found: Dispatch) -> dict[str, Any]:

@@ -62,7 +62,9 @@ def not_used(unused: dict[str, str], most: int = 6) -> list[str]:
         f"{', '.join(names[:2])}{f' and {len(names) - 2:,} more' * (len(names) > 2)}: {why}"
         for why, names in sorted(by_reason.items(), key=lambda pair: "for other dates" in pair[0])
     ]
-    rest = [f"and {len(lines) - most} more kinds of file; --json names every one"] * (
-        len(lines) > most
+    rest = (
+        [f"and {len(lines) - most} more kinds of file; --json names every one"]
+        if len(lines) > most
+        else []
     )
     return bullets("Not used", [*lines[:most], *rest])

@@ -212,7 +212,7 @@ class Resolver:
             self.names.fail("undefined-variable", f"{function} is no function", node.span, remedy)
         arity = _ARITY[function]
         if len(written) != arity and not (arity < 0 and len(written) >= -arity):
-            wanted = f"{abs(arity)}{' or more' * (arity < 0)}"
+            wanted = f"{-arity} or more" if arity < 0 else str(arity)
             self.names.fail(
                 "syntax", f"{function} takes {wanted} values", node.span, "check its commas"
             )

@@ -41,7 +41,9 @@ def gather_hubs(
             else:
                 parts.append(build(ref.name, (*path, name)))
         own = [
-            HubBus(b.name, Fraction(b.kv), b.name + f"_{b.kv}" * (len(voltages[b.name]) > 1))
+            HubBus(
+                b.name, Fraction(b.kv), b.name + (f"_{b.kv}" if len(voltages[b.name]) > 1 else "")
+            )
             for b in bus_rows(hub)
         ]
         buses = tuple(dict.fromkeys([*own, *(bus for part in parts for bus in part.buses)]))

@@ -42,7 +42,8 @@ class Citation:
 
     @property
     def heading(self) -> str:
-        return f"Section {self.section}" + (f", paragraph {self.paragraph}" * bool(self.paragraph))
+        section = f"Section {self.section}"
+        return f"{section}, paragraph {self.paragraph}" if self.paragraph else section
 
 
 @dataclass(frozen=True)

@@ -108,7 +108,7 @@ class Rulebook:
 
     def version(self) -> str:
         """Enough to tell whether two results came from the same rules."""
-        chosen = [f"as of {self.as_of}"] * bool(self.as_of)
+        chosen = [f"as of {self.as_of}"] if self.as_of else []
         chosen += [f"with {name}" for name in self.applied] + [
             f"reading {r}" for r in self.readings
         ]
@@ -174,9 +174,7 @@ class Rulebook:
         names = list(self.applied)
         for name in names:  # which grows as it is read
             earlier = (self.revisions.get(each) for each in self.revisions[name].follows)
-            names += [
-                r.id for r in earlier if r and r.id not in names and False in r.states(day)
-            ]
+            names += [r.id for r in earlier if r and r.id not in names and False in r.states(day)]
         return [*reversed(names[len(self.applied) :]), *self.applied]
 
     @cached_property

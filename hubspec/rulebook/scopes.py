@@ -161,4 +161,4 @@ def substituted(method: s.Method, hub: str) -> s.Method:
 
 def _edition(section: s.Section) -> str:
     notes = [i for i in section.items if isinstance(i, s.Provenance) and i.kind not in _NO_EDITION]
-    return "; ".join(f"{n.kind}{':' * (n.kind != 'traced to')} {n.text}" for n in notes)
+    return "; ".join(f"{n.kind}{'' if n.kind == 'traced to' else ':'} {n.text}" for n in notes)
