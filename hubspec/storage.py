@@ -1,5 +1,6 @@
 """Where hubspec keeps files: shipped data, the disposable cache, and outputs written whole."""
 
+import errno
 import os
 import re
 import shutil
@@ -16,6 +17,7 @@ from hubspec.errors import HubspecError
 
 AnyPath = TypeVar("AnyPath", bound=PurePath)
 
+DISK_FULL = (errno.ENOSPC, errno.EDQUOT)
 _MARKER = ".hubspec"
 _PACKAGE = Path(__file__).parent
 DEFAULT_MEGABYTES = 2000
@@ -134,6 +136,14 @@ def code_version(packages: Iterable[str], others: Iterable[Path] = ()) -> str:
     return sha256(str(sys.version_info[:2]).encode() + sources).hexdigest()
 
 
+def unwritable(place: str, error: OSError) -> HubspecError:
+    if error.errno in DISK_FULL:
+        remedy = "free some space, or write somewhere else"
+        return HubspecError("the disk is full", place=place, remedy=remedy)
+    remedy = "name a file in a folder that exists, and close it if it is open elsewhere"
+    return HubspecError(f"cannot write the file: {error.strerror}", place=place, remedy=remedy)
+
+
 def write_whole(path: Path, content: bytes) -> None:
     """Write a file so that it is either complete or untouched."""
     partial = path.with_name(f".{path.name}.{os.urandom(4).hex()}.partial")
@@ -141,11 +151,7 @@ def write_whole(path: Path, content: bytes) -> None:
         partial.write_bytes(content)
         partial.replace(path)
     except OSError as error:
-        raise HubspecError(
-            f"cannot write the file: {error.strerror}",
-            place=str(path),
-            remedy="name a file in a folder that exists, and close it if it is open elsewhere",
-        ) from error
+        raise unwritable(str(path), error) from error
     finally:
         with suppress(OSError):
             partial.unlink()
@@ -173,6 +179,8 @@ def write_folder(path: Path, files: dict[str, bytes]) -> None:
     except OSError as error:
         with suppress(OSError):
             old.replace(path)
+        if error.errno in DISK_FULL:
+            raise unwritable(str(path), error) from error
         remedy = "name a folder that you can write to, and close what is open in it"
         raise HubspecError(
             f"cannot write: {error.strerror}", place=str(path), remedy=remedy

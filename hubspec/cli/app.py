@@ -15,7 +15,7 @@ from hubspec.cli.console import prepare_streams
 from hubspec.cli.output import COULD_NOT_RUN, say
 from hubspec.cli.wildcards import expanded
 from hubspec.errors import HubspecError
-from hubspec.storage import cache_folder, is_shared
+from hubspec.storage import DISK_FULL, cache_folder, is_shared, unwritable
 from hubspec.version import VERSION
 
 app = typer.Typer(
@@ -61,11 +61,18 @@ def run(arguments: list[str]) -> None:
             say(f"note: the cache in {folder} is not used, because other users can write to it")
         command = typer.main.get_command(app)
         # Other systems' shells have done this already, and what they leave was quoted on purpose.
-        command(expanded(arguments, command) if os.name == "nt" else arguments, prog_name="hubspec")
+        arguments = expanded(arguments, command) if os.name == "nt" else arguments
+        try:
+            command(arguments, prog_name="hubspec")
+        finally:
+            print(end="", flush=True)  # while a full disk can still be reported
     except HubspecError as error:
         say(str(error))
         sys.exit(COULD_NOT_RUN)
     except Exception as error:
+        if isinstance(error, OSError) and error.errno in DISK_FULL:
+            say(str(unwritable(str(error.filename or ""), error)))
+            sys.exit(COULD_NOT_RUN)
         # Python's own exit status, 1, would read as a verdict.
         if os.environ.get("HUBSPEC_DEBUG"):
             raise

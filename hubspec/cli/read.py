@@ -21,6 +21,9 @@ def read(
     write_layout: Annotated[
         Path | None, Option(metavar="FILE", help="Write a .yaml layout that pins this reading.")
     ] = None,
+    show: Annotated[
+        str | None, Option(metavar="grids|tables", help="Stop at this stage, and show its result.")
+    ] = None,
     against: flags.Against = None,
     column: reading_flags.Columns = None,
     sheet: reading_flags.Sheets = None,
@@ -34,15 +37,19 @@ def read(
     with_: flags.With = None,
     rules: flags.Rules = None,
 ) -> None:
-    """Show how a file is understood, as a tidy table.
+    """Show how a file is understood: each column's role, and its prices as a tidy table.
 
     With --against, what the file leaves open is settled by ERCOT's prices, as `validate` would.
     """
     from hubspec.api import arguments, load_rules
     from hubspec.rendering import reading, tables
     from hubspec.tables.layout_files import dump_layout
+    from hubspec.validation.reading import Stage, contents_at
     from hubspec.validation.reading import read as read_file
 
+    if show:
+        print(reading.contents_screen(contents_at(arguments.choice(Stage, show, "--show"), file)))
+        return
     if out and out.suffix.lower() in _LAYOUT_FORMATS:
         out, write_layout = None, out
     suffix = tables.format_of(out, tables.TABLE_FORMATS) if out else ""
@@ -54,12 +61,11 @@ def read(
     outputs = {out: tables.table_bytes(found.table, suffix)} if out else {}
     if write_layout:
         tables.format_of(write_layout, _LAYOUT_FORMATS)
-        if (
-            len(pinned := {dump_layout(replace(each, official=False)) for each in found.layouts})
-            > 1
-        ):
+        pinned = {dump_layout(replace(each, official=False)) for each in found.layouts}
+        if len(pinned) > 1:
+            remedy = "read one file, or one --sheet, at a time"
             raise HubspecError(
-                "these tables have different layouts", place=str(file), remedy="read one at a time"
+                "these tables have different layouts", place=str(file), remedy=remedy
             )
         outputs[write_layout] = pinned.pop().encode()
     for path, content in outputs.items():

@@ -12,45 +12,53 @@ from hubspec.storage import refuse_to_overwrite
 _STATUS = {"pass": output.DONE, "fail": output.FOUND_A_FAULT, "incomplete": output.INCOMPLETE}
 
 
+def _of_money(metavar: str, about: str) -> object:
+    return Option(metavar=metavar, help=about, rich_help_panel="Statements and dollars")
+
+
+def _of_rules(metavar: str, about: str) -> object:
+    return Option(metavar=metavar, help=about, rich_help_panel=flags.RULES)
+
+
 def validate(
     publication: Annotated[list[Path], Argument(help="The prices to check: files or folders.")],
     against: flags.Against = None,
-    contract: Annotated[
-        Path | None, Option(metavar="TERMS", help="Check a statement by its contract's terms.")
-    ] = None,
     fetch: Annotated[
         bool, Option("--fetch", help="Download ERCOT's prices and corrections for these days.")
-    ] = False,
-    allow_gaps: Annotated[
-        bool, Option("--allow-gaps", help="Let a publication with gaps pass.")
     ] = False,
     report: Annotated[
         Path | None, Option(metavar="FILE", help="Write a report: .html, .docx, .xlsx or .csv.")
     ] = None,
     json: flags.Json = False,
+    point: flags.Points = None,
+    first: flags.First = None,
+    last: flags.Last = None,
+    allow_gaps: Annotated[
+        bool, Option("--allow-gaps", help="Let a publication with gaps pass.")
+    ] = False,
+    contract: Annotated[
+        Path | None, _of_money("TERMS", "Check a statement by its contract's terms.")
+    ] = None,
+    volume: Annotated[
+        str | None, _of_money("MW-or-FILE", "Your volumes: a flat MW, or a meter.")
+    ] = None,
+    threshold: Annotated[
+        float, _of_money("DOLLARS", "Set apart a statement's smaller differences.")
+    ] = 0.0,
+    save_terms: Annotated[
+        Path | None, _of_money("FILE", "Write the terms that a statement implies.")
+    ] = None,
     column: reading_flags.Columns = None,
     sheet: reading_flags.Sheets = None,
     market: reading_flags.MarketName = None,
-    point: flags.Points = None,
     timezone: reading_flags.Timezone = None,
     label: reading_flags.Label = None,
-    first: flags.First = None,
-    last: flags.Last = None,
     layout: reading_flags.LayoutFile = None,
-    volume: Annotated[
-        str | None, Option(metavar="MW-or-FILE", help="Your volumes: a flat MW, or a meter.")
-    ] = None,
-    threshold: Annotated[
-        float, Option(metavar="DOLLARS", help="Set apart a statement's smaller differences.")
-    ] = 0.0,
-    save_terms: Annotated[
-        Path | None, Option(metavar="FILE", help="Write the terms that a statement implies.")
-    ] = None,
     prices_as_of: Annotated[
-        str | None, Option(metavar="DAY", help="Use only the corrections issued by this day.")
+        str | None, _of_rules("DAY", "Use only the corrections issued by this day.")
     ] = None,
     symbol: Annotated[
-        str | None, Option(metavar="NAME", help="The prices are this index, defined by --with.")
+        str | None, _of_rules("NAME", "The prices are this index, defined by --with.")
     ] = None,
     as_of: flags.AsOf = None,
     with_: flags.With = None,

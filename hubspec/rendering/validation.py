@@ -29,7 +29,7 @@ def headline(result: Validation) -> str:
             f"{counted(len(result.days), 'day')}: {days}."
         )
     if result.verdict is Verdict.PASS:
-        gaps = f" {counts.missing:,} more are missing, which was allowed." * bool(counts.missing)
+        gaps = f" {counts.missing:,} more are missing, which was allowed." if counts.missing else ""
         is_compared = result.subject != SHADOW_PRICE or "posted" in result.prices["evidence"]
         does = "match ERCOT" if is_compared else "keep to their caps"
         return f"All {counted(counts.prices, result.subject)} {does}.{gaps}"
@@ -50,6 +50,8 @@ def span(result: Validation) -> str:
     prices = result.prices
     if prices.is_empty():
         return "no prices"
+    if result.counts.prices > result.counts.unchecked:
+        prices = prices.filter(pl.col("status") != "unchecked")
     markets = listed(Market(name).title_name for name in prices["market"].unique().sort())
     first, last = prices.select(pl.min("start"), (pl.max("end") - pl.duration(seconds=1))).row(0)
     points = prices["point"].unique().sort()

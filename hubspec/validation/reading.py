@@ -1,13 +1,17 @@
 """`read`: a file as hubspec understands it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from enum import StrEnum
 
 import polars as pl
 
 from hubspec.clock.columns import local
 from hubspec.errors import HubspecError
-from hubspec.files.sources import Data, File
+from hubspec.files.contents import contents_of
+from hubspec.files.grid import Grid
+from hubspec.files.sources import Data, File, find_files
+from hubspec.files.table import Table
 from hubspec.market.catalog import Catalog
 from hubspec.market.inputs import read_inputs, supplied_by
 from hubspec.market.mapping import read_mappings
@@ -15,18 +19,27 @@ from hubspec.market.prices import PriceReader
 from hubspec.rulebook.model import SCED_RUN, SETTLEMENT_POINT
 from hubspec.rulebook.rulebook import Rulebook
 from hubspec.tables.bundles import Bundle
+from hubspec.tables.finding import tables_in
 from hubspec.tables.layout import Layout
 from hubspec.tables.vocabulary import Points
 from hubspec.validation.options import Options
 from hubspec.validation.price_rules import price_rules
 from hubspec.validation.publication import remarks
 from hubspec.validation.publication.columns import columns_of
+from hubspec.validation.publication.doubts import IS_IDENTIFIED
 from hubspec.validation.publication.understanding import understand
 from hubspec.validation.result import Column
 
 
+class Stage(StrEnum):
+    GRIDS = "grids"
+    TABLES = "tables"
+
+
 @dataclass(frozen=True)
 class Reading:
+    """`table` is the tidy table. `columns` has the role of each column of a file of prices."""
+
     table: pl.DataFrame
     layouts: tuple[Layout, ...]
     assumptions: tuple[str, ...]
@@ -46,8 +59,9 @@ def read(rulebook: Rulebook, file: Data, against: Sequence[Data], options: Optio
         .when("contradicted").then(pl.lit("its times disagree"))
         .when(pl.col("unreadable").is_not_null()).then(pl.lit("not a number"))
         .when(pl.col("price").is_null()).then(pl.lit("blank"))
+        .when(~IS_IDENTIFIED).then(pl.lit("unidentified"))
     )  # fmt: skip
-    table = found.cells.select(
+    table = found.labelled(found.cells).select(
         "point", local(pl.col("start", "end")), "price", "market",
         pl.col("type", "block").replace("", None), "file", "row", problem=problem,
     )  # fmt: skip
@@ -59,6 +73,14 @@ def read(rulebook: Rulebook, file: Data, against: Sequence[Data], options: Optio
         files=(*found.publication.files, *found.evidence.catalog.files()),
         columns=tuple(columns_of(found.publication, found.layouts, catalog.points)),
     )
+
+
+def contents_at(stage: Stage, path: Data) -> Iterator[Grid | Table]:
+    """What an early stage makes of a file, or of each in a folder or an archive."""
+    for file in find_files([path]):
+        if isinstance(file, HubspecError):
+            raise file
+        yield from contents_of(file) if stage is Stage.GRIDS else tables_in(file)
 
 
 def _some(bundles: list[Bundle], catalog: Catalog) -> list[Bundle]:

@@ -91,7 +91,7 @@ def validate(
         notes=tuple(dict.fromkeys(said)),
         cautions=tuple(cautions),
         departures=tuple(notes.described(departed)),
-        prices=rows.select("point", in_local_time, *_SHOWN),
+        prices=read.labelled(rows).select("point", in_local_time, *_SHOWN),
         findings=findings.findings_table(wrong, evidence),
         gaps=gaps.with_columns(in_local_time),
         months=months.with_columns(local(pl.col("start"))),

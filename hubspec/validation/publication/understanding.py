@@ -53,6 +53,18 @@ class Understood:
         readers = zip(self.publication.readers, self.layouts, strict=True)
         return pl.concat(reader.unplaced(layout) for reader, layout in readers)
 
+    def labelled(self, cells: pl.DataFrame) -> pl.DataFrame:
+        """Some cells, in which each that has no point is called by its column's name."""
+        if not (cells["point"] == "").any():
+            return cells
+        titles = {
+            f"{reader} {number}": value.title
+            for reader, layout in enumerate(self.layouts)
+            for number, value in enumerate(layout.values)
+        }
+        title = pl.format("{} {}", "reader", "value").replace(titles)
+        return cells.with_columns(point=pl.coalesce(pl.col("point").replace("", None), title))
+
 
 def understand(
     rulebook: Rulebook, published: Sequence[Data], against: Sequence[Data], options: Options
