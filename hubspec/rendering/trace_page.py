@@ -12,7 +12,7 @@ from hubspec.rendering.pages import blocks as b
 from hubspec.rendering.pages.blocks import Block, Span, rich
 from hubspec.rendering.pages.writers import write_page
 from hubspec.rendering.protocol.quoting import boxed, passage_blocks
-from hubspec.rendering.protocol.sections import Setter, anchor_of
+from hubspec.rendering.protocol.sections import SectionPrinter, anchor_of
 from hubspec.rulebook.spelled_out import SpelledParagraph
 from hubspec.storage import refuse_to_overwrite
 from hubspec.tracing.equivalence import Status
@@ -32,7 +32,7 @@ def write_report(trace: Trace, path: Path) -> None:
 
 def page(trace: Trace) -> b.Page:
     sections = trace.filing.after.sections
-    held = [(each, setter) for each in sections if (setter := _setter_for(each, trace))]
+    held = [(each, printer) for each in sections if (printer := _printer_for(each, trace))]
     header, rows = traces.tally(trace)
     answer, tone = ("OK", "good") if trace.ok else ("FAIL", "bad")
     blocks: list[Block] = [
@@ -43,16 +43,16 @@ def page(trace: Trace) -> b.Page:
     if differing := [each for each in trace.items if each.differs]:
         found = ((traces.place_of(each), traces.finding(each)) for each in differing)
         blocks += [b.heading("Differences"), b.table(("Where", "What"), found, (20, 80))]
-    left_out = [row for printed, setter in held for row in _left_out(printed, setter)]
+    left_out = [row for printed, printer in held for row in _left_out(printed, printer)]
     shown = {each.number for each, _ in held}
     others = dict.fromkeys(x.number for x in sections if x.is_protocol and x.number not in shown)
     if left_out or others:
         blocks.append(b.heading("Not modelled"))
         blocks += [b.Table(("Where", "Why"), tuple(left_out), (20, 80))] if left_out else []
         blocks += [b.paragraph(f"Sections {listed(others, most=40)}, whole.")] if others else []
-    for printed, setter in held:
+    for printed, printer in held:
         items = [each for each in trace.items if each.section == printed.number]
-        blocks += _section(printed, setter, items)
+        blocks += _section(printed, printer, items)
     notice = (
         f"The left column is from {Path(trace.document).name}. The right is hubspec's rulebook, "
         "in its own words, and is not the official text of the ERCOT Nodal Protocols."
@@ -61,20 +61,20 @@ def page(trace: Trace) -> b.Page:
     return b.Page(title, notice, blocks, is_report=True, is_wide=True)
 
 
-def _setter_for(printed: PrintedSection, trace: Trace) -> Setter | None:
+def _printer_for(printed: PrintedSection, trace: Trace) -> SectionPrinter | None:
     """A section in a grey box stands beside the rules that the box's revisions make."""
     baseline, named = trace.baseline, printed.passages[0].place.revisions
     if held := baseline.holding(named):
         baseline = baseline.applying(held)
-    return Setter(baseline.program) if rule_section(printed, baseline.program) else None
+    return SectionPrinter(baseline.program) if rule_section(printed, baseline.program) else None
 
 
-def _left_out(printed: PrintedSection, setter: Setter) -> Iterator[b.Row]:
+def _left_out(printed: PrintedSection, printer: SectionPrinter) -> Iterator[b.Row]:
     """What the rulebook says that it leaves out of a section, and the paragraphs that it lacks."""
-    section = rule_section(printed, setter.program)
+    section = rule_section(printed, printer.program)
     assert section
     reasons = {why_not_modelled(section.items): [""]}
-    for theirs, ours in paired_paragraphs(printed, setter.program):
+    for theirs, ours in paired_paragraphs(printed, printer.program):
         if ours:
             reasons.setdefault(why_not_modelled(ours.statements), []).append(source_label(ours))
         elif theirs and theirs.label and not why_not_modelled(section.items):
@@ -85,8 +85,10 @@ def _left_out(printed: PrintedSection, setter: Setter) -> Iterator[b.Row]:
             yield b.Row(((place,), rich(why.removeprefix("Not modelled: "))))
 
 
-def _section(printed: PrintedSection, setter: Setter, items: list[Item]) -> Iterator[Block]:
-    section = rule_section(printed, setter.program)
+def _section(
+    printed: PrintedSection, printer: SectionPrinter, items: list[Item]
+) -> Iterator[Block]:
+    section = rule_section(printed, printer.program)
     assert section
     box = printed.passages[0].place.revisions
     # A section may be printed again in a grey box. Each printing shows only its own findings.
@@ -97,14 +99,14 @@ def _section(printed: PrintedSection, setter: Setter, items: list[Item]) -> Iter
         rich(title), rich(printed.number), anchor="" if box else anchor_of(printed.number)
     )
     rows: list[_Sides] = []
-    pairs = paired_paragraphs(printed, setter.program)
+    pairs = paired_paragraphs(printed, printer.program)
     for theirs, group in groupby(pairs, lambda pair: pair[0]):
         rules = [ours for _, ours in group if ours]
         labels = {theirs.label if theirs else "", *(each.written.label for each in rules)} - {""}
         here = [each for each in items if "".join(each.paragraph.partition(")")[:2]) in labels]
         items = [each for each in items if each not in here]
-        rows.append((_source(theirs, printed), (*_rules(rules, setter, theirs), *_findings(here))))
-    if head := (*as_runs(setter.head(section))[1:], *_findings(items)):
+        rows.append((_source(theirs, printed), (*_rules(rules, printer, theirs), *_findings(here))))
+    if head := (*as_runs(printer.head(section))[1:], *_findings(items)):
         rows.insert(0, ((), head))
     if rows:
         yield b.SideBySide(("The document", "The rulebook"), tuple(rows))
@@ -122,11 +124,11 @@ def _source(paragraph: PrintedParagraph | None, printed: PrintedSection) -> tupl
 
 
 def _rules(
-    rules: list[SpelledParagraph], setter: Setter, theirs: PrintedParagraph | None
+    rules: list[SpelledParagraph], printer: SectionPrinter, theirs: PrintedParagraph | None
 ) -> list[Block]:
     if not rules:
         return [b.paragraph(_NO_PARAGRAPH, "warning")] if theirs and theirs.label else []
-    return as_runs(block for each in rules for block in setter.paragraph(each))
+    return as_runs(block for each in rules for block in printer.paragraph(each))
 
 
 def _findings(items: list[Item]) -> Iterator[Block]:

@@ -39,9 +39,19 @@ def formula_items(
     spelling = spelling_of(paragraph, program, part.rows, hub)
     rows = (variable_item(row, paragraph, spelling) for row in part.rows)
     found = [*_formulas(part, paragraph.formulas, spelling, is_plain), *filter(None, rows)]
+    unused = set(map(written, _unused(paragraph)))
+    found = [each for each in found if each.document or each.rulebook not in unused]
     defects = [each for each in paragraph.statements if isinstance(each, s.Defect)]
     found = _restated([excused(each, defects) for each in found], printed_notes(paragraph))
     return [replace(each, paragraph=part.label) for each in found]
+
+
+def _unused(paragraph: SpelledParagraph) -> list[s.Definition]:
+    """What a shared method defines, and a paragraph with formulas of its own never reads."""
+    own = {x for x in s.statements_in(paragraph.written) if isinstance(x, s.Definition)}
+    read = {x.name for rule in paragraph.definitions for x in symbols_in(rule.value, rule.guard)}
+    read |= {each.target.name for each in own}
+    return [each for each in paragraph.formulas if own and each.target.name not in read]
 
 
 def verdict(

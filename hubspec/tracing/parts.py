@@ -183,7 +183,7 @@ def printed_section(text: Text, section: s.Section, program: Program) -> Printed
 def rule_paragraph(
     part: Part, section: s.Section, program: Program, taken: list[SpelledParagraph]
 ) -> SpelledParagraph | None:
-    """The one that defines the same result; of several, the likest."""
+    """The one that defines the same result; of several, the closest."""
 
     def fit(paragraph: SpelledParagraph) -> tuple[bool, bool, int]:
         names = {each.target.name for each in paragraph.definitions}

@@ -91,7 +91,7 @@ def _baseline(rulebook: Rulebook, filing: Filing, path: Path, notes: list[str]) 
     if not (rulebook.applied or named or filing.cover.end):
         return Baseline(rulebook, text.is_plain)
     if not (rulebook.applied or named):
-        named = _likest_draft(rulebook, text)
+        named = _closest_draft(rulebook, text)
     baseline, left = best_fit(rulebook.choosing([] if rulebook.applied else named), text)
     if left and named and not rulebook.applied:
         without, still = best_fit(rulebook, text)
@@ -105,7 +105,7 @@ def _baseline(rulebook: Rulebook, filing: Filing, path: Path, notes: list[str]) 
     return baseline
 
 
-def _likest_draft(rulebook: Rulebook, text: Text) -> list[str]:
+def _closest_draft(rulebook: Rulebook, text: Text) -> list[str]:
     """The shipped revision that a document with no number is the text of, if there is one."""
     if not text.formulas:
         return proposal_in_prose(best_fit(rulebook, text)[0], text)

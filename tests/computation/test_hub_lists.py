@@ -1,5 +1,10 @@
+import json
+
+import jsonschema
+import pytest
+
 import hubspec
-from tests.tools import DEMO, write
+from tests.tools import DEMO, ROOT, write
 
 
 def test_both_real_mappings_agree_with_the_protocols(real):
@@ -28,3 +33,25 @@ def test_a_new_hubs_misspelled_stations_are_named(tmp_path):
     found = hubspec.hubs("Metro", mapping=DEMO / "ercot", with_=write(tmp_path / "a.hub", draft))
     right, misspelled, _ = (each.message for each in found.reconciliations[0].differences)
     assert "would be priced from" in right and "did you mean LIGSW?" in misspelled
+
+
+@pytest.mark.parametrize(
+    ("search", "expected"),
+    [
+        ({"station": "ntr"}, [("CNTRY", 345, 2), ("CNTRY", 138, 1)]),
+        ({"station": "*SW", "kv": 345}, [("LIGSW", 345, 1), ("NORSW", 345, 1)]),
+        ({"zone": "west"}, [("OKLA", 345, 1)]),
+        ({"zone": "west", "kv": 138}, []),
+    ],
+)
+def test_stations_are_found_by_name_zone_and_voltage(search, expected):
+    found = hubspec.hubs(mapping=DEMO / "made-up-stations.csv", **search)
+    assert [(each.name, each.kv, each.electrical_buses) for each in found.stations] == expected
+    jsonschema.validate(found.to_dict(), json.loads((ROOT / "docs/schemas/hubs.json").read_text()))
+
+
+def test_a_search_needs_a_mapping_that_names_stations():
+    with pytest.raises(hubspec.HubspecError, match="searched for in a mapping"):
+        hubspec.hubs(zone="West")
+    with pytest.raises(hubspec.HubspecError, match="names no stations"):
+        hubspec.hubs(zone="West", mapping=DEMO / "ercot")

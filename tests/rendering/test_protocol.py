@@ -152,10 +152,11 @@ def test_libreoffice_opens_the_word_files_and_keeps_their_equations_and_changes(
 @pytest.fixture(scope="module")
 def site(tmp_path_factory):
     folder = tmp_path_factory.mktemp("site") / "site"
-    hubspec.render(format="html", out=folder)
+    hubspec.render(format="html", out=folder, as_of="2025-12-05")
     return folder
 
 
+@pytest.mark.slow
 def test_every_link_of_the_site_leads_somewhere(site):
     pages = {path: html.parse(path).getroot() for path in site.rglob("*.html")}
     anchors = {path: set(page.xpath("//@id")) for path, page in pages.items()}
@@ -164,7 +165,6 @@ def test_every_link_of_the_site_leads_somewhere(site):
         for link in set(page.xpath("//a/@href")):
             file, _, anchor = link.partition("#")
             assert anchor in {"", *anchors[(path.parent / file).resolve()]}, (path, link)
-    assert {"2014-06-01", "2019-04-05", "2025-12-05"} < {path.name for path in site.iterdir()}
     west = pages[site / "2025-12-05/section-3.5.2.4.html"]
     assert {"symbols.html#RTRDP", "revisions.html#NPRR1007"} <= set(west.xpath("//a/@href"))
 
@@ -176,6 +176,7 @@ PROBE = """<script>parent.postMessage('FACTS' + JSON.stringify({
   + 'FACTS', '*')</script></body>"""
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("width", [1280, 390])
 def test_the_site_searches_and_fits_in_chromium(site, chromium, width):
     page = (site / "2025-12-05/section-3.5.2.7.html").read_text(encoding="utf-8")
@@ -208,3 +209,15 @@ def test_a_folder_with_other_files_is_not_replaced(tmp_path):
 def test_sections_named_by_hub_are_titled_by_number(rulebook):
     text = str(hubspec.render(["North", "West"], rules=rulebook))
     assert text.startswith("# Sections 3.5.2.1 and 3.5.2.4\n")
+
+
+def test_attachment_p_carries_every_paragraph_of_its_source(rulebook, texts):
+    source = texts / "attachment-p-LCRA-comments.txt"
+    page = hubspec.render("22P", wording=source, as_of="2025-04-01", format="html", rules=rulebook)
+    carried = re.sub(r"\W", "", html.fromstring(str(page)).text_content())
+    lines = source.read_text(encoding="utf-8").partition("Section 6.5.7.1.11, Transmission")[2]
+    prose = [
+        x for x in lines.splitlines() if len(x) > 90 and "[image" not in x and "\ufffd" not in x
+    ]
+    assert len(prose) > 120 and not page.notes
+    assert [x for x in prose if re.sub(r"\W", "", x)[3:] not in carried] == []

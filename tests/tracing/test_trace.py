@@ -5,7 +5,7 @@ import jsonschema
 import pytest
 
 import hubspec
-from tests.tools import ROOT, hubspec_command
+from tests.tools import ROOT, hubspec_command, write
 
 EDITION, DAY = "protocols-2025-04-01-section-3.5.txt", "2025-04-01"
 
@@ -121,3 +121,20 @@ def test_an_unboxed_revision_is_noticed_and_drafted_as_in_force(rulebook, tmp_pa
     (tmp_path / "draft.hub").write_text(traced.draft(), encoding="utf-8")
     assert "status in force" in traced.draft()
     assert hubspec.trace(tmp_path / "later.docx", with_=tmp_path / "draft.hub", rules=rulebook).ok
+
+
+@pytest.mark.slow
+def test_the_whole_edition_of_april_2025_agrees(rulebook, real):
+    edition = real / "documents/editions/protocols-2025-04-01-without-section-6.txt"
+    traced = hubspec.trace(edition, as_of=DAY, rules=rulebook)
+    assert differences(traced) == []
+    assert {"3.5.2.1", "4.6.3", "4.6.4.2.1", "7.9.1.3"} <= {each.section for each in traced.items}
+
+
+def test_a_list_of_prices_is_compared_item_by_item(rulebook, real, tmp_path):
+    edition = real / "documents/editions/protocols-2025-04-01-without-section-6.txt"
+    text = edition.read_text(encoding="utf-8")
+    section = text[text.rindex("\n7.9.1.3\t") : text.rindex("\n7.9.1.4\t")]
+    path = write(tmp_path / "a.txt", section.replace("Wind = -$35", "Wind = $35"))
+    (item,) = (x for x in hubspec.trace(path, as_of=DAY, rules=rulebook).items if x.differs)
+    assert "Wind = $35" in item.document and "= -35" in item.rulebook

@@ -17,7 +17,7 @@ from hubspec.rendering.filing.paragraph_edits import ParagraphEditor, constant_e
 from hubspec.rendering.filing.redline import as_runs, inserted
 from hubspec.rendering.pages.blocks import Block, Row, Table, rich
 from hubspec.rendering.protocol.pairing import paired_rules, paired_sections, purpose_of
-from hubspec.rendering.protocol.sections import Setter
+from hubspec.rendering.protocol.sections import SectionPrinter
 from hubspec.rendering.protocol.wording import Wording
 from hubspec.rulebook.numbering import order
 from hubspec.rulebook.spelled_out import SpelledParagraph
@@ -26,7 +26,7 @@ from hubspec.tracing.parts import hub_in, printed_copies, printed_section
 
 
 def amendments(
-    text: Text, old: Setter, new: Setter, wanted: Callable[[s.Section], bool]
+    text: Text, old: SectionPrinter, new: SectionPrinter, wanted: Callable[[s.Section], bool]
 ) -> Amendments:
     amender = _Amender(text, old, new)
     pairs = paired_sections(old.program, new.program)
@@ -40,7 +40,7 @@ def amendments(
 
 
 class _Amender:
-    def __init__(self, text: Text, old: Setter, new: Setter) -> None:
+    def __init__(self, text: Text, old: SectionPrinter, new: SectionPrinter) -> None:
         self._text, self._old, self._new = text, old, new
         self.made = Amendments()
         self._paragraphs = ParagraphEditor(text, old, new, self.made)

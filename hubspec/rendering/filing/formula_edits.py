@@ -32,7 +32,7 @@ class _Token:
 
 
 @dataclass(frozen=True)
-class Printed:
+class PrintedRule:
     """A rule, and how its paragraph is printed."""
 
     rule: Definition
@@ -67,7 +67,7 @@ def _matcher(old: list[_Token], new: list[_Token]) -> "SequenceMatcher[str]":
     return SequenceMatcher(None, [x.key for x in old], [x.key for x in new], False)
 
 
-def resemblance(formula: Formula, old: Printed) -> float:
+def resemblance(formula: Formula, old: PrintedRule) -> float:
     return _matcher(list(_tokens(old.text)), _own_tokens(formula)).ratio()
 
 
@@ -113,7 +113,9 @@ def _carried(
     return found
 
 
-def _as_guarded_as(formula: Formula, old: Printed, new: Printed) -> tuple[Printed, Printed]:
+def _as_guarded_as(
+    formula: Formula, old: PrintedRule, new: PrintedRule
+) -> tuple[PrintedRule, PrintedRule]:
     """A condition that the document gives in words, and that does not change, stays in words."""
     if not formula.definition or formula.definition.guard or old.rule.guard != new.rule.guard:
         return old, new
@@ -126,7 +128,7 @@ class FormulaEditor:
     words: Vocabulary
     is_plain: bool
 
-    def exactly(self, formula: Formula, old: Printed, new: Printed) -> list[Rewrite]:
+    def exactly(self, formula: Formula, old: PrintedRule, new: PrintedRule) -> list[Rewrite]:
         """Makes a formula that says the old rule say the new one."""
         old, new = _as_guarded_as(formula, old, new)
         theirs, ours = _own_tokens(formula), list(_tokens(old.text))
@@ -137,7 +139,7 @@ class FormulaEditor:
                 return rewrites
         return list(_over(theirs, new.text))
 
-    def likewise(self, formula: Formula, old: Printed, new: Printed) -> list[Rewrite]:
+    def likewise(self, formula: Formula, old: PrintedRule, new: PrintedRule) -> list[Rewrite]:
         """Makes the same change in another version of the formula, if that has the same terms."""
         old, new = _as_guarded_as(formula, old, new)
         theirs, ours = _own_tokens(formula), list(_tokens(old.text))

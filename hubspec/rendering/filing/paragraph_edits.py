@@ -23,12 +23,12 @@ from hubspec.rendering.filing.edits import (
     replaced,
     reworded,
 )
-from hubspec.rendering.filing.formula_edits import FormulaEditor, Printed, resemblance
+from hubspec.rendering.filing.formula_edits import FormulaEditor, PrintedRule, resemblance
 from hubspec.rendering.filing.redline import inserted
 from hubspec.rendering.pages import blocks as b
 from hubspec.rendering.protocol.equations import figure
 from hubspec.rendering.protocol.pairing import paired
-from hubspec.rendering.protocol.sections import Setter
+from hubspec.rendering.protocol.sections import SectionPrinter
 from hubspec.rendering.protocol.variable_tables import entries, row_for
 from hubspec.rulebook.hubs import bus_rows
 from hubspec.rulebook.spelled_out import SpelledParagraph
@@ -42,7 +42,9 @@ _ALIKE = 0.35
 class ParagraphEditor:
     """Adds its edits, and what it cannot place, to `made`."""
 
-    def __init__(self, text: Text, old: Setter, new: Setter, made: Amendments) -> None:
+    def __init__(
+        self, text: Text, old: SectionPrinter, new: SectionPrinter, made: Amendments
+    ) -> None:
         self._text, self._old, self._new, self._made = text, old, new, made
 
     @cached_property
@@ -146,8 +148,8 @@ class ParagraphEditor:
         new: SpelledParagraph,
         cited: str,
     ) -> None:
-        was = [Printed(rule, self._old.typesetter(old)) for rule in old.formulas]
-        now = [Printed(rule, self._new.typesetter(new)) for rule in new.formulas]
+        was = [PrintedRule(rule, self._old.typesetter(old)) for rule in old.formulas]
+        now = [PrintedRule(rule, self._new.typesetter(new)) for rule in new.formulas]
         pairs = list(
             paired(
                 was, now, lambda x: x.text, lambda a, z: a.rule.target.name == z.rule.target.name
@@ -168,14 +170,14 @@ class ParagraphEditor:
 
     def _carry(
         self,
-        pairs: list[tuple[Printed | None, Printed | None]],
+        pairs: list[tuple[PrintedRule | None, PrintedRule | None]],
         formulas: list[Formula],
         version: Version,
         is_current: bool,
         cited: str,
     ) -> list[str]:
         """Edits one version's formulas, and names those whose change has no place in it."""
-        free, twins = list(formulas), dict[Printed, Formula]()
+        free, twins = list(formulas), dict[PrintedRule, Formula]()
         for old in (each for each, _ in pairs if each):
             for at, formula in enumerate(formulas):
                 if formula in free and old.is_said_by(formula, formulas[:at], self._text.is_plain):
@@ -204,7 +206,9 @@ class ParagraphEditor:
                 missed.append(old.rule.target.name)
         return missed
 
-    def _in_a_namesake(self, formulas: list[Formula], old: Printed, new: Printed) -> list[Rewrite]:
+    def _in_a_namesake(
+        self, formulas: list[Formula], old: PrintedRule, new: PrintedRule
+    ) -> list[Rewrite]:
         namesakes = [each for each in formulas if each.target.name == old.rule.target.name]
         best = max(namesakes, key=lambda each: resemblance(each, old), default=None)
         if best is None or resemblance(best, old) < _ALIKE:

@@ -9,13 +9,15 @@ from hubspec.rendering.pages import blocks as b
 from hubspec.rendering.pages.blocks import Block, Rich, Row, rich, text_of
 from hubspec.rendering.protocol.equations import as_text
 from hubspec.rendering.protocol.pairing import paired, paired_sections
-from hubspec.rendering.protocol.sections import Setter
+from hubspec.rendering.protocol.sections import SectionPrinter
 
 _ALIKE = 0.3
 _Pair = tuple[Section | None, Section | None]
 
 
-def changed_sections(old: Setter, new: Setter, wanted: Callable[[Section], bool]) -> list[_Pair]:
+def changed_sections(
+    old: SectionPrinter, new: SectionPrinter, wanted: Callable[[Section], bool]
+) -> list[_Pair]:
     return [
         (before, after)
         for before, after in paired_sections(old.program, new.program)
@@ -24,7 +26,7 @@ def changed_sections(old: Setter, new: Setter, wanted: Callable[[Section], bool]
     ]
 
 
-def redline(old: Setter, new: Setter, sections: list[_Pair]) -> list[Block]:
+def redline(old: SectionPrinter, new: SectionPrinter, sections: list[_Pair]) -> list[Block]:
     """Each of the sections, whole."""
     return [
         _marked(*pair)
@@ -58,8 +60,8 @@ def _without_anchors(block: Block) -> Block:
     return replace(block, anchor="")
 
 
-def _printed(setter: Setter, section: Section | None) -> list[Block]:
-    return as_runs(setter.section(section)) if section else []
+def _printed(printer: SectionPrinter, section: Section | None) -> list[Block]:
+    return as_runs(printer.section(section)) if section else []
 
 
 def _key(block: Block) -> str:

@@ -18,7 +18,7 @@ from hubspec.rendering.pages import blocks as b
 from hubspec.rendering.pages.writers import Writer
 from hubspec.rendering.protocol.notice import NOT_OFFICIAL, notice_for
 from hubspec.rendering.protocol.quoting import PICTURE
-from hubspec.rendering.protocol.sections import Setter
+from hubspec.rendering.protocol.sections import SectionPrinter
 from hubspec.reviewing.meaning import held_revision, without_and_with
 from hubspec.rulebook.numbering import order
 from hubspec.rulebook.program import Program
@@ -58,7 +58,9 @@ class Redline:
         self._author = (
             " ".join("".join(c if c.isprintable() else " " for c in author).split()) or name
         )
-        self._old, self._new = (Setter(x.program(), sources=False) for x in (self._before, after))
+        self._old, self._new = (
+            SectionPrinter(x.program(), sources=False) for x in (self._before, after)
+        )
         self._wanted = chooser(self._old.program, self._new.program)
         self._changed = changed_sections(self._old, self._new, self._wanted)
         if not self._changed:

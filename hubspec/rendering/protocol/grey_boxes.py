@@ -10,7 +10,7 @@ from hubspec.errors import HubspecError, listed
 from hubspec.language.statements import Constant, Hub, Section, Term
 from hubspec.rendering.pages.blocks import Block, Box
 from hubspec.rendering.protocol.pairing import paired_rules, paired_sections, purpose_of
-from hubspec.rendering.protocol.sections import Setter
+from hubspec.rendering.protocol.sections import SectionPrinter
 from hubspec.rulebook.program import Program
 from hubspec.rulebook.rulebook import Rulebook
 from hubspec.rulebook.spelled_out import SpelledParagraph, spelled_out
@@ -26,10 +26,10 @@ class Edition:
     The revisions are applied one after another, and each is credited with what its turn changed.
     """
 
-    def __init__(self, rulebook: Rulebook, setter: Setter) -> None:
-        self._rulebook, self.setter = rulebook, setter
+    def __init__(self, rulebook: Rulebook, printer: SectionPrinter) -> None:
+        self._rulebook, self.printer = rulebook, printer
         self._credits: dict[_Key, list[str]] = defaultdict(list)
-        applied, program = list[str](), setter.program
+        applied, program = list[str](), printer.program
         for name in _awaited(rulebook, program):
             try:
                 later = next(texts_of(rulebook.choosing([*applied, name])))
@@ -41,8 +41,8 @@ class Edition:
                     self._credits[key].append(name)
             applied, program = [*applied, name], later
         self.later = rulebook.choosing(applied).program() if applied else program
-        self._boxed = replace(setter, program=self.later, is_boxed=True)
-        self._pairs = paired_sections(setter.program, self.later)
+        self._boxed = replace(printer, program=self.later, is_boxed=True)
+        self._pairs = paired_sections(printer.program, self.later)
 
     def _box(self, keys: list[_Key], verb: str, blocks: list[Block], ending: str = "") -> Box:
         credited = {name for key in keys for name in self._credits[key]}
@@ -69,21 +69,21 @@ class Edition:
         keys = [key for key in _contents(self.later) if key[0] == section.title]
         # It may apply a method that another awaited revision rewrites.
         wrote = {name for each in self._boxed.paragraphs(section) for name in each.revisions}
-        self._credits[keys[0]] += wrote - {*self.setter.program.revisions}
+        self._credits[keys[0]] += wrote - {*self.printer.program.revisions}
         verb = f"Insert Section {section.number} below"
         return self._box(keys, verb, self._boxed.section(section), " and renumber accordingly")
 
     def _with_boxes(self, section: Section, later: Section | None) -> Iterator[Block]:
         if later is None:
-            yield from self.setter.section(section)
+            yield from self.printer.section(section)
             yield self._box([(section.title, "")], f"Delete Section {section.number} above", [])
             return
-        yield from self.setter.head(section)
+        yield from self.printer.head(section)
         for old, new in paired_rules(
-            self.setter.paragraphs(section), self._boxed.paragraphs(later)
+            self.printer.paragraphs(section), self._boxed.paragraphs(later)
         ):
             keys = [(each.section.title, purpose_of(each)) for each in (old, new) if each]
-            yield from self.setter.paragraph(old) if old else ()
+            yield from self.printer.paragraph(old) if old else ()
             if old and not new:
                 verb = f"Delete paragraph {old.written.label} above"
             elif new and not old:
@@ -94,7 +94,7 @@ class Edition:
                 verb = ""
             if is_boxed := bool(verb and any(self._credits[key] for key in keys)):
                 yield self._box(keys, verb, list(self._boxed.paragraph(new)) if new else [])
-            yield from self.setter.unheld_after(old, with_boxes=not is_boxed) if old else ()
+            yield from self.printer.unheld_after(old, with_boxes=not is_boxed) if old else ()
 
 
 def _awaited(rulebook: Rulebook, program: Program) -> list[str]:

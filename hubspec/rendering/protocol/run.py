@@ -18,7 +18,7 @@ from hubspec.rendering.pages.blocks import Page
 from hubspec.rendering.pages.writers import PAGE_FORMATS, Writer
 from hubspec.rendering.protocol.grey_boxes import Edition
 from hubspec.rendering.protocol.notice import NOT_OFFICIAL, notice_for
-from hubspec.rendering.protocol.sections import Setter
+from hubspec.rendering.protocol.sections import SectionPrinter
 from hubspec.rendering.protocol.site import site_files
 from hubspec.rendering.protocol.tables import TABLES, rule_table
 from hubspec.rendering.protocol.wording import Wording
@@ -155,7 +155,7 @@ def _pages(rulebook: Rulebook, request: Request, kind: str, is_folder: bool) -> 
     program = rulebook.program()
     sections = list(filter(_chooser(request.sections, program), program.sections))
     notes = list(wording.gaps(sections, program, request.sections)) if wording else []
-    edition = Edition(rulebook, Setter(program, wording))
+    edition = Edition(rulebook, SectionPrinter(program, wording))
     blocks = [block for each in sections for block in edition.blocks(each, len(sections) > 1)]
     is_numbered = all(each[:1].isdigit() for each in request.sections)
     named = request.sections if is_numbered else [each.number for each in sections]

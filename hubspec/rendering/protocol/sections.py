@@ -50,7 +50,7 @@ class Links:
 
 
 @dataclass(frozen=True)
-class Setter:
+class SectionPrinter:
     """With `sources`, each paragraph says which revisions wrote it."""
 
     program: Program

@@ -16,7 +16,7 @@ from hubspec.rendering.protocol.equations import as_text
 from hubspec.rendering.protocol.grey_boxes import Edition, content_of
 from hubspec.rendering.protocol.notice import notice_for
 from hubspec.rendering.protocol.pairing import paired_sections
-from hubspec.rendering.protocol.sections import Links, Setter, anchor_of
+from hubspec.rendering.protocol.sections import Links, SectionPrinter, anchor_of
 from hubspec.rendering.protocol.variable_tables import symbols_of
 from hubspec.rendering.protocol.wording import Wording
 from hubspec.rulebook.program import Program
@@ -112,7 +112,9 @@ def _changes(version: _Version, earlier: _Version) -> Iterator[Block]:
             link = Span(name, link=f"{version.folder}/{_LINKS.revision(name)}")
             text = (link, Span(f", {revision.written.title}: {how}."))
             yield b.Paragraph(text, rich("•"), "bullet")
-    old, new = (Setter(each, sources=False) for each in (earlier.rulebook.program(), program))
+    old, new = (
+        SectionPrinter(each, sources=False) for each in (earlier.rulebook.program(), program)
+    )
     fates: dict[str, list[Span]] = {"Added": [], "Changed": [], "Deleted": []}
     for before, after in paired_sections(old.program, program):
         if not (before and after) or _says(old, before) != _says(new, after):
@@ -128,9 +130,9 @@ def _changes(version: _Version, earlier: _Version) -> Iterator[Block]:
         yield b.paragraph("No section's text changes on this day.")
 
 
-def _says(setter: Setter, section: s.Section) -> object:
+def _says(printer: SectionPrinter, section: s.Section) -> object:
     own = [each for each in section.items if isinstance(each, s.Constant | s.Term)]
-    return own, [content_of(each) for each in setter.paragraphs(section)]
+    return own, [content_of(each) for each in printer.paragraphs(section)]
 
 
 def _page_of(section: str) -> str:
@@ -140,7 +142,7 @@ def _page_of(section: str) -> str:
 def _pages(version: _Version, wording: Wording | None) -> dict[str, Page]:
     rulebook = version.rulebook
     program, notice = rulebook.program(), notice_for(rulebook, wording)
-    edition = Edition(rulebook, Setter(program, wording, _LINKS))
+    edition = Edition(rulebook, SectionPrinter(program, wording, _LINKS))
     contents = [
         b.Paragraph((Span(each.title, link=_page_of(each.number)),), rich(each.number), "entry")
         for each in program.sections
