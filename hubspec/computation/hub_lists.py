@@ -161,7 +161,7 @@ def _unmapped(hub: Hub, found: pl.DataFrame, mapping: Mapping) -> Iterator[Diffe
             why = f"NO BUS: that station has only {listed(f'{kv:g}' for kv in voltages)} kV"
         else:
             hint = did_you_mean(bus.name, [*stations["station"].unique()])
-            why = "NO BUS: there is no such station" + f"; {hint}" * bool(hint)
+            why = "NO BUS: there is no such station" + (f"; {hint}" if hint else "")
         message = f"{bus.name} ({float(bus.kv):g} kV) is not mapped to it; {why}"
         yield Difference("missing", hub.name, bus.name, message)
 

@@ -6,6 +6,7 @@ from typing import Any
 from hubspec.computation.hub_lists import HubList
 from hubspec.errors import counted, listed
 from hubspec.rendering import text
+from hubspec.rulebook.model import Hub
 
 
 def _stations(result: HubList) -> str:
@@ -31,17 +32,18 @@ def _stations(result: HubList) -> str:
 def screen(result: HubList) -> str:
     if result.searched:
         return _stations(result)
-    rows = [
-        (
-            h.name,
-            h.settlement_point,
-            h.section,
-            len(h.buses) or "-",
-            h.title
-            + f": those of {listed(p.name for p in h.parts)}"
-            * (len(result.hubs) == 1 and bool(h.parts)),
+
+    def title(hub: Hub) -> str:
+        is_explained = hub.parts and len(result.hubs) == 1
+        return (
+            f"{hub.title}: those of {listed(x.name for x in hub.parts)}"
+            if is_explained
+            else hub.title
         )
-        for h in result.hubs
+
+    rows = [
+        (hub.name, hub.settlement_point, hub.section, len(hub.buses) or "-", title(hub))
+        for hub in result.hubs
     ]
     lines = [
         f"Hubs on {result.day}",

@@ -41,7 +41,7 @@ def compared(printed: Definition, rule: Definition, is_plain: bool) -> tuple[Sta
     may_lack_sums = is_plain and shows_no_index(printed)
     if _fits(printed, rule, may_lack_sums, False):
         lacks = _sums(printed) < _sums(rule) or UNSEEN in walk(printed)
-        return Status.SAME, "but for a Σ, or its index, that the text has lost" * lacks
+        return Status.SAME, "but for a Σ, or its index, that the text has lost" if lacks else ""
     if _fits(printed, rule, may_lack_sums, True):
         return Status.EQUIVALENT, "the document leaves an index out"
     if may_lack_sums and _sums(rule) and _sums(printed) <= _sums(rule):

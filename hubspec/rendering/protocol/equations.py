@@ -20,16 +20,16 @@ _RELATIONS = ("≠", "≤", "≥", "∈", "<", ">")
 _FIRST_LINE, _LATER_LINE, _SUBSCRIPT = 44, 40, 0.7
 
 
-def figure(node: e.Expr, with_unit: bool = False) -> str:
+def figure(node: e.Expr) -> str:
     """The Protocols write a price as -$251."""
     if isinstance(node, e.Unary):
-        return f"-{figure(node.operand, with_unit)}"
+        return f"-{figure(node.operand)}"
     assert isinstance(node, e.Number)
     whole, point, decimals = node.digits.partition(".")
     digits = f"{int(whole):,}{point}{decimals}" if whole.isdecimal() else node.digits
     if node.unit.startswith("$"):
-        return f"${digits}{node.unit[1:] * with_unit}"
-    return digits + " " * (node.unit not in ("", "%")) + node.unit
+        return f"${digits}"
+    return digits + node.unit if node.unit in ("", "%") else f"{digits} {node.unit}"
 
 
 @dataclass(frozen=True, eq=False)

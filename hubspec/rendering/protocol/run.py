@@ -19,9 +19,9 @@ from hubspec.rendering.pages.writers import PAGE_FORMATS, Writer
 from hubspec.rendering.protocol.grey_boxes import Edition
 from hubspec.rendering.protocol.notice import NOT_OFFICIAL, notice_for
 from hubspec.rendering.protocol.sections import SectionPrinter
-from hubspec.rendering.protocol.site import site_files
 from hubspec.rendering.protocol.tables import TABLES, rule_table
 from hubspec.rendering.protocol.wording import Wording
+from hubspec.rendering.site.files import site_files
 from hubspec.rulebook.program import Program
 from hubspec.rulebook.rulebook import Rulebook
 from hubspec.storage import refuse_to_overwrite, write_folder, write_whole
