@@ -122,7 +122,7 @@ def across_paragraphs(
             found = formula_items(part, paragraph, program, is_plain)
             found = [each for each in found if each.kind == "formula"]
             agreed |= {each.document: each for each in found if each.document and not each.differs}
-            unsaid = {x.rulebook for x in found if x.differs or x.status is Status.IN_WORDS}
+            unsaid = {x.rulebook for x in found if x.differs or not x.document}
             said |= {*map(written, paragraph.formulas)} - unsaid
     kept = []
     for item in items:

@@ -29,6 +29,7 @@ section 4.2 "Daily Toll"
   paragraph (1) "Our words for the day."
     TOLLDAY[q] = Σ[h](Σ[j](Σ[k](TOLLAMT[q, j, k]))) if not Exempt[q]
     TOLLDAY[q] = 0 if Exempt[q]
+    printed variables as "TOLLDAY h TOLLAMT q"
 
     variables
       TOLLDAY[q]  $ exported "Our words for the day's toll."

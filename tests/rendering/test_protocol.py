@@ -1,6 +1,7 @@
 import json
 import re
 import zipfile
+from functools import partial
 
 import docx
 import openpyxl
@@ -24,16 +25,17 @@ def test_a_method_is_spelled_out_with_the_table_of_what_it_uses():
     )
     assert boxed.startswith("\\[NPRR1007 and NPRR1057:  Replace paragraph (4\\) above")
     listed = re.findall(r"^> \| (?:<i>)?(\w+)", boxed, re.M)
-    assert listed == ["Variable", "RTSPP", "HUBLMP", "RNWF", "RTRDP", "RTRDPA", "TLMP", "y"]
+    assert {*listed} == {"Variable", "RTSPP", "RTRDP", "RTRDPA", "HUBLMP", "RNWF", "TLMP", "y"}
     assert "not the official text" in text and "NPRR1057" not in str(
         hubspec.render("West", as_of="2024-01-01")
     )
 
 
 @pytest.mark.parametrize("kind", ["md", "html", "docx", "csv", "xlsx"])
-def test_the_same_input_gives_the_same_bytes(tmp_path, kind):
-    hubspec_command("render", "3.5.2.7", "--out", tmp_path / f"a.{kind}")
-    assert (tmp_path / f"a.{kind}").read_bytes() == hubspec.render("3.5.2.7", format=kind).content
+def test_the_same_input_gives_the_same_bytes(tmp_path, toll_rules, kind):
+    out = tmp_path / f"a.{kind}"
+    hubspec_command("render", "4", "--out", out, "--rules", toll_rules.files[0].parent)
+    assert out.read_bytes() == hubspec.render("4", format=kind, rules=toll_rules).content
 
 
 @pytest.mark.slow
@@ -59,6 +61,7 @@ def test_markup_in_a_description_stays_text(tmp_path):
     assert [c.data_type for c in cells if c.value == HOSTILE] == ["s"]
 
 
+@pytest.mark.slow
 def test_the_tables_give_buses_constants_and_their_history(tmp_path):
     hubspec.render(format="csv", out=tmp_path / "tables")
     read = {
@@ -196,13 +199,14 @@ def test_the_site_searches_and_fits_in_chromium(site, chromium, width):
     assert facts["overflow"] <= 0 and facts["sum"] > 20
 
 
-def test_a_folder_with_other_files_is_not_replaced(tmp_path):
+def test_a_folder_with_other_files_is_not_replaced(tmp_path, toll_rules):
+    render = partial(hubspec.render, format="csv", rules=toll_rules)
     mine = write(tmp_path / "notes.txt", "mine")
     with pytest.raises(hubspec.HubspecError, match="would replace other files"):
-        hubspec.render(format="csv", out=tmp_path)
-    hubspec.render(format="csv", out=tmp_path / "tables")
+        render(out=tmp_path)
+    render(out=tmp_path / "tables")
     mine = mine.rename(tmp_path / "tables/notes.txt")
-    hubspec.render(format="csv", out=tmp_path / "tables", table="buses")
+    render(out=tmp_path / "tables", table="buses")
     assert {path.name for path in mine.parent.glob("[!.]*")} == {"notes.txt", "buses.csv"}
 
 

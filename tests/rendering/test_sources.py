@@ -1,5 +1,7 @@
 """Keyed rules on a page, beside their source, and on the site."""
 
+import re
+
 import pytest
 from lxml import html
 
@@ -35,6 +37,21 @@ def test_a_page_keeps_the_protocols_subscripts_and_marks_what_is_ours(toll_rules
     assert "(TOLLPR<sub>DAM</sub> + \\$3) \\* TOLLMW<sub>q, (j, k)</sub>" in text
     assert "TOLLAMT<sub>q, (j, k), h</sub>" in text and "| † Whether q pays none." in text
     assert "Not modelled: It is a duty." in text and "TOLLMW: 0 where no position is held" in text
+
+
+def test_a_table_is_in_the_order_that_the_source_prints(toll_rules):
+    def names(section):
+        return re.findall(
+            r"^\| (?:<i>)?(\w+)", str(hubspec.render(section, rules=toll_rules)), re.M
+        )
+
+    assert names("4.1")[-6:] == ["TOLLAMT", "TOLLPR", "TOLLMW", "q", "j", "k"]
+    assert [each for each in names("4.2") if each != "Exempt"][1:5] == [
+        "TOLLDAY",
+        "h",
+        "TOLLAMT",
+        "q",
+    ]
 
 
 def test_wording_carries_every_paragraph_and_the_order_of_the_table(toll_rules, source):

@@ -14,6 +14,7 @@ from hubspec.reviewing.tree_diff import rule_changes
 from hubspec.rulebook.program import Program
 from hubspec.rulebook.rulebook import Rulebook
 from hubspec.rulebook.spelled_out import spelled_out
+from hubspec.rulebook.text_only import texts_of
 from hubspec.tracing.constants import constants_in
 from hubspec.tracing.items import written
 
@@ -75,7 +76,7 @@ def _history(rulebook: Rulebook, wanted: _Wanted) -> Iterator[tuple[object, ...]
     for revision in sorted(revisions, key=lambda r: (not r.bounds, r.bounds or (), r.id)):
         with suppress(HubspecError):  # an approved revision need not fit the day asked for
             undated = replace(rulebook, as_of=None, applied=()) if revision.bounds else rulebook
-            before, after = (each.program() for each in without_and_with(undated, revision.id))
+            before, after = (next(texts_of(x)) for x in without_and_with(undated, revision.id))
             titles = {s.title for s in (*before.sections, *after.sections) if wanted(s)}
             days = map(str, revision.bounds) if revision.bounds else ("", "")
             head = (revision.id, revision.status, *days)

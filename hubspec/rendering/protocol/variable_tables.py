@@ -1,16 +1,16 @@
 """The Variable / Unit / Definition table, from the symbols that a paragraph's formulas use."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from math import inf
+from operator import itemgetter
+from typing import TypeVar
 
 from hubspec.documents.subscripts import spelling_key, subscripts_in
 from hubspec.documents.tables import VariableRow
 from hubspec.documents.text import subscript
 from hubspec.errors import listed
 from hubspec.language import expressions as e
-from hubspec.language import statements as s
 from hubspec.language.expressions import is_figure
 from hubspec.language.nodes import walk
 from hubspec.language.notation import show
@@ -21,7 +21,10 @@ from hubspec.rulebook.model import HUB, SETTLEMENT_POINT, Variable
 from hubspec.rulebook.program import Program
 from hubspec.rulebook.spelled_out import SpelledParagraph, symbols_in
 from hubspec.tracing.counts import rule_counts_only_live
-from hubspec.tracing.spelling import constants_of
+from hubspec.tracing.spelling import constants_of, printed_notes
+
+_Item = TypeVar("_Item")
+_TABLE = e.Ref("variables")
 
 
 @dataclass(frozen=True)
@@ -58,7 +61,7 @@ def variable_table(
     """With a document's `printed` rows, the table has their order and their definitions."""
     found = entries(paragraph, typesetter)
     if printed is not None:
-        found = _in_their_words(found, printed)
+        found = list(_in_their_words(found, printed))
     rows, anchored = [], set()
     for each in found:
         label = rich(each.label, "italic" if each.name.islower() else "")
@@ -78,39 +81,44 @@ def row_for(entry: Entry, printed: Sequence[VariableRow]) -> VariableRow | None:
     return next(same, namesakes[0] if namesakes else None)
 
 
-def _in_their_words(found: list[Entry], printed: Sequence[VariableRow]) -> list[Entry]:
-    placed: list[tuple[int, Entry]] = []
-    for entry in found:
+def _in_their_words(found: list[Entry], printed: Sequence[VariableRow]) -> Iterator[Entry]:
+    for entry in _in_order(found, lambda each: _place(row_for(each, printed), printed)):
         if row := row_for(entry, printed):
-            placed.append((printed.index(row), replace(entry, text=row.definition, home="")))
+            yield replace(entry, text=row.definition, home="")
         else:
             # Beside the document's own definitions, one of ours must say that it is.
-            text = f"[hubspec's words: {entry.text}]" if printed else entry.text
-            placed.append((placed[-1][0] if placed else -1, replace(entry, text=text)))
-    return [entry for _, entry in sorted(placed, key=lambda pair: pair[0])]
+            yield replace(entry, text=f"[hubspec's words: {entry.text}]") if printed else entry
 
 
 def entries(paragraph: SpelledParagraph, typesetter: Typesetter) -> list[Entry]:
-    """The result comes first, and the rest as they are declared, which is as the Protocols list
-    them. One from another paragraph, or that a revision added, follows the one before it in the
-    formulas."""
-    declared: dict[object, int] = {}
-    kinds = map(type, paragraph.statements)
-    last_index = max((n for n, x in enumerate(kinds) if x is s.IndexDeclaration), default=inf)
-    for at, each in enumerate(paragraph.statements):
-        if isinstance(each, s.Declaration | s.Input) and not (each.revised_by and at > last_index):
-            declared.setdefault(each.target, at)
-        elif isinstance(each, s.IndexDeclaration):
-            declared.setdefault(each.name, at)
+    """In the order of a `printed variables` line. Without one, the result comes first, then the
+    symbols as they are declared, then the indices."""
+    # What a revision adds to a table is at its end, where the Protocols would not have it.
+    own = (each for each in paragraph.declared if not each.revised_by)
+    declared = [*(each.target for each in paragraph.formulas[:1]), *(each.target for each in own)]
     symbols = _printed_symbols(paragraph, typesetter)
-    placed: list[tuple[int, Entry]] = []
-    for ref in symbols:
-        place = declared.get(ref, placed[-1][0]) if placed else -1
-        placed.append((place, _described(ref, paragraph, typesetter)))
-    last = len(paragraph.statements)
-    placed += [(declared.get(x.name, last), x) for x in _indices(symbols, paragraph, typesetter)]
-    ordered = (entry for _, entry in sorted(placed, key=lambda pair: pair[0]))
-    return list({entry.label: entry for entry in reversed([*ordered])}.values())[::-1]
+    ordered = _in_order(symbols, lambda ref: _place(ref, declared))
+    indices = list(_indices(symbols, paragraph, typesetter))
+    found = [
+        *(_described(ref, paragraph, typesetter) for ref in ordered),
+        *_in_order(indices, lambda entry: _place(entry.name, list(paragraph.indices))),
+    ]
+    found = list({entry.label: entry for entry in reversed(found)}.values())[::-1]
+    orders = (x.text.split() for x in printed_notes(paragraph) if x.symbol == _TABLE)
+    names = next(orders, [])
+    return _in_order(found, lambda entry: _place(entry.name, names))
+
+
+def _place(item: object, items: Sequence[object]) -> int | None:
+    return items.index(item) if item in items else None
+
+
+def _in_order(items: list[_Item], place_of: Callable[[_Item], int | None]) -> list[_Item]:
+    """Sorted by place. An item that has none stays after the one before it."""
+    places = [-1]
+    for item in items:
+        places.append(places[-1] if (place := place_of(item)) is None else place)
+    return [item for _, item in sorted(zip(places[1:], items, strict=True), key=itemgetter(0))]
 
 
 def _printed_symbols(paragraph: SpelledParagraph, typesetter: Typesetter) -> list[e.Ref]:
