@@ -37,6 +37,6 @@ class Dispute:
 
 @dataclass(frozen=True, kw_only=True)
 class ErcotMoney(Money):
-    """Besides the columns of LINES, `lines` has `charge`, `party`, and `key` for a point or a path."""
+    """Besides LINES, `lines` has `charge`, `party` and `key`: a point or a path."""
 
     disputes: tuple[Dispute, ...]
