@@ -16,7 +16,7 @@ from hubspec.rulebook.history import Revision
 from hubspec.rulebook.rulebook import Rulebook
 
 # Claims test the rules and are not themselves rules; a target only says where an edit goes.
-_LEFT_ALONE = (s.Example, s.Identity, s.Range, s.Unknown, s.Figure, s.Departure, r.Target)
+_LEFT_ALONE = (s.Example, s.Identity, s.Range, s.Unknown, s.Figure, s.Departure, s.Printed, r.Target)
 # An inequality moves only at its edge, which is harder to catch than turning it round.
 _PAIRS = (("+", "-"), ("*", "/"), ("<", "<="), (">", ">="), ("=", "!="), ("and", "or"))
 _PAIRS += (("Min", "Max"), ("ArgMin", "ArgMax"), ("First", "Last"))
@@ -38,14 +38,24 @@ class Mutant:
     def revision(self) -> str:
         return self.path[0].id if isinstance(self.path[0], r.Revision) else ""
 
+    @property
+    def symbols(self) -> set[str]:
+        """Those that its section defines, or else its revision."""
+        block = next((x for x in self.path if isinstance(x, s.Section)), self.path[0])
+        return {x.target.name for x in s.statements_in(block) if isinstance(x, s.Definition)}
+
     def rulebooks(self, original: Rulebook) -> Iterator[Rulebook]:
-        for new in self.forms:
+        for number, new in enumerate(self.forms):
             for parent, old in zip(self.path[-2::-1], self.path[::-1], strict=False):
                 new = _with_child(parent, old, new)
             sections = tuple(new if each is self.path[0] else each for each in original.sections)
             revised = {self.revision: Revision.of(new)} if self.revision else {}
             revisions = original.revisions | revised
-            yield replace(original, sections=sections, revisions=revisions, _programs={})
+            # Assembled rules are cached by the hash, so each form needs its own.
+            own_hash = f"{original.content_hash}+{self.name}+{number}"
+            yield replace(
+                original, sections=sections, revisions=revisions, content_hash=own_hash, _texts={}
+            )
 
 
 def _with_child(parent: Node, old: Node, new: Node) -> Node:
@@ -92,7 +102,8 @@ def _slips(node: Node) -> Iterator[tuple]:
         case e.Truth(value):
             yield "constant", f"{show(node)} turned", replace(node, value=not value)
         case e.Number(digits, unit):
-            moved = f"{Decimal(digits) + Decimal(1).scaleb(Decimal(digits).as_tuple().exponent):f}"
+            value = Decimal("0.25" if digits == "¼" else digits)
+            moved = f"{value + Decimal(1).scaleb(value.as_tuple().exponent):f}"
             units = _UNITS if (digits, unit) == ("0", "") else (unit,)
             yield "constant", f"{digits} to {moved}", *(e.Number(moved, each) for each in units)
         case r.Effective(first, last) if first and first == last:

@@ -1,6 +1,6 @@
 """Makes one slip at a time in rules/, and says which no example, check or source text catches.
 
-    python scripts/mutate_rules.py [--only TEXT] [--sample N] [--resume FILE] [--no-proofs]
+    python scripts/mutate_rules.py [--only PATTERN] [--sample N] [--resume FILE] [--no-proofs]
 
 Source texts are read from HUBSPEC_REAL_DATA. It exits with 1 if fewer than 95% are caught.
 """
@@ -9,6 +9,7 @@ import argparse
 import gc
 import json
 import os
+import re
 import sys
 from collections import Counter
 from contextlib import suppress
@@ -23,11 +24,14 @@ from mutants import Mutant, mutants
 
 from hubspec.checks import examples
 from hubspec.checks.finding import Finding, Severity
-from hubspec.checks.run import CHEAP_CHECKS, PROVING_CHECKS, undeclared
+from hubspec.checks.run import undeclared
+from hubspec.checks.sections import CHEAP_CHECKS, PROVING_CHECKS
 from hubspec.checks.trials import Trial, trials
 from hubspec.errors import HubspecError
 from hubspec.language import revisions as r
 from hubspec.language import statements as s
+from hubspec.language.expressions import Ref
+from hubspec.language.nodes import walk
 from hubspec.rulebook.model import Variable
 from hubspec.rulebook.program import Program
 from hubspec.rulebook.rulebook import Rulebook, load_rulebook
@@ -38,7 +42,7 @@ from hubspec.tracing.versions import Baseline, differences
 GOAL = 0.95
 EDITION = date(2025, 4, 1)
 SAME_MEANING = Path(__file__).with_name("same_meaning.yaml")
-CAUGHT = ("text", "example", "check")
+CAUGHT = ("example", "text", "check")
 SURVIVED, CANNOT_RUN, SAME = "survived", "cannot run", "same meaning"
 
 
@@ -50,8 +54,7 @@ class Judge:
 
     def verdict(self, mutant: Mutant) -> str:
         """What catches it first."""
-        # The cache on disk knows versions by their files, which a mutant shares with the original.
-        with patch("hubspec.rulebook.rulebook.remembered", lambda kind, key, make, keep: make()):
+        with patch("hubspec.rulebook.caching.keep_sealed"):  # no mutant is worth keeping on disk
             return self._verdict(mutant)
 
     def _verdict(self, mutant: Mutant) -> str:
@@ -62,10 +65,10 @@ class Judge:
                 continue
             if len(program.problems) > len(self._home(mutant, self._original).problems):
                 continue
-            if self._differs_from_a_text(mutant, rulebook):
-                return "text"
             if self._fails_an_example(mutant, rulebook):
                 return "example"
+            if self._differs_from_a_text(mutant, rulebook):
+                return "text"
             return "check" if self._fails_a_check(mutant, rulebook, program) else SURVIVED
         return CANNOT_RUN
 
@@ -80,7 +83,7 @@ class Judge:
         """A version that has the mutated text."""
         chosen = self._chosen(mutant, rulebook)
         if not mutant.revision:
-            return chosen.as_written()
+            return (chosen.only(*mutant.symbols) if mutant.symbols else chosen).as_written()
         first, day = rulebook.revisions[mutant.revision].bounds or (None, None)
         for block in (each for each in mutant.path if isinstance(each, r.Dated)):
             day = (block.day or first) - timedelta(days=block.before)
@@ -97,11 +100,12 @@ class Judge:
 
         for trial in sorted(self._trials, key=distance):
             expected = _expected(trial, self._original)
+            narrowed = _for_example(trial, rulebook)
             sources = {v.span.source.name for each in expected for v in each.closure}
             if trial.example.span.source.name != file and file not in sources:
                 continue
             try:
-                program = trial.program(rulebook)
+                program = trial.program(narrowed)
             except HubspecError:
                 continue  # another revision's edit no longer matches, which tests no meaning
             held = {variable.fingerprint for variable in program.variables}
@@ -149,9 +153,15 @@ class Judge:
         )
 
 
+def _for_example(trial: Trial, rulebook: Rulebook) -> Rulebook:
+    """Only the rules that the example names, which are quicker to assemble."""
+    return rulebook.only(*(node.name for node in walk(trial.example) if isinstance(node, Ref)))
+
+
 @cache
 def _expected(trial: Trial, rulebook: Rulebook) -> list[Variable]:
-    setting = examples.Setting(trial.example, trial.citation, trial.program(rulebook))
+    program = trial.program(_for_example(trial, rulebook))
+    setting = examples.Setting(trial.example, trial.citation, program)
     lines = (item for item in trial.example.items if isinstance(item, s.Expect))
     return [variable for line in lines for variable in setting.expected(line)]
 
@@ -163,7 +173,7 @@ def _fails(trial: Trial, program: Program) -> bool:
 
 @cache
 def _fails_unmutated(trial: Trial, rulebook: Rulebook) -> bool:
-    return _fails(trial, trial.program(rulebook))
+    return _fails(trial, trial.program(_for_example(trial, rulebook)))
 
 
 def source_texts(folder: Path) -> list[Path]:
@@ -179,7 +189,7 @@ def same_meaning() -> set[str]:
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__.split("\n")[0])
-    parser.add_argument("--only", default="", help="the mutants whose names hold this text")
+    parser.add_argument("--only", default="", help="the mutants whose names fit this pattern")
     parser.add_argument("--sample", type=int, help="so many of them, always the same ones")
     parser.add_argument("--resume", type=Path, help="keep verdicts here; retry only survivors")
     parser.add_argument("--no-proofs", action="store_true", help="leave out the slow checks")
@@ -187,7 +197,7 @@ def main() -> int:
     gc.set_threshold(500_000)
     original = load_rulebook()
     everything = list(mutants(original))
-    chosen = [each for each in everything if asked.only in each.name]
+    chosen = [each for each in everything if re.search(asked.only, each.name)]
     chosen = Random(0).sample(chosen, min(asked.sample, len(chosen))) if asked.sample else chosen
     kept = json.loads(asked.resume.read_bytes()) if asked.resume and asked.resume.exists() else {}
     if not (real := os.environ.get("HUBSPEC_REAL_DATA")):
