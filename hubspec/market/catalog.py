@@ -13,7 +13,7 @@ from hubspec.executors import Cores, Executor
 from hubspec.files.sources import Data, File, listed_files
 from hubspec.files.table import Table
 from hubspec.market.bus_lmps.bus_files import BusFile
-from hubspec.market.listing import Entry, Lister, Programs, with_first_bytes
+from hubspec.market.listing import Entry, Lister, Programs, same_as_any, with_first_bytes
 from hubspec.progress import Progress, tracked
 from hubspec.tables import moments
 from hubspec.tables.bundles import Bundle, Narrow, Window, bundled
@@ -21,6 +21,7 @@ from hubspec.tables.layout import Layout
 from hubspec.tables.vocabulary import Points
 
 Wanted = Callable[[Layout], bool]
+UNDER_TEST = "it is the publication, or a copy of it"
 
 
 class Catalog:
@@ -49,12 +50,13 @@ class Catalog:
         self._in_window: set[str] = set()
         self.bus_files: list[BusFile] = []
         self._entries: list[Entry] = []
+        is_under_test = same_as_any(under_test)
         for found in with_first_bytes(listed_files(inputs), self.executor, progress):
             try:
                 if isinstance(found, HubspecError):
                     raise found
-                if any(found.file.is_same_as(each) for each in under_test):
-                    self.rejected[found.file.name] = "it is the publication, or a copy of it"
+                if is_under_test(found.file):
+                    self.rejected[found.file.name] = UNDER_TEST
                 elif isinstance(listed := self._lister.listed(*found), BusFile):
                     self.bus_files.append(listed)
                 else:

@@ -38,6 +38,14 @@ class Entry:
         return any(wanted(layout) for _, layout in self.tables)
 
 
+def same_as_any(files: Iterable[File]) -> Callable[[File], bool]:
+    """A test of whether a file has the content of one of these. Each side may have thousands."""
+    by_size: dict[int, list[File]] = {}
+    for file in files:
+        by_size.setdefault(file.size, []).append(file)
+    return lambda file: bool(by_size) and any(map(file.is_same_as, by_size.get(file.size, ())))
+
+
 def with_first_bytes(
     files: list[File], executor: Executor, progress: Progress | None
 ) -> Iterator[Found | HubspecError]:

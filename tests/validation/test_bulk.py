@@ -93,7 +93,8 @@ def test_every_kind_of_fault_is_found_as_usual(tmp_path, prices, posted, both_wa
 def test_node_by_node_with_no_mark_on_the_repeated_hour(tmp_path, prices, posted, both_ways):
     rows = sorted((*key, price) for key, price in prices.items())
     file = vendor(tmp_path / "a.csv", rows, lambda start: f"{local(start):%Y-%m-%d %H:%M}")
-    result = both_ways(file, posted)
+    result = both_ways(file, [posted, tmp_path])
+    assert "it is the publication" in result.unused[str(file)]
     assert (result.verdict, result.counts.matched) == ("pass", len(prices))
 
 

@@ -136,4 +136,4 @@ def test_shadow_prices_never_hide_other_files(tmp_path):
         hubspec.validate(posting, volume=10)
     price = write(tmp_path / "price.csv", "Interval Start,HB_NORTH RT", "2025-04-01 14:00,21.5")
     both = hubspec.validate([posting, price])
-    assert both.verdict == "incomplete" and "shadow prices" in str(both)
+    assert both.verdict == "incomplete" and f"{posting} was not checked" in str(both.notes)

@@ -10,12 +10,14 @@ import numpy as np
 import polars as pl
 
 from hubspec.executors import Cores
-from hubspec.files.sources import Data, File
+from hubspec.files.sources import Data, File, listed_files
 from hubspec.files.table import FILE, ROW, Table
 from hubspec.market.bulk.days import Days
 from hubspec.market.bulk.labels import as_cells, columns_for, meanings_of
 from hubspec.market.bulk.parts import Irregular, first_line_of
 from hubspec.market.bulk.scan import Rows, Scan, joined
+from hubspec.market.catalog import UNDER_TEST
+from hubspec.market.listing import same_as_any
 from hubspec.market.postings import Postings
 from hubspec.market.prices import PriceReader
 from hubspec.market.reports import recognised
@@ -45,9 +47,12 @@ def read_in_bulk(
         pl.col(n).cast(pl.String).eq_missing(pl.lit(n)) for n in columns.header
     )
     examples = scan.as_written(scan.examples).filter(~is_header)
-    read = understand(
-        rulebook, [File(files[0].name, frame=examples.drop(ROW, FILE))], against, options
-    )
+    # The examples stand in for the files, so the catalog cannot tell those among the evidence.
+    given = listed_files(against)
+    own = set(filter(same_as_any(files), given))
+    stand_in = File(files[0].name, frame=examples.drop(ROW, FILE))
+    read = understand(rulebook, [stand_in], [file for file in given if file not in own], options)
+    read.evidence.catalog.rejected |= dict.fromkeys((file.name for file in own), UNDER_TEST)
     if read.contract or len(read.layouts) != 1 or not _is_settled(read):
         raise Irregular
     at, layout = read.cells["row"] - 1, read.layouts[0]
