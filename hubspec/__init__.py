@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from hubspec.api.computing import compute, explain
     from hubspec.api.contracts import ContractSettlement, settle_contract
     from hubspec.api.dispatching import Dispatch, dispatch
-    from hubspec.api.documents import Review, import_document, review
+    from hubspec.api.documents import Review, Uses, import_document, review, uses
     from hubspec.api.fetching import Fetched, fetch
     from hubspec.api.hub_lists import hubs
     from hubspec.api.rendering import Rendered, Trace, render, trace
@@ -33,6 +33,7 @@ __all__ = [
     "Rulebook",
     "Settlement",
     "Trace",
+    "Uses",
     "Validation",
     "compute",
     "dispatch",
@@ -47,13 +48,14 @@ __all__ = [
     "settle",
     "settle_contract",
     "trace",
+    "uses",
     "validate",
 ]
 # Each is imported when it is first used, so that no job waits for another's libraries.
 _HOMES = {
     "api.contracts": ("ContractSettlement", "settle_contract"),
     "api.dispatching": ("Dispatch", "dispatch"),
-    "api.documents": ("Review", "import_document", "review"),
+    "api.documents": ("Review", "Uses", "import_document", "review", "uses"),
     "api.fetching": ("Fetched", "fetch"),
     "api.hub_lists": ("hubs",),
     "api.rendering": ("Rendered", "Trace", "render", "trace"),

@@ -1,7 +1,6 @@
-"""The verbs that read and write protocol documents, and their results."""
+"""The verbs that read revision requests and the Protocols, and their results."""
 
-from dataclasses import dataclass, replace
-from html import escape
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -11,14 +10,14 @@ from hubspec.api.results import Displayed
 from hubspec.api.verbs import Revisions, Rules, load_rules
 from hubspec.engine.evaluator import Engine
 from hubspec.executors import executor_for
-from hubspec.rendering import traces
-from hubspec.rendering.protocol import run as rendering
 from hubspec.rendering.reviews import fields, report, terminal
+from hubspec.rendering.reviews import uses as uses_text
 from hubspec.reviewing import result
 from hubspec.reviewing import run as reviewing
+from hubspec.reviewing import uses as searching
 from hubspec.reviewing.backtest import Evidence
-from hubspec.tracing import catching_up, importing
-from hubspec.tracing import trace as tracing
+from hubspec.reviewing.request import Request
+from hubspec.tracing.importing import run as importing
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
@@ -40,39 +39,14 @@ class Review(result.Review, Displayed):
 
 
 @dataclass(frozen=True, repr=False)
-class Trace(tracing.Trace, Displayed):
+class Uses(searching.Uses, Displayed):
     def __str__(self) -> str:
-        return traces.screen(self)
+        return uses_text.screen(self)
 
     __repr__ = __str__
-
-    def __bool__(self) -> bool:
-        return self.ok
 
     def to_dict(self) -> dict[str, Any]:
-        return traces.as_dict(self)
-
-    def draft(self) -> str:
-        """The text of the revision that catches up."""
-        return catching_up.draft(self)
-
-
-@dataclass(frozen=True, repr=False)
-class Rendered(rendering.Rendered, Displayed):
-    def __str__(self) -> str:
-        if self.files is not None:
-            return f"{len(self.files):,} files in {self.format}"
-        is_text = self.format in ("md", "html", "csv")
-        return self.content.decode() if is_text else f"{len(self.content):,} bytes of {self.format}"
-
-    __repr__ = __str__
-
-    def _repr_html_(self) -> str:
-        if self.format != "html" or self.files:
-            return super()._repr_html_()
-        # In a frame, the page's styles do not reach the notebook's.
-        style = "width: 100%; height: 36em; border: 0"
-        return f'<iframe srcdoc="{escape(str(self))}" style="{style}"></iframe>'
+        return uses_text.as_dict(self)
 
 
 def _path(given: PathLike | None) -> Path | None:
@@ -90,6 +64,9 @@ def review(
     against: Tables = (),
     *,
     since: PathLike | None = None,
+    protocols: PathLike | None = None,
+    mapping: PathLike | None = None,
+    whole_market: bool = False,
     start: Day = None,
     end: Day = None,
     rules: Rules = None,
@@ -100,62 +77,42 @@ def review(
     workers: int | None = None,
     scheduler: str | None = None,
 ) -> Review:
-    """Reviews a Word or text document, a revision file, or a shipped revision by its id."""
+    """Reviews a Word or text document, a docket's folder, a revision file or a revision's id."""
     rulebook = load_rules(rules, as_of=as_of, with_=with_, reading=reading)
     days = arguments.day(start, "the first day"), arguments.day(end, "the last day")
-    evidence = Evidence(
-        arguments.data(against, "evidence"), *days, arguments.choice(Engine, engine, "the engine")
+    inputs, chosen = (
+        arguments.data(against, "evidence"),
+        arguments.choice(Engine, engine, "the engine"),
     )
     with executor_for(workers, scheduler) as executor:
-        evidence = replace(evidence, executor=executor)
-        return Review.of(reviewing.review(rulebook, _id_or_path(subject), _path(since), evidence))
+        evidence = Evidence(inputs, *days, chosen, None, executor, whole_market)
+        request = Request(rulebook, _path(since), _path(protocols), _path(mapping), evidence)
+        return Review.of(reviewing.review(request, _id_or_path(subject)))
 
 
 def import_document(
     document: PathLike,
     out: PathLike | None = None,
     *,
+    before: bool = False,
     rules: Rules = None,
     as_of: Day = None,
     with_: Revisions = None,
     reading: Names = None,
 ) -> str:
-    """The text of a revision file that says what the document changes."""
+    """The document as the text of a rule file. With `before`, its tracked changes are rejected."""
     rulebook = load_rules(rules, as_of=as_of, with_=with_, reading=reading)
-    return importing.import_document(rulebook, Path(document).expanduser(), _path(out)).text
+    return importing.import_document(rulebook, Path(document).expanduser(), _path(out), before).text
 
 
-def trace(
-    document: PathLike,
+def uses(
+    symbol: str,
     *,
+    protocols: PathLike | None = None,
     rules: Rules = None,
     as_of: Day = None,
     with_: Revisions = None,
-    reading: Names = None,
-) -> Trace:
-    """Lines a document up with the rulebook."""
-    rulebook = load_rules(rules, as_of=as_of, with_=with_, reading=reading)
-    return Trace.of(tracing.trace(rulebook, Path(document).expanduser()))
-
-
-def render(
-    sections: Names = None,
-    *,
-    format: str = "",
-    out: PathLike | None = None,
-    redline: PathLike | None = None,
-    wording: PathLike | None = None,
-    table: str = "",
-    templates: PathLike | None = None,
-    rules: Rules = None,
-    as_of: Day = None,
-    with_: Revisions = None,
-    reading: Names = None,
-) -> Rendered:
-    """Sections, a redline, tables or a site. With `out`, it is written there too."""
-    request = rendering.Request(
-        [str(each) for each in arguments.as_list(sections)], format, _path(out),
-        _id_or_path(redline) if redline else None, _path(wording), table, _path(templates),
-    )  # fmt: skip
-    rulebook = load_rules(rules, as_of=as_of, with_=with_, reading=reading)
-    return Rendered.of(rendering.render(rulebook, request))
+) -> Uses:
+    """Where a symbol is defined and used, and which dollar amounts it feeds."""
+    request = Request(load_rules(rules, as_of=as_of, with_=with_), protocols_path=_path(protocols))
+    return Uses.of(searching.uses(request, symbol))

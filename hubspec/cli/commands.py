@@ -14,6 +14,7 @@ GROUPS = {
     },
     "Protocols and NPRRs": {
         "review": "Say what an NPRR changes, its faults, and what it does to money.",
+        "uses": "Show where a symbol is defined and used, and what it feeds.",
         "render": "Set the rules as protocol sections, a redline, tables or a site.",
         "trace": "Line a document up with the rulebook, formula by formula.",
         "hubs": "List the hubs and their buses, today or --as-of a day.",

@@ -14,26 +14,37 @@ def import_(
     out: Annotated[
         Path | None, Option(metavar="FILE", help="Write a .hub file, instead of printing.")
     ] = None,
+    before: Annotated[
+        bool, Option("--before", help="Take the text with its tracked changes rejected.")
+    ] = False,
     as_of: flags.AsOf = None,
     with_: flags.With = None,
     reading: flags.Readings = None,
     rules: flags.Rules = None,
     engine: flags.IgnoredEngine = "",
 ) -> None:
-    """Turn a document into a revision file. What needs a person is marked in it."""
-    from hubspec.api import load_rules
-    from hubspec.rendering import text
-    from hubspec.tracing.importing import import_document
+    """Turn a document into rules that `check` and `compute --with` accept.
 
-    imported = import_document(
-        load_rules(rules, as_of=as_of, with_=with_, reading=reading), document, out
-    )
+    What is inferred, and what needs a person, is marked at its place.
+    """
+    from hubspec.api import load_rules
+    from hubspec.documents.text import shortened
+    from hubspec.rendering import text
+    from hubspec.tracing.importing.run import import_document
+
+    rulebook = load_rules(rules, as_of=as_of, with_=with_, reading=reading)
+    found = import_document(rulebook, document, out, before)
     if not out:
-        print(imported.text, end="")
-    summary = f"{imported.revision} changes {listed(imported.sections)}." + f" Wrote {out}" * bool(
-        out
-    )
+        print(found.text, end="")
+    summary = [f"{found.revision} changes {listed(found.edits)}."] if found.edits else []
+    if found.formulas:
+        summary.append(f"{found.compiled:,} of {counted(found.formulas, 'formula')} compiled.")
+    if out:
+        summary.append(f"Wrote {out}")
     marks = text.bullets(
-        f"{counted(len(imported.marks), 'thing')} for a person to settle", imported.marks[:10]
+        f"{counted(len(found.marks), 'thing')} for a person to settle",
+        (shortened(each, 300) for each in found.marks[:10]),
     )
-    (print if out else output.say)(text.printable("\n".join([text.wrapped(summary), *marks])))
+    (print if out else output.say)(
+        text.printable("\n".join([text.wrapped(" ".join(summary)), *marks]))
+    )

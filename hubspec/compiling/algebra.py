@@ -4,12 +4,13 @@ A formula is expanded into a sum of products. Σ is linear, and any other functi
 whose arguments are expanded in turn. Equal expansions prove that two formulas are equal.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import reduce
 
 from hubspec.compiling.sums import free_indices
+from hubspec.errors import counted
 from hubspec.language import expressions as e
 from hubspec.language.nodes import map_children, walk
 from hubspec.language.notation import show
@@ -17,8 +18,10 @@ from hubspec.language.notation import show
 # A product is its factors, each with its power. A polynomial gives each product's coefficient.
 Product = frozenset[tuple[e.Expr, int]]
 Polynomial = dict[Product, Fraction]
+Cases = Sequence[tuple[e.Expr | None, e.Expr]]
 _ONE: Product = frozenset()
 _MOST_TERMS, _LONGEST = 2000, 260
+_LIMITS = {"Max": "at least", "Min": "at most"}
 
 
 class TooLargeError(Exception):
@@ -46,6 +49,28 @@ def difference(before: e.Expr, after: e.Expr) -> Difference:
     except TooLargeError:
         return Difference(False)
     return Difference(False, words if len(words) <= _LONGEST else "", all(map(_is_plain, factors)))
+
+
+def of_cases(before: Cases, after: Cases) -> Difference:
+    """The difference between two formulas, each a list of guards with their values."""
+    if len(before) != len(after):
+        return Difference(False, f"has {counted(len(after), 'case')} where it had {len(before)}")
+    said, is_zero, is_certain = list[str](), True, len(after) == 1
+    for (old_guard, old), (guard, new) in zip(before, after, strict=True):
+        if not (
+            difference(old_guard, guard).is_zero if old_guard and guard else old_guard == guard
+        ):
+            is_zero = is_certain = False
+            said.append(f"has a case {_when(guard)}, which was {_when(old_guard)}")
+        if not (found := difference(old, new)).is_zero:
+            is_zero, is_certain = False, is_certain and found.is_certain
+            said.append(found.words and found.words + (f", {_when(guard)}" if after[1:] else ""))
+    words = "; and ".join(said)
+    return Difference(is_zero, words if all(said) and len(words) <= _LONGEST else "", is_certain)
+
+
+def _when(guard: e.Expr | None) -> str:
+    return f"if {show(guard)}" if guard else "otherwise"
 
 
 def _is_plain(factor: e.Expr) -> bool:
@@ -155,38 +180,67 @@ def _product(product: Product, coefficient: Fraction) -> e.Expr:
     if is_decimal and coefficient.denominator > 1:
         above.insert(0, e.Number(f"{float(coefficient):f}".rstrip("0")))
     else:
-        above[:0] = [e.Number(str(coefficient.numerator))] * (coefficient.numerator != 1)
-        below += [e.Number(str(coefficient.denominator))] * (coefficient.denominator != 1)
+        above[:0] = [e.Number(str(coefficient.numerator))] if coefficient.numerator != 1 else []
+        below += [e.Number(str(coefficient.denominator))] if coefficient.denominator != 1 else []
     top = reduce(lambda a, b: e.Binary("*", a, b), above or [e.Number("1")])
     return reduce(lambda a, b: e.Binary("/", a, b), below, top)
 
 
 def _factored(polynomial: Polynomial) -> e.Expr:
-    """With what all its terms share taken out in front."""
+    """With what all its terms share taken out in front, and the rest as a product if it is one."""
     shared = frozenset.intersection(*polynomial)
     sizes = {abs(each) for each in polynomial.values()}
     size = sizes.pop() if len(sizes) == 1 else Fraction(1)
-    if len(polynomial) == 1 or (not shared and size == 1):
+    parts = _split({product - shared: c / size for product, c in polynomial.items()})
+    if len(polynomial) == 1 or (not shared and size == 1 and len(parts) == 1):
         return written(polynomial)
-    rest = written({product - shared: c / size for product, c in polynomial.items()})
-    return _product(shared | {(rest, 1)}, size)
+    return _product(shared | {(written(each), 1) for each in parts}, size)
+
+
+def _split(polynomial: Polynomial) -> list[Polynomial]:
+    """A sum such as a * x + a * y - b * x - b * y as its two factors; any other as it is."""
+    for factor in sorted({f for product in polynomial for f in product}, key=lambda f: show(f[0])):
+        second = {p - {factor}: c for p, c in polynomial.items() if factor in p}
+        (one, size), *others = second.items()
+        second = {product: c / size for product, c in second.items()}
+        first = {p - one: c for p, c in polynomial.items() if one and one <= p}
+        if others and _times(first, second) == polynomial:
+            return [first, second]
+    return [polynomial]
 
 
 def _described(old: Polynomial, new: Polynomial, inside: list[str]) -> str:
     """ "rises by X * price", or what happens inside the one function that changes."""
     change = _plus(new, old, -1)
-    where = f"inside {' and '.join(inside)}, a term " if inside else ""
+    where = f"has a term inside {' and '.join(inside)} that " if inside else ""
     ratios = {new.get(product, Fraction(0)) / each for product, each in old.items()}
     if len(ratios) == 1 and old.keys() == new.keys() and old.keys() != {_ONE}:
         ratio = ratios.pop()
-        return where + ("changes sign" if ratio == -1 else f"is multiplied by {ratio}")
+        return where + ("changes sign" if ratio == -1 else f"is multiplied by {_figure(ratio)}")
     if old.keys() | new.keys() == {_ONE}:
         return f"{where}goes from {show(written(old))} to {show(written(new))}"
+    if limit := _limit(old, new):
+        return f"{where}is now {limit}"
+    if limit := _limit(new, old):
+        return f"{where}is no longer held to {limit}"
     if within := _within(old, new, change, inside):
         return within
     if all(each < 0 for each in change.values()):
         return f"{where}falls by {show(_factored(_plus({}, change, -1)))}"
     return f"{where}rises by {show(_factored(change))}"
+
+
+def _limit(free: Polynomial, held: Polynomial) -> str:
+    """ "at least X", where `held` is Max(X, `free`)."""
+    call, own = written(held), written(free)
+    if not (isinstance(call, e.Call) and call.function in _LIMITS and own in call.arguments):
+        return ""
+    others = (show(each) for each in call.arguments if each != own)
+    return f"{_LIMITS[call.function]} {' and '.join(others)}"
+
+
+def _figure(value: Fraction) -> str:
+    return show(written({_ONE: value}))
 
 
 def _within(old: Polynomial, new: Polynomial, change: Polynomial, inside: list[str]) -> str:

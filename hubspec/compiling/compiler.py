@@ -2,11 +2,13 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 from hubspec.compiling.drafts import Draft, Drafter
 from hubspec.compiling.glossary import Glossary
 from hubspec.compiling.linking import Linker, Rule
+from hubspec.compiling.names import Signature
 from hubspec.compiling.paragraphs import Paragraph, paragraphs_of
 from hubspec.documents.formulas import Formula
 from hubspec.documents.sections import PrintedSection
@@ -35,7 +37,7 @@ class Compiled:
 
     @property
     def executable(self) -> list[Formula]:
-        return [formula for draft in self.rules for formula in draft.formulas]
+        return [each for draft in self.rules for each in draft.formulas if each.definition]
 
     def variable(self, draft: Draft) -> Variable:
         line = _line(list(self.rules).index(draft))
@@ -62,6 +64,27 @@ class Compiler:
             paragraphs = paragraphs_of([section])
             self._drafts[section] = [d for each in paragraphs for d in self._drafter.drafts(each)]
         return [draft for section in sections for draft in self._drafts[section]]
+
+    def upstream(self, drafts: Iterable[Draft], among: Iterable[Draft], later: bool) -> list[Draft]:
+        """The drafts, then one formula from `among` for each symbol that they lead to.
+
+        A paragraph's own formula comes first. With `later`, a grey box's comes before the text's.
+        """
+        defining: dict[Signature, list[Draft]] = {}
+        for draft in among:
+            defining.setdefault(draft.key, []).append(draft)
+        found = list(drafts)
+
+        def distance(here: Paragraph, each: Draft) -> tuple[bool, ...]:
+            is_other_version = bool(each.paragraph.boxes) != later
+            is_elsewhere = each.paragraph.section is not here.section
+            return each.paragraph is not here, each not in found, is_other_version, is_elsewhere
+
+        for user in found:  # which grows as it is read
+            rivals = (defining[key] for key in user.reads if key in defining)
+            nearest = (min(each, key=partial(distance, user.paragraph)) for each in rivals)
+            found += [each for each in nearest if each not in found]
+        return found
 
     def compile(self, drafts: Sequence[Draft], as_printed: bool = False) -> Compiled:
         """A symbol that none of the drafts defines is an input.
@@ -104,7 +127,7 @@ def labels_of(paragraphs: Iterable[Paragraph]) -> dict[Paragraph, str]:
     labels: dict[Paragraph, str] = {}
     taken: set[tuple[str, str]] = set()
     for paragraph in paragraphs:
-        label = stem = (paragraph.label or "(1)") + "(box)" * bool(paragraph.boxes)
+        label = stem = (paragraph.label or "(1)") + ("(box)" if paragraph.boxes else "")
         count = 1
         while (paragraph.section.number, label) in taken:
             count += 1

@@ -4,33 +4,18 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
 from hubspec.clock.periods import Grain
-from hubspec.compiling import conditions, sums
-from hubspec.compiling.glossary import Glossary, IndexMeaning, SymbolMeaning, rule_name
+from hubspec.compiling import conditions, sums, words
+from hubspec.compiling.glossary import Glossary, SymbolMeaning, rule_name
+from hubspec.compiling.names import TIME_NAMES, Names, Quantity, Signature
 from hubspec.compiling.paragraphs import Paragraph
 from hubspec.documents.formulas import Formula
-from hubspec.documents.subscripts import Vocabulary, without_offset
 from hubspec.documents.text import plain, shortened
 from hubspec.errors import listed
 from hubspec.language import expressions as e
 from hubspec.language import statements as s
 from hubspec.language.nodes import map_children, walk
 from hubspec.language.notation import show
-from hubspec.rulebook.model import SCED_RUN, TIME_DOMAINS
-
-# A name, and the domain of each subscript.
-Signature = tuple[str, tuple[str, ...]]
-_TIME_NAMES = {grain: name for name, grain in TIME_DOMAINS.items()}
-_MOST_WORDS = 40
-
-
-@dataclass(frozen=True)
-class Quantity:
-    """A symbol as one paragraph knows it. `is_dated`: a table or a subscript gives its period."""
-
-    ref: e.Ref
-    meaning: SymbolMeaning
-    grain: Grain
-    is_dated: bool = True
+from hubspec.rulebook.model import SCED_RUN
 
 
 @dataclass(eq=False)
@@ -66,101 +51,19 @@ class Drafter:
         self.orders: dict[Signature, tuple[str, ...]] = {}
 
     def drafts(self, paragraph: Paragraph) -> Iterator[Draft]:
-        names = _Names(self, paragraph)
-        groups: dict[object, list[Formula]] = {}
-        for formula in (each for each in paragraph.formulas if each.definition):
+        names = Names(self.glossary, paragraph, self.orders)
+        groups: dict[tuple[str, frozenset[e.Ref]], list[Formula]] = {}
+        for formula in paragraph.formulas:
             target = names.untimed(names.renamed(formula.target))
             groups.setdefault((target.name, frozenset(target.subscripts)), []).append(formula)
-        names.defined = {name: formulas[0].target for (name, _), formulas in groups.items()}  # type: ignore[misc,has-type]
-        for formulas in groups.values():
+        parsed = {key: own for key, own in groups.items() if any(f.definition for f in own)}
+        names.defined = {name: formulas[0].target for (name, _), formulas in parsed.items()}
+        for formulas in parsed.values():
             yield _Translator(names, formulas).draft()
 
 
-class _Names:
-    """The printed names of one paragraph, in the rule language."""
-
-    def __init__(self, drafter: Drafter, paragraph: Paragraph) -> None:
-        self.glossary, self.paragraph, self._orders = drafter.glossary, paragraph, drafter.orders
-        self.printed: dict[str, e.Ref] = {}
-        self.defined: dict[str, e.Ref] = {}
-        self.flags: dict[str, str] = {}
-        self._meanings: dict[str, IndexMeaning] = {}
-        self._refs = [ref for each in paragraph.formulas for ref in (each.target, *each.uses)]
-        trees = (each.definition.value for each in paragraph.formulas if each.definition)
-        self._summed = {n.index.name for t in trees for n in walk(t) if isinstance(n, e.Aggregate)}
-        rows = (row for each in paragraph.rows.values() for row in each)
-        self._rows = [row.passage.cells[0] for row in rows]
-
-    @property
-    def vocabulary(self) -> Vocabulary:
-        return Vocabulary.of(self._rows)
-
-    def index(self, name: str) -> IndexMeaning:
-        if name not in self._meanings:
-            meaning = self.glossary.index(name.removesuffix("_"), self.paragraph)
-            # The rule language has no sum over months, so those are members like any other.
-            if meaning.grain and meaning.grain not in _TIME_NAMES and name in self._summed:
-                meaning = replace(meaning, grain=None)
-            self._meanings[name] = meaning
-        return self._meanings[name]
-
-    def renamed(self, ref: e.Ref, around: tuple[str, ...] = ()) -> e.Ref:
-        """Named subscripts go into the name: PRC 1 is PRC1. `around` are the formula's indices."""
-        name, indices = rule_name(ref.name), []
-        for each in (sub.name for sub in ref.subscripts):
-            if each in self._summed or (self.glossary.is_index(each) and each.islower()):
-                if each != without_offset(each):  # the hour before is another input
-                    name += "_" + rule_name(each.replace("-", " minus ").replace("+", " plus "))
-                indices.append(rule_name(without_offset(each)))
-            elif each[:1].islower():  # a stand-in, such as afterCCGR for r
-                name, domain = f"{name}_{rule_name(each)}", self.index(each).domain
-                indices += [i for i in around if self.index(i).domain == domain][:1]
-            elif self.glossary.is_index(each) and not self.glossary.has_variants(ref.name):
-                indices.append(rule_name(each))
-            elif each.isdigit():
-                name += each
-            elif self.glossary.has_variants(ref.name) or self._is_also_bare(ref):
-                name += f"_{rule_name(each)}"
-        self.printed.setdefault(name, ref)
-        return e.Ref(name, tuple(map(e.Ref, dict.fromkeys(indices))))
-
-    def _is_also_bare(self, ref: e.Ref) -> bool:
-        count = len(ref.subscripts) - len(self.glossary.members(ref))
-        namesakes = (each for each in self._refs if each.name == ref.name)
-        return any(len(r.subscripts) == count and not self.glossary.members(r) for r in namesakes)
-
-    def untimed(self, ref: e.Ref) -> e.Ref:
-        """Without the subscripts that are times, and with the rest in the symbol's one order."""
-        kept = [each for each in ref.subscripts if not self.index(each.name).grain]
-        roles = [self.index(each.name).domain for each in kept]
-        order = self._orders.setdefault((ref.name, tuple(sorted(roles))), tuple(roles))
-        pool = list(zip(roles, kept, strict=True))
-        ordered = (pool.pop([role for role, _ in pool].index(each))[1] for each in order)
-        return e.Ref(ref.name, tuple(ordered))
-
-    def quantity(self, ref: e.Ref, default: Grain) -> Quantity:
-        printed = self.printed.get(ref.name, ref)
-        meaning = self.glossary.symbol(replace(ref, name=printed.name), self.paragraph)
-        indices = [self.index(each.name) for each in ref.subscripts]
-        grain = max((each.grain for each in indices if each.grain), default=meaning.grain)
-        if any(each.domain == SCED_RUN for each in indices):
-            grain = Grain.INTERVAL
-        return Quantity(self.untimed(ref), meaning, grain or default, grain is not None)
-
-    def flag(self, words: str) -> str:
-        """Conditions that open alike get names long enough to tell them apart."""
-        others = {conditions.bare(each.condition) for each in self.paragraph.formulas} - {words}
-        others |= set(self.flags.values()) - {words}
-        for length in range(7, _MOST_WORDS):
-            name = conditions.flag_name(words, length)
-            if all(conditions.flag_name(other, length) != name for other in others):
-                break
-        self.flags[name] = words
-        return name
-
-
 class _Translator:
-    def __init__(self, names: _Names, formulas: list[Formula]) -> None:
+    def __init__(self, names: Names, formulas: list[Formula]) -> None:
         self._names, self._formulas = names, formulas
         self._left = names.renamed(formulas[0].target)
         target = names.quantity(self._left, Grain.CONSTANT)
@@ -190,11 +93,11 @@ class _Translator:
         draft.marks = list(dict.fromkeys(draft.marks))
         return draft
 
-    def _test(self, words: str) -> e.Expr:
-        if printed := conditions.as_formula(words, self._names.vocabulary):
+    def _test(self, said: str) -> e.Expr:
+        if printed := conditions.as_formula(said, self._names.vocabulary):
             return printed
-        name = self._names.flag(words)
-        self._draft.marks.append(f"the flag {name} stands for “{shortened(words, 200)}”")
+        name = self._names.flag(said)
+        self._draft.marks.append(f"the flag {name} stands for “{shortened(said, 200)}”")
         return e.Ref(name)
 
     def _renamed(self, node: e.Expr) -> e.Expr:
@@ -238,13 +141,16 @@ class _Translator:
 
         def is_unbound(name: str) -> bool:
             grain = self._names.index(name).grain
-            return not grain or (target.is_dated and grain > target.grain and grain in _TIME_NAMES)
+            return not grain or (target.is_dated and grain > target.grain and grain in TIME_NAMES)
 
         return [name for name in sums.free_indices(node) if name not in left and is_unbound(name)]
 
     def _summed(self, formula: Formula) -> e.Expr:
         printed = formula.with_gaps or formula.definition
-        assert printed
+        if not printed:
+            name = f"{self._left.name}_case{self._formulas.index(formula) + 1}"
+            self._draft.marks.append(f"one of its cases cannot be read, and is the input {name}")
+            return e.Ref(name, self._left.subscripts)
         node = sums.widened(self._renamed(printed.value))
         inferred = []
         for index in reversed(self._unbound(node)):
@@ -261,22 +167,22 @@ class _Translator:
 
     def _looked_up(self, node: e.Expr, index: str) -> e.Expr | None:
         """In RTSPP p * RTMG q, r, nothing is summed: p is the Resource's own Settlement Point."""
-        keys = [each.name for each in self._draft.target.ref.subscripts]
         holders = {ref for ref in sums.refs_in(node) if e.Ref(index) in ref.subscripts}
-        units = (self._names.quantity(ref, Grain.CONSTANT).meaning.unit for ref in holders)
-        is_rate = all("/" in (unit or "") for unit in units) and len(holders) == 1
-        is_keyed = any(each.name in keys for ref in holders for each in ref.subscripts)
         meaning = self._names.index(index)
-        if not keys or is_keyed or not is_rate or meaning.grain or meaning.domain == SCED_RUN:
+        is_same_rate = self._draft.target.meaning.is_rate and isinstance(node, e.Ref)
+        if isinstance(node, e.Ref) and is_same_rate and meaning.grain:
+            self._draft.marks.append(f"{node.name} is taken to be the same for every {index}")
+            return replace(node, subscripts=tuple(x for x in node.subscripts if x.name != index))
+        if not (owner := self._owner_of(index, holders, is_same_rate)):
             return None
-        name = f"{index}_of_{keys[-1]}"
-        self._names._meanings[name] = meaning
+        name = f"{index}_of_{owner}"
+        self._names.meanings[name] = meaning
         self._declare(index)
         self._draft.indices[name] = replace(
-            self._draft.indices[index], name=name, owner=e.Ref(keys[-1])
+            self._draft.indices[index], name=name, owner=e.Ref(owner)
         )
         self._draft.marks.append(
-            f"the left side has no {index}, so it is taken to be the one that belongs to {keys[-1]}"
+            f"the left side has no {index}, so it is taken to be the one that belongs to {owner}"
         )
 
         def owned(ref: e.Ref) -> e.Expr:
@@ -286,6 +192,22 @@ class _Translator:
             return e.Aggregate("First", e.Ref(name), None, (replace(ref, subscripts=moved),))
 
         return sums.map_refs(node, owned)
+
+    def _owner_of(self, index: str, holders: set[e.Ref], is_same_rate: bool) -> str:
+        """The subscript of the left side that picks one member, where a sum would add up rates."""
+        names, meaning = self._names, self._names.index(index)
+        keys = [each.name for each in self._draft.target.ref.subscripts]
+        if not keys or meaning.grain or meaning.domain == SCED_RUN:
+            return ""
+        kind = words.table("owners").get(meaning.domain)
+        owner = next((key for key in keys if names.index(key).domain == kind), "")
+        has_shared_rate = any(
+            names.quantity(ref, Grain.CONSTANT).meaning.is_rate
+            for ref in holders
+            if all(each.name not in keys for each in ref.subscripts)
+        )
+        is_one = is_same_rate or (has_shared_rate and (owner or len(holders) == 1))
+        return owner or keys[-1] if is_one else ""
 
     def _settle_period(self, values: list[e.Expr]) -> None:
         """A symbol with no stated period has that of what it reads, or the day that it sums."""
@@ -306,7 +228,12 @@ class _Translator:
         """With times out of the subscripts. `grain` is the period in which the node is taken."""
         grain = grain or self._draft.target.grain
         if isinstance(node, e.Ref):
-            return self._read(node, grain)
+            step = self._names.quantity(node, grain).grain
+            if grain is not Grain.MONTH or step not in TIME_NAMES:
+                return self._read(node, grain)
+            self._draft.marks.append(f"{node.name} is summed over the month")
+            index = self._moving(step.word[0], step, grain, f"The {step.word}s.")
+            return sums.total(index, self._read(node, step))
         if not isinstance(node, e.Aggregate):
             return map_children(node, lambda part: self._timed(part, grain))
         name, meaning = node.index.name, self._names.index(node.index.name)
@@ -328,7 +255,7 @@ class _Translator:
             period = Grain(step - 1)
         own = f"{name}_of_{period.word}"
         self._draft.indices[own] = s.IndexDeclaration(
-            own, _TIME_NAMES[step], None, period.word, None, text
+            own, TIME_NAMES[step], None, period.word, None, text
         )
         if len(text.split()) > 7 or "period" in text:
             self._draft.marks.append(

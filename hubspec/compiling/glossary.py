@@ -13,9 +13,9 @@ from hubspec.documents.sections import PrintedSection
 from hubspec.documents.subscripts import is_index, spelling_key, without_offset
 from hubspec.documents.tables import VariableRow
 from hubspec.documents.text import squashed
-from hubspec.language.expressions import Ref
+from hubspec.language.expressions import Expr, Number, Ref, Unary
 from hubspec.language.units import FLAG, Unit
-from hubspec.rulebook.model import HUB, HUB_BUS, SCED_RUN, TIME_DOMAINS
+from hubspec.rulebook.model import HUB, HUB_BUS, SCED_RUN, SETTLEMENT_POINT, TIME_DOMAINS
 from hubspec.rulebook.program import Program
 
 DOLLARS = "$"
@@ -28,6 +28,7 @@ _RESERVED = frozenset(
      "second", "hour", "day", "in", "of", "if", "or", "and", "not", "to", "as", "true", "false",
      "where", "per", "input", "none", "flag", "the", "else", "term", "hub", "range", "from")
 )  # fmt: skip
+_FIGURE = re.compile(r"(?P<minus>[-–−])?\$?(?P<digits>[0-9]+(?:\.[0-9]+)?) ?(?P<percent>%)?\*?")
 _GREEK = str.maketrans({"μ": "mu", "σ": "sigma", "λ": "lambda", "Δ": "Delta", "*": "_star"})
 
 
@@ -50,6 +51,8 @@ class SymbolMeaning:
     grain: Grain | None = None
     text: str = ""
     kind: str = ""
+    is_rate: bool = False  # so much for each MWh, start or hour
+    value: Expr | None = None  # a parameter's, where its table gives one
 
     @property
     def title(self) -> str:
@@ -87,6 +90,8 @@ def period_in(definition: str) -> Grain | None:
     """The period that a definition gives its symbol: the last that it names after "for the"."""
     sentence = re.split(r"(?<=[a-z)])\. ", definition.partition("—")[2] or definition)[0]
     sentence = re.sub(r"(?i)(hour|day) that includes .*", r"\1", sentence)
+    if adjective := words.first_match("totals over", sentence):
+        return GRAINS[adjective]
     for leads in ("for", "in|during|over"):
         found = [
             (match.start(), GRAINS[period])
@@ -98,6 +103,16 @@ def period_in(definition: str) -> Grain | None:
         if found:
             return max(found)[1]
     return None
+
+
+def _value_in(row: VariableRow, unit: str | None) -> Expr | None:
+    """A table of parameters has a figure where others have a definition."""
+    found = _FIGURE.fullmatch(row.definition.replace(",", ""))
+    if not (found and unit):
+        return None
+    is_percent = found["percent"] or re.match("(?i)%|percent", row.unit)
+    number = Number(found["digits"], "%" if is_percent else "" if unit == "none" else unit)
+    return Unary("-", number) if found["minus"] else number
 
 
 class Glossary:
@@ -113,9 +128,8 @@ class Glossary:
             for ref in (formula.target, *formula.uses):
                 if members := tuple(map(spelling_key, self.members(ref))):
                     self._members.setdefault(ref.name, set()).add(members)
-        self.domains = {name: each for name, each in program.domains.items() if name != HUB}
+        self.domains = {SETTLEMENT_POINT, *program.domains} - {HUB}
         self._shipped = {v.name: v for v in program.variables if v.suppliable and v.unit != FLAG}
-        self.hubs = frozenset(program.hubs)
 
     def members(self, ref: Ref) -> list[str]:
         """The subscripts that name one thing, such as DAM or North345, and range over none."""
@@ -167,7 +181,13 @@ class Glossary:
         row, shipped = self.row(ref, paragraph), self._shipped.get(ref.name)
         kind = getattr(shipped, "kind", "")
         if row is None and shipped:
-            return SymbolMeaning(unit_text(shipped.unit), shipped.grain or None, shipped.text, kind)
+            return SymbolMeaning(
+                unit_text(shipped.unit),
+                shipped.grain or None,
+                shipped.text,
+                kind,
+                is_rate="/" in str(shipped.unit),
+            )
         if row is None:
             return SymbolMeaning(DOLLARS if words.says("amount symbol", ref.name) else None)
         unit = rule_unit(row.unit)
@@ -176,4 +196,5 @@ class Glossary:
             said = row.definition.partition(". ")[0]
             kind = "sparse" if words.says("position", said) else ""
             kind = "metered" if words.says("metered", said) else kind
-        return SymbolMeaning(unit, grain, row.definition, kind)
+        is_rate = bool(re.search("/| per ", row.unit))
+        return SymbolMeaning(unit, grain, row.definition, kind, is_rate, _value_in(row, unit))

@@ -99,27 +99,34 @@ def _printed_node(
     )  # fmt: skip
 
 
-def rule_node(variable: Variable, titles: dict[str, str]) -> Node:
+def _rule_node(variable: Variable, titles: dict[str, str], charges: dict[str, str]) -> Node:
     def hubs(each: Variable) -> frozenset[str]:
         return frozenset(spelling_key(x.name) for x in each.subscripts if isinstance(x, Hub))
 
     cited, unit = variable.citation, str(variable.unit)
-    meaning = SymbolMeaning(unit, text=variable.text)
+    # A paragraph's inner sums are the rulebook's own, and no amounts of the Protocols.
+    meaning = SymbolMeaning(unit if variable.suppliable else "", text=variable.text)
     has_formula = isinstance(variable.body, e.Binary | e.Call | e.Unary)
-    is_charge = variable.suppliable and words.says("charge symbol", variable.name)
     return Node(
         variable.name, hubs(variable), cited.section, titles.get(cited.section, ""),
         cited.paragraph, False, (RULES, str(cited)),
-        frozenset((each.name, hubs(each)) for each in variable.reads), unit, meaning.title,
-        is_charge and unit == DOLLARS and bool(variable.indices), RULES,
+        frozenset((each.name, hubs(each)) for each in variable.reads), meaning.unit or "",
+        charges.get(variable.name, meaning.title), variable.name in charges, RULES,
         f"{variable} = {show(written(variable.body))}" if variable.body and has_formula else "",
     )  # fmt: skip
 
 
-def rule_nodes(program: Program, printed: Iterable[Node] = ()) -> list[Node]:
-    """The rulebook's definitions, without the paragraphs whose result a text prints."""
+def rule_nodes(
+    program: Program, printed: Iterable[Node] = (), kept: Collection[str] = ()
+) -> list[Node]:
+    """The rulebook's definitions, without the paragraphs whose result a text prints.
+
+    Sections whose titles are `kept` stay whole.
+    """
     titles = {section.number: section.title for section in program.sections}
-    nodes = [rule_node(each, titles) for each in program.variables if each.body is not None]
+    charges = {charge.symbol: charge.title for charge in program.charges}
+    defined = (each for each in program.variables if each.body is not None and not each.is_chooser)
+    nodes = [_rule_node(each, titles, charges) for each in defined]
     printed = list(printed)
     amounts = {node.symbol for node in printed if node.is_amount}
     placed = {(node.symbol, node.section_title) for node in printed}
@@ -128,7 +135,7 @@ def rule_nodes(program: Program, printed: Iterable[Node] = ()) -> list[Node]:
         for node in nodes
         if node.symbol in amounts or (node.symbol, node.section_title) in placed
     }
-    return [node for node in nodes if node.scope not in hidden]
+    return [node for node in nodes if node.scope not in hidden or node.section_title in kept]
 
 
 class Graph:
@@ -156,7 +163,7 @@ class Graph:
         nearby = [n for n in fitting if (n.source, n.section) == (reader.source, reader.section)]
         if own := [node for node in nearby if node.scope == reader.scope]:
             # A grey box may replace one formula of a paragraph, and leave the rest standing.
-            redefined = {node.scope for node in self.defining[reader.symbol]}
+            redefined = {node.scope for node in self.defining.get(reader.symbol, ())}
             label = reader.paragraph.partition(")")[0]
             later = (n for n in nearby if n.in_grey_box and n.scope not in redefined)
             return own + [n for n in later if n.paragraph.partition(")")[0] == label]
@@ -169,14 +176,18 @@ class Graph:
         return [each for each in reading if node in self.sources(each, node.symbol)]
 
     def reached(
-        self, starts: dict[Node, tuple[str, ...]], stops: Collection[Node] = ()
+        self, starts: dict[Node, tuple[str, ...]], cancelling: Collection[Node] = ()
     ) -> dict[Node, tuple[str, ...]]:
-        """Each node that the starts feed, with a shortest path of symbols that ends at it."""
+        """Each node that the starts feed, with a shortest path of symbols that ends at it.
+
+        In the `cancelling` nodes, the changes within their own sections are known to cancel.
+        """
         paths, waiting = dict(starts), deque(starts)
         while waiting:
             node = waiting.popleft()
             for reader in self.readers(node):
-                if reader not in paths and reader not in stops:
+                is_cancelled = reader in cancelling and reader.section == node.section
+                if reader not in paths and not is_cancelled:
                     paths[reader] = (*paths[node], reader.symbol)
                     waiting.append(reader)
         return paths

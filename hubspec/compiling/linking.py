@@ -5,8 +5,9 @@ from dataclasses import dataclass, field, replace
 
 from hubspec.clock.periods import Grain
 from hubspec.compiling import conditions, sums
-from hubspec.compiling.drafts import Draft, Quantity, Signature
+from hubspec.compiling.drafts import Draft
 from hubspec.compiling.glossary import DOLLARS, Glossary, rule_name, unit_text
+from hubspec.compiling.names import Quantity, Signature
 from hubspec.compiling.paragraphs import Paragraph
 from hubspec.compiling.units import UnitFitter
 from hubspec.documents.text import shortened
@@ -161,7 +162,9 @@ class Linker:
             is_duration = per == "run" and unit == "second"
             bound = (">", e.Number("0", "second")) if is_duration else ("", None)
             text = shortened(quantity.meaning.text, _LONGEST_TEXT)
-            declared = s.Input(ref, unit or "none", per, *bound, text, None, "")
+            value = quantity.meaning.value
+            reason = "Its table gives this value." if value else ""
+            declared = s.Input(ref, unit or "none", per, *bound, text, value, reason)
             if quantity.meaning.kind and key[1] and per != "run":
                 declared = replace(declared, kind=quantity.meaning.kind)
             rows.append(declared)

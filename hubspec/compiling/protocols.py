@@ -11,7 +11,7 @@ from hubspec.compiling import words
 from hubspec.compiling.copies import Shape, shapes_of
 from hubspec.compiling.glossary import Glossary
 from hubspec.compiling.graph import PROTOCOLS, Node, printed_nodes
-from hubspec.documents.citations import Citation, citations_in
+from hubspec.documents.citations import Citation, citations_in, title_key
 from hubspec.documents.reading import DOCUMENT_SUFFIXES, read_document
 from hubspec.documents.sections import Filing, PrintedSection
 from hubspec.errors import HubspecError
@@ -49,6 +49,13 @@ class Protocols:
     def printed(self, number: str) -> list[PrintedSection]:
         return [section for each in self._printed.get(number, ()) for section in each]
 
+    def twin_of(self, section: PrintedSection) -> PrintedSection | None:
+        """Its own copy of a section with formulas, which may have another number here."""
+        numbers = [section.number, *self._printed]
+        held = (n for n in numbers if any(is_same(n, t, section) for t in self.titles.get(n, ())))
+        copies = self.printed(next(held, ""))
+        return min(copies, key=lambda each: bool(each.boxes) != bool(section.boxes), default=None)
+
     def add(self, other: "Protocols") -> None:
         """A section that an earlier file holds too is taken from that one."""
         held = set(self.titles)
@@ -59,6 +66,15 @@ class Protocols:
         self.citations += [each for each in other.citations if each.section not in held]
         for name, places in other.mentions.items():
             self.mentions.setdefault(name, []).extend(p for p in places if p.section not in held)
+
+
+def section_key(number: str, title: str) -> tuple[str, str]:
+    """What a section is known by in any edition: its chapter and its title."""
+    return number.partition(".")[0], title_key(title)
+
+
+def is_same(number: str, title: str, section: PrintedSection) -> bool:
+    return section_key(number, title) == section_key(section.number, section.title)
 
 
 def read_protocols(path: Path, rules: Program) -> Protocols:

@@ -20,6 +20,10 @@ domains:
   Resource: \b(ESR|CLR|IRR|AGR|SWGR|QSGR|RMR Unit)$
   SettlementPoint: \b(Resource Node|Load Zone|DC Tie)$
 
+# A member of each second domain has just one of the first.
+owners:
+  SettlementPoint: Resource
+
 # An index that opens with one of these words has a column of that name.
 columns: [Source, Sink]
 
@@ -39,6 +43,9 @@ periods:
   day: (Operating )?day(?!-)
   month: (operating |reference |current operating )?month
   year: year
+
+totals over:
+  month: ^ ?the monthly (sum|total)\b
 
 # Printed units that the rule language spells otherwise, without spaces and in lower case.
 units:
@@ -62,7 +69,7 @@ position: \b(awards?|awarded|cleared|trades?|bought|sold|purchases?|sales?|self-
 metered: \bmetered\b
 
 # The title of a dollar amount that stands on a statement, and of one that only adds such up.
-charge: \b(Amount|Payment|Charge)\b
+charge: \b(Amount|Payment|Charge)( *$| (per|for|at|to|by|of)\b)
 total: \bTotal\b
 # The symbols of such amounts, where no table gives a title.
 charge symbol: AMT$

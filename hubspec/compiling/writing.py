@@ -31,7 +31,7 @@ def rule_text(compiled: Compiled, source: str, missing: dict[Formula, str] | Non
     waiting = dict(missing or {})
     for section in sections_of(linker):
         for formula in [f for f in waiting if (f.place.section or "text") == section.number]:
-            lines += _comment(UNSETTLED, not_compiled(formula, waiting.pop(formula)), 0)
+            lines += comment(UNSETTLED, not_compiled(formula, waiting.pop(formula)), 0)
         lines += _statement(s.Section(section.number, section.title), 0)
         lines += _statement(s.Provenance("cite", source), 1)
         for item in section.items:
@@ -41,21 +41,21 @@ def rule_text(compiled: Compiled, source: str, missing: dict[Formula, str] | Non
             paragraph = paragraphs[section.number, item.label]
             if paragraph.boxes:
                 by = " and ".join(paragraph.formulas[0].place.revisions)
-                lines += _comment("A grey box", f"the text once {by} is implemented", 1)
+                lines += comment("A grey box", f"the text once {by} is implemented", 1)
             lines += _statement(s.Paragraph(item.label, item.text), 1)
             for rule in grouped[paragraph]:
                 for mark in dict.fromkeys(rule.marks):
-                    lines += _comment(INFERRED, mark, 2)
+                    lines += comment(INFERRED, mark, 2)
                 for definition in rule.definitions:
                     lines += _statement(definition, 2)
             for defect in (d for rule in grouped[paragraph] for d in _defects(rule)):
                 lines += _statement(defect, 2)
             lines.append("")
             for mark in linker.input_marks(paragraph):
-                lines += _comment(INFERRED, mark, 2)
+                lines += comment(INFERRED, mark, 2)
             lines += [*_statement(item.items[-1], 2), ""]
     for formula, why in waiting.items():
-        lines += _comment(UNSETTLED, not_compiled(formula, why), 0)
+        lines += comment(UNSETTLED, not_compiled(formula, why), 0)
     return "\n".join(lines) + "\n"
 
 
@@ -69,9 +69,9 @@ def _statement(statement: s.Statement, depth: int) -> list[str]:
     return textwrap.indent(text, " " * STEP * depth).splitlines()
 
 
-def _comment(label: str, text: str, depth: int) -> list[str]:
+def comment(label: str, text: str, depth: int) -> list[str]:
     lead = " " * STEP * depth + "# "
-    sentence = f"{label}: {' '.join(text.split())}" + ("" if text.endswith("”") else ".")
+    sentence = f"{label}: {' '.join(text.split())}" + ("" if text.endswith(("”", ".")) else ".")
     return textwrap.wrap(sentence, WIDTH, initial_indent=lead, subsequent_indent=lead)
 
 

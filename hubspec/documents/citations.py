@@ -29,6 +29,7 @@ class Citation:
     labels: str
     words: str
     quote: str
+    line: int
 
     def has_title(self, title: str) -> bool:
         return title_key(self.words).startswith(title_key(title))
@@ -55,4 +56,5 @@ def citations_in(passages: Iterable[Passage]) -> Iterator[Citation]:
             yield Citation(
                 place.section, place.title, place.paragraph, bool(place.boxes), found[1],
                 labels[1] if labels else "", plain(found[2] or ""), quoted(passage, found),
+                passage.line,
             )  # fmt: skip

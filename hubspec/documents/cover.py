@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 
 from hubspec.documents.boxes import revision_ids
-from hubspec.documents.labels import HEADING_NUMBER
+from hubspec.documents.labels import HEADING_NUMBER, heading_in
 from hubspec.documents.lines import Document
 from hubspec.documents.text import plain, squashed
 
@@ -42,13 +42,24 @@ def read_cover(document: Document) -> Cover:
             break
         read.append(cells)
     else:
-        return Cover(0, {}, {})
+        # An impact analysis is a cover and nothing more.
+        whole = Cover(len(read), _fields(read), {})
+        has_sections = any(len(cells) == 1 and heading_in(cells[0]) for cells in read)
+        return whole if whole.revision and not has_sections else Cover(0, {}, {})
+    return Cover(len(read) + 1, _fields(read), _overlaps([" ".join(cells) for cells in read]))
+
+
+def _fields(rows: list[list[str]]) -> dict[str, str]:
+    """A row has one or two pairs of a name and a value. Merged cells may leave empty ones."""
     fields: dict[str, str] = {}
-    for cells in (each for each in read if len(each) in (2, 4)):
-        for name, value in zip(cells[::2], cells[1::2], strict=True):
+    for row in rows:
+        cells = row if len(row) in (2, 4) and all(row[:2]) else list(filter(None, row))
+        for name, value in (
+            zip(cells[::2], cells[1::2], strict=True) if len(cells) in (2, 4) else ()
+        ):
             if name and value:
                 fields.setdefault(name, value)
-    return Cover(len(read) + 1, fields, _overlaps([" ".join(cells) for cells in read]))
+    return fields
 
 
 def _overlaps(lines: list[str]) -> dict[str, list[str]]:

@@ -74,7 +74,7 @@ def _tokens(text: str) -> list[str]:
     return [*found, *_TOKEN.findall(text[at:])]
 
 
-def _numbers(text: str, preceding: str) -> list[str]:
+def figures_of(text: str, preceding: str = "") -> list[str]:
     """The figures in a text, but not those that name a section or a revision."""
     found = []
     for token in _tokens(text):
@@ -97,16 +97,16 @@ def changed_numbers(segments: tuple[Segment, ...]) -> tuple[tuple[str, str], ...
             if is_same:
                 preceding = was[-12:]
             else:
-                old, new = _numbers(was, preceding), _numbers(now, preceding)
+                old, new = figures_of(was, preceding), figures_of(now, preceding)
                 pairs += (pair for pair in zip(old, new, strict=False) if pair[0] != pair[1])
     return tuple(dict.fromkeys(pairs))
 
 
 def new_dollar_figures(before: str, after: str) -> tuple[tuple[str, str], ...]:
     """Each dollar figure that only the new text has, with the words around it."""
-    old = {figure_key(each) for each in _DOLLARS.findall(before)}
+    old = {figure_key(each[0]) for each in _dollar_figures(before)}
     found: dict[str, str] = {}
-    for figure in (m for m in _DOLLARS.finditer(after) if figure_key(m[0]) not in old):
+    for figure in (m for m in _dollar_figures(after) if figure_key(m[0]) not in old):
         start, end = max(0, figure.start() - _AROUND), figure.end() + _AROUND // 2
         head, tail = after[start : figure.start()], after[figure.end() : end]
         head = "…" + head.partition(" ")[2] if start else head
@@ -115,9 +115,14 @@ def new_dollar_figures(before: str, after: str) -> tuple[tuple[str, str], ...]:
     return tuple(found.items())
 
 
+def _dollar_figures(text: str) -> Iterator[re.Match[str]]:
+    figures = re.finditer(f"{_WORKED.pattern}|{_DOLLARS.pattern}", text) if "$" in text else ()
+    return (each for each in figures if "$" in each[0])
+
+
 def figure_key(figure: str) -> str:
     """A dollar figure without its unit."""
-    return re.split("/| per ", figure)[0].rstrip(",")
+    return re.split("/(?=[A-Za-z])| per ", figure)[0].rstrip(",").removesuffix(".00")
 
 
 def is_renumbering(segments: tuple[Segment, ...]) -> bool:

@@ -25,7 +25,7 @@ class Place:
         return "".join(self.labels)
 
     def __str__(self) -> str:
-        return self.section + self.paragraph + ", grey box" * bool(self.boxes)
+        return self.section + self.paragraph + (", grey box" if self.boxes else "")
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,5 +1,6 @@
 """One version of a document as sections, each with its formulas and the tables that define them."""
 
+import re
 from collections.abc import Container
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,8 +11,10 @@ from hubspec.documents.lines import Document
 from hubspec.documents.outline import Passage, outline
 from hubspec.documents.subscripts import Vocabulary
 from hubspec.documents.tables import BusRow, VariableTable, bus_rows, variable_tables, vocabulary_of
-from hubspec.documents.text import squashed
+from hubspec.documents.text import plain, squashed
 from hubspec.errors import HubspecError
+
+_NO_LANGUAGE = re.compile(r"(?i)(none|n/?a|not applicable|no)\b[\w ]{0,50}\.?")
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,11 +86,13 @@ class Text:
 
 @dataclass(frozen=True, eq=False)
 class Filing:
-    """With `is_whole`, its tracked changes count as accepted, in `before` too."""
+    """With `is_whole`, its tracked changes count as accepted, in `before` too. With `is_rejected`,
+    they count as rejected, in `after` too."""
 
     document: Document
     cover: Cover
     is_whole: bool = False
+    is_rejected: bool = False
 
     @staticmethod
     def of(document: Document) -> "Filing":
@@ -105,11 +110,18 @@ class Filing:
 
     @cached_property
     def after(self) -> Text:
-        return self.text(frozenset(self.document.authors))
+        return self.text(frozenset(() if self.is_rejected else self.document.authors))
 
     @cached_property
     def before(self) -> Text:
-        return self.text(()) if self.document.authors and not self.is_whole else self.after
+        is_settled = self.is_whole or self.is_rejected or not self.document.authors
+        return self.after if is_settled else self.text(())
+
+    @property
+    def has_language(self) -> bool:
+        """Comments that have none say so, in a word or two, under the heading for it."""
+        passages = [*self.after.passages, *self.before.passages]
+        return any(p.place.section or not _NO_LANGUAGE.fullmatch(plain(p.text)) for p in passages)
 
     def text(self, accepted: Container[str]) -> Text:
         passages = outline(self.document, self.cover.end, accepted)

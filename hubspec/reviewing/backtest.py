@@ -33,6 +33,7 @@ class Evidence:
     engine: Engine = Engine.COLUMNAR
     progress: Progress | None = None
     executor: Executor | None = None
+    whole_market: bool = False
 
 
 @dataclass(frozen=True)

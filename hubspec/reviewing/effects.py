@@ -4,14 +4,16 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from enum import StrEnum
 
+from hubspec.compiling import algebra
+from hubspec.compiling.glossary import DOLLARS
 from hubspec.language.expressions import Binary
 from hubspec.language.nodes import Node, rewrite
 from hubspec.progress import Progress, tracked
 from hubspec.proofs.claims import Outcome, prove
 from hubspec.reviewing.rules.counterexamples import Search, Witness
-from hubspec.reviewing.rules.replay import Counterexample, replayable
+from hubspec.reviewing.rules.replay import Counterexample, smallest_case
 from hubspec.reviewing.tree_diff import Pair, changed_variables
-from hubspec.rulebook.model import SCED_RUN, Use, Variable
+from hubspec.rulebook.model import SCED_RUN, Cases, Use, Variable, written
 from hubspec.rulebook.program import Program
 
 _QUICK_TRIES = 6
@@ -34,6 +36,7 @@ class Effect:
     is_downstream: bool
     variables: tuple[Variable, ...]
     counterexample: Counterexample | None = None
+    difference: str = ""  # as algebra, such as "rises by X * price"
 
     @property
     def sections(self) -> list[str]:
@@ -52,16 +55,17 @@ def effects_of(before: Program, after: Program, progress: Progress | None) -> li
 
     # A paragraph's inner symbols matter downstream only through the results that read them.
     wanted = [pair for pair in pairs if pair.is_rewritten or pair.after.suppliable]
-    comparable = [each for each in wanted if _is_comparable(each)]
-    decided = dict(_verdicts(comparable, progress))
-    for pair in comparable:
-        verdict, found = decided[pair]
+    comparable = [each for each in wanted if is_comparable(each.before, each.after)]
+    verdicts = dict(_verdicts(comparable, progress))
+    for pair in (each for each in comparable if each in verdicts):
+        verdict, found = verdicts[pair]
         key = note(pair.after, verdict, not pair.is_rewritten)
-        if found and not effects[key].counterexample:
-            smallest = Search(pair.before, pair.after).smallest(found)
-            example = replayable(smallest, (pair.before, pair.after), after)
-            effects[key] = replace(effects[key], counterexample=example)
-    for pair in (each for each in wanted if each.is_rewritten and not _is_comparable(each)):
+        is_shown = pair.is_rewritten or not _is_money(pair.after)
+        if found and is_shown and not effects[key].counterexample:
+            example = smallest_case(found, pair.before, pair.after, after)
+            words = _difference(pair) if pair.is_rewritten else ""
+            effects[key] = replace(effects[key], counterexample=example, difference=words)
+    for pair in (each for each in wanted if each.is_rewritten and each not in verdicts):
         note(pair.after, Verdict.UNDECIDED)
     for variables, verdict in ((added, Verdict.ADDED), (removed, Verdict.REMOVED)):
         for variable in variables:
@@ -72,10 +76,25 @@ def effects_of(before: Program, after: Program, progress: Progress | None) -> li
     )
 
 
-def _is_comparable(pair: Pair) -> bool:
-    """A weight for each Hub Bus has nothing to be compared with where the Hub Buses differ."""
-    old, new = ([repr(replace(i, name="")) for i in v.indices] for v in (pair.before, pair.after))
+def _is_money(variable: Variable) -> bool:
+    return bool(variable.positions) or str(variable.unit) == DOLLARS
+
+
+def is_comparable(before: Variable, after: Variable) -> bool:
+    """Whether they have the same keys. Two hubs' weights have not, where their buses differ."""
+    old, new = ([repr(replace(i, name="")) for i in v.indices] for v in (before, after))
     return old == new
+
+
+def _difference(pair: Pair) -> str:
+    def cases(variable: Variable) -> algebra.Cases:
+        assert variable.body
+        body = written(variable.body)
+        return (
+            [(c.guard, c.value) for c in body.cases] if isinstance(body, Cases) else [(None, body)]
+        )
+
+    return algebra.of_cases(cases(pair.before), cases(pair.after)).words
 
 
 def _verdicts(
@@ -88,8 +107,10 @@ def _verdicts(
     for pair in tracked(ordered, "Comparing", progress):
         decision: tuple[Verdict, Witness | None] = Verdict.EQUAL, None
         if _as_before(pair.after, equal).fingerprint != pair.before.fingerprint:
-            is_hopeless = not pair.is_rewritten and not unequal.isdisjoint(pair.after.closure)
-            decision = _decided(pair, is_hopeless)
+            reads_a_change = not pair.is_rewritten and not unequal.isdisjoint(pair.after.closure)
+            if reads_a_change and _is_money(pair.after):
+                continue  # the graph of symbols says that it is affected
+            decision = decided(pair.before, pair.after, try_proof=not reads_a_change)
         if decision[0] is Verdict.EQUAL:
             equal[pair.after] = pair.before
         elif pair.after.suppliable and (pair.after.grain or SCED_RUN in pair.after.table[1]):
@@ -114,18 +135,18 @@ def _as_before(variable: Variable, equal: dict[Variable, Variable]) -> Variable:
     return earlier(variable)
 
 
-def _decided(pair: Pair, is_hopeless: bool) -> tuple[Verdict, Witness | None]:
-    """A proof is hopeless for what only reads a result that may change."""
-    search = Search(pair.before, pair.after)
+def decided(
+    before: Variable, after: Variable, try_proof: bool = True
+) -> tuple[Verdict, Witness | None]:
+    """Whether two versions of a variable differ, with the data that shows it if they do."""
+    search = Search(before, after)
     if found := search.first() if search.is_quick else search.first(_QUICK_TRIES):
         return Verdict.DIFFERS, found
-    if is_hopeless:
+    if not try_proof:
         return Verdict.UNDECIDED, None
     # A claim need hold only where its left side is defined, so it is proved both ways.
     claims = (Binary("=", *search.formulas), Binary("=", *reversed(search.formulas)))
-    if all(
-        prove(c, None, pair.after.indices, refute=False).outcome is Outcome.PROVED for c in claims
-    ):
+    if all(prove(c, None, after.indices, refute=False).outcome is Outcome.PROVED for c in claims):
         return Verdict.EQUAL, None
     found = None if search.is_quick else search.first()  # a quick one was searched in full above
     return Verdict.DIFFERS if found else Verdict.UNDECIDED, found

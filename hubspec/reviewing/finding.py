@@ -32,7 +32,7 @@ class Finding:
 
     @property
     def place(self) -> str:
-        return self.section + self.paragraph + ", grey box" * self.in_grey_box
+        return self.section + self.paragraph + (", grey box" if self.in_grey_box else "")
 
 
 def at(

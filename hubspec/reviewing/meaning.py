@@ -8,20 +8,23 @@ from pathlib import Path
 from hubspec.clock.periods import today
 from hubspec.errors import HubspecError, counted
 from hubspec.language.source import RuleError
-from hubspec.reviewing.backtest import Backtest, Evidence, backtest
+from hubspec.progress import Progress
+from hubspec.reviewing.backtest import Backtest
 from hubspec.reviewing.effects import Effect, Verdict, effects_of
 from hubspec.reviewing.finding import Finding
 from hubspec.reviewing.redline.changes import Change
 from hubspec.reviewing.rules import conflicts, hub_rules
 from hubspec.reviewing.rules.checks import check_rules, failure
-from hubspec.reviewing.tree_diff import rule_changes
+from hubspec.reviewing.tree_diff import edited_sections, rule_changes
 from hubspec.rulebook.rulebook import Rulebook
+from hubspec.tracing.importing.scope import for_prices, symbols_of
 
 
 @dataclass(frozen=True)
 class Meaning:
     """`day` is that of the rules on which the revision is tried. It is not `whole` where it was
-    imported from a document that changes, or may change, more than it does."""
+    imported from a document that changes, or may change, more than it does. `rules` are those
+    without it and with it."""
 
     day: date
     findings: list[Finding]
@@ -30,6 +33,7 @@ class Meaning:
     effects: list[Effect] = field(default_factory=list)
     backtest: Backtest | None = None
     is_whole: bool = True
+    rules: tuple[Rulebook, Rulebook] | None = field(default=None, repr=False)
 
     @property
     def changes_nothing(self) -> bool:
@@ -50,35 +54,49 @@ def held_revision(rulebook: Rulebook, subject: str | Path) -> tuple[Rulebook, st
 
 
 def without_and_with(rulebook: Rulebook, revision: str) -> tuple[Rulebook, Rulebook]:
-    """One that is in force already is tried on the rules of the day before it."""
+    """Both have the revisions that it follows. One that is in force is tried on the day before."""
     own = rulebook.revisions[revision]
     if own.bounds and True in own.states(rulebook.as_of or today()):
         rulebook = replace(rulebook, as_of=own.bounds[0] - timedelta(days=1))
-        lacking = [n for n in own.follows if n not in rulebook.program().revisions]
-        rulebook = rulebook.choosing(lacking)
+    standing, brought = (r.newest().revisions for r in (rulebook, rulebook.choosing([revision])))
+    rulebook = rulebook.choosing([name for name in brought if name not in (*standing, revision)])
     return rulebook, rulebook.choosing([revision])
 
 
 def review_meaning(
-    before: Rulebook, revision: str, evidence: Evidence, reprinted: Collection[str] = ()
+    before: Rulebook,
+    revision: str,
+    progress: Progress | None = None,
+    reprinted: Collection[str] = (),
 ) -> Meaning:
     """`before` holds the revision, but has not applied it."""
-    before, after = without_and_with(before, revision)
+    before, after = without_and_with(before.whole(), revision)
     day = before.as_of or today()
-    old = before.program()
     try:
+        before, after = _narrowed(before, after)
         new = next(after.unchecked_versions())
     except RuleError as error:
         return Meaning(day, [failure(error)])
+    old = before.program()
     findings = check_rules(before, after, revision, reprinted)
-    effects = effects_of(old, new, evidence.progress)
-    if new.problems:  # what could not be built has been neither removed nor added
+    effects = effects_of(old, new, progress)
+    problems = new.problems
+    if problems:  # what could not be built has been neither removed nor added
         effects = [e for e in effects if e.verdict not in (Verdict.REMOVED, Verdict.ADDED)]
+    elif effects:  # it may take away what a section further down needs
+        problems = next(after.whole().unchecked_versions()).problems
+        findings += map(failure, problems)
     findings += hub_rules.check(old, new, effects, before)
     findings += conflicts.check(before, revision)
-    tested = None
-    if evidence.inputs and not new.problems:
-        tested = backtest(before, after, effects, evidence)
-    return Meaning(
-        day, findings, not new.problems, rule_changes(old, new, revision), effects, tested
-    )
+    changes = rule_changes(old, new, revision)
+    return Meaning(day, findings, not problems, changes, effects, rules=(before, after))
+
+
+def _narrowed(before: Rulebook, after: Rulebook) -> tuple[Rulebook, Rulebook]:
+    """The rules for prices, and the sections that the revision edits.
+
+    What lies further down is money, to which the graph of symbols follows a change.
+    """
+    symbols = symbols_of(edited_sections(before, after))
+    before = for_prices(before, *symbols)
+    return before, replace(after, wanted=before.wanted)

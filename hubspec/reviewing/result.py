@@ -5,16 +5,20 @@ from pathlib import Path
 
 from hubspec.checks.finding import Severity
 from hubspec.documents.formulas import Formula
+from hubspec.reviewing.docket.history import Docket
 from hubspec.reviewing.finding import Finding
 from hubspec.reviewing.meaning import Meaning
-from hubspec.reviewing.redline.changes import Change
+from hubspec.reviewing.money.amounts import Amount
+from hubspec.reviewing.money.backtest import AmountBacktest
+from hubspec.reviewing.money.formulas import FormulaChange
+from hubspec.reviewing.redline.changes import Change, NewFigure
 
 
 @dataclass(frozen=True, kw_only=True)
 class Review:
     """`titles` are those of the sections that change. `numbers` are the changes of figures from
     first to last, whoever made them. `mended` are faults that the text had and no longer has.
-    It is not `complete` if it may change a formula of the rules in a way that was not followed."""
+    It is not `complete` if it has a change that could not be followed."""
 
     source: str
     revision: str
@@ -36,6 +40,13 @@ class Review:
     is_complete: bool = True
     is_unmarked: bool = False
     has_language: bool = True
+    amounts: list[Amount] = field(default_factory=list)
+    formula_changes: list[FormulaChange] = field(default_factory=list)
+    executable: int = 0
+    unfollowed: list[str] = field(default_factory=list)
+    new_figures: list[NewFigure] = field(default_factory=list)
+    amount_backtest: AmountBacktest = field(default_factory=AmountBacktest)
+    docket: Docket | None = None
 
     @property
     def sections(self) -> list[str]:

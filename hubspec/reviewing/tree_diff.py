@@ -12,8 +12,9 @@ from hubspec.reviewing.redline.changes import Change, change_of
 from hubspec.rulebook.hubs import bus_rows
 from hubspec.rulebook.model import Fold, InHub, Use, Variable
 from hubspec.rulebook.program import Program
+from hubspec.rulebook.rulebook import Rulebook
 from hubspec.rulebook.spelled_out import SpelledParagraph, spelled_out
-from hubspec.tracing.alignment import written
+from hubspec.tracing.items import written
 
 
 @dataclass(frozen=True)
@@ -27,6 +28,17 @@ class Pair:
 
 def titles_of(program: Program) -> dict[str, str]:
     return {section.number: section.title for section in program.sections}
+
+
+def edited_sections(before: Rulebook, after: Rulebook) -> list[s.Section]:
+    """Both versions of each section that differs in more than its number. Nothing is assembled."""
+    old, new = (each.text_of(each.whole().newest()) for each in (before, after))
+    return [
+        section
+        for own, others in ((old, new), (new, old))
+        for section in own
+        if not any(x.title == section.title and x.items == section.items for x in others)
+    ]
 
 
 def purpose_of(paragraph: SpelledParagraph) -> str:

@@ -2,11 +2,12 @@
 
 from dataclasses import replace
 
+from hubspec.compiling.writing import UNSETTLED
 from hubspec.errors import HubspecError
 from hubspec.language import revisions as r
 from hubspec.language import statements as s
 from hubspec.language.formatter import format_document
-from hubspec.tracing.importing import MARK, import_filing
+from hubspec.tracing.importing.revisions import import_filing
 from hubspec.tracing.trace import Trace
 
 
@@ -18,14 +19,12 @@ def draft(trace: Trace) -> str:
         known = [each.day for each in written.items if isinstance(each, r.ApprovedBy)]
         header = (r.Status("in force"), r.Effective(min([*known, trace.day]), trace.day))
         rest = (each for each in written.items if not isinstance(each, r.Status | r.Effective))
-        parts.append(
-            f"# {MARK}: {name} is unboxed. Its day is only bounded; give the one in ERCOT's notice."
-        )
+        parts.append(f"# {UNSETTLED}: {name} is unboxed. Its day is only bounded; give ERCOT's.")
         parts.append(format_document(s.Document(items=(replace(written, items=(*header, *rest)),))))
     later = replace(trace.baseline, rulebook=rulebook.choosing(trace.unboxed))
     # Only the text as it stands counts, whatever a redline in it changes.
     accepted = replace(trace.filing, is_whole=True)
-    parts.append(import_filing(rulebook, accepted, everything=False, baseline=later).text)
+    parts.append(import_filing(rulebook, accepted, baseline=later).text)
     if not any(parts):
         raise HubspecError(
             "there is nothing to catch up with"

@@ -36,7 +36,7 @@ def flagged_as_encrypted(path):
         (lambda path: path.write_bytes(b"\xd0\xcf\x11\xe0" + bytes(99)), "damaged"),
         (lambda path: path.write_bytes(b"%PDF-1.7"), "PDF"),
         (lambda path: path.write_bytes(b""), "empty"),
-        (lambda path: path.write_bytes(bytes(range(256))), "not text"),
+        (lambda path: path.write_bytes(bytes(range(256))), "UTF-8"),
         (lambda path: shutil.copy(DEMO / "vendor.csv", path), "not a revision request"),
         (lambda path: path.unlink(), "cannot read"),
     ],

@@ -37,7 +37,6 @@ def test_a_sound_formula_has_no_finding(reviewed):
         (["AMT_{q} = PRICE * QTY_{q}[+Ann| + QTY_{q}+]"], "unit-mismatch", "AMT"),
         (["AMT_{q} = [-Ann|PRICE-][+Ann|$5+] * QTY_{q}"], "unused-variable", "PRICE"),
         ([SOUND, "[+Ann|PRICE = AMT_{q} * 2 / 5 * K+]"], "circular-definition", "AMT"),
-        ([SOUND, "[+Ann|PRICE = AMT_{q} / QTY_{q}+]"], "unguarded-division", "PRICE"),
         (
             [SOUND + "[+Ann|, if PRICE > 5+]", "[+Ann|AMT_{q} = 0, if PRICE < 5+]"],
             "case-gap",
@@ -145,8 +144,63 @@ def test_a_formula_that_is_spoiled_is_a_new_fault_and_mends_nothing(reviewed, fo
 
 
 def test_a_note_is_not_called_a_fault(reviewed):
-    screen = str(reviewed("AMT_{q} = PRICE * QTY_{q}[+Ann| * PRICE / PRICE+]", TABLE))
+    screen = str(reviewed(SOUND, TABLE, "[+Ann|(1)\tSee Section 9.9, Some Other Title.+]"))
     assert "\nNotes\n  note" in screen and "Faults" not in screen and "No check finds" in screen
+
+
+def test_a_division_is_no_finding_unless_it_is_by_a_count_that_can_be_zero(reviewed):
+    assert not reviewed("PRICE = [+Ann|AMT_{q} / QTY_{q}+]", TABLE).findings
+
+
+@pytest.mark.parametrize(
+    "blocks",
+    [
+        ["(1)\tThe prices are:", "(a)\tWind = -$35/MWh;", "(b)\tPV = $0/MWh; and", SOUND, TABLE],
+        ["QTY_{q} = Average Telemetered Generation = AMT_{q} / PRICE", SOUND, TABLE],
+        [
+            SOUND,
+            variables(("AMT_{q}", "$"), ("PRICE", "$/MWh")),
+            box(
+                "[NPRR1: Insert the variable “X” below upon implementation:]",
+                table(("X", "$", "A.")),
+            ),
+            table(("QTY_{q}", "MWh", "Made up."), ("q", "none", "Made up.")),
+        ],
+    ],
+    ids=["a list of prices", "a chain of equals", "a table cut by a grey box"],
+)
+def test_what_only_looks_like_a_fault_is_none(reviewed, blocks):
+    assert [f for f in found(reviewed(*blocks)) if f[1] != "X"] == []
+
+
+def services(last):
+    def paragraph(label, own, award):
+        formula = f"{own}TOT = Σ_{{q}}({own}SELF_{{q}} + {award}AWD_{{q}})"
+        rows = [(f"{own}TOT", "MW"), (f"{own}SELF_{{q}}", "MW"), (f"{own}AWD_{{q}}", "MW")]
+        return [f"({label})\tA service.", formula, variables(*rows, ("q", "none"))]
+
+    return [*paragraph(1, "UP", "UP"), *paragraph(2, "SPIN", "SPIN"), *paragraph(3, "FAST", last)]
+
+
+def test_a_name_that_a_copy_keeps_is_an_error(reviewed):
+    (slip,) = (f for f in reviewed(*services("SPIN")).findings if f.code == "unchanged-name")
+    assert (slip.severity, slip.symbol, slip.paragraph) == ("error", "SPINAWD", "(3)")
+    assert "where FASTAWD belongs" in slip.message and not reviewed(*services("FAST")).findings
+
+
+def test_a_worked_price_is_one_figure_and_a_new_one_is_shown(reviewed):
+    review = reviewed(
+        "(1)\tThe floor is [-Ann|$1,500-][+Ann|$16*FIP + $5+].", "[+Ann|(2)\tThe fee is $7,250.+]"
+    )
+    first_screen = "\n".join(str(review).splitlines()[:8])
+    assert "$1,500 becomes $16*FIP + $5" in first_screen and "$7,250 is new" in first_screen
+    assert [each.figure for each in review.new_figures] == ["$7,250"]
+
+
+def test_a_deleted_row_is_shown_by_its_symbol(reviewed):
+    words = "[-Ann|A long definition, of the kind that the Protocols give each variable.-]"
+    screen = str(reviewed(table(("[-Ann|FEE_{q}-]", "[-Ann|$-]", words))))
+    assert "[-FEE q | …-]" in screen and "long definition" not in screen
 
 
 def test_a_subscript_may_name_the_one_before(reviewed):

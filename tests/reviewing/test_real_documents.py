@@ -56,6 +56,7 @@ def test_a_row_that_cites_the_old_number_is_found(word):
     review = reviewed(word / "1309NPRR-04-PRS-report.docx")
     (stale,) = (f for f in review.findings if (f.code, f.section) == ("stale-reference", "5.7.1.3"))
     assert stale.introduced and stale.symbol == "6.7.5" and "RTDRRREV" in stale.quote
+    assert ("5.7.1.4", "6.7.5") in symbols(review, "stale-reference")
 
 
 def test_since_isolates_the_commenters(word):
@@ -125,3 +126,54 @@ def test_the_hub_documents_known_defects_are_found_in_their_text(texts, rulebook
         for code, words in KNOWN_DEFECTS[name]
         if not any(f.code == code and words in f.message for f in findings)
     ] == []
+
+
+@pytest.fixture(scope="module")
+def edition(real):
+    return real / "documents/editions/protocols-2025-04-01-without-section-6.txt"
+
+
+def test_the_long_request_adds_eight_charge_types_and_miscopies_one_name(word):
+    review = reviewed(word / "1309NPRR-01.docx")
+    assert {a.symbol for a in review.amounts if a.is_charge and a.change == "added"} == {
+        *("PCDRRAMT", "DAPCDRROAMT", "DADRRAMT", "DARTPCDRRAMT"),
+        *("RTDRRIMBAMT", "RTDRROAMT", "RTDRRTOAMT", "LARTDRRAMT"),
+    }
+    # This filing numbers the section 6.7.4; later ones number it 6.7.1.
+    assert symbols(review, "unchanged-name") == {("6.7.4", "DAECROAWD")}
+    assert review.executable >= 0.9 * (len(review.formulas) - len(review.unread))
+
+
+@pytest.mark.slow
+def test_the_protocols_show_what_the_long_request_leaves_unamended(word, edition):
+    review = hubspec.review(word / "1309NPRR-01.docx", protocols=edition)
+    (unlisted,) = (f for f in review.findings if f.code == "unlisted-charge-type")
+    assert unlisted.section == "9.5.3" and "is not amended" in unlisted.message
+    assert {("9.5.3", "6.7.5.7"), ("3.8.4", "3.18")} <= symbols(review, "stale-reference")
+    (reached,) = (each for each in review.amounts if each.symbol == "LARUCAMT")
+    assert reached.source == "protocols"
+
+
+@pytest.mark.slow
+def test_the_real_time_price_is_used_in_four_chapters(edition):
+    found = hubspec.uses("RTSPP", protocols=edition).to_dict()["uses"]
+    assert {"5", "7", "9", "16"} <= {each["section"].partition(".")[0] for each in found}
+
+
+@pytest.mark.slow
+def test_the_whole_protocols_raise_no_alarm_over_what_only_looks_wrong(edition):
+    findings = [f for f in hubspec.review(edition).findings if f.severity != "note"]
+    assert not [f for f in findings if f.section in ("5.7.1.4", "7.9.1.3") and "variable" in f.code]
+    assert not [f for f in findings if f.code == "circular-definition" and f.section[0] == "8"]
+
+
+@pytest.mark.slow
+def test_since_does_not_count_base_text_that_is_newly_printed(word):
+    review = hubspec.review(word / "1092NPRR-42-PUCT-report.docx", since=word / "1092NPRR-01.docx")
+    assert sum(change.times for change in review.changes) < 150
+    assert not [f for f in review.findings if f.severity != "note"]
+
+
+def test_a_figure_deleted_twice_over_is_not_run_together(real):
+    (path,) = (real / "documents/docket-NPRR1092").glob("1092NPRR-14*")
+    assert "751,500" not in json.dumps(reviewed(path).to_dict())

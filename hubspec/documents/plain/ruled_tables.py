@@ -4,15 +4,18 @@ import re
 from collections.abc import Iterator
 from itertools import groupby
 
+from hubspec.documents.labels import label_in
+
 # Stands alone on the line after a one-cell table, so that a grey box has a known end.
 BOX_END = "\ue000"
 _GRID_RULE = re.compile(r"\s*\+[-=:+]{3,}\+\s*")
 _COLUMN_RULE = re.compile(r"\s*-{2,}(?: -{2,})+\s*")
 _OUTER_RULE = re.compile(r"\s*-{12,}\s*")
+_USUAL_WIDTH = 3
 
 
 def without_rules(text: str) -> str:
-    """The text with a line for each table row, and a tab between its cells."""
+    """The text with a line for each table row. A tab parts its cells, or \\v leads each."""
     if not re.search(r"^\s*(\+[-=:]{3}|-{2,} -{2})", text, re.M):
         return text
     return "\n".join(_unruled(text.split("\n")))
@@ -38,7 +41,11 @@ def _grid(lines: list[str]) -> Iterator[str]:
         else:
             width = len(cells[0])
             columns = zip(*((*row, *[""] * width)[:width] for row in cells), strict=True)
-            yield "\t".join(" ".join(" ".join(column).split()) for column in columns)
+            first, *rest = (" ".join(" ".join(column).split()) for column in columns)
+            # In a wide table, a cell that spans several columns leaves the others empty.
+            texts = [first, *(filter(None, rest) if width > _USUAL_WIDTH else rest)]
+            is_formula = "=" in "".join(texts[:2]) or label_in(f"{first}\t")
+            yield "\t".join(texts) if is_formula else "".join(f"\v{text}" for text in texts)
 
 
 def _columns(lines: list[str]) -> Iterator[str]:

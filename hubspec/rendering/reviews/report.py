@@ -1,23 +1,28 @@
-"""A review as a page to attach to comments, and its counterexamples as files."""
+"""A review as a page to attach to comments."""
 
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
+from hubspec.documents.differences import differences
 from hubspec.documents.text import LOST
 from hubspec.rendering import tables
 from hubspec.rendering.pages import blocks as b
 from hubspec.rendering.pages.blocks import Block, Page, Row, rich
 from hubspec.rendering.pages.writers import PAGE_FORMATS, Writer
-from hubspec.rendering.reviews import sentences
+from hubspec.rendering.reviews import dockets, money, sentences
 from hubspec.reviewing.backtest import Backtest
+from hubspec.reviewing.docket.history import Docket
 from hubspec.reviewing.finding import Finding
+from hubspec.reviewing.money.amounts import Amount
+from hubspec.reviewing.money.backtest import FIGURES, AmountBacktest
+from hubspec.reviewing.money.formulas import FormulaChange
 from hubspec.reviewing.result import Review
-from hubspec.rulebook.files import SUFFIX
-from hubspec.storage import refuse_to_overwrite, write_folder, write_whole
+from hubspec.storage import refuse_to_overwrite, write_whole
 from hubspec.version import VERSION
 
 _CONTEXT, _MOST_SERIES = 110, 8
 _WIDTHS = (17, 11, 11, 11, 10, 11, 10, 19)
+_TONES = {"OK": "good", "FAIL": "bad", "INCOMPLETE": "open"}
 _COVER = ("Date Posted", "Date", "Date of Decision", "Company", "Revision Description")
 
 
@@ -36,41 +41,87 @@ def page(review: Review) -> Page:
     return Page(title, notice, list(_blocks(review)), is_report=True)
 
 
-def _heading(text: str, level: int = 2) -> Block:
-    return b.Heading(rich(text), level=level)
-
-
 def _said(title: str, texts: Iterable[str]) -> list[Block]:
-    paragraphs = [b.Paragraph(rich(text)) for text in texts]
-    return [_heading(title), *paragraphs] if paragraphs else []
+    bullets = b.bullets(texts)
+    return [b.heading(title), *bullets] if bullets else []
 
 
 def _blocks(review: Review) -> Iterator[Block]:
-    yield b.Paragraph(rich(sentences.headline(review), "bold"))
-    if cover := [(name, review.cover[name]) for name in _COVER if name in review.cover]:
-        yield b.table((), cover, (22, 78))
+    verdict = sentences.verdict(review)
+    yield b.Banner(verdict, sentences.headline(review), _TONES[verdict])
+    yield from _amounts(review.amounts)
     if numbers := sentences.number_rows(review):
-        yield from (
-            _heading("Numbers that change"),
-            b.table(("From", "To", "Where"), numbers, (15, 15, 70)),
-        )
-    if review.changes:
-        rows = sentences.section_rows(review, 200)
-        yield _heading("Changes by section and author")
-        yield b.table(("Section", "Title", "Passages", "By"), rows, (14, 48, 12, 26), [2])
-    yield from _said("ERCOT's notices of overlap", sentences.overlap_sentences(review))
+        yield b.heading("Numbers that change")
+        yield b.table(("From", "To", "Where"), numbers, (15, 15, 70))
+    yield from _said("New dollar figures", money.figure_sentences(review))
+    yield from _formulas(review.formula_changes)
+    if meaning := review.meaning:
+        title = f"What it does to the rules of {meaning.day}"
+        yield from _said(title, sentences.meaning_sentences(review))
+    yield from _amount_backtest(review.amount_backtest)
+    yield from _backtest(meaning.backtest) if meaning and meaning.backtest else ()
     for heading, findings in sentences.own_findings(review):
         yield from _findings(heading, findings)
     yield from _findings("Faults that it mends", review.mended)
-    if meaning := review.meaning:
-        yield from _said(
-            f"What it does to the rules of {meaning.day}", sentences.meaning_sentences(review)
-        )
-        yield from _backtest(meaning.backtest) if meaning.backtest else ()
+    yield from _docket(review.docket) if review.docket else ()
+    if cover := [(name, review.cover[name]) for name in _COVER if name in review.cover]:
+        yield from (b.heading("Its cover"), b.table((), cover, (22, 78)))
+    yield from _said("ERCOT's notices of overlap", sentences.overlap_sentences(review))
+    if review.changes:
+        rows = sentences.section_rows(review, 200)
+        yield b.heading("Changes by section and author")
+        yield b.table(("Section", "Title", "Passages", "By"), rows, (14, 48, 12, 26), [2])
     yield from _changes(review)
     for heading, findings in sentences.older_findings(review):
         yield from _findings(heading, findings)
     yield from _said("Not checked", sentences.unchecked_sentences(review))
+
+
+def _amounts(amounts: list[Amount]) -> Iterator[Block]:
+    for title, is_charge in (("Charge types", True), ("Other dollar amounts", False)):
+        rows = [
+            (each.symbol, each.section, each.title, each.change, " → ".join(each.through))
+            for each in amounts
+            if each.is_charge == is_charge
+        ]
+        if rows:
+            header = ("Amount", "Section", "Title", "Change", "Through")
+            yield from (b.heading(title), b.table(header, rows, (21, 12, 31, 11, 25)))
+
+
+def _formulas(changes: list[FormulaChange]) -> Iterator[Block]:
+    rewritten = [each for each in changes if each.before and each.after]
+    yield from [b.heading("Formulas that change")] if rewritten else ()
+    for change in rewritten:
+        lead = rich(f"{change.symbol} in {change.place}. ", "bold")
+        yield b.Paragraph((*lead, *rich(f"It {money.fate_of(change)}.")), role="lead")
+        parts = differences(change.before, change.after)
+        yield b.Paragraph(
+            tuple(x for kind, words in parts for x in _shown(words, kind)), role="quote"
+        )
+
+
+def _docket(docket: Docket) -> Iterator[Block]:
+    yield from (b.heading("The docket"), b.paragraph(" ".join(dockets.summary(docket))))
+    yield b.table(
+        map(str.capitalize, dockets.HEADER), dockets.rows(docket), (6, 14, 16, 20, 44), [0]
+    )
+    yield from _said("Each number's history", dockets.numbers(docket))
+    yield from _said("Estimated cost", dockets.costs(docket))
+    yield from _said("Decisions", dockets.decisions(docket))
+
+
+def _amount_backtest(tested: AmountBacktest) -> Iterator[Block]:
+    def table(header: list[str], rows: list[list[str]]) -> Block:
+        titles = [name[0].upper() + name[1:] for name in header]
+        figures = range(len(header) - len(FIGURES), len(header))
+        return b.table(titles, rows, [100 // len(header)] * len(header), figures)
+
+    if tested.tables:
+        yield from (b.heading("Backtest, in $"), table(*money.totals(tested)))
+        yield from b.bullets((*tested.assumptions, *tested.notes))
+    for symbol, rows in tested.tables.items():
+        yield from (b.heading(f"{symbol}, by key and month", 3), table(*money.by_key(rows)))
 
 
 def _shown(marked: str, change: str = "") -> b.Rich:
@@ -78,17 +129,18 @@ def _shown(marked: str, change: str = "") -> b.Rich:
 
 
 def _findings(title: str, findings: list[Finding]) -> Iterator[Block]:
-    yield from [_heading(title)] * bool(findings)
+    yield from [b.heading(title)] if findings else ()
     for finding in findings:
         head = sentences.finding_head(finding)
         yield b.Paragraph(
             (*rich(f"{head[0].upper()}{head[1:]}. ", "bold"), *rich(finding.message)), role="lead"
         )
-        yield from [b.Paragraph(_shown(finding.quote), role="quote")] * bool(finding.quote)
+        if finding.quote:
+            yield b.Paragraph(_shown(finding.quote), role="quote")
 
 
 def _changes(review: Review) -> Iterator[Block]:
-    yield from [_heading("Every change")] * bool(review.changes)
+    yield from [b.heading("Every change")] if review.changes else ()
     for (section, title, author), changes in sentences.by_section(review).items():
         rows = []
         for change in changes:
@@ -97,18 +149,17 @@ def _changes(review: Review) -> Iterator[Block]:
             ) + sentences.repeats(change)
             parts = sentences.in_context(change, _CONTEXT, 10**6)
             spans = [span for kind, words in parts for span in _shown(words, kind)]
-            also = rich(f" Also in {', '.join(dict.fromkeys(change.also))}.", "italic") * bool(
-                change.also
-            )
+            places = ", ".join(dict.fromkeys(change.also))
+            also = rich(f" Also in {places}.", "italic") if places else ()
             rows.append(Row((rich(where), (*spans, *also))))
         yield from (
-            _heading(f"{section} {title}, by {author}", 3),
+            b.heading(f"{section} {title}, by {author}", 3),
             b.Table((), tuple(rows), (17, 83)),
         )
 
 
 def _backtest(tested: Backtest) -> Iterator[Block]:
-    yield _heading("Backtest, in $/MWh")
+    yield b.heading("Backtest, in $/MWh")
     header, rows = sentences.backtest_rows(tested)
     yield b.table(map(str.capitalize, header), rows, (11, 17, *_WIDTHS[2:]), range(2, 7))
     yield from (b.Paragraph(rich(each)) for each in (*tested.assumptions, *tested.notes))
@@ -130,34 +181,7 @@ def _backtest(tested: Backtest) -> Iterator[Block]:
             f"{what} of {symbol}, by month", "Month", "$/MWh", categories, series, bars=True
         )
     header, rows = sentences.backtest_rows(tested, by_month=True)
-    yield _heading("By point and month", 3)
+    yield b.heading("By point and month", 3)
     several = months["symbol"].n_unique() > 1
     rows = [[f"{symbol} {point}" if several else point, *rest] for symbol, point, *rest in rows]
     yield b.table(map(str.capitalize, header[1:]), rows, _WIDTHS, range(2, 7))
-
-
-def write_counterexamples(review: Review, folder: Path, flags: list[str]) -> list[list[str]]:
-    """A folder of tables for each, and the two commands that replay it. `flags` choose the
-    rules."""
-    files, commands = {}, []
-    revision = review.source if review.source.lower().endswith(SUFFIX) else review.revision
-    if review.imported:
-        files["revision.hub"], revision = review.imported.encode(), str(folder / "revision.hub")
-    for effect in review.meaning.effects if review.meaning else ():
-        if review.meaning and (example := effect.counterexample) and example.tables:
-            name = effect.symbol + "-downstream" * effect.is_downstream
-            files |= {f"{name}/{file}": text.encode() for file, text in example.tables.items()}
-            point = ["--point", example.point] * bool(example.point)
-            before = [
-                "hubspec",
-                "compute",
-                effect.symbol,
-                *point,
-                "--from-data",
-                str(folder / name),
-            ]
-            before += ["--as-of", str(review.meaning.day), *flags]
-            commands += [before, [*before, "--with", revision]]
-    if commands:
-        write_folder(folder, files)
-    return commands

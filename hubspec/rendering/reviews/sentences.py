@@ -5,9 +5,10 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from hubspec.checks.finding import Severity
-from hubspec.documents.differences import Segment
+from hubspec.documents.differences import DELETED, Segment
 from hubspec.documents.text import plain, shortened
 from hubspec.errors import counted, listed
+from hubspec.rendering.reviews import money
 from hubspec.reviewing.backtest import Backtest
 from hubspec.reviewing.effects import Effect, Verdict
 from hubspec.reviewing.finding import Finding
@@ -16,7 +17,12 @@ from hubspec.reviewing.result import Review
 from hubspec.rulebook.model import Hub
 
 _CHANGED = (Verdict.DIFFERS, Verdict.ADDED, Verdict.REMOVED)
-
+_LONGEST_ROW = 60
+_FATES = {
+    Verdict.DIFFERS: "can take another value",
+    Verdict.UNDECIDED: "is neither proved equal nor shown to differ",
+    Verdict.EQUAL: "is proved to keep its value",
+}
 _FATES_DOWNSTREAM = {
     Verdict.UNDECIDED: "neither proved equal nor shown to differ",
     Verdict.EQUAL: "proved equal",
@@ -57,23 +63,29 @@ def headline(review: Review) -> str:
         return "It proposes no Protocol language, so there is nothing to check."
     places = sum(change.times for change in review.changes)
     authors = listed(dict.fromkeys(change.author for change in review.changes))
-    since = f" since {Path(review.since).name}" * bool(review.since)
-    changed = (
-        f"It changes {counted(places, 'passage')} in "
-        f"{counted(len(review.sections), 'section')}{since}"
-    )
-    by = f", by {authors}" * (authors != review.revision)
+    since = f" since {Path(review.since).name}" if review.since else ""
+    by = "" if authors == review.revision else f", by {authors}"
+    if places:
+        sections = counted(len(review.sections), "section")
+        changed = f"It changes {counted(places, 'passage')} in {sections}{since}{by}."
+    elif review.is_unmarked:
+        changed = "It has no tracked changes."
+    else:
+        changed = f"It shows no change{since}."
     new, old = (tally(faults(review, introduced)) for introduced in (True, False))
-    unchanged = (
-        "It has no tracked changes." if review.is_unmarked else f"It shows no change{since}."
-    )
-    partial = "Not all that it may do to the rules could be followed: see Not checked."
-    return " ".join([
-        f"{changed}{by}." if places else unchanged,
+    said = [
+        money.headline(review),
+        changed,
         f"It {_verb(review)} {new}." if new else "No check finds a fault that it introduces.",
-        *[partial] * (not review.is_complete),
-        *[f"It inherits {old}."] * bool(old),
-    ])  # fmt: skip
+        "" if review.is_complete else "Not every change could be followed: see Not checked.",
+        f"It inherits {old}." if old else "",
+    ]
+    return " ".join(filter(None, said))
+
+
+def number_sentences(review: Review) -> list[str]:
+    replaced = (f"{was} becomes {now}, in {at}" for was, now, at in number_rows(review))
+    return [*replaced, *money.figure_sentences(review)]
 
 
 def number_rows(review: Review) -> list[tuple[str, str, str]]:
@@ -89,8 +101,11 @@ def number_rows(review: Review) -> list[tuple[str, str, str]]:
 
 
 def in_context(change: Change, context: int, most: int) -> Iterator[Segment]:
-    """The changed words, with a few of those around them."""
+    """The changed words, with a few of those around them. A long row that goes is only named."""
     last = len(change.segments) - 1
+    if change.kind == "table row" and not change.after and len(change.before) > _LONGEST_ROW:
+        yield Segment(DELETED, f"{change.before.partition(' | ')[0]} | …")
+        return
     for at, (kind, words) in enumerate(change.segments):
         if kind:
             yield Segment(kind, shortened(words, most))
@@ -98,11 +113,13 @@ def in_context(change: Change, context: int, most: int) -> Iterator[Segment]:
             yield Segment(kind, words)
         else:
             head, tail = words[:context].rpartition(" ")[0], words[-context:].partition(" ")[2]
-            yield Segment(kind, f"{head} " * bool(at) + "…" + f" {tail}" * (at < last))
+            yield Segment(
+                kind, (f"{head} " if at else "") + "…" + (f" {tail}" if at < last else "")
+            )
 
 
 def repeats(change: Change) -> str:
-    return f" ({change.times} places)" * (change.times > 1)
+    return f" ({change.times} places)" if change.also else ""
 
 
 def overlap_sentences(review: Review) -> list[str]:
@@ -113,37 +130,20 @@ def overlap_sentences(review: Review) -> list[str]:
 
 
 def effect_sentence(effect: Effect) -> str:
-    hubs = dict.fromkeys(
-        x.name for v in effect.variables for x in v.subscripts if isinstance(x, Hub)
-    )
-    where = f" in {listed(effect.sections, most=4)}" + f" ({listed(hubs, most=3)})" * bool(hubs)
-    fate = {
-        Verdict.DIFFERS: "can take another value",
-        Verdict.UNDECIDED: "is neither proved equal nor shown to differ",
-        Verdict.EQUAL: "is proved to keep its value",
-    }.get(effect.verdict, f"is {effect.verdict}")
-    sentence = f"{effect.symbol}{where}{', downstream,' * effect.is_downstream} {fate}"
-    if not (example := effect.counterexample):
-        return f"{sentence}."
-    was, now = ("undefined" if v is None else f"{v:,.10g}" for v in (example.before, example.after))
-    at = f" at {example.point}" * bool(example.point)
-    return (
-        f"{sentence}: {was} becomes {now}{at}"
-        + f", given {'; '.join(_givens(example.lines))}" * bool(_givens(example.lines))
-        + "."
-    )
-
-
-def _givens(lines: tuple[str, ...]) -> list[str]:
-    given = [line.removeprefix("given ") for line in lines if line.startswith("given ")]
-    return [*given[:8], "…"] if len(given) > 8 else given
+    subscripts = (each for variable in effect.variables for each in variable.subscripts)
+    hubs = listed(dict.fromkeys(x.name for x in subscripts if isinstance(x, Hub)), most=3)
+    where = f" in {listed(effect.sections, most=4)}" + (f" ({hubs})" if hubs else "")
+    fate = effect.difference or _FATES.get(effect.verdict, f"is {effect.verdict}")
+    sentence = f"{effect.symbol}{where}{', downstream,' if effect.is_downstream else ''} {fate}"
+    case = effect.counterexample
+    return f"{sentence}: {money.case_words(case)}." if case else f"{sentence}."
 
 
 def meaning_sentences(review: Review) -> list[str]:
     """Symbols that are only added or removed share a sentence, as do most downstream."""
     if not (meaning := review.meaning):
         return []
-    sentences = ["It is proved to change no result."] * meaning.changes_nothing
+    sentences = ["It is proved to change no result."] if meaning.changes_nothing else []
     if not meaning.runs:
         sentences.append("The rules do not run with it, so its effects are known only in part.")
     elif not meaning.is_whole and not any(e.verdict in _CHANGED for e in meaning.effects):
@@ -169,7 +169,7 @@ def backtest_rows(tested: Backtest, by_month: bool = False) -> tuple[list[str], 
     header = [
         "symbol",
         "point",
-        *["month"] * by_month,
+        *(["month"] if by_month else []),
         "intervals",
         "changed",
         "mean price",
@@ -192,26 +192,33 @@ def backtest_rows(tested: Backtest, by_month: bool = False) -> tuple[list[str], 
 
 
 def finding_head(finding: Finding) -> str:
-    by = f", by {finding.author}" * bool(finding.author)
-    at = f" at {finding.place}" * bool(finding.place)
+    by = f", by {finding.author}" if finding.author else ""
+    at = f" at {finding.place}" if finding.place else ""
     return f"{finding.severity}{at}{by} [{finding.code}]"
 
 
-def unchecked_sentences(review: Review) -> list[str]:
-    unread = (
+def unchecked_sentences(review: Review, everything: bool = True) -> list[str]:
+    """First the changes that were not followed, then what is left out in any case."""
+    unread = [
         f"{f.target.name} in {f.place} is not parsed, as {f.unread}: "
         f"“{shortened(plain(f.quote), 70)}”"
         for f in review.unread
-    )
-    return [*review.unchecked, *unread]
+    ]
+    total, parsed = len(review.formulas), len(review.formulas) - len(unread)
+    count = f"Of {counted(total, 'formula')}, {parsed:,} parse and {review.executable:,} run."
+    if unread and not everything:
+        names = dict.fromkeys(f"{f.target.name} ({f.place.section})" for f in review.unread)
+        count, unread = f"{count} Not parsed: {listed(names, most=8)}.", []
+    counts = [count] if review.executable < total else []
+    return [*review.unfollowed, *review.unchecked, *counts, *unread]
 
 
 def by_section(review: Review) -> dict[tuple[str, str, str], list[Change]]:
+    """By section and author, in the changes' own order, which is that of time."""
     groups: dict[tuple[str, str, str], list[Change]] = {}
     for change in review.changes:
         groups.setdefault((change.section, change.title, change.author), []).append(change)
-    position = {section: at for at, section in enumerate(review.sections)}
-    return dict(sorted(groups.items(), key=lambda pair: position.get(pair[0][0], 0)))
+    return groups
 
 
 def section_rows(review: Review, width: int) -> list[tuple[str, str, str, str]]:

@@ -35,25 +35,12 @@ def check(text: Text) -> Iterator[Finding]:
 
 
 def renumbered(before: Text, after: Text) -> Iterator[Finding]:
-    """References left as they were, though the redline moved or deleted what they cite."""
+    """References to a paragraph above or below, left as they were though the redline moved it."""
     old = {passage.line: passage for passage in before.passages}
     new = {passage.line: passage for passage in after.passages}
-    was = {p.place.section: p for p in reversed(before.passages) if p.is_heading}
-    standing = {(section.number, section.title) for section in after.sections}
-    for passage, found in _matches(SECTION, after.passages):
-        heading = was.get(found[1])
-        if heading and _was_cited(found, old.get(passage.line), SECTION):
-            now = new.get(heading.line)
-            is_gone = not now or now.place.section != found[1]
-            if is_gone and (found[1], heading.place.title) not in standing:
-                fate = f"renumbers it {now.place.section}" if now else "deletes it"
-                message = (
-                    f"It cites Section {found[1]}, {heading.place.title}; this redline {fate}."
-                )
-                yield _stale(passage, found, Severity.ERROR, message)
     for passage, found in _matches(_PARAGRAPH, after.passages):
         earlier = old.get(passage.line)
-        if earlier and _was_cited(found, earlier, _PARAGRAPH) and not passage.instruction:
+        if earlier and _was_cited(found, earlier) and not passage.instruction:
             meant, now = _cited(before, earlier, found), _cited(after, passage, found)
             moved = new.get(meant.line) if meant else None
             if meant and moved and moved is not now and moved.label not in ("", meant.label):
@@ -61,11 +48,11 @@ def renumbered(before: Text, after: Text) -> Iterator[Finding]:
                 yield _stale(passage, found, Severity.ERROR, message)
 
 
-def _was_cited(found: re.Match[str], earlier: Passage | None, pattern: re.Pattern[str]) -> bool:
+def _was_cited(found: re.Match[str], earlier: Passage) -> bool:
     def times(text: str) -> int:
-        return sum(each[1] == found[1] for each in pattern.finditer(text))
+        return sum(each[1] == found[1] for each in _PARAGRAPH.finditer(text))
 
-    return earlier is not None and 0 < times(earlier.text) <= times(found.string)
+    return 0 < times(earlier.text) <= times(found.string)
 
 
 def _cited(text: Text, source: Passage, found: re.Match[str]) -> Passage | None:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 
 from hubspec.checks.finding import Severity
 from hubspec.documents.sections import PrintedSection, Text
@@ -38,9 +39,8 @@ def _idle_rows(section: PrintedSection) -> Iterator[Finding]:
                 message = (
                     f"{written(row.target)} is in the table, but none of its formulas uses it."
                 )
-                yield at(
-                    row.passage, "unused-variable", Severity.WARNING, symbol_of(row.target), message
-                )
+                named = replace(row.passage, cells=row.passage.cells[:2])
+                yield at(named, "unused-variable", Severity.WARNING, symbol_of(row.target), message)
 
 
 def _idle_factors(section: PrintedSection, read: set[str]) -> Iterator[Finding]:

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from hubspec.documents.sections import Filing, Text
 from hubspec.documents.text import squashed
-from hubspec.reviewing.drafting import check_text, damage, references
+from hubspec.reviewing.drafting import check_text, damage, moves, references
 from hubspec.reviewing.finding import Finding
 
 # From the surest way of knowing a finding again to the loosest. A redline may reword the text,
@@ -46,7 +46,7 @@ def truly_mended(gone: list[Finding], findings: list[Finding]) -> list[Finding]:
 
 def faults_in(filing: Filing, text: Text, base: Text) -> list[Finding]:
     """`base` is the version from which the text's changes are taken."""
-    moved = references.renumbered(filing.before, text)
+    moved = [*references.renumbered(filing.before, text), *moves.within(filing.before, text)]
     return [*check_text(text), *moved, *damage.since(base, text)]
 
 

@@ -32,11 +32,10 @@ class Change:
     segments: tuple[Segment, ...]
     numbers: tuple[tuple[str, str], ...]
     also: tuple[str, ...] = ()
-    figures: tuple[tuple[str, str], ...] = ()  # new dollar figures, each with the words around it
 
     @property
     def place(self) -> str:
-        return self.section + self.paragraph + ", grey box" * self.in_grey_box
+        return self.section + self.paragraph + (", grey box" if self.in_grey_box else "")
 
     @property
     def times(self) -> int:
@@ -48,12 +47,37 @@ def change_of(place: Place, author: str, kind: str, before: str, after: str) -> 
     if before and after and is_renumbering(segments):
         kind = "renumbering"
     numbers = () if kind == "renumbering" else changed_numbers(segments)
-    replacing = " ".join(now for _, now in numbers)
-    figures = () if kind == "formula" else new_dollar_figures(f"{before} {replacing}", plain(after))
     return Change(
         place.section, place.title, place.paragraph, bool(place.boxes), author, kind,
-        before, after, segments, numbers, (), figures,
+        before, after, segments, numbers,
     )  # fmt: skip
+
+
+@dataclass(frozen=True)
+class NewFigure:
+    """A dollar figure that replaces none. `words` are those around it."""
+
+    figure: str
+    section: str
+    place: str
+    words: str
+
+
+def new_figures(changes: list[Change], before: Text) -> list[NewFigure]:
+    """Those outside formulas that their section did not have, each once in a section."""
+    known: dict[str, str] = {}
+    for section in before.sections:
+        texts = (plain(each.text) for each in section.passages if "$" in each.text)
+        known[section.title] = " ; ".join([known.get(section.title, ""), *texts])
+    for change in changes:
+        replacing = (now for _, now in change.numbers)
+        known[change.title] = " ; ".join([known.get(change.title, ""), *replacing])
+    found = []
+    for change in (each for each in changes if each.kind != "formula" and "$" in each.after):
+        for figure, words in new_dollar_figures(known[change.title], plain(change.after)):
+            found.append(NewFigure(figure, change.section, change.place, words))
+            known[change.title] += f" ; {figure}"
+    return found
 
 
 def kinds_of(*texts: Text) -> dict[int, str]:

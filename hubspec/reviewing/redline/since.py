@@ -14,7 +14,7 @@ from hubspec.reviewing.redline.changes import UNTRACKED, Change, change_of, kind
 _ALIKE, _FARTHEST = 0.45, 20
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Versions:
     """A section before and after. Either is None where the section is new or is deleted.
 

@@ -14,7 +14,7 @@ from hubspec.language.source import RuleError
 from hubspec.reviewing.finding import Finding
 from hubspec.reviewing.rules.claims import account_of
 from hubspec.reviewing.rules.dead_bus import illustration
-from hubspec.reviewing.tree_diff import titles_of
+from hubspec.reviewing.tree_diff import edited_sections, titles_of
 from hubspec.rulebook.model import Variable
 from hubspec.rulebook.program import Identity, Program
 from hubspec.rulebook.rulebook import Rulebook
@@ -29,7 +29,7 @@ def check_rules(
     reprinted = {*reprinted, *_same_attachment(after, revision)}
     declared = [each for each in written.items if isinstance(each, s.Defect) and not each.in_print]
     found: dict[object, Finding] = {}
-    for reading, old, new in _under_each_reading(before, after):
+    for reading, old, new in _under_each_reading(before, after, None if declared else reprinted):
         titles = set(titles_of(new).values()) if declared else set(reprinted)
         findings = list(_findings(new, old, titles))
         inherited = {_key(each) for each in _findings(old, new, titles)} if findings else set()
@@ -40,7 +40,7 @@ def check_rules(
                 for d in declared
             )
             if is_new or is_named or each.title in reprinted:
-                under = f" This is under the reading {reading}." * bool(reading)
+                under = f" This is under the reading {reading}." if reading else ""
                 found.setdefault(
                     _key(each), replace(each, introduced=is_new, message=each.message + under)
                 )
@@ -88,14 +88,22 @@ def _key(finding: Finding) -> object:
 
 
 def _under_each_reading(
-    before: Rulebook, after: Rulebook
+    before: Rulebook, after: Rulebook, titles: Collection[str] | None
 ) -> Iterator[tuple[str, Program, Program]]:
+    """The readings of the sections that are edited or have these titles, and of all that those
+    read. With no titles, every reading."""
+
     def newest(rulebook: Rulebook, reading: str) -> Program:
         chosen = replace(rulebook, readings=(reading,)) if reading else rulebook
         return next(chosen.unchecked_versions())
 
     program = newest(after, "")
-    options = (o for c in program.choices for o in c.readings.items if o != c.chosen)
+    own, edited = titles_of(program), {each.title for each in edited_sections(before, after)}
+    wanted = {n for n, title in own.items() if titles is None or title in {*edited, *titles}}
+    variables = (each for each in program.variables if each.citation.section in wanted)
+    wanted |= {read.citation.section for each in variables for read in each.closure}
+    choices = (each for each in program.choices if each.citation.section in wanted)
+    options = (o for c in choices for o in c.readings.items if o != c.chosen)
     others = {each.name for each in options if isinstance(each, s.Reading)}
     for reading in ("", *sorted(others if not after.readings else ())):
         yield reading, newest(before, reading), newest(after, reading)
@@ -146,7 +154,7 @@ def converted(finding: checked.Finding, program: Program | None) -> Finding:
 
 
 def _failures(example: s.Example, after: Rulebook, revision: str) -> Iterator[Finding]:
-    readings = (example.reading,) * bool(example.reading)
+    readings = (example.reading,) if example.reading else ()
     dated = replace(after, as_of=example.day or after.as_of, readings=readings)
     if revision and after.revisions[revision].status == "in force":
         dated = replace(dated, applied=tuple(n for n in after.applied if n != revision))

@@ -1,11 +1,12 @@
 """Clashes between a revision and the others that are approved or proposed."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 
 from hubspec.checks.finding import Severity
 from hubspec.errors import HubspecError, listed
 from hubspec.reviewing.finding import Finding
-from hubspec.reviewing.tree_diff import changed_variables, titles_of
+from hubspec.reviewing.tree_diff import changed_variables, edited_sections, titles_of
 from hubspec.rulebook.model import Variable
 from hubspec.rulebook.program import Program
 from hubspec.rulebook.rulebook import Rulebook
@@ -16,8 +17,11 @@ def check(before: Rulebook, revision: str) -> Iterator[Finding]:
     base, own = _applied(before), _applied(before, revision)
     if isinstance(base, str) or isinstance(own, str):
         return
+    places = _places(before, revision)
     for name, other in before.revisions.items():
         if name in (revision, *before.applied) or other.status not in ("approved", "proposed"):
+            continue
+        if places.isdisjoint(_places(before, name)):
             continue
         if not isinstance(theirs := _applied(before, name), str):
             for section, symbol, severity, what in _clashes(
@@ -35,6 +39,14 @@ def check(before: Rulebook, revision: str) -> Iterator[Finding]:
                     introduced=True,
                     title=title,
                 )
+
+
+def _places(rulebook: Rulebook, revision: str) -> set[str]:
+    """The chapters that a revision edits. Two that share none cannot clash."""
+    with suppress(HubspecError):
+        edited = edited_sections(rulebook, rulebook.choosing([revision]))
+        return {section.number.partition(".")[0] for section in edited}
+    return set()
 
 
 def _applied(rulebook: Rulebook, *names: str) -> Program | str:

@@ -1,4 +1,4 @@
-"""The review of meaning for a document: it is imported, and its findings are put in its terms."""
+"""A document's sections about prices: imported as a revision, with findings put in its terms."""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -8,20 +8,18 @@ from hubspec.checks.finding import Severity
 from hubspec.clock.periods import today
 from hubspec.documents.sections import Filing, PrintedSection
 from hubspec.documents.text import plain, squashed
-from hubspec.errors import HubspecError, listed
-from hubspec.reviewing.backtest import Evidence
+from hubspec.errors import HubspecError
 from hubspec.reviewing.drafting.damage import UNREADABLE
 from hubspec.reviewing.effects import Effect, Verdict
 from hubspec.reviewing.finding import Finding, at
 from hubspec.reviewing.meaning import Meaning, review_meaning
 from hubspec.reviewing.redline.attribution import last_author
 from hubspec.reviewing.redline.changes import UNTRACKED
+from hubspec.reviewing.request import Request
 from hubspec.reviewing.rules.prose import likeliest_quote, review_prose
-from hubspec.rulebook.rulebook import Rulebook
-from hubspec.tracing.edits import Edit, Gap
-from hubspec.tracing.importing import import_filing
-from hubspec.tracing.parts import rule_section
-from hubspec.tracing.section_edits import is_hub
+from hubspec.tracing.importing.edits import Edit, Gap
+from hubspec.tracing.importing.revisions import import_filing, marks_of
+from hubspec.tracing.importing.scope import is_price_section
 from hubspec.tracing.versions import Baseline
 
 # The text itself shows these, and in imported rules they may be the import's own faults.
@@ -52,42 +50,33 @@ class AsRevision:
 
 
 def review_import(
-    rulebook: Rulebook,
+    request: Request,
     filing: Filing,
-    evidence: Evidence,
     unchecked: list[str],
     since: Filing | None = None,
 ) -> tuple[AsRevision, Meaning | None]:
     """Adds to `unchecked` whatever could not be imported."""
-    program = rulebook.program()
-    texts = (filing.before, filing.after)
-    modelled = [p for text in texts for p in text.sections if rule_section(p, program) or is_hub(p)]
-    if outside := list(
-        dict.fromkeys(p.number for p in filing.after.sections if p.number and p not in modelled)
-    ):
-        unchecked.append(
-            f"The rulebook does not hold Section{'s' * (len(outside) > 1)} "
-            f"{listed(outside, most=6)}, so only the "
-            "drafting is reviewed there, not the effect on prices."
-        )
+    sections = (*filing.before.sections, *filing.after.sections)
+    modelled = [each for each in sections if is_price_section(each, request.program)]
     if not modelled:
         return AsRevision(), None
     held = tuple(p.title for p in modelled)
     try:
-        imported = import_filing(rulebook, filing, everything=False, since=since)
+        imported = import_filing(request.rulebook, filing, since=since)
     except HubspecError as error:
         unchecked.append(f"It could not be imported: {error.message}.")
         return AsRevision(held=held, is_complete=False), None
-    unchecked += imported.marks
+    marked = [each for each in imported.marked if each.gap is not Gap.BOX]
+    unchecked += marks_of(each for each in marked if each.gap is not Gap.PROSE)
     found = AsRevision(
         imported.text,
         tuple(p.title for p in modelled if p.number not in imported.sections),
         held,
-        tuple(finding for each in imported.marked for finding in _as_findings(each, filing)),
-        all(each.gap is Gap.PROSE for each in imported.marked),
+        tuple(finding for each in marked for finding in _as_findings(each, filing)),
+        all(each.gap is Gap.PROSE for each in marked),
     )
     if not imported.text:
-        name, meaning = review_prose(imported.baseline, filing.after, evidence)
+        name, meaning = review_prose(imported.baseline, filing.after)
         if name:
             unchecked.append(
                 f"Its words have the figures of the rulebook's {name}, which is reviewed in their "
@@ -98,7 +87,7 @@ def review_import(
     base = imported.baseline.rulebook
     holding = base.with_text(imported.text, imported.revision)
     before = replace(holding, applied=base.applied, as_of=base.as_of or today())
-    meaning = review_meaning(before, imported.revision, evidence, held)
+    meaning = review_meaning(before, imported.revision, request.evidence.progress, held)
     is_whole = not imported.marked and _changes_only(modelled, filing, since)
     is_sure = found.is_complete and not filing.document.unread
     return found, replace(

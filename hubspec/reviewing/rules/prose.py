@@ -6,7 +6,6 @@ from dataclasses import replace
 from hubspec.clock.periods import today
 from hubspec.documents.sections import Filing, PrintedSection, Text
 from hubspec.documents.text import plain
-from hubspec.reviewing.backtest import Evidence
 from hubspec.reviewing.finding import Finding
 from hubspec.reviewing.meaning import Meaning, review_meaning
 from hubspec.reviewing.rules.checks import standing_faults
@@ -16,7 +15,7 @@ from hubspec.tracing.trace import proposal_in_prose
 from hubspec.tracing.versions import Baseline, differences
 
 
-def review_prose(baseline: Baseline, text: Text, evidence: Evidence) -> tuple[str, Meaning | None]:
+def review_prose(baseline: Baseline, text: Text) -> tuple[str, Meaning | None]:
     """The proposed revision that the words state, if any, and the faults of the rules that they do.
 
     Only a section whose figures and tables are the rulebook's is taken to have its faults.
@@ -32,7 +31,7 @@ def review_prose(baseline: Baseline, text: Text, evidence: Evidence) -> tuple[st
     day = baseline.rulebook.as_of or today()
     rules = replace(baseline.rulebook, as_of=day)
     for name in proposal_in_prose(baseline, text):
-        meaning = review_meaning(rules, name, evidence, titles)
+        meaning = review_meaning(rules, name, None, titles)
         own = [each for each in meaning.findings if each.introduced or each.title in titles]
         return name, replace(meaning, findings=own, is_whole=False)
     faults = standing_faults(rules, titles)

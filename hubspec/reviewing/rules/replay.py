@@ -2,22 +2,29 @@
 
 import csv
 import io
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
 from itertools import accumulate
 
-from hubspec.clock.periods import GRAINS, SETTLEMENT_INTERVAL, local, period
-from hubspec.computation.members import NO_MEMBER
+from hubspec.clock.periods import GRAINS, SETTLEMENT_INTERVAL, Grain, local, period
+from hubspec.computation.binding import NO_MEMBER
+from hubspec.computation.keys import POINT, key_columns
+from hubspec.engine.evaluator import reach
+from hubspec.engine.scenario import Scenario
 from hubspec.engine.world import RUNS, Member
 from hubspec.language.units import FLAG
-from hubspec.reviewing.rules.counterexamples import Witness
-from hubspec.rulebook.model import HUB, SCED_RUN, TLMP, Hub, Variable
+from hubspec.reviewing.rules.counterexamples import Search, Witness
+from hubspec.rulebook.model import HUB, SCED_RUN, SETTLEMENT_POINT, TLMP, Hub, Variable, use
 from hubspec.rulebook.program import Program
 
 
 @dataclass(frozen=True)
 class Counterexample:
-    """`tables` are CSV files by name. A value is None where it is undefined."""
+    """`tables` are CSV files by name. A value is None where it is undefined.
+
+    `keys` are the other columns that pick its row among those that `compute` gives.
+    """
 
     symbol: str
     point: str
@@ -25,62 +32,90 @@ class Counterexample:
     after: float | None
     lines: tuple[str, ...]
     tables: dict[str, str]
+    keys: dict[str, str] = field(default_factory=dict)
 
 
-def replayable(found: Witness, variables: Sequence[Variable], program: Program) -> Counterexample:
-    scenario, after = found.scenario, variables[-1]
-    names = _point_names(found, program)
-    runs = scenario.members.get(RUNS, {}).get("", [])
-    starts = list(
-        accumulate((int(scenario.values[TLMP][run,]) for run in runs), initial=scenario.time)
-    )
-    stamps = {run: [start] for run, start in zip(runs, starts, strict=False)}
-    for last in runs[-1:]:
-        stamps[last].append(scenario.time + SETTLEMENT_INTERVAL)  # a run holds until the next
-    tables = {}
-    for (domain, kind), owned in scenario.members.items():
-        if kind and kind not in (*GRAINS, SCED_RUN):
-            rows = (
-                [names.get(o, o), names.get(m, m)]
-                for o, group in owned.items()
-                for m in group or [NO_MEMBER]
-            )
-            tables[f"{domain}-of-{kind}.csv"] = _csv([kind, domain], rows)
-    inputs = {v.table: v for each in variables for v in each.closure if v.body is None}
-    for table, variable in inputs.items():
-        if table != TLMP and (values := scenario.values.get(table)):
-            domains = ["SettlementPoint" if d == HUB else d for d in table[1] if d != SCED_RUN]
-            when = (
-                ["SCEDTimestamp"]
-                if SCED_RUN in table[1]
-                else ["Interval Start"] * bool(variable.grain)
-            )
-            lines = []
-            for key, value in values.items():
-                by_domain = list(zip(table[1], key, strict=True))
-                times = next((stamps[k] for d, k in by_domain if d == SCED_RUN), None)
-                members = [names.get(k, k) for d, k in by_domain if d != SCED_RUN]
-                shown = (
-                    str(bool(value)).lower() if variable.unit == FLAG else f"{float(value):.10g}"
-                )
-                for time in times or [period(scenario.time, variable.grain)[0] if when else 0]:
-                    lines.append([*([local(time).isoformat()] if when else []), *members, shown])
-            tables["-".join([variable.name, *domains]) + ".csv"] = _csv(
-                [*when, *domains, variable.name], lines
-            )
-    hubs = (each.settlement_point for each in after.subscripts if isinstance(each, Hub))
-    point = next(hubs, "") or next((names[m] for m in found.at.bound.values() if m in names), "")
-    before, now = (None if each is None else float(each) for each in (found.before, found.after))
-    return Counterexample(after.name, point, before, now, tuple(scenario.described()), tables)
+def smallest_case(
+    found: Witness, before: Variable, after: Variable, program: Program
+) -> Counterexample:
+    found = Search(before, after).smallest(found)
+    scenario = found.scenario
+    writer = _Tables(scenario, reach(use(before), use(after)), _point_names(scenario, program))
+    inputs = {v.table: v for v in (*before.closure, *after.closure) if v.body is None}
+    tables = dict(writer.memberships())
+    tables.update(writer.values(each) for key, each in inputs.items() if key != TLMP)
+    keys = {
+        column: each.settlement_point
+        if isinstance(each, Hub)
+        else writer.name(found.at.bound[each.name])
+        for each, column in key_columns(after, program).items()
+        if isinstance(each, Hub) or each.domain != SCED_RUN
+    }
+    was, now = (None if each is None else float(each) for each in (found.before, found.after))
+    lines = tuple(scenario.described())
+    return Counterexample(after.name, keys.pop(POINT, ""), was, now, lines, tables, keys)
 
 
-def _point_names(found: Witness, program: Program) -> dict[Member, str]:
+@dataclass(frozen=True)
+class _Tables:
+    """`span` is the period through which the scenario's values hold."""
+
+    scenario: Scenario
+    span: Grain
+    names: dict[Member, str]
+
+    def name(self, member: Member) -> str:
+        return self.names.get(member, str(member))
+
+    def memberships(self) -> Iterator[tuple[str, str]]:
+        for (domain, kind), owned in self.scenario.members.items():
+            if kind and kind not in (*GRAINS, SCED_RUN):
+                pairs = ((o, m) for o, group in owned.items() for m in group or [NO_MEMBER])
+                rows = ([self.name(each) for each in pair] for pair in pairs)
+                yield f"{domain}-of-{kind}.csv", _csv([kind, domain], rows)
+
+    def values(self, variable: Variable) -> tuple[str, str]:
+        domains = variable.table[1]
+        kept = [at for at, domain in enumerate(domains) if domain != SCED_RUN]
+        columns = [SETTLEMENT_POINT if domains[at] == HUB else variable.columns[at] for at in kept]
+        is_per_run = SCED_RUN in domains
+        when = ["SCEDTimestamp"] if is_per_run else ["Interval Start"] if variable.grain else []
+        rows = []
+        for key, value in self.scenario.values.get(variable.table, {}).items():
+            row = [*(self.name(key[at]) for at in kept), _shown(value, variable)]
+            run = key[domains.index(SCED_RUN)] if is_per_run else None
+            times = self._stamps()[run] if run else self._starts(variable.grain)
+            rows += [[local(time).isoformat(), *row] for time in times] if when else [row]
+        name = "-".join([variable.name, *columns])
+        return f"{name}.csv", _csv([*when, *columns, variable.name], rows)
+
+    def _intervals(self) -> range:
+        return range(*period(self.scenario.time, self.span), SETTLEMENT_INTERVAL)
+
+    def _starts(self, grain: Grain) -> list[int]:
+        return sorted({period(time, grain)[0] for time in self._intervals()}) if grain else []
+
+    def _stamps(self) -> dict[Member, list[int]]:
+        """When each run starts, in every interval. A run holds until the next, so one ends them."""
+        runs, intervals = self.scenario.members[RUNS][""], self._intervals()
+        seconds = (int(self.scenario.values[TLMP][run,]) for run in runs)
+        offsets = zip(runs, accumulate(seconds, initial=0), strict=False)
+        stamps = {run: [start + offset for start in intervals] for run, offset in offsets}
+        stamps[runs[-1]].append(intervals.stop)
+        return stamps
+
+
+def _shown(value: Fraction, variable: Variable) -> str:
+    return str(bool(value)).lower() if variable.unit == FLAG else f"{float(value):.10g}"
+
+
+def _point_names(scenario: Scenario, program: Program) -> dict[Member, str]:
     """`compute` tells a Load Zone from a Resource Node by its name."""
     return {
         member: domain.patterns[0].replace("*", f"X{n}").replace("?", chr(ord("A") + n))
         for domain in program.domains.values()
-        for n, member in enumerate(found.scenario.all_members(domain.name))
-        if domain.patterns
+        for n, member in enumerate(scenario.all_members(domain.name))
+        if domain.patterns and program.point_domain(str(member)) != domain.name
     }
 
 

@@ -1,12 +1,12 @@
-"""`import`: what a document changes, as the text of a revision file."""
+"""What a document changes in the rules for prices, as the text of a revision file."""
 
 import re
-import textwrap
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from hubspec.checks.identities import is_about_weights
-from hubspec.documents.reading import read_document
+from hubspec.compiling.writing import UNSETTLED, comment
 from hubspec.documents.sections import Filing, PrintedSection
 from hubspec.errors import HubspecError
 from hubspec.language import revisions as r
@@ -16,16 +16,13 @@ from hubspec.language.nodes import Node, rewrite
 from hubspec.language.parser import parse
 from hubspec.language.source import RuleError
 from hubspec.proofs.claims import Outcome, prove
-from hubspec.rulebook.files import SUFFIX
 from hubspec.rulebook.rulebook import Rulebook
-from hubspec.storage import refuse_to_overwrite, write_whole
-from hubspec.tracing.edits import Edit, Gap
-from hubspec.tracing.rewriting import NEW_INDEX
-from hubspec.tracing.section_edits import edits_for
-from hubspec.tracing.translation import rule_name
+from hubspec.tracing.importing.edits import Edit, Gap
+from hubspec.tracing.importing.rewriting import NEW_INDEX
+from hubspec.tracing.importing.scope import for_prices, is_price_section
+from hubspec.tracing.importing.section_edits import edits_for
+from hubspec.tracing.importing.translation import rule_name
 from hubspec.tracing.versions import Baseline, best_fit
-
-MARK = "NEEDS A PERSON"
 
 
 @dataclass(frozen=True)
@@ -38,13 +35,13 @@ class Imported:
     sections: tuple[str, ...]
     marked: tuple[Edit, ...]
 
-    @property
-    def marks(self) -> tuple[str, ...]:
-        return tuple(dict.fromkeys(_said(e, mark) for e in self.marked for mark in e.marks))
+
+def marks_of(edits: Iterable[Edit]) -> list[str]:
+    return list(dict.fromkeys(_said(edit, mark) for edit in edits for mark in edit.marks))
 
 
 def _said(edit: Edit, mark: str) -> str:
-    return f"{edit.place}: {' '.join(mark.split())}" + "." * (not mark.endswith((".”", "…”")))
+    return f"{edit.place}: {' '.join(mark.split())}" + ("" if mark.endswith((".”", "…”")) else ".")
 
 
 def revision_id(filing: Filing, rulebook: Rulebook) -> str:
@@ -69,39 +66,24 @@ def _that_inserts(filing: Filing, rulebook: Rulebook) -> str:
     return ""
 
 
-def import_document(rulebook: Rulebook, path: Path, out: Path | None) -> Imported:
-    if out and out.suffix.lower() != SUFFIX:
-        raise HubspecError(
-            "a revision file's name ends with .hub", place=str(out), remedy="rename it"
-        )
-    imported = import_filing(rulebook, Filing.of(read_document(path)), everything=True)
-    if not imported.text:
-        raise HubspecError(
-            "the document changes nothing that a rule holds",
-            place="\n  ".join([str(path), *imported.marks[:5]]),
-            remedy="`hubspec review` lists its changes; `hubspec trace` compares it with the rules",
-        )
-    if out:
-        refuse_to_overwrite(out, [path, *rulebook.files])
-        write_whole(out, imported.text.encode())
-    return imported
-
-
 def import_filing(
     rulebook: Rulebook,
     filing: Filing,
-    everything: bool,
     baseline: Baseline | None = None,
     since: Filing | None = None,
 ) -> Imported:
-    """With `everything`, sections that the rulebook does not hold come too, marked for a person."""
-    baseline = baseline or best_fit(rulebook, filing.before, _inserted(filing))[0]
-    found = list(edits_for(filing, baseline, everything, since))
+    """The edits are to the `baseline`, or else to the rules that its unchanged text fits best."""
+    if baseline is None:
+        program = rulebook.program()
+        own = [each for each in filing.before.sections if is_price_section(each, program)]
+        text_before = replace(filing.before, sections=own)
+        baseline = best_fit(for_prices(rulebook), text_before, _inserted(filing))[0]
+    found = list(edits_for(filing, baseline, since))
     name = revision_id(filing, rulebook)
     if constants := [each for each in found if each.is_of_constant]:
         # Formulas print a constant's value, and need no edit of their own when only that changes.
         moved = baseline.rulebook.with_text(_text(filing, name, constants, baseline), name)
-        rest = edits_for(filing, replace(baseline, rulebook=moved), everything, since)
+        rest = edits_for(filing, replace(baseline, rulebook=moved), since)
         done = {each.place for each in constants}
         # The old text is held against the old rules, in which the constant has not moved.
         first = (Gap.UNTRACKED, Gap.DEFINITION)
@@ -127,7 +109,7 @@ def _text(filing: Filing, name: str, edits: list[Edit], baseline: Baseline) -> s
     header = (r.Status("proposed"), s.Provenance("cite", Path(filing.document.name).name))
     head = r.Revision(name, filing.cover.title or name, items=header)
     day = baseline.rulebook.as_of
-    lines = [f"# Imported against the rules of {day}; --as-of {day} gives them.\n"] * bool(day)
+    lines = [f"# Imported against the rules of {day}; --as-of {day} gives them.\n"] if day else []
     lines += [format_document(s.Document(items=(head,))), *map(_edit_text, edits)]
     try:
         return format_document(parse("\n".join(lines), name))
@@ -178,8 +160,7 @@ def _gap(error: RuleError, edits: list[Edit]) -> Gap:
 
 
 def _edit_text(edit: Edit) -> str:
-    notes = (f"{MARK}: {_said(edit, mark)}" for mark in dict.fromkeys(edit.marks))
-    lines = [textwrap.fill(n, 100, initial_indent="  # ", subsequent_indent="  # ") for n in notes]
+    lines = [line for mark in marks_of([edit]) for line in comment(UNSETTLED, mark, 1)]
     if edit.statement:
         wrapper = r.Revision("x", "x", items=(edit.statement,))
         lines.append(format_document(s.Document(items=(wrapper,))).partition("\n")[2])

@@ -9,8 +9,8 @@ from hubspec.language import statements as s
 from hubspec.rulebook.program import Program
 from hubspec.rulebook.spelled_out import SpelledParagraph, spelled_out
 from hubspec.tracing.alignment import formula_items
+from hubspec.tracing.importing.rewriting import renamed
 from hubspec.tracing.parts import Part, hub_in
-from hubspec.tracing.rewriting import renamed
 from hubspec.tracing.versions import Baseline, days_of, differences
 
 

@@ -12,6 +12,7 @@ class Gap(Enum):
 
     RULE = auto()  # a formula or a table that was guessed at, or not carried over
     PROSE = auto()
+    BOX = auto()  # a grey box's formula, which a review compiles from print instead
     DEFINITION = auto()  # the words that say what an input, an index or a count is
     UNTRACKED = auto()  # text that is not the rules', though no tracked change shows it
     FAULT = auto()  # the rules do not run with it

@@ -13,10 +13,10 @@ from hubspec.language.nodes import children, rewrite, walk
 from hubspec.rulebook.program import Program
 from hubspec.rulebook.spelled_out import SpelledParagraph, symbols_in
 from hubspec.tracing import counts
-from hubspec.tracing.alignment import rule_unit
+from hubspec.tracing.importing.translation import Translator, rule_name
 from hubspec.tracing.parts import Part
 from hubspec.tracing.spelling import Spelling, constants_of
-from hubspec.tracing.translation import Translator, rule_name
+from hubspec.tracing.variable_rows import rule_unit
 
 _UNIT = re.compile(r"none|%|(\$|MWh|MW|kV|MMBtu|second|hour|day)(/(MWh|MW|MMBtu|second|hour|day))*")
 NEW_INDEX = "say what the index"

@@ -15,11 +15,13 @@ from hubspec.rulebook.model import HUB
 from hubspec.rulebook.spelled_out import SpelledParagraph, spelled_out
 from hubspec.tracing import versions
 from hubspec.tracing.constants import constants_in, figures_in, parameter_rows, revalued
-from hubspec.tracing.edits import Edit, Gap
 from hubspec.tracing.equivalence import Status
-from hubspec.tracing.left_out import qualified, redefined, untracked
-from hubspec.tracing.models import method_for, models_for
-from hubspec.tracing.new_hubs import printed_hub
+from hubspec.tracing.importing.edits import Edit, Gap
+from hubspec.tracing.importing.left_out import qualified, redefined, untracked
+from hubspec.tracing.importing.models import method_for, models_for
+from hubspec.tracing.importing.new_hubs import printed_hub
+from hubspec.tracing.importing.rewriting import Rewriter, renamed
+from hubspec.tracing.importing.scope import is_hub, is_price_section
 from hubspec.tracing.parts import (
     Part,
     buses_of,
@@ -29,20 +31,21 @@ from hubspec.tracing.parts import (
     parts_of,
     rule_section,
 )
-from hubspec.tracing.rewriting import Rewriter, renamed
 from hubspec.tracing.versions import Baseline
 
 
-def edits_for(
-    filing: Filing, baseline: Baseline, everything: bool, since: Filing | None = None
-) -> Iterator[Edit]:
+def edits_for(filing: Filing, baseline: Baseline, since: Filing | None = None) -> Iterator[Edit]:
     """Where changes are tracked, they count, and so does what is new `since` an earlier filing;
     other differences from the rules are only marked. With none tracked, all that differs counts."""
     is_tracked = filing.before is not filing.after
-    earlier = {section.passages[0].line: section for section in filing.before.sections}
+    was, now = (
+        [each for each in text.sections if each.number and is_price_section(each, baseline.program)]
+        for text in (filing.before, filing.after)
+    )
+    earlier = {section.passages[0].line: section for section in was}
     hubs = _hubs_that_come_or_go(filing, since)
     kept: list[s.Section] = []
-    for printed in (each for each in filing.after.sections if each.number):
+    for printed in now:
         old = earlier.pop(printed.passages[0].line, None)
         section = rule_section(old or printed, baseline.program)
         # A section that is moved, or typed afresh, is still the rules' section of that title.
@@ -50,10 +53,9 @@ def edits_for(
             section = None
         is_changed = not is_tracked or not old or _texts(old) != _texts(printed)
         if printed.boxes:
-            if is_tracked and is_changed and (section or printed.buses):
-                yield Edit(
-                    printed.number, "", None, ("this grey box is changed, and is not imported",)
-                )
+            if is_tracked and is_changed:
+                mark = "this grey box is changed, and is not imported"
+                yield Edit(printed.number, "", None, (mark,))
         elif section:
             kept.append(section)
             filed = _if_edited_since(old, since)
@@ -65,8 +67,6 @@ def edits_for(
                 yield from _SectionEditor(named, tracked, filed, section, baseline, hubs).edits()
         elif is_changed and is_hub(printed):
             yield _new_section(printed, baseline)
-        elif is_changed and everything and (is_tracked or printed.formulas):
-            yield _unmodelled(printed, old if is_tracked else None, baseline)
     for old in earlier.values():
         section = None if old.boxes else rule_section(old, baseline.program)
         if section and section not in kept:
@@ -92,12 +92,6 @@ def _hubs_that_come_or_go(filing: Filing, since: Filing | None) -> frozenset[str
 def _texts(section: PrintedSection) -> list[str]:
     """Without its heading, which renumbering alone changes."""
     return [plain(each.text) for each in section.passages[1:]]
-
-
-def is_hub(printed: PrintedSection) -> bool:
-    return bool(printed.buses or included_sections(printed, ())) or (
-        "Hub" in printed.title and any(f.target.name.endswith("SPP") for f in printed.formulas)
-    )
 
 
 def _prose(section: PrintedSection) -> dict[str, str]:
@@ -147,20 +141,6 @@ def _new_section(printed: PrintedSection, baseline: Baseline) -> Edit:
     paragraphs = (s.Paragraph(k, prose.get(k, ""), items=tuple(v)) for k, v in bodies.items())
     section = s.Section(printed.number, printed.title, items=tuple(paragraphs))
     return Edit(printed.number, "", r.Insert(items=(section,)), tuple(marks))
-
-
-def _unmodelled(printed: PrintedSection, old: PrintedSection | None, baseline: Baseline) -> Edit:
-    before = set(_texts(old)) if old else set()
-    changed = [p for p in printed.passages[1:] if plain(p.text) not in before]
-    labels = {"".join(each.place.labels[:1]) for each in changed}
-    paragraphs = (s.Paragraph(k, text) for k, text in _prose(printed).items() if k in labels)
-    marks = [
-        "the rulebook does not hold this section, so only changed paragraphs' first words come"
-    ]
-    marks += [f"write {plain(f.quote)}" for f in printed.formulas if set(f.passages) & set(changed)]
-    section = s.Section(printed.number, printed.title, items=tuple(paragraphs))
-    is_free = all(each.number != printed.number for each in baseline.program.sections)
-    return Edit(printed.number, "", r.Insert(items=(section,)) if is_free else None, tuple(marks))
 
 
 @dataclass(frozen=True)
@@ -298,8 +278,8 @@ class _SectionEditor:
     def _words(self, old: PrintedSection) -> Iterator[Edit]:
         """Prose cannot be run, unless all that changes in it is a figure that a constant holds."""
         formulas = {p.line for x in (old, self.printed) for f in x.formulas for p in f.passages}
+        formulas |= {r.passage.line for x in (old, self.printed) for t in x.tables for r in t.rows}
         rows = {row.passage.line for x in (old, self.printed) for row in x.buses}
-        rows |= {row.passage.line for x in (old, self.printed) for t in x.tables for row in t.rows}
         before, after = ({p.line: p for p in x.passages[1:]} for x in (old, self.printed))
         done: set[object] = set()
         for line in sorted({*before, *after}):
@@ -314,11 +294,11 @@ class _SectionEditor:
                 mark = f"the figure changed in the prose is taken to be {constant.name}"
                 yield self._edit(place.paragraph, r.Replace(items=(constant,)), mark)
             if not constants and _unlabelled(was) != _unlabelled(now):
-                is_rule = line in formulas | rows or is_formalized(self.section)
-                gap = Gap.RULE if is_rule else Gap.PROSE
-                if (place.paragraph, place.boxes, gap) in done:
+                is_rule = line in rows or is_formalized(self.section)
+                gap = Gap.RULE if is_rule else Gap.BOX if line in formulas else Gap.PROSE
+                if gap in done:  # once for a section is enough
                     continue
-                done.add((place.paragraph, place.boxes, gap))
+                done.add(gap)
                 what = "a grey box" if place.boxes else "the prose"
                 words = shortened(now or was, 120)
                 mark = f"{what} changes, which no rule reflects: “{words}”"

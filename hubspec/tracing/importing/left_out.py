@@ -10,8 +10,8 @@ from hubspec.documents.tables import VariableRow
 from hubspec.documents.text import plain, shortened
 from hubspec.errors import listed
 from hubspec.rulebook.model import HUB
-from hubspec.tracing.alignment import Item
-from hubspec.tracing.edits import Edit, Gap
+from hubspec.tracing.importing.edits import Edit, Gap
+from hubspec.tracing.items import Item
 from hubspec.tracing.parts import Part
 from hubspec.tracing.versions import Baseline
 

@@ -11,8 +11,8 @@ from hubspec.language import statements as s
 from hubspec.language.expressions import Ref
 from hubspec.rulebook.model import HUB
 from hubspec.rulebook.program import Program
+from hubspec.tracing.importing.translation import rule_name
 from hubspec.tracing.parts import buses_of, included_sections, short_name
-from hubspec.tracing.translation import rule_name
 
 
 def printed_hub(

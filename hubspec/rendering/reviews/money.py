@@ -1,0 +1,170 @@
+"""What a review says of money, on its screen, in its report and in its JSON."""
+
+from typing import Any
+
+import polars as pl
+
+from hubspec.documents.text import plain, shortened
+from hubspec.errors import counted, listed
+from hubspec.reviewing.effects import Verdict
+from hubspec.reviewing.money.amounts import ADDED, AFFECTED, REMOVED, REWRITTEN, Amount
+from hubspec.reviewing.money.backtest import FIGURES, AmountBacktest
+from hubspec.reviewing.money.formulas import FormulaChange
+from hubspec.reviewing.result import Review
+from hubspec.reviewing.rules.replay import Counterexample
+
+_VERBS = {ADDED: "adds", REMOVED: "removes", REWRITTEN: "rewrites"}
+_MOST_GIVENS = 8
+
+
+def headline(review: Review) -> str:
+    """ "It adds 8 charge types, and reaches 12 other dollar amounts." Empty if it reaches none."""
+    charges = [each.change for each in review.amounts if each.is_charge]
+    done = [
+        f"{verb} {counted(charges.count(change), 'charge type')}"
+        for change, verb in _VERBS.items()
+        if change in charges
+    ]
+    if others := len(review.amounts) - sum(change != AFFECTED for change in charges):
+        done.append(
+            f"reaches {counted(others, 'other dollar amount' if done else 'dollar amount')}"
+        )
+    return f"It {listed(done)}." if done else ""
+
+
+def sentences(review: Review, most: int = 10**6) -> list[str]:
+    """Charge types come first. Amounts that are reached by one path share a sentence."""
+    said = []
+    for is_charge, noun in ((True, "Charge types"), (False, "Other amounts")):
+        for change in _VERBS:
+            own = [a for a in review.amounts if (a.change, a.is_charge) == (change, is_charge)]
+            said += (
+                [f"{noun} {change}: {_named(own, 10**6 if is_charge else most)}."] if own else []
+            )
+    paths: dict[tuple[str, ...], list[Amount]] = {}
+    for amount in sorted(review.amounts, key=lambda each: (len(each.through), not each.is_charge)):
+        if amount.change == AFFECTED:
+            paths.setdefault(amount.through, []).append(amount)
+    reached = [" → ".join([*path, _named(own, most)]) for path, own in paths.items()]
+    left = sum(len(own) for own in list(paths.values())[most:])
+    rest = [f"--all or --report gives the paths to {counted(left, 'more amount')}."] if left else []
+    return [*said, *reached[:most], *rest]
+
+
+def _named(amounts: list[Amount], most: int) -> str:
+    sections: dict[str, list[str]] = {}
+    for amount in amounts:
+        sections.setdefault(amount.symbol, []).append(amount.section)
+    return listed((f"{name} ({', '.join(own)})" for name, own in sections.items()), most=most)
+
+
+def formula_sentences(review: Review) -> list[str]:
+    """The same change in a paragraph and in its grey box is said once."""
+    places: dict[tuple[str, str], list[str]] = {}
+    for change in review.formula_changes:
+        if change.verdict not in (Verdict.ADDED, Verdict.REMOVED):
+            places.setdefault((change.symbol, fate_of(change)), []).append(str(change.place))
+    said = [
+        f"{name} in {listed(dict.fromkeys(at), most=3)}: it {fate}."
+        for (name, fate), at in places.items()
+    ]
+    amounts = {each.symbol for each in review.amounts}
+    for verdict in (Verdict.ADDED, Verdict.REMOVED):
+        own = (
+            c.symbol
+            for c in review.formula_changes
+            if c.verdict is verdict and c.symbol not in amounts
+        )
+        if names := listed(dict.fromkeys(own), most=20):
+            said.append(f"Other formulas {verdict}: {names}.")
+    return said
+
+
+def fate_of(change: FormulaChange) -> str:
+    if change.verdict is Verdict.EQUAL:
+        return "is reworded, and is shown by algebra to keep its value"
+    if change.verdict is Verdict.UNDECIDED:
+        return change.difference or "changes, in a way that could not be followed"
+    words = change.difference or "can take another value"
+    return f"{words}. For example, {case_words(change.case)}" if change.case else words
+
+
+def case_words(case: Counterexample) -> str:
+    was, now = ("undefined" if v is None else f"{v:,.10g}" for v in (case.before, case.after))
+    given = [line.removeprefix("given ") for line in case.lines if line.startswith("given ")]
+    given = [*given[:_MOST_GIVENS], "…"] if len(given) > _MOST_GIVENS else given
+    at = f" at {case.point}" if case.point else ""
+    return f"{was} becomes {now}{at}" + (f", given {'; '.join(given)}" if given else "")
+
+
+def figure_sentences(review: Review) -> list[str]:
+    return [
+        f"{each.figure} is new, in {each.place}: “{shortened(plain(each.words), 130)}”"
+        for each in review.new_figures
+    ]
+
+
+def totals(tested: AmountBacktest) -> tuple[list[str], list[list[str]]]:
+    """A row for each amount."""
+    rows = [
+        [symbol, *_figures(t.select(FIGURES).sum().row(0))] for symbol, t in tested.tables.items()
+    ]
+    return ["amount", *FIGURES], rows
+
+
+def by_key(table: pl.DataFrame, most: int = 10**6) -> tuple[list[str], list[list[str]]]:
+    """One amount's rows. Where only so many are wanted, they are those that move most."""
+    if table.height > most:
+        table = table.sort(pl.col("difference").abs(), descending=True, maintain_order=True)
+    at = table.width - len(FIGURES)
+    rows = [[*map(str, row[:at]), *_figures(row[at:])] for row in table.head(most).rows()]
+    return table.columns, rows
+
+
+def _figures(row: tuple[Any, ...]) -> list[str]:
+    periods, unknown, before, after, difference = row
+    return [
+        f"{periods:,}",
+        f"{unknown:,}",
+        f"{before:,.2f}",
+        f"{after:,.2f}",
+        f"{difference:+,.2f}",
+    ]
+
+
+def amount_fields(amount: Amount) -> dict[str, Any]:
+    names = ("symbol", "section", "change", "title", "source")
+    return {name: getattr(amount, name) for name in names} | {
+        "through": list(amount.through),
+        "charge_type": amount.is_charge,
+    }
+
+
+def case_fields(case: Counterexample | None) -> dict[str, Any] | None:
+    return case and {n: getattr(case, n) for n in ("point", "keys", "before", "after", "tables")}
+
+
+def formula_fields(change: FormulaChange) -> dict[str, Any]:
+    return {
+        "symbol": change.symbol,
+        "section": change.place.section,
+        "paragraph": change.place.paragraph,
+        "in_grey_box": bool(change.place.boxes),
+        "verdict": change.verdict.value,
+        "before": change.before,
+        "after": change.after,
+        "difference": change.difference,
+        "counterexample": case_fields(change.case),
+    }
+
+
+def backtest_fields(tested: AmountBacktest) -> list[dict[str, Any]]:
+    return [
+        {
+            "symbol": symbol,
+            "keys": {key: row.pop(key) for key in table.columns[: -1 - len(FIGURES)]},
+        }
+        | row
+        for symbol, table in tested.tables.items()
+        for row in table.to_dicts()
+    ]

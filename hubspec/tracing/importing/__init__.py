@@ -1,0 +1,1 @@
+"""`import`: a document as rules. Prices become edits of the rulebook, and the rest is compiled."""

@@ -1,0 +1,66 @@
+"""Which sections are held against the rulebook's own text, and which are compiled from print.
+
+A price needs what print lacks, such as its buses and identities, so a document's section about
+prices is read as edits of the rulebook. A section about money says all that its rules need.
+"""
+
+from collections.abc import Iterable
+
+from hubspec.compiling.glossary import DOLLARS
+from hubspec.documents.sections import PrintedSection
+from hubspec.language import statements as s
+from hubspec.rulebook.caching import cached_result
+from hubspec.rulebook.dependencies import outline
+from hubspec.rulebook.program import Program
+from hubspec.rulebook.rulebook import Rulebook
+from hubspec.tracing.parts import included_sections, is_formalized, rule_section
+
+_RULES = (s.Definition, s.Constant, s.Hub, s.Apply)
+
+
+def is_about_money(section: s.Section) -> bool:
+    """Whether it has a dollar amount of some party, or reads a party's positions."""
+    variables = (x for x in s.statements_in(section) if isinstance(x, s.Input | s.Declaration))
+    return any(
+        getattr(each, "kind", "") or (each.unit == DOLLARS and each.target.subscripts)
+        for each in variables
+    )
+
+
+def symbols_of(sections: Iterable[s.Section]) -> set[str]:
+    return {name for section in sections for name in outline(section).defines}
+
+
+def for_prices(rulebook: Rulebook, *others: str) -> Rulebook:
+    """The rules without the sections about money, except those that give the other symbols."""
+
+    def gather() -> set[str]:
+        sections = [*rulebook.sections, *rulebook.text_of(rulebook.newest())]
+        return symbols_of(sections) - symbols_of(filter(is_about_money, sections))
+
+    key = rulebook.content_hash, rulebook.newest()
+    return rulebook.only(*cached_result("price symbols", key, gather), *others)
+
+
+def is_hub(printed: PrintedSection) -> bool:
+    return bool(printed.buses or included_sections(printed, ())) or (
+        "Hub" in printed.title and any(f.target.name.endswith("SPP") for f in printed.formulas)
+    )
+
+
+def is_price_section(printed: PrintedSection, program: Program) -> bool:
+    """Whether it defines a hub, or is one of the rulebook's sections that work out prices."""
+    if printed.boxes:
+        return is_hub(printed)
+    rows = (row for table in printed.tables for row in table.rows)
+    defined = {formula.target.name for formula in printed.formulas}
+    if any(r.unit == DOLLARS and r.target.subscripts and r.target.name in defined for r in rows):
+        return False
+    held = rule_section(printed, program)
+    if not held:
+        return is_hub(printed)
+    statements = list(s.statements_in(held))
+    results = [each for each in statements if isinstance(each, s.Declaration) and each.exported]
+    is_renamed = printed.formulas and results and all(each.ours for each in results)
+    has_rules = any(isinstance(each, _RULES) for each in statements) and not is_renamed
+    return (has_rules or is_formalized(held)) and not is_about_money(held)
