@@ -104,7 +104,7 @@ class Copies:
         table has the expected name among its `idle` rows.
         """
         alike = self._alike.get(own.operations, {}).values()
-        near = [s for s in alike if s.names != own.names and _is_near(own, s)][:_MOST_PEERS]
+        near = [s for s in alike if s.names[0] != own.names[0] and _is_near(own, s)][:_MOST_PEERS]
         peers = {peer: change for peer in near if (change := _renaming(own, peer))}
         for at, name in enumerate(own.names):
             for source, (old, new) in peers.items():
@@ -114,7 +114,7 @@ class Copies:
                 counts = Counter(each.names[at] == name for each in others)
                 expected = sorted(_swaps(name, old, new) - set(own.names))
                 listed = [each for each in expected if each in self._known]
-                is_shown = counts[False] > counts[True] and (listed or counts[False] > 1)
+                is_shown = counts[False] > counts[True] and (listed or (new and counts[False] > 1))
                 if expected and (is_shown or any(each in idle for each in expected)):
                     yield Slip(name, (listed or expected)[0], source)
                     break

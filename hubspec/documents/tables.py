@@ -10,6 +10,9 @@ from hubspec.documents.subscripts import Vocabulary, plain_characters
 from hubspec.documents.text import SUB, plain, squashed, subscript
 from hubspec.language.expressions import Ref
 
+# One row may define several symbols, as "F1, F2, F3" does.
+_SEVERAL = re.compile(r"[A-Z][A-Z0-9]+(?: ?, ?[A-Z][A-Z0-9]+)+")
+
 
 @dataclass(frozen=True)
 class VariableRow:
@@ -69,8 +72,11 @@ def variable_tables(passages: Sequence[Passage], words: Vocabulary) -> list[Vari
             entry = loose[1] + subscript(loose[2])
         name, _, rest = entry.partition(SUB)
         unit = plain_characters(plain(row.cells[1]))
-        found = VariableRow(row, ref(name.strip(), rest), unit, plain(" ".join(row.cells[2:])))
-        tables.setdefault(header.line, VariableTable(header)).rows.append(found)
+        targets = [ref(name.strip(), rest)]
+        if _SEVERAL.fullmatch(listed := plain(row.cells[0])):
+            targets = [Ref(each.strip()) for each in listed.split(",")]
+        found = (VariableRow(row, each, unit, plain(" ".join(row.cells[2:]))) for each in targets)
+        tables.setdefault(header.line, VariableTable(header)).rows.extend(found)
     return list(tables.values())
 
 

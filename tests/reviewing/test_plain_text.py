@@ -24,13 +24,16 @@ def faults(review):
 def test_only_the_editions_real_faults_are_found(texts, tmp_path, rulebook, saved):
     (path := tmp_path / "a.txt").write_bytes(saved((texts / EDITION).read_text(encoding="utf-8")))
     review = hubspec.review(path, rules=rulebook)
-    # A bracket is never closed, AGRRATIO is misspelled once, and a price per start is in $/MWh.
+    # A bracket is never closed, AGRRATIO is misspelled once, a price per start is in $/MWh,
+    # and the table lacks two indices.
     assert faults(review) == {
         ("error", "unbalanced-brackets", "DAMGCOST"),
         ("warning", "undefined-variable", "AGGRATIO"),
+        ("warning", "undefined-variable", "i"),
+        ("warning", "undefined-variable", "s"),
         ("warning", "unit-mismatch", "DAMGCOST"),
     }
-    assert "It has no tracked changes. It has 1 error and 2 warnings." in str(review)
+    assert "It has no tracked changes. It has 1 error and 4 warnings." in str(review)
     assert "introduces" not in str(review)
 
 

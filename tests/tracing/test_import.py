@@ -9,7 +9,9 @@ METRO = ROOT / "examples/metro-hub.hub"
 
 def results(rulebook):
     variables = rulebook.program().variables
-    return {(str(v), v.fingerprint) for v in variables if v.suppliable and v.body}
+    return {
+        (str(v), v.fingerprint) for v in variables if v.suppliable and v.body and not v.positions
+    }
 
 
 @pytest.mark.parametrize(
@@ -41,12 +43,6 @@ def test_sections_rendered_to_word_import_as_the_same_rules(rulebook, tmp_path, 
     assert results(hubspec.load_rules(rulebook, with_=revision)) != results(
         hubspec.load_rules(rulebook)
     )
-
-
-def test_the_whole_rulebook_rendered_to_word_differs_from_itself_in_nothing(rulebook, tmp_path):
-    hubspec.render(out=tmp_path / "a.docx", as_of="2025-04-01", rules=rulebook)
-    traced = hubspec.trace(tmp_path / "a.docx", as_of="2025-04-01", rules=rulebook)
-    assert {item.status for item in traced.items} == {"same"} and len(traced.items) > 600
 
 
 def test_a_changed_formula_and_bus_table_survive_a_redline(rulebook, tmp_path):

@@ -67,6 +67,8 @@ def _tabbed(lines: list[str]) -> Iterator[list[str]]:
     in_table = has_header = False
     for line in _rejoined(_cells_by_lines(lines, led_by_tabs)):
         cells = line.split("\t")
+        if in_table and len(cells) == 4 and not cells[1].strip() and _UNIT.match(cells[2]):
+            del cells[1]  # a tab at the end of the first cell
         first = cells[0].strip()
         is_header = tuple(map(squashed, cells[:2])) in {header[:2] for header in _HEADERS}
         is_prose = bool(_ALONE.fullmatch(first)) or "=" in "".join(cells[:3])[:80]
@@ -99,7 +101,9 @@ def _ends_a_table(line: str) -> bool:
 def _is_variable_row(cells: list[str]) -> bool:
     if len(cells) < 3 or not 0 < len(cells[0].strip()) < 50 or label_in(f"{cells[0]}\t"):
         return False
-    return bool(_UNIT.match(cells[1])) and "=" not in cells[0] + cells[1]
+    has_no_unit = len(cells) == 3 and not cells[1].strip() and bool(cells[2].strip())
+    is_named = has_no_unit and not _ALONE.fullmatch(cells[0]) and "=" not in cells[2][:3]
+    return bool(is_named or _UNIT.match(cells[1])) and "=" not in cells[0] + cells[1]
 
 
 def _with_whole_cells(rows: list[list[str]]) -> Iterator[list[str]]:

@@ -67,7 +67,7 @@ class _Reader:
                 self._take(3 * (self._take(2) >> 8))
             if kind == _LINE and options & _EMPTY:
                 return ""
-            return (" " * (kind == _PILE)).join(self.records(depth + 1))
+            return (" " if kind == _PILE else "").join(self.records(depth + 1))
         self._skip(kind)
         return None
 

@@ -108,7 +108,10 @@ class _Reader:
         def filed(name: str) -> tuple[str, str]:
             dated = re.search(r"(\d{4})(\d{2})$", name)
             when = self._first_change[name]
-            return (f"20{dated[2]}{dated[1]}" if dated else "last" * (name == STRUCK), when)
+            return (
+                f"20{dated[2]}{dated[1]}" if dated else ("last" if name == STRUCK else ""),
+                when,
+            )
 
         return tuple(sorted(self._first_change, key=filed))
 

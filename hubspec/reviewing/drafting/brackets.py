@@ -15,6 +15,6 @@ def check(text: Text) -> Iterator[Finding]:
             symbol = symbol_of(formula.target)
             message = f"The brackets of {symbol} do not balance: {formula.imbalance.message}."
             size = unpaired(formula.text)
-            message += f" In all, {size} have no partner." * (size > 1)
+            message += f" In all, {size} have no partner." if size > 1 else ""
             found = at(formula, "unbalanced-brackets", Severity.ERROR, symbol, message)
             yield replace(found, size=size)

@@ -13,7 +13,11 @@ _TIMELESS = {"none": "none", "%": "none", "second": "none", "hour": "none", "$":
 
 
 class _UnlikeError(Exception):
-    pass
+    """`has_none`: one term has no unit, which tables also say of coefficients that have one."""
+
+    def __init__(self, message: str, has_none: bool) -> None:
+        super().__init__(message)
+        self.has_none = has_none
 
 
 def check(text: Text) -> Iterator[Finding]:
@@ -28,7 +32,8 @@ def check(text: Text) -> Iterator[Finding]:
             except _UnlikeError as unlike:
                 symbol = symbol_of(formula.target)
                 message = f"The formula of {symbol} mixes units: {unlike}."
-                yield at(formula, "unit-mismatch", Severity.WARNING, symbol, message)
+                severity = Severity.NOTE if unlike.has_none else Severity.WARNING
+                yield at(formula, "unit-mismatch", severity, symbol, message)
 
 
 class _Units:
@@ -41,7 +46,8 @@ class _Units:
         known = [(unit, term) for term in terms if (unit := self._of(term)) is not None]
         for unit, term in known[1:]:
             if unit != known[0][0]:
-                raise _UnlikeError(f"{self._said(*known[0])}, but {self._said(unit, term)}")
+                message = f"{self._said(*known[0])}, but {self._said(unit, term)}"
+                raise _UnlikeError(message, NONE in (unit, known[0][0]))
         return known[0][0] if known else None
 
     def _said(self, unit: Unit, term: e.Expr) -> str:

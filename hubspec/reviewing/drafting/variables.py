@@ -94,8 +94,9 @@ class _Listing:
             if not is_index(index) or " " in index or index in paired | self.explained:
                 continue
             if index.casefold() not in names:
-                # Where no row has subscripts, the limit under a Σ usually says what one means.
-                is_usual = any(is_index(s.name) for row in self.rows for s in row.target.subscripts)
+                # Some tables list no index at all, and leave it to a Σ's limit or to the words.
+                used = {s.name for row in self.rows for s in row.target.subscripts}
+                is_usual = any(is_index(name) and name in names for name in used)
                 severity = Severity.WARNING if is_usual else Severity.NOTE
                 message = f"The subscript {index} is not in the variable table."
                 yield at(self.formula, "undefined-variable", severity, index, message)

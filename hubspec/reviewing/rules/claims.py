@@ -43,7 +43,7 @@ def account_of(example: s.Example, expect: s.Expect, rulebook: Rulebook, revisio
     written = s.statements_in(rulebook.revisions[revision].written) if revision else ()
     for constant in (each for each in written if isinstance(each, s.Constant)):
         stretches = (
-            f"{listed(found, 'or')}" + f" under {' and '.join(names)}" * bool(names)
+            f"{listed(found, 'or')}" + (f" under {' and '.join(names)}" if names else "")
             for names, trial in trials.items()
             if (found := list(trial.stretches(constant, claimed)))
         )
@@ -116,7 +116,7 @@ class _Trial:
                 low = _edge(tries[first], tries[max(first - 1, 0)], holds)
                 high = _edge(tries[last], tries[min(last + 1, len(tries) - 1)], holds)
                 ends = dict.fromkeys(_shown(each * unit, number) for each in (low, high))
-                yield " to ".join(ends) + " or more" * (found[-1] == len(tries) - 1)
+                yield " to ".join(ends) + (" or more" if found[-1] == len(tries) - 1 else "")
 
 
 def _edge(inside: int, outside: int, holds: Callable[[int], bool]) -> int:

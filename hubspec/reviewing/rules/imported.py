@@ -137,7 +137,7 @@ def _as_findings(edit: Edit, filing: Filing) -> Iterator[Finding]:
         title = next((p.title for p in filing.after.sections if p.number == edit.section), "")
         for mark in edit.marks:
             said = f"as imported, {mark}" if mark.startswith("it does not") else mark
-            message = said[0].upper() + said[1:] + "." * (not said.endswith(".”"))
+            message = said[0].upper() + said[1:] + ("." if not said.endswith(".”") else "")
             yield Finding(
                 code, severity, edit.section, edit.symbol, message,
                 paragraph=edit.paragraph, introduced=True, title=title,

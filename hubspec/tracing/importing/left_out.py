@@ -10,6 +10,7 @@ from hubspec.documents.tables import VariableRow
 from hubspec.documents.text import plain, shortened
 from hubspec.errors import listed
 from hubspec.rulebook.model import HUB
+from hubspec.rulebook.numbering import order
 from hubspec.tracing.importing.edits import Edit, Gap
 from hubspec.tracing.items import Item
 from hubspec.tracing.parts import Part
@@ -24,7 +25,10 @@ def untracked(old: PrintedSection, number: str, baseline: Baseline) -> Iterator[
     places: dict[str, list[Item]] = {}
     for item in (each for each in baseline.items(old) if each.differs):
         places.setdefault(item.paragraph, []).append(item)
+    labels = [each.label for each in old.passages if each.place.labels == (each.label,)]
     for paragraph, items in places.items():
+        if paragraph and labels and order(paragraph)[:1] > order(labels[-1]):
+            continue  # an excerpt ends before it
         how = listed(dict.fromkeys(map(_difference, items)), most=_MOST_NAMED)
         mark = f"the text is not the rulebook's, though no tracked change shows it: {how}"
         yield Edit(number, paragraph, None, (mark,), Gap.UNTRACKED, items[0].symbol)

@@ -43,7 +43,9 @@ class Rewriter:
     def statements(self) -> list[s.Statement]:
         indices = {n: i for model in reversed(self.models) for n, i in model.indices.items()}
         first = self.models[0].indices if self.models else {}
-        self._spelling = Spelling(self.program, {**first, **indices}, [self.hub] * bool(self.hub))
+        self._spelling = Spelling(
+            self.program, {**first, **indices}, [self.hub] if self.hub else []
+        )
         rules = self._rules()
         support = list(self._support(rules))
         lead = [each for each in rules if each.target.name == rules[0].target.name]

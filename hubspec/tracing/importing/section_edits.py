@@ -185,7 +185,7 @@ class _SectionEditor:
         mark = (
             "the text that it changes is not the rulebook's, so this undoes more than its redline"
         )
-        return [mark] * bool(count)
+        return [mark] if count else []
 
     def _buses(self) -> Iterator[Edit]:
         def listed(section: PrintedSection) -> object:
