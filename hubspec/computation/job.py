@@ -160,7 +160,8 @@ def open_job(
     window = span and _whole(span, lookout)
     programs = list(every_version(rulebook, window))
     symbols = tuple(Symbol(name, _distinct(p.named(name) for p in programs)) for name in names)
-    selection = Selection.of(keys, (v for each in symbols for v in each.variables), newest)
+    variables = [variable for each in symbols for variable in each.variables]
+    selection = Selection.of(keys, variables, newest)
     held_by, lists = [v for each in symbols for v in each.positions], Listed()
     if isinstance(inputs, Catalog):
         catalog = inputs  # whoever opened it has read its lists of positions into `given`
@@ -168,7 +169,7 @@ def open_job(
         catalog = open_catalog(rulebook, inputs, progress, executor)
         lists = listed_positions(catalog, rulebook, window) if held_by else lists
     given = [*given, *lists.given]
-    positions = read_positions(catalog, held_by, given)
+    positions = read_positions(catalog, held_by, given, variables)
     if not window and all(each.positions for each in symbols) and (held := positions.span()):
         window = _whole(held, min(each.reach for each in symbols))
         programs = list(every_version(rulebook, window))

@@ -115,7 +115,8 @@ class Selection:
         """The selected rows. A key that the rows do not have selects all of them."""
         for column, members in self.by_column.items():
             if column in rows.columns:
-                rows = rows.filter(pl.col(column).cast(pl.String).is_in(members))
+                names = pl.col(column).cast(pl.String).str.to_uppercase()
+                rows = rows.filter(names.is_in([member.upper() for member in members]))
         ends = [column for column in rows.columns if column in self.point_columns]
         if self.points and ends:
             rows = rows.filter(pl.any_horizontal(pl.col(ends).is_in(self.points)))

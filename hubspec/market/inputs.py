@@ -19,6 +19,7 @@ from hubspec.tables.bundles import Bundle, Window
 from hubspec.tables.clocks import dated
 from hubspec.tables.domains import BUS, CONSTRAINT
 from hubspec.tables.layout import EVERY_RUN, PERIODS, RUN, Layout, Value, squashed
+from hubspec.tables.plain_tables import UNNAMED
 from hubspec.tables.timing import placed
 from hubspec.tables.vocabulary import Points
 
@@ -293,10 +294,12 @@ def _keyed(
             return pl.col("start") if layout.length else pl.lit(EVERY_RUN, pl.Int64)
         if domain == CONSTRAINT and role == domain:
             return _constraint(layout)
+        is_point = domain == SETTLEMENT_POINT or domain in point_kinds(points)
+        if role not in layout.columns and not (is_point or layout.official):
+            return pl.lit(UNNAMED)
         cells = rows[layout.column(role if role in layout.columns else SETTLEMENT_POINT)]
         names = cells.cast(pl.String).str.strip_chars()
         spellings: dict[str, str | None] = {"": None}
-        is_point = domain == SETTLEMENT_POINT or domain in point_kinds(points)
         if domain == HUB or (is_point and not layout.official):
             # Under a header such as LoadZone, `North` is the zone.
             bare = "zones" if domain != HUB and squashed(cells.name) == squashed(role) else ""

@@ -13,12 +13,14 @@ from hubspec.language.units import FLAG, Unit
 from hubspec.rulebook.model import HUB_BUS, SCED_RUN, SETTLEMENT_POINT, TLMP, Variable
 from hubspec.rulebook.program import Program
 from hubspec.tables import moments
+from hubspec.tables.clocks import date_column
 from hubspec.tables.domains import CONTINGENCY_COLUMNS, POINT_COLUMNS, UNIT_COLUMNS
 from hubspec.tables.layout import RUN, Layout, Market, Names, Value, find, squashed
 from hubspec.tables.layout_files import vocabulary
 from hubspec.tables.time_columns import infer_times
 
 MEMBERS = "members"
+UNNAMED = "(yours)"  # the participant in a book that has no column for one
 # Each unit of power or energy, in MW or in MWh.
 IN_MEGAWATTS = {"kW": 0.001, "MW": 1, "GW": 1000, "kWh": 0.001, "MWh": 1, "GWh": 1000}
 _LENGTHS = {Grain.INTERVAL: "15 minutes"} | {g: word for word, g in GRAINS.items() if g < 5}
@@ -78,9 +80,11 @@ def _key_columns(variable: Variable, header: Names, program: Program) -> dict[st
         spellings: Names = (column, f"{column}Name")
         if column == domain and (domain == SETTLEMENT_POINT or (declared and declared.patterns)):
             spellings = (column, SETTLEMENT_POINT, *POINT_COLUMNS)
-        if domain != SCED_RUN:
-            unused = tuple(name for name in header if (name,) not in found.values())
-            found[_role(column)] = find(spellings, unused)
+        names = find(spellings, tuple(name for name in header if (name,) not in found.values()))
+        # One participant's own book need not name that participant.
+        is_optional = variable.kind and declared and declared.of_the_market
+        if domain != SCED_RUN and (names or not is_optional):
+            found[_role(column)] = names
     return found
 
 
@@ -126,9 +130,8 @@ def _stated_unit(table: Table, column: str, variable: Variable) -> str:
     stated = {found[2] or found[3]} if found else set()
     units = find(UNIT_COLUMNS, table.header)
     if units and str(variable.unit) in IN_MEGAWATTS:
-        cells = table.rows().select(pl.col(units[0]).cast(pl.String).unique()).collect()
         # A column called Unit may name generators instead.
-        stated.update(filter(unit_named, cells.to_series().drop_nulls()))
+        stated.update(filter(unit_named, _distinct(table, units[0]).cast(pl.String).drop_nulls()))
     stated = {unit_named(each) or each.replace(" ", "") for each in stated}
     if len(stated) > 1:
         message = f"it gives {variable.name} in {listed(sorted(stated))}"
@@ -158,6 +161,11 @@ def _timed(table: Table, layout: Layout, variables: Sequence[Variable]) -> Layou
         return layout  # the same at all times
     if per_run:
         return replace(layout, length=RUN, label="")
+    if _has_one_time_a_day(table, layout) and max(v.grain for v in variables) >= Grain.HOUR:
+        roles = {"timestamp" if role == "day" else role: n for role, n in layout.columns.items()}
+        layout = replace(layout, columns=roles)
+    if any(variable.kind for variable in variables):
+        refuse_ambiguous_dates(table, layout, name)
     grain = _row_period(table, layout, variables)
     for each in variables:
         # Power and energy can be summed over a longer period. Nothing else can.
@@ -166,6 +174,35 @@ def _timed(table: Table, layout: Layout, variables: Sequence[Variable]) -> Layou
             if each.grain or not grain or len(variables) == 1:
                 raise table.file.fault(f"it gives {each.name} too often", remedy)
     return replace(layout, length=_LENGTHS[grain])
+
+
+def refuse_ambiguous_dates(table: Table, layout: Layout, subject: str) -> None:
+    """Raises if the dates read both ways and look day-first. No evidence can decide for a user's
+    own quantities, as ERCOT's prices can for a publication."""
+    name = date_column(layout)
+    if name and moments.date_orders(_distinct(table, name)) == ["dmy", "mdy"]:
+        message = f"the dates of {subject} may give the day first or the month first"
+        raise table.file.fault(message, "write them as 2025-04-01")
+
+
+def _distinct(table: Table, name: str) -> pl.Series:
+    return table.rows().select(pl.col(name).unique()).collect().to_series()
+
+
+def _moments(table: Table, name: str) -> pl.DataFrame:
+    cells = _distinct(table, name)
+    return moments.moments(cells, moments.date_orders(cells)[0]).drop_nulls("clock")
+
+
+def _has_one_time_a_day(table: Table, layout: Layout) -> bool:
+    """Whether what passed for dates are times, such as those of an award at 18:00 each day."""
+    if not (name := layout.column("day")) or {"hour", "year"} & layout.columns.keys():
+        return False
+    read = _moments(table, name)
+    hours = read["clock"] % moments.DAY / HOUR
+    is_midnight = (hours == 0) | ((read["offset"] == 0).fill_null(False) & hours.is_in([5.0, 6.0]))
+    is_called_so = re.search(r"(?i)interval|hour", name) and (read["span"] == "time").all()
+    return bool(is_called_so) or not is_midnight.all()
 
 
 def _row_period(table: Table, layout: Layout, variables: Sequence[Variable]) -> Grain:
@@ -177,8 +214,7 @@ def _row_period(table: Table, layout: Layout, variables: Sequence[Variable]) -> 
     if not any(v.kind or is_energy(str(v.unit)) for v in variables):
         return finest
     # Absent rows of a position are zero, so hourly rows must not pass for first quarters.
-    cells = table.rows().select(pl.col(name).unique()).collect().to_series()
-    clocks = moments.moments(cells, moments.date_orders(cells)[0])["clock"].drop_nulls()
+    clocks = _moments(table, name)["clock"]
     if (clocks % HOUR != 0).any():
         return Grain.INTERVAL
     if ends := [echo.column[0] for echo in layout.echoes if echo.label != layout.label]:

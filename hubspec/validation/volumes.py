@@ -13,10 +13,9 @@ from hubspec.files.table import Table
 from hubspec.market.prices import PriceReader
 from hubspec.tables.amounts import is_numeric
 from hubspec.tables.bundles import bundled
-from hubspec.tables.clocks import date_column
 from hubspec.tables.finding import tables_in
 from hubspec.tables.layout import Layout, Value
-from hubspec.tables.moments import date_orders
+from hubspec.tables.plain_tables import refuse_ambiguous_dates
 from hubspec.tables.roles.keys import with_labels
 from hubspec.tables.time_columns import infer_times
 from hubspec.tables.vocabulary import Points
@@ -127,10 +126,7 @@ def _unit(table: Table, layout: Layout) -> str:
 
 def _layout(table: Table, points: Points) -> Layout:
     layout = with_labels(table, infer_times(table, Layout("volumes")), points)
-    dates = date_column(layout)
-    if dates and date_orders(table.columns[dates]) == ["dmy", "mdy"]:
-        message = "its dates may give the day first or the month first"
-        raise table.file.fault(message, "write them as 2025-04-01")
+    refuse_ambiguous_dates(table, layout, "the volumes")
     if layout.values:
         return layout
     numeric = [name for name in layout.unclaimed(table.header) if is_numeric(table.sample[name])]

@@ -49,6 +49,16 @@ section own "Made-up charges"
       ZoneShare[z]  none exported "One zone's share."
       Demand[z]     MW input per hour "A zone's demand."
       z in LoadZone "A zone."
+
+  paragraph (4) "A sum over some of a meter's points."
+    ZoneUse[q] = Σ[z](Used[q, z])
+
+    variables
+      ZoneUse[q]  MWh exported "Load in the zones."
+      Used[q, p]  MWh input per interval metered "Metered Load."
+      q in QSE "A QSE."
+      p in SettlementPoint "A point."
+      z in LoadZone "A zone."
 """
 DAY = "2025-04-01"
 PATHS = "Interval Start,QSE,Source,Sink,Held"
@@ -109,7 +119,7 @@ def test_a_path_has_one_row_for_each_position(values, engine):
 
 def test_rows_are_selected_by_any_key(values):
     book = (PATHS, f"{DAY} 00:00,A,HB_WEST,HB_NORTH,2", f"{DAY} 00:00,B,LZ_WEST,HB_WEST,3")
-    assert values("PathAmount", *book, key={"qse": "B"})["value"].to_list() == [-9]
+    assert values("PathAmount", *book, key={"qse": "b"})["value"].to_list() == [-9]
     assert values("PathAmount", *book, key={"Sink": "North Hub"})["value"].to_list() == [30]
     assert values("PathAmount", *book, point="HB_WEST")["value"].to_list() == [30, -9]
     spread = values("Spread", *book, key={"Source": "WIND_RN", "Sink": "HB_WEST"})
@@ -170,6 +180,44 @@ def test_an_hours_award_may_be_repeated_on_each_of_its_intervals_but_not_on_one(
 def test_a_table_that_cannot_be_applied_is_refused(values, lines, why):
     with pytest.raises(hubspec.HubspecError, match=why):
         values("PathAmount", *lines)
+
+
+@pytest.mark.parametrize("time", ["00:00", "18:00"])
+def test_an_award_at_one_time_of_each_day_is_for_that_hour_alone(values, time):
+    rows = values(
+        "PathAmount", PATHS, *(f"2025-04-0{n} {time},A,HB_WEST,HB_NORTH,2" for n in "123")
+    )
+    assert rows["start"].dt.strftime("%d %H:%M").to_list() == [f"0{n} {time}" for n in "123"]
+
+
+def test_a_date_alone_is_for_the_whole_day(values):
+    lines = (f"2025-04-0{n},A,HB_WEST,HB_NORTH,2" for n in "123")
+    assert values("PathAmount", "Date,QSE,Source,Sink,Held", *lines).height == 72
+
+
+def test_a_book_need_not_name_its_own_qse(values):
+    rows = values("PathAmount", "Interval Start,Source,Sink,Held", f"{DAY} 00:00,West,North,2")
+    assert rows.select("QSE", "value").rows() == [("(yours)", 30)]
+
+
+@pytest.mark.parametrize(
+    ("lines", "why"),
+    [
+        ((f"{PATHS} ($)", f"{DAY} 01:00,A,HB_WEST,HB_NORTH,2"), "gives Held in"),
+        ((PATHS, *(f"0{n}/01/2025 18:00,A,HB_WEST,HB_NORTH,2" for n in "123")), "day first"),
+    ],
+)
+def test_an_unreadable_book_beside_a_sound_one_is_not_taken_as_none(values, tmp_path, lines, why):
+    unreadable = [write(tmp_path / "other.csv", *lines)]
+    with pytest.raises(hubspec.HubspecError, match=why):
+        values("PathAmount", PATHS, f"{DAY} 00:00,A,HB_WEST,HB_NORTH,2", more=unreadable)
+
+
+def test_a_position_at_a_kind_of_point_that_no_formula_reads_is_named(values):
+    lines = (f"{DAY} 00:15,A,{point}" for point in ("LZ_WEST,1", "HB_WEST,100"))
+    with pytest.warns(hubspec.HubspecNote, match=r"1 row of Used at HB_WEST, from .*row 3"):
+        rows = values("ZoneUse", "Interval Start,QSE,SettlementPoint,Used", *lines)
+    assert rows["value"].to_list() == [1]
 
 
 def test_a_table_with_no_rows_holds_no_positions(values, tmp_path):

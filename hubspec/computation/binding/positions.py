@@ -1,8 +1,11 @@
 """Reads a user's positions and meters whole, since they decide which days and points matter."""
 
-from collections.abc import Collection, Iterable, Sequence
+import re
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
+from functools import reduce
+from operator import or_
 
 import polars as pl
 
@@ -10,13 +13,15 @@ from hubspec.clock.columns import period_end
 from hubspec.clock.periods import SETTLEMENT_INTERVAL
 from hubspec.computation.binding.user_tables import Binder, Given
 from hubspec.engine.world import Table
-from hubspec.errors import listed
+from hubspec.errors import HubspecError, listed
+from hubspec.language.nodes import walk
 from hubspec.market.catalog import Catalog
-from hubspec.market.inputs import Inputs, read_parts
-from hubspec.rulebook.model import METERED, SPARSE, TableKey, Variable
+from hubspec.market.inputs import Inputs, of_domain, outside_note, read_parts
+from hubspec.rulebook.model import METERED, SPARSE, TableKey, Use, Variable, closure, use
 from hubspec.tables.amounts import is_numeric
 from hubspec.tables.bundles import Window
 from hubspec.tables.plain_tables import symbol_in
+from hubspec.tables.vocabulary import Points
 
 
 @dataclass(frozen=True)
@@ -54,10 +59,16 @@ class Positions:
 
 
 def read_positions(
-    catalog: Catalog, variables: Sequence[Variable], given: Sequence[Given]
+    catalog: Catalog,
+    variables: Sequence[Variable],
+    given: Sequence[Given],
+    readers: Sequence[Variable],
 ) -> Positions:
+    """The tables of some positions. `readers` are the variables that they are wanted for."""
     if not variables:
         return Positions()
+    kinds = frozenset(variable.name for variable in variables if variable.kind)
+    _refuse_unread_tables(catalog, kinds - {each.name for each in given})
     binder = Binder.of(catalog, variables)
     # A blank award is none. A blank reading still shows that there is a meter.
     metered = {key for key, variable in binder.variables.items() if variable.kind == METERED}
@@ -75,9 +86,36 @@ def read_positions(
             keys = table.frame.select(f"k{n}" for n in range(len(key[1]))).unique()
             tables[key] = replace(table, keys=keys)
     left_out = [*inputs.left_out, *binder.left_out, *_unread_columns(inputs, tables, catalog)]
+    left_out += _unread_points(tables, readers, catalog.points)
     return Positions(
-        tables, binder.assumptions, left_out, frozenset(v.name for v in variables if v.kind)
+        tables, binder.assumptions, left_out, kinds
     )
+
+
+def _refuse_unread_tables(catalog: Catalog, names: frozenset[str]) -> None:
+    """A table of positions that was set aside would count as none held."""
+    for file, why in catalog.rejected.items():
+        if names & set(re.findall(r"\w+", why)):
+            raise HubspecError(why, place=file, remedy="correct the file, or leave it out")
+
+
+def _unread_points(
+    tables: dict[TableKey, Table | None], readers: Sequence[Variable], points: Points
+) -> Iterator[str]:
+    """Names the positions at points of a kind for which no formula reads them."""
+    bodies = (each.body for each in closure(*map(use, readers)) if each.body)
+    read_as: dict[TableKey, set[tuple[str, ...]]] = {}
+    for node in (node for body in bodies for node in walk(body) if isinstance(node, Use)):
+        if len(node.indices) == len(node.variable.subscripts):
+            read_as.setdefault(node.variable.table, set()).add(
+                tuple(i.domain for i in node.indices)
+            )
+    for key, table in tables.items():
+        uses = [(key[0], domains) for domains in sorted(read_as.get(key, ()))]
+        if table and uses and key not in uses:
+            is_read = reduce(or_, (of_domain(table.frame, each, points) for each in uses))
+            if not is_read.all():
+                yield outside_note(table.frame.filter(~is_read), uses, points)
 
 
 def _unread_columns(

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from datetime import date
+from functools import cache
 
 import polars as pl
 
@@ -110,13 +111,23 @@ def _meaning(variable: Variable, data: StreamedData) -> str:
 
     An amount at posted prices does not depend on how those prices were made.
     """
-    posted = data.posted.keys() & data.tables.keys()
-    if not (variable.positions and posted) or data.rulebook.applied:
+    # A price with nothing to compute it from is as posted, or else unknown.
+    inputs = data.tables.keys() - data.posted.keys()
+    prices = [each for each in variable.closure if each.table in data.posted]
+    has_inputs = any(each.table in inputs for price in prices for each in price.closure)
+    posted = {each.table for each in prices if each.table in data.tables or not has_inputs}
+    if variable.table in posted or data.rulebook.applied:
         return variable.fingerprint
-    reached = [variable]
-    for each in reached:  # which grows as it is read
-        reached += [v for v in each.reads if v.table not in posted and v not in reached]
-    return digest([(v.table, v.default, v.body and written(v.body)) for v in reached])
+
+    @cache
+    def of(each: Variable) -> str:
+        if each.table in posted:
+            return str(each.table)
+        if each.body is None or posted.isdisjoint(v.table for v in each.closure):
+            return each.fingerprint
+        return digest(each.table, written(each.body), [*map(of, each.reads)])
+
+    return of(variable)
 
 
 def _keyed(rows: pl.DataFrame, setting: Setting) -> pl.DataFrame:

@@ -117,6 +117,8 @@ def _why_none(
     remedy = f"give --from-data files with {listed(inputs, 'or', most=20)}"
     if any(is_posted(variable.table) for variable in symbol.variables):
         remedy += "; for ERCOT's posted prices, use `hubspec read` or `hubspec explain`"
+    if selected and no_days is None:
+        remedy = f"check --point and --key against the files, or {remedy}"
     which = selected if no_days is None else no_days
     return HubspecError(
         f"the files hold nothing that {symbol.name} is computed from{which}",
