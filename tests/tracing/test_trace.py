@@ -138,3 +138,13 @@ def test_a_list_of_prices_is_compared_item_by_item(rulebook, real, tmp_path):
     path = write(tmp_path / "a.txt", section.replace("Wind = -$35", "Wind = $35"))
     (item,) = (x for x in hubspec.trace(path, as_of=DAY, rules=rulebook).items if x.differs)
     assert "Wind = $35" in item.document and "= -35" in item.rulebook
+
+
+@pytest.mark.slow
+def test_the_whole_rulebook_rendered_to_word_differs_from_itself_in_nothing(rulebook, tmp_path):
+    hubspec.render(out=tmp_path / "a.docx", as_of=DAY, rules=rulebook)
+    traced = hubspec.trace(tmp_path / "a.docx", as_of=DAY, rules=rulebook)
+    others = [each for each in traced.items if each.status != "same"]
+    assert len(traced.items) > 1500 and len(others) < 10
+    # Some formulas of our own, such as one with ArgMin, are not read back as formulas.
+    assert [(x.section, x.symbol, x.detail) for x in others if x.status != "given in words"] == []
