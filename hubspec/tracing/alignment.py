@@ -21,7 +21,6 @@ from hubspec.tracing.equivalence import Status, compared
 from hubspec.tracing.items import AGREED, Item, written
 from hubspec.tracing.parts import Part
 from hubspec.tracing.spelling import Spelling, printed_notes, printed_symbols, spelling_of
-from hubspec.tracing.variable_rows import rule_unit as rule_unit
 from hubspec.tracing.variable_rows import variable_item
 
 _UNCOMPARED = "its condition is given in words, and is not compared"

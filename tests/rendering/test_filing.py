@@ -2,6 +2,7 @@
 
 import re
 import zipfile
+from datetime import date
 
 import docx
 import pytest
@@ -9,7 +10,7 @@ from lxml import etree
 
 import hubspec
 from tests.tools import ROOT
-from tests.word_files import W, body_of, made_up_nprr, resolved, text_of, variables
+from tests.word_files import W, body_of, made_up_nprr, resolved, saved, text_of, variables
 
 METRO = ROOT / "examples/metro-hub.hub"
 AUTHOR = "Acme 010527"
@@ -228,3 +229,25 @@ def test_into_a_real_nprr_is_undone_by_rejecting_and_reviewed_as_the_revision(
         ("4.6.4.1.6", "DAPCDRROAMT"),
         ("4.6.4.1.6", "DRRCAP"),
     ]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("section", "edit"),
+    [
+        ("West", ("in hub West345", "  delete bus OKLA", "  insert bus 18 MADEUP 345 kV")),
+        ("West", ('in method "Day-Ahead hub price"', "  change DASL to Max(0 $/MWh, DASL)")),
+        ("4.6.3", ("in section 4.6.3", "  change DASPP[k] - DASPP[j] to DASPP[j] - DASPP[k]")),
+    ],
+)
+def test_accepting_the_changes_gives_a_document_that_traces_to_the_revision(
+    rulebook, revision, tmp_path, section, edit
+):
+    proposal, (old, new) = revision(*edit), (tmp_path / f"{n}.docx" for n in ("old", "new"))
+    hubspec.render(section, out=old, rules=rulebook)
+    hubspec.render(section, redline=proposal, into=old, author=AUTHOR, out=new, rules=rulebook)
+    assert_only_tracked_changes(old, new)
+    clean = saved(new, resolved(body_of(new), accept=True), tmp_path / "clean.docx")
+    traced = hubspec.trace(clean, with_=proposal, as_of=date.today(), rules=rulebook)
+    assert [(each.symbol, each.detail) for each in traced.items if each.differs] == []
+    assert not hubspec.trace(clean, rules=rulebook).ok

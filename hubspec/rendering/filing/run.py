@@ -36,7 +36,7 @@ class Written:
 class Redline:
     """One revision, between the rules without it and with it.
 
-    Both have the revisions that it follows, and `filed`, the one that the user's document is of.
+    Both have `filed`, the revision that the user's document is a filing of.
     """
 
     def __init__(
@@ -49,11 +49,9 @@ class Redline:
         filed: str = "",
     ) -> None:
         holding, name = held_revision(rulebook, subject)
-        before, after = without_and_with(holding, name)
-        own = [filed] if filed in holding.revisions and filed != name else []
-        brought = [each for each in after.choosing(own).newest().revisions if each != name]
-        self._before = before.choosing([x for x in brought if x not in before.newest().revisions])
-        after = self._before.choosing([name])
+        if filed in holding.revisions and filed not in (name, *holding.newest().revisions):
+            holding = holding.choosing([filed])
+        self._before, after = without_and_with(holding, name)
         self._revision, self._writer = holding.revisions[name], writer
         self._author = (
             " ".join("".join(c if c.isprintable() else " " for c in author).split()) or name
