@@ -15,6 +15,12 @@ from tests.promises.interface import commands
 from tests.tools import ROOT, hubspec_command, write
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+CHECKS = ("validate", "review", "trace", "check", "settle")
+REAL_FILES = {
+    "ercot": "ercot",
+    "eia-rt-2024Q1.csv": "publications/eia-rt-2024Q1.csv",
+    "1092NPRR-01.docx": "documents/word/1092NPRR-01.docx",
+}
 
 
 def blocks(page, language):
@@ -23,11 +29,22 @@ def blocks(page, language):
 
 
 def run_shell_blocks(page, folder):
-    lines = [line for block in blocks(page, "sh") for line in block.splitlines()]
-    for line in lines:
-        done = hubspec_command(*shlex.split(line)[1:], cwd=folder)
-        assert done.returncode == 0, (line, done.stdout, done.stderr)
-    assert lines
+    """Runs each command that needs no network. Only a check may find a fault, or a gap."""
+    for block in blocks(page, "sh"):
+        for line in block.replace("\\\n", " ").splitlines():
+            program, *arguments = shlex.split(line, comments=True) or [""]
+            if program == "hubspec" and not {"fetch", "--fetch"} & set(arguments):
+                done = hubspec_command(*arguments, cwd=folder)
+                allowed = (0, 1, 3) if arguments[0] in CHECKS else (0,)
+                assert done.returncode in allowed, (line, done.stdout, done.stderr)
+
+
+def shown_commands(page):
+    """The arguments of each `$ hubspec` in a page's text blocks, with the output under it."""
+    for block in blocks(page, "text"):
+        for shown in re.split(r"(?m)^\$ hubspec ", block.replace("\\\n", " "))[1:]:
+            command, _, output = shown.partition("\n")
+            yield shlex.split(command), output
 
 
 @pytest.fixture(scope="module")
@@ -42,7 +59,7 @@ def folder(demo, tmp_path):
     return shutil.copytree(demo, tmp_path / "demo")
 
 
-@pytest.mark.parametrize("page", ["validating.md", "computing.md", "rendering.md", "congestion.md"])
+@pytest.mark.parametrize("page", [page.name for page in PAGES[1:] if page.name != "new-hub.md"])
 @pytest.mark.slow
 def test_a_pages_commands_run(page, folder):
     run_shell_blocks(page, folder)
@@ -76,19 +93,20 @@ def test_the_manuals_code_rules_and_layout_work(folder):
     assert "HB_WEST   2025-04-01 14:00:00 CDT" in read.stdout
 
 
-def test_the_readme_shows_what_real_files_give(real, word, tmp_path):
-    files = {
-        "eia-rt-2024Q1.csv": real / "publications" / "eia-rt-2024Q1.csv",
-        "ercot": real / "ercot",
-        "1092NPRR-01.docx": word / "1092NPRR-01.docx",
-    }
-    shown = [block for block in blocks("README.md", "text") if block.startswith("$ ")]
-    for command, *lines in map(str.splitlines, shown):
-        arguments = (files.get(each, each) for each in shlex.split(command)[2:])
-        printed = " ".join(hubspec_command(*arguments, cwd=tmp_path).stdout.split())
-        for part in "\n".join(lines).split("..."):
-            assert " ".join(part.split()) in printed
-    assert len(shown) == 2
+@pytest.mark.parametrize("page", [page.name for page in PAGES if any(shown_commands(page.name))])
+@pytest.mark.slow
+def test_a_page_shows_what_its_commands_print(page, folder, request):
+    """`...` stands for what is left out. A command on a real file has the real `ercot` too."""
+    for arguments, output in shown_commands(page):
+        if {"fetch", "--fetch"} & set(arguments):
+            continue
+        if (REAL_FILES.keys() - {"ercot"}) & set(arguments):
+            real = request.getfixturevalue("real")
+            arguments = [real / REAL_FILES[x] if x in REAL_FILES else x for x in arguments]
+        done = hubspec_command(*arguments, cwd=folder)
+        printed = " ".join((done.stdout + done.stderr).split())
+        for part in output.split("..."):
+            assert " ".join(part.split()) in printed, arguments
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -116,3 +134,4 @@ def test_the_notebook_runs():
         for output in cell.get("outputs", ())
     ]
     assert any("FAIL" in page and "adders-omitted" in page for page in pages)
+    assert any("You are owed" in page for page in pages)

@@ -11,14 +11,14 @@ price: ['prices?', px, 'rates?', 'lmps?', 'spps?', rtspp, daspp, strike, adder, 
 not_a_price: [amount, amt, payment, leg, '(adder|margin) (charge|cost)']
 money:
   ['amounts?', amt, 'charges?', 'costs?', 'payments?', due, owed, payable, receivable, revenue, '\w+ value',
-   leg, usd, 'dollars?', 'cash ?flow', 'pn ?l', p l, 'pays?', 'fees?', 'tax(es)?', balance, credit,
+   leg, usd, 'dollars?', 'cash ?flow', 'pn ?l', p l, 'pays?', receives, owes, 'fees?', 'tax(es)?', balance, credit,
    debit, proceeds, '\$']
 volume:
   ['volumes?', vol, quantity, qty, usage, consumption, generation, gen, output, production, load,
    notional, metered, delivered, '^energy$']
 # These decide only where none of the above does.
 maybe_price: [fixed, floating, float, index, spot, market, hub, node, nodal, basis, floor, cap, spread, hb, lz]
-maybe_money: [settlement, settle, net, total, subtotal, cfd, billed, 'invoiced?', extended, payout]
+maybe_money: [settlement, settle, net, total, subtotal, cfd, billed, invoiced, extended, payout]
 
 fixed: [fixed, strike, 'v?ppa', 'contract (price|rate)']
 adder: [adder, margin, markup]
@@ -26,7 +26,9 @@ floating: [floating, float, market, index, spot, variable]
 # With one of these, a price is not a bare term, whatever else it says.
 made_up_of: [spp, lmp, plus, 'incl\w*', with, 'diff\w*', less, minus]
 difference: ['diff\w*', spread, less, minus, basis, net, delta]
-limit: ['^(price )?(floor|cap|ceiling)( price)?[ $mwh]*$']
+# A price with one of these is a term of the contract, unless it is the price after that term.
+limit: [floor, cap, ceiling]
+after: [after, with, post, applied, 'incl\w*', subject, net of]
 
 # Money that a contract's formula does not give.
 other_charge:
@@ -34,7 +36,10 @@ other_charge:
    distribution, transmission, demand, ancillary, late, interest, previous, prior, balance forward,
    'adjustments?', true up, 'recs?', 'admin\w*', customer charge, base charge, 'meter(ing)? charge',
    received, surcharge, assessment, rider, damages]
-running_total: [cumulative, cum, running, ytd, mtd, to date]
+# A number with one of these is nothing to check, whatever else its name says.
+never_checked:
+  [cumulative, cum, running, ytd, mtd, to date, count, '(number|no) of', '^(hours|intervals|days)',
+   '(hours|intervals|days)$', percent, percentage, '^share of (?!.*wh)\w+', annual, guaranteed]
 bookkeeping:
   [id, 'esi ?id', 'no', num, number, line, row, seq, '\w+ index$', count, days, hours, intervals, flag,
    dst, year, month, week, weekday, version, percent, pct, 'temp\w*', factor, nameplate, capacity,
@@ -43,7 +48,7 @@ not_energy: ['\$', usd, nameplate, capacity, demand, peak kw]
 
 total: ['((sub|grand) ?)?totals?', sum, '(net|amount) due']
 # Of several amounts in a summary, one with these is what is billed.
-final: [due, payable, owed, 'pays?', net, invoice]
+final: [due, payable, 'owe[ds]', 'pays?', receives, net, invoice]
 statistic: [average, avg, mean, 'min(imum)?', 'max(imum)?', median, count, weighted, high, low]
 
 # A remark with one of these may say who pays.

@@ -1,5 +1,6 @@
 """Statements and meters that the generator does not write, and what must not pass."""
 
+import json
 from datetime import timedelta
 from decimal import Decimal
 from random import Random
@@ -182,6 +183,32 @@ def test_a_bill_of_labels_and_values(check):
         ["Amount Due:", f"${BILL.amount:,}"],
     ]
     assert outcome(check(rows, INDEX, VOLUMES)) == ("pass", BILL.amount, BILL.amount)
+
+
+def test_an_index_and_its_adder_on_two_rows_are_one_line(check):
+    cycle, adder = ["6/13/2025", "6/16/2025"], cents(BILL.volume * INDEX.adder)
+    rows = [
+        ["From", "To", "Charge Type", "MWh", "Amount"],
+        [*cycle, "Index Energy", BILL.volume, BILL.amount - adder],
+        [*cycle, "Retail Adder", BILL.volume, adder],
+    ]
+    assert outcome(check(rows, INDEX, VOLUMES)) == ("pass", BILL.amount, BILL.amount)
+
+
+def test_a_json_documents_own_fields_are_its_summary(tmp_path, ercot):
+    lines = [dict(zip(HEADER, row, strict=True)) for row in rows_of(LINES)]
+    document = {"invoice": "A", "amount_due": TOTAL + 9, "lines": lines}
+    path = write(tmp_path / "june.json", json.dumps(document, default=float))
+    found = hubspec.validate(path, ercot, contract=SWAP.write(tmp_path / "terms.yaml"))
+    assert outcome(found) == ("fail", TOTAL + 9, TOTAL)
+
+
+@pytest.mark.parametrize(("excess", "verdict"), [(0, "pass"), (9, "incomplete")])
+def test_a_sum_with_an_unknown_label_is_not_ignored(excess, verdict, check):
+    about = [["Invoice", 10234], ["Payment due (days)", 20], ["Hours with negative prices", 57]]
+    assert (
+        check([*about, ["Remit", TOTAL + excess], [], HEADER, *rows_of(LINES)]).verdict == verdict
+    )
 
 
 def test_other_charges_are_named_and_in_neither_sum(check):

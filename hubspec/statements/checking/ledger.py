@@ -94,7 +94,7 @@ class Ledger:
     def _apart(self) -> pl.Expr:
         point, own = pl.col("point"), self.case.terms.point
         is_again = ~pl.struct(
-            "item", "block", "point", "start", "end", "volume"
+            "item", "block", "point", "start", "end", "volume", "billed"
         ).is_first_distinct()
         return (
             pl.when("impossible")

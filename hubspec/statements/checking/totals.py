@@ -10,7 +10,7 @@ from hubspec.comparison.money import CENT, cents, exactly, total
 from hubspec.statements.checking.ledger import MISSING, Ledger
 from hubspec.statements.checking.lines import Judged
 from hubspec.statements.contracts.pricing import NODE, PRICE_STAGES
-from hubspec.statements.reading.statement import LABELLED, SUBTOTAL, Role, Total
+from hubspec.statements.reading.statement import LABELLED, SUBTOTAL, UNLABELLED, Role, Total
 
 _HALF = CENT / 2
 _LEGS = {Role.FIXED_AMOUNT: "fixed_leg", Role.FLOATING_AMOUNT: "floating_leg"}
@@ -52,7 +52,7 @@ def check_totals(ledger: Ledger, judged: Judged) -> Totals:
             _add_to_bill(found, each, gap)
         elif gap.amount and not gap.is_rounding:
             # A labelled amount that does not call itself a total may be something else.
-            is_sure = each.rank != LABELLED and not gap.is_open and lines.height > 1
+            is_sure = each.rank not in (UNLABELLED, LABELLED) and not gap.is_open
             sentence = _differs(each, f"the lines add up to {gap.summed * judged.sign:,.2f}")
             (found.problems if is_sure else found.unchecked).append(sentence)
     for each in statement.totals:
@@ -135,7 +135,10 @@ def _check_figure(found: Totals, stated: Total, lines: pl.DataFrame, ledger: Led
         # Each line's volume may have been rounded for show.
         step = ledger.case.statement.volume_step
         room += step / 2 * scopes[0].height ** 0.5 if step < 1 else 0
-        problems = found.unchecked if ledger.case.statement.has_lost_rows else found.problems
+        # A figure that is far off is likelier to be something else than to be wrong.
+        is_near = any(abs(stated.value - each) < abs(each) / 2 for each in right)
+        is_sure = is_near and not ledger.case.statement.has_lost_rows
+        problems = found.problems if is_sure else found.unchecked
     elif stated.role in _LEGS:
         right, reason = _legs(stated, scopes, ledger), "the lines give another figure"
         room += float(_HALF) * scopes[0].height ** 0.5
@@ -160,10 +163,12 @@ def _legs(stated: Total, scopes: list[pl.DataFrame], ledger: Ledger) -> list[flo
 
 
 def _means(scopes: list[pl.DataFrame]) -> list[float]:
+    """Each mean, least and greatest price that a summary may give."""
     prices = [pl.col(n) for s in (*PRICE_STAGES, NODE) for n in (s, f"weighted {s}")]
     prices += [pl.col("shown"), pl.col("billed") / pl.col("quantity")]
     weights = (pl.col("counted"), pl.col("quantity"))
-    means = [(p.fill_nan(0) * w).sum() / w.sum() for p in prices for w in weights]
+    extremes = [extreme for p in prices for extreme in (p.min(), p.max())]
+    means = extremes + [(p.fill_nan(0) * w).sum() / w.sum() for p in prices for w in weights]
     rows = (own.select(x.alias(str(n)) for n, x in enumerate(means)).row(0) for own in scopes)
     return [mean for row in rows for mean in row if mean is not None]
 

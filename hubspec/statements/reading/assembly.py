@@ -22,6 +22,7 @@ from hubspec.statements.reading.statement import (
     LINES,
     PRICES,
     SUBTOTAL,
+    UNLABELLED,
     Role,
     Statement,
     Total,
@@ -110,7 +111,7 @@ class StatementReader:
         details: list[Detail] = []
         faults = []
         for table in (each for each in self._tables if has_figures(each, self._chosen)):
-            count = sum(each.lines.height for each in details)
+            count = sum(each.table.frame.height for each in details)
             try:
                 details.append(Detail(table, self._chosen, self._points, clock, count))
             except HubspecError as error:
@@ -194,15 +195,16 @@ def _totals(facts: list[Fact], own: list[Detail], lines: pl.DataFrame) -> Iterat
     """A summary's figure is for the lines of its own sheet, or of its file, or for all."""
     payer = summary.payer_in(facts)
     for fact in facts:
-        if fact.value is not None and fact.role in _OF_A_BILL:
+        if fact.value is not None and (fact.role in _OF_A_BILL or fact.may_be_money):
             in_file = [each for each in own if each.table.file is fact.source.file]
             in_sheet = [each for each in in_file if each.table.tab == fact.source.tab]
             near = (
                 pl.concat(d.lines["line"] for d in group) for group in (in_sheet, in_file) if group
             )
             direction = wording.direction_in(fact.label) or (payer if fact.value > 0 else 0)
+            role = Role.AMOUNT if fact.may_be_money else fact.role
             yield Total(
-                fact.label, fact.role, fact.value, fact.step, fact.place, (*near, lines["line"]),
+                fact.label, role, fact.value, fact.step, fact.place, (*near, lines["line"]),
                 fact.rank, direction,
             )  # fmt: skip
 
@@ -243,12 +245,13 @@ def _of_one_line(
     shown = [each for each in facts if each.role in (*PRICES, *LEGS) and each is not amount]
     figures = [(0, each.label, each.role.value, each.value, each.step) for each in shown]
     others = [each for each in by_role[Role.AMOUNT] if each is not amount]
+    others += [each for each in facts if each.may_be_money]
     payer = summary.payer_in(facts) if fact.value and fact.value > 0 else 0
     return Statement(
         files=files,
         lines=lines,
         figures=pl.DataFrame(figures, FIGURES, orient="row").unique("column", maintain_order=True),
-        totals=tuple(replace(each, rank=SUBTOTAL) for each in _totals(others, [], lines)),
+        totals=tuple(replace(each, rank=UNLABELLED) for each in _totals(others, [], lines)),
         direction=wording.direction_in(fact.label) or payer,
         has_amounts=amount is not None,
         volume_is=wording.volume_basis(volume.label) if volume else "",

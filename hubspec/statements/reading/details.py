@@ -61,6 +61,8 @@ class Detail:
             volume=(volumes * wording.megas(self.unit)).round(12),
         ).select(*LINES).cast(pl.Schema(LINES))  # fmt: skip
         self.figures = pl.concat([pl.DataFrame(schema=FIGURES), *self._figures(rows)])
+        if name := self._keys.get("description"):
+            self._join_components(rows[name])
         is_own = ~pl.Series(
             map(self._is_labelled_value, others.select(table.header).rows()), dtype=pl.Boolean
         )
@@ -176,6 +178,21 @@ class Detail:
             elif not charges and ((values.abs() - billed.abs()).abs() > 0.005).any():
                 self.unread.append(f"The amounts under {name} were not checked.")
         return billed
+
+    def _join_components(self, descriptions: pl.Series) -> None:
+        """Makes one line of the rows that bill one energy in parts, such as an index and an adder."""
+        same = "item", "block", "point", "start", "end"
+        lines = self.lines.with_columns(part=descriptions)
+        is_split = (pl.col("part").n_unique() == pl.len()) & (
+            pl.col("volume").drop_nulls().n_unique() <= 1
+        )
+        whole = pl.when(is_split.over(same)).then(pl.first("line").over(same)).otherwise("line")
+        billed = pl.when(~pl.col("billed").has_nulls()).then(pl.sum("billed"))
+        joined = lines.group_by(whole, maintain_order=True).agg(
+            pl.exclude("line", "billed", "volume").first(), pl.max("volume"), billed=billed
+        )
+        self.lines = joined.select(*LINES)
+        self.figures = self.figures.join(self.lines, "line", "semi")
 
     def _figures(self, rows: pl.DataFrame) -> Iterator[pl.DataFrame]:
         for name in self.roles.named(*PRICES, *LEGS):

@@ -1,7 +1,7 @@
 """The rows of a statement's files that are not its lines: titles, labels and summaries."""
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import polars as pl
 
@@ -61,7 +61,9 @@ def _rows(file: File, tab: str, frame: pl.DataFrame) -> Iterator[LooseRow]:
 def _of_table(table: Table) -> list[LooseRow]:
     rows = list(_rows(table.file, table.tab, table.frame))
     names = tuple("" if name.startswith("(column ") else name for name in table.header)
-    return [LooseRow(table.file, table.tab, rows[0].row - 1, names), *rows] if rows else []
+    if len(rows) == 1:  # such as the fields of a JSON document
+        return [replace(rows[0], cells=pair) for pair in zip(names, rows[0].cells, strict=True)]
+    return [replace(rows[0], row=rows[0].row - 1, cells=names), *rows] if rows else []
 
 
 def _is_header(row: LooseRow, table: Table) -> bool:

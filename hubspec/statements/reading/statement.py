@@ -49,7 +49,7 @@ FIGURES = {
     "step": pl.Float64,  # what its column is rounded to
 }
 # How surely a total is what is billed: the highest for its lines is.
-SUBTOTAL, LAST_ROW, LABELLED, TOTAL, DUE = range(5)
+UNLABELLED, SUBTOTAL, LAST_ROW, LABELLED, TOTAL, DUE = range(6)
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,7 +12,7 @@ from hubspec.statements.reading.columns import Chosen
 from hubspec.statements.reading.loose_rows import LooseRow
 from hubspec.statements.reading.numbers import number, step_of
 from hubspec.statements.reading.periods import Days, day_in, days_in, month_of
-from hubspec.statements.reading.statement import DUE, LABELLED, PRICES, TOTAL, Role
+from hubspec.statements.reading.statement import DUE, LABELLED, PRICES, TOTAL, UNLABELLED, Role
 from hubspec.statements.reading.wording import says
 from hubspec.tables import vocabulary
 from hubspec.tables import words as say
@@ -39,8 +39,20 @@ class Fact:
         return f"{self.source.sheet}, row {self.source.row}"
 
     @property
+    def may_be_money(self) -> bool:
+        """Whether it has no known role, yet has decimals, as a count or an id would not."""
+        return (
+            self.role is Role.UNKNOWN
+            and abs(self.value or 0) > 1
+            and self.step > 0
+            and bool((self.value or 0) % 1)
+        )
+
+    @property
     def rank(self) -> int:
         """Of several amounts, what is due outranks a total, which outranks any other."""
+        if self.role is Role.UNKNOWN:
+            return UNLABELLED
         return (
             DUE if says(self.label, "final") else TOTAL if says(self.label, "total") else LABELLED
         )
@@ -55,7 +67,7 @@ def facts_in(rows: Sequence[LooseRow], chosen: Chosen, mark: str) -> list[Fact]:
             headings = None
         if after and _heads(row, after):
             headings = row
-        elif headings and not (_is_pair(row) and not _is_described(headings)):
+        elif headings and (headings is before or _is_described(headings) or not _is_pair(row)):
             facts += _under_headings(row, headings)
         else:
             facts += _pairs(row)
@@ -90,7 +102,8 @@ def _heads(row: LooseRow, below: LooseRow) -> bool:
         if wording.role_in(name) not in (Role.UNKNOWN, Role.OTHER)
         and number(cell or "") is not None
     ]
-    return bool(figures) and (_is_described(row) or not _is_pair(below))
+    is_over_a_sum = any(says(name, "final", "total") for name in figures)
+    return bool(figures) and (is_over_a_sum or _is_described(row) or not _is_pair(below))
 
 
 def _pairs(row: LooseRow) -> Iterator[Fact]:

@@ -30,7 +30,7 @@ def says(text: str, *kinds: str) -> bool:
 
 def role_in(heading: str) -> Role:
     """The role that a heading or a label gives its numbers."""
-    if says(heading, "running_total"):
+    if says(heading, "never_checked"):
         return Role.OTHER
     if _PER_ENERGY.search(heading) or (says(heading, "price") and not says(heading, "not_a_price")):
         return price_role(heading)
@@ -49,7 +49,7 @@ def role_in(heading: str) -> Role:
 
 def price_role(label: str) -> Role:
     """The role of a number that is known to be a price."""
-    if says(label, "other_charge", "limit"):
+    if says(label, "other_charge") or (says(label, "limit") and not says(label, "after")):
         return Role.OTHER
     if says(label, "floating", "made_up_of"):
         return Role.PRICE
