@@ -7,13 +7,11 @@ import polars as pl
 
 from hubspec.clock.columns import operating_day, period_start, settlement_intervals
 from hubspec.clock.periods import Grain, day_end, day_start
-from hubspec.engine.evaluator import Evaluator
-from hubspec.engine.world import Table, World
+from hubspec.computation.evaluation import Given, evaluate
 from hubspec.errors import HubspecError
 from hubspec.files.sources import File
 from hubspec.market.catalog import Catalog
 from hubspec.market.postings import Postings, read_postings
-from hubspec.rulebook.model import use
 from hubspec.statements.contracts.kinds import kinds
 from hubspec.statements.contracts.terms import ALL_HOURS, Terms
 from hubspec.tables.layout import Market
@@ -138,23 +136,20 @@ class Pricer:
 
     def _values(self, terms: Terms, inputs: pl.DataFrame, symbols: Sequence[str]) -> pl.DataFrame:
         """A column for each symbol, with a row for each interval."""
-        program = terms.rules().program()
-        tables = {
-            variable.table: Table(
-                inputs.select("time", value=pl.col(variable.name).cast(pl.Float64)).drop_nulls(),
+        rules = terms.rules()
+        given = [
+            Given(
+                name,
+                inputs.select(start="time", value=pl.col(name).cast(pl.Float64)).drop_nulls(),
                 Grain.INTERVAL,
             )
-            for variable in program.variables
-            if variable.name in inputs.columns
-        }
-        evaluator = Evaluator(World(self._calendar["time"], tables))
-        found = self._calendar
+            for name in inputs.columns
+            if name in rules.symbols()
+        ]
+        found = evaluate(rules, symbols, given=given, first=self.days[0], last=self.days[-1])
+        table = self._calendar
         for symbol in symbols:
-            values = evaluator.values(use(program.named(symbol)[0]), (), Grain.INTERVAL)
-            found = found.join(
-                values.select("time", pl.col("value").alias(symbol)),
-                "time",
-                "left",
-                maintain_order="left",
-            )
-        return found.drop("time")
+            time = pl.col("start").dt.epoch("s").alias("time")
+            values = found[symbol].values.select(time, pl.col("value").alias(symbol))
+            table = table.join(values, "time", "left", maintain_order="left")
+        return table.drop("time")
