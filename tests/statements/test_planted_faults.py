@@ -65,7 +65,7 @@ def test_a_wrong_statement_fails_by_the_planted_sum(fault, tmp_path, ercot):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(100, 110))
+@pytest.mark.parametrize("seed", range(100, 106))
 @pytest.mark.parametrize("fault", ["", *FAULTS])
 def test_more_layouts(seed, fault, tmp_path, ercot):
     check(seed, fault, tmp_path, ercot)

@@ -191,7 +191,7 @@ class Dispute:
                 f"{usd(abs(money.difference))}."
             )
         elif money.is_wrong:
-            yield "Its total is right, but some figures are not. Please send a corrected one."
+            yield "Some of its figures are wrong. Please send a corrected statement."
 
     def _causes(self) -> Iterator[Block]:
         money = self._money
@@ -243,7 +243,7 @@ class Dispute:
         ]
         if rows:
             header = ("Period", "What is wrong", "Billed", "Should be", "Difference")
-            yield b.table(header, rows, (14, 41, 15, 15, 15), (2, 3, 4))
+            yield b.table(header, rows, (16, 40, 15, 15, 14), (2, 3, 4))
 
     def _files(self) -> Iterator[tuple[str, str, str]]:
         statement, *others = self._result.published

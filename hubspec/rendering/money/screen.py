@@ -52,7 +52,7 @@ def _next_steps(money: ContractMoney) -> Iterator[str]:
         yield "--save-terms FILE writes these terms. Confirm them, and give them to --contract."
     elif money.is_wrong:
         yield "--report dispute.docx writes a dispute that you can send."
-    if money.unchecked and money.terms.confirmed and not money.volumes_from:
+    if not money.volumes_from and any("meter" in each for each in money.unchecked):
         yield "--volume gives your meter, or a flat MW."
 
 

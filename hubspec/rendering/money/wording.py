@@ -76,7 +76,8 @@ def answer(money: Money) -> str:
     sums = f"Billed {usd(money.billed)}, should be {usd(money.expected)}."
     size = usd(abs(money.difference))
     if not money.difference:
-        return f"Billed {usd(money.billed)}. That sum is right, but not every figure in it is."
+        wrong = "Its wrong lines cancel out" if money.parts else "Some figures in it are wrong"
+        return f"Billed {usd(money.billed)}. {wrong}, so no difference is owed for them."
     if money.we_pay:
         is_ours = money.difference * money.we_pay > 0
         return f"{sums} You are owed {size}." if is_ours else f"{sums} You owe {size}."

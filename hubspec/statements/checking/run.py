@@ -209,6 +209,12 @@ def _unchecked(ledger: Ledger, judged: Judged) -> Iterator[str]:
         yield f"The meter lacks readings for {_where(lines)}, so the statement's volumes were used."
     if (cells := judged.prices.cells.filter(status=UNCHECKED)).height and not unchecked.height:
         yield f"{counted(cells.height, 'price')} could not be compared with ERCOT's."
+    ratio = own.select((pl.col("volume") / pl.col("metered")).drop_nans().median()).item()
+    if ratio and not 0.01 < abs(ratio) < 100:
+        yield (
+            "The statement's volumes and the meter's differ over a hundredfold. One may be in "
+            "another unit, or have another decimal mark."
+        )
     for column in judged.prices.unplaced:
         yield f"The prices under {column} are not the contract's, and were not checked."
     if statement.other_charges:

@@ -9,6 +9,7 @@ from hubspec.errors import counted, listed
 from hubspec.files.table import ROW, Table
 from hubspec.statements.reading import wording
 from hubspec.statements.reading.columns import Chosen, described, find_roles, key_columns
+from hubspec.statements.reading.loose_rows import sheet_name
 from hubspec.statements.reading.meters import item_name
 from hubspec.statements.reading.numbers import number, numbers, step_of
 from hubspec.statements.reading.periods import Clock, timed
@@ -37,6 +38,7 @@ class Detail:
         self, table: Table, chosen: Chosen, points: Points, clock: Clock, first_line: int
     ) -> None:
         self.table, self._keys = table, key_columns(table)
+        self._sheet = sheet_name(table.file, table.tab)
         self.times = timed(table, list(self._keys.values()), clock)
         taken = (*self.times.columns, *self._keys.values())
         free = [name for name in table.header if name not in taken]
@@ -57,7 +59,7 @@ class Detail:
         self.volume_step = step_of(volumes) * wording.megas(self.unit)
         self.lines = rows.select(
             "start", "end", "impossible", **self._key_values(rows, points),
-            line="@line", file=pl.lit(table.name), row=ROW, billed=self._amounts(rows),
+            line="@line", file=pl.lit(self._sheet), row=ROW, billed=self._amounts(rows),
             volume=(volumes * wording.megas(self.unit)).round(12),
         ).select(*LINES).cast(pl.Schema(LINES))  # fmt: skip
         self.figures = pl.concat([pl.DataFrame(schema=FIGURES), *self._figures(rows)])
@@ -222,7 +224,7 @@ class Detail:
             values[roles.amount] = paid - less
         for at, (row, label) in enumerate(zip(rows[ROW], self._labels(rows), strict=True)):
             figures = {name: cells[at] for name, cells in values.items() if cells[at] is not None}
-            is_last, place = not (lines["row"] > row).any(), f"{self.table.name}, row {row}"
+            is_last, place = not (lines["row"] > row).any(), f"{self._sheet}, row {row}"
             if not figures or (says(label, "statistic") and not says(label, "total")):
                 continue
             if wording.money_role(label) is Role.CHARGE and roles.amount in figures:

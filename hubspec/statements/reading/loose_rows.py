@@ -13,6 +13,10 @@ from hubspec.files.table import ROW, Table
 MOST_ROWS = 200  # a longer table is no summary
 
 
+def sheet_name(file: File, tab: str) -> str:
+    return f"{file.name} [{tab}]" if tab else file.name
+
+
 @dataclass(frozen=True)
 class LooseRow:
     """`cells` keep their columns, so that a value can be found under its heading."""
@@ -24,7 +28,7 @@ class LooseRow:
 
     @property
     def sheet(self) -> str:
-        return f"{self.file.name} [{self.tab}]" if self.tab else self.file.name
+        return sheet_name(self.file, self.tab)
 
     @property
     def text(self) -> str:

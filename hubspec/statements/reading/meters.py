@@ -16,13 +16,12 @@ from hubspec.files.table import ROW, Table
 from hubspec.market.catalog import Catalog
 from hubspec.statements.reading import wording
 from hubspec.statements.reading.green_button import green_button_table
-from hubspec.statements.reading.numbers import mark_of, numbers
+from hubspec.statements.reading.numbers import holds_numbers, mark_of, numbers
 from hubspec.statements.reading.periods import Clock, day_in, timed
 from hubspec.statements.reading.statement import Role
 from hubspec.statements.reading.wording import says
 from hubspec.tables import moments
 from hubspec.tables import words as say
-from hubspec.tables.amounts import is_numeric
 from hubspec.tables.finding import tables_in
 from hubspec.tables.timing import instant_of
 from hubspec.tables.words import words
@@ -192,7 +191,9 @@ def _readings(table: Table, assumptions: list[str]) -> pl.DataFrame:
 
 
 def _volume_column(table: Table, taken: list[str]) -> str:
-    free = [name for name in table.header if name not in taken and is_numeric(table.columns[name])]
+    free = [
+        name for name in table.header if name not in taken and holds_numbers(table.columns[name])
+    ]
     named = [name for name in free if wording.role_in(table.heading(name)) is Role.VOLUME]
     named = [name for name in named if not wording.says(name, "other_volume")] or named
     # Beside kWh, a column of kW is the same reading as demand.
@@ -247,7 +248,7 @@ def _by_row(table: Table) -> Table:
     counted_start = instant(midnight) + pl.int_range(pl.len()).over(ROW) * seconds
     by_clock = pl.when(place < 24 * per_hour).then(instant(midnight + place * seconds))
     start = pl.when(is_counted).then(counted_start).otherwise(by_clock)
-    labels = [name for name in kept if name != day and not is_numeric(table.columns[name])]
+    labels = [name for name in kept if name != day and not holds_numbers(table.columns[name])]
     labels += [name for name in kept if says(name, "item_column") and name not in labels]
     frame = rows.select(local(start).alias("Interval Start"), *labels, volume, ROW)
     return replace(table, header=tuple(frame.columns[:-1]), rows=frame.lazy, head=None, captions={})
