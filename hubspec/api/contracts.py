@@ -16,7 +16,7 @@ from hubspec.rendering.money import settlement
 from hubspec.rulebook.rulebook import Rulebook
 from hubspec.statements import settling
 from hubspec.statements.checking.result import ContractMoney
-from hubspec.statements.contracts.terms import load_terms, terms_text
+from hubspec.statements.contracts.terms_files import load_terms, terms_text
 from hubspec.statements.validating import StatementJob
 from hubspec.storage import refuse_to_overwrite, write_whole
 from hubspec.validation.options import Options

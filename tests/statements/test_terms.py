@@ -5,7 +5,7 @@ import pytest
 
 from hubspec import HubspecError
 from hubspec.statements.contracts.formula import formula_of
-from hubspec.statements.contracts.terms import load_terms, terms_text
+from hubspec.statements.contracts.terms_files import load_terms, terms_text
 from tests.tools import ROOT, hubspec_command, write
 
 SWAP = {"kind": "swap", "point": "HB_WEST", "market": "rt", "fixed": "28.50"}

@@ -1,18 +1,19 @@
 """A statement's totals and summary, against its lines."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 
 import polars as pl
 
 from hubspec.comparison.keyed import MATCHED
-from hubspec.comparison.money import CENT, cents, exactly, total
+from hubspec.comparison.money import CENT, agrees_with_total, exactly, total
 from hubspec.statements.checking.ledger import MISSING, Ledger
 from hubspec.statements.checking.lines import Judged
 from hubspec.statements.contracts.pricing import NODE, PRICE_STAGES
 from hubspec.statements.reading.statement import LABELLED, SUBTOTAL, UNLABELLED, Role, Total
 
 _HALF = CENT / 2
+_MOST_SENTENCES = 6
 _LEGS = {Role.FIXED_AMOUNT: "fixed_leg", Role.FLOATING_AMOUNT: "floating_leg"}
 
 
@@ -26,7 +27,6 @@ class Totals:
 
     billed: Decimal
     sign: int
-    label: str = ""
     excess: Decimal = Decimal(0)
     rounding: Decimal = Decimal(0)
     unchecked_excess: Decimal = Decimal(0)
@@ -36,6 +36,7 @@ class Totals:
 
 
 def check_totals(ledger: Ledger, judged: Judged) -> Totals:
+    """What is billed is the surest total for each set of lines. Any other must agree with them."""
     statement = ledger.case.statement
     lines = judged.lines.filter(pl.col("apart") != MISSING)
     found = Totals(total(lines["billed"].drop_nulls()), judged.sign)
@@ -47,7 +48,7 @@ def check_totals(ledger: Ledger, judged: Judged) -> Totals:
         heads = each.rank > SUBTOTAL and is_headed.isdisjoint(gap.lines)
         if heads:
             if not is_headed:
-                found.sign, found.label = each.direction or judged.sign, each.label
+                found.sign = each.direction or judged.sign
             is_headed |= set(gap.lines)
             _add_to_bill(found, each, gap)
         elif gap.amount and not gap.is_rounding:
@@ -58,7 +59,15 @@ def check_totals(ledger: Ledger, judged: Judged) -> Totals:
     for each in statement.totals:
         if each.role is not Role.AMOUNT:
             _check_figure(found, each, lines, ledger)
-    return found
+    return replace(
+        found, problems=_first_few(found.problems), unchecked=_first_few(found.unchecked)
+    )
+
+
+def _first_few(sentences: list[str]) -> list[str]:
+    rest = len(sentences) - _MOST_SENTENCES
+    more = f"{rest:,} more totals differ too."
+    return [*sentences[:_MOST_SENTENCES], more] if rest > 1 else sentences
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,31 +83,27 @@ class _Gap:
 
 def _gap(stated: Total, lines: pl.DataFrame, ledger: Ledger, sign: int) -> _Gap:
     """The gap for whichever of its scopes the total fits, with or without the other charges."""
-    statement = ledger.case.statement
+    statement, sign = ledger.case.statement, stated.direction or sign
     others = total(amount for _, amount in statement.other_charges)
-    value = exactly(stated.value) * (stated.direction or sign)
+    is_blank = pl.col("billed").is_null() & (pl.col("status") != MATCHED)
     gaps = []
     for scope in stated.scopes:
         own = lines.filter(pl.col("line").is_in(scope.implode()))
-        summed, right = total(own["billed"].drop_nulls()), own.filter(status=MATCHED)
-        drift = total(right.select(pl.col("exact") - pl.col("billed")).to_series().drop_nulls())
-        is_blank = pl.col("billed").is_null() & (pl.col("status") != MATCHED)
+        summed = total(own["billed"].drop_nulls())
         is_open = statement.has_lost_rows or own.select(is_blank.any()).item()
-        for extra in dict.fromkeys([Decimal(0), others * (stated.direction or sign)]):
-            amount = value - extra - summed
-            fits = abs(amount) <= _HALF or abs(amount - drift) <= _HALF * (
-                1 + own.height - right.height
-            )
-            if not statement.has_amounts:  # the lines were never shown, rounded or not
-                fits = (
-                    fits
-                    or abs(amount + summed - sum(map(cents, own["billed"].drop_nulls()))) <= _HALF
-                )
-            gaps.append(_Gap(scope, summed, amount, fits, is_open))
-    return min(
-        gaps,
-        key=lambda gap: (not gap.is_rounding, gap.lines is not stated.scopes[0], abs(gap.amount)),
-    )
+        for value in ((exactly(stated.value) - extra) * sign for extra in (0, others)):
+            gaps.append(_Gap(scope, summed, value - summed, _is_sum_of(own, value), is_open))
+    fitting = [gap for gap in gaps if gap.is_rounding]
+    return min(fitting or gaps[:2], key=lambda gap: abs(gap.amount))
+
+
+def _is_sum_of(lines: pl.DataFrame, value: Decimal) -> bool:
+    """Whether it is the sum of the lines, rounded each or rounded once."""
+    billed = lines["billed"].drop_nulls()
+    exact = lines.select(pl.when(status=MATCHED).then("exact").otherwise("billed")).to_series()
+    unknown = lines.filter(pl.col("status") != MATCHED).height  # each may hide half a cent
+    is_exact = abs(value - total(exact.drop_nulls())) <= _HALF * (1 + unknown)
+    return is_exact or agrees_with_total(value, billed.to_list())
 
 
 def _add_to_bill(found: Totals, stated: Total, gap: _Gap) -> None:
@@ -146,20 +151,19 @@ def _check_figure(found: Totals, stated: Total, lines: pl.DataFrame, ledger: Led
     else:
         right, reason = _means(scopes), "no average of the lines' prices is that"
         problems = found.unchecked
-    is_signed = stated.role not in _LEGS
-    if not any(
-        abs(stated.value - x if is_signed else abs(stated.value) - abs(x)) <= room for x in right
-    ):
+    if not any(abs(stated.value - each) <= room for each in right):
         problems.append(_differs(stated, reason))
 
 
 def _legs(stated: Total, scopes: list[pl.DataFrame], ledger: Ledger) -> list[float]:
+    """Each figure that the total of the fixed or of the floating amounts may be, in either sign."""
     numbers = ledger.terms.numbers
     rate = float(numbers.get("fixed", numbers.get("adder", 0)))
     fixed, billed = pl.col("quantity").sum() * rate, pl.col("billed").sum()
     ways = [fixed] if stated.role is Role.FIXED_AMOUNT else [fixed - billed, billed]
     shown = pl.col(_LEGS[stated.role]).sum()
-    return [own.select(way).item() for own in scopes for way in (shown, *ways)]
+    sums = [own.select(way).item() for own in scopes for way in (shown, *ways)]
+    return [*sums, *(-each for each in sums)]
 
 
 def _means(scopes: list[pl.DataFrame]) -> list[float]:

@@ -182,7 +182,7 @@ class Detail:
         return billed
 
     def _join_components(self, descriptions: pl.Series) -> None:
-        """Makes one line of the rows that bill one energy in parts, such as an index and an adder."""
+        """Makes one line of rows that bill one energy in parts, such as an index and an adder."""
         same = "item", "block", "point", "start", "end"
         lines = self.lines.with_columns(part=descriptions)
         is_split = (pl.col("part").n_unique() == pl.len()) & (

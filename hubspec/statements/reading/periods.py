@@ -10,7 +10,7 @@ from hubspec.clock.columns import local
 from hubspec.clock.periods import HOUR, day_end, day_start
 from hubspec.files.table import Table
 from hubspec.statements.reading.wording import says
-from hubspec.tables import moments
+from hubspec.tables import moments, titles
 from hubspec.tables import words as say
 from hubspec.tables.layout import LENGTHS
 from hubspec.tables.timed_rows import with_times
@@ -55,7 +55,9 @@ def days_in(text: str) -> Days | None:
     """The first and last day of a period written as `March 2024` or `2/3/2021 - 2/24/2021`."""
     text = re.sub(r"(?<=/\d{4})-|(?<=/\d\d)-(?=\d+/)", " - ", text)
     read = moments.moments(pl.Series([text]))
-    return month_of(_day(read["clock"][0])) if read["span"][0] == "month" else say.period_in(text)
+    return (
+        month_of(_day(read["clock"][0])) if read["span"][0] == "month" else titles.period_in(text)
+    )
 
 
 def month_of(day: date) -> Days:

@@ -14,8 +14,7 @@ from hubspec.statements.reading.numbers import number, step_of
 from hubspec.statements.reading.periods import Days, day_in, days_in, month_of
 from hubspec.statements.reading.statement import DUE, LABELLED, PRICES, TOTAL, UNLABELLED, Role
 from hubspec.statements.reading.wording import says
-from hubspec.tables import vocabulary
-from hubspec.tables import words as say
+from hubspec.tables import titles, vocabulary
 from hubspec.tables.vocabulary import Points
 from hubspec.tables.words import words
 
@@ -160,7 +159,7 @@ def _valued(fact: Fact, chosen: Chosen, mark: str) -> Fact:
     return replace(fact, role=role, value=round(value * factor, 9), step=step)
 
 
-def period_in(facts: Sequence[Fact], titles: Sequence[str]) -> Days | None:
+def period_in(facts: Sequence[Fact], texts: Sequence[str]) -> Days | None:
     """The period that a statement says it is for."""
     periods, first = [], None
     for fact in (each for each in facts if not says(each.label, "not_the_period")):
@@ -174,11 +173,13 @@ def period_in(facts: Sequence[Fact], titles: Sequence[str]) -> Days | None:
             periods += filter(None, [month_of(day) if day and is_month else days_in(fact.text)])
     if known := [each for each in periods if each[0] <= each[1]]:
         return min(first for first, _ in known), max(last for _, last in known)
-    headings = (line for line in titles if says(line, "statement", "period"))
-    return say.period_in("\n".join(line for line in headings if not says(line, "not_the_period")))
+    headings = (line for line in texts if says(line, "statement", "period"))
+    return titles.period_in(
+        "\n".join(line for line in headings if not says(line, "not_the_period"))
+    )
 
 
-def point_in(facts: Sequence[Fact], titles: str, points: Points) -> str:
+def point_in(facts: Sequence[Fact], said: str, points: Points) -> str:
     """The one point that a statement names outside its lines."""
     labelled = {
         named.point
@@ -191,7 +192,7 @@ def point_in(facts: Sequence[Fact], titles: str, points: Points) -> str:
     }
     if labelled:
         return labelled.pop() if len(labelled) == 1 else ""
-    named_in_title = points.known(vocabulary.point_in(titles, points))
+    named_in_title = points.known(vocabulary.point_in(said, points))
     return named_in_title.point if named_in_title and not named_in_title.bare else ""
 
 
