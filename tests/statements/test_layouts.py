@@ -167,8 +167,10 @@ def test_a_floor_on_the_hours_mean_is_accepted_only_if_the_terms_are_silent(chec
     assert outcome(found) == ("fail", billed, right)
 
 
-def test_hourly_lines_of_uneven_volumes_are_not_convicted_without_a_meter(check):
-    found = check([HEADER, *rows_of(lines_of(SWAP, VOLUMES, "hour"))])
+@pytest.mark.parametrize("shown", ["posted", "floating"])
+def test_hourly_lines_of_uneven_volumes_are_not_convicted_without_a_meter(shown, check):
+    lines = lines_of(SWAP, VOLUMES, "hour")
+    found = check([HEADER, *([stamp(x.end), x.volume, getattr(x, shown), x.amount] for x in lines)])
     assert found.verdict == "incomplete"
     assert "no meter" in found.money.unchecked[0]
 

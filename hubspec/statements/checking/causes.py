@@ -120,6 +120,8 @@ def _steps(line: dict[str, Any]) -> list[tuple[str, float]]:
         return steps
     if line["slip"]:
         return [*steps, (line["slip"], billed)]
+    if line["wrong_price"] and not (line["price_tells"] or line["wrong_term"]):
+        return [*steps, (PRICE, billed)]
     steps += [(PRICE, line["at_price"])] if line["wrong_price"] else []
     steps += [(line["wrong_term"], line["at_terms"])] if line["wrong_term"] else []
     if steps and is_billed(steps[-1][1], line["at_floating"] if line["wrong_price"] else None):

@@ -148,6 +148,8 @@ def _at_own_price(lines: pl.DataFrame, ledger: Ledger, prices: figures.Prices) -
     )
     lines = lines.join(main, "line", "left", maintain_order="left").with_columns(
         wrong_price=pl.col("price_status").eq_missing(MISMATCHED),
+        # A floor or a cap acts on each price, so their mean does not tell the amount.
+        price_tells=(pl.col("periods") == 1) | terms.numbers.keys().isdisjoint({"floor", "cap"}),
         shows_adder=stage == FLOATING and "adder" in terms.numbers,
     )
     symbol = stage if stage in (LIMITED, FLOATING) else INDEX
@@ -193,9 +195,10 @@ def _with_status(lines: pl.DataFrame, terms: Terms) -> pl.DataFrame:
     # Without ERCOT's price, or the volume's shape, a line can still be held to its own figures.
     slack = pl.col("room") + pl.col("shown_step") / 2 * pl.col("quantity").abs()
     adds_up = pl.any_horizontal(near(billed, name, slack) for name in ("at_price", "at_floating"))
+    can_tell = (billed + pl.col("at_price")).is_not_null() & pl.col("price_tells")
     lines = lines.with_columns(
         fitting=pl.when(is_known).then(_fitting_amount(terms)),
-        breaks_own_figures=~is_known & ~adds_up & (billed + pl.col("at_price")).is_not_null(),
+        breaks_own_figures=~is_known & can_tell & ~adds_up,
     )
     agrees = (
         pl.when(billed.is_null())
