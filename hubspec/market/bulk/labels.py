@@ -8,7 +8,7 @@ import polars as pl
 from hubspec.clock.columns import local
 from hubspec.clock.periods import HOUR, SETTLEMENT_INTERVAL
 from hubspec.files.table import ROW, Table
-from hubspec.market.bulk.parts import Columns, Irregular, counts_rows, first_line_of
+from hubspec.market.bulk.parts import Columns, Irregular, counts_rows, first_line_of, first_row
 from hubspec.market.bulk.scan import Rows, Scan
 from hubspec.market.bulk.spill import Array
 from hubspec.tables.layout import TIME_ROLES, Layout, Market
@@ -31,7 +31,7 @@ def columns_for(table: Table, layout: Layout) -> Columns:
     """How a table's columns divide. Only a long table with one column of prices is regular."""
     is_long = len(layout.values) == 1 and "point" in layout.columns and not layout.values[0].hour
     first_line = first_line_of(table.file)
-    is_plain = not (table.title or table.label) and table.sample[ROW].min() == 1 + bool(first_line)
+    is_plain = not (table.title or table.label) and table.sample[ROW].min() == first_row(first_line)
     if not (is_long and is_plain and layout.decimal != ","):
         raise Irregular
     price, times = layout.values[0].column[0], time_columns(layout)

@@ -19,7 +19,7 @@ from hubspec.tables.finding import tables_in
 LEAST_ROWS = 200_000  # fewer are read as quickly in the usual way
 BYTES_A_ROW = 40  # near enough for a line of text
 PARQUET = b"PAR1"
-PART_BYTES = 6 * 2**20
+PART_BYTES = 12 * 2**20
 _LONGEST_LINE = 4096
 _MOST_LABELS = 40_000  # more than a year has intervals
 
@@ -102,6 +102,11 @@ def first_line_of(file: File) -> bytes:
     return line
 
 
+def first_row(first_line: bytes) -> int:
+    """The number of a table's first row of data. A text file's header counts as a row."""
+    return 2 if first_line else 1
+
+
 def counts_rows(cells: pl.Series) -> bool:
     """Whether a column is whole numbers that nearly always go up by one, as pandas' index does."""
     if cells.dtype != pl.String and not cells.dtype.is_integer():
@@ -125,7 +130,7 @@ def parts_of(tables: Sequence[Table], columns: Columns) -> Iterator[Part]:
             filled += file.size
             continue
         size = file.size if is_text else table.rows().select(pl.len()).collect().item()
-        step = PART_BYTES if is_text else 2 * PART_BYTES // BYTES_A_ROW
+        step = PART_BYTES if is_text else PART_BYTES // BYTES_A_ROW
         yield from (Part((file,), at, min(at + step, size)) for at in range(0, size, step))
     if small:
         yield Part(tuple(small))

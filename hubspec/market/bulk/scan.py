@@ -14,6 +14,7 @@ from hubspec.market.bulk.parts import (
     Coded,
     Columns,
     Irregular,
+    first_row,
     parts_of,
     read_part,
 )
@@ -139,7 +140,7 @@ class Scan:
         """The file and the row of each place."""
         starts, files = self._file_starts
         number = np.searchsorted(starts, places, "right") - 1
-        row = places - starts[number] + 1 + bool(self.columns.first_line)
+        row = places - starts[number] + first_row(self.columns.first_line)
         return files.gather(number), pl.Series(row, dtype=pl.UInt32)
 
     def files_of(self, places: Array) -> list[str]:

@@ -12,6 +12,7 @@ from hubspec.clock.periods import HOUR
 from hubspec.comparison import tolerance
 from hubspec.market.prices import SERIES
 from hubspec.tables.layout import Market
+from hubspec.tables.moments import DAY
 from hubspec.validation.evidence import Evidence
 from hubspec.validation.judging import MISMATCHED, is_tried
 from hubspec.validation.reference import Reference
@@ -71,10 +72,14 @@ class Case:
 
     @cached_property
     def neighbours(self) -> pl.DataFrame:
-        """For each `id`, the published prices just `before` and `after` it in its series."""
-        series = self.rows.filter(status=MISMATCHED).select(SERIES).unique()
-        rows = self.rows.filter(is_tried(), ~pl.col("duplicate")).join(series, SERIES, "semi")
-        rows = rows.select("id", *SERIES, "start", "end", "price").sort(*SERIES, "start")
+        """The published prices just `before` and `after` each `id` that is near a mismatch."""
+        wrong, day = self.rows.filter(status=MISMATCHED), pl.col("start") // DAY
+        days = wrong.select(pl.int_ranges(day - 2, day + 3).explode().unique()).to_series()
+        is_near = day.is_in(days.implode()) | (pl.col("end") - pl.col("start") > HOUR)
+        rows = self.rows.select("id", *SERIES, "start", "end", "price").filter(
+            self.rows.select(is_near & is_tried() & ~pl.col("duplicate")).to_series()
+        )
+        rows = rows.join(wrong.select(SERIES).unique(), SERIES, "semi").sort(*SERIES, "start")
         joins = pl.all_horizontal(pl.col(SERIES) == pl.col(SERIES).shift()) & (
             (pl.col("start") == pl.col("end").shift()) | (pl.col("start") == pl.col("end"))
         )
@@ -84,11 +89,7 @@ class Case:
             is_joined = pl.col("stretch") == pl.col("stretch").shift(steps)
             return pl.when(is_joined).then(pl.col(name).shift(steps))
 
-        return rows.select(
-            "id",
-            before=near("price", 1),
-            after=near("price", -1),
-        )
+        return rows.select("id", before=near("price", 1), after=near("price", -1))
 
     def beside(self, condition: pl.Expr) -> Test:
         """A test of a condition that may read the columns of `neighbours`."""

@@ -36,8 +36,9 @@ def hypotheses(case: Case) -> Iterator[Hypothesis]:
             else counted(seconds // 60, "minute")
         )
         for sign, way in ((1, "later"), (-1, "earlier")):
-            hint = " If the file is in standard time, --timezone CST says so."
-            message = f"Each price is ERCOT's for {amount} {way}." + hint * (sign * seconds == HOUR)
+            message = f"Each price is ERCOT's for {amount} {way}."
+            if sign * seconds == HOUR:
+                message += " If the file is in standard time, --timezone CST says so."
             proposals.append((message, _moved(sign * seconds)))
     offset = wall_clock(pl.col("start")) - pl.col("start")
     if (lengths < DAY - HOUR).any():

@@ -50,7 +50,7 @@ def open_posting(inputs: Sequence[Data], points: Points, options: Options) -> Po
     for bundle in posting.bundles:
         catalog.mark_used(bundle.sheets, (sheet.name for sheet in bundle.sheets))
     if posting.rows.is_empty():
-        where = " on these days" * bool(options.first or options.last)
+        where = " on these days" if options.first or options.last else ""
         raise files[0].fault(f"it holds no shadow prices{where}", "check the file, and its times")
     return posting
 

@@ -51,7 +51,7 @@ def validate_shadow_prices(
     for bundle in official.bundles if theirs.height else ():
         evidence.mark_used(bundle.sheets, theirs["file"].unique())
     notes = [*notes_on_caps(rows), *notes_on_doubts(rows)]
-    assumptions = [_LIMITS] * (not official.bundles)
+    assumptions = [] if official.bundles else [_LIMITS]
     if any(supplies(layout, SYMBOLS["shift_factor"]) for layout in evidence.layouts()):
         postings = {sheet.file for bundle in official.bundles for sheet in bundle.sheets}
         everything = [*files, *(file for file in evidence.files() if file not in postings)]
