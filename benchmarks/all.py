@@ -24,6 +24,7 @@ def benchmarks(real: Path, keep: Path) -> dict[str, list[Path]]:
         "scaling": [],
         "buses": [real / "ercot/mapping-2026-04-02", keep / "buses"],
         "positions": [],
+        "settling": [keep / "book"],
         "checking": [],
         "long_nprr": [real / "documents/word/1309NPRR-01.docx"],
         "dispatch": [],

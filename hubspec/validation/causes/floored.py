@@ -32,7 +32,7 @@ def hypotheses(case: Case) -> Iterator[Hypothesis]:
             what = f"Prices under ${level:,.2f} are raised to it."
             message = what if level else "Negative prices are shown as 0."
             test = _at_least(level, fitting, case.reference)
-            yield Hypothesis(message, test, least=3 if level else 1, repeats=True)
+            yield Hypothesis(message, test, least=1, repeats=True)
 
 
 def _at_least(level: float, series: pl.DataFrame, reference: Reference) -> Test:
