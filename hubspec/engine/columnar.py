@@ -111,7 +111,7 @@ class ColumnarEngine:
             case m.InHub(index, hub):
                 return from_rows(pl.col(bound[index.name]).is_in(hub.bus_keys))
             case m.Among(index):
-                points = [each for each in rows.frame[bound[index.name]] if node.holds(each)]
+                points = [*filter(node.holds, rows.frame[bound[index.name]].unique())]
                 return from_rows(pl.col(bound[index.name]).is_in(points))
             case m.Assumed(condition):
                 found = self.column(condition, rows, bound, inside)

@@ -235,14 +235,6 @@ class Rulebook:
 
         return cached_result("symbols", self.content_hash, gather)
 
-    def charge_symbols(self) -> frozenset[str]:
-        """The charge types of every version, without assembling any."""
-
-        def gather() -> frozenset[str]:
-            return frozenset(x.symbol for x in self._statements() if isinstance(x, s.Charge))
-
-        return cached_result("charges", self.content_hash, gather)
-
     def _statements(self) -> Iterator[s.Statement]:
         roots = [*self.sections, *(each.written for each in self.revisions.values())]
         return (node for root in roots for node in s.statements_in(root))

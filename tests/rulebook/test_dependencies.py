@@ -45,7 +45,6 @@ def test_a_price_is_assembled_without_the_charges(rulebook):
     names = {each.name for each in rulebook.only("RTSPP").program().variables}
     assert "RTSPP" in names and not names & {"DAESAMT", "RTEIAMT", "GreatestPenalty"}
     assert rulebook.symbols() >= {"DAESAMT", "RTSPP"}
-    assert "DAESAMT" in rulebook.charge_symbols() and "RTSPP" not in rulebook.charge_symbols()
 
 
 @pytest.mark.parametrize("symbol", ["RTSPP", "DASPP", "DAESAMT", "LARTRNAMT", "GreatestPenalty"])
