@@ -16,7 +16,16 @@ from hubspec.rulebook.history import Revision
 from hubspec.rulebook.rulebook import Rulebook
 
 # Claims test the rules and are not themselves rules; a target only says where an edit goes.
-_LEFT_ALONE = (s.Example, s.Identity, s.Range, s.Unknown, s.Figure, s.Departure, s.Printed, r.Target)
+_LEFT_ALONE = (
+    s.Example,
+    s.Identity,
+    s.Range,
+    s.Unknown,
+    s.Figure,
+    s.Departure,
+    s.Printed,
+    r.Target,
+)
 # An inequality moves only at its edge, which is harder to catch than turning it round.
 _PAIRS = (("+", "-"), ("*", "/"), ("<", "<="), (">", ">="), ("=", "!="), ("and", "or"))
 _PAIRS += (("Min", "Max"), ("ArgMin", "ArgMax"), ("First", "Last"))

@@ -29,9 +29,10 @@ def exact_sum(amounts: pl.Expr) -> pl.Expr:
 
 @dataclass(frozen=True, eq=False)
 class Charge:
-    """`lines` has a column for each of `keys`, then start, end, any operands, amount and lacks.
+    """`lines` has a column for each of `keys`, then start, end, any operands, amount, lacks and assumes.
 
-    An amount that could not be worked out is null, and `lacks` says why.
+    An amount that could not be worked out is null, and `lacks` says why. `assumes` names the
+    defaults that a known one rests on.
     """
 
     type: ChargeType
@@ -142,7 +143,7 @@ class Settlement:
         """Every line in one table. A key that a charge type does not have is null."""
         keys = dict.fromkeys(key for each in self.charges for key in each.keys)
         frames = (each.lines.with_columns(charge=pl.lit(each.symbol)) for each in self.charges)
-        rest = ("start", "end", "amount", "lacks")
+        rest = ("start", "end", "amount", "lacks", "assumes")
         return pl.concat(frames, how="diagonal").select("charge", *keys, *rest)
 
     def totals(self, *by: str) -> pl.DataFrame:

@@ -34,6 +34,8 @@ def settle(
     first: date | None = None,
     last: date | None = None,
     *,
+    among: Collection[str] | None = None,
+    prices_as_of: date | None = None,
     whole_market: bool = False,
     engine: Engine = Engine.COLUMNAR,
     with_operands: bool = False,
@@ -41,16 +43,19 @@ def settle(
 ) -> Settlement:
     """Settles the positions among the files, on the days that they span unless others are given.
 
+    `among` are the only charge types wanted. Corrections issued after `prices_as_of` are left out.
     With `with_operands`, each line also has the quantities and prices that it comes from.
     """
     types = charge_types(rulebook)
     rulebook = rulebook.only(*types)
     catalog = open_catalog(rulebook, inputs, progress)
+    catalog.as_of = prices_as_of
     lists = listed_positions(catalog, rulebook, span_of(first, last))
     values = (value for layout in catalog.layouts() for value in layout.values)
     given = {each.partition("[")[0] for value in values for each in value.supplies}
     given |= {each.name for each in lists.given}
     touched = [each for each in types.values() if given & {v.name for v in each.positions}]
+    touched = [each for each in touched if among is None or each.symbol in among]
     if not touched:
         raise _no_positions(catalog)
     symbols = [each.symbol for each in touched]
@@ -98,7 +103,7 @@ def _charge(kind: ChargeType, result: Computation) -> Charge:
         and each.count()
         and (each.name.removeprefix(OPERAND) not in idle or (each != 0).any())
     }
-    lines = result.values.select(*result.keys, "start", "end", *names, "value", "lacks")
+    lines = result.values.select(*result.keys, "start", "end", *names, "value", "lacks", "assumes")
     lines = lines.rename(names | {"value": "amount"})
     return Charge(kind, tuple(sections), result.keys, lines)
 

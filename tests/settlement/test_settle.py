@@ -171,3 +171,19 @@ def test_a_users_own_charge_type_is_settled_too(tmp_path, sales, prices):
         '      p in SettlementPoint "A point."',
     )
     assert amounts(hubspec.settle([sales, prices], with_=fee, start=DAY))["FEEAMT"] == 2.4
+
+
+def test_a_crr_at_a_node_is_derated_where_the_factors_are_given(tmp_path):
+    prices = day_ahead(tmp_path, {"HB_WEST": 10, "PLANT": 30})
+    at = {"hours": (8,)}
+    book = hourly(tmp_path / "b.csv", "CRROwner,Source,Sink,DAOBL", "A,HB_WEST,PLANT,10", **at)
+    whole = hubspec.settle([book, prices])
+    assert whole["DAOBLAMT"].amount == -200 and "derated only" in " ".join(whole.assumptions)
+    shifts = ("HB_WEST,LINE,0.5", "PLANT,LINE,0.1")
+    factors = [
+        hourly(tmp_path / "c.csv", "Constraint,DASP,DRF", "LINE,60,0.5", **at),
+        hourly(tmp_path / "s.csv", "SettlementPoint,Constraint,DAWASF", *shifts, **at),
+        write(tmp_path / "m.csv", "SettlementPoint,MAXRESPR", "PLANT,15"),
+    ]
+    derated = hubspec.settle([book, prices, *factors])["DAOBLAMT"].amount
+    assert derated == -(200 - 10 * (5 - 1) * 6 // 2)  # $12 on each MW

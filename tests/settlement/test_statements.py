@@ -250,3 +250,16 @@ def test_the_report_has_the_fields_of_a_dispute(tmp_path, evidence):
     )
     for text in (*fields.split(";"), "DAEPAMTQSETOT", "2026-01-15 11:00 to 12:00", "$2.00"):
         assert text in page
+
+
+def test_a_payment_that_may_have_been_derated_is_not_called_wrong(tmp_path):
+    header = "CRROwner,Source,Sink,DAOBL"
+    book = hourly(tmp_path / "b.csv", header, "A,HB_WEST,HB_NORTH,1", "A,LOW,PLANT,1", hours=(8,))
+    prices = day_ahead(tmp_path, {"HB_WEST": 20, "HB_NORTH": 26, "LOW": 1, "PLANT": 11})
+    verdicts = [
+        hubspec.validate(
+            statement(tmp_path / "s.xml", charge_type("DAOBLCROTOT", {9: paid})), [book, prices]
+        ).verdict
+        for paid in (-16, -12)
+    ]
+    assert verdicts == ["pass", "incomplete"]

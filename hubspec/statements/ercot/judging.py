@@ -34,8 +34,8 @@ class Ledger:
 
     types: dict[str, ChargeType]
     totals: dict[str, dict[str, int]]
-    charges: dict[str, Charge]
-    is_doubtful: bool
+    charges: dict[str, Charge] = field(default_factory=dict)
+    is_doubtful: bool = False
 
     def terms(self, code: str) -> dict[str, int]:
         """The charge types that a code stands for, as `totals` has them. Empty if unknown."""
@@ -45,6 +45,16 @@ class Ledger:
             if each in self.totals:
                 return self.totals[each]
         return {}
+
+
+def due_on(statement: Statement, types: dict[str, ChargeType]) -> set[str]:
+    """The charge types that belong on a whole statement of its market."""
+    markets = vocabulary("settlement")["statements"]
+    numbers = (
+        each for name in markets if statement.market.startswith(name) for each in markets[name]
+    )
+    sections = tuple(f"{each}." for each in numbers)
+    return {n for n, each in types.items() if f"{each.citations[0].section}.".startswith(sections)}
 
 
 @dataclass
@@ -85,16 +95,14 @@ class Judge:
         ledger, statement = self.ledger, self.statement
         stated = {name for item in statement.items for name in ledger.terms(item.code)}
         parties = {ledger.types[name].party for name in stated}
-        markets = vocabulary("settlement")["statements"]
-        sections = next((v for k, v in markets.items() if statement.market.startswith(k)), [])
-        for name, charge in ledger.charges.items():
-            is_due = any(f"{charge.section}.".startswith(f"{each}.") for each in sections)
-            if name in stated or (parties and charge.type.party not in parties):
+        for name in sorted(due_on(statement, ledger.types) & ledger.charges.keys() - stated):
+            charge = ledger.charges[name]
+            if parties and charge.type.party not in parties:
                 continue
-            if is_due and charge.known is not None:
-                yield Item(name, charge.type.grain, (), pl.DataFrame(schema=_NO_LINES))
-            elif is_due or (not sections and charge.amount):
+            if charge.known is None:
                 self.notes.append(f"{statement.place} has no {name}, which the positions touch.")
+            else:
+                yield Item(name, charge.type.grain, (), pl.DataFrame(schema=_NO_LINES))
 
     def _judged(self, item: Item) -> pl.DataFrame:
         terms = self.ledger.terms(item.code)
@@ -111,7 +119,11 @@ class Judge:
         )
         due = [self._due(each, terms[each.symbol], item, keys) for each in charges]
         schema = dict.fromkeys(keys, pl.String) | {"start": pl.Int64, "value": pl.Float64}
-        owed = pl.concat(due) if due else pl.DataFrame(schema=schema | {"lacks": pl.String})
+        owed = (
+            pl.concat(due)
+            if due
+            else pl.DataFrame(schema=schema | dict.fromkeys(("lacks", "assumes"), pl.String))
+        )
         rows = compare(claimed, _summed(owed, keys, start), [*keys, "start"], sparse=True)
         rows = rows.with_columns(end=period_end(pl.col("start"), grain) if grain else end)
         rows = rows.with_columns(why=self._why_unchecked(item, terms, charges, keys, rows))
@@ -142,6 +154,7 @@ class Judge:
             pl.col("start").dt.epoch("s"),
             value=(amount * sign).clip(0) * sign if sign else amount,
             lacks="lacks",
+            assumes="assumes",
         )
 
     def _parties(self, name: str, charge: Charge, stated: list[str]) -> list[str]:
@@ -199,6 +212,8 @@ class Judge:
             .then(pl.lit(none))
             .when(~_agrees() & self.ledger.is_doubtful)
             .then(pl.lit("they differ, but some positions were not read"))
+            .when(~_agrees() & pl.col("assumes").is_not_null())
+            .then(pl.format("they differ, but {} was not given, and is assumed", "assumes"))
         )
 
     def _against_total(
@@ -248,14 +263,14 @@ def _summed(owed: pl.DataFrame, keys: list[str], start: pl.Expr) -> pl.DataFrame
     value = pl.col("value")
     by_interval = owed.group_by(*keys, "start").agg(
         pl.when(~value.has_nulls()).then(value.sum()).alias("value"),
-        pl.col("lacks").drop_nulls().first(),
+        pl.col("lacks", "assumes").drop_nulls().first(),
         rounded=_rounded(value).sum(),
     )
     return (
         by_interval.group_by(*keys, start.alias("start"))
         .agg(
             pl.when(~value.has_nulls()).then(value.sum()).alias("value"),
-            pl.col("lacks").drop_nulls().first(),
+            pl.col("lacks", "assumes").drop_nulls().first(),
             pl.sum("rounded"),
             by_interval=_rounded(value).sum(),
         )

@@ -1,6 +1,7 @@
 """`validate` for ERCOT's Settlement Statements, and for tables of amounts by charge type."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 
@@ -10,13 +11,12 @@ from hubspec.clock.columns import days_of, local
 from hubspec.comparison.keyed import MISMATCHED
 from hubspec.comparison.money import Part, cents, total
 from hubspec.errors import HubspecError
-from hubspec.files.sources import Data
+from hubspec.files.sources import Data, File
 from hubspec.rulebook.rulebook import Rulebook
 from hubspec.settlement.charge_types import ChargeType, charge_types, sums_of_charges
-from hubspec.settlement.result import Settlement
 from hubspec.settlement.run import NoPositionsError, settle
 from hubspec.statements.ercot.finding import latest, read_statements
-from hubspec.statements.ercot.judging import Judge, Ledger
+from hubspec.statements.ercot.judging import Judge, Ledger, due_on
 from hubspec.statements.ercot.result import CAUSES, Dispute, ErcotMoney
 from hubspec.statements.ercot.statement import PARTY, Statement
 from hubspec.statements.verdict import validation_of_money
@@ -34,67 +34,76 @@ def validate_ercot_statement(
     keys = {key for each in types.values() for key in each.keys if key != each.party}
     found = list(read_statements(published, sorted(keys), Points(program), options))
     statements, notes = latest([each for each in found if isinstance(each, Statement)])
-    unchecked = [each for each in found if isinstance(each, str)]
+    unchecked, assumptions = [each for each in found if isinstance(each, str)], []
     if not statements:
-        raise HubspecError(
-            "no statement was found", place="\n  ".join(unchecked), remedy="check --sheet"
-        )
-    first, last = _span(statements, options)
-    settled: Settlement | None = None
+        place = "\n  ".join(unchecked)
+        raise HubspecError("no statement was found", place=place, remedy="check --sheet")
+    ledger, (first, last) = (
+        Ledger(types, sums_of_charges(program, types)),
+        _span(statements, options),
+    )
+    wanted = {
+        name for each in statements for item in each.items for name in ledger.terms(item.code)
+    }
     try:
         settled = settle(
-            rulebook, against, first, last, engine=options.engine, progress=options.progress
-        )
+            rulebook, against, first, last,
+            among=wanted.union(*(due_on(each, types) for each in statements)),
+            prices_as_of=options.prices_as_of, engine=options.engine, progress=options.progress,
+        )  # fmt: skip
     except NoPositionsError as error:
         if not (first and last):
             raise
-        unchecked.append(f"Give your positions beside ERCOT's prices: {error.message}.")
+        days, used, unused = (first, last), list[File](), dict[str, str]()
+        unchecked.append("Give your positions beside ERCOT's prices: none fits these charges.")
         notes += filter(None, error.place.split("\n  "))
-    ledger = Ledger(
-        types,
-        sums_of_charges(program, types),
-        {each.symbol: each for each in settled.charges} if settled else {},
-        bool(settled and settled.left_out),
-    )
-    whole = (first or (settled and settled.first), last or (settled and settled.last))
-    judges = [Judge(each, ledger, each.days or whole, options.allow_gaps) for each in statements]  # type: ignore[arg-type]
-    lines = pl.concat(each.lines() for each in judges)
-    wrong = lines.filter(status=MISMATCHED)
-    parts = [
-        Part(cause, cents(total(own["difference"])), own.height, message)
-        for cause, message in CAUSES.items()
-        if (own := wrong.filter(cause=cause)).height
-    ]
-    billed = sum((_billed(each, lines.filter(file=each.place)) for each in statements), Decimal(0))
-    assumptions = [
-        each for judge in judges for each in (*judge.statement.assumptions, *judge.assumptions)
-    ]
-    if settled:
+    else:
+        days, used, unused = (
+            (first or settled.first, last or settled.last),
+            [*settled.used],
+            settled.unused,
+        )
+        charges = {each.symbol: each for each in settled.charges}
+        ledger = replace(ledger, charges=charges, is_doubtful=bool(settled.left_out))
         unchecked += settled.left_out
         assumptions += [*settled.taken_as_none, *settled.assumptions]
         notes += settled.notes
-    unchecked += (
-        each for judge in judges for each in (*judge.statement.unchecked, *judge.unchecked)
-    )
-    notes += (each for judge in judges for each in (*judge.statement.notes, *judge.notes))
-    if lines.is_empty():
-        unchecked.append("The statement has no amounts.")
-    money = ErcotMoney(
-        billed=billed,
-        expected=billed - sum(part.amount for part in parts),
-        parts=tuple(parts),
-        lines=_labelled(lines),
-        problems=tuple(problem for each in statements for problem in each.problems),
-        unchecked=tuple(dict.fromkeys(unchecked)),
-        assumptions=tuple(dict.fromkeys(assumptions)),
-        notes=tuple(dict.fromkeys(notes)),
-        we_pay=1,
+    judges = [Judge(each, ledger, each.days or days, options.allow_gaps) for each in statements]
+    money = _money(judges, ledger)
+    money = replace(
+        money,
+        unchecked=tuple(dict.fromkeys([*unchecked, *money.unchecked])),
+        assumptions=tuple(dict.fromkeys([*money.assumptions, *assumptions])),
+        notes=tuple(dict.fromkeys([*money.notes, *notes])),
         threshold=cents(options.threshold),
-        disputes=tuple(_disputes(wrong, ledger, statements)),
     )
     files = tuple(dict.fromkeys(each.file for each in statements))
-    used, unused = (settled.used, settled.unused) if settled else ((), {})
     return validation_of_money(money, files, used, unused, rulebook)
+
+
+def _money(judges: Sequence[Judge], ledger: Ledger) -> ErcotMoney:
+    statements, lines = [each.statement for each in judges], pl.concat(j.lines() for j in judges)
+    wrong = lines.filter(status=MISMATCHED)
+    parts = tuple(
+        Part(cause, cents(total(own["difference"])), own.height, message)
+        for cause, message in CAUSES.items()
+        if (own := wrong.filter(cause=cause)).height
+    )
+    billed = sum((_billed(each, lines.filter(file=each.place)) for each in statements), Decimal(0))
+    remarks: list[Statement | Judge] = [*statements, *judges]
+    unchecked = tuple(sentence for each in remarks for sentence in each.unchecked)
+    return ErcotMoney(
+        billed=billed,
+        expected=billed - sum(part.amount for part in parts),
+        parts=parts,
+        lines=_labelled(lines),
+        problems=tuple(problem for each in statements for problem in each.problems),
+        unchecked=unchecked if lines.height else ("The statement has no amounts.",),
+        assumptions=tuple(sentence for each in remarks for sentence in each.assumptions),
+        notes=tuple(sentence for each in remarks for sentence in each.notes),
+        we_pay=1,
+        disputes=tuple(_disputes(wrong, ledger, statements)),
+    )
 
 
 def _span(statements: Sequence[Statement], options: Options) -> tuple[date | None, date | None]:
