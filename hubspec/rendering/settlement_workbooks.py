@@ -38,8 +38,13 @@ def _workbook(result: Settlement) -> bytes:
             "Amount, $": _amounts([*(each.amount for each in charges), result.total]),
             "Sum of its lines, $": pl.Series(
                 [
-                    *(ColumnSum("amount", [c.symbol]) if c in known else None for c in charges),
-                    ColumnSum("amount", [each.symbol for each in whole]) if whole else None,
+                    *(
+                        ColumnSum("amount", [c.symbol], c.known) if c in known else None
+                        for c in charges
+                    ),
+                    ColumnSum("amount", [each.symbol for each in whole], result.total)
+                    if whole
+                    else None,
                 ],
                 dtype=pl.Object,
             ),

@@ -4,6 +4,7 @@ import io
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
@@ -17,10 +18,14 @@ _ISO = "%Y-%m-%dT%H:%M:%S%:z"
 
 @dataclass(frozen=True)
 class ColumnSum:
-    """A cell in which the spreadsheet itself adds up a column of some other sheets."""
+    """A cell in which the spreadsheet itself adds up a column of some sheets, each to the cent.
+
+    `value` is shown by programs that do not work formulas out.
+    """
 
     column: str
     sheets: Sequence[str]
+    value: Decimal | None
 
 
 def format_of(path: Path, allowed: tuple[str, ...]) -> str:
@@ -82,16 +87,15 @@ def _parts(name: str, frame: pl.DataFrame) -> dict[str, pl.DataFrame]:
     }
 
 
-def _formula(cell: ColumnSum, parts: Mapping[str, dict[str, pl.DataFrame]]) -> tuple[str, float]:
-    """The formula, and its value for programs that do not work formulas out."""
+def _formula(cell: ColumnSum, parts: Mapping[str, dict[str, pl.DataFrame]]) -> str:
     from xlsxwriter.utility import quote_sheetname, xl_range
 
-    ranges, value = [], 0.0
-    for title, frame in (part for name in cell.sheets for part in parts[name].items()):
+    def cells(title: str, frame: pl.DataFrame) -> str:
         at = frame.get_column_index(cell.column)
-        ranges.append(f"{quote_sheetname(title)}!{xl_range(1, at, frame.height, at)}")
-        value += frame[cell.column].sum()
-    return f"=SUM({','.join(ranges)})", value
+        return f"{quote_sheetname(title)}!{xl_range(1, at, frame.height, at)}"
+
+    ranges = (",".join(cells(*part) for part in parts[name].items()) for name in cell.sheets)
+    return "=" + "+".join(f"ROUND(ROUND(SUM({each}),6),2)" for each in ranges)
 
 
 def _for_excel(frame: pl.DataFrame) -> pl.DataFrame:
@@ -112,8 +116,7 @@ def _write_sheet(
     sheet = book.add_worksheet(title)
 
     def write_sum(row: int, column: int, cell: ColumnSum, style: Any) -> None:
-        formula, value = _formula(cell, parts)
-        sheet.write_formula(row, column, formula, style, value)
+        sheet.write_formula(row, column, _formula(cell, parts), style, float(cell.value or 0))
 
     time = book.add_format({"num_format": "yyyy-mm-dd hh:mm:ss", "align": "left"})
     amount = book.add_format({"num_format": "#,##0.00##"})

@@ -29,7 +29,7 @@ def exact_sum(amounts: pl.Expr) -> pl.Expr:
 
 @dataclass(frozen=True, eq=False)
 class Charge:
-    """`lines` has a column for each of `keys`, then start, end, any operands, amount, lacks and assumes.
+    """`lines` has the `keys`, start, end, any operands, amount, lacks and assumes.
 
     An amount that could not be worked out is null, and `lacks` says why. `assumes` names the
     defaults that a known one rests on.

@@ -1,7 +1,9 @@
 """`settle` on small made-up books and prices."""
 
 import json
+import re
 from decimal import Decimal
+from zipfile import ZipFile
 
 import fastexcel
 import jsonschema
@@ -139,7 +141,10 @@ def test_the_workbook_ties_out_and_keeps_text_as_text(tmp_path, prices):
 @pytest.mark.slow
 def test_a_spreadsheet_works_the_workbooks_sums_out_alike(tmp_path, sales, prices, libreoffice):
     hubspec.settle([sales, prices]).write(out := tmp_path / "out.xlsx")
-    (summary,) = libreoffice("csv", out)
+    with ZipFile(out) as book, ZipFile(bare := tmp_path / "bare.xlsx", "w") as copy:
+        for name in book.namelist():  # without the values that the formulas were saved with
+            copy.writestr(name, re.sub(rb"</f><v>[^<]*</v>", b"</f>", book.read(name)))
+    (summary,) = libreoffice("csv", bare)
     assert pl.read_csv(summary)["Sum of its lines, $"].to_list() == [-460.04, 648, 187.96]
 
 
