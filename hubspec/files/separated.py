@@ -19,6 +19,8 @@ def read_separated(file: File, text: str, tab: str = "", separator: str = "") ->
         separator, text = stated[1], text[stated.end() - 1 :]
     else:
         separator = separator or _separator(text)
+    if not separator:  # columns that are lined up with spaces, or only one column
+        separator, text = "\t", re.sub(r"(?<=\S)  +(?=\S)", "\t", text)
     if '"' in text:
         text = _with_quotes_in_pairs(text, separator)
     cells = parsed(file, text.encode(), separator)
@@ -74,7 +76,7 @@ def _separator(text: str) -> str:
     sample = "\n".join(text[:_CHARACTERS_SNIFFED].split("\n")[:_LINES_SNIFFED])
     present = [each for each in SEPARATORS if each in sample]
     if len(present) < 2:
-        return "".join(present) or ","
+        return "".join(present)
     from clevercsv import Detector
 
     dialect = Detector().detect(sample, delimiters=present, method="consistency")

@@ -1,6 +1,6 @@
 """A table's rows as one row for each cell of prices, with what its column and its row say of it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 import polars as pl
 
@@ -127,12 +127,18 @@ def _said_by_points(rows: pl.DataFrame, layout: Layout, points: Points) -> dict[
     names = Labels(rows, pl.col(layout.column("point")).fill_null(strategy="forward"))
     if layout.official:
         return {"name": names.mapped(str.strip)}
-    series = {text: series_of_row(text, points) for text in names.texts}
+    series = series_by_label(names.texts, layout, points)
     fields = _SAID | (_OF_SPREADS if any(each.is_spread for each in series.values()) else {})
     said = {
         name: {t: getattr(s, field) for t, s in series.items()} for name, field in fields.items()
     }
     return {name: names.mapped(by_text.__getitem__) for name, by_text in said.items()}
+
+
+def series_by_label(labels: Iterable[str], layout: Layout, points: Points) -> dict[str, Value]:
+    """The series of the rows that have each text in the column of points."""
+    are_prices = any(say.says(value.column[0], "price") for value in layout.values)
+    return {label: series_of_row(label, points, are_prices) for label in labels}
 
 
 def _first_said(own: pl.Expr, other: pl.Expr | None) -> pl.Expr:

@@ -14,6 +14,7 @@ from hubspec.tables.moments import DAY
 from hubspec.tables.timing import wall_clock
 from hubspec.tables.words import says
 
+SUMMARY = "@summary"
 _LONGEST_RUN = 600  # seconds. Irregular times that lie closer than this are SCED runs.
 
 
@@ -21,12 +22,12 @@ _LONGEST_RUN = 600  # seconds. Irregular times that lie closer than this are SCE
 class Dated:
     """`rows` have a time: clock, offset, second_pass and span.
 
-    `summaries` counts the rows of totals that were left out. `unread` are the rows that have a
-    value and no time that can be read.
+    `summaries` are the rows of totals or averages, each with its label as SUMMARY. `unread` are
+    the other rows that have a value and no time that can be read.
     """
 
     rows: pl.DataFrame
-    summaries: int = 0
+    summaries: pl.DataFrame = field(default_factory=pl.DataFrame)
     unread: pl.DataFrame = field(default_factory=pl.DataFrame)
 
 
@@ -45,8 +46,9 @@ def dated(rows: pl.DataFrame, layout: Layout, lenient: bool = False) -> Dated:
     valued = _with_a_value(rows.filter(pl.col("clock").is_null()), layout)
     labels = [layout.column(role) for role in layout.columns] or [FILE]
     said = pl.concat_str(pl.col(labels).cast(pl.String), separator=" ", ignore_nulls=True)
-    texts = valued.select(said).to_series()
-    unread = valued.filter(~texts.is_in([t for t in texts.unique() if says(t, "summary")]))
+    valued = valued.with_columns(said.alias(SUMMARY))
+    is_summary = pl.col(SUMMARY).is_in([t for t in valued[SUMMARY].unique() if says(t, "summary")])
+    unread = valued.filter(~is_summary)
     if unread.height and not lenient:
         file, row, time = unread.select(FILE, ROW, written_time(layout).alias("time")).row(0)
         raise HubspecError(
@@ -54,7 +56,7 @@ def dated(rows: pl.DataFrame, layout: Layout, lenient: bool = False) -> Dated:
             place=f"{file}, row {row}",
             remedy="write it like the other rows, or remove the row",
         )
-    return Dated(rows.drop_nulls("clock"), valued.height - unread.height, unread)
+    return Dated(rows.drop_nulls("clock"), valued.filter(is_summary), unread)
 
 
 def written_time(layout: Layout) -> pl.Expr:

@@ -57,7 +57,10 @@ class _Cells:
         return self if is_dated.all() else _Cells(self._rows.filter(is_dated))
 
     def numbers(self, name: str) -> pl.Series:
-        return self[name].cast(pl.String).cast(pl.Float64, strict=False).drop_nulls()
+        """A column's numbers, but for the last of many, which may be their total."""
+        cells = self[name].cast(pl.String).str.strip_chars()
+        cells = cells[:-1] if cells.len() > 4 else cells
+        return cells.cast(pl.Float64, strict=False).drop_nulls()
 
 
 def infer_times(table: Table, layout: Layout, told: Collection[str] = ()) -> Layout:

@@ -87,7 +87,7 @@ never_a_price:
   an identifier: [id, key, uid]
 always_an_amount:
   ['profits?', 'revenues?', rev, pnl, 'p l', 'margins?', income, 'earnings?', 'savings?', 'cash ?(flow)?',
-   'payments?', payoff, payout, 'amounts?', amt, 'fees?', 'tax(es)?', balance, reward]
+   'payments?', payoff, payout, 'fees?', 'tax(es)?', balance, reward]
 
 # These hold only where no word for a price stands beside them.
 weather:
@@ -101,7 +101,7 @@ quantity:
    capacity, 'outages?', 'reserves?', 'awards?', awarded, position, 'dis ?charg(e|ed|ing)',
    'charg(ed|ing)', soc, soe, dispatch, 'imports?', 'exports?', 'flows?', ramp, 'curtail(ed|ment)',
    '[hl][sd]l', prc, 'stwpf', 'stppf', metered, usage, interchange, battery, storage]
-amount: ['costs?', 'charges?', bill, invoice, credit, due]
+amount: ['amounts?', amt, 'costs?', 'charges?', bill, invoice, credit, due]
 calendar:
   ['hours?', 'hrs?', he, 'hourending', 'years?', 'months?', 'weeks?', 'weekday', 'weekend', 'days?',
    'dayof\w+', dow, doy, quarter, 'minutes?', 'intervals?', period, season, dst, 'holidays?', sin, cos,
@@ -110,8 +110,9 @@ other:
   an identifier or a count:
     ['no', num, number, n, 'obs(ervations)?', 'rows?', 'seq(uence)?', version, revision, rev no, batch, code,
      'level 0', 'unnamed 0( \d)?', idx, page, status, 'records?', 'samples?', step, action, label, class,
-     cluster, 'lat(itude)?', 'lon(g|gitude)?', zip, voltage, frequency]
-  a share: [weight, share, factor, 'prob(ability)?', efficiency, fraction, utilization, coverage, cf, score]
+     cluster, 'lat(itude)?', 'lon(g|gitude)?', zip, voltage, frequency, elapsed, took, latency]
+  a share: [weight, share, factor, 'prob(ability)?', efficiency, fraction, utilization, coverage, cf, score,
+            discount, interest, inflation, escalation]
 
 # Beside a price and a column of congestion, a column of this name is a part of the price too.
 congestion: [congestion, cong, mcc]

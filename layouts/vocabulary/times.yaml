@@ -4,7 +4,7 @@
 time_name: [date, datetime, day, time, timestamp, hour, hr, he, hourending, interval, period, month, year]
 # Numbers are read as dates only under one of these.
 date_name:
-  ['\w*date', '(date)?time(stamp)?', '(market|oper)?day', month, period, start, 'end(ing)?', ts, t, ds, dt,
+  ['\w*date', 'date\w+', '(date)?time(stamp)?', '(market|oper)?day', month, period, start, 'end(ing)?', ts, t, ds, dt,
    index, epoch, utc, unix]
 hour_name:
   [hour, hr, he, '(delivery)?hour(ending|beginning)?', time, interval, period, ending, qtr, quarter,
@@ -47,7 +47,7 @@ summary:
 bookkeeping:
   ['publish(ed)?', posted, 'updated?', 'created?', retrieved, loaded, 'fetch(ed)?', ingested, inserted,
    scraped, 'as ?of', issued, correction, modified, generated, downloaded, exported, printed, accessed,
-   run date, 'run (at|on)', trade, copyright, extracted, 'load (time|date|ts)']
+   '(run|invoice|statement|due) date', 'run (at|on)', trade, copyright, extracted, 'load (time|date|ts)']
 # A column of dates under such a name says when a price was traded or foreseen.
 trade_date: ['(trade|trading|curve|quote|valuation|mark|forecast) ?(date|day|time|dt)', vintage]
 # A title with one of these promises no whole period.

@@ -91,6 +91,8 @@ RIGHT = [
     ("datetime,actual,predicted,error", AT + ",{rn},{x},{x}", 1),
     ("Year,Month,Day,Hour,North Hub ($/MWh)", "2024,7,{t.day},{hb},{n}", 1),
     ("ts,lmp", "{epoch},{n}", 1),
+    ("datehour,north", "{t:%Y%m%d%H},{n}", 1),
+    ("Date        HE  HB_NORTH", "{t:%m/%d/%Y}  {he:3}  {n:8}", 1),
     (",0", "{t:%Y-%m-%d %H:%M:%S%z},{n}", 1),
     ("Date,Time,NORTH_DA,WEST_DA", "{t:%m/%d/%y},{t:%I:%M %p},{n},{w}", 2),
     ("Time,Location,LMP,Energy,Congestion,Loss", AT + ",HB_NORTH,{n},{x},{x},0", 1),
@@ -142,6 +144,10 @@ def test_right_prices_pass_and_one_wrong_price_fails(tmp_path, july, header, row
 UNDECIDED = [
     ("Time,HB_NORTH,Gulf", AT + ",{n},{x}", '--column "Gulf=other"'),
     ("Time,Node,Price,Adjusted", AT + ",HB_NORTH,{n},{x}", '--column "Adjusted=other"'),
+    ("Time,HB_NORTH,Day 2", AT + ",{n},{x}", "Day 2"),
+    ("Time,HB_NORTH,Amount ($/MWh)", AT + ",{n},{x}", "Amount"),
+    ("Time,HB_NORTH,LZ_WEST", AT + ",{n},{mw}", "LZ_WEST"),
+    ("Time,Node,Price", (AT + ",HB_NORTH,{n}", AT + ",a wind farm,{x}"), "a wind farm"),
     ("Time,HB_NORTH,West", AT + ",{n},{x}", "West"),
     ("Time,HB_NORTH,North Forward", AT + ",{n},{x}", "not ERCOT's to decide"),
     ("Time,HB_NORTH,PJM West", AT + ",{n},{x}", "another market's"),
@@ -200,6 +206,15 @@ def test_every_column_has_a_role(tmp_path, july):
     assert [(c["name"], c["role"]) for c in columns] == list(
         zip(header.split(","), roles.split(), strict=True)
     )
+
+
+def test_rows_that_are_left_out_for_their_label_are_named(tmp_path, july):
+    market, evidence = july
+    rows = AT + ",HB_NORTH,{n}", AT + ",Henry Hub,{x}"
+    result = hubspec.validate(
+        written(tmp_path / "a.csv", market, "Time,Hub,Price", *rows), evidence
+    )
+    assert result.verdict == "pass" and "Price [Henry Hub]" in " ".join(result.notes)
 
 
 def test_rows_given_four_times_are_repeats_and_no_quarter_hours(tmp_path, july):

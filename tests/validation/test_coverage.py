@@ -56,6 +56,26 @@ def test_a_table_that_cannot_be_read_blocks_a_pass_until_it_is_left_out(tmp_path
     assert hubspec.validate(file, evidence, sheet="table 1").verdict == "pass"
 
 
+@pytest.mark.parametrize(
+    ("footer", "verdict"),
+    [
+        ("Average,{mean:.2f}", "pass"),
+        ("Total,{total:.2f}", "pass"),
+        ("Average,999.25", "incomplete"),
+        ("HB_WEST,20.25", "incomplete"),
+        (",2024-07-04 00:00,20.25", "incomplete"),
+        ("\nHub,Average\nHB_NORTH,20.25", "incomplete"),
+    ],
+)
+def test_a_number_under_the_table(tmp_path, july, footer, verdict):
+    market, evidence = july
+    prices = hourly(market, "HB_NORTH")
+    rows = (f"{local(s):%F %R},{p}" for (_, s), p in prices.items())
+    footer = footer.format(total=sum(prices.values()), mean=sum(prices.values()) / len(prices))
+    result = hubspec.validate(write(tmp_path / "a.csv", "Start,HB_NORTH", *rows, footer), evidence)
+    assert (result.verdict, result.counts.matched) == (verdict, 72)
+
+
 def test_the_repeated_hour_as_an_old_workbook_stars_it(tmp_path, market, postings):
     def row(start):
         at = local(start)

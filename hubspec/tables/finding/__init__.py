@@ -99,13 +99,15 @@ def _without_overflow(cells: pl.DataFrame, header: tuple[str, ...], grid: Grid) 
         named -= 1
     if not grid.separator or named in (0, len(header)):
         return cells
-    is_long = cells[:, named].str.contains(r"^[\s\d.)-]*\d[\s\d.)-]*$").fill_null(False)
+    is_number = pl.all().str.contains(r"^[\s\d.)-]*\d[\s\d.)-]*$").fill_null(False)
+    is_long = cells[:, named:-1].select(pl.any_horizontal(is_number)).to_series()
     if not is_long.any():
         return cells
     if 2 * is_long.sum() <= cells.height:
-        is_shifted = is_long & pl.all().str.contains(r"^[-$( ]*\d+(\.\d+)?$")
-        marked = pl.when(is_shifted).then(pl.all() + TOO_LONG).otherwise(pl.all())
-        return cells[:, :named].select(marked).with_columns(cells[ROW])
+        # Any cell but the first may be out of place.
+        others = pl.all().exclude(cells.columns[0])
+        marked = pl.when(is_long).then(others.fill_null("") + TOO_LONG).otherwise(others)
+        return cells[:, :named].with_columns(marked, cells[ROW])
     if not cells[:, named - 1].str.contains(".", literal=True).any():
         # Most rows are cut at a decimal comma. Any others have a column with no name.
         message = f"row {cells[ROW].filter(is_long)[0]} has more cells than the header"

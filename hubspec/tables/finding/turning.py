@@ -11,7 +11,7 @@ from hubspec.tables import moments
 from hubspec.tables.amounts import is_numeric
 from hubspec.tables.time_columns import hours_across
 from hubspec.tables.titles import dates_in
-from hubspec.tables.words import is_time_name, label_in, time_zone_in
+from hubspec.tables.words import is_bookkeeping, is_time_name, label_in, time_zone_in
 
 _ENDINGS = "uary|ruary|ch|il|e|y|ust|t|tember|ober|ember"
 _MONTH = re.compile(rf"(?i)({'|'.join(moments.MONTHS)})({_ENDINGS})?\.?")
@@ -104,7 +104,8 @@ def _time_name(table: Table, across: dict[str, str], corner: str) -> str:
 
 def _dated_by_its_title(table: Table) -> Table:
     """Adds the day to a table of hours, or the year to one of months, from its title or sheet."""
-    texts = [table.title.rpartition("\n")[2], table.title, table.tab]
+    lines = [line for line in table.title.split("\n") if not is_bookkeeping(line)]
+    texts = [*lines[-1:], "\n".join(lines), table.tab]
     times = list(filter(is_time_name, table.header))
     names = " ".join(times).lower()
     if not any(texts) or re.search("date|day|year|stamp", names):

@@ -7,7 +7,7 @@ import polars as pl
 
 from hubspec.files.table import Table
 from hubspec.tables import words as say
-from hubspec.tables.amounts import holds_a_number, is_numeric
+from hubspec.tables.amounts import TOO_LONG, holds_a_number, is_numeric
 from hubspec.tables.layout import TIME_ROLES, Layout
 from hubspec.tables.roles.meanings import Role, meaning_of
 from hubspec.tables.services import service_in
@@ -27,7 +27,7 @@ def is_text(cells: pl.Series) -> bool:
     first = cells.head(50)
     if 2 * first.cast(pl.Float64, strict=False).count() > first.len():
         return False
-    texts = cells.unique().drop_nulls()
+    texts = cells.unique().drop_nulls().str.strip_suffix(TOO_LONG)
     return not (holds_a_number(texts, with_decimals=True).any() or is_numeric(cells))
 
 

@@ -20,18 +20,19 @@ _WITH_CENTS = re.compile(r"[-−($ ]*\d[\d,]*[.,]\d+\)?")
 
 def may_hold_prices(table: Table, points: Points, told: Told) -> bool:
     """Whether a table has a number that neither its column's name nor its row's label explains."""
-    if meaning_of(table.tab, points).role in (Role.QUANTITY, Role.AMOUNT):
-        return False
+    is_of_quantities = meaning_of(table.tab, points).role in (Role.QUANTITY, Role.AMOUNT)
     texts = [name for name, cells in table.columns.items() if is_text(cells)]
     label = pl.concat_str(*texts, pl.lit(""), separator=" ", ignore_nulls=True)
     labels = table.frame.with_columns(label.alias("@label"))["@label"]
-    for name in table.header:
+    for name in (each for each in table.header if each not in texts):
         heading, cells = table.heading(name), table.columns[name]
-        if name in texts or told.get(squashed(name)) in NOT_PRICES or _explains(heading, points):
+        if told.get(squashed(name), meaning_of(heading, points).role) in NOT_PRICES:
             continue
         is_number = holds_a_number(cells)
-        if not _names_a_price(heading, points):  # whole numbers are then taken for counts
-            written = cells.cast(pl.String)
+        if not _names_a_price(heading, points):
+            if is_of_quantities:
+                continue
+            written = cells.cast(pl.String)  # whole numbers are taken for counts
             is_number &= written.str.contains(r"[.,]\d*[1-9]|\.00|\$") | (written == UNCALCULATED)
         if not all(_explains(each, points) for each in labels.filter(is_number).unique()):
             return True

@@ -12,7 +12,7 @@ from hubspec.tables.vocabulary import Points, is_code, own_words, point_in
 from hubspec.tables.words import pattern, says, without, words
 
 ANY = "?"  # in place of a spread's second point, where the name does not give it
-WEATHER = "a measure of the weather"
+WEATHER, CALENDAR = "a measure of the weather", "part of the calendar"
 _ADDED_NUMBER = re.compile(r" \(\d+\)(?= |$)|\(column \d+\)")
 _BETWEEN_LEGS = re.compile(r"(?i)\s*[-–−/]\s*|[ _](?:minus|less|vs\.?|versus|to)[ _]|[ _]")
 
@@ -80,8 +80,11 @@ def meaning_of(name: str, points: Points) -> Meaning:
     return _spread(name, series, points) or _at_a_point(name, price, points)
 
 
-def series_of_row(text: str, points: Points) -> Value:
-    """What a cell in the column of points says. A name like a node's is a point before a word."""
+def series_of_row(text: str, points: Points, are_prices: bool) -> Value:
+    """What a cell in the column of points says. A name like a node's is a point before a word.
+
+    `are_prices` means that the numbers beside it are called prices, so that it names no quantity.
+    """
     name = text.strip()
     is_node = is_code(name) and points.named(name).point == name
     if is_node and own_words(name) and not says(name, "other_markets"):
@@ -89,6 +92,7 @@ def series_of_row(text: str, points: Points) -> Value:
     found = meaning_of(name, points)
     if found.role in NOT_PRICES:
         is_a_word = " " in name or not name.isupper()
+        is_a_word &= not are_prices or says(name, "never_a_price")
         return Value((), name, identity=Identity.OTHER if is_a_word else Identity.NODE)
     series = found.series
     if series.identity not in (*CONVICTABLE, Identity.OPEN):
@@ -123,7 +127,7 @@ def _without_a_word_for_a_price(said: str, name: str, series: Value) -> tuple[Ro
     # `Day Average` and `Hour 1 RT` may be prices for all their words of the calendar.
     may_be_price = series.market or pattern("maybe_price", "kinds_of_point").search(said)
     is_calendar = pattern("calendar").search(said) and not may_be_price
-    return Role.OTHER, "part of the calendar" if is_calendar else ""
+    return Role.OTHER, CALENDAR if is_calendar else ""
 
 
 def _at_a_point(name: str, price: Meaning, points: Points) -> Meaning:

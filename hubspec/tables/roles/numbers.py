@@ -11,6 +11,7 @@ from hubspec.tables.amounts import amounts, is_blank
 from hubspec.tables.layout import Identity, Layout, Names, Value, squashed
 from hubspec.tables.roles.keys import is_text
 from hubspec.tables.roles.meanings import (
+    CALENDAR,
     MAYBE_PRICES,
     WEATHER,
     Meaning,
@@ -25,7 +26,7 @@ from hubspec.tables.words import says, unit_in, words
 # What --column says of some columns, by their squashed names.
 Told = Mapping[str, str]
 EACH_HOUR = "each hour"  # the name of all the columns of a table with a row for each day
-_FEW_VALUES, _FAR_LARGER = 12, 30
+_FEW_VALUES, _FAR_LARGER, _ROWS_FOR_A_SIZE = 12, 30, 1000
 
 
 class Numbers:
@@ -81,14 +82,17 @@ class Numbers:
         own = Value((name or EACH_HOUR,), where=where)
         heading = self._table.heading(name) if name else ""
         labels = " ".join(map(self._words_of_key, where[::2], where[1::2]))
-        found = meaning_of(f"{heading} {labels}", self._points)
+        alone, found = (meaning_of(each, self._points) for each in (heading, f"{heading} {labels}"))
         spoken_of = (squashed(each) for each in (own.title, *where[1::2], own.column[0]) if each)
         if told := next(filter(None, map(self._told.get, spoken_of)), ""):
             found = self._as_told(told, found)
-        elif labels and (alone := meaning_of(heading, self._points)).role not in MAYBE_PRICES:
+        elif alone.why == CALENDAR and _vary_like_prices(self._table.columns[name]):
+            found = Meaning(Role.UNKNOWN, Value((), identity=Identity.OPEN))
+        elif alone.role not in MAYBE_PRICES:
             found = alone
         elif found.role in MAYBE_PRICES:
-            found = self._ruled_out(found, name, labels) or self._in_context(found, name, labels)
+            is_priced = says(name, "price") or (alone.is_general and says(labels, "price"))
+            found = self._ruled_out(found, name, is_priced) or self._in_context(found, name)
         return replace(found, series=replace(found.series, column=own.column, where=where))
 
     def _words_of_key(self, name: str, text: str) -> str:
@@ -120,7 +124,7 @@ class Numbers:
         role = Role.SPREAD if series.is_spread else Role.PRICE
         return Meaning(role, series, says_price=True, is_general=True)
 
-    def _ruled_out(self, found: Meaning, name: str, labels: str) -> Meaning | None:
+    def _ruled_out(self, found: Meaning, name: str, is_priced: bool) -> Meaning | None:
         """Why numbers are no prices although their name allows it, if there is a reason."""
         series = found.series
         if says(name, "energy_part") and not series.type and self._has_parts_beside(name):
@@ -128,15 +132,17 @@ class Numbers:
         if self._layout.values and self._layout.values[0].hour and "total" in words(name):
             return no_price(Role.OTHER, "a statistic")
         is_named = series.point and series.identity in (Identity.STATED, Identity.NODE)
-        if is_named or says(f"{name} {labels}", "price"):
+        if is_named or is_priced:
             return None
         if self._subject:
             return no_price(self._subject.role, f"{self._subject.why}, as its title says")
-        return self._by_its_values(name, bool(series.point)) if name and not self._keys else None
+        is_one_series = name and len(self._groups) == 1
+        return self._by_its_values(name, bool(series.point)) if is_one_series else None
 
-    def _in_context(self, found: Meaning, name: str, labels: str) -> Meaning:
+    def _in_context(self, found: Meaning, name: str) -> Meaning:
         series = found.series
-        if self._subject and series.identity == Identity.STATED and not found.says_price:
+        is_only_a_point = series.identity == Identity.STATED and not found.says_price
+        if is_only_a_point and (self._subject or self._is_as_large_as_a_load(name)):
             series = replace(series, identity=Identity.LIKELY)
         if name and not series.point and _is_all_blank(self._table.columns[name]):
             series = replace(series, point=name, identity=Identity.NODE)
@@ -148,6 +154,12 @@ class Numbers:
         about = meaning_of(self._heading, self._points)
         is_other = about.role in (Role.QUANTITY, Role.AMOUNT) or about.why == WEATHER
         return about if is_other and not says(self._heading, "price") else None
+
+    def _is_as_large_as_a_load(self, name: str) -> bool:
+        if not name or says(self._heading, "price"):
+            return False
+        size = _size(amounts(self._table.columns[name].head(_ROWS_FOR_A_SIZE), decimal="."))
+        return size > _FAR_LARGER * float(entry("usual_price"))
 
     def _has_parts_beside(self, name: str) -> bool:
         others = [each for each in self._table.header if each != name]
@@ -190,6 +202,12 @@ class Numbers:
 def _size(numbers: pl.Series) -> float:
     median = numbers.abs().median()
     return median if isinstance(median, float) else 0.0
+
+
+def _vary_like_prices(cells: pl.Series) -> bool:
+    """Whether many different numbers have cents, as those of no hour or day do."""
+    numbers = amounts(cells, decimal=".").drop_nulls().unique()
+    return (numbers != numbers.round(1)).sum() > _FEW_VALUES and _size(numbers) > 1
 
 
 def _is_all_blank(cells: pl.Series) -> bool:

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 import polars as pl
 
 from hubspec.files.table import Table
+from hubspec.market.cells import series_by_label
 from hubspec.tables.layout import TIME_ROLES, Identity, Layout, Market, Value
 from hubspec.tables.roles.keys import is_text
 from hubspec.tables.roles.meanings import Meaning, Role, meaning_of
@@ -33,6 +34,9 @@ def columns_of(
             read_as.setdefault(table, []).append(layout)
     for table, others in publication.tables.items():
         named = _named(read_as.get(table, []), others, points)
+        for layout in read_as.get(table, []):
+            for name, title, described in _rows_left_out(table, layout, points):
+                named.setdefault(name, {})[title] = described
         is_unread = table.name in publication.unread
         for name in table.header:
             # Keys may cut one column into several series, each with its own title.
@@ -55,6 +59,20 @@ def _named(
         for value in (each for each in layout.values if each.may_be_price):
             found.setdefault(value.column[0], {})[value.title] = _of_prices(value, layout, points)
     return found
+
+
+def _rows_left_out(
+    table: Table, layout: Layout, points: Points
+) -> Iterator[tuple[str, str, _Described]]:
+    """The rows that their label shows to hold no prices, as `wind output` does among points."""
+    if layout.official or "point" not in layout.columns:
+        return
+    labels = table.columns[layout.column("point")].drop_nulls().unique(maintain_order=True)
+    name = layout.values[0].column[0]
+    for label, series in series_by_label(labels.cast(pl.String), layout, points).items():
+        if not series.may_be_price and name in table.header:
+            meaning = meaning_of(label, points)
+            yield name, f"{name} [{label}]", (meaning.role, meaning.why)
 
 
 def _times_and_keys(layout: Layout) -> Iterator[tuple[str, _Described]]:

@@ -51,7 +51,7 @@ def left_out(read: Understood, columns: Sequence[Column], outside: int) -> Itera
     if outside:
         yield f"Left out {counted(outside, 'price')} outside the days, points or market asked for."
     readers = zip(read.publication.readers, read.layouts, strict=True)
-    if summaries := sum(reader.dated(layout).summaries for reader, layout in readers):
+    if summaries := sum(reader.dated(layout).summaries.height for reader, layout in readers):
         yield f"Left out {counted(summaries, 'row')} of totals or averages with no time."
 
 

@@ -25,6 +25,7 @@ from hubspec.validation.publication import Publication, open_publication
 from hubspec.validation.publication.candidates import nodes_named, possible_node
 from hubspec.validation.publication.interpretation import interpret
 from hubspec.validation.publication.layouts import needs
+from hubspec.validation.publication.summaries import wrong_averages
 from hubspec.validation.reference import Reference
 from hubspec.validation.volumes import Volumes
 
@@ -108,6 +109,7 @@ def understand(
                 reader, evidence, reference, [shown[table]] if table in shown else markets
             )
             rows = reader.read(found.layout)
+            publication.unread.update(wrong_averages(reader, found.layout))
         except HubspecError as error:
             publication.set_aside(reader, error)
             continue
