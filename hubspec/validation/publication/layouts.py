@@ -35,6 +35,9 @@ def holds_shadow_prices(layout: Layout) -> bool:
 def layouts_of(table: Table, points: Points, told: Told, options: Options) -> Inferred:
     """The table's layouts. Raises an error that says why, if it cannot be read as prices."""
     layout = _bound(options.layout, table) if options.layout else recognised(table)
+    if layout is None and table.frame.is_empty():
+        remedy = "check that the export or download finished"
+        raise table.file.fault("it has a header, and no prices under it", remedy)
     if layout is None:
         if options.symbol and squashed(options.symbol) in map(squashed, table.header):
             told = {squashed(options.symbol): Role.PRICE, **told}
