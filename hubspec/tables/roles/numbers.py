@@ -7,7 +7,7 @@ from functools import cached_property
 import polars as pl
 
 from hubspec.files.table import Table
-from hubspec.tables.amounts import amounts, is_blank
+from hubspec.tables.amounts import BLANKS, amounts, is_blank
 from hubspec.tables.layout import Identity, Layout, Names, Value, squashed
 from hubspec.tables.roles.keys import is_text
 from hubspec.tables.roles.meanings import (
@@ -211,4 +211,4 @@ def _vary_like_prices(cells: pl.Series) -> bool:
 
 
 def _is_all_blank(cells: pl.Series) -> bool:
-    return bool(is_blank(cells.head(1)).all() and is_blank(cells).all())
+    return str(cells.first()).strip().lower() in BLANKS and bool(is_blank(cells).all())
