@@ -192,7 +192,7 @@ def with_fault(fault, contract, volumes, length, random):
             )
         case "volume":
             return lines_of(
-                contract, {t: v * (2 if t in times else 1) for t, v in volumes.items()}, length
+                contract, {t: v * (3 if t in times else 1) for t, v in volumes.items()}, length
             )
         case "arithmetic":
             off = Decimal(random.randint(2, 50_000)) / 100

@@ -21,6 +21,7 @@ from tests.statements.made_up import (
 )
 from tests.tools import write
 
+pytestmark = pytest.mark.slow
 TIMES = intervals(FRIDAYS[2])  # June 13 to 16, 2025
 VOLUMES = {t: Decimal(Random(str(t)).randint(500, 30_000)) / 1000 for t in TIMES}
 FLAT = dict.fromkeys(TIMES, Decimal("6.25"))  # 25 MW

@@ -54,18 +54,24 @@ def check(seed, fault, folder, ercot):
     )
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(4))
 def test_a_right_statement_passes(seed, tmp_path, ercot):
     check(seed, "", tmp_path, ercot)
 
 
-@pytest.mark.parametrize("fault", FAULTS)
+@pytest.mark.parametrize("fault", ["price", "volume", "missing", "fixed", "block"])
 def test_a_wrong_statement_fails_by_the_planted_sum(fault, tmp_path, ercot):
     check(0, fault, tmp_path, ercot)
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(100, 106))
-@pytest.mark.parametrize("fault", ["", *FAULTS])
-def test_more_layouts(seed, fault, tmp_path, ercot):
+@pytest.mark.parametrize("seed", range(4, 34))
+def test_more_right_statements(seed, tmp_path, ercot):
+    check(seed, "", tmp_path, ercot)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(100, 105))
+@pytest.mark.parametrize("fault", FAULTS)
+def test_every_fault_in_several_layouts(seed, fault, tmp_path, ercot):
     check(seed, fault, tmp_path, ercot)

@@ -82,13 +82,15 @@ def _patterns(ledger: Ledger) -> Iterator[tuple[str, pl.Expr]]:
     is_whole = (billed == billed.round()).all() & (pl.len() > _BY_CHANCE)
     yield "rounding", is_whole & near(billed, "at_volume", 0.5)
     # Lines that are all off by one amount per MWh have another fixed price or adder.
-    rate = ((billed - pl.col("at_volume")) / quantity).round(2)
+    rate = (
+        ((billed - pl.col("at_volume")) / quantity).round(2).drop_nans().drop_nulls().mode().min()
+    )
     is_rate = (rate != 0) & near(billed, pl.col("at_volume") + rate * quantity, room)
     alike = quantity.filter(is_rate)
     is_common = (alike.n_unique() > _BY_CHANCE) | (alike.len() == ledger.lines.height)
     is_in_price = pl.col("wrong_price") & ~pl.col("shows_adder")
     term = "fixed" if "fixed" in ledger.terms.numbers else "adder"
-    yield term, is_rate & is_common.over(rate) & ~is_in_price
+    yield term, is_rate & is_common & ~is_in_price
 
 
 def _shares(line: dict[str, Any], terms: Terms) -> Iterator[tuple[int, str, float]]:

@@ -154,9 +154,12 @@ def _at_own_price(lines: pl.DataFrame, ledger: Ledger, prices: figures.Prices) -
     )
     symbol = stage if stage in (LIMITED, FLOATING) else INDEX
     basis = (pl.col(f"weighted {symbol}") - pl.col(f"weighted {stage}")).fill_null(0)
-    shown = lines.select("line", price=pl.col("shown") + basis).drop_nulls()
+    is_plainly_right = near("billed", "exact", HALF_A_CENT) & pl.col("has_shape")
+    shown = lines.filter(~is_plainly_right).select("line", price=pl.col("shown") + basis)
     for name, stands_for in (("at_price", symbol), ("at_floating", FLOATING)):
-        valued = ledger.value(terms, pl.col("stated"), shown, {stands_for: pl.col("price")})
+        valued = ledger.value(
+            terms, pl.col("stated"), shown.drop_nulls(), {stands_for: pl.col("price")}
+        )
         lines = with_amounts(lines, valued, name)
     return lines
 

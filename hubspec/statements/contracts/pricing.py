@@ -40,7 +40,7 @@ class Pricer:
         self, catalog: Catalog, spans: Spans, days: Sequence[date], as_of: date | None = None
     ) -> None:
         self.catalog, self.spans, self.days, self._as_of = catalog, spans, days, as_of
-        self.traded_blocks = [name for name in vocabulary("columns")["blocks"] if name != ALL_HOURS]
+        self.traded_blocks = sorted(set(vocabulary("columns")["blocks"]) - {ALL_HOURS})
         self._calendar = settlement_intervals(days).to_frame("time")
         self._postings: dict[Market, Postings] = {}
         self._posted: dict[tuple[Market, str, str], pl.DataFrame] = {}

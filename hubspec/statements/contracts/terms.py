@@ -9,10 +9,12 @@ from hubspec.clock.periods import Grain
 from hubspec.rulebook.rulebook import Rulebook
 from hubspec.statements.contracts.kinds import kinds
 from hubspec.tables.layout import Market
+from hubspec.tables.layout_files import vocabulary
 
 FORMAT = 1
 BUYER, SELLER = "buyer", "seller"
-ALL_HOURS, HOURLY = "7x24", "hour"
+HOURLY = "hour"
+ALL_HOURS: str = vocabulary("columns")["every_hour"]
 
 
 @dataclass(frozen=True)

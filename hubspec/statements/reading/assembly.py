@@ -34,6 +34,7 @@ from hubspec.tables.vocabulary import Points
 from hubspec.tables.words import market_in
 
 _OF_A_BILL = (Role.AMOUNT, Role.VOLUME, *PRICES, *LEGS)
+_MOST_LOOSE_ROWS = 2000
 _LONGEST_DAY = 25 * HOUR
 
 
@@ -70,6 +71,9 @@ class StatementReader:
         taken = {each.table: each.rows_read for each in details}
         taken |= {table: set(table.frame[ROW]) for table in too_long}
         rows = [row for file in self._files for row in loose_rows(file, self._tables, taken)]
+        if len(rows) > _MOST_LOOSE_ROWS:
+            message = f"over {_MOST_LOOSE_ROWS:,} of its rows are not in a table of lines"
+            raise self._files[0].fault(message, "name the sheets of the statement with --sheet")
         mark = "," if any(each.roles.mark == "," for each in details) else ""
         facts, texts = summary.facts_in(rows, self._chosen, mark), [row.text for row in rows]
         period = summary.period_in(facts, texts)

@@ -7,6 +7,7 @@ import polars as pl
 from hubspec.clock.periods import HOUR
 from hubspec.errors import counted, listed
 from hubspec.files.table import ROW, Table
+from hubspec.statements.contracts.terms import ALL_HOURS
 from hubspec.statements.reading import wording
 from hubspec.statements.reading.columns import Chosen, described, find_roles, key_columns
 from hubspec.statements.reading.loose_rows import sheet_name
@@ -152,7 +153,7 @@ class Detail:
         if name := self._keys.get("item"):
             found["item"] = item_name(pl.col(name).forward_fill())
         if name := self._keys.get("block"):
-            blocks = {text: block_in(text).replace("7x24", "") for text in texts["block"]}
+            blocks = {text: block_in(text).replace(ALL_HOURS, "") for text in texts["block"]}
             block = pl.col(name).replace_strict(blocks, default="", return_dtype=pl.String)
             is_long = pl.col("end") - pl.col("start") > HOUR
             found["block"] = pl.when(is_long).then(block).otherwise(pl.lit(""))
