@@ -19,7 +19,7 @@ CHECKS = ("validate", "review", "trace", "check", "settle")
 REAL_FILES = {
     "ercot": "ercot",
     "eia-rt-2024Q1.csv": "publications/eia-rt-2024Q1.csv",
-    "1092NPRR-01.docx": "documents/word/1092NPRR-01.docx",
+    "1309NPRR-01.docx": "documents/word/1309NPRR-01.docx",
 }
 
 

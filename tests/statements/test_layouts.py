@@ -260,6 +260,14 @@ def test_a_meter_with_a_row_for_each_day(check, tmp_path):
     assert check([HEADER, *rows_of(LINES)], volume=meter).verdict == "pass"
 
 
+def test_an_hourly_meter_holds_15_minute_lines_to_each_hours_sum(check):
+    hours = {x.start: x.volume for x in lines_of(SWAP, VOLUMES, "hour")}
+    assert outcome(check([HEADER, *rows_of(LINES)], meter=hours)) == ("pass", TOTAL, TOTAL)
+    doubled = lines_of(SWAP, VOLUMES | {t: 2 * VOLUMES[t] for t in TIMES[8:12]}, "interval")
+    found = check([HEADER, *rows_of(doubled)], meter=hours)
+    assert outcome(found) == ("fail", sum(x.amount for x in doubled), TOTAL)
+
+
 def test_a_green_button_meter(check, tmp_path):
     readings = "".join(
         f"<IntervalReading><timePeriod><duration>900</duration><start>{t.timestamp():.0f}</start>"

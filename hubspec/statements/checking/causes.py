@@ -117,9 +117,9 @@ def _steps(line: dict[str, Any]) -> list[tuple[str, float]]:
         return [("block" if line["in_term"] else "period", billed)]
     if line["breaks_own_figures"]:
         return [(ARITHMETIC, billed)]
+    if is_billed(line["at_volume"], within=line["room"]):
+        return [(VOLUME, billed)]
     steps = [(VOLUME, line["at_volume"])] if line["wrong_volume"] else []
-    if steps and is_billed(line["at_volume"], within=line["room"]):
-        return steps
     if line["slip"]:
         return [*steps, (line["slip"], billed)]
     if line["wrong_price"] and not (line["price_tells"] or line["wrong_term"]):

@@ -68,7 +68,8 @@ class Ledger:
         self.lines = case.statement.lines.with_columns(apart=self._apart())
         self._prices = case.pricer.prices(case.terms)
         parts = self._without_overlaps(self._divided())
-        self.parts = self._metered(parts).join(self._prices, "time", "left", maintain_order="left")
+        parts = self._in_the_lines_shape(self._metered(parts))
+        self.parts = parts.join(self._prices, "time", "left", maintain_order="left")
         self.gaps = self._add_missing()
         self._add_volumes(volume_is_share)
 
@@ -92,6 +93,7 @@ class Ledger:
         return by_period.group_by("line").agg(*sums, rounded=rounded)
 
     def _apart(self) -> pl.Expr:
+        """Why a line is not worked out, or "" if it is."""
         point, own = pl.col("point"), self.case.terms.point
         is_again = ~pl.struct(
             "item", "block", "point", "start", "end", "volume", "billed"
@@ -129,6 +131,17 @@ class Ledger:
             return parts.join(readings, ["item", "time"], "left", maintain_order="left")
         return parts.with_columns(metered=pl.lit(volumes, pl.Float64) * HOURS)
 
+    def _in_the_lines_shape(self, parts: pl.DataFrame) -> pl.DataFrame:
+        """Divides an hourly meter's readings as the statement's 15-minute lines divide them."""
+        if not (isinstance(self.case.volumes, Meter) and self.case.volumes.is_hourly):
+            return parts
+        hour, volume = ("item", period_start(pl.col("time"), Grain.HOUR)), pl.col("volume")
+        is_divided = (pl.col("line").n_unique() * HOURS == 1) & (whole_sum(volume) != 0)
+        shaped = whole_sum(pl.col("metered")).over(hour) * volume / volume.sum().over(hour)
+        parts = parts.join(self.lines.select("line", "volume"), "line", maintain_order="left")
+        metered = pl.when(is_divided.over(hour)).then(shaped).otherwise("metered")
+        return parts.with_columns(metered=metered).drop("volume")
+
     def _add_missing(self) -> pl.DataFrame:
         """Adds a line for each period that has a reading and no line. Returns the other gaps."""
         lines, owed = self.lines, self.case.owed
@@ -156,12 +169,12 @@ class Ledger:
         return absent.filter(pl.col("metered").is_null()).select("item", "time")
 
     def _add_volumes(self, is_share: bool) -> None:
+        """Adds each line's `metered` and `wrong_volume`, and each part's `stated` and `true`."""
         statement, share = self.case.statement, float(self.terms.numbers.get("share", 1))
         # A line that spans a block's edge may give the volume of all its hours, or of the block's.
         counts = _ACTIVE | ~_ACTIVE.any().over("line")
         self.parts = self.parts.with_columns(counts=counts)
         sums = self.parts.group_by("line").agg(
-            intervals=pl.len(),
             counted=pl.sum("counts"),
             periods=period_start(pl.col("time"), self.terms.grain).n_unique(),
             in_block=pl.any(IN_BLOCK),
@@ -180,14 +193,14 @@ class Ledger:
             return pl.any_horizontal(near("volume", way, step / 2 + 1e-9) for way in ways)
 
         as_whole, as_share = lines.select(a=agrees(1).sum(), b=agrees(share).sum()).row(0)
-        self.scale = share if (as_share, is_share) > (as_whole, not is_share) else 1.0
-        whole = pl.col("volume") / self.scale
+        scale = share if (as_share, is_share) > (as_whole, not is_share) else 1.0
+        whole = pl.col("volume") / scale
         gaps = [(whole - pl.col(name)).abs() for name in ("all_metered", "active_metered")]
         is_for_all_hours = (pl.col("active_metered") == 0) | (gaps[0] < gaps[1] / 4)
         metered = pl.when(is_for_all_hours).then("all_metered").otherwise("active_metered")
         self.lines = lines.with_columns(
-            metered=metered * self.scale,
-            wrong_volume=(whole + metered).is_not_null() & ~agrees(self.scale),
+            metered=metered * scale,
+            wrong_volume=(whole + metered).is_not_null() & ~agrees(scale),
             volume_step=step,
         )
         shapes = self.lines.select(

@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from decimal import Decimal
 
 import polars as pl
@@ -15,18 +15,14 @@ from hubspec.files.sources import Data, File, find_files
 from hubspec.files.table import ROW, Table
 from hubspec.market.catalog import Catalog
 from hubspec.statements.reading import wording
+from hubspec.statements.reading.day_rows import by_reading
 from hubspec.statements.reading.green_button import green_button_table
 from hubspec.statements.reading.numbers import holds_numbers, mark_of, numbers
-from hubspec.statements.reading.periods import Clock, day_in, timed
+from hubspec.statements.reading.periods import Clock, timed
 from hubspec.statements.reading.statement import Role
 from hubspec.statements.reading.wording import says
-from hubspec.tables import moments
-from hubspec.tables import words as say
 from hubspec.tables.finding import tables_in
-from hubspec.tables.timing import instant_of
 from hubspec.tables.words import words
-
-_CLOCK = r"(?i)(?:1899-12-3. |1900-01-01 |he ?|hour ?|int(?:erval)? ?)?(\d{1,3}(?::\d\d)?)(?::00)?"
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +32,7 @@ class Meter:
     rows: pl.DataFrame
     files: tuple[File, ...]
     assumptions: tuple[str, ...]
+    is_hourly: bool = False
 
     def of(self, items: list[str]) -> pl.DataFrame:
         """The readings of a statement's items. One item that is not a meter has all the meters."""
@@ -88,7 +85,7 @@ def _holds_volumes(file: File) -> bool:
     try:
         if green_button_table(file):
             return True
-        tables = [_by_row(table) for table in tables_in(file)]
+        tables = [by_reading(table) for table in tables_in(file)]
     except HubspecError:
         return False
     roles = {wording.role_in(table.heading(name)) for table in tables for name in table.header}
@@ -100,7 +97,7 @@ def read_meter(inputs: Sequence[Data]) -> Meter:
     assumptions: list[str] = []
     for file in files:
         special = green_button_table(file)
-        tables = [_by_row(each) for each in ([special] if special else tables_in(file))]
+        tables = [by_reading(each) for each in ([special] if special else tables_in(file))]
         faults = []
         for table in (each for each in tables if each.header):
             try:
@@ -120,7 +117,9 @@ def read_meter(inputs: Sequence[Data]) -> Meter:
         )
     if (count := rows["item"].n_unique()) > 1:
         assumptions.append(f"The volumes are those of {count} meters.")
-    return Meter(_by_interval(rows), tuple(files), tuple(assumptions))
+    if is_hourly := bool((rows["end"] - rows["start"] > SETTLEMENT_INTERVAL).any()):
+        assumptions.append("An hour's reading is spread evenly, unless the lines divide it.")
+    return Meter(_by_interval(rows), tuple(files), tuple(assumptions), is_hourly)
 
 
 def _by_interval(rows: pl.DataFrame) -> pl.DataFrame:
@@ -155,7 +154,7 @@ def _readings(table: Table, assumptions: list[str]) -> pl.DataFrame:
     rows = rows.with_columns(value=numbers(rows[column], mark))
     stray = found.undated.filter(numbers(found.undated[column], mark).is_not_null())
     stray = stray.filter(
-        ~pl.Series([wording.says(str(row), "total") for row in stray.rows()], dtype=pl.Boolean)
+        ~pl.Series([says(str(row), "total") for row in stray.rows()], dtype=pl.Boolean)
     )
     impossible = rows.filter("impossible", pl.col("value") != 0)
     if places := [*stray[ROW], *impossible[ROW]]:
@@ -166,19 +165,13 @@ def _readings(table: Table, assumptions: list[str]) -> pl.DataFrame:
         )
     rows = rows.filter(~pl.col("impossible"))
     for name in channels:
-        is_surplus = (
-            pl.col(name)
-            .is_in([t for t in rows[name].drop_nulls().unique() if says(t, "surplus")])
-            .fill_null(False)
-        )
-        if 0 < (surplus := rows.filter(is_surplus).height) < rows.height:
-            rows = rows.filter(~is_surplus)
-            assumptions.append(
-                f"Only consumption is read: {counted(surplus, 'row')} of surplus generation in "
-                f"{table.name} are left out."
-            )
+        kinds = [text for text in rows[name].drop_nulls().unique() if says(text, "surplus")]
+        consumed = rows.filter(~pl.col(name).is_in(kinds).fill_null(False))
+        if 0 < consumed.height < rows.height:
+            left_out, rows = counted(rows.height - consumed.height, "row"), consumed
+            assumptions.append(f"{table.name} has {left_out} of surplus generation, left out.")
     unit = _unit(table, column)
-    hours = 1 if unit.endswith("h") else (pl.col("end") - pl.col("start")) / HOUR
+    hours = 1 if wording.is_energy(unit) else (pl.col("end") - pl.col("start")) / HOUR
     assumptions += [*found.assumed, f"The volumes are from {table.name}, {column}, read as {unit}."]
     return rows.select(
         "start",
@@ -195,7 +188,7 @@ def _volume_column(table: Table, taken: list[str]) -> str:
         name for name in table.header if name not in taken and holds_numbers(table.columns[name])
     ]
     named = [name for name in free if wording.role_in(table.heading(name)) is Role.VOLUME]
-    named = [name for name in named if not wording.says(name, "other_volume")] or named
+    named = [name for name in named if not says(name, "other_volume")] or named
     # Beside kWh, a column of kW is the same reading as demand.
     named = [n for n in named if wording.energy_unit(table.heading(n)).endswith("h")] or named
     if len(chosen := named or free) != 1:
@@ -213,42 +206,3 @@ def _unit(table: Table, column: str) -> str:
             return unit
     remedy = f"rename the column `{column} kWh`, `{column} MWh` or `{column} MW`"
     raise table.file.fault("it does not give one unit for its volumes", remedy)
-
-
-def _clock_columns(table: Table) -> dict[str, str]:
-    found = {name: re.fullmatch(_CLOCK, name.strip()) for name in table.header}
-    clocks = {name: match[1] for name, match in found.items() if match}
-    return clocks if len(clocks) >= 23 else {}
-
-
-def _by_row(table: Table) -> Table:
-    """A table with a row for each day and a column for each hour or interval, as one reading a row.
-
-    A day's readings are counted from midnight if there are just as many as the day has intervals.
-    """
-    clocks = _clock_columns(table)
-    days = (n for n in table.header if n not in clocks and day_in(str(table.columns[n][0])))
-    if not clocks or not (day := next(days, "")):
-        return table
-    kept = [name for name in table.header if name not in clocks]
-    per_hour = round(len(clocks) / 24)
-    seconds = HOUR // per_hour
-    volume = f"Volume {wording.energy_unit(' '.join([*kept, table.remarks]))}".strip()
-    rows = table.frame.with_columns(pl.col(list(clocks)).cast(pl.String))
-    rows = rows.unpivot(list(clocks), index=[*kept, ROW], variable_name="@at", value_name=volume)
-    rows = rows.filter(pl.col(volume).str.strip_chars() != "").sort(ROW, maintain_order=True)
-    midnight = pl.lit(moments.moments(rows[day], moments.date_orders(rows[day])[0])["clock"])
-
-    def instant(wall: pl.Expr) -> pl.Expr:
-        zone = say.time_zone_in(table.remarks)
-        return wall + 6 * HOUR if zone == "CST" else instant_of(wall)
-
-    place = pl.col("@at").replace_strict({name: n for n, name in enumerate(clocks)})
-    is_counted = pl.len().over(ROW) * seconds == instant(midnight + moments.DAY) - instant(midnight)
-    counted_start = instant(midnight) + pl.int_range(pl.len()).over(ROW) * seconds
-    by_clock = pl.when(place < 24 * per_hour).then(instant(midnight + place * seconds))
-    start = pl.when(is_counted).then(counted_start).otherwise(by_clock)
-    labels = [name for name in kept if name != day and not holds_numbers(table.columns[name])]
-    labels += [name for name in kept if says(name, "item_column") and name not in labels]
-    frame = rows.select(local(start).alias("Interval Start"), *labels, volume, ROW)
-    return replace(table, header=tuple(frame.columns[:-1]), rows=frame.lazy, head=None, captions={})
