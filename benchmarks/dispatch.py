@@ -10,7 +10,7 @@ from pathlib import Path
 from random import Random
 
 import yaml
-from timing import HUBSPEC, median_seconds
+from timing import HUBSPEC, medians, print_costs, ratio
 
 ROWS, COLUMNS = 40, 50
 random = Random(0)
@@ -45,9 +45,9 @@ case = {
 with tempfile.TemporaryDirectory() as folder:
     large, small = Path(folder) / "grid.yaml", Path(__file__).parents[1] / "examples/five-bus.yaml"
     large.write_text(yaml.safe_dump(case), encoding="utf-8")
-    commands = [[HUBSPEC, "dispatch", str(each), "--json"] for each in (large, small)]
-    (ours, least), (printed, _) = median_seconds(commands, rounds=3)
-found = json.loads(printed)
+    cases = {"2,000 buses": large, "five buses": small}
+    runs = medians({name: [HUBSPEC, "dispatch", each, "--json"] for name, each in cases.items()}, 3)
+found = json.loads(runs["2,000 buses"].output)
 binding = [each for each in found["constraints"] if each["state"] != "slack"]
 if (
     len(found["lmp"]) != len(buses)
@@ -56,4 +56,5 @@ if (
 ):
     sys.exit("The dispatch is wrong.")
 print(f"{len(buses):,} buses, {len(found['constraints']):,} limits, {len(binding)} binding")
-print(f"{ours:.2f} s, five buses {least:.2f} s: ratio {ours / least:.1f}")
+print_costs(runs)
+print(f"The grid takes {ratio(*runs.values())} times as long as five buses")

@@ -5,7 +5,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 import polars as pl
-from timing import HUBSPEC, median_seconds
+from timing import HUBSPEC, expect, medians, print_costs, ratio
 
 NODES = 100
 
@@ -35,15 +35,14 @@ def command(folder: Path, rows: int, share_wrong: float) -> list[str]:
 with tempfile.TemporaryDirectory() as scratch:
     folder = Path(scratch)
     page = folder / "report.html"
-    commands = [
-        command(folder, 100_000, 0.01),
-        command(folder, 1_000_000, 0.01),
-        [*command(folder, 1_000_000, 1), "--report", str(page)],
-    ]
-    (small, large, all_wrong), screens = median_seconds(commands, rounds=3)
-    print(*(screen.split(", on")[0] for screen in screens), sep="\n")
-    print(f"100,000 rows {small:.1f} s, 1,000,000 rows {large:.1f} s: ratio {large / small:.1f}")
-    print(
-        f"All wrong, with a page of {page.stat().st_size / 1e6:.1f} MB: ratio "
-        f"{all_wrong / large:.1f} to that"
-    )
+    commands = {
+        "100,000 rows, 1% wrong": command(folder, 100_000, 0.01),
+        "1,000,000 rows, 1% wrong": command(folder, 1_000_000, 0.01),
+        "1,000,000 rows, all wrong, with a page": [*command(folder, 10**6, 1), f"--report={page}"],
+    }
+    small, large, all_wrong = (runs := medians(commands, rounds=3)).values()
+    expect(all_wrong, "FAIL  1,000,000 of 1,000,000")
+    print_costs(runs)
+    print(f"Ten times the rows take {ratio(large, small)} times as long")
+    print(f"All wrong take {ratio(all_wrong, large)} times as long as 1% wrong")
+    print(f"Their page has {page.stat().st_size / 1e6:.1f} MB")

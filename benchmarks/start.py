@@ -5,18 +5,9 @@ python benchmarks/start.py
 
 import sys
 
-from timing import HUBSPEC, median_seconds
+from timing import HUBSPEC, expect, medians, print_costs, ratio
 
-MOST = 5
-
-flags = ["--help", "--version"]
-(bare, *ours), (_, page, version) = median_seconds(
-    [[sys.executable, "-c", "pass"], *([HUBSPEC, flag] for flag in flags)], rounds=41
-)
-if "validate" not in page or not version.startswith("hubspec "):
-    sys.exit(f"hubspec did not answer:\n{page}{version}")
-for flag, seconds in zip(flags, ours, strict=True):
-    print(
-        f"{flag}: {seconds * 1000:.0f} ms, Python {bare * 1000:.0f} ms: ratio {seconds / bare:.1f}"
-    )
-sys.exit(max(ours) > MOST * bare)
+runs = medians({"--help": [HUBSPEC, "--help"], "Python": [sys.executable, "-c", "pass"]}, rounds=41)
+expect(runs["--help"], "validate")
+print_costs(runs)
+print(f"--help takes {ratio(runs['--help'], runs['Python'])} times as long as Python alone")

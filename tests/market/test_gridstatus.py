@@ -53,6 +53,7 @@ def test_prices(tmp_path, market, hubs, spelling):
     assert (counts.matched, counts.mismatched) == (399, 1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("spelling", SPELLINGS)
 def test_each_runs_lmps_and_adders(tmp_path, market, hubs, spelling):
     times, timestamp, named, zoned = SPELLINGS[spelling]
@@ -74,6 +75,7 @@ def test_each_runs_lmps_and_adders(tmp_path, market, hubs, spelling):
     assert (counts.matched, counts.mismatched) == (399, 1)
 
 
+@pytest.mark.slow
 def test_bus_lmps_are_told_from_points_by_their_location_type(tmp_path):
     folder = shutil.copytree(DEMO / "ercot", tmp_path / "ercot")
     rows = pl.read_csv(file := folder / "made-up-bus-lmps.csv")

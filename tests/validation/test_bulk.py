@@ -6,6 +6,7 @@ from random import Random
 
 import polars as pl
 import pytest
+from distributed import LocalCluster
 from polars.testing import assert_frame_equal
 
 import hubspec
@@ -98,6 +99,7 @@ def test_node_by_node_with_no_mark_on_the_repeated_hour(tmp_path, prices, posted
     assert (result.verdict, result.counts.matched) == ("pass", len(prices))
 
 
+@pytest.mark.slow
 def test_parquet_against_many_zips_a_correction_and_a_dispute(tmp_path, prices, both_ways):
     hours = {}
     for (point, start), price in prices.items():
@@ -121,12 +123,22 @@ def test_parquet_against_many_zips_a_correction_and_a_dispute(tmp_path, prices, 
     assert result.counts.unchecked == 1
 
 
+@pytest.mark.slow
+def test_a_cluster_reads_the_parts(tmp_path, prices, posted, both_ways):
+    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_logs": 50}
+    with LocalCluster(n_workers=1, threads_per_worker=1, **options) as cluster:
+        file = vendor(tmp_path / "a.csv", with_faults(prices))
+        assert both_ways(file, posted, scheduler=cluster.scheduler_address).counts.mismatched == 114
+
+
+@pytest.mark.slow
 def test_only_the_days_asked_for_are_counted(tmp_path, prices, posted, both_ways):
     file = vendor(tmp_path / "a.csv", ((*key, price) for key, price in prices.items()))
     result = both_ways(file, posted, start="2024-11-01", end="2024-11-04")
     assert (result.counts.matched, result.counts.missing) == (25 * 292, 25 * 96)
 
 
+@pytest.mark.slow
 def test_a_large_file_saved_again_is_no_evidence(tmp_path, posted, both_ways):
     copy = write(tmp_path / "a.csv", *(f"{line}\r" for line in posted.read_text().split()))
     assert both_ways(copy, posted, in_bulk=False).counts.matched == 0
@@ -158,6 +170,7 @@ def test_a_column_for_each_node_beside_day_ahead_prices(tmp_path, prices, posted
     assert result.gaps.filter(market="da")["missing"].to_list() == [1]
 
 
+@pytest.mark.slow
 def test_pandas_index_is_no_label(tmp_path, prices, posted, both_ways):
     rows = enumerate(with_faults(prices))
     lines = (f"{n},{local(start).isoformat()},{point},{price}" for n, (point, start, price) in rows)
