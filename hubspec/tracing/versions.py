@@ -64,9 +64,8 @@ class Baseline:
         return {}
 
     def holding(self, named: Sequence[str]) -> list[str]:
-        """The revisions that a grey box names. One may be held in parts, as NPRR1-name."""
-        held = self.rulebook.revisions
-        return [each for name in named for each in held if name in (each, each.partition("-")[0])]
+        """Those of a grey box's revisions that the rulebook has."""
+        return [name for name in named if name in self.rulebook.revisions]
 
     def applying(self, revisions: Sequence[str]) -> "Baseline":
         """The same rules with revisions applied. Many grey boxes ask for the same ones."""

@@ -36,7 +36,11 @@ def _changes(version: Version, earlier: Version) -> Iterator[Block]:
             elif first == last:
                 how = "took effect"
             else:
-                how = f"took effect, between this day and {last}" if day == first else "is certain"
+                how = (
+                    f"took effect, between this day and {last}"
+                    if day == first
+                    else "had taken effect by this day"
+                )
             link = Span(name, link=f"{version.folder}/{LINKS.revision(name)}")
             text = (link, Span(f", {revision.written.title}: {how}."))
             yield b.Paragraph(text, rich("•"), "bullet")
