@@ -11,6 +11,7 @@ from hubspec.documents.reading import read_document
 from hubspec.documents.sections import Filing, PrintedSection, Text
 from hubspec.documents.text import plain, squashed
 from hubspec.errors import HubspecError, counted, listed
+from hubspec.language.source import RuleError
 from hubspec.language.statements import Constant, Section
 from hubspec.rulebook.rulebook import Rulebook
 from hubspec.tracing.constants import constant_item, constants_in
@@ -146,7 +147,16 @@ def _box_items(printed: PrintedSection, baseline: Baseline) -> Iterator[Item]:
         if parts_of(printed, boxes) or buses_of(printed, boxes):
             held = baseline.holding(place.revisions)
             absent = listed(name for name in place.revisions if name not in held)
-            for item in baseline.applying(held).items(printed, boxes):
+            try:
+                items = baseline.applying(held).items(printed, boxes)
+            except RuleError:
+                detail = f"the rulebook's {listed(held)} does not apply to these rules"
+                items = [
+                    Item(
+                        "section", printed.number, Status.DIFFERENT, detail, section=printed.number
+                    )
+                ]
+            for item in items:
                 excuse = f"{LACKING} {absent}" if absent and item.differs else item.declared
                 yield replace(item, grey_box=place.revisions, declared=excuse)
 
