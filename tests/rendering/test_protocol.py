@@ -102,14 +102,17 @@ def test_accepting_a_redline_gives_the_new_version_and_rejecting_it_the_old(
 
 
 @pytest.mark.slow
-def test_review_reports_the_changes_of_a_redlines_revision(tmp_path):
-    hubspec.render(redline="NPRR1057", out=tmp_path / "a.docx")
-    ours, theirs = (hubspec.review(each) for each in (tmp_path / "a.docx", "NPRR1057"))
+def test_review_reports_the_changes_of_a_redlines_revision(toll_rules, revision, tmp_path):
+    proposal = revision("in section 4.1", "  change TOLLPR + Fee to Max(0 $/MWh, TOLLPR) + Fee")
+    hubspec.render(redline=proposal, out=tmp_path / "a.docx", rules=toll_rules)
+    ours, theirs = (hubspec.review(x, rules=toll_rules) for x in (tmp_path / "a.docx", proposal))
     assert ours and theirs
-    assert ours.sections == theirs.sections and {c.author for c in ours.changes} == {"NPRR1057"}
-    assert {(e.symbol, e.verdict) for e in ours.meaning.effects} == {
-        (e.symbol, e.verdict) for e in theirs.meaning.effects
-    }
+    assert ours.sections == theirs.sections and {c.author for c in ours.changes} == {"NPRR9002"}
+    amounts = {each["symbol"]: each["change"] for each in ours.to_dict()["amounts"]}
+    assert amounts == {"TOLLAMT": "rewritten", "TOLLDAY": "affected"}
+
+
+def test_a_new_hubs_redline_renumbers_the_averages():
     page = html.fromstring(str(hubspec.render(redline=METRO, format="html")))
     assert [each.text for each in page.xpath("//h2//del")] == ["3.5.2.6", "3.5.2.7"]
 
