@@ -1,6 +1,6 @@
 """Reviewing a long NPRR, beside python-docx only reading its text.
 
-python benchmarks/long_nprr.py 1309NPRR-01.docx
+python benchmarks/long_nprr.py 1309NPRR-01.docx [--protocols PATH]
 """
 
 import sys
@@ -16,7 +16,7 @@ print(len(text(docx.Document(sys.argv[1]))))
 """
 
 (ours, theirs), (screen, length) = median_seconds(
-    [[HUBSPEC, "review", sys.argv[1]], [sys.executable, "-c", READ_ITS_TEXT, sys.argv[1]]], rounds=5
+    [[HUBSPEC, "review", *sys.argv[1:]], [sys.executable, "-c", READ_ITS_TEXT, sys.argv[1]]], rounds=5
 )
 if "It changes" not in screen or not int(length):
     sys.exit("One of them did not read the file.")

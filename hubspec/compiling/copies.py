@@ -3,6 +3,8 @@
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
+from functools import lru_cache
+from operator import eq
 
 from hubspec.documents.formulas import Formula
 from hubspec.documents.sections import PrintedSection
@@ -63,6 +65,7 @@ def _shared(first: str, second: str) -> int:
     return next(unequal, min(len(first), len(second)))
 
 
+@lru_cache(maxsize=65536)
 def _stems(own: str, other: str) -> tuple[str, str]:
     """What is left of two names without what they share at both ends."""
     start = _shared(own, other)
@@ -105,7 +108,8 @@ class Copies:
         """
         alike = self._alike.get(own.operations, {}).values()
         near = [s for s in alike if s.names[0] != own.names[0] and _is_near(own, s)][:_MOST_PEERS]
-        peers = {peer: change for peer in near if (change := _renaming(own, peer))}
+        sharing = (s for s in near if any(map(eq, own.names, s.names)))
+        peers = {peer: change for peer in sharing if (change := _renaming(own, peer))}
         for at, name in enumerate(own.names):
             for source, (old, new) in peers.items():
                 if source.names[at] != name or not old or old not in name:

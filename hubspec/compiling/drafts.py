@@ -152,7 +152,7 @@ class _Translator:
             self._draft.marks.append(f"one of its cases cannot be read, and is the input {name}")
             return e.Ref(name, self._left.subscripts)
         node = sums.widened(self._renamed(printed.value))
-        inferred = []
+        inferred: list[str] = []
         for index in reversed(self._unbound(node)):
             if looked_up := self._looked_up(node, index):
                 node = looked_up
@@ -221,7 +221,7 @@ class _Translator:
             self._draft.marks.append(f"no period is given, so it is summed over the {grain.word}")
         else:
             refs = (ref for value in values for ref in sums.refs_in(value))
-            grain = max((names.quantity(r, Grain.CONSTANT).grain for r in refs), default=None)
+            grain = max((names.quantity(r, Grain.CONSTANT).grain for r in refs), default=Grain.HOUR)
         self._draft.target = replace(target, grain=grain or Grain.HOUR)
 
     def _timed(self, node: e.Expr, grain: Grain | None = None) -> e.Expr:

@@ -160,11 +160,11 @@ class Linker:
             unit = quantity.meaning.unit or unit_text(self._units.get((paragraph, key), NONE))
             per = "run" if SCED_RUN in key[1] else quantity.grain.word if quantity.grain else ""
             is_duration = per == "run" and unit == "second"
-            bound = (">", e.Number("0", "second")) if is_duration else ("", None)
+            sign, bound = (">", e.Number("0", "second")) if is_duration else ("", None)
             text = shortened(quantity.meaning.text, _LONGEST_TEXT)
             value = quantity.meaning.value
             reason = "Its table gives this value." if value else ""
-            declared = s.Input(ref, unit or "none", per, *bound, text, value, reason)
+            declared = s.Input(ref, unit or "none", per, sign, bound, text, value, reason)
             if quantity.meaning.kind and key[1] and per != "run":
                 declared = replace(declared, kind=quantity.meaning.kind)
             rows.append(declared)

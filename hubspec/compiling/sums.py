@@ -39,8 +39,14 @@ def map_refs(node: e.Expr, change: Callable[[e.Ref], e.Expr]) -> e.Expr:
     """The expression with each symbol changed. Indices are left as they are."""
     if isinstance(node, e.Ref):
         return change(node)
-    index = node.index if isinstance(node, e.Aggregate) else None
-    return map_children(node, lambda part: part if part is index else map_refs(part, change))
+    return _map_parts(node, lambda part: map_refs(part, change))
+
+
+def _map_parts(node: e.Expr, change: Callable[[e.Expr], e.Expr]) -> e.Expr:
+    def changed(part: e.Expr) -> e.Expr:
+        return part if isinstance(node, e.Aggregate) and part is node.index else change(part)
+
+    return map_children(node, changed)
 
 
 def terms_of(node: e.Expr) -> list[e.Expr]:
@@ -86,8 +92,7 @@ def summed(node: e.Expr, index: str) -> e.Expr:
         return index in free_indices(part)
 
     def inside() -> e.Expr:
-        own = node.index if isinstance(node, e.Aggregate) else None
-        return map_children(node, lambda part: part if part is own else summed(part, index))
+        return _map_parts(node, lambda part: summed(part, index))
 
     if not has(node):
         return node

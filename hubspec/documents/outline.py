@@ -123,4 +123,4 @@ class _Headings:
         heading = heading_in(marked)
         if not heading or not self._attachment:
             return heading and (heading[0], plain(heading[1]))
-        return f"{self._attachment}.{'A' * bool(self._appendix)}{heading[0]}", plain(heading[1])
+        return f"{self._attachment}.{'A' if self._appendix else ''}{heading[0]}", plain(heading[1])

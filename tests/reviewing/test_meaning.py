@@ -161,3 +161,16 @@ def test_a_higher_floor_is_backtested_as_independent_arithmetic_has_it(rulebook,
 def test_a_backtest_on_files_that_cannot_show_the_change_is_refused(rulebook, real):
     with pytest.raises(hubspec.HubspecError, match="comput"):
         hubspec.review(FLOOR, real / "publications/README.md", rules=rulebook, as_of="2025-04-01")
+
+
+@pytest.mark.slow
+def test_a_new_hubs_stations_are_looked_for_in_the_mapping(rulebook, tmp_path):
+    text = (ROOT / "examples/metro-hub.hub").read_text(encoding="utf-8")
+    mapping = ROOT / "examples/demo/ercot/made-up-mapping.csv"
+    path = write(
+        tmp_path / "a.hub", text.replace("CNTRY", "CNTRYY").replace("LIGSW 345", "LIGSW 138")
+    )
+    review = hubspec.review(path, mapping=mapping, rules=rulebook)
+    said = {f.symbol: f.message for f in review.findings if f.code == "unmapped-hub-bus"}
+    assert said.keys() == {"CNTRYY", "LIGSW"} and not review.ok
+    assert "did you mean CNTRY?" in said["CNTRYY"] and "has only 345 kV" in said["LIGSW"]

@@ -50,7 +50,7 @@ TABLES = (
 
 
 def payment(heading="19.1\tThe Made-Up Payment", rows=None, more=(), **formulas):
-    listed = variables(*((name, *row) for name, row in (ROWS | (rows or {})).items()))
+    listed = variables(*((name, *row) for name, row in (ROWS | (rows or {})).items() if row))
     return [heading, "(1)\tIt is:", *(FORMULAS | formulas).values(), listed, *more]
 
 
@@ -136,6 +136,15 @@ def test_a_rewording_reaches_no_amount(reviewed, changed):
     review = reviewed(**changed)
     assert not review.amounts and review.is_complete
     assert {each.verdict for each in review.formula_changes} <= {"proved equal"}
+
+
+def test_a_symbol_that_is_renamed_reaches_no_amount(reviewed):
+    name = "[-Ann|XPR-][+Ann|XPRICE+]"
+    formulas = {key: text.replace("XPR", name) for key, text in FORMULAS.items()}
+    rows = {"XPR": None, name: ROWS["XPR"]}
+    review = reviewed(rows=rows, **formulas)
+    assert not review.amounts and review.is_complete
+    assert [each.formerly for each in review.formula_changes] == ["", "XPR"]
 
 
 def test_changes_that_cancel_reach_no_amount(reviewed):

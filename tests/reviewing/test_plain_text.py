@@ -1,5 +1,7 @@
 """Text, as the programs that people have save it."""
 
+import re
+
 import pytest
 
 import hubspec
@@ -53,3 +55,44 @@ def test_a_numbered_heading_does_not_make_a_text_protocol(tmp_path):
     path = write(tmp_path / "a.txt", "1.1 Welcome", "Coffee is at nine.", "1.2 Lunch", "At noon.")
     with pytest.raises(hubspec.HubspecError, match="not a revision request"):
         hubspec.review(path)
+
+
+def planted(texts, path, old, new):
+    text = (texts / EDITION).read_text(encoding="utf-8")
+    changed, count = re.subn(old, new, text, count=1)
+    assert count
+    path.write_text(changed, encoding="utf-8")
+    return path
+
+
+SALES = {"DAESAMT", "DAESAMTQSETOT"}
+MAKE_WHOLE = {"DAMWAMT", "DAMWAMTQSETOT", "DAMWAMTTOT", "LADAMWAMT"}
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "amounts"),
+    [
+        (r"\(-1\) \* (DASPP p \* DAES)", r"\1", SALES),
+        (r"(DASPP p \* DAEP q, p)", r"2 * \1", {"DAEPAMT", "DAEPAMTQSETOT"}),
+        (r"\+\s+DAASREV q, r, h\)", ")", MAKE_WHOLE),
+        (r"Max( \(0, DAOBLPR)", r"Min\1", {"DARTOBLLOAMT", "DARTOBLLOAMTQSETOT"}),
+        (r"\(-1\) \* DASPP p \* DAES q, p", "DAES q, p * (0 - DASPP p)", set()),
+    ],
+    ids=["a sign", "a factor", "a dropped term", "Min for Max", "a rewording"],
+)
+@pytest.mark.slow
+def test_a_planted_change_is_traced_to_the_sections_amounts(
+    texts, tmp_path, rulebook, old, new, amounts
+):
+    path = planted(texts, tmp_path / "a.txt", old, new)
+    review = hubspec.review(path, since=texts / EDITION, rules=rulebook)
+    assert {each.symbol for each in review.amounts if each.source == "document"} == amounts
+    assert review.is_complete and len(review.formula_changes) == 1
+
+
+@pytest.mark.slow
+def test_with_nothing_else_a_text_is_compared_with_the_rulebook(texts, tmp_path, rulebook):
+    assert not hubspec.review(texts / EDITION, rules=rulebook).amounts
+    path = planted(texts, tmp_path / "a.txt", r"(DASPP p \* DAEP q, p)", r"2 * \1")
+    first, *_ = hubspec.review(path, rules=rulebook).amounts
+    assert (first.symbol, first.change) == ("DAEPAMT", "rewritten")

@@ -1,5 +1,6 @@
 """What a review says of money, on its screen, in its report and in its JSON."""
 
+from dataclasses import replace
 from typing import Any
 
 import polars as pl
@@ -81,8 +82,10 @@ def formula_sentences(review: Review) -> list[str]:
 
 
 def fate_of(change: FormulaChange) -> str:
+    if change.formerly:
+        return f"was named {change.formerly}; it {fate_of(replace(change, formerly=''))}"
     if change.verdict is Verdict.EQUAL:
-        return "is reworded, and is shown by algebra to keep its value"
+        return "is shown by algebra to keep its value"
     if change.verdict is Verdict.UNDECIDED:
         return change.difference or "changes, in a way that could not be followed"
     words = change.difference or "can take another value"
@@ -141,7 +144,8 @@ def amount_fields(amount: Amount) -> dict[str, Any]:
 
 
 def case_fields(case: Counterexample | None) -> dict[str, Any] | None:
-    return case and {n: getattr(case, n) for n in ("point", "keys", "before", "after", "tables")}
+    names = ("point", "keys", "before", "after", "tables")
+    return {name: getattr(case, name) for name in names} if case else None
 
 
 def formula_fields(change: FormulaChange) -> dict[str, Any]:
@@ -150,6 +154,7 @@ def formula_fields(change: FormulaChange) -> dict[str, Any]:
         "section": change.place.section,
         "paragraph": change.place.paragraph,
         "in_grey_box": bool(change.place.boxes),
+        "formerly": change.formerly,
         "verdict": change.verdict.value,
         "before": change.before,
         "after": change.after,

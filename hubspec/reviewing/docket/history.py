@@ -140,6 +140,7 @@ class _Numbers:
     def __init__(self) -> None:
         self._standing: dict[tuple[str, str], list[str]] = {}
         self._based: dict[tuple[str, str], NumberHistory] = {}
+        self._previous: Filed | None = None
         self.histories: list[NumberHistory] = []
 
     def note(self, filed: Filed, filing: Filing, since: list[Change]) -> None:
@@ -167,7 +168,7 @@ class _Numbers:
 
         for section, was, now in dict.fromkeys((c.section, *p) for c in since for p in c.numbers):
             history = stepped(section, was)
-            if not history and not stepped(section, now):
+            if self._previous and not history and not stepped(section, now):
                 history = self._new(section, "")
                 history.steps.append((self._previous, was))
             if history and not history.base and history.steps[-1][1] != now:

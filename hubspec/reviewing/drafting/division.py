@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 
 from hubspec.checks.finding import Severity
+from hubspec.compiling.sums import refs_in
 from hubspec.documents.sections import Text
 from hubspec.errors import listed
 from hubspec.language import expressions as e
@@ -21,9 +22,6 @@ def check(text: Text) -> Iterator[Finding]:
             tested = _names(formula.definition.guard) | set(re.findall(r"\w+", formula.condition))
             for quotient in _unguarded(value, tested):
                 names = sorted(_names(quotient.right))
-                # A run's seconds are never all zero.
-                if any(name in rows and rows[name].unit == "second" for name in names):
-                    continue
                 meanings = [rows[name].definition for name in names if name in rows]
                 can_be_none = any(
                     is_count_in_words(m) and words_count_only_live(m) for m in meanings
@@ -39,10 +37,7 @@ def check(text: Text) -> Iterator[Finding]:
 
 
 def _names(node: e.Expr | None) -> set[str]:
-    if isinstance(node, e.Ref):
-        return {node.name}
-    parts = node.operands if isinstance(node, e.Aggregate) else children(node) if node else ()
-    return {name for part in parts if isinstance(part, e.Expr) for name in _names(part)}
+    return {ref.name for ref in refs_in(node)} if node else set()
 
 
 def _unguarded(node: e.Expr, tested: set[str]) -> Iterator[e.Binary]:

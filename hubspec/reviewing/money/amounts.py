@@ -48,6 +48,7 @@ class Reach:
         if change.is_input:
             self._starts |= self.readers_of(change.symbol, change.place)
             return
+        self.removed += self._before.defining.get(change.formerly, ())
         graph = self._before if change.verdict is Verdict.REMOVED else self.graph
         for node in graph.defining.get(change.symbol, ()):
             if node.source == DOCUMENT and change.line in node.lines:

@@ -81,12 +81,12 @@ def backtest_amounts(
     old, new = (_evaluated(each, changed, evidence) for each in (before, after))
     tables, unknown, idle = {}, list[str](), list[str]()
     for symbol in dict.fromkeys([*after.names, *before.names]):
-        sides = [found.results.get(symbol) if found else None for found in (old, new)]
-        given = [each for each in sides if each and each.values.height]
+        was, now = (found.results.get(symbol) if found else None for found in (old, new))
+        given = [each for each in (was, now) if each and each.values.height]
         if not given:
             idle.append(symbol)
             continue
-        if (table := _by_key_and_month(*sides, given))["periods"].sum():
+        if (table := _by_key_and_month(was, now, given))["periods"].sum():
             tables[symbol] = table
         lacks = (why for each in given for why in each.values["lacks"].drop_nulls()[:1])
         if count := int(table["unknown"].sum()):

@@ -20,9 +20,8 @@ def changed_rows(old: PrintedSection, new: PrintedSection) -> Iterator[FormulaCh
     """A new figure or unit is a change of value. Other new words cannot be followed."""
     before, after = _inputs(old), _inputs(new)
     for key, rows in after.items():
-        gone = [r for r in before.get(key, ()) if _meaning(r) not in map(_meaning, rows)]
-        come = [r for r in rows if _meaning(r) not in map(_meaning, before.get(key, ()))]
-        for was, now in zip(gone, come, strict=False):
+        earlier = before.get(key, [])
+        for was, now in zip(_only_in(earlier, rows), _only_in(rows, earlier), strict=False):
             place, name = now.passage.place, now.target.name
             figures = list(changed_numbers(differences(_body(was), _body(now))))
             figures += [(was.unit, now.unit)] if _meaning(was)[0] != _meaning(now)[0] else []
@@ -46,6 +45,12 @@ def _inputs(section: PrintedSection) -> dict[object, list[VariableRow]]:
         if row.target.name in names:
             found.setdefault((row.target.name, bool(row.passage.place.boxes)), []).append(row)
     return found
+
+
+def _only_in(rows: list[VariableRow], others: list[VariableRow]) -> list[VariableRow]:
+    printed = {(each.unit, each.definition) for each in others}
+    reworded = (each for each in rows if (each.unit, each.definition) not in printed)
+    return [each for each in reworded if _meaning(each) not in map(_meaning, others)]
 
 
 def _body(row: VariableRow) -> str:

@@ -39,6 +39,7 @@ class FormulaChange:
     rules: tuple[str, str] = ("", "")
     is_input: bool = False
     in_all: bool = False
+    formerly: str = ""  # its name before, if that changes
 
 
 @dataclass(frozen=True)
@@ -65,6 +66,7 @@ def formula_changes(
             old.quote if old else "", new.quote if new else "",
         )  # fmt: skip
         if old and new:
+            change = replace(change, formerly="" if old.symbol == new.symbol else old.symbol)
             yield _compared(change, old, new, sides, changed, every_case)
         else:
             yield change

@@ -108,6 +108,12 @@ def _arity(each: Printed) -> int:
     return len(each.formulas[0].target.subscripts)
 
 
+def _definition(each: Printed) -> object:
+    """A symbol that is renamed keeps its row's words."""
+    words = each.draft and gist(each.draft.target.meaning.text)
+    return (each.versions, bool(each.place.boxes), _arity(each), words) if words else each
+
+
 # From the surest way of knowing a formula again to the loosest.
 _LIKENESS: tuple[Callable[[Printed], object], ...] = (
     lambda x: (_home(x), x.equations, x.words, x.place.paragraph),
@@ -119,6 +125,7 @@ _LIKENESS: tuple[Callable[[Printed], object], ...] = (
     lambda x: x.equations,
     _home,
     lambda x: x.name,
+    _definition,
 )
 
 

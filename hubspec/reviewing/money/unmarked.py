@@ -33,7 +33,7 @@ def against_rules(
 ) -> Iterator[FormulaChange]:
     """The formulas that `trace` finds to differ from the rules of the day that fits best."""
     own = (p for p in sections if p.formulas and not p.boxes and p.title not in ruled)
-    held = {p: section for p in own if (section := rule_section(p, request.program))}
+    held = {p: twin for p in own if (twin := rule_section(p, request.program))}
     if not held:
         return
     rulebook = request.rulebook.only(*symbols_of(held.values()))

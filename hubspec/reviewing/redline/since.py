@@ -1,7 +1,7 @@
 """How the text that a filing proposes differs from an earlier filing's, tracked or not."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from difflib import SequenceMatcher
 
@@ -34,7 +34,7 @@ def twins(before: Text, after: Text, by_line: bool = False) -> list[Versions]:
     def title(section: PrintedSection) -> str:
         return squashed(section.title)
 
-    tests = [
+    tests: list[Callable[[PrintedSection], object]] = [
         lambda x: (x.passages[0].line if by_line else x.number, title(x), len(x.boxes)),
         lambda x: x.passages[0].line if by_line else x,
         lambda x: (title(x), len(x.boxes)),

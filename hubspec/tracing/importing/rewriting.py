@@ -1,10 +1,10 @@
 """Writes a printed paragraph in the rule language, with the declarations that it needs."""
 
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from hubspec.compiling.glossary import period_in, rule_unit
 from hubspec.documents.subscripts import is_index
 from hubspec.documents.tables import VariableRow
 from hubspec.language import expressions as e
@@ -16,11 +16,8 @@ from hubspec.tracing import counts
 from hubspec.tracing.importing.translation import Translator, rule_name
 from hubspec.tracing.parts import Part
 from hubspec.tracing.spelling import Spelling, constants_of
-from hubspec.tracing.variable_rows import rule_unit
 
-_UNIT = re.compile(r"none|%|(\$|MWh|MW|kV|MMBtu|second|hour|day)(/(MWh|MW|MMBtu|second|hour|day))*")
 NEW_INDEX = "say what the index"
-_PERIODS = (("15-minute", "interval"), ("hour", "hour"), ("Operating Day", "day"))
 
 
 def renamed(node: Any, old: str, new: str) -> Any:
@@ -63,9 +60,7 @@ class Rewriter:
 
     def _rules(self) -> list[s.Definition]:
         units = {d.target.name: d.unit for m in reversed(self.models) for d in m.declared}
-        units |= {
-            r.target.name: u for r in self.part.rows if _UNIT.fullmatch(u := rule_unit(r.unit))
-        }
+        units |= {row.target.name: unit for row in self.part.rows if (unit := rule_unit(row.unit))}
         units = {name: unit for name, unit in units.items() if unit not in ("none", "flag")}
         known = [each for model in self.models for each in model.definitions]
         translator = Translator(self._spelling, known, units, self.is_plain)
@@ -162,9 +157,7 @@ class Rewriter:
         self, declared: list[s.Declaration | s.Input], row: VariableRow | None, is_defined: bool
     ) -> Iterator[s.Statement]:
         for each in declared:
-            unit = (
-                rule_unit(row.unit) if row and _UNIT.fullmatch(rule_unit(row.unit)) else each.unit
-            )
+            unit = (rule_unit(row.unit) if row and "%" not in each.unit else None) or each.unit
             if is_defined and isinstance(each, s.Input):
                 yield s.Declaration(each.target, unit, True, each.text)
             else:
@@ -192,7 +185,7 @@ class Rewriter:
     def _newly_declared(
         self, ref: e.Ref, row: VariableRow | None, is_defined: bool, is_lead: bool
     ) -> list[s.Statement]:
-        if not row or not _UNIT.fullmatch(unit := rule_unit(row.unit)):
+        if not row or not (unit := rule_unit(row.unit)):
             if not is_defined:
                 self.marks.append(
                     f"{ref.name} is not in the variable table, or its unit is unknown"
@@ -202,7 +195,8 @@ class Rewriter:
             return [s.Declaration(ref, unit, is_lead, row.definition)]
         indices = (self._spelling.indices.get(each.name) for each in ref.subscripts)
         per_run = any(index and index.period == "interval" for index in indices)
-        per = "run" if per_run else next((p for word, p in _PERIODS if word in row.definition), "")
+        grain = period_in(row.definition)
+        per = "run" if per_run else grain.word if grain else ""
         self.marks.append(
             f"{ref.name} is new, and is taken as an input "
             f"{f'per {per}' if per else 'that never changes'}"

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
+from hubspec.compiling.sums import free_indices, total
 from hubspec.documents.printed import UNSEEN
 from hubspec.language import expressions as e
 from hubspec.language.expressions import is_figure
@@ -60,16 +61,7 @@ class Translator:
         return Definition(target, value, guard, printed.otherwise)
 
     def _free(self, node: e.Expr) -> list[str]:
-        if isinstance(node, e.Ref):
-            return [each.name for each in node.subscripts if each.name in self.spelling.indices]
-        inner = [
-            name
-            for child in children(node)
-            if isinstance(child, e.Expr)
-            for name in self._free(child)
-        ]
-        own = node.index.name if isinstance(node, e.Aggregate) else ""
-        return [name for name in dict.fromkeys(inner) if name != own]
+        return [name for name in free_indices(node) if name in self.spelling.indices]
 
     def _known_part(self, node: e.Expr, bound: _Bound) -> e.Expr | None:
         """The part of a model that prints like this."""
@@ -154,7 +146,7 @@ class Translator:
     def _summed(self, term: e.Expr, indices: list[str]) -> e.Expr:
         for name in sorted(indices, key=lambda each: -len(self.spelling.owners(each))):
             self.guesses.append(f"the text has lost a Σ, taken to be over {name} of {show(term)}")
-            term = e.Aggregate("Σ", e.Ref(name), None, (term,))
+            term = total(name, term)
         return term
 
 
