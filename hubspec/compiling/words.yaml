@@ -34,6 +34,7 @@ times:
   day: ^(Operating )?day$
   month: ^(operating |reference )?month$
   year: ^year$
+time: \b(interval|hour|day|month|year)s?\b
 run: \bSCED (interval|run)
 
 # The period that a definition names, as in "for the hour".

@@ -48,7 +48,7 @@ def rule_text(compiled: Compiled, source: str, missing: dict[Formula, str] | Non
                     lines += comment(INFERRED, mark, 2)
                 for definition in rule.definitions:
                     lines += _statement(definition, 2)
-            for defect in (d for rule in grouped[paragraph] for d in _defects(rule)):
+            for defect in (d for rule in grouped[paragraph] for d in _defects(rule, compiled)):
                 lines += _statement(defect, 2)
             lines.append("")
             for mark in linker.input_marks(paragraph):
@@ -75,7 +75,7 @@ def comment(label: str, text: str, depth: int) -> list[str]:
     return textwrap.wrap(sentence, WIDTH, initial_indent=lead, subsequent_indent=lead)
 
 
-def _defects(rule: Rule) -> Iterator[s.Defect]:
+def _defects(rule: Rule, compiled: Compiled) -> Iterator[s.Defect]:
     """What print leaves undefined is declared, so that `check` notes it and does not fail."""
     symbol = e.Ref(rule.name)
     if rule.definitions[-1].guard is not None:
@@ -83,5 +83,12 @@ def _defects(rule: Rule) -> Iterator[s.Defect]:
     durations = {q.ref.name for q in rule.draft.reads.values() if q.meaning.unit == "second"}
     nodes = (node for each in rule.definitions for node in walk(each.value))
     divisors = (n.right for n in nodes if isinstance(n, e.Binary) and n.operator == "/")
-    if any({ref.name for ref in sums.refs_in(each)} - durations for each in divisors):
+    free = (
+        each
+        for each in divisors
+        if not any(getattr(n, "function", "") == "Max" for n in walk(each))
+    )
+    can_be_zero = any({ref.name for ref in sums.refs_in(each)} - durations for each in free)
+    # `check` lets a share of positions go unguarded.
+    if can_be_zero and not compiled.variable(rule.draft).positions:
         yield s.Defect("unguarded-division", symbol, False, "The text does not rule out a zero.")

@@ -33,6 +33,7 @@ def test_a_sound_formula_has_no_finding(reviewed):
     [
         (["AMT_{q} = [+Ann|(+]PRICE * QTY_{q}"], "unbalanced-brackets", "AMT"),
         (["AMT_{q} = PRICE * QTY_{q}[+Ann| + FEE_{q}+]"], "undefined-variable", "FEE"),
+        (["AMT_{q} = PRICE * [+Ann|Σ_{q}(QTY_{q} + QTY_{r}) + +]QTY_{q}"], "repeated-term", "AMT"),
         (["AMT_{q} = PRICE * QTY[-Ann|_{q}-]"], "subscript-mismatch", "QTY"),
         (["AMT_{q} = PRICE * QTY_{q}[+Ann| + QTY_{q}+]"], "unit-mismatch", "AMT"),
         (["AMT_{q} = [-Ann|PRICE-][+Ann|$5+] * QTY_{q}"], "unused-variable", "PRICE"),

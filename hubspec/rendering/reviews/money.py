@@ -95,7 +95,9 @@ def fate_of(change: FormulaChange) -> str:
 def case_words(case: Counterexample) -> str:
     was, now = ("undefined" if v is None else f"{v:,.10g}" for v in (case.before, case.after))
     given = [line.removeprefix("given ") for line in case.lines if line.startswith("given ")]
-    given = [*given[:_MOST_GIVENS], "…"] if len(given) > _MOST_GIVENS else given
+    if len(given) > _MOST_GIVENS:
+        others = [each for each in given if not each.endswith(" = 0")]
+        given = [*others[:_MOST_GIVENS], "…" if others[_MOST_GIVENS:] else "the rest 0"]
     at = f" at {case.point}" if case.point else ""
     return f"{was} becomes {now}{at}" + (f", given {'; '.join(given)}" if given else "")
 

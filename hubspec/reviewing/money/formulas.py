@@ -75,7 +75,7 @@ def formula_changes(
 def unfollowed_words(pairs: list[tuple[Printed | None, Printed | None]]) -> Iterator[Unfollowed]:
     for old, new in pairs:
         if new and not old and (unread := next((f.unread for f in new.formulas if f.unread), "")):
-            yield Unfollowed(new.symbol, new.place, f"its new formula is not read, as {unread}")
+            yield Unfollowed(new.symbol, new.place, f"its new formula does not parse ({unread})")
         elif old and new and len(old.words) == len(new.words) and _flags_or_remarks(old, new):
             pairs_of = zip(old.formulas, new.formulas, old.words, new.words, strict=True)
             was, now = next((a, b) for a, b, x, y in pairs_of if x != y)
@@ -119,7 +119,7 @@ def _compared(
     texts = [[f.text for f in each] for each in unread]
     if not (old.draft and new.draft) or texts[0] != texts[1]:
         which, own = ("new", unread[1]) if unread[1] else ("old", unread[0])
-        why = f"changes, but its {which} formula is not read, as {own[0].unread}"
+        why = f"changes, but its {which} formula does not parse ({own[0].unread})"
         return replace(change, verdict=Verdict.UNDECIDED, difference=why)
     found = algebra.of_cases(_renamed(old.draft, new.draft), new.draft.cases)
     if found.is_zero and _keys(old.draft) == _keys(new.draft):
