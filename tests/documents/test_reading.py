@@ -103,6 +103,19 @@ def test_a_table_reads_alike_however_it_was_extracted(tmp_path, layout):
     assert [each.name for each in section.formulas[0].uses[0].subscripts] == ["q"]
 
 
+def test_an_indented_condition_is_no_row_of_a_table(tmp_path):
+    lines = (
+        *LAYOUTS["tabs"],
+        "(2)\tIt is:",
+        "X q = 0",
+        "Otherwise",
+        "\t\tIf it rains",
+        "\tX q = 1",
+    )
+    path = write(tmp_path / "a.txt", "9.9\tA Charge", "(1)\tOne.", *lines)
+    assert len(Filing.of(read_document(path)).after.formulas) == 2
+
+
 def test_a_cover_with_merged_cells_and_no_language_is_read(tmp_path):
     path = write(
         tmp_path / "a.txt",

@@ -202,11 +202,16 @@ def _rejoined(lines: Iterator[str]) -> list[str]:
         follows = whole and not line.startswith("\v") and not whole[-1].startswith("\v")
         if follows and (_ALONE.fullmatch(whole[-1]) or line.lstrip().startswith("=")):
             whole[-1] += f"\t{line}"
-        elif follows and line[:1] == "\t" and _is_variable_row((whole[-1] + line).split("\t")):
+        elif follows and _is_rest_of_row(whole[-1], line):
             whole[-1] += line  # a row whose first cell ends with an empty paragraph
         else:
             whole.append(line)
     return whole
+
+
+def _is_rest_of_row(first: str, line: str) -> bool:
+    cells = (first + line).split("\t")
+    return line[:1] == "\t" and _is_variable_row(cells) and bool(cells[1].strip())
 
 
 def _frame_boxes(lines: list[Line], texts: list[str]) -> None:
