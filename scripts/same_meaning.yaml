@@ -46,3 +46,20 @@ With no live bus the sum is 0, which is the other case's price:
 It changes only the words of a definition:
   - "NPRR1246: effective: a day late"
   - "NPRR1246: effective: a day early"
+
+The factors KP, KP1 and KP2 are 1, and the text holds each to at most 1:
+  - "6.6.5-set-point-deviation: KP: 1.0 to 1.1"
+  - "6.6.5-set-point-deviation: SPDAMT[q, r, p]: Min to Max in Min(1, KP)"
+  - "6.6.5-set-point-deviation: SPDAMT[q, r, p]: only 1 of Min"
+  - "6.6.5-set-point-deviation: SPDAMT[q, r, p]: only KP of Min"
+  - "6.6.5-set-point-deviation: SPDAMT[q, r, p]: 1 to 2 #2"
+  - "6.6.5-set-point-deviation: KP1: 1.0 to 1.1"
+  - "6.6.5-set-point-deviation: SPDAMT[q, r, p]: Min to Max in Min(1, KP1)"
+  - "6.6.5-set-point-deviation: SPDAMT[q, r, p]: only 1 of Min #2"
+  - "6.6.5-set-point-deviation: SPDAMT[q, r, p]: only KP1 of Min"
+  - "6.6.5-set-point-deviation: SPDAMT[q, r, p]: 1 to 2 #4"
+  - "6.6.5-set-point-deviation: KP2: 1.0 to 1.1"
+  - "6.6.5-set-point-deviation: SPDAMT[q, r, p]: Min to Max in Min(1, KP2)"
+  - "6.6.5-set-point-deviation: SPDAMT[q, r, p]: only 1 of Min #3"
+  - "6.6.5-set-point-deviation: SPDAMT[q, r, p]: only KP2 of Min"
+  - "6.6.5-set-point-deviation: SPDAMT[q, r, p]: 1 to 2 #6"
