@@ -63,3 +63,7 @@ The factors KP, KP1 and KP2 are 1, and the text holds each to at most 1:
   - "6.6.5-set-point-deviation: SPDAMT[q, r, p]: only 1 of Min #3"
   - "6.6.5-set-point-deviation: SPDAMT[q, r, p]: only KP2 of Min"
   - "6.6.5-set-point-deviation: SPDAMT[q, r, p]: 1 to 2 #6"
+
+A CRR is derated or it is not, so the second case's guard decides nothing:
+  - "7.9.1.1-obligations: DAOBLAMT[o, j, k]: no guard Derated[j, k]"
+  - "7.9.1.2-options: DAOPTAMT[o, j, k]: no guard Derated[j, k]"

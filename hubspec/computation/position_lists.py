@@ -31,6 +31,7 @@ from hubspec.tables.words import block_in
 UNNAMED = "(yours)"
 MOST_HOURS = 20_000_000
 _ALL_HOURS = "7x24"
+_REFUND, _ENDINGS = "@refund", {True: " with refund", False: ""}
 _OWN_HOURS = re.compile(r"(?P<days>[25]x)?HE(?P<hours>[\d,-]+)")
 _PATH = r"^(.+?)\s*(?:-+>|=>|→|>|/| to | - )\s*(.+)$"
 _LABELS = ("party", "product", "side", "source", "sink", "point", "resource", "block")
@@ -94,11 +95,9 @@ class _Reader:
 
     def _rows(self) -> pl.DataFrame:
         """A column for each role, with `start` and `end` in seconds. Totals are left out."""
-        what = (self._text(role) for role in ("source", "sink", "path", "point", "resource"))
-        is_total = self._text("first").str.contains(r"(?i)^$|total") & pl.all_horizontal(
-            each.str.contains(r"(?i)^$|total") for each in what
-        )
-        frame = self._timed(self.table.frame.filter(~is_total))
+        frame = self._timed(self._without_totals())
+        says_refund = pl.any_horizontal(pl.col(pl.String).str.contains(r"(?i)^\W*refund\W*$"))
+        frame = frame.with_columns(says_refund.fill_null(False).alias(_REFUND))
         rows = frame.select(
             ROW,
             "start",
@@ -107,6 +106,7 @@ class _Reader:
             path=self._text("path"),
             **{role: self._text(role) for role in _LABELS},
         )
+        rows = rows.with_columns(pl.col("product") + frame[_REFUND].replace_strict(_ENDINGS))
         if (bad := rows.filter(pl.col("mw").is_null())).height:
             self._fail(bad, f"its {self.layout.column('mw')} is not a number", "give the MW, or 0")
         if "mw" not in squashed(self.layout.column("mw")):
@@ -115,6 +115,17 @@ class _Reader:
             ends = (pl.col("path").str.extract(_PATH, n).fill_null("") for n in (1, 2))
             rows = rows.with_columns(**dict(zip(("source", "sink"), ends, strict=True)))
         return rows
+
+    def _without_totals(self) -> pl.DataFrame:
+        """A row with no date and no place is a total if it says so, or if it adds up the rest."""
+        roles = ("first", "source", "sink", "path", "point", "resource")
+        is_bare = pl.all_horizontal(self._text(each).str.contains("(?i)^$|total") for each in roles)
+        says_total = pl.any_horizontal(pl.col(pl.String).str.contains("(?i)total"))
+        mw = pl.lit(amounts(self.table.frame[self.layout.column("mw")], self.table.name))
+        adds_up = (mw - mw.filter(~is_bare).sum()).abs() < 1e-6
+        return self.table.frame.filter(
+            ~(is_bare & (says_total | adds_up | mw.is_null()).fill_null(False))
+        )
 
     def _timed(self, rows: pl.DataFrame) -> pl.DataFrame:
         roles = ("first", "last" if "last" in self.layout.columns else "first")

@@ -151,6 +151,6 @@ def _no_positions(catalog: Catalog, left_out: Sequence[str] = (), days: str = ""
     return NoPositionsError(
         f"the files hold no positions{days}",
         place="\n  ".join([*left_out, *unread][:8]),
-        remedy="give your positions beside ERCOT's prices; `hubspec settle --starter book.xlsx` "
-        "writes a workbook to fill in",
+        remedy="a list of positions needs a product or a path, dates and a column MW; "
+        "`hubspec settle --starter book.xlsx` writes one to fill in",
     )

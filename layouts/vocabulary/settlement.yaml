@@ -31,6 +31,8 @@ products:
     words: [OPT, CRR OPT, Option, PTP Option]
     position: OPT
     blocks: *time_of_use
+  - {name: CRR obligation with refund, words: [OBL with refund, OBLR], position: DAOBLR, blocks: *time_of_use}
+  - {name: CRR option with refund, words: [OPT with refund], position: OPTR, blocks: *time_of_use}
   - name: PTP bought Day-Ahead
     words: [PTP, DAM PTP, DA PTP, PTP bid, PTP Obligation bid, RTOBL]
     position: RTOBL

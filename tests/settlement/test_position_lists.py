@@ -61,6 +61,17 @@ def test_a_path_that_names_a_qse_is_a_ptp_obligation(settle):
     assert "taken for a PTP" in " ".join(result.assumptions)
 
 
+@pytest.mark.parametrize("total", ["Total,,,,,,,9", ",,,,,,,2"])
+def test_a_row_of_totals_is_no_position(settle, total):
+    result = settle(CRRS, f"A,OBL,HB_WEST,HB_NORTH,{DATES},PeakWD,2", total)
+    assert amounts(result)["DAOBLAMT"] == -4 * DAYTIME
+
+
+def test_a_right_with_refund_is_not_settled_as_an_ordinary_one(settle):
+    result = settle(f"CRRType,{CRRS}", f"REFUND,A,OPT,HB_WEST,HB_NORTH,{DATES},PeakWD,2")
+    assert amounts(result)["DAOPTRAMT"] is None and "DAOPTAMT" not in amounts(result)
+
+
 def test_a_month_is_cut_to_the_days_asked_for(settle):
     lines = ("Type,Source,Sink,Month,Block,MW", "OBL,HB_WEST,HB_NORTH,Jan 2026,5x16,1")
     assert amounts(settle(*lines, start=DAYS[0], end=DAYS[-1]))["DAOBLAMT"] == -2 * DAYTIME
@@ -76,6 +87,7 @@ def test_a_month_is_cut_to_the_days_asked_for(settle):
         (f"A,OBL,HB_WEST,,{DATES},PeakWD,2", "no Sink"),
         (f"A,OBL,HB_WEST,HB_NORTH,{DATES},PeakWD,", "MW is not a number"),
         ("A,OBL,HB_WEST,HB_NORTH,01/22/2026,01/19/2026,PeakWD,2", "ends before it starts"),
+        (",,,,,,,3", "dates cannot be read"),
         ("A,OBL,HB_WEST,HB_NORTH,soon,01/19/2026,PeakWD,2", "dates cannot be read"),
     ],
 )
