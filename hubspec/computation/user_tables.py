@@ -1,3 +1,0 @@
-"""The former home of `binding.Given`."""
-
-from hubspec.computation.binding import Given as Given
