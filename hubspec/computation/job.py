@@ -1,7 +1,7 @@
 """Opens the files for some symbols: what `evaluate` and `explain` both start from."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
 from itertools import product
@@ -35,6 +35,7 @@ from hubspec.executors import Executor
 from hubspec.files.sources import Data
 from hubspec.language.expressions import Expr
 from hubspec.market.catalog import Catalog
+from hubspec.market.inputs import supplied_by
 from hubspec.progress import Progress
 from hubspec.proofs.routes import Router
 from hubspec.rulebook.model import SCED_RUN, SETTLEMENT_POINT, TLMP, TableKey, Variable, use
@@ -64,7 +65,14 @@ class Symbol:
     """What a job needs to know of a symbol, over every version of the rules that has it."""
 
     name: str
-    variables: tuple[Variable, ...]
+    variables: tuple[Variable, ...] = ()
+
+    def also_in(self, programs: Iterable[Program]) -> "Symbol":
+        """With its variables in some more versions, each meaning once."""
+        found = {variable.fingerprint: variable for variable in self.variables}
+        for variable in (each for program in programs for each in program.named(self.name)):
+            found.setdefault(variable.fingerprint, variable)
+        return Symbol(self.name, tuple(found.values()))
 
     @cached_property
     def reach(self) -> Grain:
@@ -104,9 +112,16 @@ class Job:
     in_files: tuple[str, ...]
     as_posted: bool = False
     recomputed: tuple[str, ...] = ()
+    _targets: dict[object, list[Target]] = field(default_factory=dict)
 
     def targets(self, program: Program, symbol: str) -> list[Target]:
+        """The variables that give a symbol in one version of the rules, each with its points."""
         variables = program.named(symbol)
+        if (key := (*variables, *program.hub_at)) not in self._targets:
+            self._targets[key] = self._targets_of(variables, program, symbol)
+        return self._targets[key]
+
+    def _targets_of(self, variables: list[Variable], program: Program, symbol: str) -> list[Target]:
         placed = [v for v in variables if hub_of(v) or point_index(v, program)]
         if not placed:
             paths = [v for v in variables if point_indices(v, program)]
@@ -158,21 +173,25 @@ def open_job(
     newest = rulebook.program()
     lookout = min(Grain.DAY, reach(*(use(v) for name in names for v in newest.named(name))))
     window = span and _whole(span, lookout)
-    programs = list(every_version(rulebook, window))
-    symbols = tuple(Symbol(name, _distinct(p.named(name) for p in programs)) for name in names)
-    variables = [variable for each in symbols for variable in each.variables]
-    selection = Selection.of(keys, variables, newest)
-    held_by, lists = [v for each in symbols for v in each.positions], Listed()
-    if isinstance(inputs, Catalog):
-        catalog = inputs  # whoever opened it has read its lists of positions into `given`
-    else:
-        catalog = open_catalog(rulebook, inputs, progress, executor)
-        lists = listed_positions(catalog, rulebook, window) if held_by else lists
+    symbols = tuple(Symbol(name).also_in([newest]) for name in names)
+    reads_positions = any(each.positions or not each.variables for each in symbols)
+    catalog, lists = inputs, Listed()
+    # Whoever brings an open catalog has read its lists of positions into `given`.
+    if not isinstance(catalog, Catalog):
+        catalog = open_catalog(rulebook, catalog, progress, executor)
+        lists = listed_positions(catalog, rulebook, window) if reads_positions else lists
     given = [*given, *lists.given]
-    positions = read_positions(catalog, held_by, given, variables)
+    # Positions tell which days matter, and so spare assembling the rules of all the others.
+    if not _reads_all_tables(symbols, catalog, given):
+        programs = list(every_version(rulebook, window))
+        symbols = tuple(each.also_in(programs) for each in symbols)
+    held_by = [variable for each in symbols for variable in each.positions]
+    positions = read_positions(catalog, held_by, given, _variables(symbols))
     if not window and all(each.positions for each in symbols) and (held := positions.span()):
         window = _whole(held, min(each.reach for each in symbols))
-        programs = list(every_version(rulebook, window))
+    programs = list(every_version(rulebook, window))
+    symbols = tuple(each.also_in(programs) for each in symbols)
+    selection = Selection.of(keys, _variables(symbols), newest)
     formulas = _formulas(programs, names, selection.points)
     data = StreamedData(
         catalog, rulebook, formulas, window, not selection.points, given, positions.tables
@@ -181,7 +200,7 @@ def open_job(
     data.assumptions |= lists.assumptions | positions.assumptions
     data.left_out[:0] = positions.left_out
     data.add_postings(_tables_read(symbols, as_posted), _points_needed(symbols, selection, data))
-    in_files = tuple(sorted(_points_in(data)))
+    in_files = tuple(sorted(data.points(newest)))
     return Job(symbols, selection, in_files, as_posted), data, positions
 
 
@@ -223,22 +242,22 @@ def _whole(span: Window, grain: Grain) -> Window:
     return period(span[0], grain)[0], period(span[1] - 1, grain)[1]
 
 
-def _distinct(groups: Iterable[Iterable[Variable]]) -> tuple[Variable, ...]:
-    found: dict[str, Variable] = {}
-    for variable in (variable for group in groups for variable in group):
-        found.setdefault(variable.fingerprint, variable)
-    return tuple(found.values())
+def _variables(symbols: Iterable[Symbol]) -> list[Variable]:
+    return [variable for each in symbols for variable in each.variables]
+
+
+def _reads_all_tables(symbols: Sequence[Symbol], catalog: Catalog, given: Sequence[Given]) -> bool:
+    """Whether the symbols read every table of the user's own, so that no other version could."""
+    read = {each.table for variable in _variables(symbols) for each in variable.closure}
+    own = {
+        key for layout in catalog.layouts() if not layout.official for key in supplied_by(layout)
+    }
+    names = {name for name, _ in read}
+    return own <= read and all(each.name in names for each in (*symbols, *given))
 
 
 def _is_in(point: str, domains: set[str], program: Program) -> bool:
     return SETTLEMENT_POINT in domains or program.point_domain(point) in domains
-
-
-def _points_in(data: StreamedData) -> set[str]:
-    """The Settlement Points that the files speak of."""
-    program = data.rulebook.program()
-    kinds = (name for name in program.domains if is_point_domain(name, program))
-    return {point for kind in kinds for point in data.points_in(kind, program)}
 
 
 def _points_needed(
@@ -246,7 +265,7 @@ def _points_needed(
 ) -> set[str] | None:
     """The only points whose posted prices can matter, or None for all."""
     program = data.rulebook.program()
-    for variable in (v for each in symbols for v in each.variables if not v.is_sparse):
+    for variable in (each for each in _variables(symbols) if not each.is_sparse):
         columns = key_columns(variable, program)
         ends = [columns[index] for index in point_indices(variable, program)]
         is_selected = all(each in selection.by_column for each in ends) or (
@@ -255,4 +274,4 @@ def _points_needed(
         folded = folded_domains(use(variable))
         if not is_selected or any(is_point_domain(domain, program) for domain in folded):
             return None
-    return selection.named_points | _points_in(data)
+    return selection.named_points | data.points(program)

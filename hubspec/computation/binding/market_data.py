@@ -148,21 +148,40 @@ class MarketData:
 
     def add_postings(self, keys: Iterable[TableKey], points: set[str] | None) -> None:
         """Takes from ERCOT's postings those of the tables that are prices and are not given."""
-        for key in sorted(filter(is_posted, set(keys) - self._given_tables)):
-            self.posted[key] = points
-            if key not in self.tables and (
-                found := posted_table(self.catalog, key, self._history, points)
-            ):
-                self.tables[key] = Table(*found)
-                if SCED_RUN in key[1]:
-                    self.runs = pl.concat([self.runs, found[0]["k0"].alias("run")]).unique()
-                    self.seconds = run_seconds(self.runs)
+        wanted = sorted(filter(is_posted, set(keys) - self._given_tables))
+        self.posted |= dict.fromkeys(wanted, points)
+        for name, group in groupby((k for k in wanted if k not in self.tables), lambda k: k[0]):
+            self.tables |= self._posted_tables(name, [*group], points)
+        for key in (key for key in wanted if SCED_RUN in key[1] and key in self.tables):
+            self.runs = pl.concat([self.runs, self.tables[key].frame["k0"].alias("run")]).unique()
+            self.seconds = run_seconds(self.runs)
+
+    def _posted_tables(
+        self, name: str, keys: list[TableKey], points: set[str] | None
+    ) -> dict[TableKey, Table]:
+        """One price's tables. Those of several kinds of point share one, which is of any point."""
+        kinds = point_kinds(self.catalog.points)
+        by_kind = [key for key in keys if kinds.intersection(key[1])]
+        if len(by_kind) < 2 or any(given == name for given, _ in self._given_tables):
+            found = {key: posted_table(self.catalog, key, self._history, points) for key in keys}
+            return {key: Table(*each) for key, each in found.items() if each}
+        anywhere = (name, (SETTLEMENT_POINT,))
+        self.posted[anywhere] = points
+        if not (whole := posted_table(self.catalog, anywhere, self._history, points)):
+            return {}
+        held = {(self.catalog.points.domain(point),) for point in whole[0]["k0"].unique()}
+        return dict.fromkeys([anywhere, *(key for key in by_kind if key[1] in held)], Table(*whole))
 
     def why_not_posted(self, symbols: Collection[str]) -> list[str]:
         """Sentences on the prices of some symbols that are in the files and cannot be used."""
-        keys = (key for key in self.posted if key[0] in symbols)
+        keys = [key for key in self.posted if key[0] in symbols]
+        keys = [
+            k
+            for k in keys
+            if k[1] == (SETTLEMENT_POINT,) or (k[0], (SETTLEMENT_POINT,)) not in keys
+        ]
         found = (why_absent(self.catalog, key, self._history, self.posted[key]) for key in keys)
-        return list(filter(None, found))
+        return list(dict.fromkeys(filter(None, found)))
 
     def covered(self) -> pl.Series:
         """The start of each Settlement Interval for which the files hold something."""
@@ -227,23 +246,13 @@ class MarketData:
     def _standing(self) -> Rulebook:
         return replace(self.rulebook, applied=())
 
-    def points_in(self, domain: str, program: Program) -> list[str]:
-        """The Settlement Points of a kind that the files speak of."""
-        found: set[str] = set()
-        for key, table in self.tables.items():
-            for position in (n for n, d in enumerate(key[1]) if d in (domain, SETTLEMENT_POINT)):
-                found.update(table.frame[f"k{position}"].unique().drop_nulls())
-        for relation, membership in self._own_members.items():
-            found.update(membership.known if relation[1] == domain else ())
-        if any(
-            v.table in self.tables
-            for v in program.variables
-            if v.unit == _LOAD and BUS in v.table[1]
-        ):
-            found.update(
-                zone for each in self._mappings for zone in each.buses["zone"].drop_nulls().unique()
-            )
-        return sorted(point for point in found if program.point_domain(point) == domain)
+    def points(self, program: Program) -> set[str]:
+        """The Settlement Points that the files speak of."""
+        found = self._names_in(SETTLEMENT_POINT, self.tables)
+        loads = (v for v in program.variables if v.unit == _LOAD and BUS in v.table[1])
+        if any(each.table in self.tables for each in loads):
+            found.update(*(each.buses["zone"].drop_nulls().unique() for each in self._mappings))
+        return found
 
     def world(
         self,
@@ -295,18 +304,17 @@ class MarketData:
 
     def _names_in(self, domain: str, tables: dict[TableKey, Table]) -> set[str]:
         """The members of a domain that have a row in any of the tables, or own others."""
-        kinds = point_kinds(self.catalog.points) | {SETTLEMENT_POINT}
-        names = {
-            name
+        kinds = point_kinds(self.catalog.points)
+        alike = {SETTLEMENT_POINT, *kinds} if domain in {SETTLEMENT_POINT, *kinds} else {domain}
+        columns = {
+            (id(table), n): table.frame[f"k{n}"]
             for (_, domains), table in tables.items()
-            for position, own in enumerate(domains)
-            if own == domain or {own, domain} <= kinds
-            for name in table.frame[f"k{position}"].unique().drop_nulls()
+            for n, own in enumerate(domains)
+            if own in alike
         }
-        names.update(*(own.known for (_, of), own in self._own_members.items() if of == domain))
-        if domain not in point_kinds(self.catalog.points):
-            return names
-        return {name for name in names if self.catalog.points.domain(name) == domain}
+        names = {name for column in columns.values() for name in column.unique().drop_nulls()}
+        names.update(*(own.known for (_, of), own in self._own_members.items() if of in alike))
+        return {n for n in names if domain not in kinds or self.catalog.points.domain(n) == domain}
 
     def _members(
         self, relation: Relation, world: World, day: date, hubs: list[Hub], explaining: bool

@@ -31,15 +31,10 @@ class Positions:
     tables: dict[TableKey, Table | None] = field(default_factory=dict)
     assumptions: dict[str, None] = field(default_factory=dict)
     left_out: list[str] = field(default_factory=list)
-    inputs: frozenset[str] = frozenset()  # the names of those that no formula gives
 
     @property
     def given(self) -> list[str]:
         return sorted({name for (name, _), table in self.tables.items() if table})
-
-    @property
-    def not_given(self) -> list[str]:
-        return sorted(self.inputs - set(self.given))
 
     def span(self, among: Collection[TableKey] | None = None) -> Window | None:
         """From the first position to the end of the last. None unless all of them have times."""
@@ -67,7 +62,7 @@ def read_positions(
     """The tables of some positions. `readers` are the variables that they are wanted for."""
     if not variables:
         return Positions()
-    kinds = frozenset(variable.name for variable in variables if variable.kind)
+    kinds = {variable.name for variable in variables if variable.kind}
     _refuse_unread_tables(catalog, kinds - {each.name for each in given})
     binder = Binder.of(catalog, variables)
     # A blank award is none. A blank reading still shows that there is a meter.
@@ -87,12 +82,10 @@ def read_positions(
             tables[key] = replace(table, keys=keys)
     left_out = [*inputs.left_out, *binder.left_out, *_unread_columns(inputs, tables, catalog)]
     left_out += _unread_points(tables, readers, catalog.points)
-    return Positions(
-        tables, binder.assumptions, left_out, kinds
-    )
+    return Positions(tables, binder.assumptions, left_out)
 
 
-def _refuse_unread_tables(catalog: Catalog, names: frozenset[str]) -> None:
+def _refuse_unread_tables(catalog: Catalog, names: set[str]) -> None:
     """A table of positions that was set aside would count as none held."""
     for file, why in catalog.rejected.items():
         if names & set(re.findall(r"\w+", why)):

@@ -38,6 +38,10 @@ class PostedRouter(Router):
         if body := self.derived.get(variable):
             return replace(variable, body=self.formula(body), suppliable=False, route=FROM_POSTED)
         routed = super().variable(variable)
+        if routed.is_chooser:
+            # One look at the postings saves one for each kind of point.
+            is_posted = all(v.suppliable and v.table in self.posted for v in routed.reads)
+            return replace(routed, suppliable=is_posted and routed.table in self.posted)
         if routed.table not in self.posted or not routed.suppliable or routed.body is None:
             return routed
         others = {each.table for each in routed.closure} - {routed.table}

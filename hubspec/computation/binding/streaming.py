@@ -216,8 +216,9 @@ class StreamedData(MarketData):
         each_run_once: bool = False,
         explaining: bool = False,
     ) -> World:
-        data, span = self, self._span(days, reach)
+        data = self
         if self._streamed & {variable.table for variable in closure(*formulas)}:
+            span = self._span(days, reach)
             if not self._loaded or self._loaded[0] != span:
                 self._loaded = span, self._with_bus_prices(*span)
             data = self._loaded[1]

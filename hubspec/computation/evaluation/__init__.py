@@ -88,6 +88,7 @@ def evaluate(
         each.name: computation_of(job, data, each, found[each.name], covered[each.name], dated)
         for each in job.symbols
     }
+    kinds = {v.name for each in job.symbols for v in each.positions if v.kind}
     return Evaluation(
         results,
         tuple(dict.fromkeys(a for each in results.values() for a in each.assumptions)),
@@ -95,7 +96,7 @@ def evaluate(
         tuple(data.catalog.used.values()),
         data.catalog.unused(),
         tuple(positions.given),
-        tuple(positions.not_given),
+        tuple(sorted(kinds - set(positions.given))),
         tuple(dict.fromkeys(data.left_out)),
         {key: table for key, table in positions.tables.items() if table},
     )
