@@ -1,19 +1,26 @@
 """ERCOT's posted prices as inputs to the rules that are built on them, such as a charge."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from functools import cache
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import polars as pl
 
 from hubspec.clock.periods import Grain
 from hubspec.errors import listed
+from hubspec.market.bulk.grid import NodeGrid
+from hubspec.market.bulk.postings import BulkPostings
 from hubspec.market.catalog import Catalog
 from hubspec.market.postings import ENERGY_WEIGHTED, TIME_WEIGHTED, Postings, read_postings
-from hubspec.rulebook.model import HUB, SCED_RUN, SETTLEMENT_POINT, TableKey
+from hubspec.rulebook.model import SCED_RUN, SETTLEMENT_POINT, TableKey
 from hubspec.tables.bundles import Window
 from hubspec.tables.layout import RUN, Market
+from hubspec.tables.moments import DAY
 from hubspec.tables.services import is_service, service_symbols
+
+_FEW_NODES = 20
+_READ: WeakKeyDictionary[Catalog, dict[object, Postings]] = WeakKeyDictionary()
 
 
 class _Series(NamedTuple):
@@ -89,17 +96,44 @@ def _prices(
 ) -> tuple[Postings, pl.DataFrame]:
     series, names, domain = _series()[key[0]], catalog.points, next(iter(key[1]), "")
     nodes = None if wanted is None else frozenset(filter(names.is_node, wanted))
-    if series.service or domain == HUB or series.type == ENERGY_WEIGHTED:
-        nodes = frozenset()
-    postings = read_postings(catalog, series.market, window, nodes, series.by_run)
+    postings = _postings(catalog, series, window, nodes)
     points = [series.service]
     if not series.service:
         given = pl.concat([postings.posted["point"], postings.corrections["point"]]).unique()
+        given = pl.concat([given, postings.grid.nodes]).unique() if postings.grid else given
         points = [p for p in given if not is_service(p) and domain in _domains(p, catalog)]
     zones = postings.zones(points)
     points = list(zones) if series.type == ENERGY_WEIGHTED else points
     kind = pl.when(pl.col("point").is_in(zones)).then(pl.lit(series.type)).otherwise(pl.lit(""))
-    return postings, postings.prices(points, catalog.as_of).filter(pl.col("type") == kind)
+    rows = postings.prices(points, catalog.as_of).filter(pl.col("type") == kind)
+    if grid := postings.grid:
+        at_nodes = sorted(
+            set(points).intersection(grid.nodes, grid.nodes if nodes is None else nodes)
+        )
+        rows = pl.concat([rows, *_from_grid(grid, at_nodes)], how="diagonal")
+    return postings, rows
+
+
+def _postings(
+    catalog: Catalog, series: _Series, window: Window | None, nodes: frozenset[str] | None
+) -> Postings:
+    """One market's postings, read once for all of its series."""
+    read = _READ.setdefault(catalog, {})
+    if (key := (series.market, series.by_run, window, nodes)) not in read:
+        if series.by_run or (nodes is not None and len(nodes) <= _FEW_NODES):
+            read[key] = read_postings(catalog, series.market, window, nodes, series.by_run)
+        else:
+            read[key] = BulkPostings(catalog).read(series.market, window, nodes)
+    return read[key]
+
+
+def _from_grid(grid: NodeGrid, nodes: list[str]) -> Iterator[pl.DataFrame]:
+    """The prices at some nodes, a day at a time, as `Postings.prices` gives them."""
+    for midnight in range(*grid.span, DAY) if nodes else ():
+        starts = pl.int_range(midnight, midnight + DAY, grid.seconds, eager=True)
+        keys = starts.to_frame("start").join(pl.DataFrame({"point": nodes}), how="cross")
+        rows = keys.hstack(grid.at(keys["point"], keys["start"])).drop_nulls("price")
+        yield rows.select("point", "start", "file", "row", low="price", high="price")
 
 
 def _domains(point: str, catalog: Catalog) -> tuple[str, str]:

@@ -7,7 +7,13 @@ from hubspec.market.catalog import Wanted
 from hubspec.market.postings import KEY
 from hubspec.tables.layout import Market
 from hubspec.validation.evidence import Evidence
-from hubspec.validation.judging import MISMATCHED, compared, is_at_a_point, with_fit, with_ties
+from hubspec.validation.judging import (
+    MISMATCHED,
+    compared,
+    is_at_a_point,
+    with_fit,
+    with_identities,
+)
 from hubspec.validation.reference import IS_BY_RUN
 
 DEPARTED = ["market", "point", "start", "price", "expected", "evidence", "excuse"]
@@ -19,7 +25,7 @@ def by_the_rules(
     """Judges a market's own prices as if ERCOT had posted none, and `without` some files."""
     rows = compared(rows, evidence.variant(None, days_of(rows["start"]), without))
     rows = rows.with_columns(excuse=pl.lit(None, pl.String))
-    return with_ties(with_fit(rows, market, evidence, without), market, evidence)
+    return with_identities(with_fit(rows, market, evidence, without), market, evidence)
 
 
 def departures(rows: pl.DataFrame, evidence: Evidence) -> pl.DataFrame:

@@ -146,7 +146,7 @@ class Evidence:
                 prices = [v for symbol in symbols for v in program.named(symbol)]
                 wanted = (v for v in prices if "" in self._points or kinds & {*v.table[1]})
                 formulas += needs_of(program, wanted)
-        data = StreamedData(catalog, self.rulebook, formulas, window, thrifty=True)
+        data = StreamedData(catalog, self.rulebook, formulas, window, skip_unusable_buses=True)
         return Recomputer(data, market, self.options.engine) if data.tables else None
 
     def variant(

@@ -13,10 +13,10 @@ from hubspec.market.spreads import legs
 from hubspec.tables.layout import Market
 from hubspec.tables.services import is_service
 from hubspec.validation.evidence import Evidence
+from hubspec.validation.identities import check_identities
 from hubspec.validation.recompute import Recomputer
 from hubspec.validation.reference import IS_BY_RUN, Reference
 from hubspec.validation.result import Counts
-from hubspec.validation.ties import check_ties
 from hubspec.validation.unknowns import fit_unknown
 
 MATCHED, CONSISTENT = keyed.MATCHED, keyed.CONSISTENT
@@ -131,7 +131,7 @@ def _fitted(rows: pl.DataFrame, company: pl.Expr, recomputer: Recomputer) -> pl.
     return rows.drop("fits", "^.*_fit$")
 
 
-def with_ties(rows: pl.DataFrame, market: Market, evidence: Evidence) -> pl.DataFrame:
+def with_identities(rows: pl.DataFrame, market: Market, evidence: Evidence) -> pl.DataFrame:
     """Tries undecided prices against the other published prices, by the rules' identities.
 
     Adds `excuse` where one is broken on a day on which ERCOT's own postings break it.
@@ -144,22 +144,22 @@ def with_ties(rows: pl.DataFrame, market: Market, evidence: Evidence) -> pl.Data
     # A bound shows a price consistent only where other evidence stands behind the prices in it.
     known = rows.filter(_STATUS.is_in([MATCHED, CONSISTENT]), market=market.value)["start"]
     undecided = undecided.with_columns(backed=pl.col("start").is_in(known.implode()))
-    tied = check_ties(undecided, given, market, evidence.rulebook, evidence.options.engine)
-    if tied.is_empty():
+    tried = check_identities(undecided, given, market, evidence.rulebook, evidence.options.engine)
+    if tried.is_empty():
         return rows
-    rows = rows.join(tied, "id", "left", suffix="_tie", maintain_order="left")
-    broken, excused = pl.col("broken"), pl.col("excuse_tie").is_not_null()
+    rows = rows.join(tried, "id", "left", suffix="_bound", maintain_order="left")
+    broken, excused = pl.col("broken"), pl.col("excuse_bound").is_not_null()
     rows = _where(rows, ~broken, status=CONSISTENT, evidence="consistent")
-    rows = _where(rows, broken & excused, excuse=pl.col("excuse_tie"))
+    rows = _where(rows, broken & excused, excuse=pl.col("excuse_bound"))
     rows = _where(
         rows,
         broken & ~excused,
         status=MISMATCHED,
         evidence="internal",
-        expected=pl.col("expected_tie"),
-        note=pl.format("It breaks {}.", "tie"),
+        expected=pl.col("expected_bound"),
+        note=pl.format("It breaks {}.", "bound"),
     )
-    return rows.drop("broken", "pinned", "tie", "^.*_tie$")
+    return rows.drop("broken", "pinned", "bound", "^.*_bound$")
 
 
 def with_repeats(rows: pl.DataFrame, zones: list[str]) -> pl.DataFrame:
@@ -211,11 +211,11 @@ def with_repeats(rows: pl.DataFrame, zones: list[str]) -> pl.DataFrame:
 def judged(rows: pl.DataFrame, reference: Reference, evidence: Evidence) -> pl.DataFrame:
     """The rows, each with its status, its expected price and the kind of evidence that gave it."""
     rows = compared(rows, reference).with_columns(excuse=pl.lit(None, pl.String))
-    # A contract's own index is no Settlement Point Price, and obeys none of their ties.
+    # A contract's own index is no Settlement Point Price, and obeys none of their bounds.
     if reference is evidence.reference:
         rows = _with_ranges(rows, evidence)
         for market in Market:
-            rows = with_ties(with_fit(rows, market, evidence), market, evidence)
+            rows = with_identities(with_fit(rows, market, evidence), market, evidence)
     zones = [
         p for p in rows["point"].unique() if evidence.catalog.points.is_zone(p) and not legs(p)
     ]

@@ -48,6 +48,7 @@ from hubspec.market.mapping import Mapping, mapping_for, read_mappings
 from hubspec.market.posted_inputs import is_posted, posted_table, why_absent
 from hubspec.proofs.routes import Router
 from hubspec.rulebook.model import (
+    HUB,
     SCED_RUN,
     SETTLEMENT_POINT,
     TLMP,
@@ -150,6 +151,9 @@ class MarketData:
         """Takes from ERCOT's postings those of the tables that are prices and are not given."""
         wanted = sorted(filter(is_posted, set(keys) - self._given_tables))
         self.posted |= dict.fromkeys(wanted, points)
+        # Nodes are a hundred times as many as hubs, so they are read only if they may be used.
+        if all({*domains} <= {HUB, SCED_RUN} for _, domains in wanted):
+            points = set()
         for name, group in groupby((k for k in wanted if k not in self.tables), lambda k: k[0]):
             self.tables |= self._posted_tables(name, [*group], points)
         for key in (key for key in wanted if SCED_RUN in key[1] and key in self.tables):
@@ -227,7 +231,10 @@ class MarketData:
             routes = (from_posted(variable, old) for old in before if variable.table in self.posted)
             if route := next(filter(None, routes), None):
                 derived[variable] = route
-                said = f"Where --with changes {variable.name}, it is derived from the posted price."
+                said = (
+                    f"Where --with changes {variable.name}, it is derived from the posted price. "
+                    "Each point is taken to have had an energized bus."
+                )
             elif not any(is_unchanged(variable, old) for old in before):
                 barred.add(variable.fingerprint)
                 said = f"The files' {variable.name} is not used where --with changes it."

@@ -84,27 +84,29 @@ def from_posted(variable: Variable, old: Variable) -> e.Expr | None:
             price = e.Call(function, (e.Number(str(limit)), price))
         return price
 
-    def condition(price: e.Expr) -> e.Expr | None:
-        parts: list[e.Expr] = [
+    def inside(price: e.Expr) -> list[e.Expr]:
+        return [
             e.Binary(_INSIDE[function], price, e.Number(str(limit)))
             for function, limit in old_limits.items()
             if _is_outside(new_limits.get(function), function, limit)
         ]
-        parts += [
-            e.Binary("!=", price, e.Number(str(value)))
-            for value in sorted(set(_fixed_cases(old)))
-            if any(_is_outside(value, *limit) for limit in new_limits.items())
-        ]
-        return reduce(lambda a, b: e.Binary("and", a, b), parts) if parts else None
 
-    before = Use(old, variable.indices)
     shared = {v.fingerprint for v in old.closure} & {v.fingerprint for v in variable.closure}
-    claim = _opaque(e.Binary("=", use(variable), limited(before)), shared)
-    assumption = condition(_opaque(before, shared))
-    if prove(claim, assumption, variable.indices, refute=False).outcome is not Outcome.PROVED:
+    before = _opaque(Use(old, variable.indices), shared)
+    # A price that the rules fix outright, as when no bus is energized, obeys no floor.
+    not_fixed = [
+        e.Binary("!=", before, e.Number(str(each))) for each in sorted({*_fixed_cases(old)})
+    ]
+    claim = e.Binary("=", _opaque(use(variable), shared), limited(before))
+    proof = prove(claim, _all_of([*inside(before), *not_fixed]), variable.indices, refute=False)
+    if proof.outcome is not Outcome.PROVED:
         return None
-    guard = condition(posted)
+    guard = _all_of(inside(posted))
     return Cases((Case(guard, limited(posted)),)) if guard else limited(posted)
+
+
+def _all_of(conditions: Sequence[e.Expr]) -> e.Expr | None:
+    return reduce(lambda a, b: e.Binary("and", a, b), conditions) if conditions else None
 
 
 def _as_input(variable: Variable) -> Variable:

@@ -21,8 +21,8 @@ from hubspec.engine.world import Membership, Relation, Table, World
 from hubspec.files.sources import File
 from hubspec.language.expressions import Expr
 from hubspec.language.nodes import walk
+from hubspec.market.bus_lmps.batches import FileBatch, FileBatchReader, grouped
 from hubspec.market.bus_lmps.bus_files import BusFile
-from hubspec.market.bus_lmps.pieces import Piece, PieceReader, grouped
 from hubspec.market.catalog import Catalog
 from hubspec.market.inputs import Inputs, supplied_by, without_conflicts
 from hubspec.market.mapping import mapping_for
@@ -48,7 +48,8 @@ class _Record:
 class StreamedData(MarketData):
     """In `tables`, those of bus prices have their times but no values; `world` fills them in.
 
-    With `thrifty`, no bus is read for a sum that lacks another input anyway, such as a zone's Load.
+    With `skip_unusable_buses`, no bus is read for a sum that lacks another input anyway, such as
+    a zone's Load.
     """
 
     def __init__(
@@ -57,7 +58,7 @@ class StreamedData(MarketData):
         rulebook: Rulebook,
         formulas: Sequence[Expr],
         window: Window | None,
-        thrifty: bool = False,
+        skip_unusable_buses: bool = False,
         given: Sequence[Given] = (),
         positions: dict[TableKey, Table | None] | None = None,
     ) -> None:
@@ -65,10 +66,12 @@ class StreamedData(MarketData):
         self._given = {key for layout in catalog.layouts() for key in supplied_by(layout)}
         has_buses = any(BUS in key[1] for key in self._given)
         self._unread = (
-            _sums_lacking_inputs(formulas, self._given) if thrifty and has_buses else set()
+            _sums_lacking_inputs(formulas, self._given)
+            if skip_unusable_buses and has_buses
+            else set()
         )
         self._buses: frozenset[str] | None = None
-        self._pieces: list[Piece] = []
+        self._file_batches: list[FileBatch] = []
         self._last_runs: set[int] = set()  # of each file
         self._loaded: tuple[Window, StreamedData] | None = None
         super().__init__(catalog.without_bus_files(), rulebook, formulas, window, given, positions)
@@ -98,7 +101,9 @@ class StreamedData(MarketData):
         wanted = {key for key, layout in layouts.items() if supplied_by(layout) & self.wanted}
         self._bus_files = [each for each in self._bus_files if id(each.layout) in wanted]
         self._survey(list(grouped(filter(self._may_matter, self._bus_files))))
-        runs = [run for piece in self._pieces if SCED_RUN in piece.key[1] for run in piece.times]
+        runs = [
+            run for batch in self._file_batches if SCED_RUN in batch.key[1] for run in batch.times
+        ]
         return pl.concat([super()._runs(), pl.Series("run", runs, pl.Int64)]).unique()
 
     def _is_near(self, first: int, last: int) -> bool:
@@ -111,21 +116,23 @@ class StreamedData(MarketData):
     def _survey(self, groups: list[tuple[BusFile, ...]]) -> None:
         """Finds which runs and hours the files hold, and leaves their needed rows in the cache."""
         catalog = self.catalog
-        surveys = catalog.executor.map(PieceReader(catalog.holding(), self._buses).survey, groups)
-        for group, piece in zip(
+        surveys = catalog.executor.map(
+            FileBatchReader(catalog.holding(), self._buses).survey, groups
+        )
+        for group, batch in zip(
             tracked(groups, "Reading bus prices", catalog.progress), surveys, strict=True
         ):
-            catalog.rejected |= {group[n].file.name: why for n, why in piece.faults.items()}
-            catalog.notes += piece.notes
-            if near := sorted(n for n, first, last in piece.spans if self._is_near(first, last)):
+            catalog.rejected |= {group[n].file.name: why for n, why in batch.faults.items()}
+            catalog.notes += batch.notes
+            if near := sorted(n for n, first, last in batch.spans if self._is_near(first, last)):
                 catalog.used |= {group[n].file.name: group[n].file for n in near}
-                self._pieces.append(replace(piece, files=group, spans=[]))
-                self._last_runs.update(last for *_, last in piece.spans if not piece.grain)
+                self._file_batches.append(replace(batch, files=group, spans=[]))
+                self._last_runs.update(last for *_, last in batch.spans if not batch.grain)
 
     def _outline_tables(self) -> None:
         times: dict[tuple[TableKey, Grain], set[int]] = {}
-        for piece in self._pieces:
-            times.setdefault((piece.key, piece.grain), set()).update(piece.times)
+        for batch in self._file_batches:
+            times.setdefault((batch.key, batch.grain), set()).update(batch.times)
         for (key, grain), found in times.items():
             outline = pl.DataFrame({"time" if grain else "k1": sorted(found)}).with_columns(
                 k0=pl.lit(None, pl.String), value=pl.lit(None, pl.Float64)
@@ -145,22 +152,22 @@ class StreamedData(MarketData):
 
     @property
     def _streamed(self) -> set[TableKey]:
-        return {piece.key for piece in self._pieces}
+        return {batch.key for batch in self._file_batches}
 
     def batches(self, days: Iterable[date], reach: Grain = Grain.DAY) -> Iterator[list[date]]:
         for batch in super().batches(days, reach):
             has_gaps = (batch[-1] - batch[0]).days >= len(batch)
-            is_split = self._pieces and reach >= Grain.DAY and has_gaps
+            is_split = self._file_batches and reach >= Grain.DAY and has_gaps
             yield from ([day] for day in batch) if is_split else [batch]
 
     def _network_on(self, day: date) -> object:
         """Days are worked on together only if few buses are kept, and the same ones all through."""
-        pieces = self._pieces_within(*self._span([day], Grain.DAY))
-        listings = {(piece.key, piece.buses_hash, piece.most_buses) for piece in pieces}
-        keys = {piece.key for piece in pieces}
+        file_batches = self._file_batches_within(*self._span([day], Grain.DAY))
+        listings = {(batch.key, batch.buses_hash, batch.most_buses) for batch in file_batches}
+        keys = {batch.key for batch in file_batches}
         is_steady = len(listings) == len(keys) and keys.isdisjoint(self._held)
-        is_steady &= all(piece.buses_hash for piece in pieces)
-        if pieces and not (is_steady and self._buses is not None):
+        is_steady &= all(batch.buses_hash for batch in file_batches)
+        if file_batches and not (is_steady and self._buses is not None):
             return day
         return super()._network_on(day), listings
 
@@ -173,7 +180,7 @@ class StreamedData(MarketData):
     ) -> Iterator[_Result]:
         """`work` on each batch of days, in order. With bus prices, workers do it on copies."""
         counted = tracked(batches, task, self.catalog.progress)
-        if not self._pieces:
+        if not self._file_batches:
             yield from (work(self, batch) for batch in counted)
             return
         common = copy(self)
@@ -196,7 +203,7 @@ class StreamedData(MarketData):
             "_held": {key: _within(key, t, start, end) for key, t in self._held.items()},
             "runs": self.runs.filter(self.runs.is_between(start - LONGEST_HOLD, end - 1)),
             "seconds": self.seconds.filter(pl.col("interval").is_between(start, end - 1)),
-            "_pieces": self._pieces_within(start, end),
+            "_file_batches": self._file_batches_within(start, end),
             "_mappings": [*filter(None, [mapping_for(first_day, self._mappings)])],
         }
 
@@ -204,8 +211,12 @@ class StreamedData(MarketData):
         """All the time that values for these days may read."""
         return history_for(_whole_periods(days, reach), *self._looking_back)
 
-    def _pieces_within(self, start: int, end: int) -> list[Piece]:
-        return [p for p in self._pieces if p.times[-1] >= start - LONGEST_HOLD and p.times[0] < end]
+    def _file_batches_within(self, start: int, end: int) -> list[FileBatch]:
+        return [
+            p
+            for p in self._file_batches
+            if p.times[-1] >= start - LONGEST_HOLD and p.times[0] < end
+        ]
 
     def world(
         self,
@@ -225,19 +236,19 @@ class StreamedData(MarketData):
         return MarketData.world(data, days, formulas, points, reach, each_run_once, explaining)
 
     def _with_bus_prices(self, start: int, end: int) -> "StreamedData":
-        data, pieces = copy(self), self._pieces_within(start, end)
-        reader = PieceReader(self.catalog.holding(), self._buses)
+        data, file_batches = copy(self), self._file_batches_within(start, end)
+        reader = FileBatchReader(self.catalog.holding(), self._buses)
         data.tables, data._loaded = dict(self.tables), None
         for key in self._streamed:
             grain = self.tables[key].grain
-            frames = [reader.rows(piece) for piece in pieces if piece.key == key]
+            frames = [reader.rows(batch) for batch in file_batches if batch.key == key]
             frames += [self._held[key].frame] if key in self._held else []
             parts = [_within(key, Table(f, grain), start, end).frame for f in frames if f.height]
             rows = pl.concat(parts) if parts else self.tables[key].frame.clear()
             if parts:
                 rows = without_conflicts(rows, key[0], self.catalog)
             data.tables[key] = Table(rows if grain else self._of_one_model(rows, start), grain)
-        most_buses = max([self._most_buses_held, *(piece.most_buses for piece in pieces)])
+        most_buses = max([self._most_buses_held, *(batch.most_buses for batch in file_batches)])
         data._inputs = Inputs(most_buses=most_buses)
         return data
 

@@ -13,9 +13,9 @@ from hubspec.rulebook.model import Use, use
 from hubspec.tables.layout import Market
 from hubspec.tables.layout_files import vocabulary
 from hubspec.validation.causes.case import Case, Hypothesis, close_to, gives, holding, or_else
+from hubspec.validation.identities import check_identities
 from hubspec.validation.judging import is_at_a_point, is_base, is_tried
 from hubspec.validation.recompute import Variant
-from hubspec.validation.ties import check_ties
 
 FLOOR = vocabulary("prices")["floor"]
 
@@ -50,10 +50,10 @@ def _means_of_unfloored(case: Case, below: pl.Expr) -> list[int]:
         starts = rows.filter(below, close_to(pl.col("expected")).not_())["start"]
         if starts.len():
             rows = rows.filter(pl.col("start").is_in(starts.implode())).with_columns(backed=True)
-            tied = check_ties(
+            tried = check_identities(
                 rows, rows, market, case.evidence.rulebook, case.evidence.options.engine
             )
-            ids += tied.filter(
-                "pinned", ~pl.col("broken"), pl.col("tie").str.starts_with("the formula")
+            ids += tried.filter(
+                "pinned", ~pl.col("broken"), pl.col("bound").str.starts_with("the formula")
             )["id"].to_list()
     return ids

@@ -25,7 +25,7 @@ _NO_RANK = pl.lit(0, pl.Int64)
 
 
 @dataclass(frozen=True)
-class Piece:
+class FileBatch:
     """Some files that are read together, and what they hold.
 
     `times` are their runs, or the starts of their periods; `spans`, the first and last of these in
@@ -66,31 +66,31 @@ def grouped(files: Iterable[BusFile]) -> Iterator[tuple[BusFile, ...]]:
 
 
 @dataclass(frozen=True)
-class PieceReader:
+class FileBatchReader:
     """`buses`, if given, are the only ones whose rows are kept. `catalog` holds no files."""
 
     catalog: Catalog
     buses: frozenset[str] | None
 
-    def survey(self, files: tuple[BusFile, ...]) -> Piece:
+    def survey(self, files: tuple[BusFile, ...]) -> FileBatch:
         packed = [_as_packed(each) for each in files]
         content_hash = self._hash(files, packed)
         if kept := kept_table(_entry(content_hash)):
             grain, *summary = kept.summary
-            return Piece(files, content_hash, Grain(grain), *summary)
-        return self._read(Piece(files, content_hash), packed)[0]
+            return FileBatch(files, content_hash, Grain(grain), *summary)
+        return self._read(FileBatch(files, content_hash), packed)[0]
 
-    def rows(self, piece: Piece) -> pl.DataFrame:
+    def rows(self, batch: FileBatch) -> pl.DataFrame:
         """As a table of Inputs, but with its conflicts still in it."""
-        if kept := kept_table(_entry(piece.content_hash)):
+        if kept := kept_table(_entry(batch.content_hash)):
             rows = kept.rows()
         else:
-            packed = [_as_packed(each) for each in piece.files]
-            if self._hash(piece.files, packed) != piece.content_hash:
+            packed = [_as_packed(each) for each in batch.files]
+            if self._hash(batch.files, packed) != batch.content_hash:
                 message = "it, or a file beside it, changed while it was being read"
-                raise piece.files[0].file.fault(message, "run again when the files are complete")
-            _, rows = self._read(Piece(piece.files, piece.content_hash), packed)
-        names = pl.Series([each.file.name for each in piece.files])
+                raise batch.files[0].file.fault(message, "run again when the files are complete")
+            _, rows = self._read(FileBatch(batch.files, batch.content_hash), packed)
+        names = pl.Series([each.file.name for each in batch.files])
         return rows.with_columns(file=names.gather(rows["file"])) if rows.height else rows
 
     @cached_property
@@ -108,26 +108,28 @@ class PieceReader:
             digest.update(stored)
         return digest.hexdigest()[:40]
 
-    def _read(self, piece: Piece, packed: list[bytes | HubspecError]) -> tuple[Piece, pl.DataFrame]:
+    def _read(
+        self, batch: FileBatch, packed: list[bytes | HubspecError]
+    ) -> tuple[FileBatch, pl.DataFrame]:
         frames = []
-        if piece.files[0].times:
-            piece, rows = self._skimmed(piece, packed)
+        if batch.files[0].times:
+            batch, rows = self._skimmed(batch, packed)
             frames.append(rows)
-        done = {place for place, *_ in piece.spans}
+        done = {place for place, *_ in batch.spans}
         if others := [place for place in range(len(packed)) if place not in done]:
-            piece, found = self._parsed(piece, others)
+            batch, found = self._parsed(batch, others)
             frames += found
-        most_buses = min(piece.most_buses, self._enough_buses)
+        most_buses = min(batch.most_buses, self._enough_buses)
         rows = pl.concat(frames) if frames else pl.DataFrame(schema={"k0": pl.String})
-        times, buses = sorted(set(piece.times)), rows["k0"].unique().sort()
+        times, buses = sorted(set(batch.times)), rows["k0"].unique().sort()
         is_steady = rows.height == len(times) * len(buses)
         buses_hash = sha256("\n".join(buses).encode()).hexdigest() if is_steady else ""
-        piece = replace(piece, times=times, most_buses=most_buses, buses_hash=buses_hash)
+        batch = replace(batch, times=times, most_buses=most_buses, buses_hash=buses_hash)
         # A fault may pass, and a note names files. Neither belongs under a hash of content.
-        if not piece.faults and not piece.notes:
-            summary = [piece.grain, piece.times, piece.spans, piece.most_buses, piece.buses_hash]
-            keep_table(_entry(piece.content_hash), summary, rows)
-        return piece, rows
+        if not batch.faults and not batch.notes:
+            summary = [batch.grain, batch.times, batch.spans, batch.most_buses, batch.buses_hash]
+            keep_table(_entry(batch.content_hash), summary, rows)
+        return batch, rows
 
     @property
     def _enough_buses(self) -> int:
@@ -135,14 +137,14 @@ class PieceReader:
         return 2**31 if self.buses is None else 4 * len(self.buses) + 1
 
     def _skimmed(
-        self, piece: Piece, packed: list[bytes | HubspecError]
-    ) -> tuple[Piece, pl.DataFrame]:
+        self, batch: FileBatch, packed: list[bytes | HubspecError]
+    ) -> tuple[FileBatch, pl.DataFrame]:
         """The regular files. What is wrong with any other is for the full parser to say."""
         from hubspec.market.bus_lmps import skimming
 
         sieve, most_buses, found = skimming.sieve_for(self.buses), 0, {}
         order = None
-        for place, (each, content) in enumerate(zip(piece.files, packed, strict=True)):
+        for place, (each, content) in enumerate(zip(batch.files, packed, strict=True)):
             if isinstance(content, HubspecError) or each.file.size > _MOST_IN_A_RUN:
                 continue
             with suppress(HubspecError):
@@ -152,35 +154,35 @@ class PieceReader:
                     if most_buses < min(len(order.names), self._enough_buses):
                         counted = skimming.count_buses(text, order, self._enough_buses)
                         most_buses = max(most_buses, counted)
-        first = piece.files[0]
+        first = batch.files[0]
         names = plain_names(first.header)[2:]
         rows = skimming.table_of(found, names, first.layout.values[0].column[0], self.buses)
-        runs = pl.Series([each.run for each in piece.files], dtype=pl.Int64)
+        runs = pl.Series([each.run for each in batch.files], dtype=pl.Int64)
         rows = rows.select(
             "k0", k1=runs.gather(rows["file"]), value="value", file="file", row="row", rank=_NO_RANK
         )
         spans = [(n, runs[n], runs[n]) for n in rows["file"].unique().sort()]
         times = [run for _, run, _ in spans]
-        return replace(piece, times=times, spans=spans, most_buses=most_buses), rows
+        return replace(batch, times=times, spans=spans, most_buses=most_buses), rows
 
-    def _parsed(self, piece: Piece, places: list[int]) -> tuple[Piece, list[pl.DataFrame]]:
-        catalog = self.catalog.holding([piece.files[place] for place in places])
-        inputs = read_inputs(catalog, [piece.key], None, self.buses)
-        numbers = {piece.files[place].file.name: place for place in places}
-        piece = replace(
-            piece,
-            times=[*piece.times, *inputs.runs],
-            most_buses=max(piece.most_buses, inputs.most_buses),
+    def _parsed(self, batch: FileBatch, places: list[int]) -> tuple[FileBatch, list[pl.DataFrame]]:
+        catalog = self.catalog.holding([batch.files[place] for place in places])
+        inputs = read_inputs(catalog, [batch.key], None, self.buses)
+        numbers = {batch.files[place].file.name: place for place in places}
+        batch = replace(
+            batch,
+            times=[*batch.times, *inputs.runs],
+            most_buses=max(batch.most_buses, inputs.most_buses),
             faults={numbers[n]: why for n, why in catalog.rejected.items() if n in numbers},
             notes=catalog.notes,
-            spans=[*piece.spans, *((numbers[n], *span) for n, span in inputs.spans.items())],
+            spans=[*batch.spans, *((numbers[n], *span) for n, span in inputs.spans.items())],
         )
-        if piece.key not in inputs.tables:
-            return piece, []
-        rows, grain = inputs.tables[piece.key]
-        times = [*piece.times, *(rows["time"].unique() if grain else ())]
+        if batch.key not in inputs.tables:
+            return batch, []
+        rows, grain = inputs.tables[batch.key]
+        times = [*batch.times, *(rows["time"].unique() if grain else ())]
         numbered = pl.col("file").replace_strict(numbers, return_dtype=pl.UInt32)
-        return replace(piece, grain=grain, times=times), [rows.with_columns(numbered)]
+        return replace(batch, grain=grain, times=times), [rows.with_columns(numbered)]
 
 
 def _as_packed(each: BusFile) -> bytes | HubspecError:

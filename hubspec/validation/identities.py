@@ -1,4 +1,4 @@
-"""Evidence of the fourth kind: what the rules say of prices, given only other prices."""
+"""Checks prices against each other, by the bounds that the rules' formulas and identities set."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -23,32 +23,32 @@ from hubspec.rulebook.program import Identity, Program
 from hubspec.rulebook.rulebook import Rulebook
 from hubspec.tables.layout import Market
 
-TIED = {
+TRIED = {
     "id": pl.UInt32,
     "broken": pl.Boolean,
     "expected": pl.Float64,
-    "tie": pl.String,
+    "bound": pl.String,
     "pinned": pl.Boolean,  # bounded on both sides, by other prices
     "excuse": pl.String,  # why ERCOT's own postings are known to break it that day
 }
 
 
 @dataclass(frozen=True)
-class _Tie:
+class _Bound:
     title: str
     low: Expr | None
     high: Expr | None
     identity: Identity | None = None
 
 
-def check_ties(
+def check_identities(
     rows: pl.DataFrame, given: pl.DataFrame, market: Market, rulebook: Rulebook, engine: Engine
 ) -> pl.DataFrame:
     """Tries each of `rows` against the prices in `given`, and gives its worst result.
 
-    A tie that holds tells something only of a row that is `backed` by other evidence at its time.
+    A bound that holds tells something only of a row that is `backed` by other evidence at its time.
     """
-    results = [pl.DataFrame(schema=TIED)]
+    results = [pl.DataFrame(schema=TRIED)]
     rows = rows.select("id", "point", "type", "start", "price", "step", "backed")
     given = given.select("point", "start", "price")
     for era in rulebook.eras(days_of(rows["start"])):
@@ -57,7 +57,7 @@ def check_ties(
         found = None
         for program in rulebook.versions(era[0]):
             tried = _under(program, left, given, market, intervals, engine)
-            # A price breaks a tie only if it breaks one in every version that may have applied.
+            # A price breaks a bound only if it breaks one in every version that may have applied.
             cleared = left.select("id").join(tried.filter("broken"), "id", "anti")
             found = tried if found is None else found.join(cleared, "id", "anti")
             left = left.join(found.filter("broken", pl.col("excuse").is_null()), "id", "semi")
@@ -79,20 +79,20 @@ def _under(
     if not surely_unique(hubs, ["point", "start"]):
         hubs = hubs.unique().unique(["point", "start"], keep="none")
     table = Table(hubs.select(k0="point", time="start", value="price"), market.grain)
-    results = [pl.DataFrame(schema=TIED)]
+    results = [pl.DataFrame(schema=TRIED)]
     for (weighted,), own in rows.group_by(pl.col("type") == ENERGY_WEIGHTED):
         symbol = market.symbol(ENERGY_WEIGHTED if weighted else "")
         targets = targets_at(program, symbol, own["point"].unique())
         world = World(intervals, {(market.symbol(), (HUB,)): table})
         for setting in settings_in(world, program, targets, engine):
             prices = own.filter(pl.col("point").is_in(setting.target.points))
-            for tie in _ties(program, setting.target.variable, market):
-                results.append(_tried(tie, prices, setting))
+            for bound in _bounds(program, setting.target.variable, market):
+                results.append(_tried(bound, prices, setting))
     worst = pl.concat(results).sort("broken", pl.col("excuse").is_null(), "pinned", descending=True)
     return worst.unique("id", keep="first")
 
 
-def _ties(program: Program, variable: Variable, market: Market) -> Iterator[_Tie]:
+def _bounds(program: Program, variable: Variable, market: Market) -> Iterator[_Bound]:
     def is_given(each: Variable) -> bool:
         return each.name == market.symbol() or not each.grain
 
@@ -103,7 +103,7 @@ def _ties(program: Program, variable: Variable, market: Market) -> Iterator[_Tie
         return _prices_only(formula)
 
     if variable.body and (formula := from_prices(variable.body)):
-        yield _Tie(f"the formula of {variable.citation}", formula, formula)
+        yield _Bound(f"the formula of {variable.citation}", formula, formula)
     for identity in program.identities:
         limits = identity.limits
         if limits and limits.target.variable is variable:
@@ -112,7 +112,7 @@ def _ties(program: Program, variable: Variable, market: Market) -> Iterator[_Tie
                 guard = _prices_only(condition)
                 ends = [end and Cases((Case(guard, end),)) for end in ends]
             if any(ends):
-                yield _Tie(f'"{identity.title}", {identity.citation}', ends[0], ends[1], identity)
+                yield _Bound(f'"{identity.title}", {identity.citation}', ends[0], ends[1], identity)
 
 
 def _prices_only(formula: Expr) -> Expr:
@@ -124,9 +124,9 @@ def _prices_only(formula: Expr) -> Expr:
     return rewrite(formula, as_input)
 
 
-def _tried(tie: _Tie, rows: pl.DataFrame, setting: Setting) -> pl.DataFrame:
+def _tried(bound: _Bound, rows: pl.DataFrame, setting: Setting) -> pl.DataFrame:
     variable, program = setting.target.variable, setting.program
-    for side, formula in (("low", tie.low), ("high", tie.high)):
+    for side, formula in (("low", bound.low), ("high", bound.high)):
         if formula is None:
             rows = rows.with_columns(pl.lit(None, pl.Float64).alias(side))
         elif not any(each.grain or each.indices for each in used(formula)):
@@ -149,11 +149,11 @@ def _tried(tie: _Tie, rows: pl.DataFrame, setting: Setting) -> pl.DataFrame:
         "id",
         broken=broken,
         expected=expected.round(tolerance.PLACES),
-        tie=pl.lit(tie.title),
+        bound=pl.lit(bound.title),
         pinned=pinned,
         excuse=excuse,
     )
-    # Only a broken tie is worth the price of its proof; one that holds never acquits anyway.
-    if tie.identity and found["broken"].any() and not is_proved(tie.identity):
+    # Only a broken bound is worth the price of its proof; one that holds never acquits anyway.
+    if bound.identity and found["broken"].any() and not is_proved(bound.identity):
         return found.clear()
     return found
