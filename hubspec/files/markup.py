@@ -74,7 +74,9 @@ def _web_tables(file: File, text: str) -> Iterator[Grid]:
         )
         titles = [*page.xpath("//title"), *heading, *table.xpath("caption")]
         above = [[title] for title in dict.fromkeys(map(_text, titles)) if title]
-        yield grid_of(file, [*above, *_web_rows(table)], f"table {number}" * (len(tables) > 1))
+        yield grid_of(
+            file, [*above, *_web_rows(table)], f"table {number}" if len(tables) > 1 else ""
+        )
 
 
 def _web_rows(table: Any) -> list[list[str | None]]:

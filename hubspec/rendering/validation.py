@@ -183,8 +183,8 @@ def _gaps(result: Validation) -> list[str]:
         )
         for start, end, missing, points in longest.rows()
     ]
-    title = f"Missing, in {counted(stretches.height, 'gap')}" + " (the longest)" * (
-        stretches.height > 3
+    title = f"Missing, in {counted(stretches.height, 'gap')}" + (
+        " (the longest)" if stretches.height > 3 else ""
     )
     return ["", title, *text.table(("from", "until", "prices", "at"), rows, [2])] if rows else []
 
@@ -204,9 +204,8 @@ def _months(result: Validation) -> list[str]:
         )
         for row in shown.iter_rows(named=True)
     ]
-    title = (
-        "Monthly averages that errors and gaps move, $/MWh"
-        + f" (the largest {_ROWS} of {moved.height:,})" * (moved.height > _ROWS)
+    title = "Monthly averages that errors and gaps move, $/MWh" + (
+        f" (the largest {_ROWS} of {moved.height:,})" if moved.height > _ROWS else ""
     )
     header = ("month", "point", "published", "ERCOT", "difference")
     return ["", title, *text.table(header, rows, (2, 3, 4))] if rows else []
@@ -221,7 +220,7 @@ def _dollars(result: Validation) -> list[str]:
         (month, point, cause, text.dollars(amount))
         for point, month, cause, amount, _ in shown.rows()
     ]
-    rest = f"(with {totals.height - _ROWS:,} smaller lines)" * (totals.height > _ROWS)
+    rest = f"(with {totals.height - _ROWS:,} smaller lines)" if totals.height > _ROWS else ""
     rows.append(("total", "", rest, text.dollars(float(totals["dollars"].sum()))))
     title = f"Dollars at {result.volume} (+ where the publication is too high)"
     return ["", title, *text.table(("month", "point", "cause", "dollars"), rows, [3])]

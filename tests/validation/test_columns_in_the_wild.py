@@ -6,6 +6,7 @@ from statistics import mean
 import pytest
 
 import hubspec
+from hubspec.tables.layout_files import dump_layout
 from tests.made_up import HOUR, QUARTER, local
 from tests.tools import write
 
@@ -271,3 +272,13 @@ def test_means_by_hour_of_the_day_are_refused(tmp_path, july):
     file = written(tmp_path / "a.csv", july[0], "Year,Month,HE,HB_NORTH", "2024,7,{he},{n}")
     with pytest.raises(hubspec.HubspecError, match="belong to months"):
         hubspec.validate(file, july[1])
+
+
+@pytest.mark.parametrize(("header", "row", "each"), RIGHT[2::8], ids=lambda case: str(case)[:20])
+def test_a_written_layout_reads_the_file_as_it_was_inferred(tmp_path, july, header, row, each):
+    market, evidence = july
+    file = written(tmp_path / "a.csv", market, header, *rows_of(row))
+    inferred = hubspec.validate(file, evidence)
+    layout = write(tmp_path / "a.yaml", dump_layout(inferred.layouts[0]))
+    pinned = hubspec.validate(file, evidence, layout=layout)
+    assert pinned.prices.equals(inferred.prices) and pinned.counts.matched == 48 * each
