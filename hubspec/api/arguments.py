@@ -56,9 +56,9 @@ def as_list(values: Any) -> list[Any]:
 
 def data(tables: Tables, role: str) -> list[Data]:
     given = as_list(tables)
-    return [
-        _one(each, f"<{role} frame{f' {n}' * (len(given) > 1)}>") for n, each in enumerate(given, 1)
-    ]
+    if len(given) == 1:
+        return [_one(given[0], f"<{role} frame>")]
+    return [_one(each, f"<{role} frame {n}>") for n, each in enumerate(given, 1)]
 
 
 def _one(table: Any, name: str) -> Data:

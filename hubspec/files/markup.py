@@ -74,9 +74,8 @@ def _web_tables(file: File, text: str) -> Iterator[Grid]:
         )
         titles = [*page.xpath("//title"), *heading, *table.xpath("caption")]
         above = [[title] for title in dict.fromkeys(map(_text, titles)) if title]
-        yield grid_of(
-            file, [*above, *_web_rows(table)], f"table {number}" if len(tables) > 1 else ""
-        )
+        tab = f"table {number}" if len(tables) > 1 else ""
+        yield grid_of(file, [*above, *_web_rows(table)], tab)
 
 
 def _web_rows(table: Any) -> list[list[str | None]]:

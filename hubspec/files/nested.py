@@ -44,13 +44,9 @@ def tables_of(file: File, document: Any) -> Iterator[Grid | Table]:
     """A table for each place that holds records, named by the keys that lead there."""
     walk = _Walk()
     walk.value(document, (), {})
-    several = len(walk.records) + len(walk.grids) > 1
-
-    def tab(path: Path) -> str:
-        return "/".join(path) if several or len(path) > 1 or path[:1] != ("data",) else ""
-
+    are_several = len(walk.records) + len(walk.grids) > 1
     for path, rows in walk.grids.items():
-        yield grid_of(file, [[_text(cell) for cell in row] for row in rows], tab(path))
+        yield grid_of(file, [[_text(cell) for cell in row] for row in rows], "/".join(path))
     for path, records in walk.records.items():
         names = list(dict.fromkeys(name for record in records for name in record))
         if len(names) * len(records) - sum(map(len, records)) > MOST_EMPTY_CELLS:
@@ -60,8 +56,8 @@ def tables_of(file: File, document: Any) -> Iterator[Grid | Table]:
             h: [_text(r.get(n)) for r in records] for h, n in zip(header, names, strict=True)
         }
         frame = pl.DataFrame(columns, dict.fromkeys(header, pl.String)).with_row_index(ROW, 1)
-        title = " ".join(path[-1:])
-        yield Table(file, header, frame.lazy, title, tab(path) * several)
+        tab = "/".join(path) if are_several else ""
+        yield Table(file, header, frame.lazy, title=" ".join(path[-1:]), tab=tab)
 
 
 def _text(value: Any) -> str | None:

@@ -11,7 +11,7 @@ from hubspec.files.table import ROW, Table
 from hubspec.rendering import text
 from hubspec.tables.layout import Layout
 from hubspec.tables.timing import ZONE_WORDS
-from hubspec.validation.reading import Reading
+from hubspec.validation.reading import TidyFile
 from hubspec.validation.result import Column
 
 _SHOWN, _MOST_COLUMNS, _WIDEST_CELL = 5, 40, 24
@@ -90,7 +90,7 @@ def frame_lines(table: pl.DataFrame) -> list[str]:
     )
 
 
-def screen(reading: Reading) -> str:
+def screen(reading: TidyFile) -> str:
     table = reading.table
     described = (tuple(_described(each, bool(reading.columns))) for each in reading.layouts)
     lines = [line for layout in dict.fromkeys(described) for line in layout]

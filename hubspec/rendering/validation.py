@@ -86,8 +86,8 @@ def evidence_kinds(result: Validation) -> str:
 
 
 def series_name(row: dict[str, Any], with_market: bool = False) -> str:
-    parts = (row["point"], row["market"].upper() * with_market, row["type"], row["block"])
-    return " ".join(filter(None, parts))
+    market = row["market"].upper() if with_market else ""
+    return " ".join(filter(None, [row["point"], market, row["type"], row["block"]]))
 
 
 def moved_months(result: Validation) -> pl.DataFrame:
@@ -141,7 +141,7 @@ def _largest(result: Validation) -> list[str]:
             text.price(row["expected"]),
             text.price(row["difference"], signed=True),
             row["cause"],
-            f"{row['file']}, " * several + str(row["row"]),
+            f"{row['file']}, {row['row']}" if several else str(row["row"]),
         )
         for row in worst.head(_LARGEST).iter_rows(named=True)
     ]
@@ -183,9 +183,9 @@ def _gaps(result: Validation) -> list[str]:
         )
         for start, end, missing, points in longest.rows()
     ]
-    title = f"Missing, in {counted(stretches.height, 'gap')}" + (
-        " (the longest)" if stretches.height > 3 else ""
-    )
+    title = f"Missing, in {counted(stretches.height, 'gap')}"
+    if stretches.height > longest.height:
+        title += " (the longest)"
     return ["", title, *text.table(("from", "until", "prices", "at"), rows, [2])] if rows else []
 
 
@@ -204,9 +204,9 @@ def _months(result: Validation) -> list[str]:
         )
         for row in shown.iter_rows(named=True)
     ]
-    title = "Monthly averages that errors and gaps move, $/MWh" + (
-        f" (the largest {_ROWS} of {moved.height:,})" if moved.height > _ROWS else ""
-    )
+    title = "Monthly averages that errors and gaps move, $/MWh"
+    if moved.height > _ROWS:
+        title += f" (the largest {_ROWS} of {moved.height:,})"
     header = ("month", "point", "published", "ERCOT", "difference")
     return ["", title, *text.table(header, rows, (2, 3, 4))] if rows else []
 

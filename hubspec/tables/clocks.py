@@ -119,7 +119,7 @@ def time_labels(rows: pl.DataFrame, layout: Layout) -> pl.DataFrame:
     if "interval" in has:
         found = found.with_columns(clock + _into_the_hour(cells("interval"), layout))
     if "minute" in has:
-        ends_hour = HOUR * (layout.label == "ending" and "hour" in has)
+        ends_hour = HOUR if layout.label == "ending" and "hour" in has else 0
         minutes = _whole_numbers(cells("minute"))
         found = found.with_columns(
             clock + minutes * 60 - ends_hour + _minute_shift(minutes, layout)

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterable
-from datetime import date
 from functools import cache, lru_cache
 
 from hubspec.tables.layout import Market
@@ -129,10 +128,3 @@ def is_bookkeeping(text: str) -> bool:
 
 def is_time_name(name: str) -> bool:
     return says(name, "time_name") and not says(name, "price", "real_time", "day_ahead")
-
-
-def period_in(title: str) -> tuple[date, date] | None:
-    """The former name of `titles.period_in`."""
-    from hubspec.tables import titles
-
-    return titles.period_in(title)

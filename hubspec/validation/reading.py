@@ -37,7 +37,7 @@ class Stage(StrEnum):
 
 
 @dataclass(frozen=True)
-class Reading:
+class TidyFile:
     """`table` is the tidy table. `columns` has the role of each column of a file of prices."""
 
     table: pl.DataFrame
@@ -47,12 +47,12 @@ class Reading:
     columns: tuple[Column, ...] = ()
 
 
-def read(rulebook: Rulebook, file: Data, against: Sequence[Data], options: Options) -> Reading:
+def read(rulebook: Rulebook, file: Data, against: Sequence[Data], options: Options) -> TidyFile:
     catalog = Catalog([file], Points(price_rules(rulebook).program()))
     layouts = catalog.layouts()
     if layouts and not options.layout and all(layout.holds != "prices" for layout in layouts):
         table = _evidence_table(catalog, layouts[0])
-        return Reading(table, (layouts[0],), tuple(catalog.notes), tuple(catalog.files()))
+        return TidyFile(table, (layouts[0],), tuple(catalog.notes), tuple(catalog.files()))
     found = understand(rulebook, [file], against, options)
     problem = (
         pl.when("impossible").then(pl.lit("no such interval"))
@@ -66,7 +66,7 @@ def read(rulebook: Rulebook, file: Data, against: Sequence[Data], options: Optio
         pl.col("type", "block").replace("", None), "file", "row", problem=problem,
     )  # fmt: skip
     skipped = (f"{name} is left out: {why}." for name, why in found.publication.skipped.items())
-    return Reading(
+    return TidyFile(
         table=table,
         layouts=found.layouts,
         assumptions=(*found.assumptions, *remarks.unread(found), *skipped),

@@ -50,9 +50,8 @@ def _shapes(cells: pl.Series) -> Shapes:
     )  # fmt: skip
     shapes = texts.to_frame().select(shape.cast(pl.UInt8)).to_series()
     if shapes.n_unique() <= 1:
-        return cells.is_not_null().to_numpy().astype(np.uint8) * np.uint8(
-            shapes.sum() and shapes[0]
-        )
+        only = shapes[0] if shapes.len() else EMPTY
+        return np.where(cells.is_not_null().to_numpy(), only, EMPTY).astype(np.uint8)
     found: Shapes = cells.replace_strict(texts, shapes, default=EMPTY).to_numpy()
     return found
 
