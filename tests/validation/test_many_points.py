@@ -79,7 +79,7 @@ def test_prices_taken_from_a_node_that_was_not_held_are_traced_to_it(tmp_path, p
     file = plain(tmp_path / "a.csv", at(NODES[40], prices, named="HB_WEST"))
     causes = hubspec.validate(file, postings).causes
     assert [(each.code, each.prices, each.message) for each in causes] == [
-        ("wrong-point", 100, f"Prices are those of {NODES[40]}.")
+        ("wrong-point", 100, f"At HB_WEST, prices are those of {NODES[40]}.")
     ]
 
 

@@ -72,6 +72,14 @@ def test_each_planted_fault_is_found_and_named(tmp_path, market, everything, fau
     assert sum(found[key] == planted[key] for key in found) >= 0.95 * len(found)
 
 
+def test_swapped_points_are_both_named(tmp_path, market, postings):
+    other = {"HB_NORTH": "HB_SOUTH", "HB_SOUTH": "HB_NORTH"}
+    prices = {(p, s): market.rt[other[p], s] for p in other for s in market.starts[:96]}
+    (cause,) = hubspec.validate(plain(tmp_path / "a.csv", prices), postings).causes
+    assert "At HB_NORTH, prices are those of HB_SOUTH." in cause.message
+    assert "At HB_SOUTH, prices are those of HB_NORTH." in cause.message
+
+
 @pytest.mark.parametrize(("level", "said"), [(0, "shown as 0"), (20, "under $20.00")])
 def test_prices_raised_to_a_level_are_floored(tmp_path, market, postings, level, said):
     prices = {key: max(price, level) for key, price in market.rt.items() if key[0] in HUBS}

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import polars as pl
 
+from hubspec.errors import listed
 from hubspec.market.prices import SERIES
 from hubspec.validation.causes import (
     adders_omitted,
@@ -27,7 +28,7 @@ from hubspec.validation.causes import (
     wrong_point,
     zone_type,
 )
-from hubspec.validation.causes.case import Case, Hypothesis
+from hubspec.validation.causes.case import POINTS, Case, Hypothesis
 from hubspec.validation.judging import MISMATCHED, UNCHECKED, is_tried
 from hubspec.validation.result import Cause
 
@@ -61,9 +62,9 @@ _DAY = ((pl.col("start") - 5 * 3600) // 86400).alias("day")  # near enough to th
 def explain_mismatches(case: Case) -> tuple[pl.DataFrame, tuple[Cause, ...]]:
     """Adds `cause` to the mismatched rows."""
     why = pl.when(pl.col("status") == MISMATCHED).then(repeated_hour.mislabelled(case.rows))
-    rows = case.rows.with_columns(why=why).with_columns(
-        cause=pl.when(pl.col("why").is_not_null()).then(pl.lit("repeated-hour"))
-    )
+    rows = case.rows.with_columns(
+        why=why, series=case.rows.select(SERIES).hash_rows()
+    ).with_columns(cause=pl.when(pl.col("why").is_not_null()).then(pl.lit("repeated-hour")))
     # A large fault can hide a small one from the sample, so what is left is sampled again.
     for _ in range(_ROUNDS):
         case = replace(case, rows=rows)
@@ -76,12 +77,16 @@ def explain_mismatches(case: Case) -> tuple[pl.DataFrame, tuple[Cause, ...]]:
     )
     causes = []
     for (code,), own in rows.filter(status=MISMATCHED).group_by("cause"):
-        reasons = own["why"].value_counts().sort("count", "why", descending=[True, False])["why"]
-        message = (
-            unexplained.described(own, case) if code == "unexplained" else " ".join(reasons[:3])
-        )
+        message = unexplained.described(own, case) if code == "unexplained" else _reasons(own)
         causes.append(Cause(str(code), own.height, message))
-    return rows, tuple(sorted(causes, key=lambda cause: (-cause.prices, cause.code)))
+    return rows.drop("series"), tuple(sorted(causes, key=lambda each: (-each.prices, each.code)))
+
+
+def _reasons(rows: pl.DataFrame) -> str:
+    """The messages of the three hypotheses that give the most of some rows."""
+    reasons = rows.group_by("why").agg(pl.len(), pl.col("point").unique().sort())
+    most = reasons.sort("len", "why", descending=[True, False]).head(3)
+    return " ".join(why.replace(POINTS, listed(points, most=4)) for why, _, points in most.rows())
 
 
 def _without_undated_corrections(rows: pl.DataFrame, case: Case) -> pl.DataFrame:
@@ -95,10 +100,10 @@ def _without_undated_corrections(rows: pl.DataFrame, case: Case) -> pl.DataFrame
 def _one_round(case: Case) -> pl.DataFrame:
     """The rows, with the best supported cause for each mismatch that any hypothesis gives."""
     rows = case.rows.filter(is_tried()).with_columns(_DAY, open=_OPEN)
-    days = rows.filter("open").select(*SERIES, "day").unique()
-    context = rows.join(days, [*SERIES, "day"], "semi").sort(*SERIES, "start")
+    days = rows.filter("open").select("series", "day").unique()
+    context = rows.join(days, ["series", "day"], "semi").sort("series", "start")
     context = context.with_columns(
-        wrong_that_day=pl.col("open").sum().over(*SERIES, "day"),
+        wrong_that_day=pl.col("open").sum().over("series", "day"),
         wrong_at_once=pl.col("open").sum().over("start"),
     )
     sample, wrong = case.wrong, int(context["open"].sum())
@@ -128,7 +133,7 @@ def _one_round(case: Case) -> pl.DataFrame:
 
 def _are_too_few(hits: pl.DataFrame, context: pl.DataFrame, hypothesis: Hypothesis) -> bool:
     """Whether `_supported` would refuse them even if all that share a series came in one run."""
-    count = pl.len().over(SERIES)
+    count = pl.len().over("series")
     own = context.filter(pl.col("id").is_in(hits["id"].implode()))
     may_tell = (count >= _LONG_RUN) | (2 * count > pl.col("wrong_that_day"))
     return hypothesis.least > 1 and not own.select(may_tell.any()).item()
@@ -143,12 +148,12 @@ def _supported(context: pl.DataFrame, hypothesis: Hypothesis) -> pl.DataFrame:
     rows = rows.with_columns(run=(~holds).fill_null(False).cum_sum()).filter(given)
     count = pl.len() if hypothesis.repeats else pl.col("price").n_unique()
     rows = rows.with_columns(
-        along=count.over(*SERIES, "run"), across=pl.col("price").n_unique().over("start")
+        along=count.over("series", "run"), across=pl.col("price").n_unique().over("start")
     )
     along, across = pl.col("along"), pl.col("across")
     # Among many wrong prices a few fit any hypothesis by chance, so it must give most of them.
     tells_most = (along >= _LONG_RUN) | (
-        2 * pl.len().over(*SERIES, "run") > pl.col("wrong_that_day")
+        2 * pl.len().over("series", "run") > pl.col("wrong_that_day")
     )
     at_once = (across >= 3) & (2 * across > pl.col("wrong_at_once")) & hypothesis.across
     enough = (along >= hypothesis.least) | at_once

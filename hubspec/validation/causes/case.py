@@ -10,7 +10,6 @@ import polars as pl
 from hubspec.clock.columns import days_of
 from hubspec.clock.periods import HOUR
 from hubspec.comparison import tolerance
-from hubspec.market.prices import SERIES
 from hubspec.tables.layout import Market
 from hubspec.tables.moments import DAY
 from hubspec.validation.evidence import Evidence
@@ -19,6 +18,7 @@ from hubspec.validation.reference import Reference
 
 Test = Callable[[pl.DataFrame], pl.Series]
 Relabel = dict[str, pl.Expr]
+POINTS = "{points}"  # in a message, stands for the points whose prices the fault gives
 _SAMPLE = 600
 _COLUMNS = ["market", "point", "type", "block", "start", "end", "price", "step"]
 
@@ -40,7 +40,10 @@ class Hypothesis:
 
 @dataclass(frozen=True)
 class Case:
-    """`departed` holds the posted prices that break ERCOT's own rules."""
+    """`departed` holds the posted prices that break ERCOT's own rules.
+
+    A cause finds in `rows` the column `series`, a number for each series.
+    """
 
     rows: pl.DataFrame
     evidence: Evidence
@@ -56,7 +59,7 @@ class Case:
     @cached_property
     def share_wrong(self) -> float:
         """The largest share of any one series that is mismatched."""
-        shares = self.rows.group_by(SERIES).agg((pl.col("status") == MISMATCHED).mean())
+        shares = self.rows.group_by("series").agg((pl.col("status") == MISMATCHED).mean())
         return float(shares.select(pl.max("status")).item())
 
     @cached_property
@@ -76,11 +79,11 @@ class Case:
         wrong, day = self.rows.filter(status=MISMATCHED), pl.col("start") // DAY
         days = wrong.select(pl.int_ranges(day - 2, day + 3).explode().unique()).to_series()
         is_near = day.is_in(days.implode()) | (pl.col("end") - pl.col("start") > HOUR)
-        rows = self.rows.select("id", *SERIES, "start", "end", "price").filter(
+        rows = self.rows.select("id", "series", "start", "end", "price").filter(
             self.rows.select(is_near & is_tried() & ~pl.col("duplicate")).to_series()
         )
-        rows = rows.join(wrong.select(SERIES).unique(), SERIES, "semi").sort(*SERIES, "start")
-        joins = pl.all_horizontal(pl.col(SERIES) == pl.col(SERIES).shift()) & (
+        rows = rows.join(wrong.select("series").unique(), "series", "semi").sort("series", "start")
+        joins = (pl.col("series") == pl.col("series").shift()) & (
             (pl.col("start") == pl.col("end").shift()) | (pl.col("start") == pl.col("end"))
         )
         rows = rows.with_columns(stretch=(~joins).fill_null(True).cum_sum())

@@ -12,10 +12,13 @@ from hubspec.validation.judging import MATCHED, MISMATCHED
 def described(wrong: pl.DataFrame, case: Case) -> str:
     days = days_of(wrong["start"])
     worst = (wrong["price"] - wrong["expected"]).abs().max()
-    size = f", by up to ${worst:,.2f}" if isinstance(worst, float) else ""
-    sentences = [
-        f"No known fault gives these prices. They differ on {counted(len(days), 'day')}{size}."
-    ]
+    if wrong.height == 1:
+        size = f" It differs by ${worst:,.2f}." if isinstance(worst, float) else ""
+        sentences = [f"No known fault gives this price.{size}"]
+    else:
+        size = f", by up to ${worst:,.2f}" if isinstance(worst, float) else ""
+        where = f"They differ on {counted(len(days), 'day')}{size}."
+        sentences = [f"No known fault gives these prices. {where}"]
     sentences += wrong["note"].drop_nulls().unique(maintain_order=True).head(2).to_list()
     status = pl.col("status")
     decided = case.rows.filter(status.is_in([MATCHED, MISMATCHED]), pl.col("evidence") == "posted")

@@ -6,7 +6,7 @@ import polars as pl
 
 from hubspec.market.postings import posted_alike
 from hubspec.tables.services import is_service, service_symbols
-from hubspec.validation.causes.case import Case, Hypothesis
+from hubspec.validation.causes.case import POINTS, Case, Hypothesis
 from hubspec.validation.reference import IS_BY_RUN
 
 _MOST = 12
@@ -15,7 +15,10 @@ _MOST = 12
 def hypotheses(case: Case) -> Iterator[Hypothesis]:
     yield from case.relabelled(
         [
-            (f"Prices are those of {point}.", {"point": pl.lit(point), "type": pl.lit("")})
+            (
+                f"At {POINTS}, prices are those of {point}.",
+                {"point": pl.lit(point), "type": pl.lit("")},
+            )
             for point in _suspects(case)
         ]
     )
