@@ -81,7 +81,7 @@ def _ranges(
 
     exact = highest = lowest = tried(setting.formula)
     recomputer.note(setting, exact.rows)
-    if exact.rows.filter(setting.doubtful(pl.col("marks"))).height:
+    if exact.rows.filter(setting.doubtful()).height:
         lowest, highest = tried(setting.bounded("low")), tried(setting.bounded("high"))
     price, room = pl.col("price"), tolerance.RECOMPUTED + tolerance.coarseness() + _SLACK
     since = turning_point(highest.rows, lambda u: highest.curve(u) >= price - room, least)

@@ -28,7 +28,7 @@ class BulkPostings:
         self._catalog = catalog
         self._scanned = cache(lambda stated: list(_sources(catalog, stated)))
 
-    def read(self, market: Market, window: Window | None, nodes: frozenset[str]) -> Postings:
+    def read(self, market: Market, window: Window | None, nodes: frozenset[str] | None) -> Postings:
         """Postings whose `grid` has the prices at nodes that such files give, if there are any."""
         catalog, scanned = self._catalog, [*self._scanned(market.value), *self._scanned("")]
         own = [(each, layout) for each, layout in scanned if each.meanings.market is market]
