@@ -17,6 +17,7 @@ from hubspec.rulebook.model import HUB, HUB_BUS, TIME_DOMAINS
 from hubspec.rulebook.program import Program
 from hubspec.rulebook.spelled_out import SpelledParagraph, symbols_in
 
+_TABLE = e.Ref("variables")
 _PERIOD = re.compile(r"(?i)(an?|the) ([\w-]+ ){0,3}?(hour|settlement interval|day|month)(?![\w-])")
 
 
@@ -32,14 +33,18 @@ def printed_notes(paragraph: SpelledParagraph) -> list[s.Printed]:
     return [each for each in lines if isinstance(each, s.Printed)]
 
 
+def printed_order(paragraph: SpelledParagraph) -> list[str]:
+    """The names in the source's variable table, if a `printed variables` line gives them."""
+    return next((x.text.split() for x in printed_notes(paragraph) if x.symbol == _TABLE), [])
+
+
 def printed_symbols(paragraph: SpelledParagraph) -> dict[e.Ref, e.Ref]:
     """The symbols that the source spells otherwise, each with that spelling."""
-    spellings = (
-        (x.symbol, x.text.partition(" ")) for x in printed_notes(paragraph) if not x.reason
-    )
+    notes = (x for x in printed_notes(paragraph) if not x.reason and x.symbol != _TABLE)
     return {
-        symbol: e.Ref(name, tuple(map(e.Ref, subscripts_in(rest))))
-        for symbol, (name, _, rest) in spellings
+        note.symbol: e.Ref(name, tuple(map(e.Ref, subscripts_in(rest))))
+        for note in notes
+        for name, _, rest in [note.text.partition(" ")]
     }
 
 

@@ -24,6 +24,8 @@ TOLLPR DAM\t$/MW per hour\tTheir price.
 4.2\tDaily Toll
 (1)\tFor a QSE that is not exempt:
 TOLLDAY q = TOLLAMT q, (j, k), h
+Variable\tUnit\tDefinition
+TOLLDAY q\t$\tTheir daily amount.
 """
 
 

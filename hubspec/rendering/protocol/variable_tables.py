@@ -21,10 +21,9 @@ from hubspec.rulebook.model import HUB, SETTLEMENT_POINT, Variable
 from hubspec.rulebook.program import Program
 from hubspec.rulebook.spelled_out import SpelledParagraph, symbols_in
 from hubspec.tracing.counts import rule_counts_only_live
-from hubspec.tracing.spelling import constants_of, printed_notes
+from hubspec.tracing.spelling import constants_of, printed_order
 
 _Item = TypeVar("_Item")
-_TABLE = e.Ref("variables")
 
 
 @dataclass(frozen=True)
@@ -104,8 +103,7 @@ def entries(paragraph: SpelledParagraph, typesetter: Typesetter) -> list[Entry]:
         *_in_order(indices, lambda entry: _place(entry.name, list(paragraph.indices))),
     ]
     found = list({entry.label: entry for entry in reversed(found)}.values())[::-1]
-    orders = (x.text.split() for x in printed_notes(paragraph) if x.symbol == _TABLE)
-    names = next(orders, [])
+    names = printed_order(paragraph)
     return _in_order(found, lambda entry: _place(entry.name, names))
 
 
