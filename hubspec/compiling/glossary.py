@@ -56,8 +56,8 @@ class SymbolMeaning:
 
     @property
     def title(self) -> str:
-        """The words before the definition's dash."""
-        return re.split(r"—|–| - |\(?The |\. ", self.text)[0].strip()
+        """The words before the definition's dash, or else its first sentence."""
+        return re.split(r"—|–| - |(?<=.)\(?The |\. |\.$", self.text)[0].strip()
 
 
 def rule_name(printed: str) -> str:

@@ -60,9 +60,10 @@ def _members(ref: e.Ref) -> frozenset[str]:
 
 def _is_charge(symbol: str, meaning: SymbolMeaning, has_keys: bool) -> bool:
     """A charge type is a party's own amount, as it stands on a statement."""
-    if meaning.unit != DOLLARS or not has_keys or words.says("total", meaning.title):
+    title = "" if meaning.title == meaning.text.rstrip(".") else meaning.title
+    if meaning.unit != DOLLARS or not has_keys or words.says("total", title):
         return False
-    is_titled = words.says("charge", meaning.title)
+    is_titled = words.says("charge", title)
     return words.says("charge symbol", symbol) or (
         is_titled and not words.says("total symbol", symbol)
     )

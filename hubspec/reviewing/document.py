@@ -45,8 +45,10 @@ def review_filing(request: Request, filing: Filing, earlier: Filing | None) -> R
     else:
         changes, net = tracked_changes(filing), tracked_changes(filing, layered=False)
     imported, meaning = review_import(request, filing, unchecked, earlier)
-    effect = money.of_document(request, filing, earlier, meaning, imported.held)
     is_unmarked = not earlier and not document.authors
+    # Where the imported rules do not run, print alone still shows what a change reaches.
+    ruled = () if meaning and not meaning.runs and not is_unmarked else imported.held
+    effect = money.of_document(request, filing, earlier, meaning, ruled)
     findings, mended = _drafting(filing, earlier)
     if request.protocols:
         findings += _in_context(filing, earlier, request.protocols, findings)

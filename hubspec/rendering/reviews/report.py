@@ -86,7 +86,7 @@ def _amounts(amounts: list[Amount]) -> Iterator[Block]:
         ]
         if rows:
             header = ("Amount", "Section", "Title", "Change", "Through")
-            yield from (b.heading(title), b.table(header, rows, (21, 12, 31, 11, 25)))
+            yield from (b.heading(title), b.table(header, rows, (20, 9, 24, 10, 37)))
 
 
 def _formulas(changes: list[FormulaChange]) -> Iterator[Block]:
@@ -115,7 +115,8 @@ def _amount_backtest(tested: AmountBacktest) -> Iterator[Block]:
     def table(header: list[str], rows: list[list[str]]) -> Block:
         titles = [name[0].upper() + name[1:] for name in header]
         figures = range(len(header) - len(FIGURES), len(header))
-        return b.table(titles, rows, [100 // len(header)] * len(header), figures)
+        widths = [100 // len(header)] * len(header)
+        return b.table(titles, rows, [100 - sum(widths[1:]), *widths[1:]], figures)
 
     if tested.tables:
         yield from (b.heading("Backtest, in $"), table(*money.totals(tested)))

@@ -154,9 +154,16 @@ def _tried(edits: list[Edit], baseline: Baseline, text: str, name: str) -> list[
 
 
 def _gap(error: RuleError, edits: list[Edit]) -> Gap:
-    """A function or an index that the rules lack is no fault of the document."""
+    """A function or an index that the rules lack is no fault of the document. Nor is a new
+    paragraph's failure, since it had no rule of its own to borrow from."""
     lacks_index = any(mark.startswith(NEW_INDEX) for each in edits for mark in each.marks)
-    return Gap.RULE if lacks_index or "is no function" in error.message else Gap.FAULT
+    is_new = any(
+        isinstance(inner, r.Insert)
+        for each in edits
+        if each.statement and error.heading == f"Section {each.section}, paragraph {each.paragraph}"
+        for inner in s.statements_in(each.statement)
+    )
+    return Gap.RULE if lacks_index or is_new or "is no function" in error.message else Gap.FAULT
 
 
 def _edit_text(edit: Edit) -> str:
