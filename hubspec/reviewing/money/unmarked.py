@@ -11,7 +11,6 @@ from hubspec.reviewing.money.formulas import FormulaChange
 from hubspec.reviewing.redline.since import Versions
 from hubspec.reviewing.request import Request
 from hubspec.tracing.equivalence import Status
-from hubspec.tracing.importing.scope import symbols_of
 from hubspec.tracing.parts import rule_section
 from hubspec.tracing.versions import best_fit
 
@@ -33,11 +32,10 @@ def against_rules(
 ) -> Iterator[FormulaChange]:
     """The formulas that `trace` finds to differ from the rules of the day that fits best."""
     own = (p for p in sections if p.formulas and not p.boxes and p.title not in ruled)
-    held = {p: twin for p in own if (twin := rule_section(p, request.program))}
+    held = [each for each in own if rule_section(each, request.program)]
     if not held:
         return
-    rulebook = request.rulebook.only(*symbols_of(held.values()))
-    baseline, _ = best_fit(rulebook, replace(text, sections=list(held)))
+    baseline, _ = best_fit(request.rulebook, replace(text, sections=held))
     for section in held:
         formulas = {plain(each.quote): each for each in section.formulas if not each.place.boxes}
         for item in (each for each in baseline.items(section) if each.differs):

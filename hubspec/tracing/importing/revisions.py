@@ -77,7 +77,8 @@ def import_filing(
         program = rulebook.program()
         own = [each for each in filing.before.sections if is_price_section(each, program)]
         text_before = replace(filing.before, sections=own)
-        baseline = best_fit(for_prices(rulebook), text_before, _inserted(filing))[0]
+        fitting, _ = best_fit(rulebook, text_before, _inserted(filing))
+        baseline = replace(fitting, rulebook=for_prices(fitting.rulebook))
     found = list(edits_for(filing, baseline, since))
     name = revision_id(filing, rulebook)
     if constants := [each for each in found if each.is_of_constant]:
