@@ -1,7 +1,7 @@
 """What comes before the rule text: the cover's fields, and ERCOT's notices of overlap."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from hubspec.documents.boxes import revision_ids
 from hubspec.documents.labels import HEADING_NUMBER, heading_in
@@ -14,11 +14,15 @@ OVERLAP = re.compile(r"also proposes? revisions", re.I)
 
 @dataclass(frozen=True)
 class Cover:
-    """`end` is the first line of rule text. `overlaps` gives each other revision's sections."""
+    """`end` is the first line of rule text. `overlaps` gives each other revision's sections.
+
+    `itemized` are the `fields` with a semicolon between the paragraphs of each.
+    """
 
     end: int
     fields: dict[str, str]
     overlaps: dict[str, list[str]]
+    itemized: dict[str, str] = field(default_factory=dict)
 
     @property
     def revision(self) -> str:
@@ -34,19 +38,27 @@ class Cover:
 
 
 def read_cover(document: Document) -> Cover:
-    read = []
+    read, itemized = [], []
     for line in document.lines:
         cells = [plain(cell) for cell in line.read(document.authors)]
         text = "".join(cells)
         if len(text) < 70 and _RULE_TEXT.fullmatch(squashed(text)):
             break
         read.append(cells)
+        itemized.append(
+            [_itemized(cell) for cell in line.read(document.authors)] if cells[1:] else []
+        )
     else:
         # An impact analysis is a cover and nothing more.
-        whole = Cover(len(read), _fields(read), {})
+        whole = Cover(len(read), _fields(read), {}, _fields(itemized))
         has_sections = any(len(cells) == 1 and heading_in(cells[0]) for cells in read)
         return whole if whole.revision and not has_sections else Cover(0, {}, {})
-    return Cover(len(read) + 1, _fields(read), _overlaps([" ".join(cells) for cells in read]))
+    overlaps = _overlaps([" ".join(cells) for cells in read])
+    return Cover(len(read) + 1, _fields(read), overlaps, _fields(itemized))
+
+
+def _itemized(cell: str) -> str:
+    return "; ".join(filter(None, (plain(each).rstrip(".;") for each in cell.split("\n"))))
 
 
 def _fields(rows: list[list[str]]) -> dict[str, str]:

@@ -104,6 +104,7 @@ def review_filing(request: Request, filing: Filing, earlier: Filing | None) -> R
         if is_unmarked
         else new_figures(net, earlier.after if earlier else filing.before),
         amount_backtest=effect.backtest,
+        restored=[n for n in titles if changes and all(c.section != n for c in net)],
     )
 
 

@@ -46,6 +46,7 @@ class Review:
     unfollowed: list[str] = field(default_factory=list)
     new_figures: list[NewFigure] = field(default_factory=list)
     amount_backtest: AmountBacktest = field(default_factory=AmountBacktest)
+    restored: list[str] = field(default_factory=list)  # sections that end as they began
     docket: Docket | None = None
 
     @property

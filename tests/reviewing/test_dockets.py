@@ -36,9 +36,9 @@ def test_every_file_is_listed_and_the_latest_text_is_reviewed(docket, rulebook):
         (2, "2026-01-15", "ballot", "PRS", "a ballot, not read"),
         (10, "2026-02-02", "comments", "Bob", ""),
         (10, "2026-02-02", "comments", "Bob", "a copy of the .docx file"),
-        (11, "2026-02-03", "comments", "Cy", "no language"),
+        (11, "2026-02-03", "comments", "Cy", "proposes no text"),
     ]
-    assert "$1,500 → $75 (-01) → $90 (-10)" in str(review) and review
+    assert "$1,500 → $75 (filing 1) → $90 (filing 10)" in str(review) and review
     assert [change.numbers for change in review.numbers] == [(("$1,500", "$90"),)]
 
 

@@ -42,7 +42,9 @@ def write_counterexamples(review: Review, folder: Path, flags: list[str]) -> lis
 
 
 def _of_formulas(review: Review, folder: Path) -> Iterator[_Replay]:
-    for number, change in enumerate((c for c in review.formula_changes if c.case), 1):
+    for number, change in enumerate(
+        (c for c in review.formula_changes if c.case and c.case.tables), 1
+    ):
         assert change.case
         name = f"{number}-{change.case.symbol}"
         files = [f"{name}-{side}{SUFFIX}" for side in ("before", "after")]

@@ -9,12 +9,19 @@ from hubspec.reviewing.docket.history import Docket, Entry
 HEADER = ("no.", "date", "kind", "author", "what it does")
 
 
+def headline(docket: Docket) -> str:
+    """Where its numbers end, and its last decision."""
+    ends = [f"{n.base} becomes {n.steps[-1][1]}" for n in docket.numbers if n.base and n.steps]
+    said = [f"{listed(ends, most=3)}."] if ends else []
+    for last in [each for each in docket.entries if each.decision][-1:]:
+        said.append(f"{last.filed.author}, {last.filed.date}: {last.decision}.")
+    return " ".join(said)
+
+
 def summary(docket: Docket) -> list[str]:
     """Where the request stands."""
     said = [f"The docket has {counted(len(docket.entries), 'file')}."]
-    for last in [each for each in docket.entries if each.decision][-1:]:
-        said.append(f"Last decision: {last.decision}, by {last.filed.author} on {last.filed.date}.")
-        said += [f"Effective: {last.effective}."] if last.effective else []
+    said += [f"Effective: {each.effective}." for each in docket.entries if each.effective][-1:]
     said.append(f"The text reviewed is that of {docket.latest.path.name}.")
     if not docket.is_complete:
         said.append("A later filing could not be read, and may have newer text.")
@@ -38,7 +45,7 @@ def _what(entry: Entry) -> str:
     if passages:
         parts.append(f"changes {counted(passages, 'passage')} in {sections}")
     if entry.untracked:
-        parts.append(f"{entry.untracked:,} differ untracked")
+        parts.append(f"{counted(entry.untracked, 'untracked change')}")
     named = "" if entry.filed.number else f"{entry.filed.path.name}: "
     return named + ("; ".join(filter(None, parts)) or "the same language")
 

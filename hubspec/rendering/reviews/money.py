@@ -52,6 +52,15 @@ def sentences(review: Review, most: int = 10**6) -> list[str]:
     return [*said, *reached[:most], *rest]
 
 
+def no_amounts(review: Review) -> list[str]:
+    """Says that the formulas were looked at, where a document changes and no amount does."""
+    if review.amounts or not (review.formulas and review.changes) or not review.is_complete:
+        return []
+    return [
+        "No change in a formula reaches a dollar amount. Changes in words alone are not traced."
+    ]
+
+
 def _named(amounts: list[Amount], most: int) -> str:
     sections: dict[str, list[str]] = {}
     for amount in amounts:
@@ -99,6 +108,7 @@ def case_words(case: Counterexample) -> str:
         others = [each for each in given if not each.endswith(" = 0")]
         given = [*others[:_MOST_GIVENS], "…" if others[_MOST_GIVENS:] else "the rest 0"]
     at = f" at {case.point}" if case.point else ""
+    at += f" for {listed(map(' '.join, case.keys.items()))}" if case.keys else ""
     return f"{was} becomes {now}{at}" + (f", given {'; '.join(given)}" if given else "")
 
 

@@ -50,7 +50,8 @@ def _blocks(review: Review) -> Iterator[Block]:
     verdict = sentences.verdict(review)
     yield b.Banner(verdict, sentences.headline(review), _TONES[verdict])
     yield from _amounts(review.amounts)
-    if numbers := sentences.number_rows(review):
+    yield from _said("Money", money.no_amounts(review))
+    if numbers := sentences.number_rows(review, 10**6):
         yield b.heading("Numbers that change")
         yield b.table(("From", "To", "Where"), numbers, (15, 15, 70))
     yield from _said("New dollar figures", money.figure_sentences(review))
@@ -70,7 +71,8 @@ def _blocks(review: Review) -> Iterator[Block]:
     if review.changes:
         rows = sentences.section_rows(review, 200)
         yield b.heading("Changes by section and author")
-        yield b.table(("Section", "Title", "Passages", "By"), rows, (14, 48, 12, 26), [2])
+        yield b.table(("Section", "Title", "Passages", "By"), rows, (14, 44, 16, 26), [2])
+        yield from map(b.paragraph, sentences.restored_sentences(review))
     yield from _changes(review)
     for heading, findings in sentences.older_findings(review):
         yield from _findings(heading, findings)

@@ -8,7 +8,7 @@ from hubspec.checks.finding import Severity
 from hubspec.documents.differences import DELETED, Segment
 from hubspec.documents.text import plain, shortened
 from hubspec.errors import counted, listed
-from hubspec.rendering.reviews import money
+from hubspec.rendering.reviews import dockets, money
 from hubspec.reviewing.backtest import Backtest
 from hubspec.reviewing.effects import Effect, Verdict
 from hubspec.reviewing.finding import Finding
@@ -17,7 +17,7 @@ from hubspec.reviewing.result import Review
 from hubspec.rulebook.model import Hub
 
 _CHANGED = (Verdict.DIFFERS, Verdict.ADDED, Verdict.REMOVED)
-_LONGEST_ROW = 60
+_LONGEST_ROW, _MOST_AUTHORS = 60, 3
 _FATES = {
     Verdict.DIFFERS: "can take another value",
     Verdict.UNDECIDED: "is neither proved equal nor shown to differ",
@@ -62,7 +62,8 @@ def headline(review: Review) -> str:
     if not review.has_language:
         return "It proposes no Protocol language, so there is nothing to check."
     places = sum(change.times for change in review.changes)
-    authors = listed(dict.fromkeys(change.author for change in review.changes))
+    names = dict.fromkeys(change.author for change in review.changes)
+    authors = listed(names) if len(names) <= _MOST_AUTHORS else counted(len(names), "author")
     since = f" since {Path(review.since).name}" if review.since else ""
     by = "" if authors == review.revision else f", by {authors}"
     if places:
@@ -74,6 +75,7 @@ def headline(review: Review) -> str:
         changed = f"It shows no change{since}."
     new, old = (tally(faults(review, introduced)) for introduced in (True, False))
     said = [
+        dockets.headline(review.docket) if review.docket else "",
         money.headline(review),
         changed,
         f"It {_verb(review)} {new}." if new else "No check finds a fault that it introduces.",
@@ -88,16 +90,25 @@ def number_sentences(review: Review) -> list[str]:
     return [*replaced, *money.figure_sentences(review)]
 
 
-def number_rows(review: Review) -> list[tuple[str, str, str]]:
+def number_rows(review: Review, most: int = 3) -> list[tuple[str, str, str]]:
     """Each figure that changes, what it becomes, and where."""
     places: dict[tuple[str, str], list[str]] = {}
     for change in review.numbers:
         for pair in change.numbers:
             places.setdefault(pair, []).extend([change.place, *change.also])
-    return [
-        (*pair, f"{counted(len(at), 'place')}: {listed(dict.fromkeys(at), most=3)}")
-        for pair, at in places.items()
-    ]
+    return [(*pair, _where(at, most)) for pair, at in places.items()]
+
+
+def _where(places: list[str], most: int) -> str:
+    """A paragraph may have a figure several times."""
+    paragraphs = dict.fromkeys(places)
+    noun = " paragraphs" if len(paragraphs) > most else ""
+    return f"{counted(len(places), 'place')}: {listed(paragraphs, most=most)}{noun}"
+
+
+def restored_sentences(review: Review) -> list[str]:
+    sections = listed(review.restored, most=40)
+    return [f"Later changes undo all those in {sections}."] if sections else []
 
 
 def in_context(change: Change, context: int, most: int) -> Iterator[Segment]:

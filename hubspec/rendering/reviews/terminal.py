@@ -28,6 +28,7 @@ def screen(review: Review, everything: bool = False) -> str:
         "Money", money.sentences(review, _ALL if everything else _PATHS_ON_SCREEN)
     )
     lines += bullets("Numbers that change", sentences.number_sentences(review))
+    lines += text.bullets("Money", money.no_amounts(review))
     lines += bullets("Formulas that change", money.formula_sentences(review))
     if review.meaning:
         heading = f"What it does to the rules of {review.meaning.day}"
@@ -37,6 +38,7 @@ def screen(review: Review, everything: bool = False) -> str:
         lines += _findings(heading, findings, everything)
     lines += bullets("Faults that it mends", [f"{f.place}: {f.message}" for f in review.mended])
     lines += _changes(review, everything)
+    lines += (text.wrapped(each, "  ") for each in sentences.restored_sentences(review))
     lines += text.bullets("ERCOT's notices of overlap", sentences.overlap_sentences(review))
     for heading, findings in sentences.older_findings(review):
         lines += _findings(heading, findings, everything)

@@ -36,7 +36,7 @@ class Filed:
 
     @property
     def label(self) -> str:
-        return self.path.name if self.number is None else f"-{self.number:02}"
+        return self.path.name if self.number is None else f"filing {self.number}"
 
 
 def files_in(folder: Path) -> list[Path]:

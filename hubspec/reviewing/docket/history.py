@@ -129,8 +129,10 @@ def _opened(filed: Filed, files: list[Filed]) -> tuple[Entry, Filing | None]:
     except HubspecError as error:
         is_filing = bool(filed.number) and "not a revision request" not in error.message
         return Entry(filed, note=error.message.partition(":")[0], is_unread=is_filing), None
-    entry = Entry(with_cover(filed, filing.cover), cover=filing.cover.fields)
-    return (entry, filing) if filing.has_language else (replace(entry, note="no language"), None)
+    entry = Entry(with_cover(filed, filing.cover), cover=filing.cover.itemized)
+    return (
+        (entry, filing) if filing.has_language else (replace(entry, note="proposes no text"), None)
+    )
 
 
 class _Numbers:

@@ -99,9 +99,14 @@ def _titles(text: Text) -> Iterator[Finding]:
         if ends:
             message = f"It cites Section {found[1]} by the title of Section {numbers[fits]}."
             yield _stale(passage, found, Severity.WARNING, message)
-        elif own and found[2].split()[:2] == found[2].title().split()[:2]:
+        elif own and found[2].split()[:2] == found[2].title().split()[:2] and not _is_listed(found):
             message = f"It cites Section {found[1]} by another title than its own, “{own[0]}”."
             yield _stale(passage, found, Severity.NOTE, message)
+
+
+def _is_listed(found: re.Match[str]) -> bool:
+    """In "Section 1.1, Section 1.2, Other Things", the words are one more item, and no title."""
+    return bool(re.search(r"Section [0-9.]+, $", found.string[: found.start()]))
 
 
 def _beginnings(words: str) -> Iterator[str]:

@@ -214,5 +214,7 @@ def _backtest_of_print(
     if inputs := [each.symbol for each in moving if each.is_input]:
         notes.append(f"Where your files give {listed(inputs)}, both sides have that value.")
     if left := sorted({node.symbol for node in reached if node.is_amount} - amounts):
-        notes.append(f"Not backtested, since only --protocols would print them: {listed(left)}.")
+        notes.append(
+            f"To backtest {listed(left, most=4)} too, give --protocols for their formulas."
+        )
     return tested + AmountBacktest(notes=tuple(notes))

@@ -5,6 +5,7 @@ import io
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import cached_property
 from itertools import accumulate
 
 from hubspec.clock.periods import GRAINS, SETTLEMENT_INTERVAL, Grain, local, period
@@ -42,8 +43,11 @@ def smallest_case(
     scenario = found.scenario
     writer = _Tables(scenario, reach(use(before), use(after)), _point_names(scenario, program))
     inputs = {v.table: v for v in (*before.closure, *after.closure) if v.body is None}
-    tables = dict(writer.memberships())
-    tables.update(writer.values(each) for key, each in inputs.items() if key != TLMP)
+    tables: dict[str, str] = {}
+    # A year of intervals, or a month of SCED runs, would be no small case.
+    if writer.span >= (Grain.DAY if TLMP in inputs else Grain.MONTH):
+        tables.update(writer.memberships())
+        tables.update(writer.values(each) for key, each in inputs.items() if key != TLMP)
     keys = {
         column: each.settlement_point
         if isinstance(each, Hub)
@@ -80,11 +84,11 @@ class _Tables:
         columns = [SETTLEMENT_POINT if domains[at] == HUB else variable.columns[at] for at in kept]
         is_per_run = SCED_RUN in domains
         when = ["SCEDTimestamp"] if is_per_run else ["Interval Start"] if variable.grain else []
-        rows = []
+        rows, starts = [], self._starts(variable.grain)
         for key, value in self.scenario.values.get(variable.table, {}).items():
             row = [*(self.name(key[at]) for at in kept), _shown(value, variable)]
             run = key[domains.index(SCED_RUN)] if is_per_run else None
-            times = self._stamps()[run] if run else self._starts(variable.grain)
+            times = self._stamps[run] if run else starts
             rows += [[local(time).isoformat(), *row] for time in times] if when else [row]
         name = "-".join([variable.name, *columns])
         return f"{name}.csv", _csv([*when, *columns, variable.name], rows)
@@ -95,6 +99,7 @@ class _Tables:
     def _starts(self, grain: Grain) -> list[int]:
         return sorted({period(time, grain)[0] for time in self._intervals()}) if grain else []
 
+    @cached_property
     def _stamps(self) -> dict[Member, list[int]]:
         """When each run starts, in every interval. A run holds until the next, so one ends them."""
         runs, intervals = self.scenario.members[RUNS][""], self._intervals()
