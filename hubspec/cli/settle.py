@@ -67,7 +67,7 @@ def settle(
     inputs = [*(from_data or ()), *(more_data or ())]
     if out:
         tables.format_of(out, tables.TABLE_FORMATS)
-        refuse_to_overwrite(out, [*inputs, *filter(None, [contract, volume and Path(volume)])])
+        refuse_to_overwrite(out, [*inputs, *(Path(each) for each in (contract, volume) if each)])
     result: settling.Settlement | contracts.ContractSettlement
     if contract:
         rulebook = load_rules(rules, as_of=as_of, with_=with_, reading=reading)

@@ -142,8 +142,8 @@ class _Reader:
         is_month = pl.col("span") == "month"
         if "month" in squashed(self.layout.column(roles[1])):
             is_month |= day.dt.day() == 1
-        final = pl.when(pl.col("span") == "year").then(pl.date(day.dt.year(), 12, 31))
-        final = final.when(is_month).then(day.dt.month_end()).otherwise(day)
+        in_a_year = pl.when(pl.col("span") == "year").then(pl.date(day.dt.year(), 12, 31))
+        final = in_a_year.when(is_month).then(day.dt.month_end()).otherwise(day)
         days = first.select(day).to_series(), last.select(final).to_series()
         if (bad := rows.filter(days[0] > days[1])).height:
             self._fail(bad, "it ends before it starts", "swap its dates")

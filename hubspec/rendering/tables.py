@@ -123,8 +123,8 @@ def _write_sheet(
     prose = book.add_format({"text_wrap": frame.width <= 3, "valign": "top"})
     writers = []
     for number, (name, kind) in enumerate(frame.schema.items()):
-        shown = [] if kind == pl.Object else frame[name].head(2000).cast(pl.String).drop_nulls()
-        longest = max(map(len, (name, *shown)))
+        cells = pl.Series([""]) if kind == pl.Object else frame[name].head(2000).cast(pl.String)
+        longest = max(map(len, (name, *cells.drop_nulls())))
         sheet.set_column(number, number, min(longest + 3, 100 if frame.width <= 3 else 50))
         if kind == pl.Object:
             writers.append((write_sum, amount))

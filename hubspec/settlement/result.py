@@ -13,7 +13,7 @@ from hubspec.errors import HubspecError, did_you_mean, listed
 from hubspec.files.sources import File
 from hubspec.settlement.charge_types import ChargeType
 
-_PLACES = 9
+_PLACES, _UNITS_A_DOLLAR = 9, 10**9
 _PERIODS = {
     "month": pl.col("start").dt.strftime("%Y-%m"),
     "day": pl.col("start").dt.date(),
@@ -23,8 +23,8 @@ _PERIODS = {
 
 def exact_sum(amounts: pl.Expr) -> pl.Expr:
     """The sum of the known amounts, as a decimal, so that a half cent is never lost."""
-    units = (amounts * 10**_PLACES).round().cast(pl.Int128).sum()
-    return units.cast(pl.Decimal(38, 0)).cast(pl.Decimal(38, _PLACES)) / 10**_PLACES
+    units = (amounts * _UNITS_A_DOLLAR).round().cast(pl.Int128).sum()
+    return units.cast(pl.Decimal(38, 0)).cast(pl.Decimal(38, _PLACES)) / _UNITS_A_DOLLAR
 
 
 @dataclass(frozen=True, eq=False)

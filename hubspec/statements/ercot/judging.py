@@ -111,8 +111,8 @@ class Judge:
         keys = [k for k in item.keys if k == PARTY or all(k in each.keys for each in charges)]
         first, end = day_start(self.days[0]), day_end(self.days[1])
         start = period_start(pl.col("start"), grain) if grain else pl.lit(first, pl.Int64)
-        claimed = item.lines.with_columns(start=start).group_by(*keys, "start", maintain_order=True)
-        claimed = claimed.agg(
+        periods = item.lines.with_columns(start=start).group_by(*keys, "start", maintain_order=True)
+        claimed = periods.agg(
             pl.when(~pl.col("value").has_nulls()).then(pl.sum("value")).alias("value"),
             pl.first("row"),
             rows=pl.len(),
@@ -126,7 +126,7 @@ class Judge:
         )
         rows = compare(claimed, _summed(owed, keys, start), [*keys, "start"], sparse=True)
         rows = rows.with_columns(end=period_end(pl.col("start"), grain) if grain else end)
-        rows = rows.with_columns(why=self._why_unchecked(item, terms, charges, keys, rows))
+        rows = rows.with_columns(why=self._why_unchecked(item, terms, charges, keys))
         rows = rows.filter(pl.col("rows").is_not_null() | pl.col("expected").ne_missing(0))
         for why, count in rows["why"].drop_nulls().value_counts().sort("why").rows():
             if why:
@@ -176,22 +176,15 @@ class Judge:
         terms: dict[str, int],
         charges: list[Charge],
         keys: list[str],
-        rows: pl.DataFrame,
     ) -> pl.Expr:
         """Why a row cannot be judged: null if it can be, and "" if it is of no concern."""
         if not terms:
             return pl.lit("the rules do not hold this charge type")
         is_billed, start = pl.col("rows").is_not_null(), pl.col("start")
-        held = [day for each in charges for day in each.days]
-        is_held = (
-            (pl.col("end") > day_start(min(held))) & (start < day_end(max(held))) if held else False
-        )
-        if PARTY in keys:
-            is_held &= (
-                pl.col("rounded").count().over(PARTY) + pl.col("lacks").count().over(PARTY) > 0
-            )
-        elif not (rows["rounded"].count() or rows["lacks"].count()):
-            is_held = False
+        days = [day for each in charges for day in each.days] or self.days
+        is_due = pl.col("rounded").is_not_null()
+        is_held = is_due.any().over(PARTY) if PARTY in keys else is_due.any()
+        is_held &= (pl.col("end") > day_start(min(days))) & (start < day_end(max(days)))
         # A table may be an excerpt, so only a hole among its own keys and times is a missing line.
         is_covered = is_billed.any().over(keys or pl.lit(0)) & start.is_between(
             start.filter(is_billed).min(), start.filter(is_billed).max()
@@ -208,7 +201,7 @@ class Judge:
             .then(pl.lit("the amount is not a number"))
             .when(pl.col("expected").is_null())
             .then(pl.col("lacks").fill_null("the rules give no value"))
-            .when(~pl.lit(True).and_(is_held) & (pl.col("claimed") != 0))
+            .when(~is_held & (pl.col("claimed") != 0))
             .then(pl.lit(none))
             .when(~_agrees() & self.ledger.is_doubtful)
             .then(pl.lit("they differ, but some positions were not read"))

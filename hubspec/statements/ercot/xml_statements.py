@@ -89,9 +89,12 @@ class _Reader:
     def _day(self, element: Any, tag: str) -> date:
         said = _text(element, tag)
         try:
-            return datetime.strptime(said[:10], "%m/%d/%Y" if "/" in said else "%Y-%m-%d").date()
+            day = datetime.strptime(said[:10], "%m/%d/%Y" if "/" in said else "%Y-%m-%d").date()
+            if 1990 <= day.year <= 2100:
+                return day
         except ValueError:
-            raise self._fault(element, f"its {tag}, {said!r}, is not a day") from None
+            pass
+        raise self._fault(element, f"its {tag}, {said!r}, is not a day")
 
     def _number(self, element: Any, tag: str) -> Decimal | None:
         if element is None or not (said := _text(element, tag)):
@@ -168,8 +171,8 @@ def _starts(intervals: list[Any], day: date, grain: Grain) -> Iterator[int | Non
         return
     by_ending: dict[int, list[int]] = {}
     for start in starts:
-        ending = local(start).hour * HOUR + local(start).minute * 60 + step
-        by_ending.setdefault(ending, []).append(start)
+        began = local(start).hour * HOUR + local(start).minute * 60
+        by_ending.setdefault(began + step, []).append(start)
     for number, interval in zip(numbers, intervals, strict=True):
         clock = re.match(r"(\d{1,2}):?(\d\d)", _text(interval, "IntervalEnding"))
         numbered = list(starts[int(number) - 1 : int(number)]) if number.isdecimal() else []
