@@ -23,12 +23,12 @@ from hubspec.tables.amounts import amounts
 from hubspec.tables.bundles import Window
 from hubspec.tables.layout import Layout, squashed
 from hubspec.tables.layout_files import vocabulary
+from hubspec.tables.plain_tables import UNNAMED
 from hubspec.tables.position_lists import POSITION_LIST
 from hubspec.tables.timed_rows import with_times
 from hubspec.tables.vocabulary import Points
 from hubspec.tables.words import block_in
 
-UNNAMED = "(yours)"
 MOST_HOURS = 20_000_000
 _ALL_HOURS = "7x24"
 _REFUND, _ENDINGS = "@refund", {True: " with refund", False: ""}

@@ -30,6 +30,7 @@ def test_each_charge_type_comes_to_the_cent(real, book, engine):
     assert known == pytest.approx(expected, abs=0.011)
 
 
+@pytest.mark.slow
 def test_a_proposal_that_moves_the_floor_is_shown_in_dollars(real, tmp_path):
     files, expected = case(real, "virtuals")
     proposal = write(

@@ -7,6 +7,7 @@ import hubspec
 from tests.settlement.books import amounts, by_interval, day_ahead, hourly, real_time
 from tests.tools import write
 
+pytestmark = pytest.mark.slow
 HOURS = {"hours": (9, 10)}
 # The charge types that the rules make add up to nothing.
 NEUTRAL = {

@@ -13,13 +13,13 @@ from hubspec.clock.periods import day_end, day_start
 from hubspec.comparison.keyed import MATCHED, MISMATCHED, UNCHECKED, compare
 from hubspec.comparison.money import LINES, cents, total
 from hubspec.comparison.tolerance import POSTED
-from hubspec.computation.position_lists import UNNAMED
 from hubspec.errors import HubspecError, counted, listed
 from hubspec.settlement.charge_types import ChargeType
 from hubspec.settlement.result import Charge
 from hubspec.statements.ercot.statement import PARTY, Item, Statement
 from hubspec.tables.layout import squashed
 from hubspec.tables.layout_files import vocabulary
+from hubspec.tables.plain_tables import UNNAMED
 
 COLUMNS = LINES | {PARTY: pl.String, "key": pl.String}
 _NO_LINES = {"start": pl.Int64, "value": pl.Float64, "row": pl.UInt32}
