@@ -66,7 +66,7 @@ from hubspec.tables.domains import BUS, MAPPED
 
 # Enough days at once to hide the cost of planning them, and few enough to bound the memory.
 _DAYS_AT_ONCE, _DAYS_AT_ONCE_WITH_BUSES = 92, 2
-_ROWS_AT_ONCE = 150_000  # of positions
+_ROWS_AT_ONCE = 80_000  # of positions
 _LOAD, _PRICE = Unit.parse("MW"), Unit.parse("$/MWh")
 
 
