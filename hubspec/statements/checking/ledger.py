@@ -188,15 +188,18 @@ class Ledger:
             hours = pl.coalesce(pl.col("counted") * HOURS, (pl.col("end") - pl.col("start")) / HOUR)
             lines, step = lines.with_columns(pl.col("volume") * hours), step * hours
 
+        def equals(meter: str, scale: float) -> pl.Expr:
+            return near("volume", pl.col(meter) * scale, step / 2 + 1e-9)
+
         def agrees(scale: float) -> pl.Expr:
-            ways = (pl.col(name) * scale for name in ("all_metered", "active_metered"))
-            return pl.any_horizontal(near("volume", way, step / 2 + 1e-9) for way in ways)
+            return equals("all_metered", scale) | equals("active_metered", scale)
 
         as_whole, as_share = lines.select(a=agrees(1).sum(), b=agrees(share).sum()).row(0)
         scale = share if (as_share, is_share) > (as_whole, not is_share) else 1.0
         whole = pl.col("volume") / scale
-        gaps = [(whole - pl.col(name)).abs() for name in ("all_metered", "active_metered")]
-        is_for_all_hours = (pl.col("active_metered") == 0) | (gaps[0] < gaps[1] / 4)
+        of_all, of_active = equals("all_metered", scale), equals("active_metered", scale)
+        as_most_do = ~of_active & (of_all.sum() > of_active.sum())
+        is_for_all_hours = of_all | as_most_do | (pl.col("active_metered") == 0)
         metered = pl.when(is_for_all_hours).then("all_metered").otherwise("active_metered")
         self.lines = lines.with_columns(
             metered=metered * scale,
