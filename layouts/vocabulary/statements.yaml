@@ -69,6 +69,7 @@ item_column: ['esi ?id', meter, site, premise, account, project, facility, plant
 description_column: [description, charge, item, type, component]
 identifier: ['esi ?id', id, number, 'no']
 
+reference: ['^(invoice|statement|bill)( (no|num|number|id|ref|reference))?$']
 period: [period, month, cycle, service, dates, term of service]
 first_day: [from, start, 'begin\w*', first, 'prev\w*', prior]
 last_day: [to, 'end\w*', through, thru, last, current]

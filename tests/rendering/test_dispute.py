@@ -11,7 +11,7 @@ import polars as pl
 import pytest
 
 import hubspec
-from tests.tools import DEMO, ROOT, hubspec_command
+from tests.tools import DEMO, ROOT, hubspec_command, write
 
 
 @pytest.fixture(scope="module")
@@ -61,6 +61,19 @@ def test_the_workbook_has_every_line_and_sets_the_small_ones_apart(found, owed, 
     both = large["Difference ($)"].sum() + small["Difference ($)"].sum()
     assert both == pytest.approx(float(found.money.difference))
     assert "off by less than $20.00" in words_of(tmp_path / "dispute.html")
+
+
+def test_a_wrong_fixed_price_is_given_beside_the_contracts_with_the_invoices_number(tmp_path):
+    bill = write(
+        tmp_path / "bill.csv",
+        *("Invoice No.,BR-1130", "", "Date,Hour Ending,Interval,MWh,Amount"),
+        *(f"03/24/2025,1,{n},{n}0,{n * 10 * (28.05 - p):.2f}" for n, p in ((1, 12.11), (2, 9.65))),
+    )
+    result = hubspec.validate(bill, DEMO / "postings", contract=DEMO / "terms.yaml")
+    result.write_report(tmp_path / "dispute.html")
+    said = words_of(tmp_path / "dispute.html")
+    assert "(Invoice No. BR-1130)" in said
+    assert "(March 24, 2025). The statement uses $28.05; the contract says $28.50." in said
 
 
 def test_the_json_fits_its_schema(found):

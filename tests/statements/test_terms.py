@@ -83,6 +83,7 @@ def test_the_formula_has_just_the_terms_that_are_set(terms):
         "Floating price = Min($80.00, Max(−$5.00, Point price))",
         "Quantity = IF(In block, 40% × Volume, 0)",
     )
+    assert formula_of(terms(average="hour")).lines[1] == "Floating price = Hourly mean(Point price)"
     assert formula_of(terms(kind="index", fixed=None, adder=4.5)).lines == (
         "Index amount = Floating price × Quantity",
         "Floating price = Point price + $4.50",

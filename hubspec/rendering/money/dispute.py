@@ -1,23 +1,24 @@
 """A checked statement as a notice that can be sent as it is, with a workbook of all its lines."""
 
+import re
 from collections.abc import Iterable, Iterator
+from decimal import Decimal
 from pathlib import Path, PureWindowsPath
-from typing import Any
 
 import polars as pl
 
 from hubspec.clock.columns import days_of, local
+from hubspec.clock.periods import today
 from hubspec.comparison.keyed import MATCHED, MISMATCHED, UNCHECKED
 from hubspec.comparison.money import Money
-from hubspec.errors import counted, listed
+from hubspec.errors import listed
 from hubspec.rendering import tables
-from hubspec.rendering.money import wording
+from hubspec.rendering.money import particulars, wording
 from hubspec.rendering.money.ercot_dispute import notices
-from hubspec.rendering.money.wording import mwh, party, usd
+from hubspec.rendering.money.wording import party, usd
 from hubspec.rendering.pages import blocks as b
 from hubspec.rendering.pages.blocks import Block
 from hubspec.rendering.pages.writers import write_page
-from hubspec.statements.checking.ledger import DUPLICATE
 from hubspec.statements.checking.result import ContractMoney
 from hubspec.statements.contracts.formula import formula_of
 from hubspec.statements.contracts.terms import BUYER, SELLER
@@ -77,7 +78,7 @@ class Dispute:
 
     def page(self, workbook: str) -> b.Page:
         money = self._money
-        blocks = [*self._parties(), self._banner(), *map(b.paragraph, self._opening())]
+        blocks = [*self._letterhead(), self._banner(), *map(b.paragraph, self._opening())]
         parts = {
             "Why the amounts differ": self._causes(),
             "The terms": self._terms(),
@@ -90,6 +91,7 @@ class Dispute:
         for title, part in parts.items():
             if found := list(part):
                 blocks += [b.heading(title), *found]
+        blocks += self._signature()
         title = "Notice of dispute" if money.is_wrong else "Check of a statement"
         name = self._contract.terms.name if self._contract else ""
         return b.Page(f"{title}: {name}" if name else title, _NOTICE, blocks, is_report=True)
@@ -139,7 +141,12 @@ class Dispute:
     def _bullets(self, sentences: Iterable[str]) -> list[Block]:
         return b.bullets(map(self._plain, sentences))
 
-    def _parties(self) -> Iterator[Block]:
+    def _signature(self) -> Iterator[Block]:
+        if self._money.is_wrong:
+            yield b.paragraph(f"Signed: {'_' * 32}")
+
+    def _letterhead(self) -> Iterator[Block]:
+        yield b.paragraph(f"Date: {wording.days_text(today(), today())}")
         if (terms := self._contract and self._contract.terms) and terms.we:
             names = {BUYER: terms.buyer, SELLER: terms.seller}
             for label, side in (("From", terms.we), ("To", wording.other(terms.we))):
@@ -167,7 +174,7 @@ class Dispute:
         money, contract = self._money, self._contract
         days = days_of(money.lines["start"].append(money.lines["end"] - 1))
         period = f" for {wording.days_text(days[0], days[-1])}" if days else ""
-        name = self._names[self._result.published[0].name]
+        name = (contract and contract.reference) or self._names[self._result.published[0].name]
         checked = f"We have checked your statement{period} ({name})"
         if not contract:
             yield f"{checked} against ERCOT's posted prices and our own records."
@@ -198,10 +205,14 @@ class Dispute:
         if not money.parts:
             return
         rows = (
-            (p.message, f"{p.lines:,}" if p.lines else "", usd(p.amount, True)) for p in money.parts
+            (particulars.of_cause(money, p), f"{p.lines:,}" if p.lines else "", usd(p.amount, True))
+            for p in money.parts
         )
         last = ("Billed, less the right amount", "", usd(money.difference, True))
         yield b.table(("Reason", "Lines", "Difference"), rows, (70, 10, 20), (1, 2), last)
+        if contract := self._contract:
+            favored = party(contract.terms, wording.payer(contract, Decimal(1)))
+            yield b.paragraph(f"A plus is owed to {favored}, and a minus by it.", "source")
         yield from map(b.paragraph, wording.small_differences(money))
 
     def _terms(self) -> Iterator[Block]:
@@ -218,9 +229,10 @@ class Dispute:
         money, wrong = self._money, wording.wrong_lines(self._money)
         if wrong.is_empty():
             return
+        count = money.lines.height
+        share = f"{wrong.height:,} of the {count:,} lines" if count > 1 else "its one line"
         yield b.paragraph(
-            f"{wrong.height:,} of {counted(money.lines.height, 'line')} "
-            f"{'is' if wrong.height == 1 else 'are'} wrong. The workbook {workbook} has every "
+            f"We dispute {share}. The workbook {workbook} has every "
             "line, with the row of the statement that it comes from.",
             "lead",
         )
@@ -231,10 +243,11 @@ class Dispute:
         shown = shown.with_columns(
             local(pl.col("start", "end")), why=wording.causes_in_words(money)
         )
+        terms = self._contract.terms if self._contract else None
         rows = [
             (
                 f"{row['item'] or ''} {wording.period_text(row['start'], row['end'])}".strip(),
-                " ".join([f"{row['why']}.", *(_figures(row) if self._contract else ())]),
+                " ".join([f"{row['why']}.", *(particulars.of_line(row, terms) if terms else ())]),
                 usd(row["billed"]) or "no line",
                 usd(row["expected"]),
                 usd(row["difference"], signed=True),
@@ -257,21 +270,15 @@ class Dispute:
 
     def _sources(self) -> Iterator[Block]:
         files = listed((self._names[file.name] for file in self._result.evidence), most=4)
-        reports = listed(self._contract.reports) if self._contract else ""
-        sources = [
-            f"Prices are from {reports}, in {files}." if reports else f"The evidence is in {files}."
-        ]
+        sources = [f"The evidence is in {files}."]
+        if contract := self._contract:
+            ids = listed(
+                dict.fromkeys(re.findall(r"NP\d-\d+-\w+", " ".join(contract.reports))), "or"
+            )
+            prices = f"ERCOT's {contract.terms.market.title_name} Settlement Point Prices"
+            sources = [f"Prices are {prices}{f' (report {ids})' if ids else ''}, from {files}."]
         sources += [
             f"ERCOT defines its price in the Nodal Protocols, Section {rule}."
             for rule in self._result.editions
         ]
         yield from self._bullets([*(sources if files else ()), *self._money.assumptions])
-
-
-def _figures(line: dict[str, Any]) -> Iterator[str]:
-    """The energy and the price that a line shows, and those that it should have."""
-    sides = {"Shown": ("volume", "price"), "Right": ("quantity", "floating_price")}
-    for side, (energy, price) in sides.items():
-        if line[energy] is not None and line["cause"] != DUPLICATE:
-            at = f" at {usd(line[price])}" if line[price] is not None and line[energy] else ""
-            yield f"{side}: {mwh(line[energy])} MWh{at}."

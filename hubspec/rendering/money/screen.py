@@ -10,7 +10,7 @@ from hubspec.comparison.keyed import MATCHED, MISMATCHED, UNCHECKED
 from hubspec.comparison.money import Money
 from hubspec.errors import counted, listed
 from hubspec.rendering import text
-from hubspec.rendering.money import wording
+from hubspec.rendering.money import particulars, wording
 from hubspec.rendering.money.ercot_dispute import as_dicts
 from hubspec.rendering.money.wording import usd
 from hubspec.statements.checking.result import ContractMoney
@@ -50,8 +50,6 @@ def screen(result: Validation, money: Money) -> str:
 def _next_steps(money: ContractMoney) -> Iterator[str]:
     if not money.terms.confirmed:
         yield "--save-terms FILE writes these terms. Confirm them, and give them to --contract."
-    elif money.is_wrong:
-        yield "--report dispute.docx writes a dispute that you can send."
     if not money.volumes_from and any("meter" in each for each in money.unchecked):
         yield "--volume gives your meter, or a flat MW."
 
@@ -83,7 +81,11 @@ def _parts(money: Money) -> list[str]:
         (usd(p.amount, signed=True), f"{p.lines:,}" if p.lines else "", p.message)
         for p in money.parts
     ]
-    small = (text.wrapped(each, "  ") for each in wording.small_differences(money))
+    figures = (particulars.figures_of(money, part) for part in money.parts)
+    small = (
+        text.wrapped(each, "  ")
+        for each in (*filter(None, figures), *wording.small_differences(money))
+    )
     return ["", "Why", *text.table(("difference", "lines", "cause"), rows, (0, 1)), *small]
 
 

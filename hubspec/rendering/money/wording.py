@@ -12,7 +12,7 @@ from hubspec.errors import counted
 from hubspec.statements.checking.result import ContractMoney
 from hubspec.statements.contracts.formula import price_text
 from hubspec.statements.contracts.kinds import kinds
-from hubspec.statements.contracts.terms import BUYER, SELLER, Terms
+from hubspec.statements.contracts.terms import BUYER, HOURLY, SELLER, Terms
 
 _NUMBERS = {
     "fixed": "Fixed price",
@@ -76,8 +76,13 @@ def answer(money: Money) -> str:
     sums = f"Billed {usd(money.billed)}, should be {usd(money.expected)}."
     size = usd(abs(money.difference))
     if not money.difference:
-        wrong = "Its wrong lines cancel out" if money.parts else "Some figures in it are wrong"
-        return f"Billed {usd(money.billed)}. {wrong}, so no difference is owed for them."
+        if money.parts:
+            return f"Billed {usd(money.billed)}. Some lines are wrong, but they cancel out."
+        return f"Billed {usd(money.billed)}. No amount was found wrong, but other figures are."
+    if money.we_pay and money.billed * money.expected < 0:
+        does, should = ("bills", "pay") if money.billed * money.we_pay > 0 else ("pays", "bill")
+        billed, expected = usd(abs(money.billed)), usd(abs(money.expected))
+        sums = f"It {does} you {billed}, and should {should} you {expected}."
     if money.we_pay:
         is_ours = money.difference * money.we_pay > 0
         return f"{sums} You are owed {size}." if is_ours else f"{sums} You owe {size}."
@@ -109,9 +114,9 @@ def terms_rows(terms: Terms) -> list[tuple[str, str]]:
         "Hours": terms.block,
         "First day": days_text(terms.first, terms.first) if terms.first else "",
         "Last day": days_text(terms.last, terms.last) if terms.last else "",
-        "Rounding": ""
-        if terms.places is None
-        else f"Each line, to {counted(terms.places, 'decimal')}",
+        "Averaging": "by the hour" if terms.average == HOURLY else "",
+        "Price rounding": "to the cent" if terms.rounded_price else "",
+        "Line rounding": "" if terms.places is None else f"to {counted(terms.places, 'decimal')}",
     }
     return [(label, value) for label, value in rows.items() if value]
 

@@ -44,7 +44,9 @@ def shares_of(wrong: pl.DataFrame, ledger: Ledger) -> pl.DataFrame:
         return pl.DataFrame(schema=_SHARES)
     # A price that is a mean may have been rounded before it was multiplied.
     of_a_mean = pl.when(pl.col("periods") > 1).then(POSTED * pl.col("quantity").abs()).otherwise(0)
-    wrong = wrong.with_columns(slack=pl.col("room") + of_a_mean)
+    share = float(ledger.terms.numbers.get("share", 1))
+    is_whole = near(pl.col("volume") * share, "metered", pl.col("volume_step") / 2) & (share < 1)
+    wrong = wrong.with_columns(slack=pl.col("room") + of_a_mean, is_whole_meter=is_whole)
     # A line may fit several causes by chance, so the one that fits most lines comes first.
     fits = [*_other_terms(wrong, ledger), *_patterns(ledger)]
     fits.sort(key=lambda pair: -wrong.filter(pair[1]).height)
@@ -118,7 +120,7 @@ def _steps(line: dict[str, Any]) -> list[tuple[str, float]]:
     if line["breaks_own_figures"]:
         return [(ARITHMETIC, billed)]
     if is_billed(line["at_volume"], within=line["room"]):
-        return [(VOLUME, billed)]
+        return [("share" if line["is_whole_meter"] else VOLUME, billed)]
     steps = [(VOLUME, line["at_volume"])] if line["wrong_volume"] else []
     if line["slip"]:
         return [*steps, (line["slip"], billed)]

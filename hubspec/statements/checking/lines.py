@@ -168,7 +168,9 @@ def _at_own_terms(lines: pl.DataFrame, ledger: Ledger) -> pl.DataFrame:
     """Adds `at_terms`, and `wrong_term`: the term that a line shows otherwise than the contract."""
     terms, settled = ledger.terms, lines.filter(pl.col("quantity") != 0)
     at_price = pl.when("wrong_price").then("at_price").otherwise("at_volume")
-    lines = lines.with_columns(at_terms=at_price, wrong_term=pl.lit(None, pl.String))
+    lines = lines.with_columns(
+        at_terms=at_price, wrong_term=pl.lit(None, pl.String), shown_term=pl.lit(None, pl.Float64)
+    )
     for role in (Role.FIXED, Role.ADDER):
         term, agreed = role.value, pl.lit(float(terms.numbers.get(role.value, 0)))
         own = ledger.case.statement.figure(role).join(settled, "line", "semi")
@@ -177,6 +179,8 @@ def _at_own_terms(lines: pl.DataFrame, ledger: Ledger) -> pl.DataFrame:
         lines = lines.with_columns(
             wrong_term=pl.when(is_off).then(pl.lit(term)).otherwise("wrong_term")
         )
+        shown = with_amounts(lines, own.rename({"value": "amount"}), "own")["own"]
+        lines = lines.with_columns(shown_term=pl.coalesce(shown, "shown_term"))
         for value in own["value"].value_counts(sort=True)["value"].head(_MOST_RATES):
             changed, chosen = terms.setting(**{term: exactly(value)}), own.filter(value=value)
             valued = ledger.value(changed, pl.col("stated"), chosen.select("line"))

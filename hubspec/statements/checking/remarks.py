@@ -24,16 +24,21 @@ def problems(case: Case, judged: Judged) -> Iterator[str]:
     """Wrong figures on lines whose amounts are not wrong."""
     wrong_prices = judged.prices.cells.filter(status=MISMATCHED)["line"].implode()
     wrong_term = pl.col("wrong_term").is_not_null() & case.terms.confirmed
-    is_net = near(pl.col("billed").abs(), pl.col("legs").abs(), 3 * HALF_A_CENT)
     faults = {
         "The price shown is not ERCOT's": pl.col("line").is_in(wrong_prices),
         "The volume shown is not the meter's": pl.col("wrong_volume"),
         "The fixed price or adder shown is not the contract's": wrong_term,
-        "The two amounts do not give the net amount": pl.col("legs").is_not_null() & ~is_net,
     }
     for fault, condition in faults.items():
         if (lines := judged.lines.filter(pl.col("status") != MISMATCHED, condition)).height:
             yield f"{fault} on {_where(lines)}. This adds nothing to the difference."
+    is_net = near(pl.col("billed").abs(), pl.col("legs").abs(), 3 * HALF_A_CENT)
+    if (lines := judged.lines.filter(~is_net, status=MATCHED).drop_nulls("legs")).height:
+        fixed, floating, net = lines.select("fixed_leg", "floating_leg", "billed").row(0)
+        yield (
+            f"The fixed and floating amounts do not give the net amount on {_where(lines)}: "
+            f"{fixed:,.2f} and {floating:,.2f} against {abs(net or 0):,.2f}."
+        )
 
 
 def unchecked(case: Case, judged: Judged) -> Iterator[str]:

@@ -16,7 +16,7 @@ from hubspec.statements.checking.lines import Judged, judge
 from hubspec.statements.checking.result import ContractMoney
 from hubspec.statements.checking.totals import Totals, check_totals
 from hubspec.statements.contracts.pricing import FLOATING, POINT
-from hubspec.statements.contracts.terms import BUYER, HOURLY, SELLER
+from hubspec.statements.contracts.terms import BUYER, HOURLY, SELLER, Terms
 from hubspec.statements.reading.meters import Meter
 from hubspec.validation.options import Options
 
@@ -38,7 +38,7 @@ def check(case: Case, options: Options) -> Checked:
         billed=billed,
         expected=billed - sum(part.amount for part in parts),
         parts=parts,
-        lines=_shown(judged.lines, totals.sign),
+        lines=_shown(judged.lines, totals.sign, case.terms),
         problems=(*remarks.problems(case, judged), *totals.problems),
         unchecked=(*doubts, *remarks.unchecked(case, judged), *totals.unchecked, *gaps),
         assumptions=(*assumed, *remarks.assumptions(case, judged, totals.sign)),
@@ -49,6 +49,7 @@ def check(case: Case, options: Options) -> Checked:
         buyer_pays=totals.sign,
         first=operating_day(first),
         last=operating_day(last),
+        reference=case.statement.reference,
         volumes_from=_volumes_from(case.volumes),
         reports=case.pricer.reports(case.terms),
     )
@@ -113,7 +114,7 @@ def _parts(judged: Judged, totals: Totals) -> tuple[Part, ...]:
     return tuple(parts)
 
 
-def _shown(lines: pl.DataFrame, sign: int) -> pl.DataFrame:
+def _shown(lines: pl.DataFrame, sign: int, terms: Terms) -> pl.DataFrame:
     """The lines as ContractMoney has them, in the statement's own sign."""
     billed, expected = pl.col("billed") * sign + 0.0, pl.col("expected") * sign + 0.0
     shown = lines.sort("start", "item", "line").with_columns(
@@ -123,12 +124,23 @@ def _shown(lines: pl.DataFrame, sign: int) -> pl.DataFrame:
         difference=(billed.fill_null(0) - expected).round(9) + 0.0,
         cause=pl.col("cause").fill_null(""),
         price="shown",
+        mean_price=pl.col(FLOATING).round(9),
+        own_term=_own_term(terms),
         ercot_price=pl.col(f"weighted {POINT}").round(9),
         floating_price=pl.col(f"weighted {FLOATING}").round(9),
     )
     volumes = pl.col("volume", "metered", "quantity").round(9)
-    more = ("price", "ercot_price", "floating_price", "evidence_file", "evidence_row")
-    return shown.select(*LINES, volumes, *more)
+    prices = ("price", "ercot_price", "floating_price", "mean_price", "own_term")
+    return shown.select(*LINES, volumes, *prices, "evidence_file", "evidence_row")
+
+
+def _own_term(terms: Terms) -> pl.Expr:
+    """The fixed price or the adder that a line shows, or else that its amount follows from."""
+    agreed = float(terms.numbers.get("fixed", terms.numbers.get("adder", 0)))
+    implied = agreed + (pl.col("billed") - pl.col("at_volume")) / pl.col("quantity")
+    # On a small line, a cent of rounding blurs it.
+    is_plain = pl.col("cause").eq_missing("fixed" if "fixed" in terms.numbers else "adder")
+    return pl.coalesce("shown_term", pl.when(is_plain, pl.col("quantity").abs() > 1).then(implied))
 
 
 def _volumes_from(volumes: Meter | float | None) -> str:

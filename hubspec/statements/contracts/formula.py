@@ -40,10 +40,11 @@ def formula_of(terms: Terms) -> Formula:
     formulas = {name: rewrite(values[name], expanded) for name in shown}
     named = {n.name for each in formulas.values() for n in walk(each) if isinstance(n, e.Ref)}
     texts = {n.target.name: n.text for n in nodes if isinstance(n, s.Input | s.Declaration)}
-    texts |= {n.name: n.text for n in nodes if isinstance(n, s.IndexDeclaration)}
     return Formula(
         tuple(f"{_in_words(name)} = {_printed(each)}" for name, each in formulas.items()),
-        tuple((_in_words(n), texts[n]) for n in (shown[0], *sorted(named - set(shown)))),
+        tuple(
+            (_in_words(n), texts[n]) for n in (shown[0], *sorted(named & texts.keys() - set(shown)))
+        ),
     )
 
 
@@ -63,6 +64,8 @@ def _simplified(node: Node) -> Node:
 
 def _printed(formula: e.Expr) -> str:
     def plain(node: Node) -> Node:
+        if isinstance(node, e.Binary) and isinstance(node.left, e.Aggregate):
+            return e.Call("Hourly mean", node.left.operands)
         if isinstance(node, e.Number) and node.unit == "$/MWh":
             return e.Number(price_text(Decimal(node.digits)))
         return e.Ref(_in_words(node.name)) if isinstance(node, e.Ref) else node

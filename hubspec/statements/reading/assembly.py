@@ -104,6 +104,7 @@ class StatementReader:
             point=in_lines.pop()
             if len(in_lines) == 1
             else summary.point_in(facts, said, self._points),
+            reference=summary.reference_in(facts),
             market=market_in(said),
             says_it_is_one=has_terms or any(wording.says(name, "statement") for name in names),
             unread=(*statement.unread, *unread),

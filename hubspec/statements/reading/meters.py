@@ -118,7 +118,7 @@ def read_meter(inputs: Sequence[Data]) -> Meter:
     if (count := rows["item"].n_unique()) > 1:
         assumptions.append(f"The volumes are those of {count} meters.")
     if is_hourly := bool((rows["end"] - rows["start"] > SETTLEMENT_INTERVAL).any()):
-        assumptions.append("An hour's reading is spread evenly, unless the lines divide it.")
+        assumptions.append("The meter is hourly, so volumes are compared by the hour.")
     return Meter(_by_interval(rows), tuple(files), tuple(assumptions), is_hourly)
 
 

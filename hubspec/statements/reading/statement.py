@@ -85,6 +85,7 @@ class Statement:
     totals: tuple[Total, ...] = ()
     columns: tuple[Column, ...] = ()
     period: tuple[date, date] | None = None
+    reference: str = ""  # its own number, with its label
     point: str = ""
     market: str = ""
     says_it_is_one: bool = False  # and not a study of prices, with a column of revenue

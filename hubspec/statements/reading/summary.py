@@ -196,6 +196,12 @@ def point_in(facts: Sequence[Fact], said: str, points: Points) -> str:
     return named_in_title.point if named_in_title and not named_in_title.bare else ""
 
 
+def reference_in(facts: Sequence[Fact]) -> str:
+    """The number that a statement is filed under, such as `Invoice No. 1130`."""
+    own = (fact for fact in facts if says(fact.label, "reference") and not day_in(fact.text))
+    return next((f"{f.label} {f.text}"[:80] for f in own if re.search(r"\d", f.text)), "")
+
+
 def payer_in(facts: Sequence[Fact]) -> int:
     """Who pays, where a line such as `Payable by: Seller` says so."""
     said = (f"{fact.label} {fact.text}" for fact in facts if fact.value is None)
