@@ -355,6 +355,14 @@ def test_a_statement_that_stops_before_its_period_does_not_pass(check):
     assert check(rows, meter=VOLUMES).money.expected == TOTAL
 
 
+@pytest.mark.parametrize(("last", "verdict"), [(16, "pass"), (17, "incomplete"), (30, "pass")])
+def test_with_no_period_it_may_not_stop_just_short_of_its_contract(last, verdict, tmp_path, ercot):
+    terms = SWAP.write(tmp_path / "terms.yaml")
+    write(terms, terms.read_text(encoding="utf-8"), "from: 2025-06-13", f"to: 2025-06-{last}")
+    statement = write_csv(tmp_path / "june.csv", [HEADER, *rows_of(LINES)])
+    assert hubspec.validate(statement, ercot, contract=terms).verdict == verdict
+
+
 def test_headings_can_be_given_their_roles(check):
     rows = [["Interval Ending", "Menge", "Kurs", "Betrag"], *rows_of(LINES)]
     with pytest.raises(hubspec.HubspecError):

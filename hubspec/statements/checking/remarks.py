@@ -4,10 +4,11 @@ The dispute prints them, so they name no flag.
 """
 
 from collections.abc import Iterator
+from datetime import date
 
 import polars as pl
 
-from hubspec.clock.columns import days_of
+from hubspec.clock.columns import days_of, settlement_intervals
 from hubspec.clock.periods import day_end, day_start, local
 from hubspec.comparison.keyed import MATCHED, MISMATCHED, UNCHECKED
 from hubspec.comparison.money import total
@@ -15,9 +16,12 @@ from hubspec.errors import counted, listed
 from hubspec.statements.checking.causes import CAUSES
 from hubspec.statements.checking.ledger import ELSEWHERE, IMPOSSIBLE, OVERLAP, Case, Ledger, near
 from hubspec.statements.checking.lines import HALF_A_CENT, Judged
-from hubspec.statements.contracts.pricing import FLOATING
+from hubspec.statements.contracts.pricing import FLOATING, days_between
 from hubspec.statements.contracts.terms import BUYER, SELLER
 from hubspec.statements.reading.meters import Meter
+from hubspec.statements.reading.periods import month_of
+
+_FEW_DAYS = 5
 
 
 def problems(case: Case, judged: Judged) -> Iterator[str]:
@@ -73,6 +77,25 @@ def gaps(ledger: Ledger) -> Iterator[str]:
         days = listed(map(str, days_of(ledger.gaps["time"])), most=3)
         intervals = counted(ledger.gaps.height, "Settlement Interval")
         yield f"The statement has no line for {intervals}, on {days}, and no meter gives them."
+    if not ledger.case.owed and (short := _days_short(ledger.case)):
+        yield (
+            "The statement names no period, and has no line for "
+            f"{listed(map(str, short), most=4)}, at the edge of its month or its contract."
+        )
+
+
+def _days_short(case: Case) -> list[date]:
+    """The contract's days in a statement's months, before or after its lines, if they are few."""
+    terms, lines = case.terms, case.statement.lines
+    billed = days_of(lines["start"].append(lines["end"] - 1))
+    if len(billed) > lines.height:  # its lines are cycles, which say their own days
+        return []
+    first = max(month_of(billed[0])[0], terms.first or date.min)
+    last = min(month_of(billed[-1])[1], terms.last or date.max)
+    hours = settlement_intervals([*days_between(first, last), *billed]).to_frame("time")
+    in_block = case.pricer.spans.in_block(hours.with_columns(block=pl.lit(terms.block)), "time")
+    short = [day for day in days_of(in_block["time"]) if not billed[0] <= day <= billed[-1]]
+    return short if len(short) <= _FEW_DAYS and 4 * len(short) <= len(billed) else []
 
 
 def assumptions(case: Case, judged: Judged, buyer_pays: int) -> Iterator[str]:
@@ -87,7 +110,7 @@ def assumptions(case: Case, judged: Judged, buyer_pays: int) -> Iterator[str]:
     says_who_pays = statement.direction or any(each.direction for each in statement.totals)
     if not says_who_pays and "fixed" in case.terms.numbers:
         payer = BUYER if buyer_pays > 0 else SELLER
-        yield f"A positive amount is due from the {payer}: the statement does not say."
+        yield f"A positive amount is due from the {payer}: its headings do not say."
     if inexact := lines.filter(~near("exact", "unrounded", HALF_A_CENT), status=MATCHED).height:
         yield (
             f"On {counted(inexact, 'line')}, the amount was worked out from rounded figures, and "
