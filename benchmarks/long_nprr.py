@@ -5,7 +5,7 @@ python benchmarks/long_nprr.py 1309NPRR-01.docx [--protocols PATH]
 
 import sys
 
-from timing import HUBSPEC, median_seconds
+from timing import HUBSPEC, expect, medians, print_costs, ratio
 
 READ_ITS_TEXT = """
 import sys, docx
@@ -15,9 +15,10 @@ def text(parent):
 print(len(text(docx.Document(sys.argv[1]))))
 """
 
-(ours, theirs), (screen, length) = median_seconds(
-    [[HUBSPEC, "review", *sys.argv[1:]], [sys.executable, "-c", READ_ITS_TEXT, sys.argv[1]]], rounds=5
-)
-if "It changes" not in screen or not int(length):
-    sys.exit("One of them did not read the file.")
-print(f"hubspec {ours:.2f} s, python-docx {theirs:.2f} s: ratio {ours / theirs:.1f}")
+reading = [sys.executable, "-c", READ_ITS_TEXT, sys.argv[1]]
+runs = medians({"hubspec": [HUBSPEC, "review", *sys.argv[1:]], "python-docx": reading}, rounds=5)
+expect(runs["hubspec"], "passages")
+if not int(runs["python-docx"].output):
+    sys.exit("python-docx read no text.")
+print_costs(runs)
+print(f"hubspec takes {ratio(*runs.values())} times as long as python-docx")

@@ -70,12 +70,6 @@ def _median(runs: list[Run]) -> Run:
     return Run(*map(median, costs), outputs[-1])
 
 
-def median_seconds(commands: list[Command], rounds: int) -> tuple[list[float], list[str]]:
-    """Each command's median time, and its output."""
-    runs = medians({str(n): each for n, each in enumerate(commands)}, rounds).values()
-    return [each.seconds for each in runs], [each.output for each in runs]
-
-
 def expect(done: Run, text: str) -> None:
     """Stops unless a program gave the right answer."""
     if text not in done.output:
