@@ -151,9 +151,8 @@ def described(departed: pl.DataFrame) -> Iterator[Departure]:
         where = f"{counted(intervals, 'interval')} on {listed(map(str, days), most=6)}"
         message = f"Known departure from the rules, in {where}. {excuse}"
         if excuse is None:
-            against = "its own inputs" if (rows["evidence"] != "internal").any() else "each other"
-            message = (
-                f"ERCOT's posted prices do not follow from {against} in {where}. The posting "
-                "decides."
-            )
+            found = f"each other in {where}"
+            if (rows["evidence"] != "internal").any():
+                found = f"its own inputs in {where}, as happens when it corrects prices"
+            message = f"ERCOT's posted prices do not follow from {found}. The posting decides."
         yield Departure(rows.height, intervals, tuple(days), excuse is not None, message)

@@ -10,15 +10,12 @@ from hubspec.validation.departures import by_the_rules
 from hubspec.validation.judging import CONSISTENT, MATCHED, MISMATCHED, is_base, is_tried
 from hubspec.validation.reference import IS_BY_RUN
 
-BY_A_CORRECTION = (
-    "These are ERCOT's first prices, which it later corrected: a true-up, not an error."
-)
-BY_CORRECTED_LMPS = (
-    "These fit ERCOT's first LMPs, which it later corrected: a true-up, not an error."
-)
+_REMEDY = "They need a true-up: load those days again."
+BY_A_CORRECTION = f"These are ERCOT's first prices, which it later corrected. {_REMEDY}"
+BY_CORRECTED_LMPS = f"These come from ERCOT's first LMPs, which it later corrected. {_REMEDY}"
 BY_THE_LMPS = (
-    "These prices fit ERCOT's LMPs for each SCED run, and its later posting does not. That is how "
-    "a price correction looks: a true-up, not an error."
+    "These look like ERCOT's first prices, which it later corrected: they follow from its LMPs. "
+    + _REMEDY
 )
 
 
