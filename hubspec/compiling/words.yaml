@@ -20,6 +20,9 @@ domains:
   Resource: \b(ESR|CLR|IRR|AGR|SWGR|QSGR|RMR Unit)$
   SettlementPoint: \b(Resource Node|Load Zone|DC Tie)$
 
+# A section whose formulas range over one of these is about settlement.
+parties: [QSE, CRROwner, Resource]
+
 # A member of each second domain has just one of the first.
 owners:
   SettlementPoint: Resource

@@ -6,10 +6,10 @@ prices is read as edits of the rulebook. A section about money says all that its
 
 from collections.abc import Iterable
 
+from hubspec.compiling import words
 from hubspec.compiling.glossary import DOLLARS
 from hubspec.documents.sections import PrintedSection
 from hubspec.language import statements as s
-from hubspec.rulebook.caching import cached_result
 from hubspec.rulebook.dependencies import outline
 from hubspec.rulebook.program import Program
 from hubspec.rulebook.rulebook import Rulebook
@@ -19,9 +19,12 @@ _RULES = (s.Definition, s.Constant, s.Hub, s.Apply)
 
 
 def is_about_money(section: s.Section) -> bool:
-    """Whether it has a dollar amount of some party, or reads a party's positions."""
-    variables = (x for x in s.statements_in(section) if isinstance(x, s.Input | s.Declaration))
-    return any(
+    """Whether it has a party's dollar amount or positions, or ranges over parties."""
+    statements = list(s.statements_in(section))
+    variables = (x for x in statements if isinstance(x, s.Input | s.Declaration))
+    domains = {x.domain for x in statements if isinstance(x, s.IndexDeclaration)}
+    has_parties = not is_formalized(section) and not domains.isdisjoint(words.table("parties"))
+    return has_parties or any(
         getattr(each, "kind", "") or (each.unit == DOLLARS and each.target.subscripts)
         for each in variables
     )
@@ -33,13 +36,10 @@ def symbols_of(sections: Iterable[s.Section]) -> set[str]:
 
 def for_prices(rulebook: Rulebook, *others: str) -> Rulebook:
     """The rules without the sections about money, except those that give the other symbols."""
-
-    def gather() -> set[str]:
-        sections = [*rulebook.sections, *rulebook.text_of(rulebook.newest())]
-        return symbols_of(sections) - symbols_of(filter(is_about_money, sections))
-
-    key = rulebook.content_hash, rulebook.newest()
-    return rulebook.only(*cached_result("price symbols", key, gather), *others)
+    sections = [*rulebook.sections, *rulebook.text_of(rulebook.newest())]
+    return rulebook.only(
+        *symbols_of(sections) - symbols_of(filter(is_about_money, sections)), *others
+    )
 
 
 def is_hub(printed: PrintedSection) -> bool:
