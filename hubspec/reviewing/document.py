@@ -140,10 +140,16 @@ def _check_same_request(filing: Filing, earlier: Filing) -> None:
 
 
 def _drafting(filing: Filing, earlier: Filing | None) -> tuple[list[Finding], list[Finding]]:
-    base = earlier.after if earlier else filing.before
+    base = filing.before
+    if earlier:
+        # A section that the earlier filing does not print is compared with its own base text.
+        theirs, ours = _titles(earlier), _titles(filing)
+        newly_printed = [each for each in base.sections if each.title not in theirs]
+        base = replace(earlier.after, sections=[*earlier.after.sections, *newly_printed])
     after = faults_in(filing, filing.after, base)
     if earlier:
-        before = faults_in(earlier, earlier.after, earlier.before)
+        before = [f for f in faults_in(earlier, earlier.after, earlier.before) if f.title in ours]
+        before += (f for f in check_text(filing.before) if f.title not in theirs)
     else:
         before = after if filing.before is filing.after else check_text(filing.before)
     findings, mended = compared(before, after)
@@ -152,6 +158,10 @@ def _drafting(filing: Filing, earlier: Filing | None) -> tuple[list[Finding], li
     older = earlier.document.authors if earlier else ()
     authors = [name for name in filing.document.authors if name not in older]
     return attributed(findings, filing, authors, base), truly_mended(mended, findings)
+
+
+def _titles(filing: Filing) -> set[str]:
+    return {each.title for each in (*filing.before.sections, *filing.after.sections)}
 
 
 def _untabled(filing: Filing) -> list[str]:

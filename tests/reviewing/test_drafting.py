@@ -211,3 +211,15 @@ def test_a_subscript_may_name_the_one_before(reviewed):
 def test_language_under_no_numbered_heading_is_still_language(tmp_path):
     path = made_up_nprr(tmp_path / "a.docx", "Form A", "The fee is [-Ann|$5-][+Ann|$7+].")
     assert "It changes 1 passage" in str(hubspec.review(path))
+
+
+def test_since_does_not_blame_a_filing_for_a_section_that_it_newly_prints(reviewed, tmp_path):
+    earlier = made_up_nprr(tmp_path / "b.docx", "9.9\tA Charge", SOUND, TABLE)
+    other = (
+        "9.10\tAnother",
+        "(1)\tIt is[+Ann| now+] (as before:",
+        "AMT_{q} = (PRICE * QTY_{q}",
+        TABLE,
+    )
+    review = reviewed(SOUND, TABLE, *other, since=earlier)
+    assert [change.author for change in review.changes] == ["Ann"] and not review.findings
