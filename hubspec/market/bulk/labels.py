@@ -103,10 +103,12 @@ def meanings_of(scan: Scan, layout: Layout, cells: pl.DataFrame) -> Meanings:
         raise Irregular
     # With no flag, only the order of the rows tells the two passes of the repeated hour apart.
     hour = local(start).dt.hour()
-    repeats = hour.eq(local(start + HOUR).dt.hour()) | hour.eq(local(start - HOUR).dt.hour())
-    is_odd = pl.any_horizontal("impossible", "contradicted", repeats)
+    repeats = (hour == local(start + step).dt.hour() for step in (HOUR, -HOUR))
+    is_odd = pl.any_horizontal("impossible", "contradicted", *repeats)
     times = read.with_columns(odd=is_odd).group_by("@time")
-    settled = times.agg(start.first(), odd=pl.any("odd") | (start.n_unique() > 1)).filter(odd=False)
+    settled = times.agg(start.first(), odd=pl.col("odd").any() | (start.n_unique() > 1)).filter(
+        odd=False
+    )
     starts = np.full(scan.times.height, UNKNOWN, np.int64)
     starts[settled["@time"].to_numpy()] = settled["start"].to_numpy()
     names = pl.DataFrame({"@name": np.arange(scan.names.height, dtype=np.uint16)})
