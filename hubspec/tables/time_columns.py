@@ -78,6 +78,7 @@ def infer_times(table: Table, layout: Layout, told: Collection[str] = ()) -> Lay
     parts, zone_in_cells = _parts([name for name in free if name not in dates], cells)
     free = [name for name in free if name not in dates and (name,) not in parts.values()]
     stamps = [name for name in dates if _holds_times(name, cells.moments(name))]
+    stamps = [name for name in stamps if not says(name, "extreme")] if dates[1:] else stamps
     if stamps != dates or not all(map(is_bookkeeping, stamps)):
         stamps = [name for name in stamps if not is_bookkeeping(name)]
     if stamps and not hours:
@@ -149,7 +150,8 @@ def _by_day(
         return parts | ({"day": days[0]} if days else {}), []
 
     def vagueness(name: str) -> tuple[bool, int, bool]:
-        return is_bookkeeping(name), -cells[name].n_unique(), label_in(name) == "ending"
+        is_aside = is_bookkeeping(name) or says(name, "extreme")
+        return is_aside, -cells[name].n_unique(), label_in(name) == "ending"
 
     day = min(dates, key=vagueness)
     roles = {role: name for role, name in parts.items() if role not in ("year", "month")}
@@ -256,12 +258,20 @@ def _hour_roles(names: list[str], cells: _Cells, told: Collection[str], is_dated
     roles: Roles = {}
     for name in names:
         is_named = name in told or says(name, "hour_name")
-        is_named &= not says(name, "price", "real_time", "maybe_price")
-        is_unnamed = name.startswith("(column ") and is_dated and "hour" not in roles
-        if is_named or (is_unnamed and cells[name].n_unique() in (23, 24, 25, 96)):
+        is_named &= not says(name, "price", "real_time", "maybe_price", "extreme")
+        if is_named or (is_dated and "hour" not in roles and _goes_round_a_day(name, cells)):
             role = _time_of_day_role(name, cells, is_dated, "hour" in roles)
             roles = {role: (name,)} | roles if role else roles
     return roles
+
+
+def _goes_round_a_day(name: str, cells: _Cells) -> bool:
+    """Whether a column's cells show it to be the hours, as its name does not."""
+    own = cells[name]
+    if len(str(own.first())) > 8 or "." in str(own.first()) or own.n_unique() not in (24, 25, 96):
+        return False
+    steps = moments.times_of_day(own)["clock"].diff()
+    return steps.is_in([0, HOUR // 4, HOUR]).sum() >= 0.9 * own.len()
 
 
 def _time_of_day_role(name: str, cells: _Cells, is_dated: bool, has_hour: bool) -> str:

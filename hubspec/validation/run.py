@@ -70,7 +70,8 @@ def validate(
     columns = tuple(columns_of(read.publication, read.layouts, evidence.catalog.points))
     blanks = placed.filter(~_IS_PRICE & pl.lit(counts.missing > 0))
     blanks = blanks.filter(~evidence.spans.before_its_hub(blanks, "start"))
-    cautions = [*remarks.unread(read), *shortfalls, *coverage.days_cut_short(placed, options)]
+    unread = list(remarks.unread(read))
+    cautions = [*unread, *shortfalls, *coverage.days_cut_short(placed, options)]
     said = [
         *cautions,
         *doubts.notes_on_doubts(rows, read.layouts),
@@ -79,7 +80,7 @@ def validate(
         *notes.notes_on(known.filter(~pl.col("doubted")), blanks, evidence),
         *notes.notes_on_evidence(known, evidence),
     ]
-    is_partial = bool(read.publication.unread or (shortfalls and not options.allow_gaps))
+    is_partial = bool(unread or (shortfalls and not options.allow_gaps))
     months = monthly_averages(read.cleared.with_months(known), owed, read.reference)
     in_local_time = local(pl.col("start", "end"))
     return Validation(

@@ -18,6 +18,7 @@ zone_types:
   LZ: ['^lz( dc)?$', time weighted]
 
 hub_word: ['hubs?', hb]
+node_word: ['nodes?', nodal, pnode]
 zone_word: ['(load ?)?zones?', lz]
 # Zones that no hub shares a name with.
 zones: [aen, cps, lcra, raybn]

@@ -9,6 +9,8 @@ date_name:
 hour_name:
   [hour, hr, he, '(delivery)?hour(ending|beginning)?', time, interval, period, ending, qtr, quarter,
    '^hb$', '^hours$', '^h$', '^t$', '^(int|intvl?|ivl)$']
+# A time under such a name is when a day's highest or lowest price fell, and not the row's time.
+extreme: [peak, 'max(imum)?', minimum, '^min (hour|time|he|price)', 'of min', highest, lowest, best, cheapest]
 quarter_name: [interval, period, qtr, quarter, '^(int|intvl?|ivl)$']
 # The words before an hour's number in a header, as in HE07.
 hour_prefix: [he, hb, h, x, hr, hour, hour ending, hour beginning, price he, price h, lmp he]

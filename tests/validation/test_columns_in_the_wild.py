@@ -92,6 +92,7 @@ RIGHT = [
     ("datetime,actual,predicted,error", AT + ",{rn},{x},{x}", 1),
     ("Year,Month,Day,Hour,North Hub ($/MWh)", "2024,7,{t.day},{hb},{n}", 1),
     ("ts,lmp", "{epoch},{n}", 1),
+    ("fecha,hora,precio", "{t:%Y-%m-%d},{he},{n}", 1),
     ("datehour,north", "{t:%Y%m%d%H},{n}", 1),
     ("Date        HE  HB_NORTH", "{t:%m/%d/%Y}  {he:3}  {n:8}", 1),
     (",0", "{t:%Y-%m-%d %H:%M:%S%z},{n}", 1),
@@ -131,7 +132,13 @@ def rows_of(row):
     return row if isinstance(row, tuple) else (row,)
 
 
-@pytest.mark.parametrize(("header", "row", "each"), RIGHT, ids=[case[0][:40] for case in RIGHT])
+@pytest.mark.parametrize(
+    ("header", "row", "each"),
+    [
+        pytest.param(*case, id=case[0][:40], marks=[pytest.mark.slow] if number % 3 else [])
+        for number, case in enumerate(RIGHT)
+    ],
+)
 def test_right_prices_pass_and_one_wrong_price_fails(tmp_path, july, header, row, each):
     market, evidence = july
     right = hubspec.validate(written(tmp_path / "a.csv", market, header, *rows_of(row)), evidence)
@@ -266,6 +273,24 @@ def test_a_days_peak_price_may_be_its_highest(tmp_path, july):
     file = write(tmp_path / "a.csv", "date,hub,avg_da_price,peak_da_price", *rows)
     counts = hubspec.validate(file, evidence).counts
     assert (counts.matched, counts.mismatched, counts.unchecked) == (2, 0, 2)
+
+
+@pytest.mark.parametrize(
+    ("name", "cell"), [("peak_hour", "1{}"), ("time_of_max", "2024-07-0{} 17:00")]
+)
+def test_the_hour_of_a_days_highest_price_is_not_the_rows_time(tmp_path, july, name, cell):
+    market, evidence = july
+    days = [[hour["n"] for hour in hours(market)][at : at + 24] for at in (0, 24)]
+    rows = (f"2024-07-0{n},{cell.format(n)},{mean(day):.2f}" for n, day in enumerate(days, 1))
+    file = write(tmp_path / "a.csv", f"date,{name},HB_NORTH", *rows)
+    assert hubspec.validate(file, evidence).verdict == "pass"
+
+
+def test_tables_that_differ_only_in_their_prices_are_different_series(tmp_path, july):
+    market, evidence = july
+    for number, price in enumerate(("n", "rn")):
+        written(tmp_path / f"{number}.csv", market, "Time,HB_NORTH", f"{AT},{{{price}}}")
+    assert hubspec.validate(tmp_path, evidence).verdict == "pass"
 
 
 def test_means_by_hour_of_the_day_are_refused(tmp_path, july):

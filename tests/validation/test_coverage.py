@@ -1,5 +1,7 @@
 """What a publication owes beyond the gaps inside each series."""
 
+from statistics import mean
+
 import pytest
 
 import hubspec
@@ -74,6 +76,21 @@ def test_a_number_under_the_table(tmp_path, july, footer, verdict):
     footer = footer.format(total=sum(prices.values()), mean=sum(prices.values()) / len(prices))
     result = hubspec.validate(write(tmp_path / "a.csv", "Start,HB_NORTH", *rows, footer), evidence)
     assert (result.verdict, result.counts.matched) == (verdict, 72)
+
+
+@pytest.mark.parametrize(("error", "verdict"), [(0, "pass"), (1, "incomplete")])
+def test_an_average_of_days_may_weigh_each_by_its_hours(tmp_path, market, postings, error, verdict):
+    days = {}
+    for start in market.starts[::4]:
+        at = local(start)
+        if at.weekday() > 4 or not 6 <= at.hour < 22:
+            days.setdefault(at.date(), []).append(market.da["HB_WEST", start])
+    rows = (f"{day},{mean(prices):.2f}" for day, prices in days.items())
+    average = mean(price for prices in days.values() for price in prices) + error
+    file = write(tmp_path / "a.csv", "Date,West Hub Off-Peak", *rows, f"Month Avg,{average:.2f}")
+    result = hubspec.validate(file, postings)
+    assert result.verdict == verdict
+    assert (f"gives {average:.2f} as the average of HB_WEST" in str(result.cautions)) == bool(error)
 
 
 def test_the_repeated_hour_as_an_old_workbook_stars_it(tmp_path, market, postings):

@@ -24,6 +24,7 @@ def _cases():
     return [pytest.param(row, id=f"{row['file']}: {row['why']}") for row in rows]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", _cases())
 def test_a_case_gets_its_answer(real, case):
     verdicts = [_VERDICTS[status] for status in case["exit"].split()]

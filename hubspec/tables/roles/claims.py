@@ -50,25 +50,37 @@ def claimed(
 def _in_its_table(
     price: Meaning, layout: Layout, table: Table, is_lone: bool, has_off_peak: bool
 ) -> Value:
-    """A column's series. One whose name has no point may have the point of its row or its title."""
-    value, identity = price.series, price.series.identity
-    if "point" in layout.columns and identity == Identity.NODE:
+    """A column's series, with as sure an identity as its table gives it."""
+    value = price.series
+    if "point" in layout.columns and value.identity == Identity.NODE:
         return replace(value, point="", identity=Identity.OPEN)
-    if identity == Identity.LIKELY and has_off_peak and says(value.title, "maybe_highest"):
-        identity = identity if says(value.title, "future") else Identity.STATED
+    is_peak = says(value.title, "maybe_highest") and not says(value.title, "future")
+    if value.identity == Identity.LIKELY and is_peak and has_off_peak:
+        price = price.but(Identity.STATED)
     if value.point:
-        return replace(value, identity=identity)
+        return price.series
+    return replace(value, identity=_with_no_point(price, layout, table, is_lone))
+
+
+def _with_no_point(price: Meaning, layout: Layout, table: Table, is_lone: bool) -> str:
+    """The identity of a column whose point, if it has one, is that of its row or its title."""
+    value, identity = price.series, price.series.identity
     if "point" not in layout.columns and not layout.point:
-        identity = Identity.OPEN if identity in CONVICTABLE else identity
-    elif identity == Identity.OPEN and is_lone and price.says_price and not value.is_spread:
-        identity = Identity.LIKELY
-    elif identity == Identity.STATED and not price.says_price:
-        # It is called `Value`, or nothing. Only the table can say that it holds prices.
-        about = f"{table.title} {table.tab} {table.inherited}"
-        is_of_prices = says(about, "price") or layout.market or "market" in layout.columns
-        identity = Identity.STATED if is_of_prices else Identity.LIKELY
-        identity = identity if is_lone else Identity.OPEN
-    return replace(value, identity=identity)
+        return Identity.OPEN if identity in CONVICTABLE else identity
+    if identity == Identity.OPEN and is_lone and price.says_price and not value.is_spread:
+        return Identity.LIKELY
+    if identity != Identity.STATED:
+        return identity
+    if says(value.title, "node_word") and says(layout.column("point"), "hub_word", "zone_word"):
+        return Identity.LIKELY
+    if price.says_price:
+        return identity
+    # It is called `Value`, or nothing. Only the table can say that it holds prices.
+    if not is_lone:
+        return Identity.OPEN
+    about = f"{table.title} {table.tab} {table.inherited}"
+    is_of_prices = says(about, "price") or layout.market or "market" in layout.columns
+    return Identity.STATED if is_of_prices else Identity.LIKELY
 
 
 def doubt_of(table: Table, layout: Layout) -> str:

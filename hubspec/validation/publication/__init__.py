@@ -1,6 +1,7 @@
 """Opens a publication: each table, with what it and the user state about it."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import PurePath
@@ -50,6 +51,7 @@ class Publication:
     assumptions: dict[str, None] = field(default_factory=dict)
     skipped: dict[str, str] = field(default_factory=dict)
     unread: dict[str, str] = field(default_factory=dict)
+    doubtful: list[str] = field(default_factory=list)  # a sentence for each average that is off
 
     def window(self, options: Options) -> Window | None:
         """A span that holds the prices however their times are read; None if they have no dates."""
@@ -102,12 +104,21 @@ def open_publication(inputs: Sequence[Data], points: Points, options: Options) -
 
 
 def _readers(layouts: list[tuple[Table, Layout]], points: Points) -> Iterator[PriceReader]:
-    """Tables with one layout are read as one, unless their names may mean different series."""
-    groups: dict[str, list[tuple[Table, Layout]]] = {}
+    """Tables with one layout are read as one, unless they may be different series.
+
+    They may, if the layout leaves the series open and they differ in name or begin at one time.
+    """
+    groups: dict[object, list[tuple[Table, Layout]]] = {}
+    met: Counter[object] = Counter()
     for table, layout in layouts:
-        is_open = needs(layout, "point") or needs(layout, "market")
-        name = _DATES.sub("", f"{table.file.name} {table.tab} {table.title}") if is_open else ""
-        groups.setdefault(name, []).append((table, layout))
+        key = None
+        if needs(layout, "point") or needs(layout, "market"):
+            name = _DATES.sub("", f"{table.file.name} {table.tab} {table.title}")
+            labels = table.frame.head(1).select(names[0] for names in layout.columns.values())
+            beginning = name, layout, *labels.rows()
+            key = name, met[beginning]
+            met[beginning] += 1
+        groups.setdefault(key, []).append((table, layout))
     return (PriceReader(bundle, points) for group in groups.values() for bundle in bundled(group))
 
 

@@ -310,4 +310,5 @@ def _sentence(name: str, layout: Layout, fits: bool) -> str:
     why = "the file does not say, and " + (
         "this fits the evidence" if fits else "the evidence does not settle it"
     )
-    return f"{_SENTENCES[name](value)}: {why}. {_FLAGS.get(name, '--layout')} overrides this."
+    flag = _FLAGS.get(name, f"`{name}` in a --layout file")
+    return f"{_SENTENCES[name](value)}: {why}. {flag} overrides this."

@@ -16,9 +16,10 @@ _MOST_FLAGS = 12
 
 
 def unread(read: Understood) -> Iterator[str]:
-    """Each part of the publication that may hold prices and could not be read."""
+    """Each part of the publication that may hold prices, and was not found right or wrong."""
     for name, why in read.publication.unread.items():
         yield f"{name} was not checked: {why}.{_how_to_leave_out(name, read)}"
+    yield from read.publication.doubtful[:_MOST_FLAGS]
     if read.unplaced.height:
         file, row, written = read.unplaced.row(0)
         yield (

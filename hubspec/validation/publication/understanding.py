@@ -109,7 +109,7 @@ def understand(
                 reader, evidence, reference, [shown[table]] if table in shown else markets
             )
             rows = reader.read(found.layout)
-            publication.unread.update(wrong_averages(reader, found.layout))
+            publication.doubtful += wrong_averages(reader, found.layout, rows, evidence.spans)
         except HubspecError as error:
             publication.set_aside(reader, error)
             continue
