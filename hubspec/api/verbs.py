@@ -123,6 +123,8 @@ def validated(
             return statement
         raise
     roles = {column.role for column in prices.columns}
+    if roles <= {Role.TIME, Role.KEY, Role.PRICE, Role.SPREAD}:
+        return prices
     may_bill = Role.QUANTITY in roles and not roles.isdisjoint({Role.AMOUNT, Role.UNKNOWN})
     return ((may_bill or not prices.counts.matched) and as_statement()) or prices
 
