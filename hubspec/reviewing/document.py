@@ -68,8 +68,9 @@ def review_filing(request: Request, filing: Filing, earlier: Filing | None) -> R
     findings = with_gaps(findings, imported, filing, was) + effect.findings
     if earlier and (older := sum(not each.introduced for each in findings)):
         findings = [each for each in findings if each.introduced]
-        said = f"{counted(older, 'finding')} that the earlier filing has too: leave out --since."
-        unchecked.append(said)
+        unchecked.append(
+            f"{counted(older, 'older finding')}, which a review without --since shows."
+        )
     titles = {c.section: c.title for c in changes if c.section}
     if is_unmarked and not titles:
         titles = {each.number: each.title for each in filing.after.sections if each.number}

@@ -140,7 +140,9 @@ def decided(
 ) -> tuple[Verdict, Witness | None]:
     """Whether two versions of a variable differ, with the data that shows it if they do."""
     search = Search(before, after)
-    if found := search.first() if search.is_quick else search.first(_QUICK_TRIES):
+    # One try over a month or a year takes seconds, which is enough for what only reads a change.
+    tries = 1 if search.is_long and not try_proof else _QUICK_TRIES
+    if found := search.first() if search.is_quick else search.first(tries):
         return Verdict.DIFFERS, found
     if not try_proof:
         return Verdict.UNDECIDED, None

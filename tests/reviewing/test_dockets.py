@@ -79,6 +79,9 @@ def test_a_real_docket(real, rulebook):
     ]
     for number, cost in ((15, "$150k and $250k"), (21, "$50k and $100k"), (36, "$50k and $75k")):
         assert cost in filings[number]["cost"] and filings[number]["kind"] == "impact analysis"
+    opt_out = ["RTRDRUCRSVAMT", "RTRUCRSVAMT"]
+    assert filings[5]["charge_types"]["removes"] == opt_out
+    assert filings[30]["charge_types"]["no longer removes"] == opt_out
     last = filings[42]
     assert (last["date"], last["author"], last["decision"]) == ("2022-05-12", "PUCT", "Approved")
     assert "(May 13, 2022) for Section 6.5.7.3" in last["effective"]

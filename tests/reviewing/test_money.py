@@ -210,6 +210,14 @@ def test_what_is_deleted_or_renumbered_is_missed_elsewhere(reviewed):
     assert stale == {"19.2", "19.9"} and not review.amounts
 
 
+def test_a_charge_type_that_a_later_filing_keeps_after_all_is_not_new(tmp_path, rulebook):
+    earlier = made_up_nprr(tmp_path / "b.docx", *payment(amount=f"[-Ann|{FORMULAS['amount']}-]"))
+    later = made_up_nprr(tmp_path / "a.docx", *payment())
+    assert "It no longer removes 1 charge type" in str(
+        hubspec.review(later, since=earlier, rules=rulebook)
+    )
+
+
 def test_amounts_are_backtested_by_key_and_month(reviewed, tmp_path):
     # The user's own XPR is the old price, and must not stand in for the new one.
     stale = write(tmp_path / "b.csv", "Interval Start,XPR", "2025-03-31T23:00-05:00,20")

@@ -126,7 +126,7 @@ def test_a_section_whose_equations_were_dropped_is_not_passed(reviewed):
         {"price": SECTION["price"] + "[+Ann| for wind only+]"},
         {"where": "Where[+Ann| there is an emergency+]:"},
         {"price": SECTION["price"].replace("RTLMP_{y}", "RTLMP_{y}[+Ann|_{-1}+]")},
-        {"price": SECTION["price"].replace("Max", "[+Ann|Round(+]Max") + "[+Ann|, 0)+]"},
+        {"price": SECTION["price"].replace("Max", "[+Ann|Sqrt(+]Max") + "[+Ann|)+]"},
         {"more": "[+Ann|(2)\tIn an emergency:+]", "other": "[+Ann|RTSPP = $5,000+]"},
     ],
     ids=["a remark", "a condition", "the run before", "an unknown function", "a second price"],

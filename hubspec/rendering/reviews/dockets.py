@@ -60,6 +60,14 @@ def numbers(docket: Docket) -> list[str]:
     ]
 
 
+def charge_types(docket: Docket) -> list[str]:
+    return [
+        f"{each.filed.label} {verb} {listed(symbols)}."
+        for each in docket.entries
+        for verb, symbols in each.charge_types.items()
+    ]
+
+
 def costs(docket: Docket) -> list[str]:
     estimates = (each for each in docket.entries if each.cost)
     return [f"{e.filed.label}, {e.filed.date}: {shortened(e.cost, 300)}" for e in estimates]
@@ -88,6 +96,7 @@ def filing_fields(entry: Entry) -> dict[str, Any]:
         "untracked": entry.untracked,
         "sections": list(dict.fromkeys(change.section for change in entry.changes)),
         "numbers": [{"before": was, "after": now} for was, now in pairs],
+        "charge_types": entry.charge_types,
         "cost": entry.cost,
         "decision": entry.decision,
         "effective": entry.effective,

@@ -14,13 +14,24 @@ from hubspec.reviewing.money.formulas import FormulaChange
 from hubspec.reviewing.result import Review
 from hubspec.reviewing.rules.replay import Counterexample
 
-_VERBS = {ADDED: "adds", REMOVED: "removes", REWRITTEN: "rewrites"}
+_UNDONE = {ADDED: "no longer removed", REMOVED: "no longer added"}
+_VERBS = {
+    ADDED: "adds",
+    REMOVED: "removes",
+    REWRITTEN: "rewrites",
+    _UNDONE[ADDED]: "no longer removes",
+    _UNDONE[REMOVED]: "no longer adds",
+}
 _MOST_GIVENS = 8
+
+
+def change_of(amount: Amount) -> str:
+    return _UNDONE[amount.change] if amount.undoes else amount.change
 
 
 def headline(review: Review) -> str:
     """ "It adds 8 charge types, and reaches 12 other dollar amounts." Empty if it reaches none."""
-    charges = [each.change for each in review.amounts if each.is_charge]
+    charges = [change_of(each) for each in review.amounts if each.is_charge]
     done = [
         f"{verb} {counted(charges.count(change), 'charge type')}"
         for change, verb in _VERBS.items()
@@ -38,7 +49,7 @@ def sentences(review: Review, most: int = 10**6) -> list[str]:
     said = []
     for is_charge, noun in ((True, "Charge types"), (False, "Other amounts")):
         for change in _VERBS:
-            own = [a for a in review.amounts if (a.change, a.is_charge) == (change, is_charge)]
+            own = [a for a in review.amounts if (change_of(a), a.is_charge) == (change, is_charge)]
             said += (
                 [f"{noun} {change}: {_named(own, 10**6 if is_charge else most)}."] if own else []
             )
@@ -148,7 +159,7 @@ def _figures(row: tuple[Any, ...]) -> list[str]:
 
 
 def amount_fields(amount: Amount) -> dict[str, Any]:
-    names = ("symbol", "section", "change", "title", "source")
+    names = ("symbol", "section", "change", "title", "source", "undoes")
     return {name: getattr(amount, name) for name in names} | {
         "through": list(amount.through),
         "charge_type": amount.is_charge,

@@ -82,7 +82,7 @@ def _blocks(review: Review) -> Iterator[Block]:
 def _amounts(amounts: list[Amount]) -> Iterator[Block]:
     for title, is_charge in (("Charge types", True), ("Other dollar amounts", False)):
         rows = [
-            (each.symbol, each.section, each.title, each.change, " → ".join(each.through))
+            (each.symbol, each.section, each.title, money.change_of(each), " → ".join(each.through))
             for each in amounts
             if each.is_charge == is_charge
         ]
@@ -109,6 +109,7 @@ def _docket(docket: Docket) -> Iterator[Block]:
         map(str.capitalize, dockets.HEADER), dockets.rows(docket), (6, 14, 16, 20, 44), [0]
     )
     yield from _said("Each number's history", dockets.numbers(docket))
+    yield from _said("Charge types, filing by filing", dockets.charge_types(docket))
     yield from _said("Estimated cost", dockets.costs(docket))
     yield from _said("Decisions", dockets.decisions(docket))
 

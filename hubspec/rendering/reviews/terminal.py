@@ -51,6 +51,7 @@ def _docket(docket: Docket) -> list[str]:
     return [
         "", text.wrapped(" ".join(dockets.summary(docket))),
         *text.bullets("Each number's history", dockets.numbers(docket)),
+        *text.bullets("Charge types", dockets.charge_types(docket)),
         *text.bullets("Estimated cost", dockets.costs(docket)),
         "", "Filings", *text.table(dockets.HEADER, rows, [0]),
     ]  # fmt: skip

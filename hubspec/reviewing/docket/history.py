@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from datetime import date
 from pathlib import Path
 
+from hubspec.compiling import words
 from hubspec.documents.reading import DOCUMENT_SUFFIXES, read_document
 from hubspec.documents.sections import Filing
 from hubspec.errors import HubspecError, listed
@@ -33,9 +34,10 @@ class Entry:
     cover: dict[str, str] = field(default_factory=dict)
     note: str = ""
     is_unread: bool = False
+    charge_types: dict[str, list[str]] = field(default_factory=dict)  # under what it does to them
 
-    def field_like(self, words: str) -> str:
-        return next((value for name, value in self.cover.items() if words in name), "")
+    def field_like(self, part: str) -> str:
+        return next((value for name, value in self.cover.items() if part in name), "")
 
     @property
     def cost(self) -> str:
@@ -91,6 +93,9 @@ def follow(folder: Path, progress: Progress | None = None) -> tuple[Docket, Fili
             changes = changes_since(latest[1], filing) if latest else tracked_changes(filing)
             own = [each for each in changes if each.author != UNTRACKED]
             entry = replace(entry, changes=grouped(own), untracked=len(changes) - len(own))
+            entry = replace(
+                entry, charge_types=_charge_types(latest[1] if latest else None, filing)
+            )
             numbers.note(entry.filed, filing, own)
             latest = entry.filed, filing
         entries.append(entry)
@@ -99,6 +104,24 @@ def follow(folder: Path, progress: Progress | None = None) -> tuple[Docket, Fili
         message = "no file in this folder has Protocol language"
         raise HubspecError(message, place="\n  ".join([str(folder), *notes]), remedy=_GIVE)
     return Docket(entries, numbers.histories, latest[0]), latest[1]
+
+
+def _charge_types(earlier: Filing | None, filing: Filing) -> dict[str, list[str]]:
+    def added_and_removed(each: Filing | None) -> tuple[set[str], set[str]]:
+        was, now = (
+            {f.target.name for f in formulas if words.says("charge symbol", f.target.name)}
+            for formulas in ((each.before.formulas, each.after.formulas) if each else ((), ()))
+        )
+        return now - was, was - now
+
+    (had_added, had_removed), (added, removed) = map(added_and_removed, (earlier, filing))
+    done = {
+        "adds": added - had_added,
+        "removes": removed - had_removed,
+        "no longer adds": had_added - added,
+        "no longer removes": had_removed - removed,
+    }
+    return {verb: sorted(symbols) for verb, symbols in done.items() if symbols}
 
 
 def _position(filed: Filed, are_numbered: bool) -> tuple[object, ...]:

@@ -30,6 +30,7 @@ class Amount:
     source: str
     paragraph: str
     section_title: str
+    undoes: bool = False  # an earlier filing's change, so that it ends as the Protocols have it
 
 
 class Reach:

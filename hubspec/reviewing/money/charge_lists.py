@@ -48,7 +48,7 @@ def check(
     """The findings, and a sentence on the charge types whose list is not at hand."""
     lists = _lists(filing, protocols)
     lacking: dict[str, list[Amount]] = {}
-    for amount in (each for each in amounts if each.is_charge and each.change == ADDED):
+    for amount in (a for a in amounts if a.is_charge and a.change == ADDED and not a.undoes):
         near = [each for each in lists.values() if each.nearness(amount)]
         if not any(each.has(amount) for each in near):
             own = max(near, key=lambda each: each.nearness(amount), default=None)

@@ -1,7 +1,7 @@
 """What a document or a revision does to money."""
 
 from collections.abc import Collection, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from hubspec.compiling.compiler import Compiler
 from hubspec.compiling.graph import (
@@ -20,7 +20,7 @@ from hubspec.reviewing.effects import Verdict
 from hubspec.reviewing.finding import Finding
 from hubspec.reviewing.meaning import Meaning
 from hubspec.reviewing.money import charge_lists, unmarked
-from hubspec.reviewing.money.amounts import Amount, Reach
+from hubspec.reviewing.money.amounts import ADDED, REMOVED, Amount, Reach
 from hubspec.reviewing.money.backtest import (
     AmountBacktest,
     Version,
@@ -94,6 +94,13 @@ def of_document(
     for change in changes:
         reach.add_formula(change)
     amounts = reach.amounts()
+    if earlier:
+        standing = {formula.target.name for formula in filing.before.formulas}
+        standing |= {formula.target.name for formula in earlier.before.formulas}
+        amounts = [
+            replace(each, undoes=each.change == (ADDED if each.symbol in standing else REMOVED))
+            for each in amounts
+        ]
     findings, unchecked = charge_lists.check(amounts, filing, request.protocols)
     tested = _backtest_of_print(request, sides, changes, reach)
     tested += _backtest_of_rules(request, meaning, amounts)

@@ -35,10 +35,11 @@ class Search:
         self._span = reach(*self.formulas)
         old, new = (_hub_buses(each) for each in self.formulas)
         self.is_quick = not (old or new) and self._span > Grain.DAY
+        self.is_long = self._span < Grain.DAY
         self._sampler = Sampler(self.formulas, self._indices, sorted(old ^ new)[:3])
 
     def first(self, tries: int = TRIES) -> Witness | None:
-        tries = tries if self._span >= Grain.DAY else min(tries, TRIES_OVER_A_MONTH)
+        tries = min(tries, TRIES_OVER_A_MONTH) if self.is_long else tries
         random = Random(0)
         for attempt in range(tries):
             if found := self._witness(self._sampler.scenario(random, 1 + 3 * attempt // tries)):
@@ -48,7 +49,7 @@ class Search:
     def smallest(self, found: Witness) -> Witness:
         """No member can go, and no value can be plainer, as far as a few dozen tries show."""
         tried: set[object] = set()
-        for _ in range(_MOST_SIMPLIFICATIONS if self._span >= Grain.DAY else 0):
+        for _ in range(0 if self.is_long else _MOST_SIMPLIFICATIONS):
             step = next((x for x in self._simpler(found.scenario) if x[0] not in tried), None)
             if step is None:
                 break
