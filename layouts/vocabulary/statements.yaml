@@ -63,7 +63,7 @@ other_volume: ['curtail\w*', 'forecast\w*', expected, 'budget\w*', deemed, 'loss
 surplus: [surplus, export, generation]
 
 # The names of columns of text.
-point_column: [point, hub, zone, location, node]
+point_column: [point, hub, '(?<!time )zone', location, node]
 block_column: [block, peak, tou, time of use, shape, product]
 item_column: ['esi ?id', meter, site, premise, account, project, facility, plant, resource, unit name]
 description_column: [description, charge, item, type, component]

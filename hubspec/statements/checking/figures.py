@@ -65,7 +65,9 @@ def check_prices(ledger: Ledger, lines: pl.DataFrame) -> Prices:
     own = [name for name, stage in stages.items() if stage in PRICE_STAGES]
     if not own:  # a column that is wrong throughout
         unmatched = (name for name, stage in stages.items() if not stage)
-        own = [name for name in unmatched if not says(name, "difference")][:1]
+        own = [name for name in unmatched if not says(name, "difference")]
+        # With no price of ERCOT's, nothing tells which of several columns the amounts follow.
+        own = own[:1] if len(own) == 1 or figures[POINT].count() else []
         stages |= {name: _nearest_stage(figures.filter(column=name)) for name in own}
     main = max(own, key=lambda name: PRICE_STAGES.index(stages[name]), default="")
     judged = [
