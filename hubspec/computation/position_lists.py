@@ -21,7 +21,7 @@ from hubspec.rulebook.rulebook import Rulebook
 from hubspec.tables import moments
 from hubspec.tables.amounts import amounts
 from hubspec.tables.bundles import Window
-from hubspec.tables.layout import Layout, squashed
+from hubspec.tables.layout import Layout, find, squashed
 from hubspec.tables.layout_files import vocabulary
 from hubspec.tables.plain_tables import UNNAMED
 from hubspec.tables.position_lists import POSITION_LIST
@@ -179,16 +179,27 @@ class _Reader:
             if squashed(said) in map(squashed, (name, *product["words"])):
                 return product
         if rows["source"][0] and squashed(said) in map(squashed, ("", *words["paths"]["words"])):
-            options = [products[name] for name in words["paths"]["products"]]
-            party = squashed(self.layout.column("party"))
-            named = (each for each in options if party == squashed(each.get("party", "-")))
-            product = next(named, options[0])
-            self._assume(f"each path is taken for a {product['name']}; a column Product can say")
-            return product
+            return products[self._kind_of_path(said)]
         if said.upper() in self.rulebook.symbols() and self._variable(said.upper(), alone=True):
             return {"name": said.upper(), "position": said.upper()}
         remedy = did_you_mean(said, products, f"write {listed(products, 'or', most=20)}")
         self._fail(rows, f"there is no product {said}" if said else "it names no product", remedy)
+
+    def _kind_of_path(self, said: str) -> str:
+        """Whether a path is a CRR or was bought Day-Ahead, where its product does not tell."""
+        paths = vocabulary("settlement")["paths"]
+        held, bought = paths["held"], paths["bought"]
+        if said:
+            has_both = self.table.frame.select(self._text("product").str.contains("(?i)crr").any())
+            is_held = bool(find(held["columns"], self.table.header)) and not has_both.item()
+        else:
+            is_held = not find(bought["columns"], self.table.header)
+        kind, other = (held, bought) if is_held else (bought, held)
+        self._assume(
+            f"{said or 'a path with no product'} is taken for a {kind['product']}. For a "
+            f"{other['product']}, write {other['word']} under Product"
+        )
+        return str(kind["product"])
 
     def _position(self, product: Product, rows: pl.DataFrame) -> tuple[str, int]:
         """The input that the rows add to, and the sign that they add with."""

@@ -133,7 +133,9 @@ class Settlement:
         """The sentence that names the kinds of position that were not given, if there are any."""
         names = listed(self.not_given, most=100)
         return (
-            (f"These positions were not given, and are taken as none: {names}.",) if names else ()
+            (f"Any output, Load, trade or award that was not given is taken as none: {names}.",)
+            if names
+            else ()
         )
 
     def __getitem__(self, symbol: str) -> Charge:

@@ -36,7 +36,6 @@ products:
   - name: PTP bought Day-Ahead
     words: [PTP, DAM PTP, DA PTP, PTP bid, PTP Obligation bid, RTOBL]
     position: RTOBL
-    party: QSE
   - name: Day-Ahead energy
     words: [DA, DAM, DA energy, DAM energy, Day-Ahead, Energy, Virtual]
     position: DAEP
@@ -57,8 +56,11 @@ products:
   - {name: Non-Spin, words: [NSPIN], position: PCNSR}
   - {name: ECRS, words: [], position: PCECRR}
 
-# A path with one of these words, or none, is the first product unless the table names a QSE.
-paths: {words: [PTP Obligation, PTP OBL], products: [CRR obligation, PTP bought Day-Ahead]}
+# A path with one of these words, or with none, may be either product. Other columns then tell.
+paths:
+  words: [PTP Obligation, PTP OBL]
+  held: {product: CRR obligation, word: OBL, columns: [AccountHolder, CRRAccountHolder, CRROwner, HedgeType]}
+  bought: {product: PTP bought Day-Ahead, word: PTP, columns: [QSE]}
 # Names of hours that every product shares, beside those that a price file may have.
 blocks: {PeakWD: 5x16, PeakWE: 2x16, Weekend peak: 2x16, Night: 7x8, Nights: 7x8}
 

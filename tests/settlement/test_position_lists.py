@@ -72,6 +72,20 @@ def test_a_right_with_refund_is_not_settled_as_an_ordinary_one(settle):
     assert amounts(result)["DAOPTRAMT"] is None and "DAOPTAMT" not in amounts(result)
 
 
+@pytest.mark.parametrize(
+    ("party", "other", "symbol"),
+    [
+        ("Book", "OPT", "DARTOBLAMT"),
+        ("CRROwner", "OPT", "DAOBLAMT"),
+        ("CRROwner", "CRR OPT", "DARTOBLAMT"),
+    ],
+)
+def test_the_rest_of_the_table_tells_which_a_ptp_obligation_is(settle, party, other, symbol):
+    rows = (f"A,{product},HB_WEST,HB_NORTH,2026-01-09,1" for product in ("PTP Obligation", other))
+    found = amounts(settle(f"{party},Product,Source,Sink,Date,MW", *rows))
+    assert {"DARTOBLAMT", "DAOBLAMT"} & set(found) == {symbol}
+
+
 def test_a_month_is_cut_to_the_days_asked_for(settle):
     lines = ("Type,Source,Sink,Month,Block,MW", "OBL,HB_WEST,HB_NORTH,Jan 2026,5x16,1")
     assert amounts(settle(*lines, start=DAYS[0], end=DAYS[-1]))["DAOBLAMT"] == -2 * DAYTIME
