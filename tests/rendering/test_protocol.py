@@ -228,3 +228,16 @@ def test_attachment_p_carries_every_paragraph_of_its_source(rulebook, texts):
     ]
     assert len(prose) > 120 and not page.notes
     assert [x for x in prose if re.sub(r"\W", "", x)[3:] not in carried] == []
+
+
+@pytest.mark.parametrize("number", ["3.5.2.1", "3.5.2.7"])
+def test_a_hubs_variable_tables_are_in_the_order_of_the_protocols(rulebook, texts, number):
+    source = (texts / "protocols-2025-04-01-section-3.5.txt").read_text(encoding="utf-8")
+    section = source.partition(f"\n{number}\t")[2].partition("[NPRR1007")[0]
+    printed = [re.findall(r"^(\w+)[^\t\n]*\t", x, re.M) for x in section.split("\nVariable\t")[1:]]
+    text = str(hubspec.render(number, as_of="2025-04-01", rules=rulebook))
+    ours = [re.findall(r"^\| (?:<i>)?(\w+)", x, re.M) for x in text.split("\n| Variable")[1:]]
+    assert len(ours) == 2
+    for own, theirs in zip(ours, printed, strict=True):
+        rows = theirs[: theirs.index("c") + 1] if "c" in theirs else theirs
+        assert [*dict.fromkeys(own)] == [x for x in dict.fromkeys(rows) if x in own]
