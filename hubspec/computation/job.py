@@ -253,7 +253,7 @@ def _reads_all_tables(symbols: Sequence[Symbol], catalog: Catalog, given: Sequen
         key for layout in catalog.layouts() if not layout.official for key in supplied_by(layout)
     }
     names = {name for name, _ in read}
-    return own <= read and all(each.name in names for each in (*symbols, *given))
+    return own <= read and {each.name for each in symbols} | {each.name for each in given} <= names
 
 
 def _is_in(point: str, domains: set[str], program: Program) -> bool:

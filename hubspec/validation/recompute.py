@@ -35,7 +35,7 @@ class Setting(AnySetting):
     kind: str
     router: Router
 
-    def doubtful(self, _marks: pl.Expr | None = None) -> pl.Expr:
+    def doubtful(self) -> pl.Expr:
         """Whether a value rests on an assumption whose effect the rules bound."""
         legend = self.evaluator.legend
         subjects = {each.assumed for each in self.program.ranges}
