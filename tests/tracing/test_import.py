@@ -10,7 +10,9 @@ METRO = ROOT / "examples/metro-hub.hub"
 def results(rulebook):
     variables = rulebook.program().variables
     return {
-        (str(v), v.fingerprint) for v in variables if v.suppliable and v.body and not v.positions
+        (str(v), v.fingerprint)
+        for v in variables
+        if v.suppliable and v.body and not v.positions and not v.indices[1:]
     }
 
 

@@ -78,13 +78,8 @@ def _same_attachment(after: Rulebook, revision: str) -> list[str]:
 
 
 def _key(finding: Finding) -> object:
-    return (
-        finding.code,
-        finding.title,
-        finding.paragraph,
-        finding.symbol,
-        finding.message.partition(" With all")[0],
-    )
+    """Without its paragraph, which a revision may renumber."""
+    return finding.code, finding.title, finding.symbol, finding.message.partition(" With all")[0]
 
 
 def _under_each_reading(

@@ -213,6 +213,10 @@ class _SectionEditor:
         taken: list[SpelledParagraph] = []
         for part in parts_of(self.printed, ()):
             own, count = self._paired(part, taken)
+            names = {each.target.name for each in own.definitions} if own else set()
+            if own and old and own not in earlier and part.formulas[0].target.name not in names:
+                own = None  # an inserted paragraph only shares its label
+                taken.pop()
             was, stale = earlier.get(own, (None, 0))
             yield from (self._edit(part.label, None, mark) for mark in qualified(part, was))
             if self._redlined and was and was.content == part.content:
