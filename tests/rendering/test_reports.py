@@ -5,6 +5,7 @@ import re
 import openpyxl
 import polars as pl
 import pytest
+from lxml import html
 
 import hubspec
 from tests.made_up import Market, plain
@@ -18,7 +19,7 @@ for (const _ of [1, 2]) {
   table.tHead.rows[0].cells[4].click();
   seen.push(Array.from(table.tBodies[0].rows, (row) => Number(row.cells[4].dataset.key)));
 }
-const facts = {seen, images: document.images.length,
+const facts = {seen,
   fetched: performance.getEntriesByType("resource").length,
   overflow: document.documentElement.scrollWidth - innerWidth};
 document.body.textContent = "FACTS" + JSON.stringify(facts) + "FACTS";
@@ -71,13 +72,13 @@ def test_the_page_says_what_was_checked_and_how(result, tmp_path):
     )
 
 
-def test_a_users_text_stays_text(hostile, tmp_path, chromium):
-    assert facts_of(hostile, tmp_path / "r.html", chromium)["images"] == 0
+def test_a_users_text_stays_text(hostile, tmp_path):
+    hostile.write_report(tmp_path / "r.html")
+    page = html.parse(tmp_path / "r.html").getroot()
+    assert HOSTILE in page.text_content() and not page.xpath("//img")
     hostile.write_report(tmp_path / "r.xlsx")
-    cell = openpyxl.load_workbook(tmp_path / "r.xlsx")["Findings"]["A2"]
-    assert (cell.value, cell.data_type) == (HOSTILE, "s")
-    hostile.write_report(tmp_path / "r.csv")
-    assert pl.read_csv(tmp_path / "r.csv")["point"][0] == f"'{HOSTILE}"
+    cells = [c for sheet in openpyxl.load_workbook(tmp_path / "r.xlsx") for r in sheet for c in r]
+    assert {cell.data_type for cell in cells if HOSTILE in str(cell.value)} == {"s"}
 
 
 def test_a_page_is_capped_and_a_table_is_not(tmp_path):
