@@ -38,8 +38,10 @@ def screen(result: CheckResult, rules: str, is_one_file: bool = False) -> str:
         f"{counted(counts[Severity.WARNING], 'warning')} and "
         f"{counted(len(known), 'known defect')} in "
         f"{counted(len(result.versions), 'version')} "
-        f"of {rules}. {counted(examples, 'example')} came out right in both engines."
+        f"of {rules}."
     )
+    if examples:
+        summary += f" {counted(examples, 'example')} came out right in both engines."
     return text.printable(
         "\n".join([*lines, "", text.wrapped(summary, "OK  " if result.ok else "FAIL  ")]).lstrip(
             "\n"

@@ -237,13 +237,11 @@ class Names:
                 if found := find(wider):
                     return found
             for at, word in enumerate(words):
-                options = {
-                    part: next(filter(None, (find(narrower) for find in group)), [])
-                    for part in self._parts_of(word)
-                    for narrower in [(*words[:at], part, *words[at + 1 :])]
-                }
-                if symbols := {part: found for part, found in options.items() if found}:
-                    return ByKind(at, symbols)
+                parts = {x: (*words[:at], x, *words[at + 1 :]) for x in self._parts_of(word)}
+                if any(find(narrower) for narrower in parts.values() for find in group):
+                    # The other side fills in, so that the shipped charges see a user's new hub.
+                    options = {x: local(n) or beside(n) or exported(n) for x, n in parts.items()}
+                    return ByKind(at, {part: found for part, found in options.items() if found})
         self._undefined(ref, signature)
 
     def _widened(self, words: tuple[str, ...]) -> Iterator[tuple[str, ...]]:

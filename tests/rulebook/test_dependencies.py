@@ -7,7 +7,7 @@ import pytest
 import hubspec
 from hubspec.checks.run import check_path
 from hubspec.rulebook.rulebook import load_rulebook
-from tests.tools import write
+from tests.tools import ROOT, write
 
 pytestmark = pytest.mark.filterwarnings("ignore::hubspec.HubspecNote")
 DAY = date(2025, 6, 1)
@@ -87,3 +87,9 @@ def test_a_revision_brings_the_one_that_it_follows_on_a_day_when_that_is_uncerta
     text = 'revision LATER "Made up"\n  status proposed\n  follows R0\n  change 1 to 2\n'
     programs = uncertain.with_text(text, "later.hub").only("C0").versions(DAY)
     assert [{"R0", "LATER"} <= set(each.revisions) for each in programs] == [True]
+
+
+def test_the_shipped_charges_price_a_path_to_a_users_new_hub(rulebook):
+    rules = rulebook.adding([ROOT / "examples" / "metro-hub.hub"]).only("DARTOBLAMT")
+    (charge,) = rules.program().named("DARTOBLAMT")
+    assert any(str(each).startswith("DASPP[Metro") for each in charge.closure)
