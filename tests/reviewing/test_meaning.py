@@ -168,7 +168,7 @@ def test_a_new_hubs_stations_are_looked_for_in_the_mapping(rulebook, tmp_path):
     text = (ROOT / "examples/metro-hub.hub").read_text(encoding="utf-8")
     mapping = ROOT / "examples/demo/ercot/made-up-mapping.csv"
     path = write(
-        tmp_path / "a.hub", text.replace("CNTRY", "CNTRYY").replace("LIGSW 345", "LIGSW 138")
+        tmp_path / "a.hub", text.replace("CNTRY", "CNTRYY").replace("LIGSW    345", "LIGSW    138")
     )
     review = hubspec.review(path, mapping=mapping, rules=rulebook)
     said = {f.symbol: f.message for f in review.findings if f.code == "unmapped-hub-bus"}
