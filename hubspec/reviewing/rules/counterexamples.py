@@ -36,6 +36,8 @@ class Search:
         old, new = (_hub_buses(each) for each in self.formulas)
         self.is_quick = not (old or new) and self._span > Grain.DAY
         self.is_long = self._span < Grain.DAY
+        # A day of a hub's buses takes a second to try, so such a case is left as it is found.
+        self._is_slow = self.is_long or (bool(old or new) and self._span is Grain.DAY)
         self._sampler = Sampler(self.formulas, self._indices, sorted(old ^ new)[:3])
 
     def first(self, tries: int = TRIES) -> Witness | None:
@@ -49,7 +51,7 @@ class Search:
     def smallest(self, found: Witness) -> Witness:
         """No member can go, and no value can be plainer, as far as a few dozen tries show."""
         tried: set[object] = set()
-        for _ in range(0 if self.is_long else _MOST_SIMPLIFICATIONS):
+        for _ in range(0 if self._is_slow else _MOST_SIMPLIFICATIONS):
             step = next((x for x in self._simpler(found.scenario) if x[0] not in tried), None)
             if step is None:
                 break
