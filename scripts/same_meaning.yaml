@@ -2,15 +2,13 @@
 
 A DC Tie has one bus, a Resource one node, and an IROL one Resource H:
   - "6.6.1.4-load-zone-lmps: LZLMP[d, y]: First to Last in First[tie](RTLMP[tie, y])"
-  - "22P.3.6-irresolvable: MarginPrice[k]: First to Last in First[p](RTSPP[p])"
+  - "22P.3.6.3-net-margin: MarginPrice[k]: First to Last in First[p](RTSPP[p])"
   - "22P.3.7-irol: IrolCapB[k]: First to Last in First[r where ResourceH[r, k] and Resour"
   - "22P.3.7-irol: IrolCapB[k]: First to Last in First[r where ResourceH[r, k] and Resour #2"
   - "NPRR1051: change: First to Last in First[b](DALMP[b])"
 
 The cases before it take all else, so the last case's guard decides nothing:
   - "22P.3.5-generic-caps: ContingencyCap[k]: no guard Voltage[k] < LowerVoltage"
-  - "NPRR1057: HUBLMP[h, y]: no guard HB[h] = 0 and h = ERCOT345Bus"
-  - "NPRR1057: HUBLMP[h, y]: and to or in HB[h] = 0 and h = ERCOT345Bus"
   - "NPRR868: DASPP[h]: no guard HB[h] = 0"
   - "NPRR868: DASPP[ERCOT345Bus]: no guard HB[ERCOT345Bus] = 0"
 
@@ -23,14 +21,14 @@ The band before it claims the edge too, and the first case is taken:
   - "22P.4-power-balance: PenaltyCurve: < to <= in 40 MW < Shortfall"
   - "22P.4-power-balance: PenaltyCurve: < to <= in 50 MW < Shortfall"
   - "22P.4-power-balance: PenaltyCurve: > to >= in Shortfall > 100 MW"
-  - "22P.A-appendices: DAMBaseCasePenalty[k]: >= to > in Voltage[k] >= 150 kV"
-  - "22P.A-appendices: DAMContingencyPenalty[k]: >= to > in Voltage[k] >= 150 kV"
+  - "22P.A2-day-ahead: DAMBaseCasePenalty[k]: >= to > in Voltage[k] >= 150 kV"
+  - "22P.A2-day-ahead: DAMContingencyPenalty[k]: >= to > in Voltage[k] >= 150 kV"
 
 The greatest relief is one that counts, whenever any does:
   - "22P.3.6-irresolvable: ResourceD[r, k]: no filter Relieves[q, k]"
 
 Resources C and H have a least shift factor, which is above 0:
-  - "22P.3.6-irresolvable: CostOfRelief[k]: > to >= in Relief[r, k] > 0"
+  - "22P.3.6.2-irresolvable-cap: CostOfRelief[k]: > to >= in Relief[r, k] > 0"
   - "22P.3.7-irol: IrolCapB[k]: > to >= in ResourceShiftFactor[r, k] > 0"
   - "22P.3.7-irol: IrolCapB[k]: > to >= in ResourceShiftFactor[r, k] > 0 #2"
 
