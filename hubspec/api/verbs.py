@@ -126,7 +126,15 @@ def validated(
     if roles <= {Role.TIME, Role.KEY, Role.PRICE, Role.SPREAD}:
         return prices
     may_bill = Role.QUANTITY in roles and not roles.isdisjoint({Role.AMOUNT, Role.UNKNOWN})
-    return ((may_bill or not prices.counts.matched) and as_statement()) or prices
+    statement = as_statement() if may_bill or not prices.counts.matched else None
+    return prices if statement is None or _drops_tables(statement, prices) else statement
+
+
+def _drops_tables(statement: result.Validation, prices: result.Validation) -> bool:
+    """Whether reading a file as a statement would leave whole tables of prices unchecked."""
+    decided = [each.counts.matched + each.counts.mismatched for each in (statement, prices)]
+    tables = {(each.file, each.table) for each in prices.columns if each.role == Role.PRICE}
+    return len(tables) > 1 and 2 * decided[0] <= decided[1] > 0
 
 
 def read(
