@@ -1,7 +1,7 @@
 """`hubs`: the hubs of a day, and how ERCOT's mapping file compares with them."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from datetime import date
 from difflib import SequenceMatcher
 from fnmatch import fnmatchcase
@@ -30,9 +30,12 @@ class Difference:
 
 @dataclass(frozen=True)
 class Reconciliation:
+    """`proposed` has, for each hub that ERCOT has yet to map, each Hub Bus's Electrical Buses."""
+
     mapping: str
     electrical_buses: dict[str, int]
     differences: tuple[Difference, ...]
+    proposed: dict[str, dict[str, int]] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -101,9 +104,9 @@ def list_hubs(
         return HubList(day, tuple(hubs), (), _stations(mapping, search), mapping.name)
     own = [part for hub in hubs for part in hub.parts or (hub,) if part.buses]
     known = None if name else set(program.hub_at)
-    return HubList(
-        day, tuple(hubs), tuple(_reconciled(m, [*dict.fromkeys(own)], known) for m in found)
-    )
+    standing = set(replace(rulebook, applied=()).only().program().hub_at)
+    reconciled = (_reconciled(each, [*dict.fromkeys(own)], known, standing) for each in found)
+    return HubList(day, tuple(hubs), tuple(reconciled))
 
 
 def _stations(mapping: Mapping, search: Search) -> tuple[Station, ...]:
@@ -125,10 +128,13 @@ def _stations(mapping: Mapping, search: Search) -> tuple[Station, ...]:
     )
 
 
-def _reconciled(mapping: Mapping, hubs: list[Hub], known: set[str] | None) -> Reconciliation:
+def _reconciled(
+    mapping: Mapping, hubs: list[Hub], known: set[str] | None, standing: set[str]
+) -> Reconciliation:
+    """A hub that is not `standing` is only proposed, so the mapping need not have it."""
     rows = mapping.buses.drop_nulls("hub_bus")
     differences: list[Difference] = []
-    counts = {}
+    counts, proposed = {}, {}
     for hub in hubs:
         names = [bus.name for bus in hub.buses]
         unassigned = pl.col("hub").is_null().all() & pl.col("hub_bus").is_in(names)
@@ -136,7 +142,11 @@ def _reconciled(mapping: Mapping, hubs: list[Hub], known: set[str] | None) -> Re
         if own.is_empty():
             found = mapping.hub_bus_rows(list(hub.buses))
             counts[hub.name] = found.height
-            differences += _unmapped(hub, found, mapping)
+            buses = {bus.key: found.filter(key=bus.key).height for bus in hub.buses}
+            is_proposed = hub.settlement_point not in standing
+            if is_proposed:
+                proposed[hub.name] = buses
+            differences += _unmapped(hub, buses, mapping, is_proposed)
             continue
         counts[hub.name] = own.height
         differences += [
@@ -146,23 +156,28 @@ def _reconciled(mapping: Mapping, hubs: list[Hub], known: set[str] | None) -> Re
         for bus in rows.filter(hub=point)["hub_bus"].unique().sort():
             message = f"{bus} is mapped to {point}, which the Protocols do not define"
             differences.append(Difference("added", point, bus, message))
-    return Reconciliation(mapping.name, counts, tuple(differences))
+    return Reconciliation(mapping.name, counts, tuple(differences), proposed)
 
 
-def _unmapped(hub: Hub, found: pl.DataFrame, mapping: Mapping) -> Iterator[Difference]:
-    """Of a hub that ERCOT does not have, what each Hub Bus would be priced from."""
+def _unmapped(
+    hub: Hub, buses: dict[str, int], mapping: Mapping, is_proposed: bool
+) -> Iterator[Difference]:
+    """Each Hub Bus of a hub that the mapping lacks. Of a proposed hub, those that find no bus."""
     stations = mapping.buses.with_columns(station=pl.coalesce("station", "hub_bus"))
     stations = stations.drop_nulls("station")
     for bus in hub.buses:
         voltages = sorted(set(stations.filter(station=bus.name)["kv"].drop_nulls()))
-        if buses := found.filter(key=bus.key).height:
-            why = f"it would be priced from {counted(buses, 'Electrical Bus', 'Electrical Buses')}"
+        if count := buses[bus.key]:
+            if is_proposed:
+                continue
+            why = f"it would be priced from {counted(count, 'Electrical Bus', 'Electrical Buses')}"
         elif voltages:
-            why = f"NO BUS: that station has only {listed(f'{kv:g}' for kv in voltages)} kV"
+            why = f"that station has only {listed(f'{kv:g}' for kv in voltages)} kV"
         else:
             hint = did_you_mean(bus.name, [*stations["station"].unique()])
-            why = "NO BUS: there is no such station" + (f"; {hint}" if hint else "")
-        message = f"{bus.name} ({float(bus.kv):g} kV) is not mapped to it; {why}"
+            why = "there is no such station" + (f"; {hint}" if hint else "")
+        fault = "is not mapped to it" if count else "finds no bus"
+        message = f"{bus.name} ({float(bus.kv):g} kV) {fault}; {why}"
         yield Difference("missing", hub.name, bus.name, message)
 
 

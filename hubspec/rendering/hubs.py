@@ -3,7 +3,7 @@
 from dataclasses import asdict
 from typing import Any
 
-from hubspec.computation.hub_lists import HubList
+from hubspec.computation.hub_lists import HubList, Reconciliation
 from hubspec.errors import counted, listed
 from hubspec.rendering import text
 from hubspec.rulebook.model import Hub
@@ -57,19 +57,25 @@ def screen(result: HubList) -> str:
         elif not hub.parts:
             lines += ["", text.wrapped(" ".join(bus.key for bus in hub.buses), f"{hub.name}: ", 2)]
     for each in result.reconciliations:
-        outcome = (
-            counted(len(each.differences), "difference")
-            if each.differences
-            else "it agrees with the Protocols"
-        )
-        buses_text = listed(f"{name} {n:,}" for name, n in each.electrical_buses.items())
-        lines += [
-            "",
-            f"Against {each.mapping}: {outcome}.",
-            text.wrapped(f"Electrical Buses: {buses_text}.", "  "),
-        ]
-        lines += [f"  {d.kind:8} {d.hub}: {d.message}" for d in each.differences]
+        lines += _reconciliation(each)
     return text.printable("\n".join(lines))
+
+
+def _reconciliation(made: Reconciliation) -> list[str]:
+    outcome = "every Hub Bus is found" if made.proposed else "it agrees with the Protocols"
+    if made.differences:
+        outcome = counted(len(made.differences), "difference")
+    totals = listed(f"{name} {n:,}" for name, n in made.electrical_buses.items())
+    lines = [
+        "",
+        f"Against {made.mapping}: {outcome}.",
+        text.wrapped(f"Electrical Buses: {totals}.", "  "),
+        *(f"  {each.kind:8} {each.hub}: {each.message}" for each in made.differences),
+    ]
+    for hub, buses in made.proposed.items():
+        lines += ["", f"{hub} is proposed, and not yet mapped. It would be priced from:", ""]
+        lines += text.table(("Hub Bus", "Electrical Buses"), buses.items(), [1])
+    return lines
 
 
 def as_dict(result: HubList) -> dict[str, Any]:

@@ -31,8 +31,23 @@ def test_a_new_hubs_misspelled_stations_are_named(tmp_path):
     draft = (DEMO.parent / "metro-hub.hub").read_text(encoding="utf-8")
     draft = draft.replace("LIGSW   ", "LIGSWW  ").replace("NORSW    345", "NORSW    138")
     found = hubspec.hubs("Metro", mapping=DEMO / "ercot", with_=write(tmp_path / "a.hub", draft))
-    right, misspelled, _ = (each.message for each in found.reconciliations[0].differences)
-    assert "would be priced from" in right and "did you mean LIGSW?" in misspelled
+    misspelled, other_voltage = found.reconciliations[0].differences
+    assert "did you mean LIGSW?" in misspelled.message and other_voltage.bus == "NORSW"
+    assert not found.ok
+
+
+def test_a_correct_proposed_hub_is_no_difference():
+    draft, mapping = DEMO.parent / "metro-hub.hub", DEMO / "made-up-stations.csv"
+    found = hubspec.hubs("Metro", mapping=mapping, with_=draft)
+    assert found.ok and "every Hub Bus is found" in str(found)
+    assert found.reconciliations[0].proposed == {"Metro345": {"CNTRY": 2, "LIGSW": 1, "NORSW": 1}}
+
+
+def test_a_hub_in_force_that_the_mapping_lacks_is_a_difference(tmp_path):
+    text = (DEMO / "ercot/made-up-mapping.csv").read_text().replace("HB_WEST", "HB_NORTH")
+    draft = DEMO.parent / "metro-hub.hub"
+    found = hubspec.hubs("West", mapping=write(tmp_path / "map.csv", text), with_=draft)
+    assert len(found.reconciliations[0].differences) == len(found.hubs[0].buses)
 
 
 @pytest.mark.parametrize(
