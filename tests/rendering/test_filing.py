@@ -163,6 +163,7 @@ def test_a_request_takes_its_fields_from_the_revision(toll_rules, revision, tmp_
     form = form_of(tmp_path / "a.docx")
     assert form["Nodal Protocol Sections Requiring Revision"] == "4.1, Toll Payment"
     assert (form["Revision Description"], form["Name"]) == ("A cap.", "Desk")
+    assert docx.Document(tmp_path / "a.docx").tables[0].cell(0, 1).text == "9002"
     ticked = [each for each in form["Reason for Revision"].splitlines() if "☒" in each]
     assert ticked == ["☒  Regulatory requirements"]
     assert "blanks: Requested Resolution, Justification" in made.notes[-1]
@@ -196,7 +197,10 @@ def test_with_wording_untracked_text_is_only_the_documents(toll_rules, revision,
 
 def test_a_new_hub_is_left_out_of_the_two_averages(rulebook, texts, tmp_path):
     edition, out = texts / "protocols-2025-04-01-section-3.5.txt", tmp_path / "a.docx"
-    hubspec.render(redline=METRO, wording=edition, as_of="2025-04-01", out=out, rules=rulebook)
+    made = hubspec.render(
+        redline=METRO, wording=edition, as_of="2025-04-01", out=out, rules=rulebook
+    )
+    assert not any("another edition" in each for each in made.notes)
     accepted = " ".join(" ".join(lines(resolved(body_of(out), accept=True))).split())
     assert accepted.count("The Panhandle 345 kV Hub and the Metro 345 kV Hub are not included") == 2
     assert accepted.count("138/345 kV Hub, and the Metro 345 kV Hub are not included") == 2
@@ -205,6 +209,52 @@ def test_a_new_hub_is_left_out_of_the_two_averages(rulebook, texts, tmp_path):
     existing = rejected[rejected.index("Proposed Protocol Language Revision") + 1 :]
     assert len(existing) > 100
     assert [x for x in existing if "Σ" not in x and re.sub(r"\W", "", x) not in source] == []
+
+
+def test_a_new_hub_under_an_older_edition(rulebook, texts, tmp_path):
+    edition, out = texts / "protocols-2025-04-01-section-3.5.txt", tmp_path / "a.docx"
+    made = hubspec.render(redline=METRO, wording=edition, out=out, rules=rulebook)
+    assert any("another edition" in each and "3.5.2.7" in each for each in made.notes)
+    form = form_of(out)
+    assert form["Nodal Protocol Sections Requiring Revision"].splitlines() == [
+        "3.5.2.6, Metro 345 kV Hub (Metro 345) (new)",
+        "3.5.2.7, ERCOT Hub Average 345 kV Hub (ERCOT 345) (renumbered from 3.5.2.6)",
+        "3.5.2.8, ERCOT Bus Average 345 kV Hub (ERCOT 345 Bus) (renumbered from 3.5.2.7)",
+    ]
+    assert docx.Document(out).tables[0].cell(0, 1).text == ""
+    with zipfile.ZipFile(out) as package:
+        assert not re.search(b"protocols-2025|METRO", package.read("word/header1.xml"))
+    rows = [row for row in body_of(out).iter(f"{W}tr") if row.find(f"{W}trPr/{W}ins") is not None]
+    cells = [[text_of(cell) for cell in row.iter(f"{W}tc")] for row in rows]
+    defined = [(x[0], x[2]) for x in cells if len(x) == 3 and x[0] != "Variable"]
+    source = re.sub(r"\W", "", edition.read_text(encoding="utf-8"))
+    assert len(defined) > 25
+    assert [name for name, text in defined if re.sub(r"\W", "", text) not in source] == []
+    day_ahead, real_time = (text for name, text in defined if name == "hb")
+    assert "constraint" in day_ahead and "constraint" not in real_time
+
+
+def test_a_new_row_is_the_documents_or_the_revisions_or_is_noted(
+    toll_rules, revision, filing, tmp_path
+):
+    proposal = revision(
+        'insert section 4.3 "Toll Rebate"',
+        '  paragraph (1) "The rebate."',
+        "    REBATE[q, j, k] = -1 * TOLLAMT[q, j, k]",
+        "    variables",
+        '      REBATE[q, j, k] $ "The sponsor\'s words."',
+        '      q in QSE "A QSE."',
+        '      j in Point as Source "The source."',
+        '      k in Point as Sink "The sink."',
+    )
+    out = tmp_path / "out.docx"
+    made = hubspec.render(redline=proposal, into=filing, author=AUTHOR, out=out, rules=toll_rules)
+    added = " ".join(map(text_of, body_of(out).iter(f"{W}ins")))
+    assert "The sponsor's words." in added and "Our words for the amount" not in added
+    assert not any("hubspec's" in each for each in made.notes)
+    bare = made_up_nprr(tmp_path / "bare.docx", "4.1\tToll Payment", "(1)\tERCOT shall pay.")
+    made = hubspec.render(redline=proposal, into=bare, author=AUTHOR, out=out, rules=toll_rules)
+    assert any("no definition of TOLLAMT" in each for each in made.notes)
 
 
 @pytest.mark.slow

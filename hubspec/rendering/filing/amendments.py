@@ -1,28 +1,24 @@
 """Works out the edits that make a user's document say what a revision says."""
 
 import re
-from collections.abc import Callable, Iterator
-from dataclasses import replace
+from collections.abc import Callable
 from itertools import takewhile
-from pathlib import Path
 
 from hubspec.documents.outline import Passage
 from hubspec.documents.sections import PrintedSection, Text
-from hubspec.documents.tables import VariableRow
 from hubspec.documents.text import squashed
 from hubspec.language import statements as s
 from hubspec.rendering.filing import conforming
+from hubspec.rendering.filing.definitions import Definitions
 from hubspec.rendering.filing.edits import Addition, Amendments, Removal, replaced, reworded
 from hubspec.rendering.filing.paragraph_edits import ParagraphEditor, constant_edits
 from hubspec.rendering.filing.redline import as_runs, inserted
-from hubspec.rendering.pages.blocks import Block, Row, Table, rich
-from hubspec.rendering.protocol.pairing import paired_rules, paired_sections, purpose_of
+from hubspec.rendering.protocol.pairing import paired_rules, paired_sections
 from hubspec.rendering.protocol.sections import SectionPrinter
-from hubspec.rendering.protocol.wording import Wording
 from hubspec.rulebook.numbering import order
 from hubspec.rulebook.spelled_out import SpelledParagraph
 from hubspec.tracing.paragraphs import PrintedParagraph, paired_paragraphs
-from hubspec.tracing.parts import hub_in, printed_copies, printed_section
+from hubspec.tracing.parts import printed_copies, printed_section
 
 
 def amendments(
@@ -43,7 +39,8 @@ class _Amender:
     def __init__(self, text: Text, old: SectionPrinter, new: SectionPrinter) -> None:
         self._text, self._old, self._new = text, old, new
         self.made = Amendments()
-        self._paragraphs = ParagraphEditor(text, old, new, self.made)
+        self._definitions = Definitions(text, new, self.made)
+        self._paragraphs = ParagraphEditor(text, old, new, self._definitions, self.made)
 
     def section(self, before: s.Section | None, after: s.Section | None) -> None:
         if before is None:
@@ -85,38 +82,14 @@ class _Amender:
         if not self._text.passages:
             self.made.unplaced.append(f"the new Section {section.number}")
             return
-        blocks = inserted(self._in_their_terms(section))
+        body = (x for each in self._new.paragraphs(section) for x in self._definitions.blocks(each))
+        blocks = inserted([*self._new.head(section), *body])
         later = next((x for x in own if order(x.number) >= order(section.number)), None)
         if later:
             self.made.edits.append(Addition(later.passages[0], blocks, later.passages[0], True))
         else:
             last = self._text.passages[-1]
             self.made.edits.append(Addition(last, blocks, own[-1].passages[0] if own else last))
-
-    def _in_their_terms(self, section: s.Section) -> Iterator[Block]:
-        """A new hub's variables are defined as the document defines another hub's."""
-        old, printed = self._old.program, dict[str, list[VariableRow]]()
-        for other in (
-            x for x in old.sections if (hub := hub_in(x)) and hub.items and hub_in(section)
-        ):
-            for paragraph in self._old.paragraphs(other):
-                words = Wording(Path(), self._text).of(paragraph, old)
-                printed.setdefault(purpose_of(paragraph), words.rows if words else [])
-            printed = {purpose: rows for purpose, rows in printed.items() if rows}
-        # A definition that names its own hub, such as North, would be wrong in another.
-        own = (hub.title.split()[0] for hub in old.hubs.values() if hub.buses and not hub.parts)
-        names = re.compile("|".join(map(re.escape, own)))
-        yield from self._new.head(section)
-        for paragraph in self._new.paragraphs(section):
-            rows = printed.get(purpose_of(paragraph), ())
-            theirs = {x.target.name: x.definition for x in rows if not names.search(x.definition)}
-            for block in self._new.paragraph(paragraph):
-                is_variables = isinstance(block, Table) and block.header[0] == "Variable"
-                yield (
-                    _redefined(block, theirs)
-                    if isinstance(block, Table) and is_variables
-                    else block
-                )
 
     def _heading(self, heading: Passage, before: s.Section, after: s.Section) -> None:
         # An attachment prints 3.5 for 22P.3.5.
@@ -177,7 +150,7 @@ class _Amender:
                 # The document may have paragraphs that no rule holds, so its own labels come first.
                 taken = next((x for x in layout if x.label == new.written.label), None)
                 at = taken.passages[0] if taken else _end_before(layout, new.written.label) or last
-                blocks = inserted(self._new.paragraph(new))
+                blocks = inserted(self._definitions.blocks(new))
                 self.made.edits.append(Addition(at, blocks, heading, is_before=bool(taken)))
                 continue
             found = homes.get(old, [])
@@ -190,14 +163,6 @@ class _Amender:
                 self.made.edits += [Removal(each) for _, x in found for each in x.passages]
             else:
                 self._paragraphs.edit(found, old, new)
-
-
-def _redefined(table: Table, definitions: dict[str, str]) -> Table:
-    def row(own: Row) -> Row:
-        text = definitions.get(own.cells[0][0].text)
-        return Row((*own.cells[:2], rich(text))) if text else own
-
-    return replace(table, rows=tuple(map(row, table.rows)))
 
 
 def _end_before(layout: list[PrintedParagraph], label: str) -> Passage | None:

@@ -1,5 +1,6 @@
 """ERCOT's forms for a request and for comments, filled in from a revision's `field` lines."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -27,8 +28,9 @@ class Cover:
 def cover(revision: Revision, form: str, sections: list[str]) -> Cover:
     """With no `form`, a revision that has comments takes the form for comments."""
     book = yaml.safe_load((shipped("reports") / "forms.yaml").read_text(encoding="utf-8"))
+    assigned = re.fullmatch("NPRR([0-9]+)", revision.id)  # ERCOT numbers a new request
     values = {
-        "NPRR Number": revision.id.removeprefix("NPRR"),
+        "NPRR Number": assigned[1] if assigned else "",
         "NPRR Title": revision.written.title,
         "Nodal Protocol Sections Requiring Revision": "\n".join(sections),
     } | _given(revision, book["fields"])

@@ -14,6 +14,7 @@ from hubspec.errors import counted
 from hubspec.language import expressions as e
 from hubspec.language import statements as s
 from hubspec.language.nodes import walk
+from hubspec.rendering.filing.definitions import Definitions
 from hubspec.rendering.filing.edits import (
     Addition,
     Amendments,
@@ -43,9 +44,15 @@ class ParagraphEditor:
     """Adds its edits, and what it cannot place, to `made`."""
 
     def __init__(
-        self, text: Text, old: SectionPrinter, new: SectionPrinter, made: Amendments
+        self,
+        text: Text,
+        old: SectionPrinter,
+        new: SectionPrinter,
+        definitions: Definitions,
+        made: Amendments,
     ) -> None:
         self._text, self._old, self._new, self._made = text, old, new, made
+        self._definitions = definitions
 
     @cached_property
     def _formulas(self) -> FormulaEditor:
@@ -243,7 +250,8 @@ class ParagraphEditor:
                     self._made.edits += reworded(row.passage, z, cell) if a != z else ()
             elif before is None and not (row and all(x.name != entry.name for x in was.values())):
                 if last:
-                    self._made.edits.append(NewRow(last, (label, entry.unit, entry.text)))
+                    (worded,) = self._definitions.defined([entry], new)
+                    self._made.edits.append(NewRow(last, (label, entry.unit, worded.text)))
                 elif is_exact:
                     self._made.unplaced.append(f"the row for {entry.name}, as {cited} has no table")
             last = row.passage if row else last

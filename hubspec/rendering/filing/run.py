@@ -23,6 +23,8 @@ from hubspec.reviewing.meaning import held_revision, without_and_with
 from hubspec.rulebook.numbering import order
 from hubspec.rulebook.program import Program
 from hubspec.rulebook.rulebook import Rulebook
+from hubspec.tracing.equivalence import Status
+from hubspec.tracing.versions import Baseline
 
 
 @dataclass(frozen=True)
@@ -75,14 +77,12 @@ class Redline:
 
     def in_their_words(self, path: Path, filing: Filing, form: str, kind: str) -> Written:
         made = self._amendments(filing.after, path)
-        accepted = ", with its tracked changes accepted" if filing.document.authors else ""
-        notice = (
-            f"{NOT_OFFICIAL} The language that is not marked as changed is from {path.name}"
-            f"{accepted}. The changes are those of {self._revision.id}."
-        )
-        notice += " Some have no place in that copy, and are named below." if made.unplaced else ""
+        notice = NOT_OFFICIAL
+        notice += " Some changes are left out, and are named below." if made.unplaced else ""
         conformed = _sections_touched(filing.after, made)
         blocks, notes = amended_blocks(filing.after, made.edits), _notes(made, path)
+        if filing.document.authors:
+            notes.append(f"The tracked changes of {path.name} are taken as accepted.")
         if filing.document.is_plain_text:
             notes.append(f"{path.name} is plain text, which has lost its subscripts and some Σs.")
         if lost := sum(text.count(PICTURE) for text in b.texts_in(blocks)):
@@ -114,6 +114,13 @@ class Redline:
                 place=str(path),
                 remedy="give a copy of those sections, and its day with --as-of",
             )
+        if differing := _of_another_edition(text, made, self._before):
+            made.notes.append(
+                f"{path.name} seems to be of another edition than the rules used, which are those "
+                f"of {self._before.as_of or today()}: its formulas differ in {listed(differing)}. "
+                "New text follows the rules. Use a current copy, or give this one's day with "
+                "--as-of."
+            )
         return made
 
     def _filed(
@@ -126,15 +133,10 @@ class Redline:
         conformed: dict[str, str] | None = None,
         warnings: list[str] | None = None,
     ) -> Written:
-        sections = {}
-        for before, after in self._changed:
-            shown = before or after
-            assert shown
-            fate = " (new)" if not before else " (delete)" if not after else ""
-            sections[shown.title] = f"{shown.number}, {shown.title}{fate}"
-        numbers = {each.partition(",")[0] for each in sections.values()}
+        sections = [_cover_line(before, after) for before, after in self._changed]
+        numbers = {each.number for pair in self._changed for each in pair if each}
         more = [f"{n}, {title}" for n, title in (conformed or {}).items() if n not in numbers]
-        lines = sorted([*sections.values(), *more], key=lambda x: order(x.partition(",")[0]))
+        lines = sorted([*sections, *more], key=lambda x: order(x.partition(",")[0]))
         cover = forms.cover(self._revision, form, lines)
         if cover.blank:
             notes.append(
@@ -146,6 +148,29 @@ class Redline:
         title = f"{self._revision.id} {self._revision.written.title}"
         page = b.Page(title, notice, blocks, author=self._author, form=cover.title)
         return Written(self._writer.written(page, kind), notes)
+
+
+def _cover_line(before: Section | None, after: Section | None) -> str:
+    if before and after:
+        moved = f" (renumbered from {before.number})" if before.number != after.number else ""
+        return f"{after.number}, {before.title}{moved}"
+    shown = before or after
+    assert shown
+    return f"{shown.number}, {shown.title} ({'new' if after else 'delete'})"
+
+
+def _of_another_edition(text: Text, made: Amendments, rulebook: Rulebook) -> list[str]:
+    """The sections at the edits that print a formula otherwise than the rules have it."""
+    lines, baseline = set(map(line_of, made.edits)), Baseline(rulebook, text.is_plain)
+    return [
+        section.number
+        for section in text.sections
+        if not section.boxes and any(each.line in lines for each in section.passages)
+        if any(
+            item.differs and item.kind == "formula" and item.status is Status.DIFFERENT
+            for item in baseline.items(section)
+        )
+    ]
 
 
 def _sections_touched(text: Text, made: Amendments) -> dict[str, str]:
