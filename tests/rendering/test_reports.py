@@ -81,6 +81,13 @@ def test_a_users_text_stays_text(hostile, tmp_path):
     assert {cell.data_type for cell in cells if HOSTILE in str(cell.value)} == {"s"}
 
 
+def test_a_users_text_is_no_formula_in_csv(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "=1+1.csv").write_bytes((DEMO / "vendor.csv").read_bytes())
+    hubspec.validate("=1+1.csv", DEMO / "ercot").write_report(tmp_path / "r.csv")
+    assert set(pl.read_csv(tmp_path / "r.csv")["file"]) == {"'=1+1.csv"}
+
+
 def test_a_page_is_capped_and_a_table_is_not(tmp_path):
     market = Market()
     (tmp_path / "ercot").mkdir()
