@@ -12,7 +12,7 @@ from hubspec.language import revisions as r
 from hubspec.language import statements as s
 from hubspec.language.nodes import Node, children, map_children
 from hubspec.language.notation import show
-from hubspec.rulebook.history import Revision
+from hubspec.rulebook.revising.history import Revision
 from hubspec.rulebook.rulebook import Rulebook
 
 # Claims test the rules and are not themselves rules; a target only says where an edit goes.

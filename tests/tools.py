@@ -7,7 +7,7 @@ from pathlib import Path
 from textwrap import dedent
 
 from hubspec.language.parser import parse
-from hubspec.rulebook.assembly import assemble
+from hubspec.rulebook.resolving.assembly import assemble
 
 ROOT = Path(__file__).parents[1]
 DEMO = ROOT / "examples" / "demo"

@@ -17,7 +17,7 @@ from hubspec.files.sources import Data, File
 from hubspec.progress import Progress
 from hubspec.tables.layout import Market
 from hubspec.tables.layout_files import load_layout
-from hubspec.tables.timing import time_zone
+from hubspec.tables.times.timing import time_zone
 from hubspec.validation.options import Options
 
 if TYPE_CHECKING:

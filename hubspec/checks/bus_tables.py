@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from hubspec.checks.finding import Finding, Severity
 from hubspec.language import statements as s
-from hubspec.rulebook.hubs import bus_rows
 from hubspec.rulebook.program import Program
+from hubspec.rulebook.resolving.hubs import bus_rows
 
 
 def check(program: Program) -> Iterator[Finding]:

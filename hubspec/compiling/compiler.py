@@ -16,9 +16,9 @@ from hubspec.documents.text import shortened
 from hubspec.language import statements as s
 from hubspec.language.nodes import Node, rewrite
 from hubspec.language.source import NOWHERE, RuleError
-from hubspec.rulebook.assembly import assemble
 from hubspec.rulebook.model import Variable
 from hubspec.rulebook.program import Program
+from hubspec.rulebook.resolving.assembly import assemble
 
 _LONGEST_TEXT = 300
 

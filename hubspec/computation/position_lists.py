@@ -18,14 +18,14 @@ from hubspec.files.table import ROW, Table
 from hubspec.market.catalog import Catalog
 from hubspec.rulebook.model import Variable, use
 from hubspec.rulebook.rulebook import Rulebook
-from hubspec.tables import moments
 from hubspec.tables.amounts import amounts
 from hubspec.tables.bundles import Window
 from hubspec.tables.layout import Layout, find, squashed
 from hubspec.tables.layout_files import vocabulary
 from hubspec.tables.plain_tables import UNNAMED
 from hubspec.tables.position_lists import POSITION_LIST
-from hubspec.tables.timed_rows import with_times
+from hubspec.tables.times import moments
+from hubspec.tables.times.timed_rows import with_times
 from hubspec.tables.vocabulary import Points
 from hubspec.tables.words import block_in
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import polars as pl
 
 from hubspec.clock.periods import Grain
-from hubspec.engine.columns import operation
+from hubspec.engine.columnar.columns import operation
 from hubspec.engine.evaluator import Evaluator
 from hubspec.engine.exact import as_cases
 from hubspec.engine.rewriting import same

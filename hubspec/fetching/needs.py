@@ -24,7 +24,7 @@ from hubspec.rulebook.model import closure, use
 from hubspec.rulebook.rulebook import Rulebook
 from hubspec.tables.layout import LENGTHS, RUN, Identity, Layout, Market
 from hubspec.tables.services import is_service
-from hubspec.tables.timing import PREVAILING, STANDARD, UTC
+from hubspec.tables.times.timing import PREVAILING, STANDARD, UTC
 from hubspec.tables.vocabulary import Points
 from hubspec.validation.options import Options
 from hubspec.validation.publication import open_publication

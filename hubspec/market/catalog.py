@@ -15,9 +15,9 @@ from hubspec.files.table import Table
 from hubspec.market.bus_lmps.bus_files import BusFile
 from hubspec.market.listing import Entry, Lister, Programs, same_as_any, with_first_bytes
 from hubspec.progress import Progress, tracked
-from hubspec.tables import moments
 from hubspec.tables.bundles import Bundle, Narrow, Window, bundled
 from hubspec.tables.layout import Layout
+from hubspec.tables.times import moments
 from hubspec.tables.vocabulary import Points
 
 Wanted = Callable[[Layout], bool]

@@ -7,13 +7,13 @@ import polars as pl
 from hubspec.clock.periods import HOUR
 from hubspec.errors import HubspecError
 from hubspec.files.table import FILE, ROW, distinct
-from hubspec.tables import moments
 from hubspec.tables import words as say
 from hubspec.tables.amounts import amounts, is_blank, last_digit
 from hubspec.tables.layout import CONVICTABLE, PER_MWH, Identity, Layout, Value
-from hubspec.tables.moments import DAY
 from hubspec.tables.roles.meanings import series_of_row
-from hubspec.tables.timing import instant_of
+from hubspec.tables.times import moments
+from hubspec.tables.times.moments import DAY
+from hubspec.tables.times.timing import instant_of
 from hubspec.tables.vocabulary import Points
 
 _TIMES = ("clock", "offset", "second_pass", "span", "midnight")

@@ -13,14 +13,14 @@ from hubspec.market.catalog import Catalog
 from hubspec.market.narrowing import of_kinds, one_for_each_run
 from hubspec.market.prices import contradicted, decimal_of, echo_of
 from hubspec.rulebook.model import HUB, SCED_RUN, SETTLEMENT_POINT, TableKey
-from hubspec.tables import moments
 from hubspec.tables.amounts import amounts, is_blank
 from hubspec.tables.bundles import Bundle, Window
-from hubspec.tables.clocks import dated
 from hubspec.tables.domains import BUS, CONSTRAINT
 from hubspec.tables.layout import EVERY_RUN, PERIODS, RUN, Layout, Value, squashed
 from hubspec.tables.plain_tables import UNNAMED
-from hubspec.tables.timing import placed
+from hubspec.tables.times import moments
+from hubspec.tables.times.clocks import dated
+from hubspec.tables.times.timing import placed
 from hubspec.tables.vocabulary import Points
 
 _GRAINS = {"15 minutes": Grain.INTERVAL, "hour": Grain.HOUR, **PERIODS}

@@ -12,13 +12,13 @@ from hubspec.market.bus_lmps.bus_files import BusFile, is_by_bus
 from hubspec.market.reports import depends_on_rows, recognised
 from hubspec.progress import Progress, tracked
 from hubspec.rulebook.program import Program
-from hubspec.tables import moments
 from hubspec.tables.finding import tables_in
 from hubspec.tables.layout import OTHERS, Layout
 from hubspec.tables.plain_files import plain_names, with_header
 from hubspec.tables.plain_tables import plain_layout
 from hubspec.tables.position_lists import list_layout
 from hubspec.tables.roles.inference import with_series
+from hubspec.tables.times import moments
 from hubspec.tables.vocabulary import Points
 
 Programs = Callable[[Sequence[str]], Iterable[Program]]

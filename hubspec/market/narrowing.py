@@ -8,8 +8,8 @@ from hubspec.errors import HubspecError
 from hubspec.market.reports import as_prices
 from hubspec.rulebook.model import SETTLEMENT_POINT
 from hubspec.tables.amounts import amounts
-from hubspec.tables.clocks import date_column
 from hubspec.tables.layout import Layout
+from hubspec.tables.times.clocks import date_column
 from hubspec.tables.vocabulary import Points
 
 _FEW_POINTS = 50

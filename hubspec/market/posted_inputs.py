@@ -16,8 +16,8 @@ from hubspec.market.postings import ENERGY_WEIGHTED, TIME_WEIGHTED, Postings, re
 from hubspec.rulebook.model import SCED_RUN, SETTLEMENT_POINT, TableKey
 from hubspec.tables.bundles import Window
 from hubspec.tables.layout import RUN, Market
-from hubspec.tables.moments import DAY
 from hubspec.tables.services import is_service, service_symbols
+from hubspec.tables.times.moments import DAY
 
 _FEW_NODES = 20
 _READ: WeakKeyDictionary[Catalog, dict[object, Postings]] = WeakKeyDictionary()

@@ -16,7 +16,7 @@ from hubspec.market.posted_rows import Query, posted_rows, usable_rows
 from hubspec.tables.bundles import Window
 from hubspec.tables.layout import Market
 from hubspec.tables.layout_files import vocabulary
-from hubspec.tables.moments import DAY
+from hubspec.tables.times.moments import DAY
 from hubspec.tables.vocabulary import Points
 
 KEY = ["point", "type", "start"]

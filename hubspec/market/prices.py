@@ -10,13 +10,13 @@ from hubspec.clock.periods import HOUR, day_start
 from hubspec.files.table import FILE, ROW, distinct
 from hubspec.market.cells import Labels, melted, numbered_in_order
 from hubspec.market.spreads import spread
-from hubspec.tables import moments
 from hubspec.tables.amounts import decimal_mark, holds_a_number
 from hubspec.tables.bundles import Bundle, Window
-from hubspec.tables.clocks import Dated, date_column, dated, spacing, written_time
-from hubspec.tables.layout import LENGTHS, PERIODS, RUN, Echo, Layout, Market
-from hubspec.tables.moments import DAY
-from hubspec.tables.timing import placed, time_zone, wall_clock
+from hubspec.tables.layout import LENGTHS, PERIODS, RUN, Layout, Market, RedundantColumn
+from hubspec.tables.times import moments
+from hubspec.tables.times.clocks import Dated, date_column, dated, spacing, written_time
+from hubspec.tables.times.moments import DAY
+from hubspec.tables.times.timing import placed, time_zone, wall_clock
 from hubspec.tables.vocabulary import Named, Points
 from hubspec.tables.word_lists import entry
 
@@ -224,7 +224,7 @@ def contradicted(rows: pl.DataFrame, layout: Layout) -> pl.Series:
     return found
 
 
-def _ways_to_agree(echo: Echo, layout: Layout) -> Iterator[pl.Expr]:
+def _ways_to_agree(echo: RedundantColumn, layout: Layout) -> Iterator[pl.Expr]:
     start, end, clock, offset = map(pl.col, ("start", "end", "clock", "offset"))
     zone, ending = time_zone(echo.timezone or layout.timezone or "CPT"), echo.label == "ending"
     instant = end if ending else start

@@ -8,11 +8,20 @@ import polars as pl
 
 from hubspec.files.table import Table
 from hubspec.rulebook.model import SETTLEMENT_POINT
-from hubspec.tables import moments
 from hubspec.tables.bundles import known_layout
 from hubspec.tables.domains import BUS
-from hubspec.tables.layout import LENGTHS, RUN, TIME_ROLES, Echo, Layout, Value, find, squashed
+from hubspec.tables.layout import (
+    LENGTHS,
+    RUN,
+    TIME_ROLES,
+    Layout,
+    RedundantColumn,
+    Value,
+    find,
+    squashed,
+)
 from hubspec.tables.layout_files import shipped_layouts, vocabulary
+from hubspec.tables.times import moments
 
 _RESAVED = ", as gridstatus saves it"
 _BY_SLOT = ", by five-minute slot with no run times, as gridstatus.io saves it"
@@ -143,7 +152,7 @@ def _resaved(report: Layout, times: dict[str, str]) -> Iterator[Layout]:
             length=length,
             columns={**layout.columns, "timestamp": used[:1]},
             ignore=(*report.ignore, *(each for each in unsaid if each not in used)),
-            echoes=tuple(Echo((end,), times["timezone"], "ending") for end in used[1:]),
+            echoes=tuple(RedundantColumn((end,), times["timezone"], "ending") for end in used[1:]),
         )
 
     renamed = replace(report, columns=columns)

@@ -10,7 +10,7 @@ from hubspec.files.grid import Grid
 from hubspec.files.table import ROW, Table
 from hubspec.rendering import text
 from hubspec.tables.layout import Layout
-from hubspec.tables.timing import ZONE_WORDS
+from hubspec.tables.times.timing import ZONE_WORDS
 from hubspec.validation.reading import TidyFile
 from hubspec.validation.result import Column
 

@@ -46,7 +46,8 @@ def _workbook(result: Validation) -> bytes:
         *((f"Cause: {c.code} ({c.prices:,})", c.message) for c in result.causes),
         *(
             [(f"Dollars at {result.volume}", text.dollars(float(result.findings["dollars"].sum())))]
-            * bool(result.volume)
+            if result.volume
+            else []
         ),
         *(("Note", note) for note in (*result.notes, *(d.message for d in result.departures))),
         *(("Assumed", assumption) for assumption in result.assumptions),

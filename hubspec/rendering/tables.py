@@ -106,7 +106,9 @@ def _for_excel(frame: pl.DataFrame) -> pl.DataFrame:
     ]
     for name in frame.columns:
         columns.append(pl.col(name).dt.replace_time_zone(None) if name in zoned else pl.col(name))
-        columns += [pl.col(name).dt.strftime("%Z").alias("time zone")] * ([name] == zoned[:1])
+        columns += (
+            [pl.col(name).dt.strftime("%Z").alias("time zone")] if [name] == zoned[:1] else []
+        )
     return frame.select(columns)
 
 

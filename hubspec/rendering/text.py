@@ -59,7 +59,7 @@ def not_used(unused: dict[str, str], most: int = 6) -> list[str]:
     for name, why in unused.items():
         by_reason.setdefault(why, []).append(name)
     lines = [
-        f"{', '.join(names[:2])}{f' and {len(names) - 2:,} more' * (len(names) > 2)}: {why}"
+        f"{', '.join(names[:2])}{f' and {len(names) - 2:,} more' if names[2:] else ''}: {why}"
         for why, names in sorted(by_reason.items(), key=lambda pair: "for other dates" in pair[0])
     ]
     rest = (

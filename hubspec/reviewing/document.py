@@ -23,7 +23,7 @@ from hubspec.reviewing.redline.since import changes_since
 from hubspec.reviewing.request import Request
 from hubspec.reviewing.result import Review
 from hubspec.reviewing.rules.imported import AsRevision, merged, review_import, with_gaps
-from hubspec.rulebook.numbering import order
+from hubspec.rulebook.revising.numbering import order
 from hubspec.tracing.importing.revisions import revision_id
 
 _UNMARKED = (

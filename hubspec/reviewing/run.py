@@ -21,7 +21,7 @@ from hubspec.reviewing.result import Review
 from hubspec.reviewing.rules import stations
 from hubspec.reviewing.rules.checks import failure
 from hubspec.rulebook.files import SUFFIX
-from hubspec.rulebook.numbering import order
+from hubspec.rulebook.revising.numbering import order
 
 
 def review(request: Request, subject: str | Path) -> Review:

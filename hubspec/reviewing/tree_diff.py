@@ -9,9 +9,9 @@ from hubspec.language import statements as s
 from hubspec.language.nodes import Node, rewrite
 from hubspec.language.notation import show
 from hubspec.reviewing.redline.changes import Change, change_of
-from hubspec.rulebook.hubs import bus_rows
 from hubspec.rulebook.model import Fold, InHub, Use, Variable
 from hubspec.rulebook.program import Program
+from hubspec.rulebook.resolving.hubs import bus_rows
 from hubspec.rulebook.rulebook import Rulebook
 from hubspec.rulebook.spelled_out import SpelledParagraph, spelled_out
 from hubspec.tracing.items import written

@@ -7,7 +7,7 @@ from hubspec.compiling.protocols import Mention
 from hubspec.errors import HubspecError, did_you_mean
 from hubspec.reviewing.money.amounts import Amount, Reach
 from hubspec.reviewing.request import Request
-from hubspec.rulebook.numbering import order
+from hubspec.rulebook.revising.numbering import order
 
 
 @dataclass(frozen=True)

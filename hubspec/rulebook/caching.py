@@ -47,9 +47,11 @@ def cached_result(
 ) -> _Kept:
     """The result that is kept under this key, or else a new one."""
     kept: _Kept | None = kept_result(kind, key)
-    if kept is None and worth_keeping(kept := make()):
-        keep_result(kind, key, kept)
-    return kept
+    if kept is not None:
+        return kept
+    if worth_keeping(made := make()):
+        keep_result(kind, key, made)
+    return made
 
 
 def kept_result(kind: str, key: object) -> Any:

@@ -14,15 +14,15 @@ from hubspec.errors import HubspecError, did_you_mean, listed
 from hubspec.language import revisions as r
 from hubspec.language import statements as s
 from hubspec.language.source import RuleError
-from hubspec.rulebook.assembly import assemble
 from hubspec.rulebook.caching import Packed, cached_result
 from hubspec.rulebook.dependencies import Dependencies
-from hubspec.rulebook.edits import Editor
 from hubspec.rulebook.files import display_name, parsed, read_documents, read_texts, rule_files
-from hubspec.rulebook.history import Revision, Step
 from hubspec.rulebook.model import digest
-from hubspec.rulebook.numbering import order
 from hubspec.rulebook.program import Program
+from hubspec.rulebook.resolving.assembly import assemble
+from hubspec.rulebook.revising.edits import Editor
+from hubspec.rulebook.revising.history import Revision, Step
+from hubspec.rulebook.revising.numbering import order
 from hubspec.storage import shipped
 
 

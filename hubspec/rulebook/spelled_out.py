@@ -9,7 +9,7 @@ from hubspec.language import statements as s
 from hubspec.language.nodes import walk
 from hubspec.rulebook.model import HUB
 from hubspec.rulebook.program import Program
-from hubspec.rulebook.scopes import substituted
+from hubspec.rulebook.resolving.scopes import substituted
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,8 +11,8 @@ from hubspec.language.nodes import Node, children
 from hubspec.language.statements import Charge, statements_in
 from hubspec.rulebook.caching import cached_result
 from hubspec.rulebook.model import Citation, Fold, Use, Variable, use
-from hubspec.rulebook.numbering import order
 from hubspec.rulebook.program import Program
+from hubspec.rulebook.revising.numbering import order
 from hubspec.rulebook.rulebook import Rulebook
 
 

@@ -15,8 +15,8 @@ from hubspec.errors import HubspecError, listed
 from hubspec.files.sources import Data
 from hubspec.market.catalog import Catalog
 from hubspec.progress import Progress
-from hubspec.rulebook.numbering import order
 from hubspec.rulebook.program import Program
+from hubspec.rulebook.revising.numbering import order
 from hubspec.rulebook.rulebook import Rulebook
 from hubspec.settlement.charge_types import ChargeType, charge_types
 from hubspec.settlement.result import Charge, Settlement

@@ -9,11 +9,11 @@ import polars as pl
 
 from hubspec.errors import HubspecError
 from hubspec.files.table import FILE, ROW, Table
-from hubspec.tables.clocks import date_column
 from hubspec.tables.layout import PERIODS, Layout
 from hubspec.tables.layout_files import shipped_layouts
-from hubspec.tables.moments import DAY, date_orders, moments
 from hubspec.tables.plain_files import read_together
+from hubspec.tables.times.clocks import date_column
+from hubspec.tables.times.moments import DAY, date_orders, moments
 
 Window = tuple[int, int]
 Narrow = Callable[[pl.DataFrame, Layout], pl.DataFrame]

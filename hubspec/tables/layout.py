@@ -95,7 +95,7 @@ class Value:
 
 
 @dataclass(frozen=True)
-class Echo:
+class RedundantColumn:
     """A second column of times, which must agree with the first."""
 
     column: Names
@@ -126,7 +126,7 @@ class Layout:
     optional: Names = ()
     without: Names = ()
     ignore: Names = ()
-    echoes: tuple[Echo, ...] = ()
+    echoes: tuple[RedundantColumn, ...] = ()
     values: tuple[Value, ...] = ()
     in_order: bool = False  # rows that share a time are its hours or intervals, in order
 

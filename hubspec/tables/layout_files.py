@@ -14,12 +14,12 @@ from hubspec.rulebook.caching import cached_result
 from hubspec.rulebook.files import read_text
 from hubspec.storage import code_version, in_order, shipped
 from hubspec.tables import layout as spec
-from hubspec.tables.layout import Echo, Layout, Market, Names, Value
-from hubspec.tables.timing import time_zone
+from hubspec.tables.layout import Layout, Market, Names, RedundantColumn, Value
+from hubspec.tables.times.timing import time_zone
 from hubspec.tables.word_lists import FOLDER, entry
 from hubspec.tables.word_lists import vocabulary as vocabulary
 
-_Part = TypeVar("_Part", Layout, Value, Echo)
+_Part = TypeVar("_Part", Layout, Value, RedundantColumn)
 _CHOICES = {
     "holds": ("prices", "corrections", "inputs", "mapping", "other"),
     "market": tuple(Market),
@@ -80,14 +80,14 @@ def _built(kind: type[_Part], document: Any) -> _Part:
     known = {each.name: each for each in fields(kind)}
     if not isinstance(document, dict) or (kind is not Layout and "column" not in document):
         raise HubspecError("each entry of a list needs its column", remedy="write `- column: NAME`")
-    given: dict[str, Any] = {"timezone": "", "label": ""} if kind is Echo else {}
+    given: dict[str, Any] = {"timezone": "", "label": ""} if kind is RedundantColumn else {}
     for key, value in document.items():
         if key not in known:
             remedy = did_you_mean(key, known, f"the settings are {listed(known, most=30)}")
             raise HubspecError(f"`{key}` is not a setting", remedy=remedy)
         if key in ("values", "echoes") and isinstance(value, list):
             given[key] = tuple(
-                _built(Value, v) if key == "values" else _built(Echo, v) for v in value
+                _built(Value, v) if key == "values" else _built(RedundantColumn, v) for v in value
             )
         elif key == "columns" and isinstance(value, dict):
             given[key] = {role: _names(role, names) for role, names in value.items()}

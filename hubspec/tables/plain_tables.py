@@ -12,12 +12,12 @@ from hubspec.files.table import Table
 from hubspec.language.units import FLAG, Unit
 from hubspec.rulebook.model import HUB_BUS, SCED_RUN, SETTLEMENT_POINT, TLMP, Variable
 from hubspec.rulebook.program import Program
-from hubspec.tables import moments
-from hubspec.tables.clocks import date_column
 from hubspec.tables.domains import CONTINGENCY_COLUMNS, POINT_COLUMNS, UNIT_COLUMNS
 from hubspec.tables.layout import RUN, Layout, Market, Names, Value, find, squashed
 from hubspec.tables.layout_files import vocabulary
-from hubspec.tables.time_columns import infer_times
+from hubspec.tables.times import moments
+from hubspec.tables.times.clocks import date_column
+from hubspec.tables.times.time_columns import infer_times
 
 MEMBERS = "members"
 UNNAMED = "(yours)"  # the participant in a book that has no column for one

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from functools import cache, lru_cache
 
 from hubspec.tables.layout import Market
-from hubspec.tables.timing import PREVAILING, STANDARD
+from hubspec.tables.times.timing import PREVAILING, STANDARD
 from hubspec.tables.word_lists import entry
 
 _LONGEST_NAME = 2000

@@ -14,8 +14,8 @@ from hubspec.documents.text import SIGMA, plain
 from hubspec.language import expressions as e
 from hubspec.language import statements as s
 from hubspec.language.notation import show
-from hubspec.rulebook.hubs import bus_rows
 from hubspec.rulebook.program import Program
+from hubspec.rulebook.resolving.hubs import bus_rows
 from hubspec.rulebook.spelled_out import SpelledParagraph, symbols_in
 from hubspec.tracing.equivalence import Status, compared
 from hubspec.tracing.items import AGREED, Item, written

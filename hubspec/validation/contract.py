@@ -17,7 +17,7 @@ from hubspec.rulebook.model import Variable, closure, use
 from hubspec.tables.domains import BUS, VOLUME
 from hubspec.tables.layout import Market
 from hubspec.validation.evidence import Evidence
-from hubspec.validation.reference import Reference, as_base, no_base
+from hubspec.validation.evidence.reference import Reference, as_base, no_base
 from hubspec.validation.volumes import Volumes
 
 _ZONE_TYPES = (TIME_WEIGHTED, ENERGY_WEIGHTED)

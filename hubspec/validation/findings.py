@@ -15,9 +15,9 @@ from hubspec.tables.layout_files import vocabulary
 from hubspec.tables.services import is_service, service_symbols
 from hubspec.validation.causes.adders_omitted import WITHOUT_ADDERS
 from hubspec.validation.evidence import Evidence
+from hubspec.validation.evidence.reference import IS_BY_RUN
 from hubspec.validation.judging import is_at_a_point
 from hubspec.validation.price_rules import price_rules
-from hubspec.validation.reference import IS_BY_RUN
 
 _DERIVED = 12
 

@@ -6,9 +6,9 @@ from hubspec.clock.columns import period_end, period_start
 from hubspec.clock.periods import HOUR, Grain
 from hubspec.comparison.tolerance import clipped
 from hubspec.market.prices import SERIES
+from hubspec.validation.evidence.reference import IS_BY_RUN, Reference
 from hubspec.validation.gaps import GROUP
 from hubspec.validation.judging import MISMATCHED, is_tried
-from hubspec.validation.reference import IS_BY_RUN, Reference
 from hubspec.validation.spans import Spans
 
 MONTHS = {

@@ -10,10 +10,10 @@ from hubspec.clock.sced import SUSPICIOUS_HOLD
 from hubspec.errors import counted, listed
 from hubspec.market.reports import is_by_slot
 from hubspec.tables.layout import Market
-from hubspec.validation.adders import why_unusable
 from hubspec.validation.evidence import Evidence
+from hubspec.validation.evidence.adders import why_unusable
+from hubspec.validation.evidence.reference import IS_BY_RUN
 from hubspec.validation.judging import CONSISTENT, MATCHED, MISMATCHED, UNCHECKED, is_tried
-from hubspec.validation.reference import IS_BY_RUN
 from hubspec.validation.result import Departure
 
 

@@ -15,9 +15,9 @@ from hubspec.validation import findings, judging, notes
 from hubspec.validation.bulk.understanding import understood
 from hubspec.validation.causes import explain_mismatches
 from hubspec.validation.causes.case import Case
-from hubspec.validation.departures import departures
 from hubspec.validation.gaps import find_gaps, owed_spans
 from hubspec.validation.judging import MISMATCHED
+from hubspec.validation.judging.departures import departures
 from hubspec.validation.months import monthly_averages
 from hubspec.validation.options import Options
 from hubspec.validation.publication import HoldsShadowPrices, coverage, doubts, remarks

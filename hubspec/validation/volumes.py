@@ -17,7 +17,7 @@ from hubspec.tables.finding import tables_in
 from hubspec.tables.layout import Layout, Value
 from hubspec.tables.plain_tables import refuse_ambiguous_dates
 from hubspec.tables.roles.keys import with_labels
-from hubspec.tables.time_columns import infer_times
+from hubspec.tables.times.time_columns import infer_times
 from hubspec.tables.vocabulary import Points
 from hubspec.tables.words import words
 from hubspec.validation.spans import Spans

@@ -15,7 +15,7 @@ from hubspec.documents.reading import find_office
 from hubspec.rulebook.files import reformatted
 from hubspec.rulebook.rulebook import load_rulebook
 from hubspec.storage import in_order, write_folder, write_whole
-from hubspec.tables.timing import time_zone
+from hubspec.tables.times.timing import time_zone
 from tests.tools import DEMO, ROOT, hubspec_command
 
 # A locale that is not UTF-8, no time zone database, and an error for each default encoding.

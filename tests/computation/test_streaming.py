@@ -19,7 +19,7 @@ from hubspec.market.catalog import Catalog
 from hubspec.reviewing.backtest import Evidence, backtest
 from hubspec.reviewing.effects import Effect, Verdict
 from hubspec.storage import cache_folder
-from hubspec.validation import recompute
+from hubspec.validation.evidence import recompute
 from tests.made_up import HUBS, QUARTER, local, midnight, plain, stamp
 from tests.made_up_grid import HEADER, around
 from tests.tools import edited_rules, write

@@ -7,8 +7,8 @@ import hubspec
 from hubspec.documents.printed import UnreadableError, parse_printed
 from hubspec.language.parser import _parser, parse
 from hubspec.language.source import RuleError
-from hubspec.rulebook.edits import Editor
-from hubspec.tables import moments
+from hubspec.rulebook.revising.edits import Editor
+from hubspec.tables.times import moments
 from tests.tools import DEMO, in_a_paragraph, program_of, write
 
 CHAINS_IN_CHAINS = "A = " + "1 < (" * 30 + "1" + ") < 2" * 30

@@ -5,7 +5,7 @@ import pytest
 
 from hubspec import HubspecError
 from hubspec.tables.amounts import amounts, last_digit
-from hubspec.tables.moments import date_orders, moments, times_of_day
+from hubspec.tables.times.moments import date_orders, moments, times_of_day
 from hubspec.tables.vocabulary import Points
 
 

@@ -5,7 +5,7 @@ from datetime import date
 import pytest
 
 from hubspec.tables.roles.meanings import meaning_of
-from hubspec.tables.titles import period_in
+from hubspec.tables.times.titles import period_in
 from hubspec.tables.vocabulary import Points, point_in
 from hubspec.tables.words import block_in, label_in, time_zone_in
 from hubspec.validation.price_rules import price_rules

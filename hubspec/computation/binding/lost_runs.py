@@ -30,7 +30,7 @@ def lost_files(rejected: Iterable[str], files: list[BusFile]) -> list[Lost]:
     names = set(rejected)
     if not names:
         return []
-    runs = {each.file.name: [each.run] * bool(each.times) for each in files}
+    runs = {each.file.name: ([each.run] if each.times else []) for each in files}
     shapes = {_shape(part) for name in runs for part in _parts(name)[-2:]}
     return [
         Lost(name, [*runs.get(name, ()), *times_in_name(name)])

@@ -16,7 +16,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from hubspec.clock.periods import Grain, period
-from hubspec.engine.columns import NEAR
+from hubspec.engine.columnar.columns import NEAR
 from hubspec.engine.dense.arrays import (
     Array,
     Dimension,
@@ -332,7 +332,7 @@ def _operation(node: e.Unary | e.Binary | e.Call, *operands: NDArray[Any]) -> An
 
 def _cube(table: Table, subscripts: int) -> tuple[NDArray[np.float64], list[dict[object, int]]]:
     """The values by the code of each key. The last place of each axis is for any other member."""
-    names = [f"k{n}" for n in range(subscripts)] + ["time"] * bool(table.grain)
+    names = [f"k{n}" for n in range(subscripts)] + (["time"] if table.grain else [])
     keys = [table.frame[name] for name in names]
     distinct = [key.unique().sort() for key in keys]
     if prod(each.len() + 1 for each in distinct) > _MOST_CELLS:

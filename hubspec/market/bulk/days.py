@@ -9,7 +9,7 @@ from hubspec.clock.periods import HOUR
 from hubspec.market.bulk.labels import UNKNOWN, Meanings
 from hubspec.market.bulk.scan import Rows, joined
 from hubspec.market.bulk.spill import Spill, Stored
-from hubspec.tables.moments import DAY
+from hubspec.tables.times.moments import DAY
 
 MIDNIGHT = 6 * HOUR  # days are cut in standard time, so that all are as long
 

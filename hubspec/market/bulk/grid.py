@@ -11,7 +11,7 @@ from hubspec.market.bulk.labels import UNKNOWN, Meanings, as_cells, seconds_in
 from hubspec.market.bulk.scan import Rows, Scan, Total, joined
 from hubspec.market.bulk.spill import Array, Spill, Stored
 from hubspec.tables.layout import Market
-from hubspec.tables.moments import DAY
+from hubspec.tables.times.moments import DAY
 
 NO_ROW = 2**32 - 1
 

@@ -17,8 +17,8 @@ from hubspec.market.posted_rows import POSTED, Query, read_bundles, usable_rows
 from hubspec.market.postings import Postings, read_postings
 from hubspec.tables.bundles import Bundle, Window
 from hubspec.tables.layout import Layout, Market
-from hubspec.tables.moments import DAY
 from hubspec.tables.services import is_service
+from hubspec.tables.times.moments import DAY
 
 
 class BulkPostings:

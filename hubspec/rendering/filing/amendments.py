@@ -15,7 +15,7 @@ from hubspec.rendering.filing.paragraph_edits import ParagraphEditor, constant_e
 from hubspec.rendering.filing.redline import as_runs, inserted
 from hubspec.rendering.protocol.pairing import paired_rules, paired_sections
 from hubspec.rendering.protocol.sections import SectionPrinter
-from hubspec.rulebook.numbering import order
+from hubspec.rulebook.revising.numbering import order
 from hubspec.rulebook.spelled_out import SpelledParagraph
 from hubspec.tracing.paragraphs import PrintedParagraph, paired_paragraphs
 from hubspec.tracing.parts import printed_copies, printed_section

@@ -11,7 +11,7 @@ from hubspec.documents.text import squashed
 from hubspec.errors import HubspecError, did_you_mean, listed
 from hubspec.language.revisions import Field
 from hubspec.rendering.pages import blocks as b
-from hubspec.rulebook.history import Revision
+from hubspec.rulebook.revising.history import Revision
 from hubspec.storage import shipped
 
 

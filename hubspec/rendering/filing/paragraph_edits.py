@@ -31,7 +31,7 @@ from hubspec.rendering.protocol.equations import figure
 from hubspec.rendering.protocol.pairing import paired
 from hubspec.rendering.protocol.sections import SectionPrinter
 from hubspec.rendering.protocol.variable_tables import entries, row_for
-from hubspec.rulebook.hubs import bus_rows
+from hubspec.rulebook.resolving.hubs import bus_rows
 from hubspec.rulebook.spelled_out import SpelledParagraph
 from hubspec.tracing.constants import figure_spans, parameter_rows
 from hubspec.tracing.paragraphs import PrintedParagraph, Version, split_label

@@ -20,8 +20,8 @@ from hubspec.rendering.protocol.notice import NOT_OFFICIAL, notice_for
 from hubspec.rendering.protocol.quoting import PICTURE
 from hubspec.rendering.protocol.sections import SectionPrinter
 from hubspec.reviewing.meaning import held_revision, without_and_with
-from hubspec.rulebook.numbering import order
 from hubspec.rulebook.program import Program
+from hubspec.rulebook.revising.numbering import order
 from hubspec.rulebook.rulebook import Rulebook
 from hubspec.tracing.equivalence import Status
 from hubspec.tracing.versions import Baseline

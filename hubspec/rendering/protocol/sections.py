@@ -17,9 +17,9 @@ from hubspec.rendering.protocol.exhibits import charts, step_table
 from hubspec.rendering.protocol.small_print import paragraph_notes, section_notes
 from hubspec.rendering.protocol.variable_tables import symbols_of, variable_table
 from hubspec.rendering.protocol.wording import Wording, Words
-from hubspec.rulebook.hubs import bus_rows
 from hubspec.rulebook.model import HUB, TIME_DOMAINS
 from hubspec.rulebook.program import Program
+from hubspec.rulebook.resolving.hubs import bus_rows
 from hubspec.rulebook.spelled_out import SpelledParagraph, spelled_out
 from hubspec.tracing.parts import is_formalized, source_label
 from hubspec.tracing.spelling import spelling_of

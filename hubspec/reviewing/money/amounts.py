@@ -7,7 +7,7 @@ from hubspec.compiling.graph import DOCUMENT, RULES, Graph, Node
 from hubspec.documents.outline import Place
 from hubspec.reviewing.effects import Effect, Verdict
 from hubspec.reviewing.money.formulas import FormulaChange
-from hubspec.rulebook.numbering import order
+from hubspec.rulebook.revising.numbering import order
 
 ADDED, REMOVED, REWRITTEN, AFFECTED = CHANGES = "added", "removed", "rewritten", "affected"
 Paths = dict[Node, tuple[str, ...]]

@@ -11,9 +11,9 @@ from hubspec.language import statements as s
 from hubspec.reviewing.effects import Effect, Verdict
 from hubspec.reviewing.finding import Finding
 from hubspec.reviewing.tree_diff import titles_of
-from hubspec.rulebook.hubs import bus_rows
 from hubspec.rulebook.model import Hub
 from hubspec.rulebook.program import Program
+from hubspec.rulebook.resolving.hubs import bus_rows
 from hubspec.rulebook.rulebook import Rulebook
 
 _CODE, _RULE = "hub-modified", "Section 3.5.1"

@@ -15,8 +15,8 @@ from hubspec.tables.amounts import amounts, is_blank, is_numeric
 from hubspec.tables.layout import PERIODS, Layout, find, squashed
 from hubspec.tables.layout_files import vocabulary
 from hubspec.tables.plain_tables import symbol_in
-from hubspec.tables.time_columns import infer_times
-from hubspec.tables.timed_rows import with_times
+from hubspec.tables.times.time_columns import infer_times
+from hubspec.tables.times.timed_rows import with_times
 from hubspec.tables.vocabulary import Points
 from hubspec.validation.options import Options
 

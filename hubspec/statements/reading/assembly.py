@@ -29,7 +29,7 @@ from hubspec.statements.reading.statement import (
 )
 from hubspec.statements.reading.summary import Fact
 from hubspec.tables.finding import tables_in
-from hubspec.tables.timing import STANDARD, UTC, ZONE_WORDS
+from hubspec.tables.times.timing import STANDARD, UTC, ZONE_WORDS
 from hubspec.tables.vocabulary import Points
 from hubspec.tables.words import market_in
 

@@ -12,9 +12,9 @@ from hubspec.statements.reading import wording
 from hubspec.statements.reading.numbers import holds_numbers
 from hubspec.statements.reading.periods import day_in
 from hubspec.statements.reading.wording import says
-from hubspec.tables import moments
 from hubspec.tables import words as say
-from hubspec.tables.timing import STANDARD, instant_of
+from hubspec.tables.times import moments
+from hubspec.tables.times.timing import STANDARD, instant_of
 
 _CLOCK = r"(?i)(?:1899-12-3. |1900-01-01 |he ?|hour ?|int(?:erval)? ?)?(\d{1,3}(?::\d\d)?)(?::00)?"
 _FEWEST_HOURS = 23

@@ -10,11 +10,11 @@ from hubspec.clock.columns import local
 from hubspec.clock.periods import HOUR, day_end, day_start
 from hubspec.files.table import Table
 from hubspec.statements.reading.wording import says
-from hubspec.tables import moments, titles
 from hubspec.tables import words as say
 from hubspec.tables.layout import LENGTHS
-from hubspec.tables.timed_rows import with_times
-from hubspec.tables.timing import PREVAILING, ZONE_WORDS
+from hubspec.tables.times import moments, titles
+from hubspec.tables.times.timed_rows import with_times
+from hubspec.tables.times.timing import PREVAILING, ZONE_WORDS
 
 Days = tuple[date, date]
 _CLOCK = r"(?i)^(1899-12-3. |1900-01-01 )?\s*\d\d?:\d\d(:00)? ?([ap]m)?\s*$"

@@ -14,7 +14,8 @@ from hubspec.statements.reading.numbers import number, step_of
 from hubspec.statements.reading.periods import Days, day_in, days_in, month_of
 from hubspec.statements.reading.statement import DUE, LABELLED, PRICES, TOTAL, UNLABELLED, Role
 from hubspec.statements.reading.wording import says
-from hubspec.tables import titles, vocabulary
+from hubspec.tables import vocabulary
+from hubspec.tables.times import titles
 from hubspec.tables.vocabulary import Points
 from hubspec.tables.words import words
 

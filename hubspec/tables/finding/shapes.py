@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from hubspec.files.grid import UNCALCULATED
 from hubspec.tables.amounts import BLANKS
-from hubspec.tables.moments import MONTHS
+from hubspec.tables.times.moments import MONTHS
 
 Shapes: TypeAlias = NDArray[np.uint8]
 EMPTY, FILLER, TEXT, NUMBER, DATE = range(5)  # FILLER stands for a value: N/A, or a dash

@@ -5,9 +5,9 @@ from itertools import pairwise
 import numpy as np
 import polars as pl
 
-from hubspec.tables import moments
 from hubspec.tables.finding.blocks import Block, Cutter
 from hubspec.tables.finding.shapes import DATE, FILLER, NUMBER
+from hubspec.tables.times import moments
 from hubspec.tables.words import is_bookkeeping, is_time_name, label_in, says
 
 

@@ -7,10 +7,10 @@ from dataclasses import replace
 import polars as pl
 
 from hubspec.files.table import ROW, Table, column_names
-from hubspec.tables import moments
 from hubspec.tables.amounts import is_numeric
-from hubspec.tables.time_columns import hours_across
-from hubspec.tables.titles import dates_in
+from hubspec.tables.times import moments
+from hubspec.tables.times.time_columns import hours_across
+from hubspec.tables.times.titles import dates_in
 from hubspec.tables.words import is_bookkeeping, is_time_name, label_in, time_zone_in
 
 _ENDINGS = "uary|ruary|ch|il|e|y|ust|t|tember|ober|ember"

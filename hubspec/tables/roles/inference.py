@@ -10,7 +10,7 @@ from hubspec.tables.roles.claims import claimed, doubt_of
 from hubspec.tables.roles.keys import collisions, other_keys, with_labels
 from hubspec.tables.roles.meanings import MAYBE_PRICES, Meaning, Role
 from hubspec.tables.roles.numbers import Numbers, Told
-from hubspec.tables.time_columns import has_hours, infer_times
+from hubspec.tables.times.time_columns import has_hours, infer_times
 from hubspec.tables.vocabulary import Points, point_in
 from hubspec.tables.words import pattern, says, words
 

@@ -11,7 +11,7 @@ from hubspec.tables.amounts import TOO_LONG, holds_a_number, is_numeric
 from hubspec.tables.layout import TIME_ROLES, Layout
 from hubspec.tables.roles.meanings import Role, meaning_of
 from hubspec.tables.services import service_in
-from hubspec.tables.time_columns import has_hours
+from hubspec.tables.times.time_columns import has_hours
 from hubspec.tables.vocabulary import Points, is_code
 from hubspec.tables.words import says
 

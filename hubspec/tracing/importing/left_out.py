@@ -10,7 +10,7 @@ from hubspec.documents.tables import VariableRow
 from hubspec.documents.text import plain, shortened
 from hubspec.errors import listed
 from hubspec.rulebook.model import HUB
-from hubspec.rulebook.numbering import order
+from hubspec.rulebook.revising.numbering import order
 from hubspec.tracing.importing.edits import Edit, Gap
 from hubspec.tracing.items import Item
 from hubspec.tracing.parts import Part

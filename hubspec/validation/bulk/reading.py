@@ -28,8 +28,8 @@ from hubspec.tables.layout import Identity, Layout
 from hubspec.tables.roles.inference import infer_layouts
 from hubspec.tables.vocabulary import Points
 from hubspec.validation.bulk.sieve import IS_SURE, Sieve
-from hubspec.validation.copies import files_like
 from hubspec.validation.evidence import Evidence
+from hubspec.validation.evidence.copies import files_like
 from hubspec.validation.options import Options
 from hubspec.validation.publication.understanding import Understood, understand
 

@@ -20,7 +20,7 @@ from hubspec.market.bulk.labels import UNKNOWN, Meanings
 from hubspec.market.bulk.scan import Rows, joined
 from hubspec.market.bulk.spill import Array
 from hubspec.tables.layout import Identity
-from hubspec.tables.moments import DAY
+from hubspec.tables.times.moments import DAY
 from hubspec.validation.bulk.cleared import Cleared
 from hubspec.validation.gaps import GROUP
 from hubspec.validation.judging import MATCHED

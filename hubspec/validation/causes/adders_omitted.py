@@ -9,7 +9,7 @@ from hubspec.engine.rewriting import same, throughout
 from hubspec.language.expressions import Expr, Number
 from hubspec.rulebook.program import Program
 from hubspec.validation.causes.case import Case, Hypothesis, close_to, gives, holding
-from hubspec.validation.recompute import Variant
+from hubspec.validation.evidence.recompute import Variant
 
 
 def without_adders(formula: Expr, program: Program) -> Expr:

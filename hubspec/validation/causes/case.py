@@ -11,10 +11,10 @@ from hubspec.clock.columns import days_of
 from hubspec.clock.periods import HOUR
 from hubspec.comparison import tolerance
 from hubspec.tables.layout import Market
-from hubspec.tables.moments import DAY
+from hubspec.tables.times.moments import DAY
 from hubspec.validation.evidence import Evidence
+from hubspec.validation.evidence.reference import Reference
 from hubspec.validation.judging import MISMATCHED, is_tried
-from hubspec.validation.reference import Reference
 
 Test = Callable[[pl.DataFrame], pl.Series]
 Relabel = dict[str, pl.Expr]

@@ -13,9 +13,9 @@ from hubspec.rulebook.model import Use, use
 from hubspec.tables.layout import Market
 from hubspec.tables.layout_files import vocabulary
 from hubspec.validation.causes.case import Case, Hypothesis, close_to, gives, holding, or_else
-from hubspec.validation.identities import check_identities
+from hubspec.validation.evidence.recompute import Variant
 from hubspec.validation.judging import is_at_a_point, is_base, is_tried
-from hubspec.validation.recompute import Variant
+from hubspec.validation.judging.identities import check_identities
 
 FLOOR = vocabulary("prices")["floor"]
 

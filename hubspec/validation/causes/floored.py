@@ -7,8 +7,8 @@ import polars as pl
 from hubspec.comparison import tolerance
 from hubspec.tables.layout import Market
 from hubspec.validation.causes.case import Case, Hypothesis, Test, gives, holding
+from hubspec.validation.evidence.reference import Reference
 from hubspec.validation.judging import is_tried
-from hubspec.validation.reference import Reference
 
 _MOST_TRIED = 3
 

@@ -6,7 +6,7 @@ from hubspec.computation.targets import every_version, targets_at
 from hubspec.errors import listed
 from hubspec.rulebook.program import Program
 from hubspec.validation.causes.case import Case, Hypothesis, gives
-from hubspec.validation.recompute import Variant
+from hubspec.validation.evidence.recompute import Variant
 
 
 def hypotheses(case: Case) -> Iterator[Hypothesis]:

@@ -6,8 +6,8 @@ import polars as pl
 
 from hubspec.clock.periods import HOUR, SETTLEMENT_INTERVAL
 from hubspec.errors import counted
-from hubspec.tables.moments import DAY
-from hubspec.tables.timing import instant_of, wall_clock
+from hubspec.tables.times.moments import DAY
+from hubspec.tables.times.timing import instant_of, wall_clock
 from hubspec.validation.causes.case import Case, Hypothesis, Relabel
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from hubspec.tables.moments import DAY
+from hubspec.tables.times.moments import DAY
 from hubspec.validation.causes.case import Case, Hypothesis
 
 

@@ -6,9 +6,9 @@ import polars as pl
 
 from hubspec.tables.layout import Layout, Market
 from hubspec.validation.causes.case import Case, Hypothesis, close_to, gives, holding
-from hubspec.validation.departures import by_the_rules
+from hubspec.validation.evidence.reference import IS_BY_RUN
 from hubspec.validation.judging import CONSISTENT, MATCHED, MISMATCHED, is_base, is_tried
-from hubspec.validation.reference import IS_BY_RUN
+from hubspec.validation.judging.departures import by_the_rules
 
 _REMEDY = "They need a true-up: load those days again."
 BY_A_CORRECTION = f"These are ERCOT's first prices, which it later corrected. {_REMEDY}"

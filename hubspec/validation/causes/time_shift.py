@@ -7,8 +7,8 @@ import polars as pl
 from hubspec.clock.periods import HOUR, SETTLEMENT_INTERVAL
 from hubspec.errors import counted
 from hubspec.tables.layout import Market
-from hubspec.tables.moments import DAY
-from hubspec.tables.timing import wall_clock
+from hubspec.tables.times.moments import DAY
+from hubspec.tables.times.timing import wall_clock
 from hubspec.validation.causes.case import Case, Hypothesis, Relabel
 
 # One interval for a label's wrong end, and whole hours for a wrong time zone.

@@ -11,7 +11,7 @@ from hubspec.engine.world import RUNS, Membership, Table, World
 from hubspec.rulebook.model import TLMP
 from hubspec.validation.causes.adders_omitted import WITHOUT_ADDERS
 from hubspec.validation.causes.case import Case, Hypothesis, close_to, gives, holding
-from hubspec.validation.recompute import Variant
+from hubspec.validation.evidence.recompute import Variant
 
 
 def _evenly(with_carried_in: bool) -> Callable[[World], World]:

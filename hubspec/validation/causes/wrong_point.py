@@ -7,7 +7,7 @@ import polars as pl
 from hubspec.market.postings import posted_alike
 from hubspec.tables.services import is_service, service_symbols
 from hubspec.validation.causes.case import POINTS, Case, Hypothesis
-from hubspec.validation.reference import IS_BY_RUN
+from hubspec.validation.evidence.reference import IS_BY_RUN
 
 _MOST = 12
 

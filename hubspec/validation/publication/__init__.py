@@ -17,10 +17,10 @@ from hubspec.progress import tracked
 from hubspec.tables.bundles import Window, bundled
 from hubspec.tables.finding import tables_in
 from hubspec.tables.layout import Layout
-from hubspec.tables.moments import DAY, MONTHS
 from hubspec.tables.roles.leftovers import loose_prices, may_hold_prices
 from hubspec.tables.roles.meanings import Meaning
 from hubspec.tables.roles.numbers import EACH_HOUR
+from hubspec.tables.times.moments import DAY, MONTHS
 from hubspec.tables.vocabulary import Points
 from hubspec.validation.options import Options
 from hubspec.validation.publication import choices

@@ -16,10 +16,10 @@ from hubspec.clock.periods import (
 from hubspec.errors import listed
 from hubspec.files.table import Table
 from hubspec.tables.layout import LENGTHS, RUN, Market
-from hubspec.tables.titles import period_in
+from hubspec.tables.times.titles import period_in
+from hubspec.validation.evidence.reference import Reference
 from hubspec.validation.gaps import GROUP
 from hubspec.validation.options import Options
-from hubspec.validation.reference import Reference
 
 _SHOWN = 3
 _ALIKE = ["market", "block", "length"]

@@ -11,8 +11,8 @@ from hubspec.tables.roles.meanings import Role
 from hubspec.tables.roles.numbers import EACH_HOUR
 from hubspec.tables.services import is_service
 from hubspec.validation.evidence import Evidence
+from hubspec.validation.evidence.reference import Reference
 from hubspec.validation.judging import CONSISTENT, MATCHED, MISMATCHED, UNCHECKED, judged
-from hubspec.validation.reference import Reference
 
 IS_IDENTIFIED = pl.col("identity").is_in(CONVICTABLE)
 # These would explain any steady or smooth column, so they do not show that it is ERCOT's.

@@ -13,8 +13,8 @@ from hubspec.tables.layout import CONVICTABLE, Identity, Layout, Market, Value
 from hubspec.tables.roles.meanings import Role, meaning_of
 from hubspec.tables.vocabulary import point_in
 from hubspec.validation.evidence import Evidence
+from hubspec.validation.evidence.reference import Reference
 from hubspec.validation.publication.candidates import Candidates, is_open, possible_node, series_of
-from hubspec.validation.reference import Reference
 
 # The share of a column that must equal a series. A node often equals its hub for hours, so a
 # column with a name of its own needs more than one called `Price`.

@@ -12,17 +12,17 @@ from hubspec.clock.periods import HOUR
 from hubspec.comparison import tolerance
 from hubspec.errors import HubspecError
 from hubspec.market.prices import SERIES, PriceReader
-from hubspec.tables.clocks import may_be_longer
 from hubspec.tables.layout import CONVICTABLE, LENGTHS, RUN, Identity, Layout, Market
-from hubspec.tables.moments import DAY
-from hubspec.tables.timing import PREVAILING, STANDARD, UTC, ZONE_WORDS
+from hubspec.tables.times.clocks import may_be_longer
+from hubspec.tables.times.moments import DAY
+from hubspec.tables.times.timing import PREVAILING, STANDARD, UTC, ZONE_WORDS
 from hubspec.tables.vocabulary import Points
 from hubspec.validation.causes.adders_omitted import WITHOUT_ADDERS
 from hubspec.validation.evidence import Evidence
+from hubspec.validation.evidence.reference import Reference
 from hubspec.validation.publication.candidates import is_open
 from hubspec.validation.publication.identity import Identifier
 from hubspec.validation.publication.layouts import needs
-from hubspec.validation.reference import Reference
 
 _SAMPLE, _SAMPLE_FOR_MANY, _NAMES_SAMPLED = 12_000, 1_500, 60
 _FEW_READINGS = 12

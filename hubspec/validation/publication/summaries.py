@@ -9,8 +9,8 @@ from hubspec.clock.periods import SETTLEMENT_INTERVAL
 from hubspec.files.table import FILE, ROW
 from hubspec.market.prices import PriceReader
 from hubspec.tables.amounts import amounts
-from hubspec.tables.clocks import SUMMARY
 from hubspec.tables.layout import CONVICTABLE, PER_MWH, Layout
+from hubspec.tables.times.clocks import SUMMARY
 from hubspec.tables.words import says
 from hubspec.validation.spans import Spans
 

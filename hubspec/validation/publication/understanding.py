@@ -17,8 +17,9 @@ from hubspec.tables.layout import Layout, Market
 from hubspec.tables.vocabulary import Points
 from hubspec.validation.bulk.cleared import NONE_CLEARED, Cleared
 from hubspec.validation.contract import Contract
-from hubspec.validation.copies import set_aside_copies
 from hubspec.validation.evidence import Evidence
+from hubspec.validation.evidence.copies import set_aside_copies
+from hubspec.validation.evidence.reference import Reference
 from hubspec.validation.options import Options
 from hubspec.validation.price_rules import price_rules
 from hubspec.validation.publication import Publication, open_publication
@@ -26,7 +27,6 @@ from hubspec.validation.publication.candidates import nodes_named, possible_node
 from hubspec.validation.publication.interpretation import interpret
 from hubspec.validation.publication.layouts import needs
 from hubspec.validation.publication.summaries import wrong_averages
-from hubspec.validation.reference import Reference
 from hubspec.validation.volumes import Volumes
 
 

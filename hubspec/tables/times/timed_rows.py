@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 import polars as pl
 
 from hubspec.files.table import FILE, ROW, Table
-from hubspec.tables import moments
-from hubspec.tables.clocks import date_column, spacing, time_labels
 from hubspec.tables.layout import LENGTHS, Layout
-from hubspec.tables.time_columns import infer_times
-from hubspec.tables.timing import PREVAILING, ZONE_WORDS, placed
+from hubspec.tables.times import moments
+from hubspec.tables.times.clocks import date_column, spacing, time_labels
+from hubspec.tables.times.time_columns import infer_times
+from hubspec.tables.times.timing import PREVAILING, ZONE_WORDS, placed
 
 
 @dataclass(frozen=True)

@@ -7,11 +7,11 @@ import polars as pl
 from hubspec.clock.periods import HOUR, SETTLEMENT_INTERVAL
 from hubspec.errors import HubspecError
 from hubspec.files.table import FILE, ROW, distinct
-from hubspec.tables import moments
 from hubspec.tables.amounts import holds_a_number, is_blank
 from hubspec.tables.layout import LENGTHS, RUN, TIME_ROLES, Layout
-from hubspec.tables.moments import DAY
-from hubspec.tables.timing import wall_clock
+from hubspec.tables.times import moments
+from hubspec.tables.times.moments import DAY
+from hubspec.tables.times.timing import wall_clock
 from hubspec.tables.words import says
 
 SUMMARY = "@summary"

@@ -3,7 +3,7 @@
 import re
 from datetime import date, timedelta
 
-from hubspec.tables.moments import DAY, MONTHS, day_of_text
+from hubspec.tables.times.moments import DAY, MONTHS, day_of_text
 from hubspec.tables.words import is_bookkeeping, says
 
 _MONTH = rf"\b(?:{'|'.join(MONTHS)})[a-z]*\.?"

@@ -9,10 +9,10 @@ import polars as pl
 from hubspec.clock.periods import HOUR
 from hubspec.files.grid import UNCALCULATED
 from hubspec.files.table import Table
-from hubspec.tables import moments
 from hubspec.tables.amounts import is_numeric, mostly
-from hubspec.tables.layout import Echo, Layout, Names, Value
-from hubspec.tables.timing import UTC
+from hubspec.tables.layout import Layout, Names, RedundantColumn, Value
+from hubspec.tables.times import moments
+from hubspec.tables.times.timing import UTC
 from hubspec.tables.word_lists import entry
 from hubspec.tables.words import (
     groups,
@@ -123,7 +123,7 @@ def _parts(names: list[str], cells: _Cells) -> tuple[Roles, str]:
 
 def _by_timestamp(
     table: Table, stamps: list[str], parts: Roles, free: list[str], cells: _Cells
-) -> tuple[Roles, list[Echo]]:
+) -> tuple[Roles, list[RedundantColumn]]:
     def plainness(name: str) -> tuple[bool, ...]:
         """Of several timestamps, the one that leaves least to guess is read."""
         read, heading = cells.moments(name), table.heading(name)
@@ -139,12 +139,12 @@ def _by_timestamp(
         for name in (each for each in free if "interval" in words(each).split()):
             if set(cells.numbers(name)) == {1, 2, 3, 4}:
                 roles["interval"] = (name,)
-    return roles, [Echo((name,), time_zone_in(name), label_in(name)) for name in others]
+    return roles, [RedundantColumn((name,), time_zone_in(name), label_in(name)) for name in others]
 
 
 def _by_day(
     dates: list[str], parts: Roles, free: list[str], cells: _Cells
-) -> tuple[Roles, list[Echo]]:
+) -> tuple[Roles, list[RedundantColumn]]:
     if not dates:
         days = [(name,) for name in free if pattern("day_of_month").fullmatch(words(name))]
         return parts | ({"day": days[0]} if days else {}), []
@@ -156,7 +156,7 @@ def _by_day(
     day = min(dates, key=vagueness)
     roles = {role: name for role, name in parts.items() if role not in ("year", "month")}
     ends = [name for name in dates if name != day and label_in(name) == "ending"]
-    return roles | {"day": (day,)}, [Echo((name,), "", "ending") for name in ends[:1]]
+    return roles | {"day": (day,)}, [RedundantColumn((name,), "", "ending") for name in ends[:1]]
 
 
 def _check_days(
@@ -192,7 +192,7 @@ def _with_zone_and_label(layout: Layout, table: Table, cells: _Cells, zone_in_ce
     return replace(layout, timezone=next(filter(None, zones), ""), label=label)
 
 
-def _usable(echoes: list[Echo], layout: Layout) -> tuple[Echo, ...]:
+def _usable(echoes: list[RedundantColumn], layout: Layout) -> tuple[RedundantColumn, ...]:
     """The second columns of times whose meaning is clear enough to hold a row to."""
     is_unclear = "timestamp" in layout.columns and (
         not layout.label or "interval" in layout.columns

@@ -10,10 +10,10 @@ from hubspec.language.expressions import Ref
 from hubspec.language.nodes import Node, map_children, rewrite, walk
 from hubspec.language.placement import check_placement
 from hubspec.language.source import RuleError
-from hubspec.rulebook import numbering, patterns
 from hubspec.rulebook.dependencies import outline
 from hubspec.rulebook.files import is_shipped
-from hubspec.rulebook.former_labels import had_label, with_declarations_of
+from hubspec.rulebook.revising import numbering, patterns
+from hubspec.rulebook.revising.former_labels import had_label, with_declarations_of
 
 _Change = Callable[[s.Block], s.Block]
 _Places = tuple[tuple[r.Place, ...], ...]

@@ -13,11 +13,11 @@ import polars as pl
 
 from hubspec.clock.columns import calendar_value
 from hubspec.clock.periods import CALENDAR_FUNCTIONS, Grain
-from hubspec.engine.aggregates import aggregated
-from hubspec.engine.columns import NO_MARKS, Column, applied
+from hubspec.engine.columnar.aggregates import aggregated
+from hubspec.engine.columnar.columns import NO_MARKS, Column, applied
+from hubspec.engine.columnar.members import Bound, Members
 from hubspec.engine.exact import as_cases
 from hubspec.engine.marks import NO_CASE, NOTHING, Legend
-from hubspec.engine.members import Bound, Members
 from hubspec.engine.positions import Positions
 from hubspec.engine.rows import PARENT, Rows
 from hubspec.engine.world import Table, World

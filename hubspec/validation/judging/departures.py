@@ -7,6 +7,7 @@ from hubspec.market.catalog import Wanted
 from hubspec.market.postings import KEY
 from hubspec.tables.layout import Market
 from hubspec.validation.evidence import Evidence
+from hubspec.validation.evidence.reference import IS_BY_RUN
 from hubspec.validation.judging import (
     MISMATCHED,
     compared,
@@ -14,7 +15,6 @@ from hubspec.validation.judging import (
     with_fit,
     with_identities,
 )
-from hubspec.validation.reference import IS_BY_RUN
 
 DEPARTED = ["market", "point", "start", "price", "expected", "evidence", "excuse"]
 

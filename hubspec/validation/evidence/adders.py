@@ -12,7 +12,7 @@ from hubspec.rulebook.model import SCED_RUN, TLMP, TableKey, closure, used
 from hubspec.rulebook.program import Program
 from hubspec.tables.layout import Market
 from hubspec.validation.evidence import Evidence
-from hubspec.validation.recompute import Recomputer
+from hubspec.validation.evidence.recompute import Recomputer
 
 
 def why_unusable(starts: pl.Series, evidence: Evidence) -> Iterator[str]:

@@ -13,7 +13,7 @@ from hubspec.engine.fitting import Curve, partly_evaluated, turning_point
 from hubspec.language.expressions import Expr
 from hubspec.market.postings import ENERGY_WEIGHTED
 from hubspec.rulebook.program import Unknown
-from hubspec.validation.recompute import Recomputer, Setting
+from hubspec.validation.evidence.recompute import Recomputer, Setting
 
 FITTED = {
     "id": pl.UInt32,

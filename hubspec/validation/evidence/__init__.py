@@ -24,10 +24,10 @@ from hubspec.rulebook.rulebook import Rulebook
 from hubspec.tables.bundles import Window
 from hubspec.tables.layout import Layout, Market
 from hubspec.tables.services import is_service
+from hubspec.validation.evidence.recompute import Recomputer, Variant
+from hubspec.validation.evidence.reference import Reference, as_base, no_base
 from hubspec.validation.options import Options
 from hubspec.validation.price_rules import price_rules
-from hubspec.validation.recompute import Recomputer, Variant
-from hubspec.validation.reference import Reference, as_base, no_base
 from hubspec.validation.spans import Spans
 
 _MANY_NODES = 20

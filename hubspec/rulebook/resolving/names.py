@@ -24,7 +24,7 @@ from hubspec.rulebook.model import (
     Index,
     PointKinds,
 )
-from hubspec.rulebook.scopes import Entry, Scope
+from hubspec.rulebook.resolving.scopes import Entry, Scope
 
 # A name, and for each subscript a hub's name or an index's domain.
 Signature = tuple[str, tuple[str, ...]]

@@ -13,11 +13,11 @@ from hubspec.market.spreads import legs
 from hubspec.tables.layout import Market
 from hubspec.tables.services import is_service
 from hubspec.validation.evidence import Evidence
-from hubspec.validation.identities import check_identities
-from hubspec.validation.recompute import Recomputer
-from hubspec.validation.reference import IS_BY_RUN, Reference
+from hubspec.validation.evidence.recompute import Recomputer
+from hubspec.validation.evidence.reference import IS_BY_RUN, Reference
+from hubspec.validation.judging.identities import check_identities
+from hubspec.validation.judging.unknowns import fit_unknown
 from hubspec.validation.result import Counts
-from hubspec.validation.unknowns import fit_unknown
 
 MATCHED, CONSISTENT = keyed.MATCHED, keyed.CONSISTENT
 MISMATCHED, UNCHECKED = keyed.MISMATCHED, keyed.UNCHECKED

@@ -23,7 +23,7 @@ from hubspec.rulebook.model import (
     Use,
     Variable,
 )
-from hubspec.rulebook.names import Names
+from hubspec.rulebook.resolving.names import Names
 
 _ARITY = {"IF": 3, "Abs": 1, "Round": 2, "Max": -2, "Min": -2} | dict.fromkeys(
     CALENDAR_FUNCTIONS, 0

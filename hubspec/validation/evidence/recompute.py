@@ -23,7 +23,7 @@ from hubspec.proofs.routes import Router
 from hubspec.rulebook.model import Use, closure, use, used
 from hubspec.rulebook.program import Program
 from hubspec.tables.layout import Market
-from hubspec.validation.reference import as_base, no_base
+from hubspec.validation.evidence.reference import as_base, no_base
 
 _Result = TypeVar("_Result")
 

@@ -2,9 +2,9 @@
 
 import polars as pl
 
-from hubspec.engine.columns import Column, marked, near
+from hubspec.engine.columnar.columns import Column, marked, near
+from hubspec.engine.columnar.members import WithMembers
 from hubspec.engine.marks import Legend
-from hubspec.engine.members import WithMembers
 from hubspec.engine.rows import PARENT, TIME, Rows, as_expr
 from hubspec.engine.windows import over_windows
 from hubspec.rulebook.model import Fold

@@ -10,7 +10,7 @@ from hubspec.market.postings import Postings
 from hubspec.market.reports import as_prices
 from hubspec.tables.layout import Layout, Market, squashed
 from hubspec.validation.evidence import Evidence
-from hubspec.validation.reference import IS_BY_RUN
+from hubspec.validation.evidence.reference import IS_BY_RUN
 
 _WHY = "it is the publication's own rows, saved again"
 

@@ -10,9 +10,9 @@ from hubspec.language import statements as s
 from hubspec.language.notation import show
 from hubspec.language.source import RuleError
 from hubspec.language.units import NONE, Unit
-from hubspec.rulebook.formulas import Resolver, Typed
 from hubspec.rulebook.model import SCED_RUN, Among, Case, Cases, Hub, Index, Use, Variable
-from hubspec.rulebook.names import ByKind, Names, Symbol
+from hubspec.rulebook.resolving.formulas import Resolver, Typed
+from hubspec.rulebook.resolving.names import ByKind, Names, Symbol
 
 LONGEST_CHAIN = 40
 

@@ -9,13 +9,13 @@ from hubspec.language.nodes import children
 from hubspec.language.source import RuleError
 from hubspec.language.units import Unit
 from hubspec.rulebook.caching import Packed
-from hubspec.rulebook.formulas import Resolver, Typed
-from hubspec.rulebook.hubs import gather_hubs
 from hubspec.rulebook.model import Index, PointKinds, Use, Variable
-from hubspec.rulebook.names import Book, Names, Symbol
 from hubspec.rulebook.program import Charge, Departure, Identity, Program, Range, Unknown, limits_in
-from hubspec.rulebook.scopes import Entry, Flattener
-from hubspec.rulebook.variables import Variables
+from hubspec.rulebook.resolving.formulas import Resolver, Typed
+from hubspec.rulebook.resolving.hubs import gather_hubs
+from hubspec.rulebook.resolving.names import Book, Names, Symbol
+from hubspec.rulebook.resolving.scopes import Entry, Flattener
+from hubspec.rulebook.resolving.variables import Variables
 
 _Claim = Identity | Unknown | Range | Departure | Charge
 

@@ -1,0 +1,1 @@
+"""Revisions: their dates, and the edits that they make to the sections."""
