@@ -241,3 +241,8 @@ def test_a_hubs_variable_tables_are_in_the_order_of_the_protocols(rulebook, text
     for own, theirs in zip(ours, printed, strict=True):
         rows = theirs[: theirs.index("c") + 1] if "c" in theirs else theirs
         assert [*dict.fromkeys(own)] == [x for x in dict.fromkeys(rows) if x in own]
+
+
+def test_the_mark_of_our_own_symbols_is_explained_only_where_it_stands(toll_rules, rulebook):
+    assert str(hubspec.render("4.2", rules=toll_rules)).count("†") == 2
+    assert "†" not in str(hubspec.render("West", as_of="2025-04-01", rules=rulebook))

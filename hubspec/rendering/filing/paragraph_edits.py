@@ -185,10 +185,10 @@ class ParagraphEditor:
     ) -> list[str]:
         """Edits one version's formulas, and names those whose change has no place in it."""
         free, twins = list(formulas), dict[PrintedRule, Formula]()
-        for old in (each for each, _ in pairs if each):
-            for at, formula in enumerate(formulas):
-                if formula in free and old.is_said_by(formula, formulas[:at], self._text.is_plain):
-                    twins[old] = free.pop(free.index(formula))
+        for rule in (each for each, _ in pairs if each):
+            for n, formula in enumerate(formulas):
+                if formula in free and rule.is_said_by(formula, formulas[:n], self._text.is_plain):
+                    twins[rule] = free.pop(free.index(formula))
                     break
         missed, last = [], formulas[-1] if formulas else None
         for old, new in pairs:
@@ -305,9 +305,9 @@ def constant_edits(
                 rewrites = _refigured(prose, before, constant.value)
         made.edits += rewrites
         if len(rewrites) > 1:
-            places = counted(len(rewrites), "place")
+            count = counted(len(rewrites), "place")
             made.notes.append(
-                f"In {cited}, {figure(before)} is changed in {places}. Check that each is "
+                f"In {cited}, {figure(before)} is changed in {count}. Check that each is "
                 f"{constant.name}."
             )
         elif not rewrites and not formulas:

@@ -69,7 +69,7 @@ def direct_formatting(elements: Iterable[Element], styles: Element | None) -> No
 
     def merge(own: Element, style: Element | None, order: tuple[str, ...]) -> None:
         inherited = _formatting(style, local_name(own))
-        own.extend([each for each in inherited if own.find(each.tag) is None])
+        own.extend([each for each in inherited if own.find(str(each.tag)) is None])
         own[:] = sorted(own, key=lambda x: (*order, local_name(x)).index(local_name(x)))
 
     for paragraph in [p for each in elements for p in each.iter(f"{W}p")]:
@@ -113,7 +113,9 @@ class Tracker:
                 etree.strip_elements(properties, f"{W}i", f"{W}iCs")
             if script:
                 position = {f"{W}val": "subscript" if script == SUB else "superscript"}
-                later = (x for x in properties if local_name(x) in _AFTER_SCRIPT or W not in x.tag)
+                later = (
+                    x for x in properties if local_name(x) in _AFTER_SCRIPT or W not in str(x.tag)
+                )
                 at = next(map(properties.index, later), len(properties))
                 properties.insert(at, etree.Element(f"{W}vertAlign", position))
             run.append(properties)

@@ -6,7 +6,7 @@ from hubspec.errors import listed
 from hubspec.language import statements as s
 from hubspec.rendering.pages.blocks import Span
 from hubspec.rulebook.program import Program
-from hubspec.rulebook.spelled_out import SpelledParagraph
+from hubspec.rulebook.spelled_out import SpelledParagraph, symbols_in
 from hubspec.tracing.parts import NOT_MODELLED, why_not_modelled
 from hubspec.tracing.spelling import printed_notes
 
@@ -38,7 +38,9 @@ def paragraph_notes(
 
 def _on_variables(paragraph: SpelledParagraph) -> Iterator[str]:
     """What the rule language says of its variables, and the Protocols leave unsaid."""
-    if paragraph.formulas and any(each.ours for each in paragraph.declared):
+    parts = (part for rule in paragraph.formulas for part in (rule.target, rule.value, rule.guard))
+    printed = {each.name for each in symbols_in(*parts)}
+    if any(each.ours and each.target.name in printed for each in paragraph.declared):
         yield f"{OURS} A symbol of hubspec's own, for what the text gives in words."
     for charge in (each for each in paragraph.statements if isinstance(each, s.Charge)):
         yield f"{charge.symbol} is a line of a statement: {charge.title.rstrip('.')}."
