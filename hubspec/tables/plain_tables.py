@@ -78,8 +78,10 @@ def _key_columns(variable: Variable, header: Names, program: Program) -> dict[st
     for column, domain in zip(variable.columns, variable.table[1], strict=True):
         declared = program.domains.get(domain)
         spellings: Names = (column, f"{column}Name")
-        if column == domain and (domain == SETTLEMENT_POINT or (declared and declared.patterns)):
-            spellings = (column, SETTLEMENT_POINT, *POINT_COLUMNS)
+        is_point = domain == SETTLEMENT_POINT or (declared and declared.patterns)
+        # With one point to each value, the column need not say which end of a path that is.
+        if is_point and variable.table[1].count(domain) == 1:
+            spellings = (*spellings, SETTLEMENT_POINT, *POINT_COLUMNS)
         names = find(spellings, tuple(name for name in header if (name,) not in found.values()))
         # One participant's own book need not name that participant.
         is_optional = variable.kind and declared and declared.of_the_market
