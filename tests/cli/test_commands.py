@@ -46,6 +46,7 @@ def test_the_demo_finds_its_planted_faults_and_exits_with_0():
         (("check", ROOT / "examples/contracts/floored-peak.hub"), 0),
     ],
 )
+@pytest.mark.slow
 def test_exit_statuses_and_json(arguments, status):
     done = hubspec_command(*arguments, "--json", cwd=DEMO)
     assert (done.returncode, done.stderr) == (status, "")

@@ -58,6 +58,7 @@ def test_past_a_limit_a_file_is_refused_unread(nprr, monkeypatch):
     assert done.returncode == 2 and "the limit" in done.stderr
 
 
+@pytest.mark.slow
 def test_an_old_word_file_is_read_through_libreoffice(word, libreoffice, monkeypatch):
     (old,) = libreoffice("doc", word / "1092NPRR-01.docx")
     assert [change.numbers for change in hubspec.review(old).numbers] == [(("$1,500", "$75"),)]

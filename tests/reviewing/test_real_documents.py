@@ -17,6 +17,7 @@ def symbols(review, code):
     return {(f.section, f.symbol) for f in review.findings if f.code == code}
 
 
+@pytest.mark.slow
 def test_the_long_request_inherits_its_unbalanced_formulas(word):
     review = reviewed(word / "1309NPRR-01.docx")
     # PRC8, a sentence with brackets in it, opens four and closes three in its second half.
@@ -38,6 +39,7 @@ def test_the_long_request_inherits_its_unbalanced_formulas(word):
     ("name", "fewest"),
     [("1309NPRR-01", 360), ("1309NPRR-04-PRS-report", 230), ("1092NPRR-42-PUCT-report", 60)],
 )
+@pytest.mark.slow
 def test_nineteen_formulas_in_twenty_parse(word, name, fewest):
     review = reviewed(word / f"{name}.docx")
     assert len(review.formulas) >= fewest and len(review.unread) <= len(review.formulas) / 20
@@ -59,6 +61,7 @@ def test_a_row_that_cites_the_old_number_is_found(word):
     assert ("5.7.1.4", "6.7.5") in symbols(review, "stale-reference")
 
 
+@pytest.mark.slow
 def test_since_isolates_the_commenters(word):
     review = hubspec.review(
         word / "1309NPRR-08-comments.docx", since=word / "1309NPRR-04-PRS-report.docx"

@@ -97,6 +97,7 @@ def test_a_day_before_the_oldest_text_says_so(tmp_path):
     assert "Section 4.6.2.1 is that of April 1, 2025" in " ".join(result.assumptions)
 
 
+@pytest.mark.slow
 def test_a_revision_that_adds_a_service_is_priced_on_its_awards(tmp_path):
     book = hourly(tmp_path / "drrs.csv", "QSE,Resource,PCDRRR", "A,UNIT,5", hours=(8,))
     price = hourly(tmp_path / "price.csv", "MCPCDRR", "3", hours=(8,))

@@ -19,6 +19,7 @@ def results(rulebook):
 @pytest.mark.parametrize(
     ("name", "revision"), [("lrgv-hub-NPRR941", "NPRR941"), ("venus-hub-NPRR125", "NPRR125")]
 )
+@pytest.mark.slow
 def test_a_new_hub_imports_as_the_shipped_revision_with_nothing_left_to_do(
     rulebook, texts, tmp_path, name, revision
 ):
@@ -36,6 +37,7 @@ def test_a_new_hub_imports_as_the_shipped_revision_with_nothing_left_to_do(
     ("section", "revision"),
     [("3.5.2", METRO), ("3.5.2", "NPRR941"), ("6.6.1", ROOT / "examples/higher-floor.hub")],
 )
+@pytest.mark.slow
 def test_sections_rendered_to_word_import_as_the_same_rules(rulebook, tmp_path, section, revision):
     hubspec.render(section, out=tmp_path / "a.docx", with_=revision, rules=rulebook)
     hubspec.import_document(tmp_path / "a.docx", tmp_path / "a.hub", rules=rulebook)

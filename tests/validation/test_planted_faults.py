@@ -51,7 +51,10 @@ FAULTS = {
     "interpolated": (2, interpolated),
     "unexplained": (1, lambda m, p, s: round(m.rt[p, s] + 0.37 + s.minute / 100, 2)),
 }
-PAIRS = Random(0).sample(list(combinations(FAULTS, 2)), 16)
+PAIRS = [
+    pytest.param(pair, marks=pytest.mark.slow)
+    for pair in Random(0).sample(list(combinations(FAULTS, 2)), 16)
+]
 
 
 @pytest.mark.parametrize("faults", [*((fault,) for fault in FAULTS), *PAIRS], ids="+".join)

@@ -64,6 +64,7 @@ def causes(result):
         ("zones-rt-hourly-2024H1.csv", RT, "fail", (35136, 270, 136, 0), 8, {"unexplained": 270}),
     ],
 )
+@pytest.mark.slow
 def test_counts_and_causes(validate, name, against, verdict, counts, days, why):
     result = validate(name, against)
     found = result.counts
@@ -96,6 +97,7 @@ def test_what_eias_first_quarter_costs(validate):
 @pytest.mark.parametrize(
     ("name", "unchecked", "plain", "shared"), [("Q1", 7, 5581, 858), ("Q4", 0, 5492, 811)]
 )
+@pytest.mark.slow
 def test_lmps_alone_find_eia_consistent_and_never_pass_it(validate, name, unchecked, plain, shared):
     result = validate(f"eia-rt-2024{name}.csv", SCED)
     counts = result.counts
