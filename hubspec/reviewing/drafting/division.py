@@ -23,12 +23,11 @@ def check(text: Text) -> Iterator[Finding]:
             for quotient in _unguarded(value, tested):
                 names = sorted(_names(quotient.right))
                 meanings = [rows[name].definition for name in names if name in rows]
-                can_be_none = any(
-                    is_count_in_words(m) and words_count_only_live(m) for m in meanings
-                )
-                if can_be_none:
+                if counts := [*filter(is_count_in_words, meanings)]:
+                    can_be_none = any(map(words_count_only_live, counts))
+                    severity = Severity.WARNING if can_be_none else Severity.NOTE
                     message = f"{symbol} divides by {listed(names)} with no guard against zero."
-                    yield at(formula, "unguarded-division", Severity.WARNING, symbol, message)
+                    yield at(formula, "unguarded-division", severity, symbol, message)
             match value:
                 # In plain text, TLMP y / TLMP y has only lost its Σ.
                 case e.Binary("/", above, below) if above == below and not isinstance(above, e.Ref):
