@@ -61,12 +61,11 @@ class _UsersFile:
     base: Rulebook
     only_adds: bool  # and so cannot change what the shipped examples give
 
-    def concerns(self, sections: Sections, version: _Version, readings: Sequence[str]) -> set[str]:
+    def concerns(self, sections: Sections, version: _Version) -> set[str]:
         """The sections that the file writes in, and those that depend on what it changes."""
         proposal = [name for name in version.proposal if name in self.base.revisions]
-        base = replace(
-            self.base.choosing(proposal), readings=tuple(readings), as_of=sections.rulebook.as_of
-        )
+        tried = sections.rulebook
+        base = replace(self.base.choosing(proposal), readings=tried.readings, as_of=tried.as_of)
         before = {
             key for x in base.versions_of(version.day) for key in Sections(base, x).keys.values()
         }
@@ -165,9 +164,7 @@ def _checked(
     """Each version of the day under its default readings, then the newest under each other one."""
 
     def checked(sections: Sections, numbers: Sequence[str]) -> Checked:
-        concerned = (
-            file.concerns(sections, version, sections.rulebook.readings) if file else numbers
-        )
+        concerned = file.concerns(sections, version) if file else numbers
         return sections.check(number for number in numbers if number in concerned)
 
     of_the_day = [Sections(rulebook, each) for each in rulebook.versions_of(version.day)]

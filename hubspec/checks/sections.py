@@ -159,9 +159,10 @@ def _check_section(program: Program, number: str) -> Iterator[Finding | Held]:
         variables=tuple(v for v in program.variables if v.citation.section == number),
         identities=tuple(i for i in program.identities if i.citation.section == number),
     )
-    yield from (*bus_tables.check(text), *figures.check(text))
-    for check in (unused.check, dead_branches.check, *PROVING_CHECKS):
-        yield from check(own)
+    for check in (*CHEAP_CHECKS, *PROVING_CHECKS):
+        if check is not names.check:  # which compares sections, and has run on them all
+            # A figure may draw another section's variables.
+            yield from check(text if check is figures.check else own)
 
 
 @cache
