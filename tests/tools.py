@@ -1,11 +1,16 @@
 """Ways to run the command, and to write rules, that many tests share."""
 
+import io
 import shutil
 import subprocess
 import sysconfig
+from contextlib import chdir, redirect_stderr, redirect_stdout
 from pathlib import Path
 from textwrap import dedent
 
+import pytest
+
+from hubspec.cli.app import run
 from hubspec.language.parser import parse
 from hubspec.rulebook.resolving.assembly import assemble
 
@@ -14,10 +19,33 @@ DEMO = ROOT / "examples" / "demo"
 
 
 def hubspec_command(*arguments, cwd=None, env=None):
+    """Runs the command in this process, which saves a second. An `env` needs one of its own."""
+    if env is not None:
+        return hubspec_process(*arguments, cwd=cwd, env=env)
+    words, out, err = [*map(str, arguments)], io.StringIO(), io.StringIO()
+    with (
+        chdir(cwd or "."),
+        redirect_stdout(out),
+        redirect_stderr(err),
+        pytest.raises(SystemExit) as stopped,
+    ):
+        run(words)
+    status = stopped.value.code or 0
+    return _unless_crashed(
+        subprocess.CompletedProcess(words, status, out.getvalue(), err.getvalue())
+    )
+
+
+def hubspec_process(*arguments, cwd=None, env=None):
+    """Runs the installed command in a new process."""
     program = shutil.which("hubspec", path=sysconfig.get_path("scripts"))
     done = subprocess.run(
         [program, *map(str, arguments)], capture_output=True, encoding="utf-8", cwd=cwd, env=env
     )
+    return _unless_crashed(done)
+
+
+def _unless_crashed(done):
     assert "Traceback" not in done.stderr and "a fault in hubspec" not in done.stderr, done.stderr
     return done
 
