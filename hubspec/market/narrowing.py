@@ -36,7 +36,7 @@ class AtPoints:
         # One point still shows which times the file covers.
         wanted = [name for name in names if self._is_wanted(name.strip())] or names[:1]
         self.has_dropped |= len(wanted) < len(names)
-        return _copied(rows.filter(cells.is_in(wanted)))
+        return with_own_text(rows.filter(cells.is_in(wanted)))
 
 
 def at_prices(prices: pl.Series, rows: pl.DataFrame, layout: Layout) -> pl.DataFrame:
@@ -47,7 +47,7 @@ def at_prices(prices: pl.Series, rows: pl.DataFrame, layout: Layout) -> pl.DataF
         posted = amounts(rows[layout.values[0].column[0]], decimal=layout.decimal)
     except HubspecError:
         return rows
-    return _copied(rows.filter(posted.is_in(prices.implode())))
+    return with_own_text(rows.filter(posted.is_in(prices.implode())))
 
 
 def of_kinds(
@@ -61,7 +61,7 @@ def of_kinds(
     wanted = [name for name in names if not points.kinds(name.strip()).isdisjoint(domains)]
     if len(wanted) == len(names):
         return rows
-    return _copied(rows.filter(one_for_each_run(layout) | cells.is_in(wanted)))
+    return with_own_text(rows.filter(one_for_each_run(layout) | cells.is_in(wanted)))
 
 
 def one_for_each_run(layout: Layout) -> pl.Expr:
@@ -76,6 +76,6 @@ def _rows_stand_alone(rows: pl.DataFrame, layout: Layout) -> bool:
     return not any(rows[name].has_nulls() for name in names)
 
 
-def _copied(rows: pl.DataFrame) -> pl.DataFrame:
+def with_own_text(rows: pl.DataFrame) -> pl.DataFrame:
     """The rows with their text copied, so that the unfiltered text can be freed."""
     return rows.with_columns(pl.col(pl.String) + "")

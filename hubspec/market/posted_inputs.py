@@ -1,26 +1,21 @@
 """ERCOT's posted prices as inputs to the rules that are built on them, such as a charge."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection
 from functools import cache
 from typing import NamedTuple
-from weakref import WeakKeyDictionary
 
 import polars as pl
 
 from hubspec.clock.periods import Grain
 from hubspec.errors import listed
-from hubspec.market.bulk.grid import NodeGrid
-from hubspec.market.bulk.postings import BulkPostings
+from hubspec.market.bulk.postings import postings_for
 from hubspec.market.catalog import Catalog
-from hubspec.market.postings import ENERGY_WEIGHTED, TIME_WEIGHTED, Postings, read_postings
+from hubspec.market.posted_rows import cached
+from hubspec.market.postings import ENERGY_WEIGHTED, TIME_WEIGHTED, Postings
 from hubspec.rulebook.model import SCED_RUN, SETTLEMENT_POINT, TableKey
 from hubspec.tables.bundles import Window
 from hubspec.tables.layout import RUN, Market
 from hubspec.tables.services import is_service, service_symbols
-from hubspec.tables.times.moments import DAY
-
-_FEW_NODES = 20
-_READ: WeakKeyDictionary[Catalog, dict[object, Postings]] = WeakKeyDictionary()
 
 
 class _Series(NamedTuple):
@@ -53,15 +48,21 @@ def posted_table(
     if not is_posted(key):
         return None
     series = _series()[key[0]]
-    postings, rows = _prices(catalog, key, window, points)
+    postings, rows, nodes = _prices(catalog, key, window, points)
     rows = rows.filter(pl.col("low") == pl.col("high"))
+    found = rows["point"].unique().to_list()
+    rows = rows.select("point", "start", price="low", file="file", row="row")
+    rows = rows.with_columns(pl.col("point", "file").cast(pl.Categorical))
+    if postings.grid and (at_nodes := postings.grid.rows_at(nodes)).height:
+        rows, found = pl.concat([rows, at_nodes]), [*found, *nodes]
     if rows.is_empty():
         return None
-    catalog.mark_files_used(postings.files_at(rows["point"].unique().to_list()))
+    catalog.mark_files_used(postings.files_at(found))
+    rows = rows.with_columns(pl.col("point", "file").cast(pl.String))
     if series.by_run:
-        return rows.select("file", "row", k0="start", value="low"), Grain.CONSTANT
+        return rows.select("file", "row", k0="start", value="price"), Grain.CONSTANT
     keys = {} if series.service else {"k0": "point"}
-    return rows.select("file", "row", **keys, time="start", value="low"), series.market.grain
+    return rows.select("file", "row", **keys, time="start", value="price"), series.market.grain
 
 
 def why_absent(
@@ -93,10 +94,12 @@ def why_absent(
 
 def _prices(
     catalog: Catalog, key: TableKey, window: Window | None, wanted: Collection[str] | None
-) -> tuple[Postings, pl.DataFrame]:
+) -> tuple[Postings, pl.DataFrame, list[str]]:
+    """The postings, a table's rows among them, and the nodes whose other rows the grid has."""
     series, names, domain = _series()[key[0]], catalog.points, next(iter(key[1]), "")
     nodes = None if wanted is None else frozenset(filter(names.is_node, wanted))
-    postings = _postings(catalog, series, window, nodes)
+    asked = series.market, window, nodes, series.by_run
+    postings = cached(catalog, asked, lambda: postings_for(catalog, *asked))
     points = [series.service]
     if not series.service:
         given = pl.concat([postings.posted["point"], postings.corrections["point"]]).unique()
@@ -106,34 +109,8 @@ def _prices(
     points = list(zones) if series.type == ENERGY_WEIGHTED else points
     kind = pl.when(pl.col("point").is_in(zones)).then(pl.lit(series.type)).otherwise(pl.lit(""))
     rows = postings.prices(points, catalog.as_of).filter(pl.col("type") == kind)
-    if grid := postings.grid:
-        at_nodes = sorted(
-            set(points).intersection(grid.nodes, grid.nodes if nodes is None else nodes)
-        )
-        rows = pl.concat([rows, *_from_grid(grid, at_nodes)], how="diagonal")
-    return postings, rows
-
-
-def _postings(
-    catalog: Catalog, series: _Series, window: Window | None, nodes: frozenset[str] | None
-) -> Postings:
-    """One market's postings, read once for all of its series."""
-    read = _READ.setdefault(catalog, {})
-    if (key := (series.market, series.by_run, window, nodes)) not in read:
-        if series.by_run or (nodes is not None and len(nodes) <= _FEW_NODES):
-            read[key] = read_postings(catalog, series.market, window, nodes, series.by_run)
-        else:
-            read[key] = BulkPostings(catalog).read(series.market, window, nodes)
-    return read[key]
-
-
-def _from_grid(grid: NodeGrid, nodes: list[str]) -> Iterator[pl.DataFrame]:
-    """The prices at some nodes, a day at a time, as `Postings.prices` gives them."""
-    for midnight in range(*grid.span, DAY) if nodes else ():
-        starts = pl.int_range(midnight, midnight + DAY, grid.seconds, eager=True)
-        keys = starts.to_frame("start").join(pl.DataFrame({"point": nodes}), how="cross")
-        rows = keys.hstack(grid.at(keys["point"], keys["start"])).drop_nulls("price")
-        yield rows.select("point", "start", "file", "row", low="price", high="price")
+    in_grid = set(points).intersection(postings.grid.nodes if postings.grid else ())
+    return postings, rows, sorted(in_grid if nodes is None else in_grid & nodes)
 
 
 def _domains(point: str, catalog: Catalog) -> tuple[str, str]:

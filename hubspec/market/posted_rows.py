@@ -1,9 +1,10 @@
 """One kind of ERCOT's price files as one tidy table, kept in the cache by the files' content."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from hashlib import sha256
+from typing import Any, TypeVar
 from weakref import WeakKeyDictionary
 
 import polars as pl
@@ -25,24 +26,26 @@ CORRECTED = POSTED | {"original": pl.Float64, "issued": pl.Int64}
 _LENGTH = {Market.REAL_TIME: "15 minutes", Market.DAY_AHEAD: "hour"}
 BY_RUN = (RUN, "5 minutes")  # a run's price is labelled by the run's time, or by its slot
 _MOST_ROWS_CACHED = 2_000_000
+_Result = TypeVar("_Result")
+_RESULTS: WeakKeyDictionary[Catalog, dict[object, Any]] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True)
 class Query:
     """Which rows to read. `holds` is `prices` or `corrections`.
 
-    `market` is what a file's layout states, if anything. `nodes` is as for `AtPoints`. `by_run`
-    asks for each SCED run's prices, in place of those that settle.
+    `markets` are what a file's layout may state, with "" for none. `nodes` is as for `AtPoints`.
+    `by_run` asks for each SCED run's prices, in place of those that settle.
     """
 
     holds: str
-    market: str
-    window: Window | None
+    markets: tuple[str, ...]
+    window: Window | None = None
     nodes: tuple[str, ...] | None = None
     by_run: bool = False
 
     def fits(self, layout: Layout) -> bool:
-        if layout.market != self.market or (layout.length in BY_RUN) != self.by_run:
+        if layout.market not in self.markets or (layout.length in BY_RUN) != self.by_run:
             return False
         return (as_prices(layout) or layout).holds == self.holds
 
@@ -56,19 +59,20 @@ class PostedRows:
     is_narrowed: bool
 
 
-# A file that names its market only in a column is read once, for both markets.
-_READ: WeakKeyDictionary[Catalog, dict[tuple[Query, tuple[File, ...]], PostedRows]]
-_READ = WeakKeyDictionary()
+def cached(catalog: Catalog, key: object, make: Callable[[], _Result]) -> _Result:
+    """What `make` gives, kept under the key for as long as the catalog lives."""
+    results: dict[object, _Result] = _RESULTS.setdefault(catalog, {})
+    if key not in results:
+        results[key] = make()
+    return results[key]
 
 
 def posted_rows(catalog: Catalog, query: Query) -> PostedRows:
-    files, read = catalog.files(query.fits), _READ.setdefault(catalog, {})
-    if (key := (query, tuple(files))) not in read:
-        read[key] = _cached_or_read(catalog, query, files)
-    return read[key]
+    files = catalog.files(query.fits)
+    return cached(catalog, (query, *files), lambda: _stored_or_read(catalog, query, files))
 
 
-def _cached_or_read(catalog: Catalog, query: Query, files: list[File]) -> PostedRows:
+def _stored_or_read(catalog: Catalog, query: Query, files: list[File]) -> PostedRows:
     before, entry = _sizes_and_times(files), _cache_key(catalog, query, files)
     if entry and (kept := kept_table(entry)):
         places, is_narrowed, notes, rejected = kept.summary

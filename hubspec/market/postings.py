@@ -92,8 +92,9 @@ def read_postings(
 
     def read(holds: str, named: tuple[str, ...] | None) -> tuple[pl.DataFrame, bool]:
         frames, is_narrowed = [], False
+        # Files that name their market only in a column are read apart, once for both markets.
         for stated in (market.value, ""):
-            query = Query(holds, stated, window, named, by_run)
+            query = Query(holds, (stated,), window, named, by_run)
             found = posted_rows(catalog, query)
             frames.append(rows := found.rows.filter(market=market.value).drop("market"))
             sheets = set(distinct(rows, "file"))
@@ -115,11 +116,10 @@ def posted_alike(catalog: Catalog, postings: Postings, prices: pl.DataFrame) -> 
     if postings.nodes is not None and prices.height and not postings.grid:
         sheets = set(posted.join(prices, "start", "semi")["file"].unique())
         first, last = prices["start"].sort().gather([0, -1])
-        window, narrow, frames = (first, last + 1), partial(at_prices, prices["price"]), []
-        for query in (Query("prices", stated, window) for stated in (postings.market.value, "")):
-            bundles = catalog.bundles(query.fits, window, narrow, sheets)
-            frames.append(usable_rows(catalog, bundles, query, []))
-        posted = pl.concat(frames).filter(market=postings.market.value)
+        query = Query("prices", (postings.market.value, ""), (first, last + 1))
+        narrow = partial(at_prices, prices["price"])
+        bundles = catalog.bundles(query.fits, query.window, narrow, sheets)
+        posted = usable_rows(catalog, bundles, query, []).filter(market=postings.market.value)
     posted = posted.filter(pl.col("price").is_in(prices["price"].implode()))
     points = posted.join(prices, ["start", "price"], "semi")["point"]
     return pl.concat([points, postings.grid.alike(prices)]) if postings.grid else points

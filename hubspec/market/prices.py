@@ -6,7 +6,7 @@ from datetime import date
 
 import polars as pl
 
-from hubspec.clock.periods import HOUR, day_start
+from hubspec.clock.periods import HOUR, SETTLEMENT_INTERVAL, day_start
 from hubspec.files.table import FILE, ROW, distinct
 from hubspec.market.cells import Labels, melted, numbered_in_order
 from hubspec.market.spreads import spread
@@ -39,6 +39,17 @@ SCHEMA = {
 
 def no_prices() -> pl.DataFrame:
     return pl.DataFrame(schema=SCHEMA)
+
+
+def seconds_in(market: Market) -> int:
+    """The length of the intervals that a market prices."""
+    return SETTLEMENT_INTERVAL if market is Market.REAL_TIME else HOUR
+
+
+def is_base(market: Market) -> pl.Expr:
+    """Whether a row is one of the market's own prices, and no average of them."""
+    is_one_interval = pl.col("end") - pl.col("start") == seconds_in(market)
+    return (pl.col("market") == market.value) & is_one_interval
 
 
 class PriceReader:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
@@ -14,17 +15,22 @@ from hubspec.tables.times.moments import DAY
 MIDNIGHT = 6 * HOUR  # days are cut in standard time, so that all are as long
 
 
+def day_of(instant: Any) -> Any:
+    """The number of an instant's day, or of each of an array's."""
+    return (instant - MIDNIGHT) // DAY
+
+
 class Days:
     """The plain rows by day, and the `odd` ones: with no price, or a time not settled."""
 
     def __init__(self, pieces: Iterable[Rows], meanings: Meanings) -> None:
         self._spill = Spill()
         self._stored: dict[int, list[Stored]] = {}
-        days = np.where(meanings.starts == UNKNOWN, 0, (meanings.starts - MIDNIGHT) // DAY)
+        days = np.where(meanings.starts == UNKNOWN, 0, day_of(meanings.starts))
         days, odd = days.astype(np.uint16), []
         is_named = meanings.series["market"].is_not_null().to_numpy()
         for rows in pieces:
-            day = days[rows.time]
+            day = days.take(rows.time)
             day[np.isnan(rows.price)] = 0
             if not is_named.all():
                 day[~is_named[rows.name]] = 0
@@ -37,8 +43,9 @@ class Days:
                 if day[first]:
                     self._stored.setdefault(int(day[first]), []).append(self._spill.put(own))
                 else:
-                    odd.append(joined([own]))
+                    odd.append(joined([own]))  # a copy, so that the piece can be freed
         self.numbers, self.odd = sorted(self._stored), joined(odd)
 
     def rows(self, day: int) -> Rows:
-        return joined([Rows(*self._spill.get(each)) for each in self._stored.get(day, ())])
+        pieces = [Rows(*self._spill.get(each)) for each in self._stored.get(day, ())]
+        return pieces[0] if len(pieces) == 1 else joined(pieces)

@@ -1,23 +1,36 @@
 """ERCOT's posted prices at many nodes, as a matrix of intervals by nodes for each day."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
 import polars as pl
 
-from hubspec.market.bulk.days import MIDNIGHT, Days
-from hubspec.market.bulk.labels import UNKNOWN, Meanings, as_cells, seconds_in
-from hubspec.market.bulk.scan import Rows, Scan, Total, joined
+from hubspec.market.bulk.days import MIDNIGHT, Days, day_of
+from hubspec.market.bulk.labels import UNKNOWN, Meanings, as_cells
+from hubspec.market.bulk.scan import Origins, Rows, Scan, Total, joined
 from hubspec.market.bulk.spill import Array, Spill, Stored
-from hubspec.tables.layout import Market
+from hubspec.market.prices import seconds_in
+from hubspec.tables.layout import Layout, Market
 from hubspec.tables.times.moments import DAY
 
-NO_ROW = 2**32 - 1
+_ROWS = pl.Schema(
+    {
+        "point": pl.Categorical,
+        "start": pl.Int64,
+        "price": pl.Float64,
+        "file": pl.Categorical,
+        "row": pl.UInt32,
+    }
+)
 
 
 class Source(NamedTuple):
+    """Large files of postings that share a layout."""
+
     scan: Scan
+    layout: Layout
     meanings: Meanings
     days: Days
 
@@ -39,12 +52,13 @@ class NodeGrid:
     ) -> None:
         self.seconds, self.nodes = seconds_in(market), pl.Series("point", nodes, pl.String)
         self.slots, self.sources = DAY // self.seconds, sources
+        self.size = self.slots * len(nodes)
         self._spill, self._names = Spill(), pl.Enum(nodes)
         self._prices: dict[int, Stored] = {}
         self._places: dict[int, Stored] = {}
-        self._firsts = np.cumsum([0, *(each.scan.size for each in sources)])
-        self._columns = [self.columns_of(each.meanings.series["point"]) for each in sources]
-        self._slots = [self.slots_of(each.meanings.starts) for each in sources]
+        self._origins = Origins([each.scan for each in sources])
+        self._firsts = list(accumulate((each.scan.size for each in sources), initial=0))
+        self._locators = [self.locator(each.meanings) for each in sources]
         self.files: dict[str, None] = {}
         taken = dict(self.cells_by_day(contested["point"], contested["start"]))
         rest = [self._fill(day, taken[day][1] if day in taken else None) for day in days]
@@ -58,9 +72,22 @@ class NodeGrid:
         codes = points.cast(self._names, strict=False).to_physical().cast(pl.Int32)
         return codes.fill_null(UNKNOWN).to_numpy()
 
-    def slots_of(self, starts: Array) -> Array:
-        """Each instant's row in its day's matrix."""
-        return np.asarray((starts - MIDNIGHT) % DAY // self.seconds, np.int32)
+    def locator(self, meanings: Meanings) -> Callable[[Rows], Array]:
+        """A function that gives each row's cell in its day's matrix, or `size` if at no node."""
+        columns = self.columns_of(meanings.series["point"]).astype(np.intp)
+        columns[columns == UNKNOWN] = self.size
+        first_cells = self._first_cells(meanings.starts)
+        return lambda rows: np.minimum(
+            first_cells.take(rows.time) + columns.take(rows.name), self.size
+        )
+
+    def _first_cells(self, starts: Array) -> Array:
+        """Where each instant's row begins in its day's matrix."""
+        return np.asarray((starts - MIDNIGHT) % DAY // self.seconds * len(self.nodes))
+
+    def starts_on(self, day: int) -> Array:
+        """The instant of each row of a day's matrix."""
+        return day * DAY + MIDNIGHT + np.arange(self.slots) * self.seconds
 
     @property
     def totals_by_file(self) -> dict[str, Total]:
@@ -74,33 +101,32 @@ class NodeGrid:
     def prices_on(self, day: int) -> Array:
         """The day's matrix, flattened. NaN where it has no price."""
         if day not in self._prices:
-            return np.full(self.slots * len(self.nodes), np.nan)
+            return np.full(self.size, np.nan)
         return self._spill.get(self._prices[day])[0]
+
+    def _places_on(self, day: int) -> Array:
+        return self._spill.get(self._places[day])[0]
 
     def _fill(self, day: int, contested: Array | None) -> list[Rows]:
         """Stores a day's matrix, and gives each source's rows that it leaves out."""
-        size = self.slots * len(self.nodes)
+        given = [each.days.rows(day) for each in self.sources]
+        located = [(x, locate(x)) for x, locate in zip(given, self._locators, strict=True)]
         # One more cell takes the rows that are at no node.
-        prices, places = np.full(size + 1, np.nan), np.full(size + 1, NO_ROW, np.uint32)
-        given: list[tuple[Rows, Array]] = []
-        for number, source in reversed(list(enumerate(self.sources))):
-            rows = source.days.rows(day)
-            columns = self._columns[number][rows.name]
-            cells = self._slots[number][rows.time] * len(self.nodes) + columns
-            cells = np.where(columns == UNKNOWN, size, cells).astype(np.intp)
-            prices[cells[::-1]] = rows.price[::-1]
-            places[cells[::-1]] = rows.place[::-1] + self._firsts[number]
-            given.insert(0, (rows, cells))
-        prices[size] = np.nan
+        prices, places = np.full(self.size + 1, np.nan), np.zeros(self.size + 1, np.uint32)
+        # Backwards, so that a cell keeps the first of its rows.
+        for (rows, cells), first in reversed(list(zip(located, self._firsts, strict=False))):
+            prices[cells] = rows.price
+            places[cells[::-1]] = (rows.place + first)[::-1]
+        prices[self.size] = np.nan
         if contested is not None:
             prices[contested] = np.nan
-        for rows, cells in given:
-            prices[cells[prices[cells] != rows.price]] = np.nan
-        for source, (rows, _) in zip(self.sources, given, strict=True):
-            self.files |= dict.fromkeys(source.scan.files_of(rows.place))
-        self._prices[day] = self._spill.put([prices[:size]])
-        self._places[day] = self._spill.put([places[:size]])
-        return [rows.at(np.flatnonzero(np.isnan(prices[cells]))) for rows, cells in given]
+        for rows, cells in located:
+            prices[cells[prices.take(cells) != rows.price]] = np.nan
+        for source, rows in zip(self.sources, given, strict=True):
+            self.files |= dict.fromkeys(source.scan.origins.files_of(rows.place))
+        self._prices[day] = self._spill.put([prices[:-1]])
+        self._places[day] = self._spill.put([places[:-1]])
+        return [rows.at(np.flatnonzero(np.isnan(prices).take(cells))) for rows, cells in located]
 
     def cells_by_day(
         self, points: pl.Series, starts: pl.Series
@@ -108,27 +134,35 @@ class NodeGrid:
         """For each day: which of the rows fall on it, and in which cells."""
         columns, times = self.columns_of(points), starts.fill_null(1).to_numpy()
         known = np.flatnonzero((columns != UNKNOWN) & (times % self.seconds == 0))
-        days = (times[known] - MIDNIGHT) // DAY
-        order = np.argsort(days, kind="stable")
-        numbers, edges = np.unique(days[order], return_index=True)
-        for day, own in zip(numbers, np.split(known[order], edges[1:]), strict=False):
-            yield int(day), (own, self.slots_of(times[own]) * len(self.nodes) + columns[own])
+        known = known[np.argsort(times[known], kind="stable")]
+        days, cells = day_of(times), self._first_cells(times) + columns
+        for own in np.split(known, np.flatnonzero(np.diff(days[known])) + 1) if len(known) else ():
+            yield int(days[own[0]]), (own, cells[own])
 
     def at(self, points: pl.Series, starts: pl.Series) -> pl.DataFrame:
         """The price, file and row for each point and start; nulls where there is none."""
         prices, places = np.full(len(points), np.nan), np.zeros(len(points), np.int64)
         for day, (own, cells) in self.cells_by_day(points, starts):
             if day in self._prices:
-                prices[own] = self.prices_on(day)[cells]
-                places[own] = self._spill.get(self._places[day])[0][cells]
-        found = pl.DataFrame({"price": pl.Series(prices, nan_to_null=True)})
-        file, row = pl.lit(None, pl.String), pl.lit(None, pl.UInt32)
-        for source, first in zip(self.sources, self._firsts, strict=False):
-            inside = (places >= first) & (places < first + source.scan.size) & ~np.isnan(prices)
-            files, rows = source.scan.origins(np.where(inside, places - first, 0))
-            is_own = pl.when(pl.Series(inside))
-            file, row = is_own.then(files).otherwise(file), is_own.then(rows).otherwise(row)
-        return found.with_columns(file=file, row=row)
+                prices[own], places[own] = self.prices_on(day)[cells], self._places_on(day)[cells]
+        found = self._origins.of(places).with_columns(price=prices)
+        return found.select(pl.when(pl.col("price").is_not_nan()).then(pl.all()))
+
+    def rows_at(self, nodes: list[str]) -> pl.DataFrame:
+        """Every price at some of the nodes, in time order: point, start, price, file and row."""
+        names = pl.Series(nodes, dtype=pl.Categorical)
+        columns = self.columns_of(names.cast(pl.String))
+        files = self._origins.files.cast(pl.Categorical)
+        days = [pl.DataFrame(schema=_ROWS)]
+        for day in self._prices:
+            prices = self.prices_on(day).reshape(self.slots, -1)[:, columns]
+            places = self._places_on(day).reshape(self.slots, -1)[:, columns]
+            is_given = ~np.isnan(prices) & (columns != UNKNOWN)
+            slot, node = np.nonzero(is_given)
+            file, row = self._origins.numbers(places[is_given])
+            own = (names[node], self.starts_on(day)[slot], prices[is_given], files[file], row)
+            days.append(pl.DataFrame(dict(zip(_ROWS, own, strict=True))))
+        return pl.concat(days)
 
     def totals(self, spans: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
         """Over each `point` from `start` to `end`: the `total` and `count` of the prices here.
@@ -136,20 +170,20 @@ class NodeGrid:
         Also gives each interval that is not here, as its `time` and the number of its `span`.
         """
         columns = self.columns_of(spans["point"])
-        starts, ends = (spans[name].to_numpy() - MIDNIGHT for name in ("start", "end"))
+        starts, ends = spans["start"].to_numpy(), spans["end"].to_numpy()
         total, count = np.zeros(spans.height), np.zeros(spans.height, np.int64)
         holes = [pl.DataFrame(schema={"span": pl.UInt32, "time": pl.Int64})]
-        for day in range(starts.min() // DAY, (ends.max() - 1) // DAY + 1):
-            own = np.flatnonzero((starts < (day + 1) * DAY) & (ends > day * DAY))
-            prices = self.prices_on(day).reshape(self.slots, -1)[:, columns[own]]
-            times = (day * DAY + np.arange(self.slots) * self.seconds)[:, None]
+        for day in range(day_of(starts.min()), day_of(ends.max() - 1) + 1):
+            times = self.starts_on(day)[:, None]
+            own = np.flatnonzero((starts <= times[-1]) & (ends > times[0]))
+            prices = self.prices_on(day).reshape(self.slots, -1).take(columns[own], 1)
             inside = (times >= starts[own]) & (times < ends[own])
             is_given = inside & ~np.isnan(prices)
-            total[own] += prices.sum(0, where=is_given)
-            count[own] += np.count_nonzero(is_given, 0)
+            total[own] += np.where(is_given, prices, 0).sum(0)
+            count[own] += is_given.sum(0, np.uint8)
             if (lacking := inside != is_given).any():
                 slot, at = np.nonzero(lacking)
-                found = {"span": own[at], "time": times[slot, 0] + MIDNIGHT}
+                found = {"span": own[at], "time": times[slot, 0]}
                 holes.append(pl.DataFrame(found, holes[0].schema))
         return pl.DataFrame({"total": total, "count": count}), pl.concat(holes)
 

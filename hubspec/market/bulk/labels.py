@@ -6,11 +6,12 @@ import numpy as np
 import polars as pl
 
 from hubspec.clock.columns import local
-from hubspec.clock.periods import HOUR, SETTLEMENT_INTERVAL
+from hubspec.clock.periods import HOUR
 from hubspec.files.table import ROW, Table
 from hubspec.market.bulk.parts import Columns, Irregular, counts_rows, first_line_of, first_row
 from hubspec.market.bulk.scan import Rows, Scan
 from hubspec.market.bulk.spill import Array
+from hubspec.market.prices import is_base, seconds_in
 from hubspec.tables.layout import TIME_ROLES, Layout, Market
 from hubspec.tables.words import is_time_name
 
@@ -60,29 +61,20 @@ class Meanings:
     starts: Array
     series: pl.DataFrame
 
-    @property
-    def seconds(self) -> int:
-        return seconds_in(self.market)
-
-
-def seconds_in(market: Market) -> int:
-    return SETTLEMENT_INTERVAL if market is Market.REAL_TIME else HOUR
-
 
 def is_posted_kind(market: Market) -> pl.Expr:
     """Whether a cell is for one of the market's own intervals, and is given to the cent."""
-    is_one = (pl.col("end") - pl.col("start") == seconds_in(market)) & (pl.col("block") == "")
-    return (pl.col("market") == market.value) & is_one & (pl.col("step") <= 0.01)
+    return is_base(market) & (pl.col("block") == "") & (pl.col("step") <= 0.01)
 
 
 def meanings_of(scan: Scan, layout: Layout, cells: pl.DataFrame) -> Meanings:
     """`cells` are the prices read from the scan's examples under the layout."""
     examples, columns = scan.examples, scan.columns
-    file, row = scan.origins(examples.place)
-    codes = {"@time": examples.time, "@name": examples.name, "@price": examples.price}
-    read = cells.join(pl.DataFrame({"file": file, "row": row, **codes}), ["file", "row"])
+    numbers = {"@time": examples.time, "@name": examples.name, "@price": examples.price}
+    origins = scan.origins.of(examples.place)
+    read = cells.join(origins.hstack(pl.DataFrame(numbers)), origins.columns)
     markets = read["market"].unique()
-    unread = scan.times[np.setdiff1d(np.arange(scan.times.height), read["@time"].to_numpy())]
+    unread = scan.times.filter(~pl.int_range(pl.len()).is_in(read["@time"].implode()))
     if (
         markets.len() != 1
         or not time_columns(layout) <= set(columns.times)
@@ -111,22 +103,20 @@ def meanings_of(scan: Scan, layout: Layout, cells: pl.DataFrame) -> Meanings:
     )
     starts = np.full(scan.times.height, UNKNOWN, np.int64)
     starts[settled["@time"].to_numpy()] = settled["start"].to_numpy()
-    names = pl.DataFrame({"@name": np.arange(scan.names.height, dtype=np.uint16)})
+    names = pl.DataFrame({"@name": np.arange(scan.names.height, dtype=examples.name.dtype)})
     series = names.join(read.unique("@name", keep="first"), "@name", "left", maintain_order="left")
     return Meanings(market, starts, series.select(cells.columns))
 
 
 def as_cells(scan: Scan, meanings: Meanings, rows: Rows) -> pl.DataFrame:
     """Plain rows as the usual reader would give them."""
-    file, row = scan.origins(rows.place)
     start = pl.Series(meanings.starts[rows.time])
     return meanings.series[rows.name].with_columns(
+        *scan.origins.of(rows.place),
         start=start,
-        end=start + meanings.seconds,
+        end=start + seconds_in(meanings.market),
         price=pl.Series(rows.price),
         unreadable=pl.lit(None, pl.String),
         impossible=False,
         contradicted=False,
-        file=file,
-        row=row,
     )

@@ -12,6 +12,7 @@ import polars as pl
 from hubspec.errors import HubspecError
 from hubspec.files.sources import File
 from hubspec.files.table import Table
+from hubspec.market.bulk.numbering import Numbered, numbered
 from hubspec.market.bulk.spill import Array
 from hubspec.tables.amounts import amounts
 from hubspec.tables.finding import tables_in
@@ -58,20 +59,16 @@ class Part(NamedTuple):
     stop: int = 0
 
 
-@dataclass(frozen=True)
-class Coded:
-    """Rows whose `time` and `name` are places in the distinct labels `times` and `names`.
+class Piece(NamedTuple):
+    """Rows with numbered labels. `counts` says how many each of the part's files gave.
 
-    `counts` says how many rows each of the part's files gave. `texts` has, by row, each cell of
-    prices that is no plain number. Its `price` is NaN, as a blank's is.
+    `texts` has, by row, each cell of prices that is no plain number. Its `price` is NaN, as a
+    blank's is.
     """
 
-    times: pl.DataFrame
-    names: pl.DataFrame
-    time: Array
-    name: Array
+    time: Numbered
+    name: Numbered
     price: Array
-    firsts: Array  # the rows on which a label first appears
     texts: dict[int, str]
     counts: list[int]
 
@@ -136,20 +133,20 @@ def parts_of(tables: Sequence[Table], columns: Columns) -> Iterator[Part]:
         yield Part(tuple(small))
 
 
-def read_part(columns: Columns, part: Part) -> list[Coded] | None:
+def read_part(columns: Columns, part: Part) -> list[Piece] | None:
     """The part's rows, in one piece or several; None if it is irregular."""
     try:
         if not columns.first_line:
             rows = next(tables_in(part.files[0])).rows().select(columns.header)
             frame = rows.slice(part.start, part.stop - part.start).collect()
-            return [_coded(frame, columns, [frame.height])]
-        pieces = _pieces(part, columns.first_line)
-        return [_coded(_parsed(text, columns, sum(n)), columns, n) for text, n in pieces if text]
+            return [_piece(frame, columns, [frame.height])]
+        texts = _texts(part, columns.first_line)
+        return [_piece(_parsed(text, columns, sum(n)), columns, n) for text, n in texts if text]
     except (Irregular, HubspecError, OSError, pl.exceptions.PolarsError):
         return None
 
 
-def _pieces(part: Part, first_line: bytes) -> Iterator[tuple[bytes, list[int]]]:
+def _texts(part: Part, first_line: bytes) -> Iterator[tuple[bytes, list[int]]]:
     """Whole lines of text with no header, and how many of them are from each file."""
     if part.stop:
         with io.BufferedReader(io.FileIO(str(part.files[0].location))) as stream:
@@ -199,7 +196,7 @@ def _parsed(text: bytes, columns: Columns, lines: int) -> pl.DataFrame:
     return rows
 
 
-def _coded(rows: pl.DataFrame, columns: Columns, counts: list[int]) -> Coded:
+def _piece(rows: pl.DataFrame, columns: Columns, counts: list[int]) -> Piece:
     if not all(counts_rows(rows[name]) for name in columns.counters):
         raise Irregular
     cells = rows[columns.price]
@@ -211,48 +208,7 @@ def _coded(rows: pl.DataFrame, columns: Columns, counts: list[int]) -> Coded:
         if odd.len() > 100 + rows.height // 20:
             raise Irregular
         texts = dict(zip(odd, cells.gather(odd).cast(pl.String), strict=True))
-    times, names = rows.select(columns.times), rows.select(columns.names)
-    (time, new_times), (name, new_names) = numbered(times), numbered(names)
-    firsts = np.union1d(new_times, new_names)
-    labels = (_copied(times[new_times]), _copied(names[new_names]))
-    return Coded(*labels, time, name, price.to_numpy(), firsts, texts, counts)
-
-
-def numbered(labels: pl.DataFrame) -> tuple[Array, Array]:
-    """Each row's number among the distinct rows, and the row on which each first appears."""
-    size, top = labels.height, labels.head(64)
-    if size > 64 and top.n_unique() < 8:  # it comes in runs, and only their first rows need hashing
-        differs = pl.any_horizontal(pl.all().ne_missing(pl.all().shift()))
-        heads = labels.select(pl.arg_where(differs)).to_series().to_numpy()
-        heads = np.union1d(heads, np.zeros(1, heads.dtype))
-        codes, firsts = _numbered_by_hashing(labels[heads])
-        return np.repeat(codes, np.diff(heads, append=size)), heads[firsts]
-    if cycle := _cycle(labels):
-        codes, firsts = _numbered_by_hashing(labels.head(cycle))
-        return np.resize(codes, size), firsts
-    return _numbered_by_hashing(labels)
-
-
-def _cycle(labels: pl.DataFrame) -> int:
-    """The number of rows after which all the labels repeat in the same order, or 0."""
-    is_first = pl.all_horizontal(pl.all().eq_missing(pl.all().first()))
-    for length in labels.head(_MOST_LABELS).select(pl.arg_where(is_first)).to_series()[1:2]:
-        if labels.slice(length).equals(labels.head(-length)):
-            return int(length)
-    return 0
-
-
-def _numbered_by_hashing(labels: pl.DataFrame) -> tuple[Array, Array]:
-    first = pl.col("@at").first().over(labels.columns)
-    rows = labels.with_row_index("@at").select(first).to_series().to_numpy()
-    firsts = np.flatnonzero(rows == np.arange(len(rows), dtype=rows.dtype))
-    if len(firsts) > _MOST_LABELS:
+    time, name = numbered(rows.select(columns.times)), numbered(rows.select(columns.names))
+    if max(time.labels.height, name.labels.height) > _MOST_LABELS:
         raise Irregular
-    codes = np.empty(len(rows), np.uint16)
-    codes[firsts] = np.arange(len(firsts))
-    return codes[rows], firsts
-
-
-def _copied(labels: pl.DataFrame) -> pl.DataFrame:
-    """The labels with their text copied, so that the part's own text can be freed."""
-    return labels.with_columns(pl.col(pl.String) + "")
+    return Piece(time, name, price.to_numpy(), texts, counts)

@@ -1,89 +1,93 @@
-"""Reads ERCOT's postings for a publication of many nodes."""
+"""Reads ERCOT's postings for a job that wants many nodes."""
 
-from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
-from functools import cache
+from functools import partial
+from threading import Lock
 
 import polars as pl
 
 from hubspec.files.table import Table
-from hubspec.market.bulk.days import MIDNIGHT, Days
+from hubspec.grouping import group_by
+from hubspec.market.bulk.days import Days, day_of
 from hubspec.market.bulk.grid import NodeGrid, Source
 from hubspec.market.bulk.labels import columns_for, meanings_of
 from hubspec.market.bulk.parts import Irregular, are_large
-from hubspec.market.bulk.scan import Rows, Scan
+from hubspec.market.bulk.scan import Scan
 from hubspec.market.catalog import Catalog
-from hubspec.market.posted_rows import POSTED, Query, read_bundles, usable_rows
+from hubspec.market.posted_rows import POSTED, Query, cached, read_bundles, usable_rows
 from hubspec.market.postings import Postings, read_postings
-from hubspec.tables.bundles import Bundle, Window
+from hubspec.tables.bundles import Window
 from hubspec.tables.layout import Layout, Market
 from hubspec.tables.services import is_service
-from hubspec.tables.times.moments import DAY
+
+FEW_NODES = 20
+_SCANNING = Lock()
 
 
-class BulkPostings:
-    """A catalog's postings. Each large, regular set of files is scanned at most once."""
-
-    def __init__(self, catalog: Catalog) -> None:
-        self._catalog = catalog
-        self._scanned = cache(lambda stated: list(_sources(catalog, stated)))
-
-    def read(self, market: Market, window: Window | None, nodes: frozenset[str] | None) -> Postings:
-        """Postings whose `grid` has the prices at nodes that such files give, if there are any."""
-        catalog, scanned = self._catalog, [*self._scanned(market.value), *self._scanned("")]
-        own = [(each, layout) for each, layout in scanned if each.meanings.market is market]
-        points = {point for each, _ in own for point in each.meanings.series["point"].drop_nulls()}
-        names = sorted(p for p in points if catalog.points.is_node(p) and not is_service(p))
-        if own and not names:
-            return read_postings(catalog, market, window, nodes)
-        done = {table.file for each, _ in scanned for table in each.scan.tables}
-        others = read_postings(catalog.only(set(catalog.files()) - done), market, window, nodes)
-        return self._with_grid(others, own, names, window) if own else others
-
-    def _with_grid(
-        self,
-        others: Postings,
-        scanned: list[tuple[Source, Layout]],
-        nodes: list[str],
-        window: Window | None,
-    ) -> Postings:
-        catalog, sources = self._catalog, [each for each, _ in scanned]
-        query = Query("prices", others.market.value, window)
-        odd = [_bundle(each.scan, layout, each.days.odd) for each, layout in scanned]
-        posted = [others.posted, usable_rows(catalog, odd, query, catalog.notes).select(*POSTED)]
-        days = sorted({day for each in sources for day in each.days.numbers})
-        if window:
-            days = [day for day in days if window[0] - DAY < day * DAY + MIDNIGHT < window[1]]
-        contested = pl.concat(x.select("point", "start") for x in (*posted, others.corrections))
-        grid = NodeGrid(others.market, sources, nodes, days, contested)
-        rows = pl.concat([*posted, *(each.select(*POSTED) for each in grid.rest)])
-        in_window = {*grid.files, *rows["file"].unique()}
-        files = {
-            t.name: t.file for each in sources for t in each.scan.tables if t.name in in_window
-        }
-        catalog.mark_asked(query.fits, files.values())
-        return replace(others, posted=rows, files=others.files | files, grid=grid)
+def postings_for(
+    catalog: Catalog,
+    market: Market,
+    window: Window | None,
+    nodes: frozenset[str] | None,
+    by_run: bool = False,
+) -> Postings:
+    """As `read_postings`. For many nodes, `grid` has the prices that large, regular files give."""
+    are_few = nodes is not None and len(nodes) <= FEW_NODES
+    scanned = [] if by_run or are_few else scanned_files(catalog, market.value)
+    own = [each for each in scanned if each.meanings.market is market]
+    points = {point for each in own for point in each.meanings.series["point"].drop_nulls()}
+    names = sorted(p for p in points if catalog.points.is_node(p) and not is_service(p))
+    if not scanned or (own and not names):
+        return read_postings(catalog, market, window, nodes, by_run)
+    done = {table.file for each in scanned for table in each.scan.tables}
+    others = read_postings(catalog.only(set(catalog.files()) - done), market, window, nodes)
+    return _with_grid(catalog, others, own, names, window) if own else others
 
 
-def _sources(catalog: Catalog, stated: str) -> Iterator[tuple[Source, Layout]]:
-    """A scan of each large set of files that share a header and hold one market's prices.
+def scanned_files(catalog: Catalog, market: str) -> list[Source]:
+    """A scan of each large, regular set of files that may hold a market's prices.
 
-    `stated` is the market that their layout states, if any.
+    Each set is scanned only once, so another thread may call this ahead of need.
     """
-    groups: dict[tuple[Layout, tuple[str, ...]], list[Table]] = {}
-    for table, layout in catalog.lone_tables(Query("prices", stated, None).fits):
-        groups.setdefault((layout, table.header), []).append(table)
-    for (layout, _), tables in groups.items():
-        if not are_large(table.file for table in tables):
-            continue
-        try:
-            scan = Scan(tables, columns_for(tables[0], layout), catalog.executor, catalog.progress)
-            for cells in read_bundles(catalog, [_bundle(scan, layout, scan.examples)], None):
-                meanings = meanings_of(scan, layout, cells)
-                yield Source(scan, meanings, Days(scan.pieces(), meanings)), layout
-        except Irregular:
-            continue
+    tables = catalog.lone_tables(Query("prices", (market, "")).fits)
+    found = []
+    for (layout, _), alike in group_by(tables, lambda pair: (pair[1], pair[0].header)).items():
+        own = [table for table, _ in alike]
+        key = "scan", *(table.file for table in own)
+        with _SCANNING:
+            found.append(cached(catalog, key, partial(_scanned, catalog, own, layout)))
+    return [each for each in found if each]
 
 
-def _bundle(scan: Scan, layout: Layout, rows: Rows) -> Bundle:
-    return Bundle(layout, scan.as_written(rows), scan.tables)
+def _scanned(catalog: Catalog, tables: list[Table], layout: Layout) -> Source | None:
+    if not are_large(table.file for table in tables):
+        return None
+    with suppress(Irregular):
+        scan = Scan(tables, columns_for(tables[0], layout), catalog.executor, catalog.progress)
+        for cells in read_bundles(catalog, [scan.bundle(layout, scan.examples)], None):
+            meanings = meanings_of(scan, layout, cells)
+            return Source(scan, layout, meanings, Days(scan.pieces(), meanings))
+    return None
+
+
+def _with_grid(
+    catalog: Catalog,
+    others: Postings,
+    sources: list[Source],
+    nodes: list[str],
+    window: Window | None,
+) -> Postings:
+    query = Query("prices", (others.market.value,), window)
+    odd = [each.scan.bundle(each.layout, each.days.odd) for each in sources]
+    posted = [others.posted, usable_rows(catalog, odd, query, catalog.notes).select(*POSTED)]
+    days = sorted({day for each in sources for day in each.days.numbers})
+    if window:
+        days = [day for day in days if day_of(window[0]) <= day <= day_of(window[1] - 1)]
+    contested = pl.concat(x.select("point", "start") for x in (*posted, others.corrections))
+    grid = NodeGrid(others.market, sources, nodes, days, contested)
+    rows = pl.concat([*posted, *(each.select(*POSTED) for each in grid.rest)])
+    in_window = {*grid.files, *rows["file"].unique()}
+    files = {t.name: t.file for each in sources for t in each.scan.tables if t.name in in_window}
+    catalog.mark_asked(query.fits, files.values())
+    return replace(others, posted=rows, files=others.files | files, grid=grid)

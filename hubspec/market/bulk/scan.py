@@ -1,25 +1,21 @@
 """One pass over long tables that share a header, which numbers each row's labels."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import astuple, dataclass
-from functools import cached_property, partial
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
 
 from hubspec.executors import Executor
 from hubspec.files.table import FILE, ROW, Table
-from hubspec.market.bulk.parts import (
-    Coded,
-    Columns,
-    Irregular,
-    first_row,
-    parts_of,
-    read_part,
-)
+from hubspec.market.bulk.numbering import numbered
+from hubspec.market.bulk.parts import Columns, Irregular, first_row, parts_of, read_part
 from hubspec.market.bulk.spill import Array, Spill, Stored
 from hubspec.progress import Progress, tracked
+from hubspec.tables.bundles import Bundle
+from hubspec.tables.layout import Layout
 
 _WHOLE_SERIES = 2
 _MOST_NAMES = 20_000
@@ -37,6 +33,13 @@ class Rows(NamedTuple):
         return Rows(*(each[chosen] for each in self))
 
 
+NO_ROWS = Rows(*(np.empty(0, kind) for kind in (np.uint32, np.uint8, np.uint8, np.float64)))
+
+
+def joined(pieces: Sequence[Rows]) -> Rows:
+    return Rows(*map(np.concatenate, zip(NO_ROWS, *pieces, strict=True)))
+
+
 @dataclass
 class Total:
     """A file's count of rows, its count of prices, and their sum."""
@@ -46,38 +49,55 @@ class Total:
     sum: float = 0.0
 
     def add(self, prices: Array) -> None:
-        is_given = ~np.isnan(prices)
+        is_blank = np.isnan(prices)
+        given = prices[~is_blank] if is_blank.any() else prices
         self.rows += len(prices)
-        self.prices += int(np.count_nonzero(is_given))
-        self.sum += float(prices.sum(where=is_given))
+        self.prices += len(given)
+        self.sum += float(given.sum())
 
 
-def joined(pieces: Sequence[Rows]) -> Rows:
-    empty = Rows(*(np.empty(0, kind) for kind in (np.uint32, np.int32, np.uint16, np.float64)))
-    return Rows(*map(np.concatenate, zip(empty, *pieces, strict=True)))
+class Origins:
+    """The file and the row of each place, counting through the files of some scans in order."""
+
+    def __init__(self, scans: Sequence["Scan"]) -> None:
+        self.files = pl.Series([name for scan in scans for name in scan.totals], dtype=pl.String)
+        self._starts = np.cumsum([0, *(t.rows for scan in scans for t in scan.totals.values())])
+        tops = [first_row(scan.columns.first_line) for scan in scans for _ in scan.totals]
+        self._shifts = self._starts[:-1] - tops
+
+    def numbers(self, places: Array) -> tuple[Array, Array]:
+        """The position in `files`, and the row, of each place."""
+        file = np.searchsorted(self._starts, places, "right") - 1
+        return file, (places - self._shifts[file]).astype(np.uint32)
+
+    def of(self, places: Array) -> pl.DataFrame:
+        """The columns file and row."""
+        file, row = self.numbers(places)
+        return pl.DataFrame({"file": self.files.gather(file), "row": row})
+
+    def files_of(self, places: Array) -> list[str]:
+        """The files that some places are in. The places must be in order."""
+        edges = np.searchsorted(places, self._starts.astype(places.dtype))
+        return [self.files[int(number)] for number in np.flatnonzero(np.diff(edges))]
 
 
-class _Labels:
-    """The distinct labels of all the parts, numbered as they first appear."""
+class _Labels(NamedTuple):
+    """The distinct `labels` of all the pieces, and the place on which each first appears.
 
-    def __init__(self) -> None:
-        self.numbers: dict[tuple[Any, ...], int] = {}
-        self.frames: list[pl.DataFrame] = []
+    A piece numbers only its own labels. `numbers` has, for each piece, their numbers among all.
+    """
 
-    def add(self, labels: pl.DataFrame) -> tuple[Array, Array]:
-        """Each label's number, and whether it is new."""
-        known, numbers = len(self.numbers), self.numbers
-        plain = labels.select(pl.all().to_physical()).rows()
-        found = np.array([numbers.setdefault(row, len(numbers)) for row in plain], np.int32)
-        if len(numbers) > known:
-            if self.frames and labels.schema != self.frames[0].schema:
-                raise Irregular
-            self.frames.append(labels.filter(found >= known))
-        return found, found >= known
+    labels: pl.DataFrame
+    firsts: Array
+    numbers: list[Array]
 
 
 class Scan:
-    """The rows of some tables. Raises `Irregular` if they must be read in the usual way."""
+    """The rows of some tables. Raises `Irregular` if they must be read in the usual way.
+
+    `times` and `names` are the distinct labels. `examples` has a row for each of those, and all
+    the rows of the first few names.
+    """
 
     def __init__(
         self,
@@ -87,72 +107,55 @@ class Scan:
         progress: Progress | None,
     ) -> None:
         self.tables, self.columns, self.size = tuple(tables), columns, 0
-        self._spill, self._times, self._names = Spill(), _Labels(), _Labels()
-        self._stored: list[tuple[int, Stored]] = []
-        self._texts: dict[int, str] = {}
-        self._examples: list[Rows] = []
         self.totals = {table.file.name: Total() for table in tables}
+        self._spill = Spill()
+        self._pieces: list[tuple[int, Stored]] = []  # each with its first place
+        self._texts: dict[int, str] = {}
+        times, names = [], []
         parts = list(parts_of(tables, columns))
         results = executor.map(partial(read_part, columns), parts)
         for part, pieces in zip(tracked(parts, "Reading prices", progress), results, strict=True):
             if pieces is None:
                 raise Irregular
-            for piece in pieces:
-                self._add(piece)
-                prices = np.split(piece.price, np.cumsum(piece.counts[:-1], dtype=int))
-                for file, own in zip(part.files, prices, strict=True):
+            for time, name, price, texts, counts in pieces:
+                times.append((time.labels, time.firsts + self.size))
+                names.append((name.labels, name.firsts + self.size))
+                stored = self._spill.put([time.numbers, name.numbers, price])
+                self._pieces.append((self.size, stored))
+                self._texts |= {self.size + row: text for row, text in texts.items()}
+                self.size += len(price)
+                by_file = np.split(price, np.cumsum(counts[:-1], dtype=int))
+                for file, own in zip(part.files, by_file, strict=True):
                     self.totals[file.name].add(own)
-        if not self.size:
+        if not 0 < self.size < 2**32:
             raise Irregular
-        self.times, self.names = pl.concat(self._times.frames), pl.concat(self._names.frames)
-
-    def _add(self, piece: Coded) -> None:
-        (times, new_times), (names, new_names) = (
-            self._times.add(piece.times),
-            self._names.add(piece.names),
-        )
-        if len(self._names.numbers) > _MOST_NAMES or self.size + len(piece.price) >= 2**32:
+        self._times, self._names = _merged(times), _merged(names)
+        self.times, self.names = self._times.labels, self._names.labels
+        if self.names.height > _MOST_NAMES:
             raise Irregular
-        time, name = times[piece.time], names.astype(np.uint16)[piece.name]
-        is_new = new_times[piece.time[piece.firsts]] | new_names[piece.name[piece.firsts]]
-        shown = np.union1d(piece.firsts[is_new], np.flatnonzero(name < _WHOLE_SERIES))
-        place = (shown + self.size).astype(np.uint32)
-        self._examples.append(Rows(place, time[shown], name[shown], piece.price[shown]))
-        self._texts |= {self.size + row: text for row, text in piece.texts.items()}
-        self._stored.append((self.size, self._spill.put([time, name, piece.price])))
-        self.size += len(piece.price)
-
-    @property
-    def total(self) -> Total:
-        return Total(*map(sum, zip(*map(astuple, self.totals.values()), strict=True)))
-
-    @cached_property
-    def examples(self) -> Rows:
-        """A row for each distinct label, and all the rows of the first few names."""
-        return joined(self._examples)
+        self.origins = Origins([self])
+        self.examples = joined(list(self._examples()))
 
     def pieces(self) -> Iterator[Rows]:
-        for first, stored in self._stored:
-            time, name, price = self._spill.get(stored)
-            yield Rows(np.arange(first, first + len(price), dtype=np.uint32), time, name, price)
+        for start, times, names, (time, name, price) in self._stored():
+            place = np.arange(start, start + len(price), dtype=np.uint32)
+            yield Rows(place, times.take(time), names.take(name), price)
 
-    def origins(self, places: Array) -> tuple[pl.Series, pl.Series]:
-        """The file and the row of each place."""
-        starts, files = self._file_starts
-        number = np.searchsorted(starts, places, "right") - 1
-        row = places - starts[number] + first_row(self.columns.first_line)
-        return files.gather(number), pl.Series(row, dtype=pl.UInt32)
+    def _examples(self) -> Iterator[Rows]:
+        firsts = np.append(self._times.firsts, self._names.firsts)
+        for start, times, names, (time, name, price) in self._stored():
+            is_shown = np.isin(name, np.flatnonzero(names < _WHOLE_SERIES), kind="sort")
+            is_shown[firsts[(firsts >= start) & (firsts < start + len(price))] - start] = True
+            at = np.flatnonzero(is_shown)
+            yield Rows((start + at).astype(np.uint32), times[time[at]], names[name[at]], price[at])
 
-    def files_of(self, places: Array) -> list[str]:
-        """The files that some places are in. The places must be in order."""
-        starts, files = self._file_starts
-        edges = np.searchsorted(places, np.append(starts, self.size).astype(places.dtype))
-        return files.filter(np.diff(edges) > 0).to_list()
+    def _stored(self) -> Iterator[tuple[int, Array, Array, list[Array]]]:
+        """Each piece's first place, the numbers of its times and of its names, and its columns."""
+        for n, (start, stored) in enumerate(self._pieces):
+            yield start, self._times.numbers[n], self._names.numbers[n], self._spill.get(stored)
 
-    @cached_property
-    def _file_starts(self) -> tuple[Array, pl.Series]:
-        counts = [each.rows for each in self.totals.values()]
-        return np.cumsum([0, *counts[:-1]]), pl.Series(list(self.totals))
+    def bundle(self, layout: Layout, rows: Rows) -> Bundle:
+        return Bundle(layout, self.as_written(rows), self.tables)
 
     def as_written(self, rows: Rows) -> pl.DataFrame:
         """Some rows with the table's own columns, and FILE and ROW, for the usual reader."""
@@ -160,8 +163,17 @@ class Scan:
         blanks = np.flatnonzero(np.isnan(rows.price)).tolist()
         if texts := {at: self._texts[p] for at in blanks if (p := rows.place[at]) in self._texts}:
             price = price.cast(pl.String).scatter(list(texts), list(texts.values()))
-        file, row = self.origins(rows.place)
-        cells = [*self.times[rows.time], *self.names[rows.name], price]
-        cells += [pl.Series(name, np.arange(len(price))) for name in self.columns.counters]
-        table = pl.DataFrame([*cells, row.alias(ROW), file.alias(FILE)])
-        return table.select(*self.columns.header, ROW, FILE)
+        origins = self.origins.of(rows.place).rename({"file": FILE, "row": ROW})
+        counters = (pl.Series(name, np.arange(len(price))) for name in self.columns.counters)
+        cells = [*self.times[rows.time], *self.names[rows.name], price, *counters, *origins]
+        return pl.DataFrame(cells).select(*self.columns.header, ROW, FILE)
+
+
+def _merged(pieces: list[tuple[pl.DataFrame, Array]]) -> _Labels:
+    """From each piece's distinct labels, and the places on which they first appear in it."""
+    frames, places = zip(*pieces, strict=True)
+    if any(each.schema != frames[0].schema for each in frames):
+        raise Irregular
+    labels, firsts, numbers = numbered(pl.concat(frames))
+    ends = np.cumsum([each.height for each in frames])
+    return _Labels(labels, np.concatenate(places)[firsts], np.split(numbers, ends[:-1]))

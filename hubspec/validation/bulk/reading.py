@@ -22,7 +22,6 @@ from hubspec.market.postings import Postings
 from hubspec.market.prices import PriceReader
 from hubspec.market.reports import recognised
 from hubspec.rulebook.rulebook import Rulebook
-from hubspec.tables.bundles import Bundle
 from hubspec.tables.finding import tables_in
 from hubspec.tables.layout import Identity, Layout
 from hubspec.tables.roles.inference import infer_layouts
@@ -140,11 +139,8 @@ def _odd_cells(scan: Scan, odd: Rows, layout: Layout, points: Points) -> pl.Data
     if not len(odd.place):
         return pl.DataFrame(schema={"point": pl.String, "start": pl.Int64})
     both = joined([odd, scan.examples])
-    rows = scan.as_written(both.at(np.unique(both.place, return_index=True)[1]))
-    reader = PriceReader(Bundle(layout, rows, scan.tables), points)
+    rows = both.at(np.unique(both.place, return_index=True)[1])
+    reader = PriceReader(scan.bundle(layout, rows), points)
     if reader.unplaced(layout).height:
         raise Irregular
-    file, row = scan.origins(odd.place)
-    return reader.read(layout).join(
-        pl.DataFrame({"file": file, "row": row}), ["file", "row"], "semi"
-    )
+    return reader.read(layout).join(scan.origins.of(odd.place), ["file", "row"], "semi")

@@ -5,22 +5,21 @@ It is kept even so if it shows where its series begins, ends or breaks, or if th
 would look at it: it is beside a price that is not cleared, or a day before one.
 """
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
 
-from hubspec.clock.columns import period_start
-from hubspec.clock.periods import Grain, day_end, day_start
+from hubspec.clock.periods import Grain, day_end, day_start, period
 from hubspec.comparison import tolerance
-from hubspec.market.bulk.days import MIDNIGHT, Days
+from hubspec.market.bulk.days import Days
 from hubspec.market.bulk.grid import NodeGrid
-from hubspec.market.bulk.labels import UNKNOWN, Meanings
+from hubspec.market.bulk.labels import Meanings
 from hubspec.market.bulk.scan import Rows, joined
 from hubspec.market.bulk.spill import Array
 from hubspec.tables.layout import Identity
-from hubspec.tables.times.moments import DAY
 from hubspec.validation.bulk.cleared import Cleared
 from hubspec.validation.gaps import GROUP
 from hubspec.validation.judging import MATCHED
@@ -33,8 +32,7 @@ IS_SURE = pl.col("identity").is_in([Identity.STATED.value, Identity.NODE.value])
 _SURELY_CLOSE = tolerance.POSTED - 10**-6  # a price on the very edge is judged in the usual way
 
 
-@dataclass(frozen=True)
-class _Day:
+class _Day(NamedTuple):
     """`cells` has each row's place in the three matrices, or one past their end."""
 
     rows: Rows
@@ -57,13 +55,8 @@ class Sieve:
         options: Options,
     ) -> None:
         self._days, self._series, self._as_cells, self._grid = days, meanings.series, as_cells, grid
-        self._shape = grid.slots, len(grid.nodes)
-        points, starts = meanings.series["point"], meanings.starts
-        self._columns, self._slots = grid.columns_of(points), grid.slots_of(starts)
-        if options.points:
-            self._columns = np.where(
-                points.is_in(options.points).fill_null(False), self._columns, UNKNOWN
-            )
+        self._locate = grid.locator(meanings)
+        self._is_unowed = ~grid.nodes.is_in(options.points or grid.nodes.implode()).to_numpy()
         self._first = day_start(options.first) if options.first else -np.inf
         self._end = day_end(options.last) if options.last else np.inf
         self._taken = dict(grid.cells_by_day(odd["point"], odd["start"]))
@@ -72,75 +65,47 @@ class Sieve:
     def sifted(self) -> tuple[Rows, Cleared]:
         """The rows that need judging, and an account of the others."""
         kept, counts, stretches, totals = [], [], [], []
-        days = self._days.numbers
-        last_right = np.zeros(self._shape[1], bool)
-        last_cleared, following = last_right, self._compared(days[0])
-        for number in range(days[0], days[-1] + 1):
-            day, following = following, self._compared(number + 1)
+        days, nodes = self._days.numbers, self._grid.nodes
+        last_right = last_cleared = np.zeros(len(nodes), bool)
+        compared = map(self._compared, range(days[0], days[-1] + 2))
+        for number, (day, following) in enumerate(pairwise(compared), days[0]):
             around = np.vstack([last_right, day.right, following.right[0]])
             cleared = day.right & around[:-2] & around[2:] & ~following.doubtful
-            is_cleared = np.append(cleared, False)[day.cells]
+            is_cleared = np.append(cleared, False).take(day.cells)
             self._cleared[number] = np.packbits(is_cleared)
             kept.append(day.rows.at(np.flatnonzero(~is_cleared)))
-            times = self._times(number)
-            counts.append((times, np.count_nonzero(cleared, 1)))
+            starts = self._grid.starts_on(number)
+            counts.append((starts, cleared.sum(1, np.int32)))
             begins = np.flatnonzero(cleared & ~np.vstack([last_cleared, cleared[:-1]]))
-            stretches.append((begins % self._shape[1], times[begins // self._shape[1]]))
-            totals += self._totals(day, cleared, times)
+            stretches.append((begins % len(nodes), starts[begins // len(nodes)]))
+            totals += _totals_by_month(day.prices, cleared, starts)
             last_right, last_cleared = day.right[-1], cleared[-1]
-        starts, count = map(np.concatenate, zip(*counts, strict=True))
-        columns, begins = map(np.concatenate, zip(*stretches, strict=True))
+        by_start = _stacked(counts, "start", "count").cast(pl.Int64).filter(pl.col("count") > 0)
         series = self._series.unique("point", keep="first").drop("start")
-        firsts = pl.DataFrame({"point": self._grid.nodes.gather(columns), "start": begins})
-        return joined(kept), Cleared(
-            pl.DataFrame({"start": starts, "count": count}).filter(pl.col("count") > 0),
-            firsts.join(series.select(GROUP), "point"),
-            self._by_month(pl.concat(totals), series),
-            self._cells,
+        firsts, months = (
+            each.with_columns(pl.lit(nodes).gather("node").alias("point")).drop("node")
+            for each in (
+                _stacked(stretches, "node", "start"),
+                _stacked(totals, "node", "start", "count", "sum"),
+            )
         )
-
-    def _times(self, day: int) -> Array:
-        return day * DAY + MIDNIGHT + np.arange(self._shape[0]) * self._grid.seconds
+        stretched = firsts.join(series.select(GROUP), "point")
+        return joined(kept), Cleared(by_start, stretched, self._by_month(months, series), self._cells)
 
     def _compared(self, day: int) -> _Day:
-        rows, size = self._days.rows(day), self._shape[0] * self._shape[1]
-        columns = self._columns[rows.name]
-        cells = self._slots[rows.time] * self._shape[1] + columns
-        cells = np.where(columns == UNKNOWN, size, cells).astype(np.intp)
+        rows, size, shape = self._days.rows(day), self._grid.size, (self._grid.slots, -1)
+        cells = self._locate(rows)
         given = np.bincount(cells, minlength=size + 1)[:size]
         if day in self._taken:
             given[self._taken[day][1]] += 2
-        prices = np.full(size + 1, np.nan)
+        prices = np.zeros(size + 1)
         prices[cells] = rows.price
         is_close = np.abs(prices[:size] - self._grid.prices_on(day)) < _SURELY_CLOSE
-        right = (is_close & (given == 1)).reshape(self._shape)
-        times = self._times(day)
-        right[(times < self._first) | (times >= self._end)] = False
-        return _Day(
-            rows,
-            cells,
-            right,
-            (given > 0).reshape(self._shape) & ~right,
-            prices[:size].reshape(self._shape),
-        )
-
-    def _totals(self, day: _Day, cleared: Array, times: Array) -> list[pl.DataFrame]:
-        """Each node's count and sum of cleared prices, for each month that the day is in."""
-        months = (
-            pl.select(period_start(pl.lit(pl.Series(times)), Grain.MONTH)).to_series().to_numpy()
-        )
-        return [
-            pl.DataFrame(
-                {
-                    "point": self._grid.nodes,
-                    "start": np.full(self._shape[1], month),
-                    "count": cleared[own].sum(0, np.uint32),
-                    "sum": (day.prices[own]).sum(0, where=cleared[own]),
-                }
-            )
-            for month in np.unique(months)
-            for own in [months == month]
-        ]
+        right, starts = (is_close & (given == 1)).reshape(shape), self._grid.starts_on(day)
+        right[(starts < self._first) | (starts >= self._end)] = False
+        right[:, self._is_unowed] = False
+        doubtful = (given > 0).reshape(shape) & ~right
+        return _Day(rows, cells, right, doubtful, prices[:size].reshape(shape))
 
     def _by_month(self, totals: pl.DataFrame, series: pl.DataFrame) -> pl.DataFrame:
         count = pl.col("count")
@@ -170,3 +135,17 @@ class Sieve:
             status=pl.lit(MATCHED),
             evidence=pl.lit("posted"),
         )
+
+
+def _totals_by_month(prices: Array, cleared: Array, starts: Array) -> Iterator[tuple[Array, ...]]:
+    """For each month that a day is in: the nodes, its start, and their cleared count and sum."""
+    month, next_month = period(int(starts[0]), Grain.MONTH)
+    nodes, turn = np.arange(cleared.shape[1]), np.searchsorted(starts, next_month)
+    for start, own in ((month, slice(turn)), (next_month, slice(turn, None))):
+        count, total = cleared[own].sum(0, np.uint32), np.where(cleared[own], prices[own], 0).sum(0)
+        yield nodes, np.full(len(nodes), start), count, total
+
+
+def _stacked(days: Sequence[tuple[Array, ...]], *names: str) -> pl.DataFrame:
+    """A table from each day's columns."""
+    return pl.DataFrame(dict(zip(names, map(np.concatenate, zip(*days, strict=True)), strict=True)))

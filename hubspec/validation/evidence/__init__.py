@@ -14,7 +14,7 @@ from hubspec.computation.binding import StreamedData, needs_of
 from hubspec.computation.targets import every_version
 from hubspec.files.sources import File
 from hubspec.market.bulk.grid import NodeGrid
-from hubspec.market.bulk.postings import BulkPostings
+from hubspec.market.bulk.postings import postings_for
 from hubspec.market.catalog import Catalog, Wanted
 from hubspec.market.inputs import supplied_by
 from hubspec.market.postings import ENERGY_WEIGHTED, KEY, Postings, read_postings
@@ -29,8 +29,6 @@ from hubspec.validation.evidence.reference import Reference, as_base, no_base
 from hubspec.validation.options import Options
 from hubspec.validation.price_rules import price_rules
 from hubspec.validation.spans import Spans
-
-_MANY_NODES = 20
 
 
 class Evidence:
@@ -52,7 +50,6 @@ class Evidence:
         catalog.as_of = options.prices_as_of
         self.reference = Reference(self._best, self.spans, runs=self.posted_by_run, grids=self.grid)
         self.postings_read: dict[tuple[Market, bool], Postings] = {}
-        self._bulk = BulkPostings(catalog)
         self.recomputers: dict[Market, Recomputer | None] = {}
         # How many prices matched at each `start` and were only counted, in a large publication.
         self.cleared = pl.DataFrame(schema={"start": pl.Int64, "count": pl.Int64})
@@ -66,10 +63,7 @@ class Evidence:
         nodes = {*self._nodes, *filter(self.catalog.points.is_node, points)}
         if read is None or not (read.grid or read.nodes is None or nodes <= read.nodes):
             wanted = frozenset(nodes).union((read and read.nodes) or ())
-            if len(wanted) > _MANY_NODES and not by_run:
-                read = self._bulk.read(market, self.window, wanted)
-            else:
-                read = read_postings(self.catalog, market, self.window, wanted, by_run)
+            read = postings_for(self.catalog, market, self.window, wanted, by_run)
             self.postings_read[market, by_run] = read
         return read
 
@@ -100,7 +94,6 @@ class Evidence:
         """Takes a file out of the evidence, and forgets all that was read."""
         self.catalog.set_aside(file, why)
         self.postings_read.clear()
-        self._bulk = BulkPostings(self.catalog)
         self.reference.forget()
 
     @cached_property

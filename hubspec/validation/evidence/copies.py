@@ -64,9 +64,7 @@ def _digest_of_file(
     file: File, postings: Postings, columns: set[frozenset[str]], evidence: Evidence
 ) -> tuple[int, int]:
     """The digest of all of a file's prices in the publication's columns, at any point and time."""
-    catalog, frames = evidence.catalog.only({file}), []
-    for market in (postings.market.value, ""):
-        query = Query("prices", market, None, None, postings.by_run)
-        bundles = [each for each in catalog.bundles(query.fits) if _columns(each.layout) in columns]
-        frames.append(usable_rows(catalog, bundles, query, []))
-    return _digest(pl.concat(frames).filter(market=postings.market.value))
+    catalog, market = evidence.catalog.only({file}), postings.market.value
+    query = Query("prices", (market, ""), by_run=postings.by_run)
+    bundles = [each for each in catalog.bundles(query.fits) if _columns(each.layout) in columns]
+    return _digest(usable_rows(catalog, bundles, query, []).filter(market=market))

@@ -4,11 +4,11 @@ from functools import cache
 
 import polars as pl
 
-from hubspec.clock.periods import HOUR, SETTLEMENT_INTERVAL
 from hubspec.comparison import keyed, tolerance
 from hubspec.files.table import surely_unique
 from hubspec.market.catalog import Wanted
 from hubspec.market.prices import SERIES
+from hubspec.market.prices import is_base as is_base
 from hubspec.market.spreads import legs
 from hubspec.tables.layout import Market
 from hubspec.tables.services import is_service
@@ -23,12 +23,6 @@ MATCHED, CONSISTENT = keyed.MATCHED, keyed.CONSISTENT
 MISMATCHED, UNCHECKED = keyed.MISMATCHED, keyed.UNCHECKED
 _STATUS = pl.col("status")
 _SLOT = [*SERIES, "start", "end"]
-
-
-def is_base(market: Market) -> pl.Expr:
-    """Whether a row is one of the market's own prices, and no average of them."""
-    seconds = SETTLEMENT_INTERVAL if market is Market.REAL_TIME else HOUR
-    return (pl.col("market") == market.value) & (pl.col("end") - pl.col("start") == seconds)
 
 
 @cache
