@@ -62,8 +62,8 @@ def _targets(
     services = service_symbols(RUN if by_run else market)
     found = [
         Target(variable, points=(point,))
-        for point in points
-        for variable in program.named(services.get(point, ""))[:1]
+        for point in services.keys() & points
+        for variable in program.named(services[point])[:1]
         if variable.body
     ]
     points = [point for point in points if point not in services and not legs(point)]

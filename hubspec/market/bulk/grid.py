@@ -15,16 +15,6 @@ from hubspec.market.prices import seconds_in
 from hubspec.tables.layout import Layout, Market
 from hubspec.tables.times.moments import DAY
 
-_ROWS = pl.Schema(
-    {
-        "point": pl.Categorical,
-        "start": pl.Int64,
-        "price": pl.Float64,
-        "file": pl.Categorical,
-        "row": pl.UInt32,
-    }
-)
-
 
 class Source(NamedTuple):
     """Large files of postings that share a layout."""
@@ -105,6 +95,8 @@ class NodeGrid:
         return self._spill.get(self._prices[day])[0]
 
     def _places_on(self, day: int) -> Array:
+        if day not in self._places:
+            return np.zeros(self.size, np.uint32)
         return self._spill.get(self._places[day])[0]
 
     def _fill(self, day: int, contested: Array | None) -> list[Rows]:
@@ -153,15 +145,15 @@ class NodeGrid:
         names = pl.Series(nodes, dtype=pl.Categorical)
         columns = self.columns_of(names.cast(pl.String))
         files = self._origins.files.cast(pl.Categorical)
-        days = [pl.DataFrame(schema=_ROWS)]
-        for day in self._prices:
+        days = []
+        for day in self._prices or [0]:  # an empty day still gives the columns
             prices = self.prices_on(day).reshape(self.slots, -1)[:, columns]
             places = self._places_on(day).reshape(self.slots, -1)[:, columns]
             is_given = ~np.isnan(prices) & (columns != UNKNOWN)
             slot, node = np.nonzero(is_given)
             file, row = self._origins.numbers(places[is_given])
             own = (names[node], self.starts_on(day)[slot], prices[is_given], files[file], row)
-            days.append(pl.DataFrame(dict(zip(_ROWS, own, strict=True))))
+            days.append(pl.DataFrame(own, ["point", "start", "price", "file", "row"], orient="col"))
         return pl.concat(days)
 
     def totals(self, spans: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from math import isclose
+from operator import itemgetter
 
 import numpy as np
 import polars as pl
@@ -12,6 +13,7 @@ import polars as pl
 from hubspec.executors import Cores
 from hubspec.files.sources import Data, File, listed_files
 from hubspec.files.table import FILE, ROW, Table
+from hubspec.grouping import group_by
 from hubspec.market.bulk.days import Days
 from hubspec.market.bulk.labels import as_cells, columns_for, meanings_of
 from hubspec.market.bulk.parts import Irregular, first_line_of
@@ -123,13 +125,13 @@ def _is_settled(read: Understood) -> bool:
 
 def _may_be_a_copy(scan: Scan, layout: Layout, evidence: Evidence, postings: Postings) -> bool:
     """Whether a file of evidence has the same columns, and is not shown to have other prices."""
-    sums: dict[int, list[float]] = {}
-    for each in (*scan.totals.values(), scan.total):
-        sums.setdefault(each.prices, []).append(each.sum)
+    own = [(each.prices, each.sum) for each in scan.totals.values()]
+    own.append((sum(count for count, _ in own), sum(total for _, total in own)))
+    by_count = group_by(own, itemgetter(0))
     theirs = postings.grid.totals_by_file if postings.grid else {}
     return any(
         (total := theirs.get(file.name)) is None
-        or any(isclose(total.sum, own, rel_tol=1e-7) for own in sums.get(total.prices, ()))
+        or any(isclose(total.sum, each, rel_tol=1e-7) for _, each in by_count.get(total.prices, ()))
         for file in files_like([layout], evidence) & set(postings.files.values())
     )
 

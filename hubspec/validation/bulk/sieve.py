@@ -90,7 +90,9 @@ class Sieve:
             )
         )
         stretched = firsts.join(series.select(GROUP), "point")
-        return joined(kept), Cleared(by_start, stretched, self._by_month(months, series), self._cells)
+        return joined(kept), Cleared(
+            by_start, stretched, self._by_month(months, series), self._cells
+        )
 
     def _compared(self, day: int) -> _Day:
         rows, size, shape = self._days.rows(day), self._grid.size, (self._grid.slots, -1)

@@ -4,10 +4,11 @@ from collections.abc import Iterator
 
 import polars as pl
 
+from hubspec.market.prices import is_base
 from hubspec.tables.layout import Layout, Market
 from hubspec.validation.causes.case import Case, Hypothesis, close_to, gives, holding
 from hubspec.validation.evidence.reference import IS_BY_RUN
-from hubspec.validation.judging import CONSISTENT, MATCHED, MISMATCHED, is_base, is_tried
+from hubspec.validation.judging import CONSISTENT, MATCHED, MISMATCHED, is_tried
 from hubspec.validation.judging.departures import by_the_rules
 
 _REMEDY = "They need a true-up: load those days again."

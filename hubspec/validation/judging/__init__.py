@@ -7,8 +7,7 @@ import polars as pl
 from hubspec.comparison import keyed, tolerance
 from hubspec.files.table import surely_unique
 from hubspec.market.catalog import Wanted
-from hubspec.market.prices import SERIES
-from hubspec.market.prices import is_base as is_base
+from hubspec.market.prices import SERIES, is_base
 from hubspec.market.spreads import legs
 from hubspec.tables.layout import Market
 from hubspec.tables.services import is_service
