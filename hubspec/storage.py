@@ -6,8 +6,9 @@ import re
 import shutil
 import stat
 import sys
-from collections.abc import Iterable
-from contextlib import suppress
+import zlib
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 from functools import cache
 from hashlib import sha256
 from pathlib import Path, PurePath
@@ -24,6 +25,7 @@ DEFAULT_MEGABYTES = 2000
 # An entry's name holds a hash. Downloads, and whatever else a user keeps there, are never removed.
 _ENTRY = re.compile(r"([\w.]+-)*[0-9a-f]{32,64}(\.\w+)?")
 _DOWNLOADS = "downloads"
+_SEAL_BYTES = 4
 _room_left: dict[Path, int] = {}
 
 
@@ -35,7 +37,7 @@ def shipped(folder: str) -> Path:
 
 
 def in_order(paths: Iterable[AnyPath]) -> list[AnyPath]:
-    """The same order on every system. Windows' own ignores case."""
+    """The paths sorted the same way on every system. Windows' own order ignores case."""
     return sorted(paths, key=lambda path: path.parts)
 
 
@@ -63,8 +65,8 @@ def is_shared(folder: Path) -> bool:
     return found.st_uid != os.geteuid() or bool(found.st_mode & (stat.S_IWGRP | stat.S_IWOTH))
 
 
-def cached(name: str) -> bytes | None:
-    """An entry, or None."""
+def sealed(name: str) -> bytes | None:
+    """An entry of the cache, or None if it is absent, damaged or another user's."""
     path = cache_folder() / name
     if is_shared(cache_folder()):
         return None
@@ -74,22 +76,29 @@ def cached(name: str) -> bytes | None:
             return None
         with suppress(OSError):
             os.utime(path)  # the least recently used go first
-        return file.read()
+        seal, content = file.read(_SEAL_BYTES), file.read()
+        return content if seal == _seal(content) else None
     return None
 
 
-def keep_in_cache(name: str, content: bytes) -> None:
-    folder, limit = cache_folder(), _limit()
+def keep_sealed(name: str, content: bytes) -> None:
+    """Puts an entry in the cache behind its checksum, so that a damaged one is made again."""
+    folder, limit, entry = cache_folder(), _limit(), _seal(content) + content
     # A read-only or full cache costs time, never a result.
     with suppress(OSError, HubspecError):
         folder.mkdir(parents=True, exist_ok=True, mode=0o700)
-        if is_shared(folder) or len(content) > limit:
+        if is_shared(folder) or len(entry) > limit:
             return
-        if _room_left.get(folder, -1) < len(content):
-            _room_left[folder] = _made_room(folder, limit, len(content))
-        _room_left[folder] -= len(content)
+        if _room_left.get(folder, -1) < len(entry):
+            _room_left[folder] = _made_room(folder, limit, len(entry))
+        _room_left[folder] -= len(entry)
         (folder / name).parent.mkdir(exist_ok=True, mode=0o700)
-        write_whole(folder / name, content)
+        write_whole(folder / name, entry)
+
+
+def _seal(content: bytes) -> bytes:
+    # It starts from 1, or a file of zeros would pass for an empty entry.
+    return zlib.crc32(content, 1).to_bytes(_SEAL_BYTES)
 
 
 def _limit() -> int:
@@ -117,16 +126,6 @@ def _made_room(folder: Path, limit: int, wanted: int) -> int:
     return room
 
 
-def sealed(name: str) -> bytes | None:
-    """An entry that starts with its own hash, so that a damaged one is simply made again."""
-    stored = cached(name) or b""
-    return content if sha256(content := stored[32:]).digest() == stored[:32] else None
-
-
-def keep_sealed(name: str, content: bytes) -> None:
-    keep_in_cache(name, sha256(content).digest() + content)
-
-
 def code_version(packages: Iterable[str], others: Iterable[Path] = ()) -> str:
     """A hash of the code that makes an entry, so that no other version's is served."""
     code = (path for name in packages for path in (_PACKAGE / name).rglob("*.py"))
@@ -144,9 +143,26 @@ def unwritable(place: str, error: OSError) -> HubspecError:
     return HubspecError(f"cannot write the file: {error.strerror}", place=place, remedy=remedy)
 
 
+@contextmanager
+def writing_in(folder: Path) -> Iterator[None]:
+    """Turns a failure to write in a folder into an error with a remedy."""
+    try:
+        yield
+    except OSError as error:
+        if error.errno in DISK_FULL:
+            raise unwritable(str(folder), error) from error
+        message = f"cannot write: {error.strerror}"
+        remedy = "name a folder that you can write to, and close what is open in it"
+        raise HubspecError(message, place=str(folder), remedy=remedy) from error
+
+
+def _partial(path: Path) -> Path:
+    return path.with_name(f".{path.name}.{os.urandom(4).hex()}.partial")
+
+
 def write_whole(path: Path, content: bytes) -> None:
-    """Write a file so that it is either complete or untouched."""
-    partial = path.with_name(f".{path.name}.{os.urandom(4).hex()}.partial")
+    """Writes a file so that it is either complete or untouched."""
+    partial = _partial(path)
     try:
         partial.write_bytes(content)
         partial.replace(path)
@@ -158,35 +174,30 @@ def write_whole(path: Path, content: bytes) -> None:
 
 
 def write_folder(path: Path, files: dict[str, bytes]) -> None:
-    """Whole or not at all. Only an empty folder, or one with our marker file, is replaced."""
+    """Writes a folder whole or not at all. It replaces only an empty one, or one that it made."""
     path = path.resolve()
     _refuse_twins(files, path)
-    if path.exists() and not (
-        path.is_dir() and (not any(path.iterdir()) or (path / _MARKER).exists())
-    ):
+    is_ours = path.is_dir() and (not any(path.iterdir()) or (path / _MARKER).exists())
+    if path.exists() and not is_ours:
         remedy = "name a new folder, an empty one, or one that this command made"
         raise HubspecError("this would replace other files", place=str(path), remedy=remedy)
-    partial = path.with_name(f".{path.name}.{os.urandom(4).hex()}.partial")
+    partial = _partial(path)
     old = partial.with_suffix(".old")
-    try:
-        for name, content in (files | {_MARKER: "\n".join(files).encode()}).items():
-            (partial / name).parent.mkdir(parents=True, exist_ok=True)
-            (partial / name).write_bytes(content)
-        if path.exists():
-            _keep_others(path, partial)
-            path.replace(old)
-        partial.replace(path)
-    except OSError as error:
-        with suppress(OSError):
-            old.replace(path)
-        if error.errno in DISK_FULL:
-            raise unwritable(str(path), error) from error
-        remedy = "name a folder that you can write to, and close what is open in it"
-        raise HubspecError(
-            f"cannot write: {error.strerror}", place=str(path), remedy=remedy
-        ) from error
-    finally:
-        shutil.rmtree(partial, ignore_errors=True)
+    with writing_in(path):
+        try:
+            for name, content in (files | {_MARKER: "\n".join(files).encode()}).items():
+                (partial / name).parent.mkdir(parents=True, exist_ok=True)
+                (partial / name).write_bytes(content)
+            if path.exists():
+                _keep_others(path, partial)
+                path.replace(old)
+            partial.replace(path)
+        except OSError:
+            with suppress(OSError):
+                old.replace(path)
+            raise
+        finally:
+            shutil.rmtree(partial, ignore_errors=True)
     shutil.rmtree(old, ignore_errors=True)
 
 
@@ -200,11 +211,9 @@ def _refuse_twins(names: Iterable[str], folder: Path) -> None:
 
 
 def _keep_others(folder: Path, new: Path) -> None:
-    """The marker lists what was written there. Whatever else a user has added stays."""
-    listing = folder / _MARKER
-    ours = (
-        {_MARKER, *listing.read_text(encoding="utf-8").split("\n")} if listing.exists() else set()
-    )
+    """Copies what a user has added to a folder: each file that its marker does not list."""
+    marker = folder / _MARKER
+    ours = marker.read_text(encoding="utf-8").split("\n") if marker.exists() else []
     for file in (each for each in folder.rglob("*") if each.is_file()):
         name = file.relative_to(folder).as_posix()
         if name not in ours and not (new / name).exists():

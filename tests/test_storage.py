@@ -25,18 +25,18 @@ def test_the_cache_keeps_to_its_limit_and_drops_the_least_recently_used(cache, m
         path.write_text("mine")
     names = [f"rows-{n:032x}.bin" for n in range(8)]
     for age, name in enumerate(names):
-        storage.keep_in_cache(name, bytes(300_000))
+        storage.keep_sealed(name, bytes(300_000))
         os.utime(cache / name, (age, age))
-        assert storage.cached(names[0])
+        assert storage.sealed(names[0])
     assert sum(path.stat().st_size for path in cache.glob("rows-*")) <= 1_000_000
-    assert storage.cached(names[-1]) and not storage.cached(names[1])
+    assert storage.sealed(names[-1]) and not storage.sealed(names[1])
     assert all(path.exists() for path in others)
 
 
 def test_a_limit_that_is_no_number_is_named(cache, monkeypatch):
     monkeypatch.setenv("HUBSPEC_CACHE_MB", "lots")
     with pytest.raises(HubspecError, match="HUBSPEC_CACHE_MB"):
-        storage.keep_in_cache("entry", b"")
+        storage.keep_sealed("entry", b"")
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows has no mode bits")

@@ -6,15 +6,14 @@ Each file's name holds its id and time of posting, so there is no index to go st
 import re
 import time
 import zipfile
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from pathlib import Path
 
 from hubspec.errors import HubspecError
 from hubspec.fetching.days import day_of
 from hubspec.fetching.posting import Posting, parse_posting
 from hubspec.fetching.reports import FilePeriod, Report
-from hubspec.storage import write_whole
+from hubspec.storage import write_whole, writing_in
 
 FORMAT = 1
 # Readers of a folder pass over names that begin with a dot.
@@ -26,7 +25,7 @@ _ABANDONED_AFTER = 3600
 class Folder:
     def __init__(self, root: Path) -> None:
         self.root, marker = root, root / _MARKER
-        with self._writing():
+        with writing_in(root):
             root.mkdir(parents=True, exist_ok=True)
             stated = marker.read_bytes().split() if marker.exists() else []
         if not stated:
@@ -64,21 +63,10 @@ class Folder:
 
     def save(self, report: Report, file: Posting, content: bytes) -> None:
         path = self.path(report, file)
-        with self._writing():
+        with writing_in(path.parent):
             path.parent.mkdir(parents=True, exist_ok=True)
         write_whole(path, content)
 
     def delete(self, report: Report, file: Posting) -> None:
-        with self._writing():
-            self.path(report, file).unlink(missing_ok=True)
-
-    @contextmanager
-    def _writing(self) -> Iterator[None]:
-        try:
-            yield
-        except OSError as error:
-            raise HubspecError(
-                f"cannot write: {error.strerror}",
-                place=str(error.filename or self.root),
-                remedy="name a folder that you can write to, and close what is open in it",
-            ) from error
+        with writing_in(path := self.path(report, file)):
+            path.unlink(missing_ok=True)

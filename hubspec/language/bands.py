@@ -13,7 +13,7 @@ Test = tuple[str, Fraction]
 
 @dataclass(frozen=True)
 class Bands:
-    """`tests` has, for each case, what it asks of the `subject`."""
+    """The ranges of one quantity. `tests` has each case's comparisons of it with a limit."""
 
     subject: e.Expr
     tests: tuple[tuple[Test, ...], ...]
@@ -51,7 +51,10 @@ def _in_words(pieces: Sequence[tuple[Fraction, Fraction | None, Fraction | None]
 def bands_of(
     guards: Sequence[e.Expr | None], figure: Callable[[e.Expr], Fraction | None] = e.figure_of
 ) -> Bands | None:
-    """None unless every guard is of that kind. `figure` gives the value of a fixed number."""
+    """The guards as bands, or None unless they all compare one quantity with fixed numbers.
+
+    `figure` gives the value of a fixed number.
+    """
     subjects, tests = set(), []
     for guard in guards:
         band = []

@@ -1,9 +1,10 @@
-"""Turns Lark's parse tree into our own nodes, one case for each rule of the grammar."""
+"""Turns Lark's parse tree into our own nodes."""
 
 import re
-from dataclasses import replace
+from dataclasses import fields, replace
 from datetime import date
-from typing import Any
+from functools import cache, partial
+from typing import Any, get_origin
 
 from lark import Token, Tree
 
@@ -15,12 +16,54 @@ from hubspec.language.nodes import Node
 from hubspec.language.source import RuleError, Source, Span
 
 FORMAT = "1"
-_PLAIN = {"≠": "!=", "≤": "<=", "≥": ">=", "−": "-", "–": "-", "Sum": "Σ", "∑": "Σ"}
 MOST_PERIODS_BACK, MOST_DAYS = 366, 3660
+_PLAIN_SIGNS = {"≠": "!=", "≤": "<=", "≥": ">=", "−": "-", "–": "-", "Sum": "Σ", "∑": "Σ"}
+_FLAG_TOKENS = ("EXPORTED", "OURS", "DEFAULT", "IN_PRINT", "OF_THE_MARKET")
 
-
-class _Quoted(str):
-    """Text that stood in quotes."""
+# The rules of the grammar whose children are their node's fields, in order.
+_NODES: dict[str, type[Node]] = {
+    "number": e.Number,
+    "unary": e.Unary,
+    "format": s.Format,
+    "section": s.Section,
+    "paragraph": s.Paragraph,
+    "method": s.Method,
+    "apply_to_every": s.Apply,
+    "term": s.Term,
+    "printed": s.Printed,
+    "domain": s.Domain,
+    "charge": s.Charge,
+    "constant": s.Constant,
+    "hub": s.Hub,
+    "definition": s.Definition,
+    "where": s.Where,
+    "readings": s.Readings,
+    "reading": s.Reading,
+    "identity": s.Identity,
+    "range": s.Range,
+    "departure": s.Departure,
+    "defect": s.Defect,
+    "members": s.Members,
+    "given": s.Given,
+    "expect": s.Expect,
+    "series": s.Series,
+    "revision": r.Revision,
+    "approved": r.ApprovedBy,
+    "field": r.Field,
+    "follows": r.Follows,
+    "change": r.Change,
+    "rename": r.Rename,
+}
+# Those whose children, all together, are their node's one field.
+_LISTS: dict[str, type[Node]] = {
+    "start": s.Document,
+    "written_by": s.WrittenBy,
+    "variables": s.Variables,
+    "insert": r.Insert,
+    "replace": r.Replace,
+    "delete": r.Delete,
+    "place": r.Place,
+}
 
 
 def build(tree: Tree[Token] | Token | None, source: Source) -> Any:
@@ -28,218 +71,146 @@ def build(tree: Tree[Token] | Token | None, source: Source) -> Any:
         return None
     if isinstance(tree, Token):
         return _token(tree, source)
-    values = [build(child, source) for child in tree.children if not _is_layout(child)]
-    meta = tree.meta
-    corners = (1, 1, 1, 1) if meta.empty else (meta.line, meta.column, *_end(tree))
-    span = Span(source, *corners)
-    rule = str(tree.data)
-    if rule not in ("step", "removable"):
-        values = [value[:] if isinstance(value, _Quoted) else value for value in values]
-    built = _expression(rule, values, span)
-    for group in (_content, _claim, _revision):
-        built = built if built is not None else group(rule, values, span)
-    if built is None:
-        return tuple(values)  # a plain list: block, refs, names, operands and the like
-    return replace(built, span=span) if isinstance(built, Node) else built
+    children = [x for x in tree.children if not (isinstance(x, Token) and x.type == "_NL")]
+    rule, values, meta = str(tree.data), [build(x, source) for x in children], tree.meta
+    if meta.empty:
+        span = source.at(1, 1, width=0)
+    else:
+        end = meta.end_line or meta.line, meta.end_column or meta.column
+        span = Span(source, meta.line, meta.column, *end)
+    if fault := _fault(rule, values):
+        raise RuleError("syntax", fault[0], span, fault[1])
+    if rule in _NODES:
+        return _node(span, _NODES[rule], *values)
+    if rule in _LISTS:
+        return _node(span, _LISTS[rule], tuple(values))
+    if rule in ("step", "removable"):
+        is_quoted = isinstance(last := children[-1], Token) and last.type == "STRING"
+        return r.Target(values[0], "".join(values[1:]), is_quoted, span=span)
+    return _rearranged(rule, values, span)
 
 
-def _is_layout(child: object) -> bool:
-    return isinstance(child, Token) and child.type == "_NL"
+def _token(token: Token, source: Source) -> str | bool | date:
+    match token.type:
+        case "STRING":
+            return " ".join(re.sub(r"\\(.)", r"\1", token[1:-1]).split())
+        case "COMPARISON" | "MINUS" | "AGGREGATE":
+            return _PLAIN_SIGNS.get(token, str(token))
+        case "DAY":
+            try:
+                return date.fromisoformat(token)
+            except ValueError:
+                span = source.at(token.line or 1, token.column or 1, len(token))
+                message = f"{token} is not a day"
+                raise RuleError("syntax", message, span, "write YYYY-MM-DD") from None
+    return True if token.type in _FLAG_TOKENS else str(token)
 
 
-def _end(tree: Tree[Token]) -> tuple[int, int]:
-    return tree.meta.end_line or tree.meta.line, tree.meta.end_column or tree.meta.column
+def _node(span: Span, kind: type[Node], *values: Any) -> Node:
+    """A node from the values of its fields, in order. A block's items come last."""
+    own, items = (values[:-1], {"items": values[-1]}) if issubclass(kind, s.Block) else (values, {})
+    pairs = zip(own, _blanks(kind), strict=False)
+    return kind(*(blank if value is None else value for value, blank in pairs), **items, span=span)
 
 
-def _token(token: Token, source: Source) -> str | date:
-    if token.type == "STRING":
-        return _Quoted(" ".join(re.sub(r"\\(.)", r"\1", token[1:-1]).split()))
-    if token.type != "DAY":
-        plain = token.type in ("COMPARISON", "MINUS", "AGGREGATE")
-        return _PLAIN.get(token, str(token)) if plain else str(token)
-    try:
-        return date.fromisoformat(token)
-    except ValueError:
-        line, column = token.line or 1, token.column or 1
-        span = Span(source, line, column, line, column + len(token))
-        raise RuleError("syntax", f"{token} is not a day", span, "write YYYY-MM-DD") from None
+@cache
+def _blanks(kind: Any) -> list[object]:
+    """What each field holds when the text leaves it out: "", False, () or else None."""
+    types = (get_origin(each.type) or each.type for each in fields(kind) if not each.kw_only)
+    return [{str: "", bool: False, tuple: ()}.get(each) for each in types]
 
 
-def _expression(rule: str, values: list[Any], span: Span) -> object:
+def _fault(rule: str, values: list[Any]) -> tuple[str, str] | None:
+    """The message and remedy for a statement that parses, but is not allowed."""
     match rule, values:
-        case "number", [digits, unit]:
-            return e.Number(digits, unit or "")
-        case "truth", [word]:
-            return e.Truth(word == "true")
-        case (("ref" | "subscript"), [name, *subscripts]):
-            return e.Ref(name, tuple(subscripts))
-        case "hole", [name]:
-            return e.Hole(name[1:])
-        case "unary", _:
-            return e.Unary(*values)
-        case "binary", [left, operator, right]:
-            return e.Binary(operator, left, right)
-        case "chain", [low, first, middle, second, high]:
-            below = e.Binary(first, low, middle, span=span)
-            return e.Binary("and", below, e.Binary(second, middle, high, span=span))
-        case "call", [function, *arguments]:
-            return e.Call(function, tuple(each for each in arguments if each is not None))
-        case "aggregate", [function, index, condition, operands]:
-            *terms, if_empty = operands or (None,)
-            return e.Aggregate(function, index, condition, tuple(terms), if_empty)
+        case "format", [version] if version != FORMAT:
+            message = f"this file is in format {version}; this hubspec reads format {FORMAT}"
+            return message, "upgrade hubspec"
+        case "bus", [row, _, _, unit] if unit != "kV" or not row.isdigit():
+            return "this is not a bus row", "write: 1 ANASW 345 kV"
+        case "input", [_, _, _, kind, *_, default] if kind and default:
+            message = f"a {kind} input is 0 where it is absent, and takes no other default"
+            return message, f"remove `{kind}` or `assume`"
+        case "last", [count, _] if not (count.isdigit() and 0 < int(count) <= MOST_PERIODS_BACK):
+            remedy = f"write a whole number from 1 to {MOST_PERIODS_BACK}"
+            return f"an index cannot look back {count}", remedy
+        case "days", [first, last] if not 0 <= (last - first).days < MOST_DAYS:
+            message = f"a period runs forward, for at most {MOST_DAYS:,} days"
+            return message, "check its first and last day"
+        case "unknown", [_, operator, *_] if operator != ">=":
+            remedy = "write, for example: unknown RTRDP >= 0 $/MWh"
+            return "an unknown takes its least value", remedy
+        case "status", [_, *words] if (status := " ".join(words)) not in r.STATUSES:
+            return f"{status} is not a status", f"write {listed(r.STATUSES, 'or')}"
+        case "effective", [first, last] if first > last:
+            return "these days are out of order", "swap them"
     return None
 
 
-def _content(rule: str, values: list[Any], span: Span) -> object:
+def _rearranged(rule: str, values: list[Any], span: Span) -> object:
+    """What a rule gives if its children are not simply its node's fields."""
+    node = partial(_node, span)
     match rule, values:
-        case "start", _:
-            return s.Document(items=tuple(values))
-        case "format", [version]:
-            if version != FORMAT:
-                message = f"this file is in format {version}; this hubspec reads format {FORMAT}"
-                raise RuleError("syntax", message, span, "upgrade hubspec")
-            return s.Format(version)
-        case "section", [number, title, items]:
-            return s.Section(number, title, items=items)
-        case "paragraph", [label, text, items]:
-            return s.Paragraph(label, text or "", items=items)
-        case "method", [title, parameter, domain, items]:
-            return s.Method(title, parameter or "", domain or "", items=items)
+        case (("ref" | "subscript"), [name, *subscripts]):
+            return node(e.Ref, name, tuple(subscripts))
+        case "binary", [left, operator, right]:
+            return node(e.Binary, operator, left, right)
+        case "chain", [low, first, middle, second, high]:
+            below, above = node(e.Binary, first, low, middle), node(e.Binary, second, middle, high)
+            return node(e.Binary, "and", below, above)
+        case "truth", [word]:
+            return node(e.Truth, word == "true")
+        case "hole", [name]:
+            return node(e.Hole, name[1:])
+        case "call", [function, *arguments]:
+            return node(e.Call, function, tuple(each for each in arguments if each is not None))
+        case "aggregate", [function, index, condition, operands]:
+            *terms, if_empty = operands or (None,)
+            return node(e.Aggregate, function, index, condition, tuple(terms), if_empty)
+
         case "apply", [title, members]:
-            return s.Apply(title, None, members or ())
-        case "apply_to_every", [title, domain, exceptions]:
-            return s.Apply(title, domain, exceptions or ())
-        case "term", _:
-            return s.Term(*values)
+            return node(s.Apply, title, None, members)
         case "provenance", [*words, text]:
-            return s.Provenance(" ".join(words), text)
-        case "written_by", _:
-            return s.WrittenBy(tuple(values))
-        case "domain", [name, text, patterns, of_the_market]:
-            return s.Domain(name, text, patterns or (), bool(of_the_market))
-        case "printed", [symbol, text, reason]:
-            return s.Printed(symbol, text, reason or "")
-        case "charge", _:
-            return s.Charge(*values)
-        case "constant", _:
-            return s.Constant(*values)
-        case "hub", [name, title, point, aliases, includes, buses]:
-            return s.Hub(name, title, point, aliases or (), includes or (), items=buses)
-        case "bus", [row, name, kv, unit]:
-            if unit != "kV" or not row.isdigit():
-                raise RuleError("syntax", "this is not a bus row", span, "write: 1 ANASW 345 kV")
-            return s.Bus(row, name, kv)
-        case "definition", _:
-            return s.Definition(*values)
+            return node(s.Provenance, " ".join(words), text)
+        case "bus", [row, name, kv, _]:
+            return node(s.Bus, row, name, kv)
         case "last_case", [target, value]:
-            return s.Definition(target, value, otherwise=True)
-        case "where", [items]:
-            return s.Where(items=items)
-        case "variables", _:
-            return s.Variables(items=tuple(values))
+            return s.Definition(target, value, otherwise=True, span=span)
         case "declaration", [target, [unit], exported, ours, text]:
-            return s.Declaration(target, unit, bool(exported), text or "", bool(ours))
+            return node(s.Declaration, target, unit, exported, text, ours)
         case "input", [target, [unit], per, kind, ours, bound, text, default]:
-            operator, limit = bound or ("", None)
-            value, reason = default or (None, "")
-            if kind and default:
-                message = f"a {kind} input is 0 where it is absent, and takes no other default"
-                raise RuleError("syntax", message, span, f"remove `{kind}` or `assume`")
-            plain = s.Input(target, unit, per or "", operator, limit, text or "", value, reason)
-            return replace(plain, kind=kind or "", ours=bool(ours))
+            bound, default = bound or (None, None), default or (None, None)
+            return node(s.Input, target, unit, per, *bound, text, *default, kind, ours)
+        case "index", [name, domain, column, owned, condition, text]:
+            unowned = s.IndexDeclaration(name, domain, None, "", condition, text or "", span=span)
+            return replace(unowned, column=column or "", **(owned or {}))
         case "owner", [owner]:
             return {"owner": owner}
         case (("period" | "earlier"), [period]):
             return {"period": period, "earlier": rule == "earlier"}
         case "last", [count, periods]:
-            if not (count.isdigit() and 0 < int(count) <= MOST_PERIODS_BACK):
-                remedy = f"write a whole number from 1 to {MOST_PERIODS_BACK}"
-                raise RuleError("syntax", f"an index cannot look back {count}", span, remedy)
             return {"period": periods.removesuffix("s"), "last": int(count)}
         case "days", [first, last]:
-            if not 0 <= (last - first).days < MOST_DAYS:
-                message = f"a period runs forward, for at most {MOST_DAYS:,} days"
-                raise RuleError("syntax", message, span, "check its first and last day")
             return {"days": (first, last)}
-        case "index", [name, domain, column, owned, condition, text]:
-            unowned = s.IndexDeclaration(name, domain, None, "", condition, text or "")
-            return replace(unowned, column=column or "", **(owned or {}))
-        case "readings", [question, items]:
-            return s.Readings(question, items=items)
-        case "reading", [default, name, reason, items]:
-            return s.Reading(bool(default), name, reason, items=items)
-    return None
-
-
-def _claim(rule: str, values: list[Any], span: Span) -> object:
-    match rule, values:
-        case "identity", [title, assumption, reason, claim]:
-            return s.Identity(title, assumption, reason or "", claim)
-        case "unknown", [quantity, operator, least, text]:
-            if operator != ">=":
-                remedy = "write, for example: unknown RTRDP >= 0 $/MWh"
-                raise RuleError("syntax", "an unknown takes its least value", span, remedy)
-            return s.Unknown(quantity, least, text or "")
-        case "range", _:
-            return s.Range(*values)
-        case "departure", _:
-            return s.Departure(*values)
-        case "defect", [code, symbol, in_print, text]:
-            return s.Defect(code, symbol, bool(in_print), text)
+        case "unknown", [quantity, _, least, text]:
+            return node(s.Unknown, quantity, least, text)
         case "example", [title, day, time, reading, *lines]:
-            return s.Example(title, day, time or "", reading or "", items=tuple(lines))
-        case "members", [domain, owner, names]:
-            return s.Members(domain, owner or "", names or ())
-        case "given", _:
-            return s.Given(*values)
-        case "expect", _:
-            return s.Expect(*values)
+            return node(s.Example, title, day, time, reading, tuple(lines))
         case "figure", [_, title, target, across, first, last, step, *series]:
-            return s.Figure(title, target, across, first, last, step, items=tuple(series))
-        case "series", _:
-            return s.Series(*values)
-    return None
+            return node(s.Figure, title, target, across, first, last, step, tuple(series))
 
-
-def _revision(rule: str, values: list[Any], span: Span) -> object:
-    match rule, values:
-        case "revision", [name, title, items]:
-            return r.Revision(name, title, items=items)
         case "status", [_, *words]:
-            if (status := " ".join(words)) not in r.STATUSES:
-                remedy = f"write {listed(r.STATUSES, 'or')}"
-                raise RuleError("syntax", f"{status} is not a status", span, remedy)
-            return r.Status(status)
-        case "effective", _:
-            if values[0] > values[-1]:
-                raise RuleError("syntax", "these days are out of order", span, "swap them")
-            return r.Effective(values[0], values[-1])
+            return node(r.Status, " ".join(words))
+        case "effective", days:
+            return node(r.Effective, days[0], days[-1])
         case "awaiting", [event]:
-            return r.Effective(None, None, event)
-        case "approved", [day]:
-            return r.ApprovedBy(day)
-        case "field", _:
-            return r.Field(*values)
-        case "follows", [name]:
-            return r.Follows(name)
+            return node(r.Effective, None, None, event)
         case (("before" | "since"), [*day, items]):
-            return r.Dated(rule == "before", day[0] if day else None, items=items)
+            return node(r.Dated, rule == "before", day[0] if day else None, items)
         case "within", [*places, items]:
-            return r.Within(tuple(places), items=items)
-        case "insert", _:
-            return r.Insert(items=tuple(values))
-        case "replace", _:
-            return r.Replace(items=tuple(values))
-        case "delete", _:
-            return r.Delete(tuple(values))
-        case "change", _:
-            return r.Change(*values)
-        case (("rename" | "rename_bus"), [old, new]):
-            return r.Rename(old, new, rule == "rename_bus")
-        case "place", _:
-            return r.Place(tuple(values))
-        case (("step" | "removable"), [kind, *name]):
-            return r.Target(kind, "".join(name)[:], any(isinstance(n, _Quoted) for n in name))
+            return node(r.Within, tuple(places), items)
+        case "rename_bus", [old, new]:
+            return r.Rename(old, new, bus=True, span=span)
         case (("symbol" | "case"), [expression]):
-            return r.Target(rule, expression)
-    return None
+            return node(r.Target, rule, expression)
+    return tuple(values)  # a plain list: block, refs, names, operands and the like

@@ -4,6 +4,7 @@ import operator
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any
 
 from hubspec.language.nodes import Node
@@ -35,8 +36,12 @@ class Number(Expr):
 
     @property
     def value(self) -> Fraction:
-        digits = "1/4" if self.digits == "¼" else self.digits
-        return Fraction(digits) / (100 if self.unit == "%" else 1)
+        return _value(self.digits, self.unit)
+
+
+@lru_cache(maxsize=4096)
+def _value(digits: str, unit: str) -> Fraction:
+    return Fraction("1/4" if digits == "¼" else digits) / (100 if unit == "%" else 1)
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,8 @@
 
 import re
 import textwrap
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
+from typing import Literal, NamedTuple
 
 from hubspec.language import revisions as r
 from hubspec.language import statements as s
@@ -22,7 +23,14 @@ class _Text(str):
     """Prose, which may be wrapped."""
 
 
-_Piece = str | Expr | None
+class _Clause(NamedTuple):
+    """The word that starts a clause, and the room that all of the clause takes."""
+
+    word: str
+    length: int
+
+
+_Piece = str | Expr | _Clause | Literal[False] | None
 
 
 def format_document(document: s.Document) -> str:
@@ -65,7 +73,7 @@ class _Printer:
         # A comment beside or inside a statement goes above it.
         last_line = item.span.line + 1 if isinstance(item, s.Block) else item.span.last_line + 1
         self.comments_before(last_line, indent)
-        self._write([verb or None, *_head(item, name_width)], indent)
+        self._write([verb, *_pieces(item, name_width)], indent)
         if isinstance(item, s.Identity | s.Range):
             self._write([item.claim], indent + STEP)
         elif isinstance(item, s.Block):
@@ -74,16 +82,15 @@ class _Printer:
     def _write(self, pieces: Iterable[_Piece], indent: int) -> None:
         line, hanging = " " * indent, " " * (indent + _CONTINUED)
         for piece in (each for each in pieces if each):
-            used = len(line.rpartition("\n")[2]) + bool(line.strip())
             line += " " if line.strip() else ""
+            used = len(line.rpartition("\n")[2])
             if isinstance(piece, Expr):
                 line += fold(piece, WIDTH - used, used if used > indent else len(hanging))
             elif isinstance(piece, _Text):
                 line = _with_text(line, piece, used, hanging)
-            elif piece.startswith("\n"):  # a clause that moves down if the line is crowded
-                crowded = "\n" in line or used + len(piece) > WIDTH
-                line = f"{line.rstrip()}\n{hanging}" if crowded else line
-                line += piece[1:].rstrip("\0")
+            elif isinstance(piece, _Clause):
+                crowded = "\n" in line or used + piece.length > WIDTH
+                line = (f"{line.rstrip()}\n{hanging}" if crowded else line) + piece.word
             else:
                 line += piece
         self.lines += line.split("\n")
@@ -110,12 +117,12 @@ def _quote(text: str) -> str:
     return '"' + re.sub(r'(["\\])', r"\\\1", text) + '"'
 
 
-def _clause(word: str, *rest: _Piece) -> list[_Piece]:
+def _clause(word: str, *rest: str | Expr | None) -> list[_Piece]:
     """A clause that starts a new line unless all of it fits on this one."""
     if not any(rest):
         return []
-    length = sum(len(show(p) if isinstance(p, Expr) else p or "") + 1 for p in rest)
-    return [f"\n{word}" + "\0" * length, *rest]
+    texts = (show(each) if isinstance(each, Expr) else each or "" for each in (word, *rest))
+    return [_Clause(word, sum(len(text) + 1 for text in texts)), *rest]
 
 
 def _names(refs: Iterable[Expr]) -> str:
@@ -132,97 +139,136 @@ def _set_apart(before: s.Statement, item: s.Statement) -> bool:
         inner = each.items[0] if isinstance(each, s.Block) and is_edit else each
         return isinstance(inner, (*_SPACED, r.Revision, r.Dated, r.Within, s.Readings))
 
-    if isinstance(before, _HEADER) and not isinstance(
-        item, (*_HEADER, s.Members, s.Given, s.Expect)
-    ):
-        return True
-    return spaced(before) or spaced(item)
+    goes_on = isinstance(item, (*_HEADER, s.Members, s.Given, s.Expect))
+    return (isinstance(before, _HEADER) and not goes_on) or spaced(before) or spaced(item)
 
 
-def _head(item: s.Statement, name_width: int) -> list[_Piece]:
-    for group in (_structure, _claims, _history):
-        if pieces := list(group(item)):
-            return pieces
-    return _formulas(item, name_width)
-
-
-def _structure(item: s.Statement) -> Iterator[_Piece]:
+def _pieces(item: s.Statement, name_width: int) -> list[_Piece]:
+    """A statement's own line, without the items under it. Empty pieces are left out."""
+    name = _row_name(item).ljust(name_width + 1)
     match item:
+        # The Protocols' own structure
         case s.Format(version):
-            yield f"format {version}"
+            return [f"format {version}"]
         case s.Section(number, title):
-            yield f"section {number} {_quote(title)}"
+            return [f"section {number} {_quote(title)}"]
         case s.Paragraph(label, text):
-            yield from (f"paragraph {label}", _Text(text))
+            return [f"paragraph {label}", _Text(text)]
         case s.Method(title, parameter, domain):
-            yield f"method {_quote(title)}" + (f" for {parameter} in {domain}" if parameter else "")
+            return [f"method {_quote(title)}", parameter and f"for {parameter} in {domain}"]
         case s.Apply(method, None, members):
-            yield f"apply {_quote(method)}" + (f" to {_names(members)}" if members else "")
+            return [f"apply {_quote(method)}", *_optional("to", _names(members))]
         case s.Apply(method, Expr() as every, members):
-            yield f"apply {_quote(method)} to every {show(every)}"
-            yield f"except {_names(members)}" if members else ""
-        case s.Term(name, text):
-            yield from (f"term {_quote(name)}", _required(text))
+            exceptions = _optional("except", _names(members))
+            return [f"apply {_quote(method)} to every {show(every)}", *exceptions]
+        case s.Term(term, text):
+            return [f"term {_quote(term)}", _required(text)]
         case s.Provenance(kind, text):
-            yield from (kind, _required(text))
+            return [kind, _required(text)]
         case s.Printed(symbol, text, reason):
-            yield from (f"printed {show(symbol)} as", _required(text), _Text(reason))
+            return [f"printed {show(symbol)} as", _required(text), _Text(reason)]
         case s.WrittenBy(revisions):
-            yield f"written by {', '.join(revisions)}"
-        case s.Domain(name, text, patterns, of_the_market):
-            yield from (f"domain {name}", _required(text))
-            yield f"named {', '.join(map(_quote, patterns))}" if patterns else ""
-            yield "of the market" if of_the_market else None
-        case s.Charge(symbol, title):
-            yield from (f"charge {symbol}", _required(title))
-        case s.Hub(name, title, point, aliases, includes):
-            yield f"hub {name} {_quote(title)} settles as {point}"
-            yield from _clause("called", ", ".join(map(_quote, aliases)))
-            yield from _clause("includes", _names(includes))
-        case s.Bus(row, name, kv):
-            yield f"{row:<2} {name:<8} {kv} kV"
+            return [f"written by {', '.join(revisions)}"]
         case s.Where() | s.Variables() | r.Insert() | r.Replace():
-            yield type(item).__name__.lower()
+            return [type(item).__name__.lower()]
+
+        # What formulas speak of
+        case s.Domain(domain, text, patterns, of_the_market):
+            named = _optional("named", ", ".join(map(_quote, patterns)))
+            return [f"domain {domain}", _required(text), *named, of_the_market and "of the market"]
+        case s.Charge(charge, title):
+            return [f"charge {charge}", _required(title)]
+        case s.Constant(constant, value, text):
+            return [f"constant {constant} =", value, _required(text)]
+        case s.Hub(hub, title, point, aliases, includes):
+            return [
+                f"hub {hub} {_quote(title)} settles as {point}",
+                *_clause("called", ", ".join(map(_quote, aliases))),
+                *_clause("includes", _names(includes)),
+            ]
+        case s.Bus(row, bus_name, kv):
+            return [f"{row:<2} {bus_name:<8} {kv} kV"]
+
+        # Formulas
+        case s.Definition(target, value, guard, otherwise):
+            return [f"{show(target)} =", value, *_clause("if", guard), otherwise and "otherwise"]
+        case s.Declaration(_, unit, exported, text, ours):
+            return [name, unit, exported and "exported", ours and "ours", _Text(text)]
+        case s.Input(_, unit, per, operator, bound, text, default, reason, kind, ours):
+            words = [name, unit, "input", *_optional("per", per), kind, ours and "ours"]
+            assumed = _clause("assume", default, _required(reason)) if default else []
+            return [*words, operator, bound, _Text(text), *assumed]
+        case s.IndexDeclaration(index, domain, filter=condition, text=text, column=column):
+            members = [_owner(item), *_optional("where", condition)]
+            return [f"{index} in {domain}", *_optional("as", column), *members, _Text(text)]
         case s.Readings(question):
-            yield from ("readings", _required(question))
-        case s.Reading(default, name, reason):
-            yield from ("default" if default else "", f"reading {name}", _required(reason))
+            return ["readings", _required(question)]
+        case s.Reading(is_default, reading, reason):
+            return [is_default and "default", f"reading {reading}", _required(reason)]
+
+        # What is claimed of the formulas
+        case s.Identity(title, assumption, reason):
+            return [f"identity {_quote(title)}", *_clause("assume", assumption), _Text(reason)]
+        case s.Unknown(quantity, least, text):
+            return ["unknown", quantity, ">=", least, _Text(text)]
+        case s.Range(assumed_input, text):
+            return [f"range without {show(assumed_input)}", _required(text)]
+        case s.Departure(target, first_day, last_day, text):
+            return [f"departure from {show(target)} {first_day} to {last_day}", _required(text)]
+        case s.Defect(code, subject, in_print, text):
+            return [f"defect {code}", subject, in_print and "in print", _required(text)]
+        case s.Example(title, day, time, reading):
+            when = [f"at {day}", time] if day else []
+            return ["example", _required(title), *when, *_optional("reading", reading)]
+        case s.Members(domain, owner, names):
+            whose = f"{domain} of {owner}" if owner else domain
+            return [f"members {whose}:", ", ".join(names)]
+        case s.Given(target, value):
+            return [f"given {show(target)} = {show(value)}"]
+        case s.Expect(target, expected):
+            outcome = f"is {expected}" if isinstance(expected, str) else f"= {show(expected)}"
+            return [f"expect {show(target)} {outcome}"]
+        case s.Figure(title, target, across, first, last, step):
+            steps = f"from {show(first)} to {show(last)} by {show(step)}"
+            return [f"figure {_quote(title)} {show(target)} against {show(across)}", steps]
+        case s.Series(target, value):
+            return [f"with {show(target)} = {show(value)}"]
+
+        # Revisions
+        case r.Revision(revision, title):
+            return [f"revision {revision}", _required(title)]
+        case r.Status(status):
+            return [f"status {status}"]
+        case r.Effective(None, _, event):
+            return ["effective upon", _required(event)]
+        case r.Effective(earliest, latest):
+            days = f"{earliest}" if earliest == latest else f"between {earliest} and {latest}"
+            return ["effective", days]
+        case r.ApprovedBy(day):
+            return [f"approved by {day}"]
+        case r.Field(field, text):
+            return [f"field {_quote(field)}", _required(text)]
+        case r.Follows(revision):
+            return [f"follows {revision}"]
+        case r.Dated(before, day):
+            return ["before" if before else "from", f"{day or 'it'}"]
+        case r.Within(places):
+            return ["in", ", ".join(" ".join(map(_target, place.steps)) for place in places)]
+        case r.Delete(targets):
+            return ["delete", ", ".join(map(_target, targets))]
+        case r.Change(old, new):
+            return ["change", old, *_clause("to", new)]
+        case r.Rename(old_name, new_name, is_bus):
+            return ["rename", is_bus and "bus", f"{old_name} to {new_name}"]
+    raise TypeError(f"cannot print {type(item).__name__}")
 
 
 def _required(text: str) -> str:
     return _Text(text) if text else '""'
 
 
-def _formulas(item: s.Statement, name_width: int) -> list[_Piece]:
-    name = _row_name(item).ljust(name_width + 1)
-    match item:
-        case s.Constant(symbol, value, text):
-            return [f"constant {symbol} =", value, _required(text)]
-        case s.Definition(target, value, guard, otherwise):
-            return [
-                f"{show(target)} =",
-                value,
-                *_clause("if", guard),
-                "otherwise" if otherwise else "",
-            ]
-        case s.Declaration(_, unit, exported, text, ours):
-            return [name, unit, "exported" if exported else "", "ours" if ours else "", _Text(text)]
-        case s.Input(_, unit, per, operator, bound, text, default, reason, kind, ours):
-            assumed = _clause("assume", default, _required(reason)) if default else []
-            head = [
-                name,
-                unit,
-                "input",
-                f"per {per}" if per else "",
-                kind,
-                "ours" if ours else "",
-                operator,
-            ]
-            return [*head, bound, _Text(text), *assumed]
-    assert isinstance(item, s.IndexDeclaration)
-    filtered: list[_Piece] = ["where", item.filter] if item.filter else []
-    column = f"as {item.column}" if item.column else None
-    return [f"{item.name} in {item.domain}", column, _owner(item), *filtered, _Text(item.text)]
+def _optional(word: str, piece: _Piece) -> list[_Piece]:
+    return [word, piece] if piece else []
 
 
 def _owner(index: s.IndexDeclaration) -> str:
@@ -234,66 +280,6 @@ def _owner(index: s.IndexDeclaration) -> str:
         return f"of the last {index.last} {index.period}s"
     how = "earlier in" if index.earlier else "overlapping" if index.period == "interval" else "of"
     return f"{how} the {index.period}" if index.period else ""
-
-
-def _claims(item: s.Statement) -> Iterator[_Piece]:
-    match item:
-        case s.Identity(title, assumption, reason):
-            yield from (f"identity {_quote(title)}", *_clause("assume", assumption), _Text(reason))
-        case s.Unknown(quantity, least, text):
-            yield from ("unknown", quantity, ">=", least, _Text(text))
-        case s.Range(assumed, text):
-            yield from (f"range without {show(assumed)}", _required(text))
-        case s.Departure(target, first, last, text):
-            yield from (f"departure from {show(target)} {first} to {last}", _required(text))
-        case s.Defect(code, symbol, in_print, text):
-            yield from (f"defect {code}", symbol, "in print" if in_print else "", _required(text))
-        case s.Example(title, day, time, reading):
-            yield from ("example", _required(title), f"at {day}" if day else "", time)
-            yield f"reading {reading}" if reading else ""
-        case s.Members(domain, owner, names):
-            yield from (
-                f"members {domain} of {owner}:" if owner else f"members {domain}:",
-                ", ".join(names),
-            )
-        case s.Given(target, value):
-            yield f"given {show(target)} = {show(value)}"
-        case s.Expect(target, value):
-            outcome = f"is {value}" if isinstance(value, str) else f"= {show(value)}"
-            yield f"expect {show(target)} {outcome}"
-        case s.Figure(title, target, across, first, last, step):
-            yield f"figure {_quote(title)} {show(target)} against {show(across)}"
-            yield f"from {show(first)} to {show(last)} by {show(step)}"
-        case s.Series(target, value):
-            yield f"with {show(target)} = {show(value)}"
-
-
-def _history(item: s.Statement) -> Iterator[_Piece]:
-    match item:
-        case r.Revision(name, title):
-            yield from (f"revision {name}", _required(title))
-        case r.Status(status):
-            yield f"status {status}"
-        case r.Effective(None, _, event):
-            yield from ("effective upon", _required(event))
-        case r.Effective(first, last):
-            yield f"effective {first}" if first == last else f"effective between {first} and {last}"
-        case r.ApprovedBy(day):
-            yield f"approved by {day}"
-        case r.Field(name, text):
-            yield from (f"field {_quote(name)}", _required(text))
-        case r.Follows(name):
-            yield f"follows {name}"
-        case r.Dated(before, day):
-            yield f"{'before' if before else 'from'} {day or 'it'}"
-        case r.Within(places):
-            yield "in " + ", ".join(" ".join(map(_target, place.steps)) for place in places)
-        case r.Delete(targets):
-            yield "delete " + ", ".join(map(_target, targets))
-        case r.Change(old, new):
-            yield from ("change", old, *_clause("to", new))
-        case r.Rename(old_name, new_name, bus):
-            yield f"rename {'bus ' * bus}{old_name} to {new_name}"
 
 
 def _target(target: r.Target) -> str:

@@ -13,7 +13,10 @@ def too_deep(span: Span) -> RuleError:
 
 
 def check_size(root: Node) -> None:
-    """A part counts each time that it is used: `a < x < b` uses x twice, and x may hold another."""
+    """Raises if a formula is too deep or too large.
+
+    A part counts each time that it is used: `a < x < b` uses x twice, and x may hold another.
+    """
     pending, formula, parts = [(root, 0, False)], root, 0
     while pending:
         node, depth, is_inside = pending.pop()

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, fields, replace
 from functools import cache
 from operator import is_not
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 from hubspec.language.source import NOWHERE, Span
 
@@ -19,9 +19,9 @@ class Node:
 N = TypeVar("N", bound=Node)
 
 
-_part_names: Callable[[type], tuple[str, ...]] = cache(
-    lambda kind: tuple(each.name for each in fields(kind) if each.compare)
-)
+@cache
+def _part_names(kind: Any) -> tuple[str, ...]:
+    return tuple(each.name for each in fields(kind) if each.compare)
 
 
 def parts(node: Node) -> list[Any]:
@@ -60,16 +60,9 @@ def map_children(node: N, change: Callable[[Any], Node]) -> N:
             items = tuple(map(change, old))
             if any(map(is_not, items, old)):
                 changed[name] = items
-    if not changed:
-        return node
-    return replace(node, **changed)
+    return replace(node, **changed) if changed else node
 
 
 def rewrite(node: N, change: Callable[[Any], Node]) -> N:
     """Apply `change` to every node, children first."""
-
-    def visit(each: Any) -> Any:
-        return change(map_children(each, visit))
-
-    rewritten: N = visit(node)
-    return rewritten
+    return cast(N, change(map_children(node, lambda child: rewrite(child, change))))

@@ -7,12 +7,13 @@ _COMPARISON, _SIGN, _ATOM = 4, 7, 8
 
 
 def show(expression: e.Expr) -> str:
+    """The formula on one line."""
     return _print(expression, 10**9, None)
 
 
 def fold(node: e.Expr, room: int, indent: int) -> str:
     """The formula in `room` columns, with further lines indented by `indent`."""
-    flat = _print(node, 10**9, None)
+    flat = show(node)
     return flat if len(flat) <= room else _print(node, room, indent)
 
 
@@ -43,7 +44,7 @@ def chain_of(node: e.Binary) -> list[tuple[str, e.Expr, int]]:
 def _print(node: e.Expr, room: int, indent: int | None) -> str:
     def part(child: e.Expr, used: int, least: int = 0) -> str:
         bracketed = level_of(child) < least
-        used += bracketed
+        used += 1 if bracketed else 0
         text = fold(child, room - used, (indent or 0) + used)
         return f"({text})" if bracketed else text
 

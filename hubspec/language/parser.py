@@ -71,25 +71,21 @@ def parse(text: str, name: str = "<text>") -> Document:
     except UnexpectedInput as error:
         raise _syntax_error(error, source) from None
     except DedentError:
-        span = _at(source, last.end_line or 1, last.end_column or 1)
+        span = source.at(last.end_line or 1, last.end_column or 1)
         message = "this line is not aligned with any line above it"
         raise RuleError("syntax", message, span, "indent it like the lines of its block") from None
     except RecursionError:
-        raise too_deep(_at(source, 1, 1)) from None
+        raise too_deep(source.at(1, 1)) from None
     check_size(document)
     check_placement(document)
     return document
-
-
-def _at(source: Source, line: int, column: int, width: int = 1) -> Span:
-    return Span(source, line, column, line, column + width)
 
 
 def _check_brackets(source: Source) -> None:
     # The parser would notice an open bracket only many lines later.
     def fault(offset: int, message: str, remedy: str) -> RuleError:
         line = source.text.count("\n", 0, offset) + 1
-        span = _at(source, line, offset - source.text.rfind("\n", 0, offset))
+        span = source.at(line, offset - source.text.rfind("\n", 0, offset))
         return RuleError("unbalanced-brackets", message, span, remedy)
 
     opened: list[re.Match[str]] = []
@@ -121,7 +117,7 @@ def _syntax_error(error: UnexpectedInput, source: Source) -> RuleError:
     else:
         assert isinstance(error, UnexpectedCharacters)
         found, width, expected = f"`{error.char}`", 1, error.allowed
-    span = _at(source, line, column, width)
+    span = source.at(line, column, width)
     return RuleError("syntax", f"{found} cannot stand here", span, _remedy(span, expected))
 
 
@@ -140,5 +136,6 @@ def _remedy(span: Span, expected: set[str]) -> str:
         return "a number, a name or a bracket belongs here"
     if "PLUS" in expected:
         return "an operator or the end of the formula belongs here"
-    words = {_WORDS.get(name) or f"`{literals.get(name, name.lower())}`" for name in expected}
+    keywords = {name: name.lower().replace("_", " ").strip() for name in expected} | literals
+    words = {_WORDS.get(name) or f"`{keywords[name]}`" for name in expected}
     return f"expected {listed(sorted(words), 'or')}"

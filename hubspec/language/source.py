@@ -1,5 +1,7 @@
 """Places in rule files, and the error that quotes one."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 from hubspec.errors import HubspecError
@@ -9,6 +11,9 @@ from hubspec.errors import HubspecError
 class Source:
     name: str
     text: str
+
+    def at(self, line: int, column: int, width: int = 1) -> "Span":
+        return Span(self, line, column, line, column + width)
 
 
 @dataclass(frozen=True)
@@ -62,3 +67,12 @@ class RuleError(HubspecError):
         self.span = span
         self.heading = heading
         self.symbol = symbol
+
+
+@contextmanager
+def collecting(problems: list[RuleError]) -> Iterator[None]:
+    """Adds a fault to the list instead of raising it, so that the work can go on."""
+    try:
+        yield
+    except RuleError as error:
+        problems.append(error)

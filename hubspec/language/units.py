@@ -2,6 +2,7 @@
 
 from collections import Counter
 from dataclasses import dataclass
+from functools import cache
 
 _EXPANDED = {"MWh": ("MW", "hour"), "none": (), "%": (), "": ()}
 
@@ -11,37 +12,37 @@ class Unit:
     powers: tuple[tuple[str, int], ...] = ()
 
     @staticmethod
+    @cache
     def parse(text: str) -> "Unit":
-        above, *below = (Unit._of(_EXPANDED.get(word, (word,))) for word in text.split("/"))
-        for divisor in below:
-            above = above.times(divisor, -1)
-        return above
+        above, *below = (_EXPANDED.get(word, (word,)) for word in text.split("/"))
+        powers = Counter(above)
+        powers.subtract(word for divisor in below for word in divisor)
+        return _unit(powers)
 
-    @staticmethod
-    def _of(words: tuple[str, ...]) -> "Unit":
-        return Unit(tuple(sorted(Counter(words).items())))
-
+    @cache  # noqa: B019, since the units are few
     def times(self, other: "Unit", power: int = 1) -> "Unit":
-        total = Counter(dict(self.powers))
-        total.update({word: power * count for word, count in other.powers})
-        return Unit(tuple(sorted(pair for pair in total.items() if pair[1])))
+        powers = Counter(dict(self.powers))
+        powers.update({word: power * count for word, count in other.powers})
+        return _unit(powers)
 
     def __str__(self) -> str:
-        def side(sign: int) -> list[str]:
-            counts = {word: sign * count for word, count in self.powers if sign * count > 0}
-            energy = min(counts.get("MW", 0), counts.get("hour", 0))
-            words = []
-            for word, count in counts.items():
-                words += _raised("MWh", energy) * (word == "MW")
-                words += _raised(word, count - energy * (word in ("MW", "hour")))
-            return words
-
-        above, below = side(1), side(-1)
+        powers = Counter(dict(self.powers))
+        above, below = _words(+powers), _words(-powers)
         return "/".join(["*".join(above) or ("1" if below else "none"), *below])
 
 
-def _raised(word: str, power: int) -> list[str]:
-    return [word] * power if power <= 3 else [f"{word}^{power}"]
+def _unit(powers: Counter[str]) -> Unit:
+    return Unit(tuple(sorted((word, power) for word, power in powers.items() if power)))
+
+
+def _words(powers: Counter[str]) -> list[str]:
+    """The words on one side of the fraction bar, with each MW times an hour as MWh."""
+    energy = min(powers["MW"], powers["hour"])
+    powers.update(MWh=energy, MW=-energy, hour=-energy)
+    words = []
+    for word, power in sorted(powers.items()):
+        words += [word] * power if power <= 3 else [f"{word}^{power}"]
+    return words
 
 
 NONE = Unit()

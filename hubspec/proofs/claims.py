@@ -1,6 +1,5 @@
 """Decides claims about the rules: proved for all data, refuted by a scenario, or undecided."""
 
-import json
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
@@ -14,9 +13,10 @@ from hubspec.engine.marks import DIVISION, Kind
 from hubspec.language.expressions import Binary, Expr, conjuncts
 from hubspec.proofs.abstraction import is_keyed, next_to_expand, with_prices_given
 from hubspec.proofs.sampling import search
+from hubspec.rulebook.caching import cached_result
 from hubspec.rulebook.model import Index, Variable, digest, use
 from hubspec.rulebook.program import Identity, limits_in
-from hubspec.storage import cached, code_version, keep_in_cache
+from hubspec.storage import code_version
 
 SECONDS_TO_EXPAND = 120
 MOST_EXPANDED = 24  # formulas written out in one claim about positions
@@ -32,6 +32,7 @@ class Outcome(StrEnum):
 class Proof:
     outcome: Outcome
     counterexample: tuple[str, ...] = ()
+    timed_out: bool = False
 
 
 _answers: dict[str, Proof] = {}
@@ -79,8 +80,8 @@ def prove(
         defined = not needed or engine.value(needed, at).number is not None
         return applies and defined and engine.value(claim, at).number != 1
 
-    formulas = [claim, *([assumption] if assumption else [])]
-    return _decided(digest(claim, assumption, refute), holds, formulas * refute, indices, fails)
+    sampled = [each for each in (claim, assumption) if each and refute]
+    return _decided(digest(claim, assumption, refute), holds, sampled, indices, fails)
 
 
 def _holds_where_defined(claim: Expr, assumption: Expr | None, indices: Sequence[Index]) -> bool:
@@ -136,58 +137,36 @@ def _decided(
     indices: Sequence[Index],
     fails: Callable[[ExactEngine, Point], bool],
 ) -> Proof:
+    """Tries to prove that a claim `holds`, and then to find data on which it `fails`."""
+
+    def work_out() -> Proof:
+        from hubspec.proofs.normal_form import TooLargeError, deadline
+
+        limit = deadline.set(monotonic() + SECONDS_TO_EXPAND)
+        try:
+            proof = Proof(Outcome.PROVED if holds() else Outcome.UNDECIDED)
+        except (TooLargeError, TimeoutError) as error:
+            proof = Proof(Outcome.UNDECIDED, timed_out=isinstance(error, TimeoutError))
+        finally:
+            deadline.reset(limit)
+        is_open = proof.outcome is Outcome.UNDECIDED and formulas
+        if is_open and (found := search(formulas, indices, fails)):
+            scenario, engine, at = found
+            lines = (*scenario.described(), *_outcome(formulas[0], engine, at))
+            return Proof(Outcome.REFUTED, lines)
+        return proof
+
     with _one_at_a_time:
         if question not in _answers:
-            _answers[question] = _looked_up(question) or _worked_out(
-                question, holds, formulas, indices, fails
-            )
+            key = question, _prover_version()
+            # A timeout may only mean that the machine was busy, so the next run asks again.
+            _answers[question] = cached_result("proof", key, work_out, lambda x: not x.timed_out)
     return _answers[question]
 
 
-def _entry(question: str) -> str:
-    return f"proof-{digest(question, _prover_version())}.json"
-
-
-def _looked_up(question: str) -> Proof | None:
-    try:
-        outcome, lines = json.loads(cached(_entry(question)) or b"")
-        return Proof(Outcome(outcome), tuple(lines))
-    except (ValueError, TypeError):
-        return None
-
-
-def _worked_out(
-    question: str,
-    holds: Callable[[], bool],
-    formulas: Sequence[Expr],
-    indices: Sequence[Index],
-    fails: Callable[[ExactEngine, Point], bool],
-) -> Proof:
-    from hubspec.proofs.normal_form import TooLargeError, deadline
-
-    proof, out_of_time = Proof(Outcome.UNDECIDED), False
-    limit = deadline.set(monotonic() + SECONDS_TO_EXPAND)
-    try:
-        proof = Proof(Outcome.PROVED) if holds() else proof
-    except (TooLargeError, TimeoutError) as error:
-        out_of_time = isinstance(error, TimeoutError)
-    finally:
-        deadline.reset(limit)
-    if (
-        proof.outcome is Outcome.UNDECIDED
-        and formulas
-        and (found := search(formulas, indices, fails))
-    ):
-        scenario, engine, at = found
-        lines = [*scenario.described(), *_outcome(formulas[0], engine, at)]
-        proof = Proof(Outcome.REFUTED, tuple(lines))
-    # A timeout may only mean that the machine was busy, so the question is asked again next time.
-    if proof.outcome is not Outcome.UNDECIDED or not out_of_time:
-        keep_in_cache(_entry(question), json.dumps([proof.outcome, proof.counterexample]).encode())
-    return proof
-
-
 def _outcome(claim: Expr, engine: ExactEngine, at: Point) -> list[str]:
+    """The lines that say how a claim fails at a point."""
+
     def shown(side: Expr) -> str:
         value = engine.value(side, at).fraction()
         return "undefined" if value is None else f"{float(value):.10g}"
@@ -195,10 +174,8 @@ def _outcome(claim: Expr, engine: ExactEngine, at: Point) -> list[str]:
     where = [f"with {name} = {member}" for name, member in at.bound.items()]
     for part in conjuncts(claim):
         if isinstance(part, Binary) and engine.value(part, at).number != 1:
-            return [
-                *where,
-                f"the claim reads {shown(part.left)} {part.operator} {shown(part.right)}",
-            ]
+            comparison = f"{shown(part.left)} {part.operator} {shown(part.right)}"
+            return [*where, f"the claim reads {comparison}"]
     return where
 
 

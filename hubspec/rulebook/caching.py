@@ -83,7 +83,4 @@ def _remember(entry: str, result: object) -> None:
 
 @cache
 def _code_version() -> str:
-    return code_version(
-        ["clock", "language", "rulebook"],
-        shipped("grammar").glob("*.lark"),
-    )
+    return code_version(["clock", "language", "rulebook"], shipped("grammar").glob("*.lark"))

@@ -1,9 +1,10 @@
 """Which sections a symbol needs, told from their names alone, before anything is assembled."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, wraps
+from typing import TypeVar
 
 from hubspec.language import statements as s
 from hubspec.language.expressions import Ref
@@ -12,6 +13,7 @@ from hubspec.language.source import NOWHERE
 from hubspec.rulebook.files import is_shipped
 from hubspec.rulebook.model import HUB, SETTLEMENT_POINT, digest
 
+_Answer = TypeVar("_Answer")
 _POINTS = {HUB, SETTLEMENT_POINT}
 _CLAIMS = (s.Identity, s.Range, s.Departure, s.Unknown)
 
@@ -33,15 +35,21 @@ class Outline:
     stamp: str  # a hash of its text, and of where that is written
 
 
+def once_per_section(work_out: Callable[[s.Section], _Answer]) -> Callable[[s.Section], _Answer]:
+    """Keeps a function's answer on the section. Most are the same object in every version."""
+
+    @wraps(work_out)
+    def kept(section: s.Section) -> _Answer:
+        answers: dict[str, _Answer] = vars(section)
+        if work_out.__name__ not in answers:
+            answers[work_out.__name__] = work_out(section)
+        return answers[work_out.__name__]
+
+    return kept
+
+
+@once_per_section
 def outline(section: s.Section) -> Outline:
-    # Most sections are the same object in every version, so the answer is kept on them.
-    if "_outline" not in vars(section):
-        vars(section)["_outline"] = _outlined(section)
-    found: Outline = vars(section)["_outline"]
-    return found
-
-
-def _outlined(section: s.Section) -> Outline:
     statements = list(s.statements_in(section))
     named = {x.name for x in statements if isinstance(x, s.Constant | s.Domain)}
     hubs = {x.name for x in statements if isinstance(x, s.Hub)}
@@ -81,7 +89,7 @@ def _subject(claim: Node) -> str:
 
 @dataclass(frozen=True)
 class Dependencies:
-    """Sections are given by their places in `sections`."""
+    """Finds the sections that others need. Each is known by its place in `sections`."""
 
     sections: Sequence[s.Section]
 
@@ -102,12 +110,9 @@ class Dependencies:
         outlines = [outline(section) for section in self.sections]
         roots: set[int] = set()
         for symbol in map(str.casefold, symbols):
-            roots.update(
-                [n for n, each in enumerate(outlines) if symbol in map(str.casefold, each.defines)]
-                or [
-                    n for n, each in enumerate(outlines) if symbol in map(str.casefold, each.inputs)
-                ]
-            )
+            defining = [n for n, x in enumerate(outlines) if symbol in map(str.casefold, x.defines)]
+            reading = [n for n, x in enumerate(outlines) if symbol in map(str.casefold, x.inputs)]
+            roots.update(defining or reading)
         while True:
             needed = self.of_sections(roots)
             offered = {name for n in needed for name in outlines[n].offers}

@@ -15,12 +15,10 @@ from hubspec.language import revisions as r
 from hubspec.language import statements as s
 from hubspec.language.source import RuleError
 from hubspec.rulebook.caching import Packed, cached_result
-from hubspec.rulebook.dependencies import Dependencies
+from hubspec.rulebook.dependencies import Dependencies, outline
 from hubspec.rulebook.files import display_name, parsed, read_documents, read_texts, rule_files
 from hubspec.rulebook.model import digest
 from hubspec.rulebook.program import Program
-from hubspec.rulebook.resolving.assembly import assemble
-from hubspec.rulebook.revising.edits import Editor
 from hubspec.rulebook.revising.history import Revision, Step
 from hubspec.rulebook.revising.numbering import order
 from hubspec.storage import shipped
@@ -35,7 +33,10 @@ class Version(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Rulebook:
-    """`applied` are the revisions asked for on top of those in force. `wanted` is set by `only`."""
+    """The sections and revisions of some rule files, and what a job has chosen of them.
+
+    `applied` are the revisions asked for on top of those in force. `wanted` is set by `only`.
+    """
 
     sections: Sequence[s.Section]
     revisions: dict[str, Revision]
@@ -48,7 +49,7 @@ class Rulebook:
     _texts: dict[object, s.Block] = field(default_factory=dict, repr=False)
 
     def __getstate__(self) -> dict[str, object]:
-        """A cluster's worker assembles the few versions that it needs."""
+        # A cluster's worker assembles the few versions that it needs.
         return vars(self) | {"_texts": {}}
 
     def program(self, day: date | None = None) -> Program:
@@ -57,9 +58,8 @@ class Rulebook:
             return _sound(self._assembled(self.newest(day)))
         except RuleError:
             # A revision written for older text still gives the names that a job starts from.
-            for turn in (
-                reversed(self.turning_days()) if self.applied and not (day or self.as_of) else ()
-            ):
+            may_look_back = self.applied and not (day or self.as_of)
+            for turn in reversed(self.turning_days() if may_look_back else []):
                 with suppress(RuleError):
                     return self.program(turn - timedelta(days=1))
             raise
@@ -88,10 +88,9 @@ class Rulebook:
 
     def as_written(self) -> Program:
         """The section files as they stand, with no revision applied or undone."""
-        return self._assembled(self.written_version())
-
-    def written_version(self) -> Version:
-        return Version((), tuple(each.id for each in self._in_force() if _only_restores(each)))
+        # These are in the files already: their only edits restore older text.
+        included = (x.id for x in self._in_force() if not any(x.steps(date.max, True, False)))
+        return self._assembled(Version((), tuple(included)))
 
     def turning_days(self) -> list[date]:
         """The days on which the rules change, or may have."""
@@ -107,11 +106,10 @@ class Rulebook:
         return list(groups.values())
 
     def version(self) -> str:
-        """Enough to tell whether two results came from the same rules."""
+        """A label for these rules, which tells whether two results came from the same ones."""
         chosen = [f"as of {self.as_of}"] if self.as_of else []
-        chosen += [f"with {name}" for name in self.applied] + [
-            f"reading {r}" for r in self.readings
-        ]
+        chosen += [f"with {name}" for name in self.applied]
+        chosen += [f"reading {name}" for name in self.readings]
         return ", ".join([f"rules {digest(self.content_hash)[:12]}", *chosen])
 
     def reading_names(self) -> list[str]:
@@ -133,7 +131,10 @@ class Rulebook:
         return candidates
 
     def _version(self, day: date, off: Collection[str]) -> Version | None:
-        """The day's rules with some uncertain revisions left out, and so those that follow them."""
+        """The day's rules without some uncertain revisions, and without those that follow them.
+
+        None if one that follows them was certainly in force.
+        """
         applied = self._with_those_followed(day)
         dated = [each for each in self._in_force() if each.id not in applied]
         on = [each for each in dated if True in each.states(day) and each.id not in off]
@@ -170,7 +171,7 @@ class Rulebook:
         return set(matter)
 
     def _with_those_followed(self, day: date) -> list[str]:
-        """A revision asked for ahead of its day brings those that it follows."""
+        """The applied revisions, after any that they follow which are not yet in force."""
         names = list(self.applied)
         for name in names:  # which grows as it is read
             earlier = (self.revisions.get(each) for each in self.revisions[name].follows)
@@ -188,27 +189,30 @@ class Rulebook:
 
     def text_of(self, version: Version) -> tuple[s.Section, ...]:
         """All the sections, with a version's edits made."""
+        from hubspec.rulebook.revising.edits import Editor  # a cached version needs none
+
         root: s.Block = s.Document(items=tuple(self.sections))
         for count, step in enumerate(version.steps, 1):
             # Versions have most of their steps in common.
             if (key := (self.content_hash, version.steps[:count])) not in self._texts:
                 editor = Editor(step.revision, () if step.restores else (step.revision,))
-                self._texts[key] = reduce(
-                    editor.apply, self.revisions[step.revision].edits(step), root
-                )
+                edits = self.revisions[step.revision].edits(step)
+                self._texts[key] = reduce(editor.apply, edits, root)
             root = self._texts[key]
         return tuple(item for item in root.items if isinstance(item, s.Section))
 
     def assemble(self, version: Version, sections: Sequence[s.Section]) -> Program:
+        from hubspec.rulebook.resolving.assembly import assemble
+
         undone = frozenset(self.revisions) - set(version.revisions)
         return assemble(tuple(sections), self.readings, version.revisions, undone)
 
     def _assembled(self, version: Version) -> Program:
         def build() -> Program:
             sections = self.text_of(version)
-            if self.wanted is None:
-                return self.assemble(version, sections)
-            return self.assemble(version, Dependencies(sections).of_symbols(self.wanted))
+            if self.wanted is not None:
+                sections = tuple(Dependencies(sections).of_symbols(self.wanted))
+            return self.assemble(version, sections)
 
         return cached_result("version", self.key(version), build, lambda made: not made.problems)
 
@@ -291,7 +295,8 @@ class Rulebook:
         if not any(isinstance(item, s.Section | r.Revision) for item in added):
             remedy = "a rule file holds a `revision` or a `section`"
             raise HubspecError("this file holds no rules", place=str(path), remedy=remedy)
-        return self._with_items(added, content_hash + "=" * copies_stand_in, paths, copies_stand_in)
+        content_hash += "=" if copies_stand_in else ""
+        return self._with_items(added, content_hash, paths, copies_stand_in)
 
     def _with_items(
         self,
@@ -320,7 +325,9 @@ def load_rulebook(folder: Path | None = None) -> Rulebook:
     """A folder of rules, the shipped one by default."""
     paths = rule_files(folder or shipped("rules"))
     # A kind of contract is added by the job that has its terms.
-    paths = [path for path in paths if shipped("rules") / "contracts" not in path.resolve().parents]
+    contracts = shipped("rules") / "contracts"
+    left_out = {each for each in {path.parent for path in paths} if each.resolve() == contracts}
+    paths = [path for path in paths if path.parent not in left_out]
     texts, content_hash = read_texts(paths)
     sections, revisions = cached_result(
         "rules",
@@ -334,17 +341,19 @@ def _gathered(items: Iterable[s.Statement]) -> tuple[Packed[s.Section], dict[str
     sections: dict[tuple[str, bool], s.Section] = {}
     revisions: dict[str, Revision] = {}
     for item in items:
-        if (
-            isinstance(item, s.Section)
-            and sections.setdefault((item.number, item.is_added), item) is not item
-        ):
-            remedy = "give it another number, or write a revision with `replace section`"
-            raise RuleError("conflict", f"there are two sections {item.number}", item.span, remedy)
-        if isinstance(item, r.Revision):
+        if isinstance(item, s.Section):
+            if (item.number, item.is_added) in sections:
+                message = f"there are two sections {item.number}"
+                remedy = "give it another number, or write a revision with `replace section`"
+                raise RuleError("conflict", message, item.span, remedy)
+            sections[item.number, item.is_added] = item
+        elif isinstance(item, r.Revision):
             if item.id in revisions:
                 message = f"there are two revisions {item.id}"
                 raise RuleError("conflict", message, item.span, "give it another id")
             revisions[item.id] = Revision.of(item)
+    for section in sections.values():
+        outline(section)  # to be cached with it
     return Packed(sorted(sections.values(), key=lambda section: order(section.number))), revisions
 
 
@@ -356,12 +365,8 @@ def _is_copy(new: s.Section, old: s.Section) -> bool:
 
 
 def _subsets(names: Sequence[str]) -> Iterator[list[str]]:
-    """The empty one first."""
+    """Every subset of the names, the empty one first."""
     return ([*compress(names, chosen)] for chosen in product((False, True), repeat=len(names)))
-
-
-def _only_restores(revision: Revision) -> bool:
-    return not any(revision.steps(date.max, True, False))
 
 
 def _sound(program: Program) -> Program:

@@ -23,11 +23,11 @@ def _text_only(rulebook: Rulebook, version: Version) -> Program:
         sections = rulebook.text_of(version)
         return replace(rulebook.assemble(version, [*map(_skeleton, sections)]), sections=sections)
 
-    files = rulebook.content_hash, rulebook.files, len(rulebook.sections)
-    return cached_result("text", (*files, version, rulebook.readings), build)
+    return cached_result("text", rulebook.whole().key(version), build)
 
 
 def _skeleton(block: _Block) -> _Block:
+    """A block with only its hubs, domains, methods and readings."""
     kept = (
         _skeleton(each) if isinstance(each, _HOLDERS) else each
         for each in block.items

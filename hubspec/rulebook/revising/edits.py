@@ -2,40 +2,53 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from operator import is_
 
 from hubspec.language import revisions as r
 from hubspec.language import statements as s
-from hubspec.language.expressions import Ref
-from hubspec.language.nodes import Node, map_children, rewrite, walk
+from hubspec.language.expressions import Expr, Ref
+from hubspec.language.nodes import N, Node, map_children, rewrite, walk
 from hubspec.language.placement import check_placement
 from hubspec.language.source import RuleError
-from hubspec.rulebook.dependencies import outline
+from hubspec.rulebook.dependencies import once_per_section, outline
 from hubspec.rulebook.files import is_shipped
-from hubspec.rulebook.revising import numbering, patterns
-from hubspec.rulebook.revising.former_labels import had_label, with_declarations_of
+from hubspec.rulebook.revising.former_labels import formerly_labelled, with_declarations_of
+from hubspec.rulebook.revising.numbering import Items, closed_up, inserted, label_of, order
+from hubspec.rulebook.revising.patterns import reworded
 
 _Change = Callable[[s.Block], s.Block]
 _Places = tuple[tuple[r.Place, ...], ...]
+# The field that names each kind of statement. Any other kind has no name.
+_NAME_FIELDS = {
+    **dict.fromkeys(["declaration", "definition", "departure"], "target"),
+    **dict.fromkeys(["section", "method", "identity", "example", "figure"], "title"),
+    **dict.fromkeys(["bus", "hub", "constant", "domain", "term", "indexdeclaration"], "name"),
+    "paragraph": "label",
+    "readings": "question",
+    "apply": "method",
+    "defect": "code",
+    "provenance": "kind",
+    "charge": "symbol",
+}
 
 
 @dataclass(frozen=True)
 class Editor:
-    """`credit` is the revision named in citations; text that it restores is not its own."""
+    """Makes one revision's edits.
+
+    `credit` names it in the citations of what it writes. It is empty for text that is restored.
+    """
 
     revision: str
     credit: tuple[str, ...]
 
     def apply(self, root: s.Block, edit: s.Statement) -> s.Block:
         hidden = _hidden_from(edit, root)
-        seen = tuple(item for item in root.items if all(item is not each for each in hidden))
-        items = self._apply(replace(root, items=seen), edit, ()).items
+        items = self._apply(replace(root, items=_without(root.items, hidden)), edit, ()).items
         if hidden:
-            items = tuple(
-                sorted((*items, *hidden), key=lambda x: numbering.order(numbering.label_of(x)))
-            )
-        before = {id(item) for item in root.items}
-        check_placement(replace(root, items=tuple(x for x in items if id(x) not in before)))
+            items = tuple(sorted((*items, *hidden), key=lambda item: order(label_of(item))))
+        check_placement(replace(root, items=_without(items, root.items)))
         return replace(root, items=items)
 
     def _apply(self, root: s.Block, edit: s.Statement, places: _Places) -> s.Block:
@@ -46,7 +59,7 @@ class Editor:
                 root = self._apply(root, inner, (*places, edit.places))
             return root
         for part in _one_at_a_time(edit):
-            edited = _within(root, places, self._change_for(part))
+            edited = _within(root, places, partial(self._edited, edit=part))
             if edited == root:
                 remedy = "check it against the rules of that day; --as-of picks another day"
                 raise self._fault("this edit matches nothing, or changes nothing", part, remedy)
@@ -68,37 +81,28 @@ class Editor:
             remedy = "check the number or title against the rules of that day"
             raise self._fault("the rules have no such place", place, remedy)
 
-    def _stamped(self, node: Node) -> Node:
+    def _stamped(self, node: N) -> N:
         if not isinstance(node, s.Statement):
             return node
         return replace(node, revised_by=(*node.revised_by, *self.credit))
 
-    def _change_for(self, edit: s.Statement) -> _Change:
-        sought = _names_sought(edit)
+    def _edited(self, block: s.Block, edit: s.Statement) -> s.Block:
+        change: Callable[[Items], Items]
         match edit:
             case r.Insert():
-                new = rewrite(edit, self._stamped).items[0]
-                return lambda block: self._insert(block, new)
+                return self._insert(block, rewrite(edit, self._stamped).items[0])
             case r.Replace():
-                items = rewrite(edit, self._stamped).items
-                return lambda block: _replace(block, items)
+                change = partial(_replaced, new=rewrite(edit, self._stamped).items)
             case r.Delete((target,)):
-                return lambda block: _delete(block, target, sought)
-            case r.Change():
-                return self._each_statement(lambda item: patterns.changed(item, edit), sought)
-        assert isinstance(edit, r.Rename)
-        return self._each_statement(lambda item: patterns.renamed(item, edit), sought)
+                change = partial(_deleted, target=target)
+            case r.Change() | r.Rename():
+                change = partial(self._reworded, edit=edit)
+        return _in_every_block(block, change, _names_sought(edit))
 
-    def _each_statement(
-        self, change: Callable[[s.Statement], s.Statement], sought: set[str]
-    ) -> _Change:
-        def visit(node: Node) -> Node:
-            if not isinstance(node, s.Statement) or _cannot_match(node, sought):
-                return node
-            node = map_children(node, visit)
-            return node if (new := change(node)) is node else self._stamped(new)
-
-        return lambda block: map_children(block, visit)
+    def _reworded(self, items: Items, edit: r.Change | r.Rename) -> Items:
+        return tuple(
+            item if (new := reworded(item, edit)) is item else self._stamped(new) for item in items
+        )
 
     def _insert(self, block: s.Block, new: s.Statement) -> s.Block:
         if isinstance(new, s.Bus) and not isinstance(block, s.Hub):
@@ -111,12 +115,14 @@ class Editor:
         ):
             remedy = "write `replace section` to change it"
             raise self._fault(f'there is already a section "{new.title}"', new, remedy)
-        return replace(block, items=numbering.inserted(block.items, new))
+        return replace(block, items=inserted(block.items, new))
 
 
 def _hidden_from(edit: s.Statement, root: s.Block) -> list[s.Section]:
-    """A section's number means a shipped section to a shipped revision. To a user's revision it
-    means the user's own, if there is one."""
+    """The sections that an edit must not see, where a user's has the number of a shipped one.
+
+    To a shipped revision that number means the shipped section, and to a user's their own.
+    """
     sections = [item for item in root.items if isinstance(item, s.Section)]
     added = [each for each in sections if each.is_added]
     if not is_shipped(edit.span):
@@ -129,36 +135,44 @@ def _hidden_from(edit: s.Statement, root: s.Block) -> list[s.Section]:
     return added if names_a_section else []
 
 
-def _with_items(block: s.Block, items: Sequence[s.Statement]) -> s.Block:
-    """The very same block if nothing changed, so that comparing it costs nothing."""
+def _in_every_block(block: s.Block, change: Callable[[Items], Items], sought: set[str]) -> s.Block:
+    """Changes the items of a block, and of each block in it.
+
+    A section that lacks one of the `sought` names is passed over, which spares most of the book.
+    """
+
+    def visit(item: s.Statement) -> s.Statement:
+        if sought and isinstance(item, s.Section) and not sought <= _names_in(item):
+            return item
+        return _in_every_block(item, change, sought) if isinstance(item, s.Block) else item
+
+    items = change(tuple(map(visit, block.items)))
+    # The very same block if nothing changed, so that comparing it costs nothing.
     is_same = len(items) == len(block.items) and all(map(is_, items, block.items))
-    return block if is_same else replace(block, items=tuple(items))
+    return block if is_same else replace(block, items=items)
 
 
 def _names_sought(edit: s.Statement) -> set[str]:
     """Names that a section must hold for an edit to match in it."""
+    name: str | Expr = ""
+    kind = ""
     match edit:
-        case r.Change():
-            return {node.name for node in walk(edit.old) if isinstance(node, Ref)}
-        case r.Rename():
-            return {edit.old}
-        case r.Delete((r.Target("symbol", Ref(name)),)):
-            return {name}
-        case r.Delete((r.Target("identity" | "method", str(title)),)) if title:
-            return {title}
-    return set()
+        case r.Change(old) | r.Rename(old):
+            name = old
+        case r.Delete((target,)):
+            kind, name = target.kind, target.name
+        case r.Replace(items=(new, *_)):
+            kind, name = _key(new)
+    if isinstance(name, Expr):
+        return {node.name for node in walk(name) if isinstance(node, Ref)}
+    # These two also match by a part of their number, or by a former label.
+    return {name} if name and kind not in ("section", "paragraph") else set()
 
 
-def _cannot_match(item: Node, sought: set[str]) -> bool:
-    """Whether an item is a section that lacks one of the names. This spares most of the book."""
-    if not (sought and isinstance(item, s.Section)):
-        return False
-    # Most sections are the same object in every version, so their names are kept on them.
-    if "_names" not in vars(item):
-        nodes = list(walk(item))
-        labels = {_key(node)[1] for node in nodes if isinstance(node, s.Statement)}
-        vars(item)["_names"] = labels | {node.name for node in nodes if isinstance(node, Ref)}
-    return not sought <= vars(item)["_names"]
+@once_per_section
+def _names_in(section: s.Section) -> set[str | Ref]:
+    labels = {_key(each)[1] for each in s.statements_in(section)}
+    return labels | {node.name for node in walk(section) if isinstance(node, Ref)}
 
 
 def _defined(block: s.Statement) -> set[str]:
@@ -181,6 +195,7 @@ def _one_at_a_time(edit: s.Statement) -> list[s.Statement]:
 
 
 def _within(block: s.Block, places: _Places, change: _Change) -> s.Block:
+    """Changes what lies at the places. Each tuple of them comes from one more nested `in`."""
     if not places:
         return change(block)
 
@@ -195,11 +210,8 @@ def _within(block: s.Block, places: _Places, change: _Change) -> s.Block:
 
 
 def _at(block: s.Block, target: r.Target, change: _Change) -> s.Block:
-    parts = [
-        item
-        for item in block.items
-        if target.kind == "paragraph" and had_label(item, target.name, target.span)
-    ]
+    """Changes each block that a target points at."""
+    parts = formerly_labelled(block.items, target)
 
     def visit(node: Node) -> Node:
         if not isinstance(node, s.Block):
@@ -229,71 +241,46 @@ def _is(item: s.Statement, target: r.Target) -> bool:
     return kind == target.kind and name in ("", own_name)
 
 
-def _key(item: s.Statement) -> tuple[str, object]:
-    """What makes two statements versions of the same thing."""
-    kind = type(item).__name__.lower()
-    match item:
-        case s.Declaration(target) | s.Input(target):
-            return "declaration", target
-        case s.Definition(target) | s.Departure(target):
-            return kind, target
-        case s.Section(_, name) | s.Bus(_, name):
-            return kind, name
-        case (
-            s.Paragraph(name) | s.Method(name) | s.Identity(name) | s.Example(name) | s.Figure(name)
-        ):
-            return kind, name
-        case s.Hub(name) | s.Constant(name) | s.Domain(name) | s.Term(name) | s.Readings(name):
-            return kind, name
-        case s.IndexDeclaration(name) | s.Apply(name) | s.Defect(name) | s.Provenance(name):
-            return kind, name
-        case s.Charge(name):
-            return kind, name
-    return kind, ""
+def _key(item: s.Statement) -> tuple[str, str | Ref]:
+    """What makes two statements versions of the same thing: their kind and their name."""
+    kind = "declaration" if isinstance(item, s.Input) else type(item).__name__.lower()
+    field = _NAME_FIELDS.get(kind)
+    return kind, getattr(item, field) if field else ""
 
 
-def _replace(block: s.Block, new: tuple[s.Statement, ...]) -> s.Block:
-    key = _key(new[0])
-    hits = [item for item in block.items if _key(item) == key]
-    if isinstance(new[0], s.Section):
+def _replaced(items: Items, new: Items) -> Items:
+    """The items with new ones in place of those that have their name."""
+    first = new[0]
+    hits = [item for item in items if _key(item) == _key(first)]
+    if isinstance(first, s.Section):
         # Other revisions renumber sections, so the title decides, and the number stays.
-        hits = hits or [i for i in block.items if numbering.label_of(i) == new[0].number]
+        hits = hits or [item for item in items if label_of(item) == first.number]
         if hits and isinstance(old := hits[0], s.Section):
-            new = (replace(new[0], number=old.number, is_added=old.is_added),)
-    if isinstance(new[0], s.Paragraph):
-        former = [item for item in block.items if had_label(item, new[0].label, new[0].span)]
-        if former and not any(
-            _defined(hit) & _defined(new[0]) for hit in hits if hit not in former
-        ):
-            hits, new = former, (replace(new[0], label=numbering.label_of(former[0])),)
-    items: list[s.Statement] = []
-    for item in block.items:
-        if hits and item is hits[0]:
-            items += new
-        elif not any(item is hit for hit in hits):
-            items.append(_replace(item, new) if isinstance(item, s.Block) else item)
-    return _with_items(block, items)
+            new = (replace(first, number=old.number, is_added=old.is_added),)
+    if isinstance(first, s.Paragraph):
+        former = formerly_labelled(items, r.Target("paragraph", first.label, span=first.span))
+        if former and not any(_defined(x) & _defined(first) for x in hits if x not in former):
+            hits, new = former, (replace(first, label=label_of(former[0])),)
+    if not hits:
+        return items
+    at = next(n for n, item in enumerate(items) if item is hits[0])
+    return (*items[:at], *new, *_without(items[at:], hits))
 
 
-def _delete(block: s.Block, target: r.Target, sought: set[str]) -> s.Block:
-    if _cannot_match(block, sought):
-        return block
-    former = [
-        x
-        for x in block.items
-        if target.kind == "paragraph" and had_label(x, target.name, target.span)
-    ]
-    gone = former or [item for item in block.items if _is(item, target)]
-    items = tuple(
-        _delete(item, target, sought) if isinstance(item, s.Block) else item
-        for item in block.items
-        if all(item is not each for each in gone)
-    )
+def _deleted(items: Items, target: r.Target) -> Items:
+    gone = formerly_labelled(items, target) or [item for item in items if _is(item, target)]
+    items = _without(items, gone)
     for item in reversed(gone):
-        items = numbering.closed_up(items, item)
-        if target.kind == "case" and isinstance(item, s.Definition):
+        items = closed_up(items, item)
+        if target.kind == "case":
             left = [each for each in items if _key(each) == _key(item)]
             if len(left) == 1 and isinstance(only := left[0], s.Definition):
                 plain = replace(only, guard=None, otherwise=False)
                 items = tuple(plain if each is only else each for each in items)
-    return _with_items(block, items)
+    return items
+
+
+def _without(items: Items, unwanted: Sequence[s.Statement]) -> Items:
+    """The items but for these very ones. An equal one elsewhere stays."""
+    ids = set(map(id, unwanted))
+    return tuple(item for item in items if id(item) not in ids)

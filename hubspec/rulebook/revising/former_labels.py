@@ -6,14 +6,16 @@ from dataclasses import replace
 from hubspec.language import statements as s
 from hubspec.language.expressions import Ref
 from hubspec.language.nodes import walk
-from hubspec.language.source import Span
+from hubspec.language.revisions import Target
 from hubspec.rulebook.files import is_shipped
 
 
-def had_label(item: s.Statement, label: object, asked_at: Span) -> bool:
-    """Whether a paragraph had this label in a release that a user's revision may be written for."""
-    former = s.Provenance("formerly", str(label))
-    return isinstance(item, s.Paragraph) and not is_shipped(asked_at) and former in item.items
+def formerly_labelled(items: Sequence[s.Statement], target: Target) -> list[s.Statement]:
+    """The paragraphs that had the label which a user's revision asks for, in an earlier release."""
+    if target.kind != "paragraph" or is_shipped(target.span):
+        return []
+    former = s.Provenance("formerly", str(target.name))
+    return [each for each in items if isinstance(each, s.Paragraph) and former in each.items]
 
 
 def with_declarations_of(parts: Sequence[s.Statement], edited: s.Block) -> s.Block:

@@ -25,7 +25,7 @@ class Step:
 
 @dataclass(frozen=True)
 class Revision:
-    """What decides when it applies is at hand. Its text is unpacked only to be applied."""
+    """A revision's status and dates. Its text stays packed until it is applied."""
 
     id: str
     status: str
@@ -41,13 +41,11 @@ class Revision:
         items = written.items
         status = next((each.status for each in items if isinstance(each, r.Status)), "")
         effective = next((each for each in items if isinstance(each, r.Effective)), None)
+        has_day = effective and effective.latest
         for lacking, remedy in (
             (not status, "a status, as in: status proposed"),
             (not any(isinstance(i, (*r.EDITS, r.Dated)) for i in items), "at least one edit"),
-            (
-                status == "in force" and not (effective and effective.latest),
-                "its day, as in: effective 2025-12-05",
-            ),
+            (status == "in force" and not has_day, "its day, as in: effective 2025-12-05"),
         ):
             if lacking:
                 message = f"revision {written.id} is not complete"
@@ -65,7 +63,7 @@ class Revision:
 
     @property
     def written(self) -> r.Revision:
-        return next(iter(self.text))
+        return self.text[0]
 
     @property
     def bounds(self) -> tuple[date, date] | None:

@@ -2,10 +2,12 @@
 
 import re
 from dataclasses import replace
+from typing import Any
 
 from hubspec.language import statements as s
 
 Items = tuple[s.Statement, ...]
+_LABEL_FIELDS: dict[type, str] = {s.Section: "number", s.Paragraph: "label", s.Bus: "row"}
 
 
 def order(label: str) -> tuple[tuple[int, str], ...]:
@@ -15,10 +17,8 @@ def order(label: str) -> tuple[tuple[int, str], ...]:
 
 
 def label_of(item: s.Statement) -> str:
-    match item:
-        case s.Section(label) | s.Paragraph(label) | s.Bus(label):
-            return label
-    return ""
+    """The number of a section, a paragraph or a bus row, and "" for anything else."""
+    return getattr(item, _LABEL_FIELDS.get(type(item), ""), "")
 
 
 def inserted(items: Items, new: s.Statement) -> Items:
@@ -37,6 +37,7 @@ def inserted(items: Items, new: s.Statement) -> Items:
 
 
 def closed_up(items: Items, removed: s.Statement) -> Items:
+    """The items with those after a removed one moved down."""
     return _shifted(items, removed, -1) if label_of(removed) else items
 
 
@@ -51,11 +52,7 @@ def _shifted(items: Items, pivot: s.Statement, step: int) -> Items:
         if type(item) is not type(pivot) or not found or int(found[1]) < start:
             return item
         label = f"{stem}{int(found[1]) + step}{found[2] or ''}"
-        if isinstance(item, s.Section):
-            return replace(item, number=label)
-        if isinstance(item, s.Paragraph):
-            return replace(item, label=label)
-        assert isinstance(item, s.Bus)
-        return replace(item, row=label)
+        renumbered: dict[str, Any] = {_LABEL_FIELDS[type(item)]: label}
+        return replace(item, **renumbered)
 
     return tuple(moved(item) for item in items)

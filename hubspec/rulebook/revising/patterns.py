@@ -6,11 +6,16 @@ from typing import Any
 from hubspec.language import statements as s
 from hubspec.language.expressions import Expr, Hole, Ref
 from hubspec.language.limits import check_size
-from hubspec.language.nodes import Node, map_children, parts, rewrite
+from hubspec.language.nodes import N, Node, map_children, parts, rewrite
 from hubspec.language.revisions import Change, Rename
 
 
-def changed(statement: s.Statement, edit: Change) -> s.Statement:
+def reworded(statement: s.Statement, edit: Change | Rename) -> s.Statement:
+    """The statement with the edit made, but not in its items. The same object if none is."""
+    return _changed(statement, edit) if isinstance(edit, Change) else _renamed(statement, edit)
+
+
+def _changed(statement: s.Statement, edit: Change) -> s.Statement:
     """The statement with the phrase changed in its own formulas; its left side stays."""
 
     def swap(node: Node) -> Node:
@@ -31,17 +36,14 @@ def changed(statement: s.Statement, edit: Change) -> s.Statement:
     return statement if is_figure else map_children(statement, in_formula)
 
 
-def renamed(statement: s.Statement, edit: Rename) -> s.Statement:
-    def swap(node: Node) -> Node:
-        is_old = isinstance(node, Ref) and node.name == edit.old
-        return replace(node, name=edit.new) if isinstance(node, Ref) and is_old else node
+def _renamed(statement: s.Statement, edit: Rename) -> s.Statement:
+    def swap(node: N) -> N:
+        if isinstance(node, Ref | s.Constant | s.Bus) and node.name == edit.old:
+            return replace(node, name=edit.new) if isinstance(node, s.Bus) == edit.bus else node
+        return node
 
-    if isinstance(statement, s.Bus if edit.bus else s.Constant):
-        assert isinstance(statement, s.Bus | s.Constant)
-        statement = replace(statement, name=edit.new) if statement.name == edit.old else statement
-    if edit.bus:
-        return statement
-    return map_children(statement, lambda c: rewrite(c, swap) if isinstance(c, Expr) else c)
+    inside = map_children(statement, lambda c: rewrite(c, swap) if isinstance(c, Expr) else c)
+    return swap(inside)
 
 
 def _matches(pattern: Any, value: Any, found: dict[str, Expr]) -> bool:
