@@ -48,7 +48,7 @@ class Citation:
 
 @dataclass(frozen=True)
 class HubBus:
-    """`key` is the name, with the voltage added where the name alone is ambiguous."""
+    """A row of a hub's table. `key` is the name, with the voltage if that is ambiguous."""
 
     name: str
     kv: Fraction
@@ -207,7 +207,7 @@ class Variable:
 
     @cached_property
     def fingerprint(self) -> str:
-        """Equal for variables that mean the same, wherever they are written."""
+        """A hash that is equal for variables that mean the same, wherever they are written."""
         meaning = (self.grain, self.body, self.suppliable, self.reading, self.default, self.bound)
         return digest(self.name, self.subscripts, self.unit, self.kind, *meaning)
 
@@ -271,7 +271,7 @@ class Case(Expr):
 
 @dataclass(frozen=True)
 class Cases(Expr):
-    """The first case whose guard holds gives the value. With none, it is undefined."""
+    """A value by cases: that of the first whose guard holds, and undefined if none does."""
 
     cases: tuple[Case, ...]
 

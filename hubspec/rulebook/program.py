@@ -1,11 +1,12 @@
 """One version of the rules: its variables, hubs, and what is claimed of them."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
 from fractions import Fraction
 from functools import cached_property
 
+from hubspec.grouping import group_by
 from hubspec.language import statements as s
 from hubspec.language.expressions import Binary, Expr, conjuncts
 from hubspec.language.source import RuleError, Span
@@ -124,9 +125,13 @@ class Program:
     kinds: PointKinds
     charges: tuple[Charge, ...]
 
+    @cached_property
+    def by_name(self) -> dict[str, list[Variable]]:
+        return group_by(self.variables, lambda variable: variable.name)
+
     def named(self, symbol: str) -> list[Variable]:
         """The variables of a name: the exported ones, or else those local to a paragraph."""
-        found = [v for v in self.variables if v.name == symbol]
+        found = self.by_name.get(symbol, [])
         # A user's own definition hides the shipped ones, unless they are prices at points.
         if any(v.body and not v.citation.is_shipped for v in found):
             found = [v for v in found if not v.citation.is_shipped or v.is_price_at_a_point]
@@ -139,7 +144,7 @@ class Program:
         return list({v.fingerprint: v for v in reversed(chosen)}.values())[::-1]
 
     def meaning_of(self, symbols: Iterable[str]) -> str:
-        """Equal for versions in which the symbols, the hubs and the claims on them are the same."""
+        """A hash of the symbols' formulas, the hubs, and the claims about them."""
         wanted = set(map(str.casefold, symbols))
         roots = [v for v in self.variables if v.name.casefold() in wanted]
         reached = {each.fingerprint for root in roots for each in root.closure}
@@ -160,11 +165,9 @@ class Program:
 
     def at_point(self, symbol: str, point: str) -> Variable | None:
         """The variable that gives a symbol at a Settlement Point."""
-        return next(self._at_point(symbol, point), None)
-
-    def _at_point(self, symbol: str, point: str) -> Iterator[Variable]:
         hub, domain = self.hub_at.get(point), self.point_domain(point)
         for variable in self.named(symbol):
             hubs = [each for each in variable.subscripts if isinstance(each, Hub)]
             if hub in hubs or (not hubs and {domain, SETTLEMENT_POINT} & {*variable.table[1]}):
-                yield variable
+                return variable
+        return None

@@ -1,12 +1,11 @@
 """Turns the sections of one version into a Program, collecting every fault on the way."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
 
 from hubspec.language import expressions as e
 from hubspec.language import statements as s
 from hubspec.language.nodes import children
-from hubspec.language.source import RuleError
+from hubspec.language.source import RuleError, collecting
 from hubspec.language.units import Unit
 from hubspec.rulebook.caching import Packed
 from hubspec.rulebook.model import Index, PointKinds, Use, Variable
@@ -45,15 +44,15 @@ def assemble(
 
     variables: list[Variable] = []
     for symbol in book.everything:
-        with _collecting(problems):
-            if symbol.cases or symbol.is_input:
+        with collecting(problems):
+            if symbol.has_value:
                 variables.append(builder.build(symbol))
             else:
                 _check_import(symbol, builder)
     claims: list[_Claim | None] = []
     entries = [(names, entry) for names in scopes for entry in names.scope.entries]
     for names, entry in entries:
-        with _collecting(problems):
+        with collecting(problems):
             claims.append(_claim(entry, names, builder))
     notes = [(entry.statement, entry.citation) for _, entry in entries]
     return Program(
@@ -75,27 +74,19 @@ def assemble(
     )
 
 
-@contextmanager
-def _collecting(problems: list[RuleError]) -> Iterator[None]:
-    try:
-        yield
-    except RuleError as error:
-        problems.append(error)
-
-
 def _check_import(symbol: Symbol, builder: Variables) -> None:
     """A declaration with no formula beside it must describe a variable exported elsewhere."""
-    assert symbol.declaration and isinstance(symbol.declaration.statement, s.Declaration)
+    assert isinstance(symbol.declared, s.Declaration)
     target = symbol.target
     resolver = builder.resolver(symbol.names, frozenset(each.name for each in target.subscripts))
-    stated = Typed(target, Unit.parse(symbol.declaration.statement.unit))
+    stated = Typed(target, Unit.parse(symbol.declared.unit))
     resolver.common_unit((resolver.resolve(target), stated), (target, target))
 
 
 def _claim(entry: Entry, names: Names, builder: Variables) -> _Claim | None:
     def open_in(*formulas: e.Expr | None) -> tuple[Resolver, tuple[Index, ...]]:
         free = {r.name: r for each in formulas if each for r in _free(each, frozenset())}
-        indices = tuple(names.index(r) for name, r in free.items() if not names.is_point(r))
+        indices = tuple(names.index(r) for name, r in free.items() if not names.point(r))
         return builder.resolver(names, frozenset(index.name for index in indices)), indices
 
     match entry.statement:

@@ -25,9 +25,8 @@ from hubspec.rulebook.model import (
 )
 from hubspec.rulebook.resolving.names import Names
 
-_ARITY = {"IF": 3, "Abs": 1, "Round": 2, "Max": -2, "Min": -2} | dict.fromkeys(
-    CALENDAR_FUNCTIONS, 0
-)
+# How many values each function takes. Max and Min also take more.
+_ARITY = {"IF": 3, "Abs": 1, "Round": 2, "Max": 2, "Min": 2, **dict.fromkeys(CALENDAR_FUNCTIONS, 0)}
 _OPERANDS = {"Count": 0, "ArgMin": 2, "ArgMax": 2}
 
 
@@ -56,6 +55,8 @@ class Typed:
 
 @dataclass(frozen=True)
 class Resolver:
+    """Resolves formulas in one scope. `filtering` are the indices whose filters it is inside."""
+
     names: Names
     variable_for: Callable[[Names, e.Ref], Variable]
     bound: frozenset[str] = frozenset()
@@ -64,7 +65,7 @@ class Resolver:
     def resolve(self, node: e.Expr) -> Typed:
         match node:
             case e.Number(_, unit):
-                hours = int(not unit and node.value == Fraction(1, 4))
+                hours = 1 if not unit and node.value == Fraction(1, 4) else 0
                 return Typed(node, Unit.parse(unit) if unit or node.value else None, hours=hours)
             case e.Truth():
                 return Typed(node, FLAG)
@@ -95,6 +96,7 @@ class Resolver:
         return typed
 
     def common_unit(self, parts: Sequence[Typed], written: Sequence[e.Expr]) -> Unit | None:
+        """The one unit of parts that are added or compared. None if they are all bare zeros."""
         measured = [(p.unit, w) for p, w in zip(parts, written, strict=True) if p.unit is not None]
         if not measured:
             return None
@@ -167,20 +169,16 @@ class Resolver:
 
     def _about_indices(self, node: e.Binary) -> Typed | None:
         """`hb in North345`, `h != West345` or `z < y`; None for any other operation."""
-        known = {*self.names.declared, *self.names.book.hubs}
+        known, is_in = {*self.names.declared, *self.names.book.hubs}, node.operator == "in"
         sides = [s for s in (node.left, node.right) if isinstance(s, e.Ref) and s.name in known]
-        if node.operator != "in" and (len(sides) < 2 or node.operator not in e.COMPARISONS):
+        if not is_in and (len(sides) < 2 or node.operator not in e.COMPARISONS):
             return None
-        match (
-            node.operator,
-            [self.names.book.hubs.get(s.name) or self._bound_index(s) for s in sides],
-        ):
-            case "in", [Index() as index, Hub() as hub] if index.domain == HUB_BUS:
+        match [self.names.book.hubs.get(s.name) or self._bound_index(s) for s in sides]:
+            case [Index() as index, Hub() as hub] if is_in and index.domain == HUB_BUS:
                 return Typed(InHub(index, hub, span=node.span), FLAG)
-            case operator, [Index() as a, Index() as b] if (
-                a.domain == b.domain or (a.kinds and b.kinds)
-            ) and operator != "in":
-                return Typed(IndexOrder(operator, a, b, span=node.span), FLAG, a.period)
+            case [Index() as a, Index() as b] if not is_in:
+                if a.domain == b.domain or (a.kinds and b.kinds):
+                    return Typed(IndexOrder(node.operator, a, b, span=node.span), FLAG, a.period)
         remedy = "compare two indices of one domain, or write as in `hb in North345`, `p in Hub`"
         self.names.fail("subscript-mismatch", "these cannot be compared", node.span, remedy)
 
@@ -189,12 +187,12 @@ class Resolver:
         check = {"and": self.condition, "or": self.condition, "=": self.resolve, "!=": self.resolve}
         left, right = (check.get(operator, self.amount)(side) for side in written)
         unit: Unit | None
-        if operator in ("*", "/"):
-            power = 1 if operator == "*" else -1
-            unit = left.unit.times(right.unit or NONE, power) if left.unit else None
-            unit = None if operator == "*" and right.unit is None else unit
-            is_quarter = right.node == e.Number("4")
-            hours = left.hours + (right.hours if operator == "*" else is_quarter)
+        if operator == "*":
+            unit = left.unit and right.unit and left.unit.times(right.unit)
+            hours = left.hours + right.hours
+        elif operator == "/":
+            unit = left.unit and left.unit.times(right.unit or NONE, -1)
+            hours = left.hours + (1 if right.node == e.Number("4") else 0)
         else:
             unit = self.common_unit((left, right), written)
             hours = _hours_left((left, right), unit)
@@ -202,20 +200,18 @@ class Resolver:
             return left if right.node.value else right  # as in `... and h != ERCOT345Bus`
         resolved = replace(node, left=left.node, right=right.node)
         grain = max(left.grain, right.grain)
-        is_sum = operator in e.ARITHMETIC
-        return Typed(resolved, unit, grain, hours) if is_sum else Typed(resolved, FLAG, grain)
+        is_amount = operator in e.ARITHMETIC
+        return Typed(resolved, unit, grain, hours) if is_amount else Typed(resolved, FLAG, grain)
 
     def _call(self, node: e.Call) -> Typed:
         function, written = node.function, node.arguments
         if function not in _ARITY:
             remedy = did_you_mean(function, _ARITY, f"the functions are {listed(_ARITY)}")
             self.names.fail("undefined-variable", f"{function} is no function", node.span, remedy)
-        arity = _ARITY[function]
-        if len(written) != arity and not (arity < 0 and len(written) >= -arity):
-            wanted = f"{-arity} or more" if arity < 0 else str(arity)
-            self.names.fail(
-                "syntax", f"{function} takes {wanted} values", node.span, "check its commas"
-            )
+        arity, takes_more = _ARITY[function], function in ("Max", "Min")
+        if len(written) < arity or (len(written) > arity and not takes_more):
+            message = f"{function} takes {arity}{' or more' if takes_more else ''} values"
+            self.names.fail("syntax", message, node.span, "check its commas")
         if function in CALENDAR_FUNCTIONS:
             return Typed(node, NONE, CALENDAR_FUNCTIONS[function])
         if function == "IF":
@@ -227,9 +223,8 @@ class Resolver:
         values = {"IF": slice(1, None), "Round": slice(1)}.get(function, slice(None))
         unit = self.common_unit(parts[values], written[values])
         resolved = replace(node, arguments=tuple(part.node for part in parts))
-        return Typed(
-            resolved, unit, max(part.grain for part in parts), _hours_left(parts[values], unit)
-        )
+        grain = max(part.grain for part in parts)
+        return Typed(resolved, unit, grain, _hours_left(parts[values], unit))
 
     def _aggregate(self, node: e.Aggregate) -> Typed:
         index = self.names.index(node.index)
@@ -270,7 +265,7 @@ class Resolver:
             span=node.span,
         )
         sums_hours = node.function == "Σ" and TIME_DOMAINS.get(index.domain) is Grain.HOUR
-        return Typed(fold, unit, grain, _hours_left(operands[-1:], unit) + sums_hours)
+        return Typed(fold, unit, grain, _hours_left(operands[-1:], unit) + (1 if sums_hours else 0))
 
     def _check_aggregate(self, node: e.Aggregate, index: Index) -> None:
         name = index.name

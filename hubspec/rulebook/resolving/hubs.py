@@ -25,6 +25,10 @@ def gather_hubs(
 
     hubs: dict[str, Hub] = {}
 
+    def resolved(bus: s.Bus) -> HubBus:
+        key = f"{bus.name}_{bus.kv}" if len(voltages[bus.name]) > 1 else bus.name
+        return HubBus(bus.name, Fraction(bus.kv), key)
+
     def build(name: str, path: tuple[str, ...]) -> Hub:
         if name in hubs:
             return hubs[name]
@@ -40,16 +44,9 @@ def gather_hubs(
                 problems.append(RuleError("undefined-variable", message, ref.span, remedy))
             else:
                 parts.append(build(ref.name, (*path, name)))
-        own = [
-            HubBus(
-                b.name, Fraction(b.kv), b.name + (f"_{b.kv}" if len(voltages[b.name]) > 1 else "")
-            )
-            for b in bus_rows(hub)
-        ]
+        own = map(resolved, bus_rows(hub))
         buses = tuple(dict.fromkeys([*own, *(bus for part in parts for bus in part.buses)]))
-        hubs[name] = Hub(
-            name, hub.title, hub.point, hub.aliases, section.number, buses, tuple(parts)
-        )
+        hubs[name] = Hub(name, hub.title, hub.point, hub.aliases, section.number, buses, (*parts,))
         return hubs[name]
 
     return {name: build(name, ()) for name in written}

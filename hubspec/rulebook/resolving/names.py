@@ -12,7 +12,7 @@ from hubspec.errors import did_you_mean, listed
 from hubspec.language import statements as s
 from hubspec.language.expressions import Ref
 from hubspec.language.notation import show
-from hubspec.language.source import RuleError, Span
+from hubspec.language.source import RuleError, Span, collecting
 from hubspec.rulebook.files import is_shipped
 from hubspec.rulebook.model import (
     HUB,
@@ -40,8 +40,17 @@ class Symbol:
     declaration: Entry | None = None
 
     @property
+    def declared(self) -> s.Statement | None:
+        return self.declaration.statement if self.declaration else None
+
+    @property
     def is_input(self) -> bool:
-        return self.declaration is not None and isinstance(self.declaration.statement, s.Input)
+        return isinstance(self.declared, s.Input)
+
+    @property
+    def has_value(self) -> bool:
+        """Whether it is defined or supplied here, and not just a description of another's."""
+        return bool(self.cases) or self.is_input
 
     @property
     def exported(self) -> bool:
@@ -82,11 +91,9 @@ class Names:
         self.declared: dict[str, s.IndexDeclaration] = {}
         self._indices: dict[str, Index] = {}
         self.symbols: dict[Signature, Symbol] = {}
-        for entry in sorted(scope.entries, key=lambda e: not _declares_index(e)):
-            try:
+        for entry in sorted(scope.entries, key=_indices_first):
+            with collecting(problems):
                 self._record(entry)
-            except RuleError as error:
-                problems.append(error)
         for signature, symbol in self.symbols.items():
             book.everything.append(symbol)
             if symbol.exported:
@@ -106,7 +113,7 @@ class Names:
                 self._symbol(Ref(name, span=span)).cases.append(entry)
             case s.Declaration(target) | s.Input(target):
                 symbol = self._symbol(target)
-                if symbol.declaration and symbol.declaration.statement != entry.statement:
+                if symbol.declared not in (None, entry.statement):
                     message = f"{show(target)} is declared twice"
                     self.fail("conflict", message, target.span, "keep one", target.name)
                 symbol.declaration = entry
@@ -116,9 +123,6 @@ class Names:
 
     def subscript(self, ref: Ref) -> Index | Hub:
         return self.point(ref) or self.index(ref)
-
-    def is_point(self, ref: Ref) -> bool:
-        return self.point(ref) is not None
 
     def point(self, ref: Ref) -> Index | Hub | None:
         """The hub, or the zone or node as an index of one member, that a name stands for."""
@@ -162,7 +166,9 @@ class Names:
             hub = self.book.hubs.get(declared.owner.name)
             owner = hub or self.index(declared.owner, (*path, ref.name))
         period = self.grain(declared.period, declared.span)
-        self._check_owner(declared, owner, period)
+        if needed := _owner_needed(declared, owner, period):
+            message = f"{declared.name} must say which members of {domain} it ranges over"
+            self.fail("subscript-mismatch", message, declared.span, f"declare it {needed}")
         kinds = self.book.kinds
         return Index(
             ref.name,
@@ -182,33 +188,6 @@ class Names:
     def _is_shipped(self) -> bool:
         return self.scope.citation.is_shipped
 
-    def _check_owner(
-        self, declared: s.IndexDeclaration, owner: Index | Hub | None, period: Grain
-    ) -> None:
-        domain = declared.domain
-        if domain == SCED_RUN and (
-            period is not Grain.INTERVAL or declared.earlier or declared.last
-        ):
-            needed = "overlapping the interval"
-        elif domain not in TIME_DOMAINS and (declared.earlier or declared.last or declared.days):
-            needed = "in Interval, Hour or Day, or `of` one period"
-        elif declared.days:
-            return
-        elif domain == HUB and (owner or period):
-            needed = "with no `of`"
-        elif declared.last:
-            if period is TIME_DOMAINS[domain]:
-                return
-            needed = f"of the last {declared.last} {domain.lower()}s"
-        elif domain in TIME_DOMAINS and not Grain.CONSTANT < period < TIME_DOMAINS[domain]:
-            needed = "of a longer period, as in `of the month`"
-        elif domain == HUB_BUS and not isinstance(owner, Hub):
-            needed = "of a hub, as in `of North345`"
-        else:
-            return
-        message = f"{declared.name} must say which members of {domain} it ranges over"
-        self.fail("subscript-mismatch", message, declared.span, f"declare it {needed}")
-
     def grain(self, word: str, at: Span) -> Grain:
         if word and word not in GRAINS:
             self.fail("syntax", f"{word} is not a period", at, f"write {listed(GRAINS, 'or')}")
@@ -223,7 +202,7 @@ class Names:
 
         def local(words: tuple[str, ...]) -> list[Symbol]:
             symbol = self.symbols.get((name, words))
-            return [symbol] if symbol and (symbol.cases or symbol.is_input) else []
+            return [symbol] if symbol and symbol.has_value else []
 
         def exported(words: tuple[str, ...]) -> list[Symbol]:
             return self.book.exported.get((name, words), [])
@@ -260,20 +239,16 @@ class Names:
         return [*self.book.hubs] if domain == HUB else []
 
     def _undefined(self, ref: Ref, signature: Signature) -> NoReturn:
-        real = [each for each in self.book.everything if each.cases or each.is_input]
+        real = [each for each in self.book.everything if each.has_value]
         visible = [each for each in real if each.names is self or each.exported]
         namesakes = [each for each in visible if each.target.name == ref.name]
         code, message = "undefined-variable", f"{show(ref)} is used but never defined"
         hidden = [each for each in real if each.names.symbols.get(signature) is each]
 
-        def shape(symbol: Symbol, given: tuple[str, ...]) -> list[str]:
-            return [HUB if word in symbol.names.book.hubs else word for word in given]
+        def shape(given: Signature) -> list[str]:
+            return [HUB if word in self.book.hubs else word for word in given[1]]
 
-        alike = [
-            each
-            for each in namesakes
-            if shape(each, each.names.signature(each.target)[1]) == shape(each, signature[1])
-        ]
+        alike = [x for x in namesakes if shape(x.names.signature(x.target)) == shape(signature)]
         if alike:
             hubs = [s.name for e in alike for s in e.target.subscripts if s.name in self.book.hubs]
             remedy = f"{ref.name} is defined for {listed(dict.fromkeys(hubs))} only"
@@ -293,9 +268,29 @@ class Names:
         self.fail(code, message, ref.span, remedy, ref.name)
 
 
+def _owner_needed(declared: s.IndexDeclaration, owner: Index | Hub | None, period: Grain) -> str:
+    """How an index must be declared instead, or "" if its owner or period fits its domain."""
+    domain, looks_back = declared.domain, declared.earlier or declared.last
+    if domain in TIME_DOMAINS:
+        own = TIME_DOMAINS[domain]
+        if declared.last:
+            return "" if period is own else f"of the last {declared.last} {domain.lower()}s"
+        is_inside = declared.days or Grain.CONSTANT < period < own
+        return "" if is_inside else "of a longer period, as in `of the month`"
+    if domain == SCED_RUN and (period is not Grain.INTERVAL or looks_back):
+        return "overlapping the interval"
+    if looks_back or declared.days:
+        return "in Interval, Hour or Day, or `of` one period"
+    if domain == HUB and (owner or period):
+        return "with no `of`"
+    if domain == HUB_BUS and not isinstance(owner, Hub):
+        return "of a hub, as in `of North345`"
+    return ""
+
+
 def _is_written_as_a_point(name: str) -> bool:
     return len(name) > 2 and name.isupper()
 
 
-def _declares_index(entry: Entry) -> bool:
-    return isinstance(entry.statement, s.IndexDeclaration)
+def _indices_first(entry: Entry) -> int:
+    return 0 if isinstance(entry.statement, s.IndexDeclaration) else 1

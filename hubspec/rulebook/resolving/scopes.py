@@ -7,7 +7,7 @@ from hubspec.errors import did_you_mean
 from hubspec.language import statements as s
 from hubspec.language.expressions import Ref
 from hubspec.language.nodes import Node, rewrite
-from hubspec.language.source import RuleError
+from hubspec.language.source import RuleError, collecting
 from hubspec.rulebook.files import is_shipped
 from hubspec.rulebook.model import HUB, SETTLEMENT_POINT, Citation, Hub
 from hubspec.rulebook.program import Choice
@@ -32,6 +32,8 @@ class Scope:
 
 @dataclass
 class Flattener:
+    """Fills `scopes` and `choices`. `undone` are the revisions that citations must not name."""
+
     hubs: dict[str, Hub]
     domains: dict[str, s.Domain]
     readings: tuple[str, ...]
@@ -43,10 +45,8 @@ class Flattener:
 
     def flatten(self, sections: tuple[s.Section, ...]) -> None:
         for method in (m for each in sections for m in each.items if isinstance(m, s.Method)):
-            if (
-                self.methods.setdefault((method.title, is_shipped(method.span)), method)
-                is not method
-            ):
+            first = self.methods.setdefault((method.title, is_shipped(method.span)), method)
+            if first is not method:
                 message = f'there are two methods "{method.title}"'
                 self.problems.append(RuleError("conflict", message, method.span, "rename one"))
         for section in sections:
@@ -86,10 +86,8 @@ class Flattener:
                 chosen = self._choose(item, cited)
                 self._fill(scope, chosen.items, cited, chosen.name, applying)
             elif isinstance(item, s.Apply):
-                try:
+                with collecting(self.problems):
                     self._apply(scope, item, cited, reading, applying)
-                except RuleError as error:
-                    self.problems.append(error)
             else:
                 scope.entries.append(Entry(item, cited, reading))
 
@@ -152,6 +150,8 @@ class Flattener:
 
 
 def substituted(method: s.Method, hub: str) -> s.Method:
+    """The method with a hub in place of its parameter."""
+
     def name_the_hub(node: Node) -> Node:
         is_parameter = isinstance(node, Ref) and node.name == method.parameter
         return Ref(hub, span=node.span) if is_parameter else node

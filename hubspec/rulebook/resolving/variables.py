@@ -98,8 +98,8 @@ class Variables:
         return built
 
     def _input(self, symbol: Symbol) -> Variable:
-        assert symbol.declaration and isinstance(symbol.declaration.statement, s.Input)
-        names, declared = symbol.names, symbol.declaration.statement
+        names, declared = symbol.names, symbol.declared
+        assert symbol.declaration and isinstance(declared, s.Input)
         target, unit = declared.target, Unit.parse(declared.unit)
         if symbol.cases:
             message = f"{show(target)} is an input, and cannot be defined too"
@@ -112,9 +112,8 @@ class Variables:
             names.fail("subscript-mismatch", message, target.span, "add one, as in RTLMP[b, y]")
         resolver = self.resolver(names)
         for quantity in (each for each in (declared.default, declared.bound) if each):
-            resolver.common_unit(
-                (Typed(target, unit), resolver.resolve(quantity)), (target, quantity)
-            )
+            parts = Typed(target, unit), resolver.resolve(quantity)
+            resolver.common_unit(parts, (target, quantity))
         return Variable(
             target.name,
             subscripts,
@@ -136,9 +135,8 @@ class Variables:
         definitions = _aligned(symbol)
         target = definitions[0].target
         subscripts = _subscripts(names, target)
-        resolver = self.resolver(
-            names, frozenset(s.name for s in subscripts if isinstance(s, Index))
-        )
+        bound = frozenset(each.name for each in subscripts if isinstance(each, Index))
+        resolver = self.resolver(names, bound)
         cases, values, written, grains = [], [], [], [Grain.CONSTANT]
         for definition in definitions:
             guard = resolver.condition(definition.guard) if definition.guard else None
@@ -150,9 +148,7 @@ class Variables:
             cases.append(Case(guard.node if guard else None, values[-1].node, span=definition.span))
         first = symbol.cases[0].statement
         text = first.text if isinstance(first, s.Constant) else ""
-        if symbol.declaration and isinstance(
-            declared := symbol.declaration.statement, s.Declaration
-        ):
+        if isinstance(declared := symbol.declared, s.Declaration):
             values.insert(0, Typed(target, Unit.parse(declared.unit), max(grains)))
             written.insert(0, target)
             text = declared.text
