@@ -70,7 +70,7 @@ class Evaluator:
         laid_out, bound = engine.members.of_results(indices, finest, held)
         rows = laid_out.frame.select(
             *(pl.col(bound[i.name]).alias(index_column(i)) for i in indices), "time"
-        )
+        ).cast({pl.Categorical: pl.String})
         if self.engine is Engine.EXACT:
             return _tabulated(self._exact, formula, rows)
         column = engine.column(formula, laid_out, bound)

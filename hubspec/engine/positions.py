@@ -1,7 +1,7 @@
 """Which keys a formula's positions have. Work follows these, and never the cross product."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import reduce
 from itertools import product
@@ -10,8 +10,9 @@ import polars as pl
 
 from hubspec.clock.columns import period_start
 from hubspec.clock.periods import Grain, period
-from hubspec.engine.rows import TIME, Rows, joined_on
-from hubspec.engine.world import Member, World, member_type
+from hubspec.engine.matching import coded, places_in, united
+from hubspec.engine.rows import PARENT, TIME, Rows
+from hubspec.engine.world import Member, World
 from hubspec.language import expressions as e
 from hubspec.language.nodes import Node, children
 from hubspec.rulebook import model as m
@@ -29,21 +30,29 @@ class Keys:
 
     @property
     def names(self) -> list[str]:
-        return sorted(column[1:-1] for column in self.frame.columns if column != TIME)
+        return [column[1:-1] for column in self.frame.columns if column != TIME]
 
-    def keeping(self, names: Iterable[str], grain: Grain) -> "Keys":
+    def keeping(self, names: Container[str], grain: Grain) -> "Keys":
         grain = min(grain, self.grain)
         time = period_start(pl.col(TIME), grain) if grain else pl.col(TIME) * 0
         columns = [f"[{name}]" for name in self.names if name in names]
-        return Keys(self.frame.select(*columns, time).unique(), grain)
+        if grain == self.grain and len(columns) == len(self.names):
+            return self
+        return Keys(united(self.frame.select(time, *columns)), grain)
 
-    def at(self, rows: Rows, bound: Mapping[str, str], new: str = "") -> pl.DataFrame:
-        """The rows that have these keys, numbered. With `new`, once for each of its members."""
-        wanted = {f"[{name}]": pl.col(bound[name]) for name in self.names if name != new}
-        if self.grain:
-            wanted["[]"] = rows.time(self.grain)
-        own = self.frame.rename({TIME: "[]"})
-        return joined_on(rows.numbered().with_columns(**wanted), own, [*wanted]).drop(*wanted, "[]")
+    def holds(self, rows: Rows, bound: Mapping[str, str]) -> pl.Series:
+        """Whether each row has one of these keys."""
+        return places_in(self.frame, self._of_rows(rows, bound, self.names)).is_not_null()
+
+    def members_for(self, name: str, rows: Rows, bound: Mapping[str, str]) -> pl.DataFrame:
+        """Each row's number, beside each member of one index that these keys have with the row."""
+        wanted = self._of_rows(rows, bound, set(self.names) - {name})
+        pairs = wanted.with_row_index(PARENT).join(self.frame, wanted.columns)
+        return pairs.select(PARENT, f"[{name}]")
+
+    def _of_rows(self, rows: Rows, bound: Mapping[str, str], names: Iterable[str]) -> pl.DataFrame:
+        time = rows.time(self.grain) if self.grain else pl.col(TIME) * 0
+        return rows.frame.select(time, **{f"[{name}]": bound[name] for name in names})
 
     def members_at(self, name: str, bound: Mapping[str, Member], time: int) -> list[Member]:
         """The members of one index, where the others have those given."""
@@ -122,17 +131,17 @@ class Positions:
         if table is None:
             return []
         if variable.kind == m.METERED:
-            frame, grain = table.frame if table.keys is None else table.keys, Grain.CONSTANT
+            frame, grain = table.coded if table.keys is None else coded(table.keys), Grain.CONSTANT
         else:  # a position's row with no value is still there, and so unknown
-            frame, grain = table.frame, table.grain
+            frame, grain = table.coded, table.grain
         frame = frame.with_columns(pl.col(TIME) if grain else pl.lit(0, pl.Int64).alias(TIME))
         columns = {}
         for place, each in enumerate(variable.subscripts):
             if isinstance(each, m.Hub):
                 frame = frame.filter(pl.col(f"k{place}") == each.settlement_point)
             else:
-                columns[f"[{each.name}]"] = pl.col(f"k{place}").cast(member_type(each.domain))
-        keys = Keys(frame.select(TIME, **columns).unique(), grain)
+                columns[f"[{each.name}]"] = pl.col(f"k{place}")
+        keys = Keys(united(frame.select(TIME, **columns)), grain)
         return [_renamed(keys, [(index, index) for index in variable.indices])]
 
     def _inside(self, node: m.Fold) -> list[Keys]:
@@ -152,21 +161,18 @@ class Positions:
         grain = Grain.INTERVAL
         if index.domain in m.TIME_DOMAINS:
             grain = Grain.CONSTANT if index.looks_back else index.period
-        return _merged(keys.keeping({*keys.names} - {index.name}, grain) for keys in inside)
+        return _merged(keys.keeping(set(keys.names) - {index.name}, grain) for keys in inside)
 
 
 def _merged(found: Iterable[Keys]) -> list[Keys]:
     alike: dict[tuple[object, ...], list[Keys]] = defaultdict(list)
     for keys in found:
-        group = alike[keys.grain, *keys.names]
-        if keys.frame.height and all(keys.frame is not other.frame for other in group):
+        group = alike[keys.grain, *sorted(keys.names)]
+        if keys.frame.height and all(not keys.frame.equals(other.frame) for other in group):
             group.append(keys)
     return [
-        group[0]
-        if len(group) == 1
-        else replace(group[0], frame=pl.concat((k.frame for k in group), how="diagonal").unique())
-        for group in alike.values()
-        if group
+        replace(first, frame=united(first.frame, *(k.frame for k in others))) if others else first
+        for first, *others in filter(None, alike.values())
     ]
 
 
@@ -191,7 +197,7 @@ def _at_point(keys: Keys, index: m.Index, point: str) -> Keys:
     column = f"[{index.name}]"
     if index.name in keys.names:
         return Keys(keys.frame.filter(pl.col(column) == point), keys.grain)
-    return Keys(keys.frame.with_columns(pl.lit(point).alias(column)), keys.grain)
+    return Keys(keys.frame.with_columns(pl.lit(point, pl.Categorical).alias(column)), keys.grain)
 
 
 def _both(a: Keys, b: Keys) -> Keys:

@@ -8,13 +8,15 @@ import polars as pl
 
 from hubspec.clock.columns import period_start
 from hubspec.clock.periods import Grain
+from hubspec.engine.matching import distinct
 
 TIME, PARENT = "time", "parent"
 
 
 @dataclass(frozen=True, eq=False)
 class Rows:
-    """A column for each index in scope, and `time`: the start of a period of the grain.
+    """A column for each index in scope, and `time`: the start of a period of the grain. Names
+    are Categorical.
 
     `known` keeps whatever has been worked out on these rows.
     """
@@ -41,12 +43,9 @@ class Rows:
             return self, None
         if (kept, grain) not in self.known:
             time = self.time(grain) if grain else pl.col(TIME).first()
-            keys = self.frame.select(*sorted(kept), time.alias(TIME))
-            on = [*sorted(kept), TIME] if grain or not kept else sorted(kept)
-            distinct = keys.unique(on, keep="first", maintain_order=True)
-            numbered = distinct.select(on).with_row_index(PARENT)
-            places = keys.select(on).join(numbered, on, "left", maintain_order="left")[PARENT]
-            self.known[kept, grain] = Rows(distinct, grain), places
+            names = [name for name in self.columns if name in kept]
+            frame, places = distinct(self.frame.with_columns(time).select(TIME, *names))
+            self.known[kept, grain] = Rows(frame, grain), places
         found: tuple[Rows, pl.Series] = self.known[kept, grain]
         return found
 

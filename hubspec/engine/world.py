@@ -7,6 +7,7 @@ import polars as pl
 
 from hubspec.clock.columns import period_start
 from hubspec.clock.periods import Grain
+from hubspec.engine.matching import coded
 from hubspec.rulebook.model import SCED_RUN, TableKey
 
 Member = str | int
@@ -29,6 +30,11 @@ class Table:
     frame: pl.DataFrame
     grain: Grain = Grain.CONSTANT
     keys: pl.DataFrame | None = None
+
+    @cached_property
+    def coded(self) -> pl.DataFrame:
+        """The subscripts, time and value, with names as Categorical."""
+        return coded(self.frame.select("^(k\\d+|time|value)$"))
 
     @cached_property
     def whole(self) -> bool:

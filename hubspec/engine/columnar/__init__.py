@@ -8,6 +8,7 @@ once, however long the span, and a price is looked up once for all the positions
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial, reduce
+from operator import or_
 
 import polars as pl
 
@@ -18,8 +19,9 @@ from hubspec.engine.columnar.columns import NO_MARKS, Column, applied
 from hubspec.engine.columnar.members import Bound, Members
 from hubspec.engine.exact import as_cases
 from hubspec.engine.marks import NO_CASE, NOTHING, Legend
+from hubspec.engine.matching import places_in
 from hubspec.engine.positions import Positions
-from hubspec.engine.rows import PARENT, Rows
+from hubspec.engine.rows import Rows
 from hubspec.engine.world import Table, World
 from hubspec.language import expressions as e
 from hubspec.language.expressions import OPERATORS
@@ -148,9 +150,8 @@ class ColumnarEngine:
             return replace(found, marks=self.legend.joined(found.marks, reading))
 
         def zero_unless_held(some: Rows) -> Column:
-            held = pl.repeat(False, some.frame.height, eager=True)
-            for keys in self.positions.of_variable(variable):
-                held = held.scatter(keys.at(some, bound)[PARENT], True)
+            each = (keys.holds(some, bound) for keys in self.positions.of_variable(variable))
+            held = reduce(or_, each, pl.Series([False]))
             return self._where(Column.constant(0.0), some, held, own_value)
 
         given = self._supplied(variable, rows, bound)
@@ -159,7 +160,7 @@ class ColumnarEngine:
     def _supplied(self, variable: m.Variable, rows: Rows, bound: Bound) -> Column:
         if (table := self._table(variable)) is None:
             return Column.constant(None)
-        frame, keys = table.frame, {}
+        frame, keys = table.coded, {}
         for place, each in enumerate(variable.subscripts):
             if isinstance(each, m.Hub):
                 frame = frame.filter(pl.col(f"k{place}") == each.settlement_point)
@@ -169,10 +170,9 @@ class ColumnarEngine:
             return Column.constant(None)
         if table.grain:
             keys["time"] = rows.time(table.grain)
-        if keys:
-            given = frame.select(*keys, "value")
-            frame = rows.frame.select(**keys).join(given, [*keys], "left", maintain_order="left")
-        return Column(frame["value"], NO_MARKS, True, table.whole)
+        places = places_in(frame.select(*keys), rows.frame.select(**keys)) if keys else None
+        values = frame["value"] if places is None else frame["value"].gather(places)
+        return Column(values, NO_MARKS, True, table.whole)
 
     def _cases(self, cases: tuple[m.Case, ...], rows: Rows, bound: Bound, inside: str) -> Column:
         if not cases:

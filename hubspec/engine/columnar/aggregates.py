@@ -5,6 +5,7 @@ import polars as pl
 from hubspec.engine.columnar.columns import Column, marked, near
 from hubspec.engine.columnar.members import WithMembers
 from hubspec.engine.marks import Legend
+from hubspec.engine.matching import places_in
 from hubspec.engine.rows import PARENT, TIME, Rows, as_expr
 from hubspec.engine.windows import over_windows
 from hubspec.rulebook.model import Fold
@@ -53,7 +54,7 @@ def aggregated(
     else:
         windows = terms.group_by("group").agg(**totals)
         every = rows.numbered().select(group=PARENT)
-    groups = every.select("group").join(windows, "group", "left", maintain_order="left")
+    groups = windows.select(pl.all().gather(places_in(windows.select("group"), every)))
     is_lacking, marks = groups["lacking"].fill_null(False), groups["marks"].fill_null(0)
     if "tied" in totals:
         marks = legend.joined(marks, marked(as_expr(groups["tied"]), legend.near_tie))

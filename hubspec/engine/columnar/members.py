@@ -7,6 +7,7 @@ import polars as pl
 
 from hubspec.clock.columns import period_start
 from hubspec.clock.periods import Grain
+from hubspec.engine.matching import coded, united
 from hubspec.engine.positions import Keys, Positions
 from hubspec.engine.rows import PARENT, TIME, Rows, joined_on
 from hubspec.engine.windows import period_starts, window_of
@@ -51,17 +52,15 @@ class Members:
         if held is not None:
             names = held[0].names if held else [index.name for index in indices]
             types = {f"[{i.name}]": member_type(i.domain) for i in indices if i.name in names}
-            frames = [pl.DataFrame(schema={**types, TIME: pl.Int64})]
+            frames = [coded(pl.DataFrame(schema={TIME: pl.Int64, **types}))]
             for keys in held:
                 when = rows.time(keys.grain) if keys.grain else pl.lit(0, pl.Int64)
                 periods = rows.frame.with_columns(when.alias("[]"))
-                frames.append(
-                    periods.join(keys.frame.rename({TIME: "[]"}), "[]").select(*types, TIME)
-                )
-            frame = pl.concat(frames).unique() if len(held) > 1 else pl.concat(frames)
+                own = keys.frame.rename({TIME: "[]"})
+                frames.append(joined_on(periods, own, ["[]"]).drop("[]"))
             bound = {name: f"key {name}" for name in names}
             renamed = {f"[{name}]": column for name, column in bound.items()}
-            rows = Rows(frame.sort(TIME, *types).rename(renamed), grain)
+            rows = Rows(united(*frames).rename(renamed), grain)
         for index in (each for each in indices if each.name not in bound):
             members = self._of_domain(index, rows, bound)
             rows, bound = members.rows, {**bound, index.name: members.column}
@@ -74,10 +73,10 @@ class Members:
         if not node.ranges_over_positions:
             return self._of_domain(index, rows, bound)
         column = rows.new_column(index.domain)
-        frames = [rows.numbered().clear().with_columns(pl.lit(None, pl.String).alias(column))]
-        for keys in self._positions.ranged_over(node):
-            frames.append(keys.at(rows, bound, index.name).rename({f"[{index.name}]": column}))
-        pairs = pl.concat(frames).sort(PARENT, column).unique([PARENT, column], maintain_order=True)
+        none = pl.DataFrame(schema={PARENT: pl.UInt32, f"[{index.name}]": pl.Categorical})
+        held = self._positions.ranged_over(node)
+        pairs = united(none, *(keys.members_for(index.name, rows, bound) for keys in held))
+        pairs = rows.frame[pairs[PARENT]].hstack(pairs.rename({f"[{index.name}]": column}))
         inner, parents = rows.with_members(pairs, rows.grain)
         return WithMembers(inner, column, parents, _NONE_UNKNOWN)
 
@@ -90,13 +89,13 @@ class Members:
         column, unknown = rows.new_column(index.domain), _NONE_UNKNOWN
         membership = self._world.members.get(index.relation)
         if listed or isinstance(index.owner, m.Hub) or membership is None:
-            members = pl.Series(column, listed, member_type(index.domain)).to_frame()
+            members = coded(pl.Series(column, listed, member_type(index.domain)).to_frame())
             pairs = joined_on(rows.numbered(), members, [])
             unknown = pl.Series([not listed and not isinstance(index.owner, m.Hub)])
         else:
-            unowned = rows.time(index.period) if index.period else pl.lit("")
+            unowned = rows.time(index.period) if index.period else pl.lit("", pl.Categorical)
             owned = rows.numbered().with_columns(owner=owner_column or unowned)
-            members = membership.frame.select("owner", pl.col("member").alias(column))
+            members = coded(membership.frame.select("owner", pl.col("member").alias(column)))
             pairs = joined_on(owned, members, ["owner"]).drop("owner")
             unknown = ~owned["owner"].is_in(membership.known.implode())
         inner, parents = rows.with_members(pairs, rows.grain)
