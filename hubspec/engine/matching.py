@@ -25,7 +25,8 @@ def places_in(keys: pl.DataFrame, wanted: pl.DataFrame) -> pl.Series:
     wanted = wanted.select(keys.columns)
     if keys.equals(wanted):
         return pl.int_range(keys.height, eager=True)
-    numbers, size = _numbered(pl.concat([keys, wanted]))
+    # The names' own codes will do, since their order does not matter here.
+    numbers, size = _numbered(pl.concat([keys, wanted]).select(pl.all().to_physical()))
     places = pl.Series(_last_places(numbers[: keys.height], size)[numbers[keys.height :]])
     return pl.select(pl.when(places >= 0).then(places)).to_series()
 
@@ -73,10 +74,11 @@ def _digits(column: pl.Series) -> tuple[_Numbers, int]:
         used = np.flatnonzero(examples >= 0)
         examples[used[column.gather(examples[used]).arg_sort()]] = np.arange(len(used))
         return examples[codes], len(used)
-    values = column.to_numpy().astype(np.int64, copy=False)
-    values = values - values.min()
-    steps = values // SETTLEMENT_INTERVAL
-    digits = steps if np.array_equal(steps * SETTLEMENT_INTERVAL, values) else values
+    digits = column.to_numpy()
+    digits = digits - digits.min()
+    if column.dtype == pl.Int64:  # instants, most of which begin a Settlement Interval
+        steps = digits // SETTLEMENT_INTERVAL
+        digits = steps if steps.sum() * SETTLEMENT_INTERVAL == digits.sum() else digits
     return digits, int(digits.max()) + 1
 
 

@@ -1,12 +1,12 @@
 """The data that an engine evaluates the rules on: a calendar, values and domains' members."""
 
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cache, cached_property
 
 import polars as pl
 
 from hubspec.clock.columns import period_start
-from hubspec.clock.periods import Grain
+from hubspec.clock.periods import SETTLEMENT_INTERVAL, Grain
 from hubspec.engine.matching import coded
 from hubspec.rulebook.model import SCED_RUN, TableKey
 
@@ -19,7 +19,12 @@ def member_type(domain: str) -> type[pl.DataType]:
     return pl.Int64 if domain == SCED_RUN else pl.String
 
 
-@dataclass(frozen=True)
+def run_column(key: TableKey) -> str:
+    """The column of a table that holds its SCED runs, or "" if it has none."""
+    return f"k{key[1].index(SCED_RUN)}" if SCED_RUN in key[1] else ""
+
+
+@dataclass(frozen=True, eq=False)
 class Table:
     """Columns k0, k1, ... for the subscripts, `time` unless constant, and `value`.
 
@@ -70,21 +75,23 @@ class World:
             period_start(pl.col("time"), grain).is_in(wanted["time"].implode())
         )
         members = dict(self.members)
-        if runs := members.get(RUNS):
-            held = runs.frame.filter(pl.col("owner").is_in(calendar["time"].implode()))
-            members[RUNS] = replace(runs, frame=held)
+        if every := members.get(RUNS):
+            held = every.frame.filter(pl.col("owner").is_in(calendar["time"].implode()))
+            members[RUNS] = replace(every, frame=held)
 
-        def narrowed(key: TableKey, table: Table) -> Table:
+        @cache  # one table may serve several kinds of point
+        def narrowed(table: Table, runs: str) -> Table:
             frame = table.frame
             if table.grain:
                 starts = calendar.select(period_start(pl.col("time"), table.grain))["time"]
-                frame = frame.filter(pl.col("time").is_in(starts.implode()))
-            if SCED_RUN in key[1] and RUNS in members:
-                column = pl.col(f"k{key[1].index(SCED_RUN)}")
-                frame = frame.filter(column.is_in(members[RUNS].frame["member"].implode()))
+                frame = frame.filter(pl.col("time").is_between(starts.min(), starts.max()))
+                frame = frame.filter(pl.col("time").is_in(starts.implode())) if has_gaps else frame
+            if runs and RUNS in members:
+                frame = frame.filter(pl.col(runs).is_in(members[RUNS].frame["member"].implode()))
             return Table(frame, table.grain, table.frame if table.keys is None else table.keys)
 
-        tables = {key: narrowed(key, table) for key, table in self.tables.items()}
+        has_gaps = (calendar["time"].diff() != SETTLEMENT_INTERVAL).any()
+        tables = {key: narrowed(table, run_column(key)) for key, table in self.tables.items()}
         return World(calendar["time"], tables, members, self.whole_market)
 
 

@@ -88,8 +88,10 @@ class Charge:
 
     def column(self, name: str) -> pl.Expr:
         """Its lines' period, party or key. A key that it does not have is null."""
-        if name in _PERIODS:
-            return _PERIODS[name]
+        if name in _PERIODS:  # worked out once for each start, since local time is slow
+            starts = self.lines.select(pl.col("start").unique())
+            periods = starts.select(_PERIODS[name])
+            return pl.col("start").replace_strict(starts["start"], periods["start"])
         key = self.type.party if name == "party" else name
         return pl.col(key) if key in self.keys else pl.lit(None, pl.String)
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
-from datetime import date, timedelta
+from datetime import date
 from functools import cached_property
 from itertools import groupby
 
@@ -11,10 +11,10 @@ import polars as pl
 from hubspec.clock.columns import days_of, period_start, settlement_intervals
 from hubspec.clock.periods import (
     GRAINS,
+    HOUR,
     SETTLEMENT_INTERVAL,
     Grain,
     day_start,
-    operating_day,
     period,
     today,
 )
@@ -66,7 +66,7 @@ from hubspec.tables.domains import BUS, MAPPED
 
 # Enough days at once to hide the cost of planning them, and few enough to bound the memory.
 _DAYS_AT_ONCE, _DAYS_AT_ONCE_WITH_BUSES = 92, 2
-_ROWS_AT_ONCE = 80_000  # of positions
+_ROWS_AT_ONCE = 200_000  # of positions
 _LOAD, _PRICE = Unit.parse("MW"), Unit.parse("$/MWh")
 
 
@@ -82,6 +82,12 @@ def needs_of(program: Program, variables: Iterable[Variable]) -> list[Expr]:
 def reads_no_prices(*formulas: Expr) -> bool:
     """Whether the formulas need nothing but the clock and defaults, as a weight or a count does."""
     return all(v.body or v.default is not None or v.table == TLMP for v in closure(*formulas))
+
+
+def whole_periods(days: Sequence[date], reach: Grain) -> Window:
+    """The span of the days, widened to whole periods of `reach`."""
+    grain = min(reach, Grain.DAY)
+    return period(day_start(days[0]), grain)[0], period(day_start(days[-1]), grain)[1]
 
 
 class MarketData:
@@ -272,9 +278,7 @@ class MarketData:
     ) -> World:
         """`points` lists the members of each kind of Settlement Point that is asked for."""
         if reach < Grain.DAY:
-            first, end = period(day_start(days[0]), reach)[0], period(day_start(days[-1]), reach)[1]
-            count = (operating_day(end) - operating_day(first)).days
-            days = [operating_day(first) + timedelta(days=n) for n in range(count)]
+            days = days_of(pl.int_range(*whole_periods(days, reach), HOUR, eager=True))
         intervals = settlement_intervals(days)
         history = widened(intervals, *formulas) if self._looking_back else intervals
         inside = pl.col("interval").is_between(history[0], history[-1])
@@ -314,7 +318,7 @@ class MarketData:
         kinds = point_kinds(self.catalog.points)
         alike = {SETTLEMENT_POINT, *kinds} if domain in {SETTLEMENT_POINT, *kinds} else {domain}
         columns = {
-            (id(table), n): table.frame[f"k{n}"]
+            (table, n): table.coded[f"k{n}"]
             for (_, domains), table in tables.items()
             for n, own in enumerate(domains)
             if own in alike

@@ -46,6 +46,8 @@ class ColumnarEngine:
             return Column.constant(float(node.value))
         if rows.frame.is_empty():
             return Column.constant(None)
+        if isinstance(node, m.Use) and self._table(node.variable) and not node.variable.positions:
+            return self._evaluated(node, rows, bound, inside)  # no dearer than narrowing the rows
         names, grain = self._variation(node)
         narrow, places = rows.narrowed((bound[name] for name in names), grain)
         found = self._evaluated(node, narrow, {name: bound[name] for name in names}, inside)

@@ -20,6 +20,8 @@ def aggregated(
     legend: Legend,
 ) -> tuple[Column, pl.Series]:
     """The aggregate on each row, and the rows on which no member passed its filter."""
+    if members.rows.frame.is_empty():
+        return Column.constant(None), pl.Series([True])
     function, marks = node.function, passed.marks
     kept, lacking = (passed.value != 0).fill_null(False), passed.value.is_null()
     for operand in operands:
