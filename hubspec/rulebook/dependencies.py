@@ -30,6 +30,7 @@ class Outline:
     declares_points: bool
     has_positions: bool
     readings: frozenset[str]
+    revisions: frozenset[str]  # those that wrote any of it
     files: frozenset[str]
     is_shipped: bool  # all of it
     stamp: str  # a hash of its text, and of where that is written
@@ -66,6 +67,9 @@ def outline(section: s.Section) -> Outline:
     declares_points = bool(hubs) or any(isinstance(x, s.Domain) and x.patterns for x in statements)
     groups = _POINTS if declares_points else set()
     spans = {x.span.source: x.span for x in walk(section) if x.span != NOWHERE}.values()
+    sources = sorted((span.source.name, span.source.text) for span in spans)
+    written_by = [x.revisions for x in statements if isinstance(x, s.WrittenBy)]
+    revised_by = [x.revised_by for x in statements]
     return Outline(
         frozenset(named | hubs | groups | titles | exported),
         frozenset(named | defined),
@@ -75,9 +79,10 @@ def outline(section: s.Section) -> Outline:
         declares_points,
         any(isinstance(x, s.Input) and x.kind for x in statements),
         frozenset(x.name for x in statements if isinstance(x, s.Reading)),
+        frozenset(name for names in (*written_by, *revised_by) for name in names),
         frozenset(span.source.name for span in spans),
         all(map(is_shipped, spans)),
-        digest(section, section.is_added, sorted((x.source.name, x.source.text) for x in spans)),
+        digest(section, section.is_added, revised_by, sources),
     )
 
 

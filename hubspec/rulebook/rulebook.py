@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
-from functools import cached_property, partial, reduce
+from functools import cache, cached_property, lru_cache, partial, reduce
 from itertools import compress, product
 from pathlib import Path
 from typing import NamedTuple
@@ -204,17 +204,32 @@ class Rulebook:
     def assemble(self, version: Version, sections: Sequence[s.Section]) -> Program:
         from hubspec.rulebook.resolving.assembly import assemble
 
-        undone = frozenset(self.revisions) - set(version.revisions)
-        return assemble(tuple(sections), self.readings, version.revisions, undone)
+        return assemble(tuple(sections), self.readings, version.revisions, self._undone(version))
 
     def _assembled(self, version: Version) -> Program:
-        def build() -> Program:
-            sections = self.text_of(version)
-            if self.wanted is not None:
-                sections = tuple(Dependencies(sections).of_symbols(self.wanted))
-            return self.assemble(version, sections)
+        """A version's program. Versions whose wanted sections read the same are assembled once."""
 
-        return cached_result("version", self.key(version), build, lambda made: not made.problems)
+        @cache
+        def sections() -> Sequence[s.Section]:
+            text = self.text_of(version)
+            return text if self.wanted is None else Dependencies(text).of_symbols(self.wanted)
+
+        def content() -> str:
+            outlines = [outline(each) for each in sections()]
+            credited = {name for each in outlines for name in each.revisions}
+            undone = sorted(credited & self._undone(version))
+            return digest([each.stamp for each in outlines], self.readings, undone)
+
+        program = cached_result(
+            "program",
+            cached_result("version", self.key(version), content),
+            lambda: self.assemble(version, sections()),
+            worth_keeping=lambda made: not made.problems,
+        )
+        return _with_revisions(program, version.revisions)
+
+    def _undone(self, version: Version) -> frozenset[str]:
+        return frozenset(self.revisions) - set(version.revisions)
 
     def only(self, *symbols: str) -> "Rulebook":
         """The same rules for a job about some symbols, in place of any that were chosen before.
@@ -367,6 +382,11 @@ def _is_copy(new: s.Section, old: s.Section) -> bool:
 def _subsets(names: Sequence[str]) -> Iterator[list[str]]:
     """Every subset of the names, the empty one first."""
     return ([*compress(names, chosen)] for chosen in product((False, True), repeat=len(names)))
+
+
+@lru_cache(maxsize=64)  # callers cache their work by the program's identity
+def _with_revisions(program: Program, revisions: tuple[str, ...]) -> Program:
+    return replace(program, revisions=revisions)
 
 
 def _sound(program: Program) -> Program:

@@ -41,6 +41,16 @@ def test_only_the_revisions_that_touch_a_symbol_give_it_versions(uncertain, symb
     )
 
 
+def test_versions_that_differ_elsewhere_share_a_symbols_variables(uncertain):
+    rules = uncertain.with_text(
+        'revision ELSEWHERE "Made up"\n  status proposed\n  replace constant C1 = 7 "Made up."\n',
+        "elsewhere.hub",
+    )
+    before, after = (each.only("C0").program(DAY) for each in (uncertain, rules))
+    assert before.named("C0")[0] is after.named("C0")[0]
+    assert set(after.revisions) - set(before.revisions) == {"ELSEWHERE"}
+
+
 def test_a_price_is_assembled_without_the_charges(rulebook):
     names = {each.name for each in rulebook.only("RTSPP").program().variables}
     assert "RTSPP" in names and not names & {"DAESAMT", "RTEIAMT", "GreatestPenalty"}
