@@ -11,18 +11,20 @@ import polars as pl
 from hubspec.clock.columns import period_end, period_start
 from hubspec.clock.periods import day_end, day_start
 from hubspec.comparison.keyed import MATCHED, MISMATCHED, UNCHECKED, compare
-from hubspec.comparison.money import LINES, cents, total
+from hubspec.comparison.money import CENT, LINES, cents, total
 from hubspec.comparison.tolerance import POSTED
 from hubspec.errors import HubspecError, counted, listed
 from hubspec.settlement.charge_types import ChargeType
 from hubspec.settlement.result import Charge
-from hubspec.statements.ercot.statement import PARTY, Item, Statement
+from hubspec.statements.ercot.statement import PARTY, RESTATES, Item, Statement
 from hubspec.tables.layout import squashed
 from hubspec.tables.layout_files import vocabulary
 from hubspec.tables.plain_tables import UNNAMED
 
-COLUMNS = LINES | {PARTY: pl.String, "key": pl.String}
-_NO_LINES = {"start": pl.Int64, "value": pl.Float64, "row": pl.UInt32}
+COLUMNS = LINES | {PARTY: pl.String, "key": pl.String, RESTATES: pl.Boolean}
+_JUDGED = COLUMNS | {"unread": pl.Boolean, "unrounded": pl.Float64}
+_NO_LINES = {"start": pl.Int64, "value": pl.Float64, "row": pl.UInt32, RESTATES: pl.Boolean}
+_HALF_A_CENT = CENT / 2
 
 
 @dataclass(frozen=True)
@@ -71,7 +73,7 @@ class Judge:
 
     def lines(self) -> pl.DataFrame:
         """Every line, with one more for each total that is not the sum of its own."""
-        statement, frames, billed = self.statement, [], Decimal(0)
+        statement, frames, billed = self.statement, [pl.DataFrame(schema=_JUDGED)], Decimal(0)
         seen: set[tuple[str, int]] = set()
         for item in (*statement.items, *self._absent()):
             lines, terms = self._judged(item), {*self.ledger.terms(item.code).items()}
@@ -79,13 +81,14 @@ class Judge:
             frames.append(lines := _as_repeats(lines) if is_repeat else lines)
             seen |= terms
             frames += self._against_total(item.code, item.total, lines)
-            billed += total(lines["billed"].drop_nulls()) if item.total is None else item.total
-        if statement.total is not None and not any(f["unread"].any() for f in frames):
-            everything = pl.concat(frames, how="diagonal_relaxed")
-            if abs(statement.total - billed) > Decimal(str(POSTED)):
-                frames += self._against_total("", statement.total, everything)
-        empty = pl.DataFrame(schema=COLUMNS)
-        lines = pl.concat([empty, *frames], how="diagonal_relaxed").select(*COLUMNS)
+            amounts = lines.filter(~pl.col(RESTATES))["billed"].drop_nulls()
+            billed += total(amounts) if item.total is None else item.total
+        if statement.total is not None and abs(statement.total - billed) > _HALF_A_CENT:
+            # The total leaves out the lines that restate others, unless all of them do.
+            is_summed = pl.col(RESTATES) == pl.col(RESTATES).all()
+            summed = pl.concat(frames, how="diagonal_relaxed").filter(is_summed)
+            frames += self._against_total("", statement.total, summed)
+        lines = pl.concat(frames, how="diagonal_relaxed").select(*COLUMNS)
         return lines.with_columns(
             pl.col(PARTY).fill_null(statement.participant), file=pl.lit(statement.place)
         ).cast(pl.Schema(COLUMNS))
@@ -114,7 +117,7 @@ class Judge:
         periods = item.lines.with_columns(start=start).group_by(*keys, "start", maintain_order=True)
         claimed = periods.agg(
             pl.when(~pl.col("value").has_nulls()).then(pl.sum("value")).alias("value"),
-            pl.first("row"),
+            pl.first("row", RESTATES),
             rows=pl.len(),
         )
         due = [self._due(each, terms[each.symbol], item, keys) for each in charges]
@@ -131,12 +134,12 @@ class Judge:
         for why, count in rows["why"].drop_nulls().value_counts().sort("why").rows():
             if why:
                 self.unchecked.append(f"{item.code}, {counted(count, 'line')}: {why}.")
-        named = [pl.col(key) for key in keys if key != PARTY]
+        named = [key for key in keys if key != PARTY]
+        separator = " to " if "Sink" in keys else ", "
         return _verdicts(rows.filter(pl.col("why").ne_missing(""))).with_columns(
+            pl.col(RESTATES).fill_null(item.lines[RESTATES].any()),
             item=pl.lit(item.code),
-            key=pl.concat_str(named, separator=" to " if "Sink" in keys else ", ")
-            if named
-            else None,
+            key=pl.concat_str(named, separator=separator) if named else None,
         )
 
     def _due(self, charge: Charge, sign: int, item: Item, keys: list[str]) -> pl.DataFrame:
@@ -220,8 +223,8 @@ class Judge:
             return []
         shown = total(lines["billed"].drop_nulls())
         unrounded = total(lines["unrounded"].fill_null(lines["billed"]).drop_nulls())
-        slack = Decimal(str(POSTED)) * (1 + lines.filter(pl.col("status") != MATCHED).height)
-        if abs(stated - shown) <= Decimal(str(POSTED)) or abs(stated - unrounded) <= slack:
+        slack = _HALF_A_CENT * (1 + lines.filter(pl.col("status") != MATCHED).height)
+        if abs(stated - shown) <= _HALF_A_CENT or abs(stated - unrounded) <= slack:
             return []
         excess = float(cents(stated - shown))
         line = {
@@ -236,6 +239,7 @@ class Judge:
             "status": MISMATCHED,
             "cause": "summary",
             "unread": False,
+            RESTATES: lines.height > 0 and lines[RESTATES].all(),
         }
         return [pl.DataFrame([line])]
 

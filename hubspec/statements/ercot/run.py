@@ -10,15 +10,16 @@ import polars as pl
 from hubspec.clock.columns import days_of, local
 from hubspec.comparison.keyed import MISMATCHED
 from hubspec.comparison.money import Part, cents, total
-from hubspec.errors import HubspecError
+from hubspec.errors import HubspecError, counted
 from hubspec.files.sources import Data, File
 from hubspec.rulebook.rulebook import Rulebook
 from hubspec.settlement.charge_types import ChargeType, charge_types, sums_of_charges
 from hubspec.settlement.run import NoPositionsError, settle
 from hubspec.statements.ercot.finding import latest, read_statements
 from hubspec.statements.ercot.judging import Judge, Ledger, due_on
+from hubspec.statements.ercot.restating import with_restated
 from hubspec.statements.ercot.result import CAUSES, Dispute, ErcotMoney
-from hubspec.statements.ercot.statement import PARTY, Statement
+from hubspec.statements.ercot.statement import PARTY, RESTATES, Statement
 from hubspec.statements.verdict import validation_of_money
 from hubspec.tables.vocabulary import Points
 from hubspec.validation.options import Options
@@ -38,10 +39,9 @@ def validate_ercot_statement(
     if not statements:
         place = "\n  ".join(unchecked)
         raise HubspecError("no statement was found", place=place, remedy="check --sheet")
-    ledger, (first, last) = (
-        Ledger(types, sums_of_charges(program, types)),
-        _span(statements, options),
-    )
+    ledger = Ledger(types, sums_of_charges(program, types))
+    statements = with_restated(statements, ledger.terms)
+    first, last = _span(statements, options)
     wanted = {
         name for each in statements for item in each.items for name in ledger.terms(item.code)
     }
@@ -58,11 +58,8 @@ def validate_ercot_statement(
         unchecked.append("Give your positions beside ERCOT's prices: none fits these charges.")
         notes += filter(None, error.place.split("\n  "))
     else:
-        days, used, unused = (
-            (first or settled.first, last or settled.last),
-            [*settled.used],
-            settled.unused,
-        )
+        days = first or settled.first, last or settled.last
+        used, unused = [*settled.used], settled.unused
         charges = {each.symbol: each for each in settled.charges}
         ledger = replace(ledger, charges=charges, is_doubtful=bool(settled.left_out))
         unchecked += settled.left_out
@@ -83,6 +80,7 @@ def validate_ercot_statement(
 
 def _money(judges: Sequence[Judge], ledger: Ledger) -> ErcotMoney:
     statements, lines = [each.statement for each in judges], pl.concat(j.lines() for j in judges)
+    restated, lines = lines.filter(RESTATES), lines.filter(~pl.col(RESTATES)).drop(RESTATES)
     wrong = lines.filter(status=MISMATCHED)
     parts = tuple(
         Part(cause, cents(total(own["difference"])), own.height, message)
@@ -97,13 +95,22 @@ def _money(judges: Sequence[Judge], ledger: Ledger) -> ErcotMoney:
         expected=billed - sum(part.amount for part in parts),
         parts=parts,
         lines=_labelled(lines),
-        problems=tuple(problem for each in statements for problem in each.problems),
+        problems=(*(p for each in statements for p in each.problems), *_wrong_restated(restated)),
         unchecked=unchecked if lines.height else ("The statement has no amounts.",),
         assumptions=tuple(sentence for each in remarks for sentence in each.assumptions),
         notes=tuple(sentence for each in remarks for sentence in each.notes),
         we_pay=1,
         disputes=tuple(_disputes(wrong, ledger, statements)),
     )
+
+
+def _wrong_restated(lines: pl.DataFrame) -> Iterator[str]:
+    for (code,), wrong in lines.filter(status=MISMATCHED).group_by("item", maintain_order=True):
+        yield (
+            f"{code or 'The total'} is off by {cents(total(wrong['difference'])):+,} on "
+            f"{counted(wrong.height, 'line')} of {wrong['file'][0]}. It restates other lines, so "
+            "this adds nothing to the difference."
+        )
 
 
 def _span(statements: Sequence[Statement], options: Options) -> tuple[date | None, date | None]:
@@ -122,7 +129,8 @@ def _labelled(lines: pl.DataFrame) -> pl.DataFrame:
 
 
 def _billed(statement: Statement, lines: pl.DataFrame) -> Decimal:
-    if statement.total is not None:
+    """Its total, or else the sum of its lines. It is 0 if all of them restate another table's."""
+    if statement.total is not None and (lines.height or not statement.items):
         return cents(statement.total)
     return cents(total(lines["billed"].drop_nulls()))
 

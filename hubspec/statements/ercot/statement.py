@@ -10,14 +10,15 @@ from hubspec.clock.periods import Grain
 from hubspec.files.sources import File
 
 PARTY = "party"
+RESTATES = "restates"  # marks a line whose amount other lines bill already
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Item:
     """The lines of one charge type. Each covers a period of `grain`, or all the days if it is none.
 
-    `lines` has a column for each of `keys`, then start, value and row. A value that could not be
-    read is null. `total` is what the statement says that they come to.
+    `lines` has a column for each of `keys`, then start, value and row; RESTATES is added later.
+    A value that could not be read is null. `total` is what the statement says that they come to.
     """
 
     code: str
