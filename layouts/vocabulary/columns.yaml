@@ -85,6 +85,8 @@ never_a_price:
      'smooth(ed)?', clipped, capped, change, chg, 'pct', percent, ratio, 'returns?', 'resid(uals?)?',
      'errors?', mae, rmse, mape, 'spikes?', flag, 'is \w+', squared, capture, yesterday, ago]
   an identifier: [id, key, uid]
+# A column that is left out for one of these reasons is still compared with ERCOT's prices.
+may_hide_prices: [a contract's own price, a forecast]
 always_an_amount:
   ['profits?', 'revenues?', rev, pnl, 'p l', 'margins?', income, 'earnings?', 'savings?', 'cash ?(flow)?',
    'payments?', payoff, payout, 'fees?', 'tax(es)?', balance, reward]

@@ -142,3 +142,50 @@ def test_dollars_are_signed_and_follow_the_volume(tmp_path, market, postings):
     )
     assert result.dollars("point").rows() == [("HB_NORTH", 2 * 10 - 1 * 2, 2)]
     assert "leave out 1 price" in result.notes[0]
+
+
+BLOCKS = {"On-Peak": ["5x16"], "Off-Peak": ["2x16", "7x8"]}
+SERIES = [(hub, block) for hub in ("HB_NORTH", "HB_WEST") for block in BLOCKS]
+WEEK = [date(2024, 11, day) for day in range(1, 8)]
+
+
+def in_long_rows(price, average):
+    days = (f"{d},{h},{b},{price(h, b, d)}" for d in WEEK for h, b in SERIES if price(h, b, d))
+    return "Date,Hub,Block,Price", *days, *(f"Month Avg,{h},{b},{average[h, b]}" for h, b in SERIES)
+
+
+def with_days_across(price, average):
+    rows = ([h, b, *(price(h, b, day) for day in WEEK), average[h, b]] for h, b in SERIES)
+    return f"Hub,Block,{','.join(map(str, WEEK))},Month Avg", *map(",".join, rows)
+
+
+def labelled_beside_the_date(price, average):
+    days = (f"{day:%a,%F}," + ",".join(price(*each, day) for each in SERIES) for day in WEEK)
+    header = "Day,Date," + ",".join(map(" ".join, SERIES))
+    return header, *days, "Month Avg,," + ",".join(average.values())
+
+
+@pytest.mark.parametrize("arrange", [in_long_rows, with_days_across, labelled_beside_the_date])
+def test_an_average_is_held_to_the_hours_of_its_own_series(tmp_path, november, arrange):
+    market, evidence = november
+
+    def price(hub, block, *days):
+        starts = (s for s in market.starts[::4] if local(s).date() in days)
+        prices = [market.da[hub, s] for s in starts if block_of(s) in BLOCKS[block]]
+        return f"{mean(prices):.2f}" if prices else ""
+
+    right = {each: price(*each, *WEEK) for each in SERIES}
+    anothers = right | {SERIES[1]: right[SERIES[3]]}
+    for average, verdict in ((right, "pass"), (anothers, "incomplete")):
+        result = hubspec.validate(write(tmp_path / "a.csv", *arrange(price, average)), evidence)
+        assert result.verdict == verdict, str(result)
+
+
+def test_an_average_under_hours_may_be_for_a_block(tmp_path, november):
+    market, evidence = november
+    prices = {start: market.da["HB_WEST", start] for start in market.starts[:96:4]}
+    rows = [f"{local(start):%F %R},{price}" for start, price in prices.items()]
+    on_peak = mean(price for start, price in prices.items() if block_of(start) == "5x16")
+    for average, verdict in ((on_peak, "pass"), (mean(prices.values()), "incomplete")):
+        file = write(tmp_path / "a.csv", "Start,HB_WEST", *rows, f"On-Peak Avg,{average:.2f}")
+        assert hubspec.validate(file, evidence).verdict == verdict

@@ -307,3 +307,45 @@ def test_a_written_layout_reads_the_file_as_it_was_inferred(tmp_path, july, head
     layout = write(tmp_path / "a.yaml", dump_layout(inferred.layouts[0]))
     pinned = hubspec.validate(file, evidence, layout=layout)
     assert pinned.prices.equals(inferred.prices) and pinned.counts.matched == 48 * each
+
+
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ("Time,HB_WEST,cap", AT + ",{w},{n}"),
+        ("Time,HB_WEST DA,forecast", AT + ",{w},{rn}"),
+        ("Time,Node,RT Price,Strike Price", AT + ",HB_WEST,{rw},{n}"),
+        ("Time,Case,Price", (AT + ",West Hub,{w}", AT + ",Forecast,{n}")),
+        ("Time,Hub,Case,Price", (AT + ",HB_WEST,Actual,{w}", AT + ",HB_NORTH,Forecast,{n}")),
+    ],
+)
+def test_ercots_prices_under_another_name_cannot_hide_a_wrong_one(tmp_path, july, header, row):
+    market, evidence = july
+    for wrong, verdict in ((0.0, "pass"), (7.0, "incomplete")):
+        file = written(tmp_path / "a.csv", market, header, *rows_of(row), wrong=wrong)
+        result = hubspec.validate(file, evidence)
+        assert (result.verdict, result.counts.prices) == (verdict, 48), str(result)
+    assert "47 of its 48 numbers equal" in result.cautions[0]
+    flag = result.cautions[0].split('"')[1]
+    assert hubspec.validate(file, evidence, column=flag).verdict == "pass"
+
+
+def test_nor_can_they_in_a_table_of_their_own(tmp_path, july):
+    market, evidence = july
+    written(tmp_path / "a.csv", market, "Time,HB_WEST", AT + ",{w}")
+    written(tmp_path / "b.csv", market, "Time,Forecast", AT + ",{n}", wrong=7.0)
+    assert hubspec.validate(tmp_path, evidence).verdict == "incomplete"
+    assert hubspec.validate(tmp_path, evidence, column="Forecast=other").verdict == "pass"
+    assert hubspec.validate(tmp_path, evidence, column="Forecast=HB_NORTH").counts.mismatched == 1
+
+
+@pytest.mark.parametrize("minutes", [15, 30])
+def test_day_ahead_prices_may_be_repeated_through_their_hour(tmp_path, july, minutes):
+    market, evidence = july
+    rows = [f"{{t:%F %H}}:{minute:02},{{n}}" for minute in range(0, 60, minutes)]
+    file = written(tmp_path / "a.csv", market, "Interval Start,HB_NORTH", *rows)
+    result = hubspec.validate(file, evidence)
+    assert (result.verdict, set(result.prices["market"])) == ("pass", {"da"}), str(result)
+    assert hubspec.validate(file, evidence / "rt.csv").verdict == "incomplete"
+    file = written(tmp_path / "a.csv", market, "Interval Start,HB_NORTH", *rows, wrong=7.0)
+    assert hubspec.validate(file, evidence).counts.mismatched == len(rows)

@@ -11,7 +11,7 @@ from hubspec.tables.amounts import is_numeric
 from hubspec.tables.times import moments
 from hubspec.tables.times.time_columns import hours_across
 from hubspec.tables.times.titles import dates_in
-from hubspec.tables.words import is_bookkeeping, is_time_name, label_in, time_zone_in
+from hubspec.tables.words import is_bookkeeping, is_time_name, label_in, says, time_zone_in
 
 _ENDINGS = "uary|ruary|ch|il|e|y|ust|t|tember|ober|ember"
 _MONTH = re.compile(rf"(?i)({'|'.join(moments.MONTHS)})({_ENDINGS})?\.?")
@@ -24,6 +24,8 @@ def upright(table: Table) -> Iterator[Table]:
     if not across:
         yield _dated_by_its_title(table)
         return
+    # A column of averages becomes a row of averages.
+    across |= {name: name for name in table.header if name not in across and _is_average(name)}
     rest = [name for name in table.header if name not in across]
     values = [name for name in rest if not is_time_name(name) and is_numeric(table.columns[name])]
     if rest[:1] == ["(column 1)"] and _holds_whole_numbers(table.columns[rest[0]]):
@@ -75,6 +77,10 @@ def _dated(written: dict[str, str], captions: dict[str, str], form: str) -> dict
     return {
         name: text for name, text, is_one in zip(written, texts, is_date, strict=True) if is_one
     }
+
+
+def _is_average(name: str) -> bool:
+    return says(name, "average") and not says(name, "quantity", "amount", "weather")
 
 
 def _holds_whole_numbers(cells: pl.Series) -> bool:

@@ -26,6 +26,7 @@ from hubspec.tables.words import says, unit_in, words
 # What --column says of some columns, by their squashed names.
 Told = Mapping[str, str]
 EACH_HOUR = "each hour"  # the name of all the columns of a table with a row for each day
+AS_TOLD = "as --column says"
 _FEW_VALUES, _FAR_LARGER, _ROWS_FOR_A_SIZE = 12, 30, 1000
 
 
@@ -110,7 +111,7 @@ class Numbers:
             series = replace(written, identity=Identity.STATED if is_named else Identity.OPEN)
             return Meaning(Role(told), series, says_price=True, is_general=True)
         if told in tuple(Role):
-            return no_price(Role(told), "as --column says")
+            return no_price(Role(told), AS_TOLD)
         named = meaning_of(told, self._points)
         is_understood = named.role in (Role.PRICE, Role.SPREAD)
         series = named.series if is_understood else Value((), told)

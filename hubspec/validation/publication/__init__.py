@@ -17,8 +17,8 @@ from hubspec.progress import tracked
 from hubspec.tables.bundles import Window, bundled
 from hubspec.tables.finding import tables_in
 from hubspec.tables.layout import Layout
+from hubspec.tables.roles.inference import Inferred
 from hubspec.tables.roles.leftovers import loose_prices, may_hold_prices
-from hubspec.tables.roles.meanings import Meaning
 from hubspec.tables.roles.numbers import EACH_HOUR
 from hubspec.tables.times.moments import DAY, MONTHS
 from hubspec.tables.vocabulary import Points
@@ -32,6 +32,7 @@ from hubspec.validation.publication.layouts import (
     needs,
     with_flags,
 )
+from hubspec.validation.publication.summaries import with_summary_labels
 
 __all__ = ["HoldsShadowPrices", "Publication", "holds_shadow_prices", "open_publication"]
 _NOT_TABLES = (".md", ".txt", ".pdf", ".docx", ".png", ".jpg", ".yaml", ".yml", ".py", ".ipynb")
@@ -42,16 +43,25 @@ _DATES = re.compile(rf"(?i)[\d\W_]+|({'|'.join(MONTHS)})[a-z]*")
 class Publication:
     """`skipped` names the tables and files that hold no prices; `unread`, those that may.
 
-    `tables` has every table that was looked at, with its columns of numbers that are no prices.
+    `tables` has every table that was looked at, and what was made of its columns. `doubtful` has a
+    sentence for each other number that may be wrong.
     """
 
     readers: list[PriceReader] = field(default_factory=list)
     files: list[File] = field(default_factory=list)
-    tables: dict[Table, dict[str, Meaning]] = field(default_factory=dict)
+    tables: dict[Table, Inferred] = field(default_factory=dict)
     assumptions: dict[str, None] = field(default_factory=dict)
     skipped: dict[str, str] = field(default_factory=dict)
     unread: dict[str, str] = field(default_factory=dict)
-    doubtful: list[str] = field(default_factory=list)  # a sentence for each average that is off
+    doubtful: list[str] = field(default_factory=list)
+
+    def by_table(self, layouts: Sequence[Layout]) -> dict[Table, list[Layout]]:
+        """The layouts by which each table is read, given that of each reader."""
+        found: dict[Table, list[Layout]] = {}
+        for reader, layout in zip(self.readers, layouts, strict=True):
+            for table in reader.bundle.sheets:
+                found.setdefault(table, []).append(layout)
+        return found
 
     def window(self, options: Options) -> Window | None:
         """A span that holds the prices however their times are read; None if they have no dates."""
@@ -171,14 +181,15 @@ class _Opener:
     def _add_table(self, table: Table, may_be_prose: bool) -> bool:
         """Whether it has prices to read."""
         publication = self.publication
-        publication.tables[table] = {}
         try:
             found = layouts_of(table, self._points, self._told, self._options)
         except HubspecError as error:
+            publication.tables[table] = Inferred([], {})
             is_unread = not may_be_prose and may_hold_prices(table, self._points, self._told)
             self._leave_out(table.name, error, is_unread or isinstance(error, IsEvidence))
             return False
-        publication.tables[table] = found.others
+        table = with_summary_labels(table, found.layouts[0])
+        publication.tables[table] = found
         layouts = [layout for layout in found.layouts if layout.values]
         if not layouts:
             name = next(iter(found.others), "NAME")
@@ -212,10 +223,10 @@ class _Opener:
     def column_names(self) -> Iterator[str]:
         """All that --column may name: each column, and each series that keys make of one."""
         series = [value for _, layout in self.layouts for value in layout.values]
-        for table, others in self.publication.tables.items():
+        for table, inferred in self.publication.tables.items():
             yield from table.header
             yield EACH_HOUR
-            series += [each.series for each in others.values()]
+            series += [each.series for each in inferred.others.values()]
         yield from (name for value in series for name in (value.title, *value.where[1::2]))
 
     def why_no_prices(self) -> HubspecError:

@@ -5,7 +5,6 @@ from collections.abc import Iterator, Sequence
 import polars as pl
 
 from hubspec.files.table import Table
-from hubspec.market.cells import series_by_label
 from hubspec.tables.layout import TIME_ROLES, Identity, Layout, Market, Value
 from hubspec.tables.roles.keys import is_text
 from hubspec.tables.roles.meanings import Meaning, Role, meaning_of
@@ -28,21 +27,14 @@ def columns_of(
     publication: Publication, layouts: Sequence[Layout], points: Points
 ) -> Iterator[Column]:
     """`layouts` are those of the publication's readers, as the evidence settled them."""
-    read_as: dict[Table, list[Layout]] = {}
-    for reader, layout in zip(publication.readers, layouts, strict=True):
-        for table in reader.bundle.sheets:
-            read_as.setdefault(table, []).append(layout)
-    for table, others in publication.tables.items():
-        named = _named(read_as.get(table, []), others, points)
-        for layout in read_as.get(table, []):
-            for name, title, described in _rows_left_out(table, layout, points):
-                named.setdefault(name, {})[title] = described
+    read_as = publication.by_table(layouts)
+    for table, inferred in publication.tables.items():
+        named = _named(read_as.get(table, []), inferred.others, points)
         is_unread = table.name in publication.unread
         for name in table.header:
             # Keys may cut one column into several series, each with its own title.
-            for title, (role, about) in named.get(name, {}).items() or [
-                (name, _unnamed(table, name, is_unread, points))
-            ]:
+            series = named.get(name) or {name: _unnamed(table, name, is_unread, points)}
+            for title, (role, about) in series.items():
                 yield Column(table.file.name, table.label, title, role.value, about)
 
 
@@ -59,20 +51,6 @@ def _named(
         for value in (each for each in layout.values if each.may_be_price):
             found.setdefault(value.column[0], {})[value.title] = _of_prices(value, layout, points)
     return found
-
-
-def _rows_left_out(
-    table: Table, layout: Layout, points: Points
-) -> Iterator[tuple[str, str, _Described]]:
-    """The rows that their label shows to hold no prices, as `wind output` does among points."""
-    if layout.official or "point" not in layout.columns:
-        return
-    labels = table.columns[layout.column("point")].drop_nulls().unique(maintain_order=True)
-    name = layout.values[0].column[0]
-    for label, series in series_by_label(labels.cast(pl.String), layout, points).items():
-        if not series.may_be_price and name in table.header:
-            meaning = meaning_of(label, points)
-            yield name, f"{name} [{label}]", (meaning.role, meaning.why)
 
 
 def _times_and_keys(layout: Layout) -> Iterator[tuple[str, _Described]]:

@@ -1,6 +1,6 @@
 """Shows by the evidence which of ERCOT's series a column is, where the file does not say."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import PurePath
 
@@ -27,7 +27,7 @@ _SPAN = ["market", "point", "type", "block", "start", "end"]
 
 
 @dataclass(frozen=True)
-class _Trial:
+class Trial:
     """How the prices of the layout's value `number` compare with one series."""
 
     number: int
@@ -79,7 +79,7 @@ class Identifier:
             taken = {series_of(value, layout, self._points) for value in known}
             for trial in self._shown(layout, numbers):
                 if hint := self._contradicted_hint(layout, trial):
-                    sentences.append(f"{self._sentence(trial)}, but the file's name says {hint}.")
+                    sentences.append(f"{_sentence(trial)}, but the file's name says {hint}.")
                     return layout, sentences
                 series = series_of(trial.series, layout, self._points)
                 identity = Identity.REPEAT if series in taken else Identity.STATED
@@ -87,7 +87,7 @@ class Identifier:
                     layout, trial.number, replace(trial.series, identity=identity)
                 )
                 taken.add(series)
-                sentences.append(f"{self._sentence(trial)}. --column overrides this.")
+                sentences.append(f"{_sentence(trial)}. --column overrides this.")
         if hint := self._hint(layout):
             sentences.append(
                 f"The point is {hint}, as the file's name says. --point overrides this."
@@ -111,28 +111,33 @@ class Identifier:
             return ""
         return point_in(PurePath(self._reader.bundle.sheets[0].file.name).stem, self._points)
 
-    def _contradicted_hint(self, layout: Layout, trial: _Trial) -> str:
+    def _contradicted_hint(self, layout: Layout, trial: Trial) -> str:
         hint = self._hint(layout)
         return hint if hint and trial.series.point not in self._points.either(hint) else ""
 
-    def _shown(self, layout: Layout, numbers: list[int]) -> list[_Trial]:
-        """Each column's best trial, where that is good enough. The surest come first."""
+    def nearest(self, layout: Layout, numbers: Iterable[int]) -> list[Trial]:
+        """The best trial of each of some columns, if about half of its prices or more match."""
         sampled = self._tried(layout, list(self._trials(layout, numbers)), sampled=True)
         hopeful = [t for t in sampled if t.matched >= max(_WORTH_A_FULL_TRIAL * t.checked, 1)]
         trials = self._tried(layout, hopeful, sampled=False)
         if hint := self._hint(layout):  # of series that match alike, the one in the name is meant
             trials.sort(key=lambda trial: trial.series.point not in self._points.either(hint))
-        best = (t for t in _best_of_each(trials) if self._is_enough(layout.values[t.number], t))
+        return _best_of_each(trials)
+
+    def _shown(self, layout: Layout, numbers: list[int]) -> list[Trial]:
+        """Each column's best trial, where that is good enough. The surest come first."""
+        trials = self.nearest(layout, numbers)
+        best = (trial for trial in trials if self._is_enough(layout.values[trial.number], trial))
         return sorted(best, key=lambda trial: -trial.matched / trial.checked)
 
-    def _is_enough(self, value: Value, trial: _Trial) -> bool:
+    def _is_enough(self, value: Value, trial: Trial) -> bool:
         has_own_name = not value.hour and meaning_of(value.title, self._points).role is Role.UNKNOWN
         enough = ENOUGH_UNDER_ITS_OWN_NAME if has_own_name else ENOUGH
         is_telling = trial.distinct >= _FEWEST_DISTINCT
         is_telling |= trial.matched == trial.prices <= _FEWEST_DISTINCT
         return is_telling and trial.matched >= enough * trial.checked
 
-    def _trials(self, layout: Layout, numbers: list[int]) -> Iterator[_Trial]:
+    def _trials(self, layout: Layout, numbers: Iterable[int]) -> Iterator[Trial]:
         for number in numbers:
             value = layout.values[number]
             if value.is_spread:
@@ -140,9 +145,9 @@ class Identifier:
             else:
                 stated_market = self._reader.bundle.layout.market
                 candidates = self._candidates.prices(value, layout, stated_market)
-            yield from (_Trial(number, series) for series in candidates)
+            yield from (Trial(number, series) for series in candidates)
 
-    def _tried(self, layout: Layout, trials: list[_Trial], sampled: bool) -> list[_Trial]:
+    def _tried(self, layout: Layout, trials: list[Trial], sampled: bool) -> list[Trial]:
         """The trials with their counts."""
         if not trials:
             return []
@@ -176,7 +181,7 @@ class Identifier:
             )
         )
         found = counts.sort("trial").rows()
-        return [_Trial(trials[at].number, trials[at].series, *each) for at, *each in found]
+        return [Trial(trials[at].number, trials[at].series, *each) for at, *each in found]
 
     def _prices(self, layout: Layout, numbers: set[int], sampled: bool) -> pl.DataFrame:
         """Some columns' prices, with only what their rows say of their series."""
@@ -196,18 +201,22 @@ class Identifier:
         rows = self._reader.read(layout, cells).filter(~pl.col("impossible"))
         return rows.select(*_SPAN, "value", "price", "step")
 
-    def _sentence(self, trial: _Trial) -> str:
-        found = trial.series
-        point = found.point or "each row's point"
-        if found.is_spread:
-            market = found.market if found.minus_market else ""
-            series = spread(point, found.minus or point, market, found.minus_market)
-        else:
-            series = f"{Market(found.market).title_name} {point}" if found.market else point
-        return (
-            f"{'The table' if found.hour else found.title} is {series}: the file does not say, and "
-            f"{trial.matched:,} of {trial.checked:,} prices equal ERCOT's"
-        )
+
+def series_name(series: Value) -> str:
+    """A series in words, such as `Day-Ahead HB_NORTH`."""
+    point = series.point or "each row's point"
+    if series.is_spread:
+        market = series.market if series.minus_market else ""
+        return spread(point, series.minus or point, market, series.minus_market)
+    return f"{Market(series.market).title_name} {point}" if series.market else point
+
+
+def _sentence(trial: Trial) -> str:
+    subject = "The table" if trial.series.hour else trial.series.title
+    return (
+        f"{subject} is {series_name(trial.series)}: the file does not say, and "
+        f"{trial.matched:,} of {trial.checked:,} prices equal ERCOT's"
+    )
 
 
 def _open_numbers(layout: Layout) -> list[int]:
@@ -230,9 +239,9 @@ def _with_series(layout: Layout, number: int, series: Value) -> Layout:
     return replace(layout, values=tuple(values))
 
 
-def _best_of_each(trials: Sequence[_Trial]) -> list[_Trial]:
+def _best_of_each(trials: Sequence[Trial]) -> list[Trial]:
     """Each column's trial with the most matches. A tie goes to the earlier."""
-    best: dict[int, _Trial] = {}
+    best: dict[int, Trial] = {}
     for trial in trials:
         if trial.number not in best or trial.matched > best[trial.number].matched:
             best[trial.number] = trial

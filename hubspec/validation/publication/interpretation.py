@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import date
 from itertools import product
+from typing import Any
 
 import polars as pl
 
@@ -26,6 +27,7 @@ from hubspec.validation.publication.layouts import needs
 
 _SAMPLE, _SAMPLE_FOR_MANY, _NAMES_SAMPLED = 12_000, 1_500, 60
 _FEW_READINGS = 12
+_REPEATS_OF_AN_HOURS_PRICE = 0.4  # of the rows. By the half hour, it is half of them.
 _IS_KNOWN = pl.col("identity").is_in(CONVICTABLE)
 _FLAGS = {
     "market": "--market",
@@ -141,41 +143,56 @@ def _candidates(
     reader: PriceReader, stated: Layout, evidence: Evidence, markets: list[Market]
 ) -> list[Layout]:
     """Every reading that the file allows, the usual one first."""
-    options = evidence.options
     found = []
     for order in reader.date_orders(stated)[: 1 if stated.official else None]:
-        dated = replace(stated, dates=order)
-        cells = reader.cells(dated)
-        for length in reader.lengths(dated):
-            timed = length in LENGTHS and "number" not in stated.columns
-            unmarked = (timed or length == RUN) and cells["offset"].has_nulls()
-            quarterly = length == RUN or LENGTHS.get(length, HOUR) < HOUR
-            lacks_market = cells.select(((pl.col("market") == "") & _IS_KNOWN).any()).item()
-            choices: dict[str, list[str]] = {
-                "timezone": [PREVAILING, STANDARD, UTC] if unmarked else [""],
-                "label": ["beginning", "ending"] if timed else [""],
-                "market": [
-                    m.value
-                    for m in markets
-                    if not quarterly or m is Market.REAL_TIME or len(markets) == 1
-                ]
-                if lacks_market
-                else [""],
-                "bare_names": ["hubs", "zones"] if reader.has_bare_names(dated) else [""],
-                "long_day": _long_days(cells, stated) if unmarked else [""],
-            }
-            choices = {
-                name: [getattr(stated, name)] if getattr(stated, name) else v
-                for name, v in choices.items()
-            }
-            if "number" in stated.columns and not stated.first_day:
-                days = [options.first] if options.first else _new_years(evidence, choices["market"])
-                choices["first_day"] = [str(day) for day in days or [date(2000, 1, 1)]]
-            found += [
-                replace(dated, length=length, **dict(zip(choices, values, strict=True)))  # type: ignore[arg-type]
-                for values in product(*choices.values())
-            ]
+        for length in reader.lengths(replace(stated, dates=order)):
+            layout = replace(stated, dates=order, length=length)
+            choices: dict[str, Any] = _choices(reader, layout, evidence, markets)
+            for values in product(*choices.values()):
+                found.append(replace(layout, **dict(zip(choices, values, strict=True))))
     return found
+
+
+def _choices(
+    reader: PriceReader, layout: Layout, evidence: Evidence, markets: list[Market]
+) -> dict[str, list[str]]:
+    """The values that each setting may have, the usual one first. A stated one has only its own."""
+    cells, is_numbered = reader.cells(layout), "number" in layout.columns
+    is_timed = layout.length in LENGTHS and not is_numbered
+    lacks_zone = (is_timed or layout.length == RUN) and cells["offset"].has_nulls()
+    possible = {
+        "timezone": [PREVAILING, STANDARD, UTC] if lacks_zone else [""],
+        "label": ["beginning", "ending"] if is_timed else [""],
+        "market": _possible_markets(cells, layout, markets),
+        "bare_names": ["hubs", "zones"] if reader.has_bare_names(layout) else [""],
+        "long_day": _long_days(cells, layout) if lacks_zone else [""],
+    }
+    choices = {
+        name: [stated] if (stated := getattr(layout, name)) else values
+        for name, values in possible.items()
+    }
+    if is_numbered and not layout.first_day:
+        first = evidence.options.first
+        days = [first] if first else _new_years(evidence, choices["market"])
+        choices["first_day"] = [str(day) for day in days or [date(2000, 1, 1)]]
+    return choices
+
+
+def _possible_markets(cells: pl.DataFrame, layout: Layout, markets: list[Market]) -> list[str]:
+    """Prices for less than an hour are Real-Time, unless they repeat as an hour's price would."""
+    lacks_market = (pl.col("market") == "") & _IS_KNOWN
+    if layout.market or not cells.select(lacks_market.any()).item():
+        return [""]
+    is_short = layout.length == RUN or LENGTHS.get(layout.length, HOUR) < HOUR
+    if not is_short or len(markets) == 1:
+        return [market.value for market in markets]
+    clock, price = pl.col("clock"), pl.col("price")
+    first_day = cells.filter(lacks_market, clock < clock.filter(lacks_market).min() + DAY)
+    in_order = first_day.sort("value", "name", "clock")
+    repeats = in_order.select((price == price.shift()).mean()).item() or 0
+    if layout.length == RUN or repeats < _REPEATS_OF_AN_HOURS_PRICE:
+        return [Market.REAL_TIME.value]
+    return [Market.REAL_TIME.value, Market.DAY_AHEAD.value]
 
 
 def _long_days(cells: pl.DataFrame, layout: Layout) -> list[str]:

@@ -1,17 +1,21 @@
 """Gives a table its layouts: the user's, a shipped one or inferred ones, with the flags applied."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import PurePath
+
+import polars as pl
 
 from hubspec.errors import HubspecError, listed
 from hubspec.files.sources import File
 from hubspec.files.table import Table
+from hubspec.market.cells import series_by_label
 from hubspec.market.inputs import supplies
 from hubspec.market.reports import as_prices, recognised
 from hubspec.tables.layout import Identity, Layout, Market, Value, squashed
 from hubspec.tables.roles.inference import Inferred, completed, infer_layouts
-from hubspec.tables.roles.meanings import Role
-from hubspec.tables.roles.numbers import Told
+from hubspec.tables.roles.meanings import NOT_PRICES, Meaning, Role, meaning_of
+from hubspec.tables.roles.numbers import AS_TOLD, Told
 from hubspec.tables.vocabulary import Points
 from hubspec.tables.word_lists import entry
 from hubspec.tables.words import market_in
@@ -41,10 +45,26 @@ def layouts_of(table: Table, points: Points, told: Told, options: Options) -> In
     if layout is None:
         if options.symbol and squashed(options.symbol) in map(squashed, table.header):
             told = {squashed(options.symbol): Role.PRICE, **told}
-        return infer_layouts(table, points, told, _only_point(options))
-    if (prices := as_prices(layout)) and prices.holds == "prices":
-        return completed(prices, table, points, told)
-    raise _not_prices(layout, table)
+        found = infer_layouts(table, points, told, _only_point(options))
+    elif (prices := as_prices(layout)) and prices.holds == "prices":
+        found = completed(prices, table, points, told)
+    else:
+        raise _not_prices(layout, table)
+    rows = (m for each in found.layouts for m in _other_rows(table, each, points, told))
+    return replace(found, others=found.others | {each.series.title: each for each in rows})
+
+
+def _other_rows(table: Table, layout: Layout, points: Points, told: Told) -> Iterator[Meaning]:
+    """The rows that their label shows to hold no prices, as `wind output` does among points."""
+    if layout.official or not layout.values or not (name := layout.column("point")):
+        return
+    labels = table.columns[name].drop_nulls().unique(maintain_order=True).cast(pl.String)
+    for label, series in series_by_label(labels, layout, points).items():
+        if not series.may_be_price:
+            rows = Value(layout.values[0].column, where=(name, label))
+            is_told = any(told.get(squashed(each)) in NOT_PRICES for each in (label, rows.title))
+            meaning = meaning_of(label, points)
+            yield replace(meaning, series=rows, why=AS_TOLD if is_told else meaning.why)
 
 
 def _bound(layout: Layout, table: Table) -> Layout:

@@ -26,6 +26,7 @@ from hubspec.validation.publication import Publication, open_publication
 from hubspec.validation.publication.candidates import nodes_named, possible_node
 from hubspec.validation.publication.interpretation import interpret
 from hubspec.validation.publication.layouts import needs
+from hubspec.validation.publication.lookalikes import near_copies
 from hubspec.validation.publication.summaries import wrong_averages
 from hubspec.validation.volumes import Volumes
 
@@ -121,6 +122,7 @@ def understand(
         assumptions += found.assumptions
     cells = pl.concat(frames)
     set_aside_copies(cells, layouts, evidence)
+    publication.doubtful += near_copies(publication, layouts, evidence, reference, markets)
     for step in cells.filter(pl.col("step") > 0.01)["step"].unique().sort():
         assumptions.append(
             f"A whole column is rounded to ${step:.2f}, so its tolerance is ${step / 2:.2f}."
