@@ -8,7 +8,7 @@ from zipfile import ZIP_DEFLATED, ZIP_STORED, BadZipFile, ZipInfo
 
 import deflate
 
-# So many of an archive's bytes, from an offset.
+# Takes an offset and a size, and gives those bytes of an archive.
 Read = Callable[[int, int], bytes]
 TAIL = 1024
 _LOCAL = struct.Struct("<4s22x2H")
@@ -60,7 +60,7 @@ class Member(NamedTuple):
 
 
 def member_of(entry: ZipInfo) -> Member | None:
-    """None for one that only zipfile can read, or refuse."""
+    """An entry as a Member, or None if it is encrypted or packed in an unusual way."""
     if entry.flag_bits & _ENCRYPTED or entry.compress_type not in (ZIP_STORED, ZIP_DEFLATED):
         return None
     is_deflated = entry.compress_type == ZIP_DEFLATED
@@ -68,7 +68,7 @@ def member_of(entry: ZipInfo) -> Member | None:
 
 
 def only_member(tail: bytes, size: int) -> tuple[str, Member] | None:
-    """From its last bytes, the member of a plain zip of one. zipfile takes ten times as long."""
+    """The name and member of a one-file zip, from its last bytes. zipfile is ten times slower."""
     if len(tail) < _END.size:
         return None
     mark, count, length, offset, comment = _END.unpack(tail[-_END.size :])

@@ -6,7 +6,6 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from hubspec.errors import HubspecError
 from hubspec.files.grid import Grid
 from hubspec.files.separated import read_separated, unquoted
 from hubspec.files.sources import File
@@ -37,7 +36,8 @@ def _from_text(file: File) -> Iterator[Grid | Table]:
     if not start and not text.strip():
         raise file.fault("the file is empty", "check that the download or export finished")
     if "\0" in start:
-        raise no_table(file)
+        remedy = "give a CSV, Excel, Parquet, Arrow, JSON, XML or HTML table"
+        raise file.fault("no table was found in it", remedy)
     if _JSON.match(start):
         from hubspec.files.nested import read_json
 
@@ -50,11 +50,6 @@ def _from_text(file: File) -> Iterator[Grid | Table]:
         grid = read_separated(file, text)
         del text  # as large as the file, and this frame lives as long as its tables are read
         yield unquoted(grid)
-
-
-def no_table(file: File) -> HubspecError:
-    remedy = "give a CSV, Excel, Parquet, Arrow, JSON, XML or HTML table"
-    return file.fault("no table was found in it", remedy)
 
 
 def _columnar(file: File, start: bytes) -> Iterator[Grid | Table]:

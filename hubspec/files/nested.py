@@ -33,7 +33,7 @@ def read_json(file: File, text: str) -> Iterator[Grid | Table]:
 
 
 def _mapping(pairs: list[tuple[str, Any]]) -> Record:
-    """A key that comes twice keeps both its values."""
+    """A JSON object as a dict. A key that comes twice is numbered, to keep both its values."""
     found = dict(pairs)
     if len(found) == len(pairs):
         return found
@@ -62,6 +62,10 @@ def tables_of(file: File, document: Any) -> Iterator[Grid | Table]:
 
 def _text(value: Any) -> str | None:
     return None if value is None else str(value)
+
+
+def _has_decimals(value: Any) -> bool:
+    return bool(re.fullmatch(r"-?\d+\.\d+", str(value)))
 
 
 def _is_nested(value: Any) -> bool:
@@ -122,7 +126,7 @@ class _Walk:
             self._add(path, outer, fields)
             return
         # A price beside a list is one price, and must not be repeated on each of the list's rows.
-        own = {k: v for k, v in fields.items() if re.fullmatch(r"-?\d+\.\d+", str(v))}
+        own = {k: v for k, v in fields.items() if _has_decimals(v)}
         shared = _joined(outer, {k: v for k, v in fields.items() if k not in own})
         if own:
             self._add((*path, "fields"), shared, own)
@@ -133,6 +137,7 @@ class _Walk:
 
 
 def _joined(outer: Record, fields: Record) -> Record:
+    """The fields of both. An outer one whose name is taken is numbered."""
     if outer.keys().isdisjoint(fields):
         return outer | fields
     names = column_names([*fields, *outer])
@@ -151,8 +156,7 @@ def _fields(mapping: Record) -> tuple[Record, Record]:
     for key, each in small.items():
         for name, cell in each.items():
             # `rt: {price: 3}` must keep its `rt`, and a date or a name needs no prefix.
-            is_number = re.fullmatch(r"-?\d+\.\d+", str(cell))
-            fields[f"{key} {name}" if counts[name] > 1 or is_number else name] = cell
+            fields[f"{key} {name}" if counts[name] > 1 or _has_decimals(cell) else name] = cell
     return fields, {k: v for k, v in mapping.items() if _is_nested(v) and k not in small and v}
 
 

@@ -6,7 +6,6 @@ import polars as pl
 
 from hubspec.files.grid import MOST_EMPTY_CELLS, Grid, numbered, too_sparse
 from hubspec.files.sources import File
-from hubspec.files.table import ROW
 
 SEPARATORS = ",;\t|"
 _LINES_SNIFFED, _CHARACTERS_SNIFFED = 60, 2**16
@@ -29,10 +28,11 @@ def read_separated(file: File, text: str, tab: str = "", separator: str = "") ->
 
 def unquoted(grid: Grid) -> Grid:
     """Splits the lines that a spreadsheet has kept whole, each in the first cell of its row."""
-    first, *others = grid.cells.drop(ROW).iter_columns()
-    if any(each.count() for each in others) or not first.count():
+    first = grid.cells.to_series()
+    filled, *others = (cells.count() for cells in grid.cells.get_columns()[:-1])
+    if any(others) or not filled:
         return grid
-    if not any(first.str.contains(s, literal=True).sum() > first.count() / 2 for s in SEPARATORS):
+    if not any(first.str.contains(each, literal=True).sum() > filled / 2 for each in SEPARATORS):
         return grid
     lines = first.fill_null("").str.replace_all("[\r\n]", " ")
     return read_separated(grid.file, "\n".join(lines), grid.tab)

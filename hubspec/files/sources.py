@@ -27,6 +27,7 @@ _ARCHIVE_FAULTS = (
     *(zipfile.BadZipFile, zlib.error, struct.error),
     *(EOFError, OSError, RuntimeError, ValueError),
 )
+_LITTER = ("__MACOSX", "Thumbs.db", "desktop.ini")
 _GZIP, _ZIP = b"\x1f\x8b", (b"PK\x03\x04", b"PK\x05\x06")
 
 
@@ -53,6 +54,7 @@ class File:
         return self.location is not None and not (self.unpacked or self.within or self.is_gzipped)
 
     def content(self, most: int = -1) -> bytes:
+        """Its bytes, unpacked; or only the first `most` of them."""
         if most < 0:
             return bytes(self.inflated(self.as_packed()))
         if self.is_gzipped:
@@ -152,7 +154,7 @@ class Found(NamedTuple):
 
 @lru_cache(maxsize=DEEPEST)
 def _inner_archive(path: Path | None, unpacked: bytes | None, within: tuple[Member, ...]) -> bytes:
-    """Members are read in order, so that an archive in an archive is inflated about once."""
+    """An archive inside another, inflated. It is kept while its members are read in order."""
     return File(str(path), path, unpacked, within=within).content()
 
 
@@ -168,6 +170,14 @@ def find_files(inputs: Iterable[Data]) -> Iterator[File | HubspecError]:
     """Each file once, archives opened. One that cannot be read comes as its error."""
     for found in opened(listed_files(inputs)):
         yield found if isinstance(found, HubspecError) else found.file
+
+
+def readable_files(inputs: Iterable[Data]) -> Iterator[File]:
+    """Each file once, archives opened. One that cannot be read raises its error."""
+    for file in find_files(inputs):
+        if isinstance(file, HubspecError):
+            raise file
+        yield file
 
 
 def listed_files(inputs: Iterable[Data]) -> list[File]:
@@ -205,11 +215,13 @@ def _in_folder(folder: Path, real: Path) -> Iterator[tuple[str, str]]:
             yield prefix + entry.name, os.path.realpath(path) if entry.is_symlink() else path
 
 
-def _is_litter(name: str) -> bool:
-    return name.startswith((".", "~$")) or name in ("__MACOSX", "Thumbs.db", "desktop.ini")
+def _is_litter(path: str) -> bool:
+    """Whether it is hidden, or is something that an operating system or Office leaves behind."""
+    return any(name.startswith((".", "~$")) or name in _LITTER for name in path.split("/"))
 
 
 def opened(files: Iterable[File]) -> Iterator[Found | HubspecError]:
+    """The files, with each archive replaced by its members."""
     for file in files:
         if posting := _lone_table(file):
             yield posting
@@ -218,14 +230,14 @@ def opened(files: Iterable[File]) -> Iterator[Found | HubspecError]:
 
 
 def _lone_table(file: File) -> Found | None:
-    """Most of ERCOT's files are a zip of one table. This tells so in two reads."""
+    """The member of a zip of one table, as most of ERCOT's files are, found in two reads."""
     if not file.location or not file.is_on_disk:
         return None
     try:
         with io.FileIO(file.location) as stream:
             start, size = stream.read(2 * TAIL), stream.seek(0, os.SEEK_END)
             only = only_member(_reader(stream)(max(0, size - TAIL), TAIL), size)
-        if not only or not only[0].endswith(".csv") or any(map(_is_litter, only[0].split("/"))):
+        if not only or not only[0].endswith(".csv") or _is_litter(only[0]):
             return None
         head = only[1].head(lambda offset, size: start[offset : offset + size], HEAD)
     except _ARCHIVE_FAULTS:
@@ -267,6 +279,7 @@ def _too_large(file: File) -> HubspecError:
 
 
 def _members(file: File, head: bytes) -> list[File] | None:
+    """The files in an archive, or None if it is no archive."""
     if not head.startswith((_GZIP, *_ZIP)):
         return None
     if file.is_gzipped:
@@ -279,8 +292,7 @@ def _members(file: File, head: bytes) -> list[File] | None:
             raise _too_large(file)
         if {"[Content_Types].xml", "mimetype"} & set(archive.namelist()):
             return None  # an office document, which is a zip only on the inside
-        entries = [e for e in archive.infolist() if not e.is_dir()]
-        entries = [e for e in entries if not any(map(_is_litter, e.filename.split("/")))]
+        entries = [e for e in archive.infolist() if not (e.is_dir() or _is_litter(e.filename))]
         if not entries:
             raise file.fault("the archive is empty", "download it again")
         return [

@@ -45,7 +45,7 @@ class Table:
 
     @property
     def name(self) -> str:
-        return f"{self.file.name} [{self.label}]" if self.label else self.file.name
+        return place_name(self.file, self.label)
 
     @cached_property
     def remarks(self) -> str:
@@ -71,9 +71,18 @@ class Table:
         """Each column's cells, by its name."""
         return {cells.name: cells for cells in self.frame.iter_columns()}
 
+    def distinct(self, name: str) -> pl.Series:
+        """A column's distinct cells, in order. No other column need be read for them."""
+        return self.rows().select(pl.col(name).unique(maintain_order=True)).collect().to_series()
+
     def heading(self, name: str) -> str:
         """A column's name, with whatever other header rows say of it."""
         return f"{name} {self.captions[name]}" if name in self.captions else name
+
+
+def place_name(file: File, label: str) -> str:
+    """A file's name, with that of a sheet or a table in it."""
+    return f"{file.name} [{label}]" if label else file.name
 
 
 def column_names(cells: Sequence[str]) -> tuple[str, ...]:

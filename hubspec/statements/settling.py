@@ -15,7 +15,7 @@ from hubspec.files.sources import Data, File
 from hubspec.market.catalog import Catalog
 from hubspec.market.postings import read_postings
 from hubspec.rulebook.rulebook import Rulebook
-from hubspec.statements.checking.ledger import HOURS, rounded_to, whole_sum
+from hubspec.statements.checking.ledger import HOURS
 from hubspec.statements.contracts.pricing import (
     FLOATING,
     IN_BLOCK,
@@ -26,6 +26,7 @@ from hubspec.statements.contracts.pricing import (
     days_between,
 )
 from hubspec.statements.contracts.terms import ALL_HOURS, Terms
+from hubspec.statements.frames import looked_up, rounded_to, whole_sum
 from hubspec.statements.reading.meters import Meter, meter_among, volumes_from
 from hubspec.tables.vocabulary import Points
 from hubspec.validation.price_rules import price_rules
@@ -34,7 +35,7 @@ from hubspec.validation.spans import Spans
 
 @dataclass(frozen=True, repr=False)
 class ContractSettlement:
-    """`total` is due from the buyer. It is None if there are no volumes, or `lacks` names a gap.
+    """A contract, settled. `total` is due from the buyer, or None for no volumes or any `lacks`.
 
     `lines` has start, end, volume, quantity, ercot_price, floating_price and amount, for each
     period that has one price. `months` has their sums. `averages` has each month's mean prices by
@@ -79,6 +80,7 @@ def settle_contract(
     lines = _lines(pricer, terms, prices, volumes)
     lacks = _lacks(lines if volumes else prices.filter(IN_BLOCK, IN_TERM), terms)
     meter = volumes if isinstance(volumes, Meter) else Meter(pl.DataFrame(), (), ())
+    metered = {file.name for file in meter.files}
     return ContractSettlement(
         terms=terms,
         first=days[0],
@@ -90,11 +92,7 @@ def settle_contract(
         lacks=lacks,
         assumptions=(*meter.assumptions, *catalog.notes),
         used=(*meter.files, *pricer.files(terms)),
-        unused={
-            n: why
-            for n, why in pricer.unused(terms).items()
-            if all(n != f.name for f in meter.files)
-        },
+        unused={name: why for name, why in pricer.unused(terms).items() if name not in metered},
     )
 
 
@@ -128,17 +126,17 @@ def _lines(
     """A line for each period of the contract that has one price. None, if there are no volumes."""
     parts = prices.filter(IN_BLOCK, IN_TERM, pl.lit(bool(volumes))).with_columns(item=pl.lit(""))
     if isinstance(volumes, Meter):
-        parts = parts.join(volumes.together(""), ["item", "time"], "left", maintain_order="left")
+        parts = looked_up(parts, volumes.together(""), "item", "time")
     else:
         parts = parts.with_columns(metered=pl.lit(volumes, pl.Float64) * HOURS)
     valued = pricer.amounts(terms, parts, {VOLUME: pl.col("metered")})
     lines = valued.group_by(period_start(pl.col("time"), terms.grain), maintain_order=True).agg(
         end=period_end(pl.min("time"), terms.grain),
-        volume=whole_sum(pl.col("metered")).round(9),
-        quantity=whole_sum(pl.col("quantity")).round(9),
-        ercot_price=(whole_sum(pl.col(POINT)) / pl.len()).round(9),
+        volume=whole_sum("metered").round(9),
+        quantity=whole_sum("quantity").round(9),
+        ercot_price=(whole_sum(POINT) / pl.len()).round(9),
         floating_price=pl.first(FLOATING).round(9),
-        amount=whole_sum(pl.col("amount")),
+        amount=whole_sum("amount"),
     )
     amount = pl.col("amount")
     return lines.with_columns(
@@ -172,7 +170,7 @@ def _month() -> pl.Expr:
 
 def _months(lines: pl.DataFrame) -> pl.DataFrame:
     sums = lines.group_by(_month(), maintain_order=True).agg(
-        quantity=whole_sum(pl.col("quantity")).round(6), amount=whole_sum(pl.col("amount"))
+        quantity=whole_sum("quantity").round(6), amount=whole_sum("amount")
     )
     return sums.with_columns(rounded_to(pl.col("amount"), 2))
 
@@ -183,8 +181,8 @@ def _averages(pricer: Pricer, prices: pl.DataFrame) -> pl.DataFrame:
     def of(block: str, rows: pl.DataFrame) -> pl.DataFrame:
         return rows.group_by(_month(), block=pl.lit(block), maintain_order=True).agg(
             hours=pl.len() * SETTLEMENT_INTERVAL // HOUR,
-            ercot_price=(whole_sum(pl.col(POINT)) / pl.len()).round(6),
-            floating_price=(whole_sum(pl.col(FLOATING)) / pl.len()).round(6),
+            ercot_price=(whole_sum(POINT) / pl.len()).round(6),
+            floating_price=(whole_sum(FLOATING) / pl.len()).round(6),
         )
 
     blocks = (

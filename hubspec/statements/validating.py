@@ -1,16 +1,16 @@
 """`validate` for a contract's statement, with its terms or without."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from datetime import date, timedelta
 
 import polars as pl
 
-from hubspec.clock.periods import operating_day
 from hubspec.comparison.keyed import MATCHED, MISMATCHED
 from hubspec.computation.job import point_named
 from hubspec.errors import HubspecError
-from hubspec.files.sources import Data
+from hubspec.files.sources import Data, readable_files
 from hubspec.market.catalog import Catalog
 from hubspec.rulebook.rulebook import Rulebook
 from hubspec.statements.checking.implied import INDEX, implied_terms
@@ -18,8 +18,9 @@ from hubspec.statements.checking.ledger import Case
 from hubspec.statements.checking.run import Checked, check
 from hubspec.statements.contracts.pricing import Pricer, days_between
 from hubspec.statements.contracts.terms import Terms
+from hubspec.statements.frames import days_spanned
 from hubspec.statements.reading.assembly import StatementReader
-from hubspec.statements.reading.meters import files_of, volumes_from
+from hubspec.statements.reading.meters import volumes_from
 from hubspec.statements.reading.periods import Clock
 from hubspec.statements.reading.statement import Statement
 from hubspec.statements.verdict import validation_of
@@ -41,15 +42,14 @@ class StatementJob:
         self._rulebook = price_rules(rulebook)
         self._options, self._points = options, Points(self._rulebook.program())
         self._clock = Clock(options.timezone, options.label)
-        self._reader = StatementReader(
-            files_of(published), self._points, options.columns, options.sheets
-        )
+        files = list(readable_files(published))
+        self._reader = StatementReader(files, self._points, options.columns, options.sheets)
         self.statement = self._reader.read(self._clock)
 
     @property
     def days(self) -> list[date]:
         """The Operating Days that it bills, and those that it should."""
-        ends = [*_billed_days(self.statement), *(self._owed(self.statement) or ())]
+        ends = [*days_spanned(self.statement.lines), *(self._owed(self.statement) or ())]
         return days_between(min(ends), max(ends), self.statement.files[0].name)
 
     @property
@@ -65,7 +65,7 @@ class StatementJob:
         return named or [*filter(None, [self.statement.point])]
 
     def validate(self, against: Sequence[Data], terms: Terms | None) -> Validation:
-        """Without `terms`, those that the statement implies are used, and it cannot pass."""
+        """Checks the statement. With no `terms`, it is held to implied ones, and cannot pass."""
         options, days = self._options, self.days
         catalog = Catalog(
             against, self._points, None, self.statement.files, options.progress, options.executor
@@ -85,27 +85,22 @@ class StatementJob:
 
         best = checked(self.statement)
         if _share_right(best) < _MOSTLY:
-            others = [
-                each
-                for each in map(checked, self._other_readings())
-                if _share_right(each) > _MOSTLY
-            ]
-            best = max(others, key=_share_right, default=best)
+            others = map(checked, self._other_readings())
+            fitting = (each for each in others if _share_right(each) > _MOSTLY)
+            best = max(fitting, key=_share_right, default=best)
         return validation_of(best, self._rulebook, against, options)
 
     def _other_readings(self) -> Iterator[Statement]:
         """The statement by each other clock that its words leave open."""
         for clock in self._reader.other_clocks(self._clock):
-            try:
+            with suppress(HubspecError):
                 yield self._reader.read(clock)
-            except HubspecError:
-                continue
 
     def _owed(self, statement: Statement) -> tuple[date, date] | None:
         first, last = self._options.first, self._options.last
         if not (first or last):
             return statement.period
-        own = statement.period or _billed_days(statement)
+        own = statement.period or days_spanned(statement.lines)
         return first or own[0], last or own[1]
 
     def _places(self, pricer: Pricer) -> list[tuple[Market, str]]:
@@ -115,11 +110,6 @@ class StatementJob:
             remedy = "give its terms with --contract, or ERCOT's prices for its days with --against"
             raise self.statement.files[0].fault("it does not name its Settlement Point", remedy)
         return places
-
-
-def _billed_days(statement: Statement) -> tuple[date, date]:
-    first, last = statement.lines.select(pl.min("start"), pl.max("end") - 1).row(0)
-    return operating_day(first), operating_day(last)
 
 
 def _share_right(checked: Checked) -> float:

@@ -12,10 +12,10 @@ from hubspec.comparison.money import Money
 from hubspec.comparison.tolerance import POSTED
 from hubspec.files.sources import Data, File
 from hubspec.rulebook.rulebook import Rulebook
-from hubspec.statements.checking.ledger import near
 from hubspec.statements.checking.run import Checked
 from hubspec.statements.contracts.pricing import POINT
 from hubspec.statements.contracts.terms import Terms
+from hubspec.statements.frames import near
 from hubspec.statements.reading.meters import Meter
 from hubspec.validation import run
 from hubspec.validation.gaps import GAPS

@@ -8,9 +8,8 @@ from hubspec.files.grid import UNCALCULATED
 BLANKS = ["", "-", "--", "—", "n/a", "na", "#n/a", "nan", "null", "none", "nil", "missing", "."]
 TOO_LONG = " (its row has more cells than the header)"  # added to a number that cannot be trusted
 _NOISE = r"(?i)[\s$€'’\x{a0}\x{202f}]|usd|/mwh?|mwh?|us"
-_MAY_BE_NUMBER = (
-    r"(?i)^[^a-z_]*(usd?)?[^a-z_]*\d[^_]*$"  # quicker than reading, and rules out names
-)
+# This is quicker than reading, and rules out names.
+_MAY_BE_NUMBER = r"(?i)^[^a-z_]*(usd?)?[^a-z_]*\d[^_]*$"
 _SHOWS_POINT = r"\.(\d{1,2}|\d{4,})$|,\d{3}\.|^0?\.\d|\d{4}\.\d"
 _SHOWS_COMMA = r",(\d{1,2}|\d{4,})$|\.\d{3},|^0?,\d|\d{4},\d"
 
@@ -55,6 +54,7 @@ def _sign_and_digits(cells: pl.Series) -> tuple[pl.Series, pl.Series]:
 
 
 def decimal_mark(cells: pl.Series, place: str) -> str:
+    """The point or the comma, as the cells show it. It is an error if they leave it unclear."""
     if not cells.str.contains(",", literal=True).any():
         return "."
     _, digits = _sign_and_digits(cells)
@@ -89,10 +89,11 @@ def last_digit(cells: pl.Series, values: pl.Series) -> float:
 
 
 def mostly(found: pl.Series, cells: pl.Series) -> bool:
-    if found.count() == cells.len():
+    """Whether something was `found` in most of the cells that are not blank."""
+    if found.count() in (0, cells.len()):
         return found.count() > 0
     filled = int((~is_blank(cells)).sum())
-    return filled > 0 and found.count() > 0.6 * filled - 1 and found.count() > 0
+    return filled > 0 and found.count() > 0.6 * filled - 1
 
 
 def is_numeric(cells: pl.Series) -> bool:

@@ -17,13 +17,13 @@ from hubspec.tables.times.moments import DAY, date_orders, moments
 
 Window = tuple[int, int]
 Narrow = Callable[[pl.DataFrame, Layout], pl.DataFrame]
-_SMALL, _LOT = 100_000, 300
+_SMALL, _BATCH = 100_000, 300
 _TICKS, _LAST = {"ms": 10**3, "us": 10**6, "ns": 10**9}, 2**63 - 1
 
 
 @dataclass(frozen=True)
 class Bundle:
-    """`rows` has the columns that the layout names, FILE and ROW."""
+    """Tables read as one. `rows` has the columns that the layout names, FILE and ROW."""
 
     layout: Layout
     rows: pl.DataFrame
@@ -42,6 +42,7 @@ def bundled(
     on_fault: Callable[[Table, HubspecError], None] | None = None,
     narrow: Narrow | None = None,
 ) -> list[Bundle]:
+    """The tables, joined by layout. `on_fault` is told of one that cannot be read, if given."""
     groups: dict[object, tuple[Layout, list[pl.DataFrame], list[Table]]] = {}
     for own, layout, rows in _read(sheets, window, on_fault):
         rows = narrow(rows, layout) if narrow else rows
@@ -56,11 +57,11 @@ def _read(
     window: Window | None,
     on_fault: Callable[[Table, HubspecError], None] | None,
 ) -> Iterator[tuple[list[Table], Layout, pl.DataFrame]]:
-    for lot, layout in _lots(sheets):
-        if len(lot) > 1 and (together := read_together(lot)) is not None:
-            yield lot, layout, _rows(lot[0], layout, window, together)
+    for batch, layout in _batches(sheets):
+        if len(batch) > 1 and (together := read_together(batch)) is not None:
+            yield batch, layout, _rows(batch[0], layout, window, together)
             continue
-        for sheet in lot:
+        for sheet in batch:
             try:
                 yield [sheet], layout, _rows(sheet, layout, window)
             except HubspecError as error:
@@ -69,7 +70,7 @@ def _read(
                 on_fault(sheet, error)
 
 
-def _lots(sheets: Iterable[tuple[Table, Layout]]) -> Iterator[tuple[list[Table], Layout]]:
+def _batches(sheets: Iterable[tuple[Table, Layout]]) -> Iterator[tuple[list[Table], Layout]]:
     """Small files that follow each other with one header, some hundreds at a time."""
 
     def kind(pair: tuple[Table, Layout]) -> object:
@@ -78,8 +79,8 @@ def _lots(sheets: Iterable[tuple[Table, Layout]]) -> Iterator[tuple[list[Table],
         return table.first_line if is_small else table, id(layout)
 
     for _, alike in groupby(sheets, kind):
-        while lot := list(islice(alike, _LOT)):
-            yield [sheet for sheet, _ in lot], lot[0][1]
+        while batch := list(islice(alike, _BATCH)):
+            yield [sheet for sheet, _ in batch], batch[0][1]
 
 
 def _rows(
@@ -94,9 +95,8 @@ def _rows(
             pl.selectors.by_name(*(n for n in sheet.header if n not in skipped), *origin)
         )
         if window and layout.length not in PERIODS and (name := date_column(layout)):
-            rows = _near(
-                rows, name, (window[0] - 2 * DAY, window[1] + DAY), "day" in layout.columns
-            )
+            padded = window[0] - 2 * DAY, window[1] + DAY
+            rows = _near(rows, name, padded, is_day="day" in layout.columns)
         found = rows.collect()
         return found if FILE in origin else found.with_columns(pl.lit(sheet.name).alias(FILE))
     except pl.exceptions.PolarsError as error:
@@ -125,5 +125,5 @@ def _clocks(days: pl.Series) -> pl.Series:
 
 @lru_cache(maxsize=64)
 def _clocks_of_text(days: frozenset[str | None]) -> pl.Series:
-    """Each of a day's hundreds of files names the same day."""
+    """As `_clocks`, but kept: each of a day's hundreds of files names the same day."""
     return _clocks(pl.Series(list(days), dtype=pl.String))

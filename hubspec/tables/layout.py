@@ -79,6 +79,12 @@ class Value:
     minus_market: str = ""
     identity: str = ""
 
+    def bound_to(self, header: Names) -> "Value":
+        """The value with its columns named as this header spells them."""
+        if self.column == (OTHERS,):
+            return self
+        return replace(self, column=find(self.column, header), original=find(self.original, header))
+
     @property
     def title(self) -> str:
         """What to call it in a message: its column, and any keys that pick its rows."""
@@ -99,13 +105,13 @@ class RedundantColumn:
     """A second column of times, which must agree with the first."""
 
     column: Names
-    timezone: str
-    label: str
+    timezone: str = ""
+    label: str = ""
 
 
 @dataclass(frozen=True)
 class Layout:
-    """An empty setting is one that the file leaves open."""
+    """What a file's columns mean. An empty setting is one that the file leaves open."""
 
     name: str
     holds: str = "prices"
@@ -138,14 +144,7 @@ class Layout:
             return None
         columns = {role: find(names, header) for role, names in self.columns.items()}
         echoes = (replace(echo, column=find(echo.column, header)) for echo in self.echoes)
-        values = (
-            each
-            if each.column == (OTHERS,)
-            else replace(
-                each, column=find(each.column, header), original=find(each.original, header)
-            )
-            for each in self.values
-        )
+        values = (each.bound_to(header) for each in self.values)
         return replace(
             self,
             columns={role: names for role, names in columns.items() if names},
@@ -169,6 +168,7 @@ class Layout:
         return self.columns.get(role, ("",))[0]
 
     def unclaimed(self, header: Names) -> list[str]:
+        """The columns that it does not name."""
         lists = [*self.columns.values(), self.ignore, *(echo.column for echo in self.echoes)]
         lists += [each.column + each.original + each.where[::2] for each in self.values]
         claimed = {name for names in lists for name in names}

@@ -43,7 +43,7 @@ def shipped_layouts() -> tuple[Layout, ...]:
 
 @cache
 def readers_version() -> str:
-    """Changes with anything that could change how a file is read."""
+    """A hash of all that could change how a file is read."""
     data = in_order(shipped("layouts").glob("*/*.yaml"))
     return code_version(["clock", "files", "tables", "market"], data) + pl.__version__
 
@@ -60,9 +60,8 @@ def load_layout(path: Path) -> Layout:
         # The base loader keeps every value as text: a column may well be called `No` or `01:00`.
         document = yaml.load(read_text(path), getattr(yaml, "CBaseLoader", yaml.BaseLoader))
         if not isinstance(document, dict):
-            raise HubspecError(
-                "this is not a layout", remedy="`hubspec read --write-layout` writes one"
-            )
+            remedy = "`hubspec read --write-layout` writes one"
+            raise HubspecError("this is not a layout", remedy=remedy)
         if (version := document.pop("format", "1")) != str(spec.FORMAT):
             message = f"it is in format {version}; this hubspec reads format {spec.FORMAT}"
             raise HubspecError(message, remedy="upgrade hubspec")
@@ -80,15 +79,14 @@ def _built(kind: type[_Part], document: Any) -> _Part:
     known = {each.name: each for each in fields(kind)}
     if not isinstance(document, dict) or (kind is not Layout and "column" not in document):
         raise HubspecError("each entry of a list needs its column", remedy="write `- column: NAME`")
-    given: dict[str, Any] = {"timezone": "", "label": ""} if kind is RedundantColumn else {}
+    given: dict[str, Any] = {}
     for key, value in document.items():
         if key not in known:
             remedy = did_you_mean(key, known, f"the settings are {listed(known, most=30)}")
             raise HubspecError(f"`{key}` is not a setting", remedy=remedy)
         if key in ("values", "echoes") and isinstance(value, list):
-            given[key] = tuple(
-                _built(Value, v) if key == "values" else _built(RedundantColumn, v) for v in value
-            )
+            part: Any = Value if key == "values" else RedundantColumn
+            given[key] = tuple(_built(part, each) for each in value)
         elif key == "columns" and isinstance(value, dict):
             given[key] = {role: _names(role, names) for role, names in value.items()}
         elif known[key].type == Names:

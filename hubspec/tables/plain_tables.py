@@ -16,24 +16,16 @@ from hubspec.tables.domains import CONTINGENCY_COLUMNS, POINT_COLUMNS, UNIT_COLU
 from hubspec.tables.layout import RUN, Layout, Market, Names, Value, find, squashed
 from hubspec.tables.layout_files import vocabulary
 from hubspec.tables.times import moments
-from hubspec.tables.times.clocks import date_column
 from hubspec.tables.times.time_columns import infer_times
+from hubspec.tables.times.timed_rows import date_order
+from hubspec.tables.units import IN_MEGAWATTS as IN_MEGAWATTS
+from hubspec.tables.units import is_energy as is_energy
+from hubspec.tables.units import unit_named
 
 MEMBERS = "members"
 UNNAMED = "(yours)"  # the participant in a book that has no column for one
-# Each unit of power or energy, in MW or in MWh.
-IN_MEGAWATTS = {"kW": 0.001, "MW": 1, "GW": 1000, "kWh": 0.001, "MWh": 1, "GWh": 1000}
-_LENGTHS = {Grain.INTERVAL: "15 minutes"} | {g: word for word, g in GRAINS.items() if g < 5}
+_LENGTHS = {grain: word for word, grain in GRAINS.items()} | {Grain.INTERVAL: "15 minutes"}
 _WITH_UNIT = re.compile(r"(?i)(.+?)\s*(?:[(\[](.+)[)\]]|[\s_]([kmg]wh?))")
-
-
-def is_energy(unit: str) -> bool:
-    return unit in IN_MEGAWATTS and unit.endswith("h")
-
-
-def unit_named(text: str) -> str:
-    """The unit of power or energy that a text is, however it is capitalised; or ""."""
-    return next((unit for unit in IN_MEGAWATTS if unit.casefold() == text.strip().casefold()), "")
 
 
 def plain_layout(table: Table, programs: Iterable[Program]) -> Layout | None:
@@ -48,8 +40,9 @@ def plain_layout(table: Table, programs: Iterable[Program]) -> Layout | None:
     for program in programs:
         members = members or _of_members(table, program)
         for v in program.variables:
-            if squashed(v.name) in names and v.suppliable and v.table != TLMP:
-                named |= {} if v.name in posted else {v: _key_columns(v, table.header, program)}
+            is_suppliable = squashed(v.name) in names and v.suppliable and v.table != TLMP
+            if is_suppliable and v.name not in posted:
+                named[v] = _key_columns(v, table.header, program)
     if not named:
         return members
     fitting = {variable: keys for variable, keys in named.items() if all(keys.values())}
@@ -74,6 +67,7 @@ def _role(column: str) -> str:
 
 
 def _key_columns(variable: Variable, header: Names, program: Program) -> dict[str, Names]:
+    """The column of each key that a variable needs, by its role. It is empty if there is none."""
     found: dict[str, Names] = {}
     for column, domain in zip(variable.columns, variable.table[1], strict=True):
         declared = program.domains.get(domain)
@@ -91,7 +85,7 @@ def _key_columns(variable: Variable, header: Names, program: Program) -> dict[st
 
 
 def _of_members(table: Table, program: Program) -> Layout | None:
-    """Two columns, each named after a domain: which members belong to which owner."""
+    """The layout of a table that pairs owners with members, in columns named after domains."""
     columns = {d: names for d in (HUB_BUS, *program.domains) if (names := find((d,), table.header))}
     fits = len(columns) == len(table.header) == 2
     return Layout("a table of members", MEMBERS, columns=columns) if fits else None
@@ -133,7 +127,7 @@ def _stated_unit(table: Table, column: str, variable: Variable) -> str:
     units = find(UNIT_COLUMNS, table.header)
     if units and str(variable.unit) in IN_MEGAWATTS:
         # A column called Unit may name generators instead.
-        stated.update(filter(unit_named, _distinct(table, units[0]).cast(pl.String).drop_nulls()))
+        stated.update(filter(unit_named, table.distinct(units[0]).cast(pl.String).drop_nulls()))
     stated = {unit_named(each) or each.replace(" ", "") for each in stated}
     if len(stated) > 1:
         message = f"it gives {variable.name} in {listed(sorted(stated))}"
@@ -148,6 +142,7 @@ def _stated_unit(table: Table, column: str, variable: Variable) -> str:
 
 
 def _timed(table: Table, layout: Layout, variables: Sequence[Variable]) -> Layout:
+    """The layout with its columns of times, and the length of each row."""
     if table.sample.is_empty():
         return layout  # such as a sheet that was left blank
     per_run = any(SCED_RUN in variable.table[1] for variable in variables)
@@ -156,9 +151,8 @@ def _timed(table: Table, layout: Layout, variables: Sequence[Variable]) -> Layou
         layout = infer_times(table, layout)
     except HubspecError:
         if any(_may_be_time(name) for name in layout.unclaimed(table.header)):
-            remedy = (
-                "give each row its SCEDTimestamp" if per_run else "write them as 2025-04-01 13:15"
-            )
+            remedy = "write them as 2025-04-01 13:15"
+            remedy = "give each row its SCEDTimestamp" if per_run else remedy
             raise table.file.fault(f"the times of {name} cannot be read", remedy) from None
         return layout  # the same at all times
     if per_run:
@@ -167,7 +161,7 @@ def _timed(table: Table, layout: Layout, variables: Sequence[Variable]) -> Layou
         roles = {"timestamp" if role == "day" else role: n for role, n in layout.columns.items()}
         layout = replace(layout, columns=roles)
     if any(variable.kind for variable in variables):
-        refuse_ambiguous_dates(table, layout, name)
+        date_order(table, layout)  # refuses ambiguous dates
     grain = _row_period(table, layout, variables)
     for each in variables:
         # Power and energy can be summed over a longer period. Nothing else can.
@@ -178,22 +172,8 @@ def _timed(table: Table, layout: Layout, variables: Sequence[Variable]) -> Layou
     return replace(layout, length=_LENGTHS[grain])
 
 
-def refuse_ambiguous_dates(table: Table, layout: Layout, subject: str) -> None:
-    """Raises if the dates read both ways and look day-first. No evidence can decide for a user's
-    own quantities, as ERCOT's prices can for a publication."""
-    name = date_column(layout)
-    if name and moments.date_orders(_distinct(table, name)) == ["dmy", "mdy"]:
-        message = f"the dates of {subject} may give the day first or the month first"
-        raise table.file.fault(message, "write them as 2025-04-01")
-
-
-def _distinct(table: Table, name: str) -> pl.Series:
-    return table.rows().select(pl.col(name).unique()).collect().to_series()
-
-
 def _moments(table: Table, name: str) -> pl.DataFrame:
-    cells = _distinct(table, name)
-    return moments.moments(cells, moments.date_orders(cells)[0]).drop_nulls("clock")
+    return moments.likeliest_moments(table.distinct(name)).drop_nulls("clock")
 
 
 def _has_one_time_a_day(table: Table, layout: Layout) -> bool:

@@ -11,12 +11,14 @@ from hubspec.tables.services import service_in
 from hubspec.tables.word_lists import entry
 from hubspec.tables.words import pattern, says, without, without_hours, words, zone_type_in
 
+# Each of thousands of files has the same thousand names.
+_cached = lru_cache(maxsize=2**16)
 _CODE = re.compile(r"[A-Z0-9]+(_[A-Z0-9]+)+")
 
 
 @dataclass(frozen=True)
 class Named:
-    """`bare` marks a name such as `North`, which a hub and a zone both go by."""
+    """A point, and a zone's type. `bare` marks a name such as `North`, a hub's or a zone's."""
 
     point: str
     type: str = ""
@@ -28,10 +30,6 @@ class Points:
 
     def __init__(self, program: Program) -> None:
         self._program = program
-        # Each of thousands of files has the same thousand names.
-        self._domains: dict[str, str] = {}
-        self._names: dict[tuple[str, str], Named] = {}
-        self._known: dict[tuple[str, str], Named | None] = {}
         self._hubs = {
             squashed(own_words(name)): hub.settlement_point
             for hub in program.hubs.values()
@@ -40,7 +38,7 @@ class Points:
 
     @property
     def fingerprint(self) -> str:
-        """Equal for rules under which every name is read alike."""
+        """A hash that is equal for rules under which every name is read alike."""
         patterns = [(each.name, each.patterns) for each in self._program.domains.values()]
         return digest(self._hubs, list(self._program.hub_at), patterns)
 
@@ -49,33 +47,41 @@ class Points:
         """The domains that are kinds of Settlement Point."""
         return frozenset(name for name, each in self._program.domains.items() if each.patterns)
 
+    @_cached
     def domain(self, point: str) -> str:
-        if point not in self._domains:
-            self._domains[point] = self._program.point_domain(point)
-        return self._domains[point]
+        return self._program.point_domain(point)
 
     def kinds(self, name: str) -> set[str]:
         """The domain of a name as it is written, and that of the point that it stands for."""
         return {self.domain(name), self.domain(self.named(name).point)}
 
+    @_cached
     def is_zone(self, point: str) -> bool:
         return bool(re.fullmatch(entry("spelling")["zone_domain"], self.domain(point)))
 
     def is_node(self, point: str) -> bool:
         return self.domain(point) != HUB and not self.is_zone(point)
 
+    @_cached
     def known(self, text: str, bare_names: str = "") -> Named | None:
         """The hub or zone that a header or a cell names. `bare_names` is `hubs` or `zones`."""
-        if (text, bare_names) not in self._known:
-            found = self._as_ercot_spells(text) or self._zone(text) or self._hub(text, bare_names)
-            self._known[text, bare_names] = found
-        return self._known[text, bare_names]
+        return self._as_ercot_spells(text) or self._zone(text) or self._hub(text, bare_names)
 
+    @_cached
     def named(self, text: str, bare_names: str = "") -> Named:
         """As `known`, but any other name is taken for a point of its own."""
-        if (text, bare_names) not in self._names:
-            self._names[text, bare_names] = self._named(text.strip(), bare_names)
-        return self._names[text, bare_names]
+        text = text.strip()
+        if service := service_in(text):
+            return Named(service)
+        # A Resource Node such as WEST_DA or PEAK_RN must not lose words and pass for a hub.
+        if is_code(text) and self.is_node(text) and not says(text, "not_a_node"):
+            return Named(text)
+        if known := self.known(text, bare_names):
+            return known
+        code, _, more = text.partition(" ")
+        if is_code(code) and not own_words(more):
+            return Named(code)
+        return Named(text if more else text.upper())
 
     def either(self, text: str) -> list[str]:
         """The points that a name may stand for: two for a bare name, and otherwise one."""
@@ -95,7 +101,9 @@ class Points:
         core = own_words(text)
         region = without(core, "zone_word")
         # Any word before `zone` would make a zone's name, so it must be one that points go by.
-        is_called_so = region != core and (self._is_a_hubs_region(region) or _is_prefixed(core))
+        has_a_hub = squashed(_spelled("hub", region)) in self._hubs
+        is_prefixed = words(_spelled("zone", "")) in core.split()
+        is_called_so = region != core and (has_a_hub or is_prefixed)
         if pattern("zones").fullmatch(region) or (is_called_so and len(region.split()) == 1):
             return Named(_spelled("zone", region), zone_type_in(text))
         name = core.upper().replace(" ", "_") if len(core.split()) == 2 else ""
@@ -112,22 +120,6 @@ class Points:
             return Named(_spelled("zone", core), zone_type_in(text), bare=True)
         return Named(hub, bare=is_bare)
 
-    def _is_a_hubs_region(self, region: str) -> bool:
-        return squashed(_spelled("hub", region)) in self._hubs
-
-    def _named(self, text: str, bare_names: str) -> Named:
-        if service := service_in(text):
-            return Named(service)
-        # A Resource Node such as WEST_DA or PEAK_RN must not lose words and pass for a hub.
-        if is_code(text) and self.is_node(text) and not says(text, "not_a_node"):
-            return Named(text)
-        if known := self.known(text, bare_names):
-            return known
-        code, _, more = text.partition(" ")
-        if is_code(code) and not own_words(more):
-            return Named(code)
-        return Named(text if more else text.upper())
-
 
 def is_code(text: str) -> bool:
     """Whether a name is written as ERCOT writes those of its nodes."""
@@ -136,10 +128,6 @@ def is_code(text: str) -> bool:
 
 def _spelled(kind: str, region: str) -> str:
     return f"{entry('spelling')[kind]}{region.upper()}"
-
-
-def _is_prefixed(said: str) -> bool:
-    return words(entry("spelling")["zone"]) in said.split()
 
 
 def point_in(text: str, points: Points) -> str:

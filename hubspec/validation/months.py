@@ -3,13 +3,12 @@
 import polars as pl
 
 from hubspec.clock.columns import period_end, period_start
-from hubspec.clock.periods import HOUR, Grain
+from hubspec.clock.periods import Grain
 from hubspec.comparison.tolerance import clipped
 from hubspec.market.prices import SERIES
 from hubspec.validation.evidence.reference import IS_BY_RUN, Reference
 from hubspec.validation.gaps import GROUP
 from hubspec.validation.judging import MISMATCHED, is_tried
-from hubspec.validation.spans import Spans
 
 MONTHS = {
     **dict.fromkeys(SERIES, pl.String),
@@ -29,7 +28,7 @@ def monthly_averages(rows: pl.DataFrame, owed: pl.DataFrame, reference: Referenc
     hours = rows.select(hour.unique().alias("hour"))
     hours = hours.with_columns(month=period_start(pl.col("hour"), Grain.MONTH))
     months = (
-        _weighted(rows, reference.spans)
+        reference.spans.weighted(rows)
         .with_columns(hour=hour)
         .join(hours, "hour")
         .group_by(*GROUP, "month")
@@ -47,13 +46,3 @@ def monthly_averages(rows: pl.DataFrame, owed: pl.DataFrame, reference: Referenc
     between = clipped(pl.col("published"), pl.col("low"), pl.col("high"))
     found = reference.expected(months).with_columns(expected=between, start="month")
     return found.select(*MONTHS).sort("start", *SERIES)
-
-
-def _weighted(rows: pl.DataFrame, spans: Spans) -> pl.DataFrame:
-    """A day counts by the hours that its block has, as it does in ERCOT's mean."""
-    span, length = ["block", "start", "end"], pl.col("end") - pl.col("start")
-    long = rows.filter(pl.col("block") != "", length > HOUR).select(span).unique()
-    if long.is_empty():
-        return rows.with_columns(weight=length)
-    seconds = spans.divided(long, HOUR).group_by(span).agg(weight=pl.len().cast(pl.Int64) * HOUR)
-    return rows.join(seconds, span, "left").with_columns(weight=pl.coalesce("weight", length))

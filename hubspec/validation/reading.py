@@ -10,7 +10,7 @@ from hubspec.clock.columns import local
 from hubspec.errors import HubspecError
 from hubspec.files.contents import contents_of
 from hubspec.files.grid import Grid
-from hubspec.files.sources import Data, File, find_files
+from hubspec.files.sources import Data, File, readable_files
 from hubspec.files.table import Table
 from hubspec.market.catalog import Catalog
 from hubspec.market.inputs import read_inputs, supplied_by
@@ -38,7 +38,7 @@ class Stage(StrEnum):
 
 @dataclass(frozen=True)
 class TidyFile:
-    """`table` is the tidy table. `columns` has the role of each column of a file of prices."""
+    """A file as one tidy `table`. `columns` has the role of each column of a file of prices."""
 
     table: pl.DataFrame
     layouts: tuple[Layout, ...]
@@ -77,15 +77,13 @@ def read(rulebook: Rulebook, file: Data, against: Sequence[Data], options: Optio
 
 def contents_at(stage: Stage, path: Data) -> Iterator[Grid | Table]:
     """What an early stage makes of a file, or of each in a folder or an archive."""
-    for file in find_files([path]):
-        if isinstance(file, HubspecError):
-            raise file
+    for file in readable_files([path]):
         yield from contents_of(file) if stage is Stage.GRIDS else tables_in(file)
 
 
-def _some(bundles: list[Bundle], catalog: Catalog) -> list[Bundle]:
-    """Among other evidence a broken file is set aside. Here it is all that was asked for."""
-    if not bundles:
+def _bundles(catalog: Catalog, layout: Layout) -> list[Bundle]:
+    """The catalog's tables of one kind. If its files are all broken, that is an error."""
+    if not (bundles := catalog.bundles(lambda each: each.holds == layout.holds)):
         place, why = next(iter(catalog.unused().items()), ("", "it has no rows"))
         raise HubspecError(why, place=place, remedy="download it again")
     return bundles
@@ -94,23 +92,13 @@ def _some(bundles: list[Bundle], catalog: Catalog) -> list[Bundle]:
 def _evidence_table(catalog: Catalog, layout: Layout) -> pl.DataFrame:
     if layout.holds == "mapping":
         frames = [mapping.buses for mapping in read_mappings(catalog)]
-        return (
-            pl.concat(frames) if frames else _some(catalog.bundles(lambda _: True), catalog)[0].rows
-        )
+        return pl.concat(frames) if frames else _bundles(catalog, layout)[0].rows
     if layout.holds == "corrections":
-        bundles = _some(catalog.bundles(lambda each: each.holds == layout.holds), catalog)
+        bundles = _bundles(catalog, layout)
         rows = pl.concat(PriceReader(each, catalog.points).read(each.layout) for each in bundles)
-        issued = (pl.col("issued") * 1000).cast(pl.Datetime("ms"))
-        return rows.select(
-            "point",
-            local(pl.col("start", "end")),
-            "original",
-            "price",
-            issued,
-            "type",
-            "file",
-            "row",
-        )
+        span, issued = local(pl.col("start", "end")), pl.col("issued") * 1000
+        rows = rows.with_columns(issued.cast(pl.Datetime("ms")))
+        return rows.select("point", span, "original", "price", "issued", "type", "file", "row")
     frames = [pl.DataFrame()]
     for (symbol, domains), (table, _) in read_inputs(catalog, supplied_by(layout)).tables.items():
         named = dict.fromkeys(domains if SETTLEMENT_POINT in layout.columns else (), "point")
@@ -119,5 +107,5 @@ def _evidence_table(catalog: Catalog, layout: Layout) -> pl.DataFrame:
         table = table.drop("rank").rename(names | {"time": "start"}, strict=False)
         frames.append(table.with_columns(local(pl.col("^start$")), symbol=pl.lit(symbol)))
     if not any(frame.height for frame in frames):
-        _some(catalog.bundles(lambda _: True), catalog)
+        _bundles(catalog, layout)  # raises the reason, if a file is broken
     return pl.concat(frames, how="diagonal").sort(pl.col("^(file|row|symbol)$"))

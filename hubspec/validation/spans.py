@@ -1,7 +1,6 @@
 """Which hours a price stands for: all of its span, or a traded block's, once its point existed."""
 
 import re
-from datetime import date
 
 import polars as pl
 
@@ -12,7 +11,7 @@ from hubspec.clock.columns import (
     period_start,
     settlement_intervals,
 )
-from hubspec.clock.periods import Grain
+from hubspec.clock.periods import HOUR, Grain
 from hubspec.engine.evaluator import Evaluator
 from hubspec.engine.world import World
 from hubspec.rulebook.model import HUB, use
@@ -37,6 +36,8 @@ def _hours_ending(ranges: str) -> list[int]:
 
 
 class Spans:
+    """Divides spans of time by the rules' traded blocks."""
+
     def __init__(self, rulebook: Rulebook) -> None:
         self._rulebook = rulebook
 
@@ -74,24 +75,26 @@ class Spans:
         times = pl.int_ranges(start - start % step, "end", step)
         return self.in_block(rows.with_columns(time=times).explode("time"), "time")
 
+    def weighted(self, rows: pl.DataFrame) -> pl.DataFrame:
+        """Adds `weight`: the seconds of a row's span in its block. Off-peak days differ in it."""
+        span, length = ["block", "start", "end"], pl.col("end") - pl.col("start")
+        long = rows.filter(pl.col("block") != "", length > HOUR).select(span).unique()
+        if long.is_empty():
+            return rows.with_columns(weight=length)
+        hours = self.divided(long, HOUR).group_by(span).agg(weight=pl.len().cast(pl.Int64) * HOUR)
+        return rows.join(hours, span, "left").with_columns(weight=pl.coalesce("weight", length))
+
     def before_its_hub(self, rows: pl.DataFrame, time: str) -> pl.Series:
         """Whether each row is for a hub that the rules did not yet price in that market."""
         today = self._rulebook.program()
-        hubs = [
-            p for p in rows["point"].unique() if p in today.hub_at and today.point_domain(p) == HUB
-        ]
+        points = today.hub_at.keys() & rows["point"].unique()
+        hubs = [point for point in points if today.point_domain(point) == HUB]
         absent = pl.lit(False)
         for era in self._rulebook.eras(days_of(rows[time])) if hubs else ():
-            absent |= self._unpriced(era, hubs, time)
+            program = self._rulebook.program(era[0])
+            in_era = operating_day(pl.col(time)).is_between(era[0], era[-1])
+            for market in Market:
+                if lacking := [hub for hub in hubs if not program.at_point(market.symbol(), hub)]:
+                    is_in_market = pl.col("market") == market.value
+                    absent |= in_era & is_in_market & pl.col("point").is_in(lacking)
         return rows.with_columns(absent=absent)["absent"]
-
-    def _unpriced(self, era: list[date], hubs: list[str], time: str) -> pl.Expr:
-        program = self._rulebook.program(era[0])
-        absent = pl.lit(False)
-        for market in Market:
-            if lacking := [hub for hub in hubs if not program.at_point(market.symbol(), hub)]:
-                in_era = operating_day(pl.col(time)).is_between(era[0], era[-1])
-                absent |= (
-                    in_era & pl.col("point").is_in(lacking) & (pl.col("market") == market.value)
-                )
-        return absent

@@ -8,16 +8,18 @@ import polars as pl
 
 from hubspec.clock.periods import HOUR, SETTLEMENT_INTERVAL
 from hubspec.errors import HubspecError
-from hubspec.files.sources import Data, File, find_files
+from hubspec.files.sources import Data, File, readable_files
 from hubspec.files.table import Table
 from hubspec.market.prices import PriceReader
 from hubspec.tables.amounts import is_numeric
-from hubspec.tables.bundles import bundled
+from hubspec.tables.bundles import Bundle, bundled
 from hubspec.tables.finding import tables_in
 from hubspec.tables.layout import Layout, Value
-from hubspec.tables.plain_tables import refuse_ambiguous_dates
 from hubspec.tables.roles.keys import with_labels
 from hubspec.tables.times.time_columns import infer_times
+from hubspec.tables.times.timed_rows import date_order
+from hubspec.tables.times.timing import PREVAILING
+from hubspec.tables.units import IN_MEGAWATTS, is_energy, units_in
 from hubspec.tables.vocabulary import Points
 from hubspec.tables.words import words
 from hubspec.validation.spans import Spans
@@ -55,78 +57,55 @@ class Volumes:
         )
         parts = self.megawatts(self._spans.divided(priced, SETTLEMENT_INTERVAL))
         amount = (pl.col("price") - pl.col("expected")) * pl.col("mw") * _HOURS
-        return parts.group_by("id").agg(
-            dollars=pl.when(~pl.col("mw").has_nulls()).then(amount.sum())
-        )
+        return parts.group_by("id").agg(dollars=pl.when(~amount.has_nulls()).then(amount.sum()))
 
     def _read(self, volume: Data, points: Points, like: Layout) -> pl.DataFrame:
-        tables = []
-        for file in find_files([volume]):
-            if isinstance(file, HubspecError):
-                raise file
-            self.files.append(file)
-            tables += [(table, _layout(table, points)) for table in tables_in(file)]
-        frames = []
-        for bundle in bundled(tables):
-            stated = bundle.layout
-            # What it leaves open is most likely as in the prices that it goes with.
-            inherits = (
-                "timestamp" in stated.columns and "timestamp" in like.columns and not like.echoes
-            )
-            layout = replace(
-                stated,
-                timezone=stated.timezone or (like.timezone if inherits else "CPT"),
-                label=stated.label or (like.label if inherits else "beginning"),
-            )
-            rows = (
-                PriceReader(bundle, points)
-                .read(layout)
-                .filter(~pl.col("impossible"))
-                .drop_nulls("price")
-            )
-            unit = _unit(bundle.sheets[0], layout)
-            in_energy, size = unit.endswith("h"), {"k": 0.001, "M": 1, "G": 1000}[unit[0]]
-            self.assumptions.append(
-                f"Volumes are read as {unit}, in "
-                f"{layout.timezone or 'CPT'}, "
-                f"labelled by their {layout.label or 'beginning'}."
-            )
-            parts = self._spans.divided(rows.with_row_index("id"), SETTLEMENT_INTERVAL)
-            mw = pl.col("price") / (pl.len().over("id") * _HOURS) if in_energy else pl.col("price")
-            frames.append(parts.select("point", "time", "file", "row", mw=mw * size))
-        table = pl.concat(frames) if frames else pl.DataFrame()
-        if table.is_empty():
-            raise HubspecError(
-                "it holds no volumes",
-                place=str(getattr(volume, "name", volume)),
-                remedy="check the file",
-            )
+        self.files = list(readable_files([volume]))
+        tables = [(each, _layout(each, points)) for file in self.files for each in tables_in(file)]
+        frames = [self._by_interval(bundle, points, like) for bundle in bundled(tables)]
+        if not any(frame.height for frame in frames):
+            place = str(volume.name)
+            raise HubspecError("it holds no volumes", place=place, remedy="check the file")
+        table = pl.concat(frames)
         if (twice := table.filter(pl.struct("point", "time").is_duplicated())).height:
-            place = f"{twice['file'][-1]}, row {twice['row'][-1]}"
-            raise HubspecError(
-                "an interval has two volumes", place=place, remedy="add them up in one row"
-            )
+            place, remedy = f"{twice['file'][-1]}, row {twice['row'][-1]}", "add them up in one row"
+            raise HubspecError("an interval has two volumes", place=place, remedy=remedy)
         return table.select("point", "time", "mw")
+
+    def _by_interval(self, bundle: Bundle, points: Points, like: Layout) -> pl.DataFrame:
+        """Volumes are read as prices are. What they leave open is most likely as in the prices."""
+        stated = bundle.layout
+        inherits = "timestamp" in stated.columns.keys() & like.columns.keys() and not like.echoes
+        timezone = stated.timezone or (inherits and like.timezone) or PREVAILING
+        label = stated.label or (inherits and like.label) or "beginning"
+        rows = PriceReader(bundle, points).read(replace(stated, timezone=timezone, label=label))
+        rows = rows.filter(~pl.col("impossible")).drop_nulls("price")
+        unit = _unit(bundle.sheets[0], stated)
+        self.assumptions.append(
+            f"Volumes are read as {unit}, in {timezone}, labelled by their {label}."
+        )
+        parts = self._spans.divided(rows.with_row_index("id"), SETTLEMENT_INTERVAL)
+        hours = pl.len().over("id") * _HOURS if is_energy(unit) else 1
+        mw = pl.col("price") / hours * IN_MEGAWATTS[unit]
+        return parts.select("point", "time", "file", "row", mw=mw)
 
 
 def _unit(table: Table, layout: Layout) -> str:
+    """The unit in the headings, in a column of units, or in the title; or else MW."""
     columns = (name for name in table.header if words(name) in ("unit", "units", "uom"))
-    cells = (str(cell) for name in columns for cell in table.sample[name].drop_nulls().unique())
-    said = words(" ".join([*(value.column[0] for value in layout.values), *cells]))
-    units = set(
-        re.findall(r"\b[kmg]wh?\b", said) or re.findall(r"\b[kmg]wh?\b", words(table.title))
-    )
+    cells = (str(cell) for name in columns for cell in table.distinct(name))
+    said = " ".join([*(value.column[0] for value in layout.values), *cells])
+    units = units_in(said) or units_in(table.title) or {"MW"}
     if len(units) > 1:
-        raise table.file.fault(
-            "its volumes are in several units", "give them all in MW, or all in MWh"
-        )
-    unit = units.pop() if units else "mw"
-    return (unit[0] if unit[0] == "k" else unit[0].upper()) + "W" + unit[2:]
+        remedy = "give them all in MW, or all in MWh"
+        raise table.file.fault("its volumes are in several units", remedy)
+    return units.pop()
 
 
 def _layout(table: Table, points: Points) -> Layout:
+    """A table's times and its volumes: in one column, or one for each hour or each point."""
     layout = with_labels(table, infer_times(table, Layout("volumes")), points)
-    refuse_ambiguous_dates(table, layout, "the volumes")
+    date_order(table, layout)  # refuses ambiguous dates
     if layout.values:
         return layout
     numeric = [name for name in layout.unclaimed(table.header) if is_numeric(table.sample[name])]
@@ -136,9 +115,7 @@ def _layout(table: Table, points: Points) -> Layout:
         if "point" not in layout.columns
         and (found := points.known(re.sub(_VOLUME, "", words(name))))
     ]
-    named = [
-        name for name in numeric if re.search(_VOLUME, words(name)) and "$" not in name
-    ] or numeric
+    named = [n for n in numeric if re.search(_VOLUME, words(n)) and "$" not in n] or numeric
     if not at_points and len(named) != 1:
         remedy = "give it one column called MW or MWh, or one for each point"
         raise table.file.fault("it is not clear which column holds the volumes", remedy)

@@ -8,8 +8,9 @@ from typing import Any
 import polars as pl
 
 from hubspec.comparison.tolerance import POSTED
-from hubspec.statements.checking.ledger import DUPLICATE, MISSING, Ledger, near, with_amounts
+from hubspec.statements.checking.ledger import DUPLICATE, MISSING, Ledger
 from hubspec.statements.contracts.terms import HOURLY, Terms
+from hubspec.statements.frames import looked_up, near
 
 VOLUME, PRICE, ARITHMETIC = "volume", "price", "arithmetic"
 # Each cause as the counterparty will read it.
@@ -51,10 +52,8 @@ def shares_of(wrong: pl.DataFrame, ledger: Ledger) -> pl.DataFrame:
     fits = [*_other_terms(wrong, ledger), *_patterns(ledger)]
     fits.sort(key=lambda pair: -wrong.filter(pair[1]).height)
     wrong = wrong.with_columns(slip=pl.coalesce(pl.when(fit).then(pl.lit(c)) for c, fit in fits))
-    shares = (
-        share for line in wrong.iter_rows(named=True) for share in _shares(line, ledger.terms)
-    )
-    return pl.DataFrame(list(shares), _SHARES, orient="row")
+    shares = [share for line in wrong.to_dicts() for share in _shares(line, ledger.terms)]
+    return pl.DataFrame(shares, _SHARES, orient="row")
 
 
 def _other_terms(wrong: pl.DataFrame, ledger: Ledger) -> Iterator[tuple[str, pl.Expr]]:
@@ -73,8 +72,8 @@ def _other_terms(wrong: pl.DataFrame, ledger: Ledger) -> Iterator[tuple[str, pl.
         even = pl.when("counts").then(stated.filter("counts").mean().over("line")).otherwise(0.0)
         tries.append(("mean-price", terms, even))
     for cause, changed, volume in tries:
-        valued = with_amounts(wrong, ledger.value(changed, volume, wrong.select("line")), "tried")
-        yield cause, pl.lit(valued.select(near("billed", "tried", pl.col("slack"))).to_series())
+        valued = looked_up(wrong, ledger.value(changed, volume, wrong.select("line")), "line")
+        yield cause, pl.lit(valued.select(near("billed", "amount", pl.col("slack"))).to_series())
 
 
 def _patterns(ledger: Ledger) -> Iterator[tuple[str, pl.Expr]]:
@@ -84,9 +83,8 @@ def _patterns(ledger: Ledger) -> Iterator[tuple[str, pl.Expr]]:
     is_whole = (billed == billed.round()).all() & (pl.len() > _BY_CHANCE)
     yield "rounding", is_whole & near(billed, "at_volume", 0.5)
     # Lines that are all off by one amount per MWh have another fixed price or adder.
-    rate = (
-        ((billed - pl.col("at_volume")) / quantity).round(2).drop_nans().drop_nulls().mode().min()
-    )
+    rates = ((billed - pl.col("at_volume")) / quantity).round(2)
+    rate = rates.drop_nans().drop_nulls().mode().min()
     is_rate = (rate != 0) & near(billed, pl.col("at_volume") + rate * quantity, room)
     alike = quantity.filter(is_rate)
     is_common = (alike.n_unique() > _BY_CHANCE) | (alike.len() == ledger.lines.height)

@@ -10,8 +10,9 @@ import polars as pl
 
 from hubspec.comparison.keyed import CONSISTENT, MATCHED, MISMATCHED, UNCHECKED
 from hubspec.comparison.tolerance import POSTED
-from hubspec.statements.checking.ledger import Ledger, near, whole_sum
+from hubspec.statements.checking.ledger import Ledger
 from hubspec.statements.contracts.pricing import FLOATING, MARKET, NODE, POINT, PRICE_STAGES
+from hubspec.statements.frames import first_reason, near, whole_sum
 from hubspec.statements.reading.statement import Role
 from hubspec.statements.reading.wording import says
 
@@ -41,7 +42,7 @@ def line_prices(ledger: Ledger) -> pl.DataFrame:
         return pl.when(volume.sum() != 0).then(mean).otherwise(plain(stage))
 
     def plain(stage: str) -> pl.Expr:
-        return whole_sum(pl.col(stage)) / pl.len()
+        return whole_sum(stage) / pl.len()
 
     return (
         ledger.parts.filter("counts")
@@ -55,7 +56,7 @@ def line_prices(ledger: Ledger) -> pl.DataFrame:
 
 
 def check_prices(ledger: Ledger, lines: pl.DataFrame) -> Prices:
-    """`lines` has the columns of `line_prices`, `exact`, `quantity` and `has_shape`."""
+    """Judges each price shown. `lines` has `line_prices`, `exact`, `quantity` and `has_shape`."""
     figures = ledger.case.statement.figures.filter(role=Role.PRICE.value).join(lines, "line")
     # Nothing is settled outside the contract, or on no energy, so a 0 there is no price.
     is_idle = (pl.col("quantity") == 0).fill_null(False) & (pl.col("value") == 0)
@@ -110,25 +111,24 @@ def _nearest_stage(cells: pl.DataFrame) -> str:
 
 
 def _judged(cells: pl.DataFrame, stage: str, is_confirmed: bool) -> pl.DataFrame:
-    """A price of another stage is still ERCOT's. Whether a term was skipped shows in the amount."""
+    """A column's cells with their status. A price of another stage is still ERCOT's.
+
+    Whether a term was skipped shows in the amount.
+    """
     fits = pl.any_horizontal(map(_fits, [NODE] if stage == NODE else PRICE_STAGES))
     expected = pl.col(f"weighted {stage}")
-    status = (
-        pl.when(fits & (pl.lit(is_confirmed) | _fits(POINT)))
-        .then(pl.lit(MATCHED))
-        .when(fits)
-        .then(pl.lit(CONSISTENT))
-        .when(expected.is_null() | ~pl.col("has_shape"))
-        .then(pl.lit(UNCHECKED))
-        .otherwise(pl.lit(MISMATCHED))
-    )
+    statuses = {
+        MATCHED: fits & (pl.lit(is_confirmed) | _fits(POINT)),
+        CONSISTENT: fits,
+        UNCHECKED: expected.is_null() | ~pl.col("has_shape"),
+    }
     return cells.select(
         "line",
         "column",
         "value",
         "step",
         expected=expected,
-        status=status,
+        status=first_reason(statuses, MISMATCHED),
         at_node=stage == NODE,
         is_weighted=near("value", expected, POSTED),
     )

@@ -1,6 +1,6 @@
 """The terms that a statement's own figures imply, for a user who gives none."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 
@@ -9,9 +9,10 @@ import polars as pl
 from hubspec.clock.periods import SETTLEMENT_INTERVAL
 from hubspec.comparison.tolerance import POSTED
 from hubspec.statements.checking.figures import line_prices
-from hubspec.statements.checking.ledger import Case, Ledger, near
+from hubspec.statements.checking.ledger import Case, Ledger, with_column
 from hubspec.statements.contracts.pricing import POINT
 from hubspec.statements.contracts.terms import Terms
+from hubspec.statements.frames import near
 from hubspec.statements.reading.statement import Role, Statement
 from hubspec.tables.layout import Market
 
@@ -32,9 +33,8 @@ class _Fit:
 def implied_terms(case: Case, places: Sequence[tuple[Market, str]]) -> Terms:
     """The terms that most lines follow, at whichever market and point fits them best."""
     tried = [replace(case.terms, market=market, point=point) for market, point in places]
-    tables = {n: _lines(replace(case, terms=terms)) for n, terms in enumerate(tried)}
-    best = max(tables, key=lambda n: _agreement(tables[n], case.statement))
-    terms, lines = tried[best], tables[best]
+    pairs = ((terms, _lines(replace(case, terms=terms))) for terms in tried)
+    terms, lines = max(pairs, key=lambda pair: _agreement(pair[1], case.statement))
     prices = [_POSTED, *map(pl.col, _price_columns(case.statement))]
     fit = max((_fit(lines, price) for price in prices), key=lambda each: each.lines)
     terms = _with_rate(terms, fit, case.statement)
@@ -52,21 +52,16 @@ def _lines(case: Case) -> pl.DataFrame:
     """Each line with ERCOT's price, the prices that it shows, and its amount per MWh."""
     ledger, statement = Ledger(case, volume_is_share=False), case.statement
     lines = ledger.lines.join(line_prices(ledger), "line")
-    shown = statement.figures.filter(role=Role.PRICE.value).with_columns(
-        name="shown " + pl.col("column")
-    )
-    for (name,), cells in shown.partition_by("name", as_dict=True).items():
-        lines = lines.join(cells.select("line", pl.col("value").alias(str(name))), "line", "left")
+    for (name,), cells in statement.figures.filter(role=Role.PRICE.value).group_by("column"):
+        lines = with_column(lines, cells, "value", f"shown {name}")
     for role in (Role.FIXED_AMOUNT, Role.FLOATING_AMOUNT):
-        legs = statement.figure(role).select("line", pl.col("value").alias(role))
-        lines = lines.join(legs, "line", "left")
+        lines = with_column(lines, statement.figure(role), "value", role)
     net = pl.col(Role.FIXED_AMOUNT).abs() - pl.col(Role.FLOATING_AMOUNT)
     volume = pl.coalesce("volume", "metered")
     rate = pl.when(volume != 0).then(pl.coalesce("billed", net) / volume)
     # A cent of rounding blurs the rate of a small line.
-    return lines.with_columns(rate=rate, room=POSTED + POSTED / volume.abs()).sort(
-        "room", "line", nulls_last=True
-    )
+    lines = lines.with_columns(rate=rate, room=POSTED + POSTED / volume.abs())
+    return lines.sort("room", "line", nulls_last=True)
 
 
 def _agreement(lines: pl.DataFrame, statement: Statement) -> int:
@@ -94,24 +89,20 @@ def _commonest(values: pl.Series) -> float | None:
 
 
 def _with_rate(terms: Terms, fit: _Fit, statement: Statement) -> Terms:
-    """A swap pays on the gap to a fixed price, and an index on the price with an adder."""
+    """The terms with the kind, the fixed price, the adder and the share that a fit implies."""
     fixed, adder = (_stated(statement, role) for role in (Role.FIXED, Role.ADDER))
     if fixed is None and fit.offset < 0 and fit.lines > 1:
         fixed = -fit.offset
     share = _decimal(abs(fit.slope)) if abs(fit.slope) < 1 and fit.lines > 2 else None
-    if fixed is not None:
-        return replace(terms, kind=SWAP).setting(
-            fixed=_decimal(fixed), adder=_decimal(adder), share=share
-        )
-    adder = (fit.offset or None) if adder is None and fit.lines else adder
-    return replace(terms, kind=INDEX).setting(adder=_decimal(adder), share=share)
+    if fixed is None and adder is None and fit.lines:
+        adder = fit.offset or None
+    terms = replace(terms, kind=INDEX if fixed is None else SWAP)
+    return terms.setting(fixed=_decimal(fixed), adder=_decimal(adder), share=share)
 
 
 def _stated(statement: Statement, role: Role) -> float | None:
     in_summary = [each.value for each in statement.totals if each.role is role]
-    return _commonest(
-        pl.concat([statement.figure(role)["value"], pl.Series(in_summary, dtype=pl.Float64)])
-    )
+    return _commonest(pl.Series([*statement.figure(role)["value"], *in_summary], dtype=pl.Float64))
 
 
 def _decimal(value: float | None) -> Decimal | None:
@@ -132,21 +123,12 @@ def _limit(lines: pl.DataFrame, own: pl.Expr, side: int) -> Decimal | None:
 
 def _block(case: Case, lines: pl.DataFrame) -> str:
     """The traded block whose hours are just those that are billed, if there is one."""
-    billed = lines.filter(pl.col("rate") != 0)
-    times = case.pricer.spans.divided(billed.select("block", "start", "end"), SETTLEMENT_INTERVAL)[
-        "time"
-    ]
-    return next(_blocks_of(case, times), "") if times.len() else ""
-
-
-def _blocks_of(case: Case, times: pl.Series) -> Iterator[str]:
-    for block in case.pricer.traded_blocks:
+    billed = lines.filter(pl.col("rate") != 0).select("block", "start", "end")
+    times = case.pricer.spans.divided(billed, SETTLEMENT_INTERVAL)["time"]
+    for block in case.pricer.traded_blocks if times.len() else ():
         hours = case.pricer.hours_of(block)
         hours = hours.filter(hours.is_between(times.min(), times.max()))
-        is_unbroken = hours.diff().n_unique() <= 2
-        if (
-            times.is_in(hours.implode()).all()
-            and times.len() > 0.9 * hours.len()
-            and not is_unbroken
-        ):
-            yield block
+        has_breaks = hours.diff().n_unique() > 2
+        if has_breaks and times.is_in(hours.implode()).all() and times.len() > 0.9 * hours.len():
+            return block
+    return ""

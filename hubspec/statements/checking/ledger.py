@@ -8,9 +8,9 @@ import polars as pl
 
 from hubspec.clock.columns import period_start
 from hubspec.clock.periods import HOUR, SETTLEMENT_INTERVAL, Grain, day_end, day_start
-from hubspec.comparison.tolerance import beyond
 from hubspec.statements.contracts.pricing import IN_BLOCK, IN_TERM, VOLUME, Pricer
 from hubspec.statements.contracts.terms import Terms
+from hubspec.statements.frames import first_reason, looked_up, near, rounded_to, whole_sum
 from hubspec.statements.reading.meters import Meter
 from hubspec.statements.reading.statement import Statement
 
@@ -20,23 +20,9 @@ OVERLAP, ELSEWHERE, IMPOSSIBLE = "overlap", "elsewhere", "impossible"
 _ACTIVE = pl.col(IN_BLOCK) & pl.col(IN_TERM)
 
 
-def near(left: pl.Expr | str, right: pl.Expr | str, tolerance: pl.Expr | float) -> pl.Expr:
-    """False where either side is unknown."""
-    gap = (pl.col(left) if isinstance(left, str) else left) - (
-        pl.col(right) if isinstance(right, str) else right
-    )
-    return ~beyond(gap.abs(), tolerance).fill_null(True)
-
-
-def whole_sum(values: pl.Expr) -> pl.Expr:
-    """Null if any term is. Polars would count it as 0."""
-    return pl.when(~values.has_nulls()).then(values.sum())
-
-
-def with_amounts(lines: pl.DataFrame, valued: pl.DataFrame, name: str) -> pl.DataFrame:
-    """The lines, with each one's `amount` in `valued` as a column of this name."""
-    amounts = valued.select("line", pl.col("amount").alias(name))
-    return lines.join(amounts, "line", "left", maintain_order="left")
+def with_column(lines: pl.DataFrame, other: pl.DataFrame, column: str, name: str) -> pl.DataFrame:
+    """The lines with one column of another table of lines, under a new name."""
+    return looked_up(lines, other.select("line", pl.col(column).alias(name)), "line")
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +40,7 @@ class Case:
 
 
 class Ledger:
-    """`parts` has a row for each line and interval, with two volumes.
+    """A statement's `lines`, and their `parts`: a row for each interval, with two volumes.
 
     `stated` is the line's own volume, spread over its intervals. `true` is the meter's, or else the
     stated one. Both are whole volumes, before the contract's share.
@@ -69,7 +55,7 @@ class Ledger:
         self._prices = case.pricer.prices(case.terms)
         parts = self._without_overlaps(self._divided())
         parts = self._in_the_lines_shape(self._metered(parts))
-        self.parts = parts.join(self._prices, "time", "left", maintain_order="left")
+        self.parts = looked_up(parts, self._prices, "time")
         self.gaps = self._add_missing()
         self._add_volumes(volume_is_share)
 
@@ -87,7 +73,7 @@ class Ledger:
         parts = self.parts if only is None else self.parts.join(only, "line")
         valued = self.case.pricer.amounts(terms, parts, {VOLUME: volume, **given})
         period = period_start(pl.col("time"), terms.grain)
-        sums = whole_sum(pl.col("quantity")), whole_sum(pl.col("amount"))
+        sums = whole_sum("quantity"), whole_sum("amount")
         by_period = valued.group_by("line", period).agg(sums)
         rounded = whole_sum(rounded_to(pl.col("amount"), terms.places))
         return by_period.group_by("line").agg(*sums, rounded=rounded)
@@ -95,24 +81,18 @@ class Ledger:
     def _apart(self) -> pl.Expr:
         """Why a line is not worked out, or "" if it is."""
         point, own = pl.col("point"), self.case.terms.point
-        is_again = ~pl.struct(
-            "item", "block", "point", "start", "end", "volume", "billed"
-        ).is_first_distinct()
-        return (
-            pl.when("impossible")
-            .then(pl.lit(IMPOSSIBLE))
-            .when(~point.is_in(["", own]) & (point == own).any())
-            .then(pl.lit(ELSEWHERE))
-            .when(is_again.over("impossible"))
-            .then(pl.lit(DUPLICATE))
-            .otherwise(pl.lit(""))
-        )
+        figures = pl.struct("item", "block", "point", "start", "end", "volume", "billed")
+        reasons = {
+            IMPOSSIBLE: pl.col("impossible"),
+            ELSEWHERE: ~point.is_in(["", own]) & (point == own).any(),
+            DUPLICATE: ~figures.is_first_distinct().over("impossible"),
+        }
+        return first_reason(reasons, "")
 
     def _divided(self) -> pl.DataFrame:
         spans = self.lines.filter(apart="").select("line", "item", "block", "start", "end")
-        return self.case.pricer.spans.divided(spans, SETTLEMENT_INTERVAL).select(
-            "line", "item", "time"
-        )
+        parts = self.case.pricer.spans.divided(spans, SETTLEMENT_INTERVAL)
+        return parts.select("line", "item", "time")
 
     def _without_overlaps(self, parts: pl.DataFrame) -> pl.DataFrame:
         """Sets apart different lines for one time. They may be two meters, or a correction."""
@@ -128,7 +108,7 @@ class Ledger:
         volumes = self.case.volumes
         if isinstance(volumes, Meter):
             readings = volumes.of(self.lines["item"].unique().to_list())
-            return parts.join(readings, ["item", "time"], "left", maintain_order="left")
+            return looked_up(parts, readings, "item", "time")
         return parts.with_columns(metered=pl.lit(volumes, pl.Float64) * HOURS)
 
     def _in_the_lines_shape(self, parts: pl.DataFrame) -> pl.DataFrame:
@@ -137,7 +117,7 @@ class Ledger:
             return parts
         hour, volume = ("item", period_start(pl.col("time"), Grain.HOUR)), pl.col("volume")
         is_divided = (pl.col("line").n_unique() * HOURS == 1) & (whole_sum(volume) != 0)
-        shaped = whole_sum(pl.col("metered")).over(hour) * volume / volume.sum().over(hour)
+        shaped = whole_sum("metered").over(hour) * volume / volume.sum().over(hour)
         parts = parts.join(self.lines.select("line", "volume"), "line", maintain_order="left")
         metered = pl.when(is_divided.over(hour)).then(shaped).otherwise("metered")
         return parts.with_columns(metered=metered).drop("volume")
@@ -179,10 +159,10 @@ class Ledger:
             periods=period_start(pl.col("time"), self.terms.grain).n_unique(),
             in_block=pl.any(IN_BLOCK),
             in_term=pl.any(IN_TERM),
-            all_metered=whole_sum(pl.col("metered")),
+            all_metered=whole_sum("metered"),
             active_metered=whole_sum(pl.col("metered").filter(_ACTIVE)),
         )
-        lines = self.lines.join(sums, "line", "left", maintain_order="left")
+        lines = looked_up(self.lines, sums, "line")
         step = pl.lit(statement.volume_step)
         if statement.is_in_mw:
             hours = pl.coalesce(pl.col("counted") * HOURS, (pl.col("end") - pl.col("start")) / HOUR)
@@ -218,12 +198,6 @@ class Ledger:
             pl.when(pl.col("even").is_not_null()).then(even),
             "metered",
         )
-        self.parts = self.parts.join(shapes, "line", "left", maintain_order="left").with_columns(
+        self.parts = looked_up(self.parts, shapes, "line").with_columns(
             stated=stated, true=pl.when("has_meter").then("metered").otherwise(stated)
         )
-
-
-def rounded_to(amounts: pl.Expr, places: int | None) -> pl.Expr:
-    """Half away from zero, to the cent unless the terms say otherwise. Float error tips no tie."""
-    nudged = amounts.round(9) + amounts.sign() * 1e-10 * (1 + amounts.abs() / 1e5)
-    return nudged.round(2 if places is None else places) + 0.0

@@ -23,12 +23,11 @@ from hubspec.statements.checking.ledger import (
     HOURS,
     MISSING,
     Ledger,
-    near,
-    rounded_to,
-    with_amounts,
+    with_column,
 )
 from hubspec.statements.contracts.pricing import FLOATING, INDEX, LIMITED
 from hubspec.statements.contracts.terms import Terms
+from hubspec.statements.frames import looked_up, near, rounded_to
 from hubspec.statements.reading.numbers import step_of
 from hubspec.statements.reading.statement import Role
 
@@ -55,7 +54,7 @@ class Judged:
 
 
 def judge(ledger: Ledger) -> Judged:
-    """If the statement does not say who pays, its sign is the one that leaves less unexplained."""
+    """Judges the lines. If nothing says who pays, the sign that explains more is taken."""
     found = _judged(ledger, ledger.case.statement.direction)
     if ledger.case.statement.direction or 2 * _unexplained(found) < found.lines.height:
         return found
@@ -69,10 +68,10 @@ def _unexplained(judged: Judged) -> int:
 
 def _judged(ledger: Ledger, sign: int) -> Judged:
     terms, statement = ledger.terms, ledger.case.statement
-    lines = ledger.lines.join(figures.line_prices(ledger), "line", "left", maintain_order="left")
+    lines = looked_up(ledger.lines, figures.line_prices(ledger), "line")
     true = ledger.value(terms, pl.col("true")).rename({"amount": "exact"})
-    lines = lines.join(true, "line", "left", maintain_order="left")
-    lines = with_amounts(lines, ledger.value(terms, pl.col("stated")), "at_volume")
+    lines = looked_up(lines, true, "line")
+    lines = with_column(lines, ledger.value(terms, pl.col("stated")), "amount", "at_volume")
     lines = _with_legs(lines, ledger)
     sign = sign or _sign(lines)
     lines = lines.with_columns(pl.col("billed") * sign)
@@ -86,7 +85,7 @@ def _judged(ledger: Ledger, sign: int) -> Judged:
     is_doubtful = pl.lit(False) if terms.confirmed else _is_doubtful(lines, shares)
     shares, doubts = shares.filter(~is_doubtful), shares.filter(is_doubtful)
     causes = shares.group_by("line", maintain_order=True).agg(pl.col("cause").str.join(", "))
-    lines = lines.join(causes, "line", "left", maintain_order="left").with_columns(
+    lines = looked_up(lines, causes, "line").with_columns(
         status=pl.when(is_doubtful).then(pl.lit(UNCHECKED)).otherwise("status"),
         expected=pl.when(~is_doubtful).then("expected"),
     )
@@ -97,7 +96,7 @@ def _with_legs(lines: pl.DataFrame, ledger: Ledger) -> pl.DataFrame:
     """Adds `legs`, the net of a line's two amounts. It is what is billed, if nothing else is."""
     statement = ledger.case.statement
     for name, role in (("fixed_leg", Role.FIXED_AMOUNT), ("floating_leg", Role.FLOATING_AMOUNT)):
-        lines = with_amounts(lines, statement.figure(role).rename({"value": "amount"}), name)
+        lines = with_column(lines, statement.figure(role), "value", name)
     fixed, floating = pl.col("fixed_leg"), pl.col("floating_leg")
     # A leg may be shown with the sign that it has in the net, or without.
     target = pl.coalesce("billed", "exact").abs()
@@ -105,9 +104,8 @@ def _with_legs(lines: pl.DataFrame, ledger: Ledger) -> pl.DataFrame:
         less=((fixed - floating).abs() - target).abs().sum(),
         plus=((fixed + floating).abs() - target).abs().sum(),
     ).row(0)
-    lines = lines.with_columns(
-        legs=(fixed - floating if less <= plus else fixed + floating).round(9)
-    )
+    net = fixed - floating if less <= plus else fixed + floating
+    lines = lines.with_columns(legs=net.round(9))
     return lines if statement.has_amounts else lines.with_columns(billed="legs")
 
 
@@ -146,7 +144,7 @@ def _at_own_price(lines: pl.DataFrame, ledger: Ledger, prices: figures.Prices) -
     main = prices.main.select(
         "line", "is_weighted", shown="value", shown_step="step", price_status="status"
     )
-    lines = lines.join(main, "line", "left", maintain_order="left").with_columns(
+    lines = looked_up(lines, main, "line").with_columns(
         wrong_price=pl.col("price_status").eq_missing(MISMATCHED),
         # A floor or a cap acts on each price, so their mean does not tell the amount.
         price_tells=(pl.col("periods") == 1) | terms.numbers.keys().isdisjoint({"floor", "cap"}),
@@ -156,11 +154,10 @@ def _at_own_price(lines: pl.DataFrame, ledger: Ledger, prices: figures.Prices) -
     basis = (pl.col(f"weighted {symbol}") - pl.col(f"weighted {stage}")).fill_null(0)
     is_plainly_right = near("billed", "exact", HALF_A_CENT) & pl.col("has_shape")
     shown = lines.filter(~is_plainly_right).select("line", price=pl.col("shown") + basis)
+    shown = shown.drop_nulls()
     for name, stands_for in (("at_price", symbol), ("at_floating", FLOATING)):
-        valued = ledger.value(
-            terms, pl.col("stated"), shown.drop_nulls(), {stands_for: pl.col("price")}
-        )
-        lines = with_amounts(lines, valued, name)
+        valued = ledger.value(terms, pl.col("stated"), shown, {stands_for: pl.col("price")})
+        lines = with_column(lines, valued, "amount", name)
     return lines
 
 
@@ -175,16 +172,15 @@ def _at_own_terms(lines: pl.DataFrame, ledger: Ledger) -> pl.DataFrame:
         term, agreed = role.value, pl.lit(float(terms.numbers.get(role.value, 0)))
         own = ledger.case.statement.figure(role).join(settled, "line", "semi")
         own = own.filter(~near("value", agreed, pl.col("step") / 2))
-        is_off = pl.col("line").is_in(own["line"].implode())
+        shown = looked_up(lines, own, "line")["value"]
         lines = lines.with_columns(
-            wrong_term=pl.when(is_off).then(pl.lit(term)).otherwise("wrong_term")
+            wrong_term=pl.when(shown.is_not_null()).then(pl.lit(term)).otherwise("wrong_term"),
+            shown_term=pl.coalesce(shown, "shown_term"),
         )
-        shown = with_amounts(lines, own.rename({"value": "amount"}), "own")["own"]
-        lines = lines.with_columns(shown_term=pl.coalesce(shown, "shown_term"))
         for value in own["value"].value_counts(sort=True)["value"].head(_MOST_RATES):
             changed, chosen = terms.setting(**{term: exactly(value)}), own.filter(value=value)
             valued = ledger.value(changed, pl.col("stated"), chosen.select("line"))
-            shift = with_amounts(lines, valued, "changed")["changed"] - lines["at_volume"]
+            shift = looked_up(lines, valued, "line")["amount"] - lines["at_volume"]
             lines = lines.with_columns(pl.col("at_terms") + shift.fill_null(0))
     return lines
 
@@ -246,7 +242,7 @@ def _fitting_amount(terms: Terms) -> pl.Expr:
 
 
 def _is_doubtful(lines: pl.DataFrame, shares: pl.DataFrame) -> pl.Expr:
-    """Implied terms convict nobody of breaking a term, nor of bad sums if they fit few lines."""
+    """Whether only implied terms would convict a line: of a term, or of sums if they fit few."""
     judged = lines.filter(pl.col("status") != UNCHECKED, pl.col("billed") != 0).height
     fit_well = shares.filter(cause=ARITHMETIC).height <= _MOST_UNEXPLAINED * judged
     certain = [each for each in CERTAIN if each != ARITHMETIC or fit_well]

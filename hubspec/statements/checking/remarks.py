@@ -14,12 +14,13 @@ from hubspec.comparison.keyed import MATCHED, MISMATCHED, UNCHECKED
 from hubspec.comparison.money import total
 from hubspec.errors import counted, listed
 from hubspec.statements.checking.causes import CAUSES
-from hubspec.statements.checking.ledger import ELSEWHERE, IMPOSSIBLE, OVERLAP, Case, Ledger, near
+from hubspec.statements.checking.ledger import ELSEWHERE, IMPOSSIBLE, OVERLAP, Case, Ledger
 from hubspec.statements.checking.lines import HALF_A_CENT, Judged
 from hubspec.statements.contracts.pricing import FLOATING, days_between
 from hubspec.statements.contracts.terms import BUYER, SELLER
+from hubspec.statements.frames import first_reason, near
 from hubspec.statements.reading.meters import Meter
-from hubspec.statements.reading.periods import month_of
+from hubspec.tables.times.titles import month_of
 
 _FEW_DAYS = 5
 
@@ -137,9 +138,8 @@ def _unchecked_lines(case: Case, judged: Judged) -> Iterator[str]:
         "no volume is given": pl.col("quantity").is_null(),
         f"ERCOT's files give no single {price}": pl.col(f"weighted {FLOATING}").is_null(),
     }
-    otherwise = pl.lit("the amount depends on when the energy flowed, and no meter gives that")
-    why = pl.coalesce(
-        *(pl.when(holds).then(pl.lit(why)) for why, holds in reasons.items()), otherwise
+    why = first_reason(
+        reasons, "the amount depends on when the energy flowed, and no meter gives that"
     )
     others = lines.join(judged.doubts, "line", "anti").with_columns(why=why)
     for (reason,), alike in others.group_by("why", maintain_order=True):

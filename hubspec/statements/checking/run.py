@@ -5,7 +5,7 @@ from decimal import Decimal
 
 import polars as pl
 
-from hubspec.clock.periods import HOUR, operating_day
+from hubspec.clock.periods import HOUR
 from hubspec.comparison.keyed import UNCHECKED
 from hubspec.comparison.money import LINES, Part, cents, total
 from hubspec.errors import listed
@@ -17,6 +17,7 @@ from hubspec.statements.checking.result import ContractMoney
 from hubspec.statements.checking.totals import Totals, check_totals
 from hubspec.statements.contracts.pricing import FLOATING, POINT
 from hubspec.statements.contracts.terms import BUYER, HOURLY, SELLER, Terms
+from hubspec.statements.frames import days_spanned
 from hubspec.statements.reading.meters import Meter
 from hubspec.validation.options import Options
 
@@ -32,7 +33,7 @@ def check(case: Case, options: Options) -> Checked:
     ledger, judged, assumed, doubts = _best_reading(case)
     case, totals = ledger.case, check_totals(ledger, judged)
     parts, billed = _parts(judged, totals), cents(totals.billed * totals.sign)
-    first, last = judged.lines.select(pl.min("start"), pl.max("end") - 1).row(0)
+    first, last = days_spanned(judged.lines)
     gaps = () if options.allow_gaps else remarks.gaps(ledger)
     money = ContractMoney(
         billed=billed,
@@ -47,8 +48,8 @@ def check(case: Case, options: Options) -> Checked:
         threshold=cents(options.threshold),
         terms=case.terms,
         buyer_pays=totals.sign,
-        first=operating_day(first),
-        last=operating_day(last),
+        first=first,
+        last=last,
         reference=case.statement.reference,
         volumes_from=_volumes_from(case.volumes),
         reports=case.pricer.reports(case.terms),

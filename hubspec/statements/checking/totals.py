@@ -36,7 +36,7 @@ class Totals:
 
 
 def check_totals(ledger: Ledger, judged: Judged) -> Totals:
-    """What is billed is the surest total for each set of lines. Any other must agree with them."""
+    """Finds what is billed, which is each set of lines' surest total, and checks the others."""
     statement = ledger.case.statement
     lines = judged.lines.filter(pl.col("apart") != MISSING)
     found = Totals(total(lines["billed"].drop_nulls()), judged.sign)

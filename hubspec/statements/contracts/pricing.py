@@ -14,8 +14,9 @@ from hubspec.market.catalog import Catalog
 from hubspec.market.postings import Postings, read_postings
 from hubspec.statements.contracts.kinds import kinds
 from hubspec.statements.contracts.terms import ALL_HOURS, Terms
+from hubspec.statements.frames import looked_up
 from hubspec.tables.layout import Market
-from hubspec.tables.layout_files import vocabulary
+from hubspec.tables.word_lists import entry
 from hubspec.validation.spans import Spans
 
 # The names that rules/contracts/floating-price.hub gives.
@@ -40,7 +41,7 @@ class Pricer:
         self, catalog: Catalog, spans: Spans, days: Sequence[date], as_of: date | None = None
     ) -> None:
         self.catalog, self.spans, self.days, self._as_of = catalog, spans, days, as_of
-        self.traded_blocks = sorted(set(vocabulary("columns")["blocks"]) - {ALL_HOURS})
+        self.traded_blocks: list[str] = sorted(set(entry("blocks")) - {ALL_HOURS})
         self._calendar = settlement_intervals(days).to_frame("time")
         self._postings: dict[Market, Postings] = {}
         self._posted: dict[tuple[Market, str, str], pl.DataFrame] = {}
@@ -63,14 +64,12 @@ class Pricer:
         amount = pl.when(pl.col(QUANTITY) == 0).then(0.0).otherwise(symbol)
         found = []
         for (item,), rows in parts.partition_by("item", as_dict=True).items():
-            supplied = inputs.join(
-                rows.select("time", **given), "time", "left", maintain_order="left"
-            )
+            supplied = looked_up(inputs, rows.select("time", **given), "time")
             values = self._calendar.hstack(self._values(terms, supplied, (QUANTITY, symbol)))
             found.append(values.select("time", item=pl.lit(item), quantity=QUANTITY, amount=amount))
         if not found:
             return parts.with_columns(quantity=0.0, amount=0.0)
-        return parts.join(pl.concat(found), ["item", "time"], "left", maintain_order="left")
+        return looked_up(parts, pl.concat(found), "item", "time")
 
     def hours_of(self, block: str) -> pl.Series:
         """The start of each Settlement Interval in a block."""
@@ -80,15 +79,14 @@ class Pricer:
         return self._hours[block]
 
     def hubs_and_zones(self, market: Market) -> list[str]:
-        """Those at which the files have prices."""
+        """The hubs and zones at which the files have prices."""
         points = self._postings_at(market, []).posted["point"].unique().sort()
         return [point for point in points if not self.catalog.points.is_node(point)]
 
     def files(self, terms: Terms) -> tuple[File, ...]:
         """The files that give the contract's prices."""
-        return tuple(
-            dict.fromkeys(self._postings_at(terms.market, terms.points).files_at(terms.points))
-        )
+        postings = self._postings_at(terms.market, terms.points)
+        return tuple(dict.fromkeys(postings.files_at(terms.points)))
 
     def unused(self, terms: Terms) -> dict[str, str]:
         """Each other file, and why it plays no part."""
@@ -97,9 +95,8 @@ class Pricer:
 
     def reports(self, terms: Terms) -> tuple[str, ...]:
         """The names of the reports that those files are."""
-        return tuple(
-            dict.fromkeys(x.name for x in self.catalog.only(set(self.files(terms))).layouts())
-        )
+        layouts = self.catalog.only(set(self.files(terms))).layouts()
+        return tuple(dict.fromkeys(layout.name for layout in layouts))
 
     def _postings_at(self, market: Market, points: Sequence[str]) -> Postings:
         """ERCOT's prices at the hubs, the zones and `points`."""
@@ -119,7 +116,7 @@ class Pricer:
                 type=terms.zone_type if postings.zones([point]) else "",
             )
             starts = self._calendar.select(start=period_start(pl.col("time"), terms.market.grain))
-            found = starts.join(rows, "start", "left", maintain_order="left")
+            found = looked_up(starts, rows, "start")
             self._posted[key] = found.select(price="low", evidence_file="file", evidence_row="row")
         return self._posted[key]
 
@@ -137,19 +134,14 @@ class Pricer:
     def _values(self, terms: Terms, inputs: pl.DataFrame, symbols: Sequence[str]) -> pl.DataFrame:
         """A column for each symbol, with a row for each interval."""
         rules = terms.rules()
-        given = [
-            Given(
-                name,
-                inputs.select(start="time", value=pl.col(name).cast(pl.Float64)).drop_nulls(),
-                Grain.INTERVAL,
-            )
-            for name in inputs.columns
-            if name in rules.symbols()
-        ]
+        given = []
+        for name in (each for each in inputs.columns if each in rules.symbols()):
+            rows = inputs.select(start="time", value=pl.col(name).cast(pl.Float64))
+            given.append(Given(name, rows.drop_nulls(), Grain.INTERVAL))
         found = evaluate(rules, symbols, given=given, first=self.days[0], last=self.days[-1])
         table = self._calendar
         for symbol in symbols:
             time = pl.col("start").dt.epoch("s").alias("time")
             values = found[symbol].values.select(time, pl.col("value").alias(symbol))
-            table = table.join(values, "time", "left", maintain_order="left")
+            table = looked_up(table, values, "time")
         return table.drop("time")

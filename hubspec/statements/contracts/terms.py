@@ -9,17 +9,17 @@ from hubspec.clock.periods import Grain
 from hubspec.rulebook.rulebook import Rulebook
 from hubspec.statements.contracts.kinds import kinds
 from hubspec.tables.layout import Market
-from hubspec.tables.layout_files import vocabulary
+from hubspec.tables.word_lists import entry
 
 FORMAT = 1
 BUYER, SELLER = "buyer", "seller"
 HOURLY = "hour"
-ALL_HOURS: str = vocabulary("columns")["every_hour"]
+ALL_HOURS: str = entry("every_hour")
 
 
 @dataclass(frozen=True)
 class Terms:
-    """`numbers` are the terms that set the rule's constants: fixed, floor, cap, adder, share.
+    """A contract's terms. `numbers` set its rule's constants: fixed, floor, cap, adder, share.
 
     `node` is the node of a node-to-hub basis. `places` is what each line is rounded to. `zone_type`
     says which of a zone's two Real-Time prices applies. `average` is empty if the file is silent.

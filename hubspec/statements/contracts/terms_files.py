@@ -1,7 +1,8 @@
 """Reads and writes the YAML file of a contract's terms."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
+from contextlib import suppress
 from datetime import date
 from decimal import Decimal
 from pathlib import Path
@@ -28,7 +29,11 @@ _REQUIRED = ("kind", "point", "market", "fixed")
 _NUMBER = re.compile(
     r"([-+−]?) ?\$? ?([-−]?)((?:\d{1,3}(?:,\d{3})+|\d{0,12})(?:\.\d{1,12})?) ?(.*)"
 )
-_PER_MWH = {"": 1, "mwh": 1, "kwh": 1000, "ckwh": 10, "¢kwh": 10, "centskwh": 10}
+# For a term in each unit, what else may be written after its number, and the factor for that.
+_FACTORS: dict[str, dict[str, Decimal | int]] = {
+    "$/MWh": {"": 1, "mwh": 1, "kwh": 1000, "ckwh": 10, "¢kwh": 10, "centskwh": 10},
+    "%": {"": 1, "%": Decimal("0.01")},
+}
 _PLACES = {"cent": 2, "cents": 2, "line": 2, "lines": 2, "0.01": 2, "dollar": 0, "total": None}
 
 
@@ -164,11 +169,7 @@ class _TermsFile:
 
     def number(self, term: str, unit: str) -> Decimal:
         """A number in its unit. A price may be written per kWh, and a share as a percentage."""
-        factors: Mapping[str, Decimal | int] = (
-            _PER_MWH
-            if unit == "$/MWh"
-            else {"": 1, unit.lower(): Decimal("0.01") if unit == "%" else 1}
-        )
+        factors = _FACTORS.get(unit, {"": 1, unit.lower(): 1})
         found = _NUMBER.fullmatch(self.text(term))
         written = re.sub(r"[ /$]|usd|per", "", found[4].lower()) if found else ""
         if not found or not found[3] or written not in factors:
@@ -195,15 +196,12 @@ class _TermsFile:
         return "" if block == ALL_HOURS else block
 
     def day(self, term: str) -> date | None:
-        try:
-            day = date.fromisoformat(self.text(term)) if self.text(term) else None
-            if day is None or 1990 <= day.year <= 2100:
+        if not (text := self.text(term)):
+            return None
+        with suppress(ValueError):
+            if 1990 <= (day := date.fromisoformat(text)).year <= 2100:
                 return day
-        except ValueError:
-            pass
-        raise self.fault(
-            term, f"`{term}` is not a day: {self.text(term)}", "write it as 2025-04-01"
-        )
+        raise self.fault(term, f"`{term}` is not a day: {text}", "write it as 2025-04-01")
 
     def places(self) -> int | None:
         value = self.text("round").lower()

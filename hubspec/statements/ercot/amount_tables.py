@@ -6,12 +6,14 @@ from decimal import Decimal
 
 import polars as pl
 
-from hubspec.clock.periods import Grain, operating_day
+from hubspec.clock.periods import Grain
 from hubspec.comparison.money import exactly
 from hubspec.errors import HubspecError, listed
 from hubspec.files.table import ROW, Table
 from hubspec.statements.ercot.statement import PARTY, Item, Statement
-from hubspec.tables.amounts import amounts, is_blank, is_numeric
+from hubspec.statements.frames import days_spanned
+from hubspec.statements.reading.numbers import mark_of, numbers
+from hubspec.tables.amounts import is_blank, is_numeric
 from hubspec.tables.layout import PERIODS, Layout, find, squashed
 from hubspec.tables.layout_files import vocabulary
 from hubspec.tables.plain_tables import symbol_in
@@ -32,9 +34,7 @@ def charge_code() -> str:
 def amount_columns(table: Table) -> tuple[str, list[str]]:
     """The column of charge types, or "" if each has its own; and the columns of amounts."""
     whole = f"(?i)^{charge_code()}$"
-    if own := [
-        name for name in table.header if re.match(whole, symbol_in(name)) and name.isupper()
-    ]:
+    if own := [n for n in table.header if re.match(whole, symbol_in(n)) and n.isupper()]:
         return "", own
     words = vocabulary("settlement")
     texts = table.sample.select(pl.col(pl.String).str.strip_chars().str.contains(whole).sum())
@@ -47,12 +47,10 @@ def amount_columns(table: Table) -> tuple[str, list[str]]:
 def read_amounts(
     table: Table, key_names: Collection[str], points: Points, options: Options
 ) -> Statement:
-    """`key_names` are the keys that the rules' charge types have, other than the party."""
+    """A table as a statement. `key_names` are the charge types' keys, other than the party."""
     by_code, columns = amount_columns(table)
     spellings = vocabulary("settlement")["columns"]
-    wanted = {key: spellings.get(_role(key), [key]) for key in key_names} | {
-        PARTY: spellings[PARTY]
-    }
+    wanted = {key: spellings.get(_role(key), [key]) for key in (*key_names, PARTY)}
     keys = {key: found[0] for key, names in wanted.items() if (found := find(names, table.header))}
     labels = [name for name in table.header if table.frame[name].dtype == pl.String]
     is_total = pl.any_horizontal(False, *(pl.col(n).str.contains(_TOTAL) for n in labels))
@@ -68,7 +66,7 @@ def read_amounts(
             code=pl.col(by_code).str.strip_chars() if by_code else pl.lit(symbol_in(name)),
             **{key: each.replace("", None) for key, each in cells.items()},
             start="start",
-            value=amounts(rows[name], table.name, decimal=_decimal(rows[name])),
+            value=_amounts(rows[name], table.name),
             row=ROW,
         ).filter(~is_blank(rows[name]))
         for name in columns
@@ -84,20 +82,19 @@ def read_amounts(
         filled = tuple(key for key in keys if own[key].count())
         total = None if by_code else _total(sums, [n for n in columns if symbol_in(n) == code])
         items.append(Item(code, grain, filled, own.select(*filled, "start", "value", "row"), total))
-    ends = rows.select(pl.min("start"), pl.max("end") - 1).row(0)
     rest = [n for n in layout.unclaimed(table.header) if n not in (*columns, *keys.values())]
     rest = [name for name in rest if is_numeric(table.frame[name])]
     prices = [name for name in rest if re.search(vocabulary("settlement")["price_column"], name)]
+    subtotals = [f"The subtotals of {table.name} are not checked."] if sums.height > 1 else []
     return Statement(
         table.file,
         table.name,
         tuple(items),
-        (operating_day(ends[0]), operating_day(ends[1])) if grain else None,
+        days_spanned(rows) if grain else None,
         _total(sums, columns) if by_code else None,
         unchecked=_not_read(table, prices),
         assumptions=assumed,
-        notes=_not_read(table, [name for name in rest if name not in prices])
-        + ((f"The subtotals of {table.name} are not checked.",) if sums.height > 1 else ()),
+        notes=(*_not_read(table, [name for name in rest if name not in prices]), *subtotals),
     )
 
 
@@ -106,9 +103,8 @@ def _role(key: str) -> str:
     return squashed(key).removeprefix("settlement")
 
 
-def _decimal(cells: pl.Series) -> str:
-    """Amounts have cents, so a comma before three digits marks thousands."""
-    return "" if cells.dtype != pl.String or cells.str.contains(r",\d\d?(\D|$)").any() else "."
+def _amounts(cells: pl.Series, place: str) -> pl.Series:
+    return numbers(cells, mark_of([cells], place))
 
 
 def _timed(
@@ -133,14 +129,10 @@ def _total(sums: pl.DataFrame, columns: list[str]) -> Decimal | None:
     """The amount in the table's one row of totals."""
     if sums.height != 1 or len(columns) != 1:
         return None
-    cells = sums[columns[0]]
-    value = amounts(cells, decimal=_decimal(cells)).item()
+    value = _amounts(sums[columns[0]], "").item()
     return None if value is None else exactly(value)
 
 
 def _not_read(table: Table, columns: list[str]) -> tuple[str, ...]:
-    return (
-        (f"In {table.name}, {listed(columns)} is not checked: only amounts are.",)
-        if columns
-        else ()
-    )
+    sentence = f"In {table.name}, {listed(columns)} is not checked: only amounts are."
+    return (sentence,) if columns else ()

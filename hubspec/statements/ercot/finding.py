@@ -8,13 +8,14 @@ from contextlib import suppress
 from datetime import date
 
 from hubspec.errors import HubspecError
-from hubspec.files.sources import Data, File, find_files
+from hubspec.files.sources import Data, File, find_files, readable_files
 from hubspec.statements.ercot.amount_tables import amount_columns, charge_code, read_amounts
 from hubspec.statements.ercot.statement import Statement
 from hubspec.statements.ercot.xml_statements import is_statement_xml, read_statement
 from hubspec.tables.finding import tables_in
 from hubspec.tables.vocabulary import Points
 from hubspec.validation.options import Options
+from hubspec.validation.publication.choices import is_chosen
 
 _GLANCE = 2**16  # bytes
 
@@ -48,14 +49,12 @@ def read_statements(
     published: Sequence[Data], key_names: Collection[str], points: Points, options: Options
 ) -> Iterator[Statement | str]:
     """Each statement in the files, and a sentence on each file or table that is none."""
-    for file in find_files(published):
-        if isinstance(file, HubspecError):
-            raise file
+    for file in readable_files(published):
         if is_statement_xml(_glance(file)):
             yield read_statement(file)
             continue
         for table in tables_in(file):
-            if options.sheets and table.tab not in options.sheets:
+            if options.sheets and not is_chosen(table, options.sheets):
                 continue
             if amount_columns(table)[1]:
                 yield read_amounts(table, key_names, points, options)

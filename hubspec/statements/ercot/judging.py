@@ -10,13 +10,14 @@ import polars as pl
 
 from hubspec.clock.columns import period_end, period_start
 from hubspec.clock.periods import day_end, day_start
-from hubspec.comparison.keyed import MATCHED, MISMATCHED, UNCHECKED, compare
+from hubspec.comparison.keyed import MATCHED, MISMATCHED, compare, status
 from hubspec.comparison.money import CENT, LINES, cents, total
 from hubspec.comparison.tolerance import POSTED
 from hubspec.errors import HubspecError, counted, listed
 from hubspec.settlement.charge_types import ChargeType
 from hubspec.settlement.result import Charge
 from hubspec.statements.ercot.statement import PARTY, RESTATES, Item, Statement
+from hubspec.statements.frames import first_reason, whole_sum
 from hubspec.tables.layout import squashed
 from hubspec.tables.layout_files import vocabulary
 from hubspec.tables.plain_tables import UNNAMED
@@ -24,11 +25,12 @@ from hubspec.tables.plain_tables import UNNAMED
 COLUMNS = LINES | {PARTY: pl.String, "key": pl.String, RESTATES: pl.Boolean}
 _JUDGED = COLUMNS | {"unread": pl.Boolean, "unrounded": pl.Float64}
 _NO_LINES = {"start": pl.Int64, "value": pl.Float64, "row": pl.UInt32, RESTATES: pl.Boolean}
+_DUE = {"start": pl.Int64, "value": pl.Float64, "lacks": pl.String, "assumes": pl.String}
 _HALF_A_CENT = CENT / 2
 
 
 @dataclass(frozen=True)
-class Ledger:
+class Settled:
     """The settled charges, and what each code of a statement adds up.
 
     With `is_doubtful`, some positions may not have been read, so no line is called wrong.
@@ -61,10 +63,10 @@ def due_on(statement: Statement, types: dict[str, ChargeType]) -> set[str]:
 
 @dataclass
 class Judge:
-    """`days` are the statement's own, or else those that were settled."""
+    """Checks one statement. `days` are its own, or else those that were settled."""
 
     statement: Statement
-    ledger: Ledger
+    settled: Settled
     days: tuple[date, date]
     allow_gaps: bool
     unchecked: list[str] = field(default_factory=list)
@@ -76,7 +78,7 @@ class Judge:
         statement, frames, billed = self.statement, [pl.DataFrame(schema=_JUDGED)], Decimal(0)
         seen: set[tuple[str, int]] = set()
         for item in (*statement.items, *self._absent()):
-            lines, terms = self._judged(item), {*self.ledger.terms(item.code).items()}
+            lines, terms = self._judged(item), {*self.settled.terms(item.code).items()}
             is_repeat = statement.market and terms and terms <= seen
             frames.append(lines := _as_repeats(lines) if is_repeat else lines)
             seen |= terms
@@ -95,11 +97,11 @@ class Judge:
 
     def _absent(self) -> Iterator[Item]:
         """The charge types that a whole statement should have and has not."""
-        ledger, statement = self.ledger, self.statement
-        stated = {name for item in statement.items for name in ledger.terms(item.code)}
-        parties = {ledger.types[name].party for name in stated}
-        for name in sorted(due_on(statement, ledger.types) & ledger.charges.keys() - stated):
-            charge = ledger.charges[name]
+        settled, statement = self.settled, self.statement
+        stated = {name for item in statement.items for name in settled.terms(item.code)}
+        parties = {settled.types[name].party for name in stated}
+        for name in sorted(due_on(statement, settled.types) & settled.charges.keys() - stated):
+            charge = settled.charges[name]
             if parties and charge.type.party not in parties:
                 continue
             if charge.known is None:
@@ -108,28 +110,23 @@ class Judge:
                 yield Item(name, charge.type.grain, (), pl.DataFrame(schema=_NO_LINES))
 
     def _judged(self, item: Item) -> pl.DataFrame:
-        terms = self.ledger.terms(item.code)
-        charges = [self.ledger.charges[name] for name in terms if name in self.ledger.charges]
-        grain = min([item.grain, *(self.ledger.types[name].grain for name in terms)])
+        terms = self.settled.terms(item.code)
+        charges = [self.settled.charges[name] for name in terms if name in self.settled.charges]
+        grain = min([item.grain, *(self.settled.types[name].grain for name in terms)])
         keys = [k for k in item.keys if k == PARTY or all(k in each.keys for each in charges)]
         first, end = day_start(self.days[0]), day_end(self.days[1])
         start = period_start(pl.col("start"), grain) if grain else pl.lit(first, pl.Int64)
         periods = item.lines.with_columns(start=start).group_by(*keys, "start", maintain_order=True)
         claimed = periods.agg(
-            pl.when(~pl.col("value").has_nulls()).then(pl.sum("value")).alias("value"),
+            whole_sum("value"),
             pl.first("row", RESTATES),
             rows=pl.len(),
         )
         due = [self._due(each, terms[each.symbol], item, keys) for each in charges]
-        schema = dict.fromkeys(keys, pl.String) | {"start": pl.Int64, "value": pl.Float64}
-        owed = (
-            pl.concat(due)
-            if due
-            else pl.DataFrame(schema=schema | dict.fromkeys(("lacks", "assumes"), pl.String))
-        )
+        owed = pl.concat(due or [pl.DataFrame(schema=dict.fromkeys(keys, pl.String) | _DUE)])
         rows = compare(claimed, _summed(owed, keys, start), [*keys, "start"], sparse=True)
         rows = rows.with_columns(end=period_end(pl.col("start"), grain) if grain else end)
-        rows = rows.with_columns(why=self._why_unchecked(item, terms, charges, keys))
+        rows = rows.with_columns(why=self._why_unchecked(terms, charges, keys))
         rows = rows.filter(pl.col("rows").is_not_null() | pl.col("expected").ne_missing(0))
         for why, count in rows["why"].drop_nulls().value_counts().sort("why").rows():
             if why:
@@ -162,7 +159,10 @@ class Judge:
 
     def _parties(self, name: str, charge: Charge, stated: list[str]) -> list[str]:
         """The parties of the positions that a statement's name for one stands for."""
-        own, everyone = charge.parties, {p for c in self.ledger.charges.values() for p in c.parties}
+        own, everyone = (
+            charge.parties,
+            {p for c in self.settled.charges.values() for p in c.parties},
+        )
         if len(stated) > 1 or any(squashed(name) == squashed(each) for each in everyone):
             return [each for each in own if squashed(each) == squashed(name)]
         if len(own) > 1:
@@ -174,11 +174,7 @@ class Judge:
         return own
 
     def _why_unchecked(
-        self,
-        item: Item,
-        terms: dict[str, int],
-        charges: list[Charge],
-        keys: list[str],
+        self, terms: dict[str, int], charges: list[Charge], keys: list[str]
     ) -> pl.Expr:
         """Why a row cannot be judged: null if it can be, and "" if it is of no concern."""
         if not terms:
@@ -193,20 +189,19 @@ class Judge:
             start.filter(is_billed).min(), start.filter(is_billed).max()
         )
         is_gap = ~is_billed & ~(is_covered.fill_null(False) | bool(self.statement.market))
-        inputs = (v.name for name in terms for v in self.ledger.types[name].positions if v.kind)
+        inputs = (v.name for name in terms for v in self.settled.types[name].positions if v.kind)
         none = f"no {listed(dict.fromkeys(inputs), 'or', most=6)} was given for this party and day"
+        gap = "" if self.allow_gaps else "the positions have them, and the table has not"
         return (
             pl.when(is_gap)
-            .then(
-                pl.lit("" if self.allow_gaps else "the positions have them, and the table has not")
-            )
+            .then(pl.lit(gap))
             .when(pl.col("claimed").is_null())
             .then(pl.lit("the amount is not a number"))
             .when(pl.col("expected").is_null())
             .then(pl.col("lacks").fill_null("the rules give no value"))
             .when(~is_held & (pl.col("claimed") != 0))
             .then(pl.lit(none))
-            .when(~_agrees() & self.ledger.is_doubtful)
+            .when(~_agrees() & self.settled.is_doubtful)
             .then(pl.lit("they differ, but some positions were not read"))
             .when(~_agrees() & pl.col("assumes").is_not_null())
             .then(pl.format("they differ, but {} was not given, and is assumed", "assumes"))
@@ -258,21 +253,11 @@ def _rounded(amount: pl.Expr) -> pl.Expr:
 def _summed(owed: pl.DataFrame, keys: list[str], start: pl.Expr) -> pl.DataFrame:
     """What each period is due: exactly, as the sum of rounded lines, and of rounded intervals."""
     value = pl.col("value")
-    by_interval = owed.group_by(*keys, "start").agg(
-        pl.when(~value.has_nulls()).then(value.sum()).alias("value"),
-        pl.col("lacks", "assumes").drop_nulls().first(),
-        rounded=_rounded(value).sum(),
-    )
-    return (
-        by_interval.group_by(*keys, start.alias("start"))
-        .agg(
-            pl.when(~value.has_nulls()).then(value.sum()).alias("value"),
-            pl.col("lacks", "assumes").drop_nulls().first(),
-            pl.sum("rounded"),
-            by_interval=_rounded(value).sum(),
-        )
-        .sort("start", *keys)
-    )
+    sums = whole_sum(value), pl.col("lacks", "assumes").drop_nulls().first()
+    rounded = _rounded(value).sum()
+    by_interval = owed.group_by(*keys, "start").agg(*sums, rounded=rounded)
+    by_period = by_interval.group_by(*keys, start.alias("start"))
+    return by_period.agg(*sums, pl.sum("rounded"), by_interval=rounded).sort("start", *keys)
 
 
 def _is_near(claimed: pl.Expr) -> pl.Expr:
@@ -289,17 +274,12 @@ def _agrees() -> pl.Expr:
 def _verdicts(rows: pl.DataFrame) -> pl.DataFrame:
     claimed, is_known = pl.col("claimed"), pl.col("why").is_null()
     is_wrong = is_known & ~_agrees()
-    cause = (
-        pl.when(pl.col("rows").is_null() | (claimed == 0))
-        .then(pl.lit("missing"))
-        .when(pl.col("rounded").is_null())
-        .then(pl.lit("no-position"))
-        .when(_is_near(-claimed))
-        .then(pl.lit("sign"))
-        .when((pl.col("rows") > 1) & _is_near(claimed / pl.col("rows")))
-        .then(pl.lit("duplicate"))
-        .otherwise(pl.lit("amount"))
-    )
+    causes = {
+        "missing": pl.col("rows").is_null() | (claimed == 0),
+        "no-position": pl.col("rounded").is_null(),
+        "sign": _is_near(-claimed),
+        "duplicate": (pl.col("rows") > 1) & _is_near(claimed / pl.col("rows")),
+    }
     expected = pl.when(is_wrong).then(_rounded(pl.col("expected"))).when(is_known).then(claimed)
     return rows.with_columns(
         billed=pl.when(pl.col("rows").is_not_null()).then(claimed),
@@ -307,10 +287,6 @@ def _verdicts(rows: pl.DataFrame) -> pl.DataFrame:
         unrounded=pl.when(is_known & ~is_wrong).then("expected"),
         expected=expected,
         difference=(claimed - expected).round(9),
-        status=pl.when(is_wrong)
-        .then(pl.lit(MISMATCHED))
-        .when(is_known)
-        .then(pl.lit(MATCHED))
-        .otherwise(pl.lit(UNCHECKED)),
-        cause=pl.when(is_wrong).then(cause),
+        status=status(pl.when(is_known).then(_agrees())),
+        cause=pl.when(is_wrong).then(first_reason(causes, "amount")),
     ).sort("start", maintain_order=True)

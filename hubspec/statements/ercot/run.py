@@ -16,7 +16,7 @@ from hubspec.rulebook.rulebook import Rulebook
 from hubspec.settlement.charge_types import ChargeType, charge_types, sums_of_charges
 from hubspec.settlement.run import NoPositionsError, settle
 from hubspec.statements.ercot.finding import latest, read_statements
-from hubspec.statements.ercot.judging import Judge, Ledger, due_on
+from hubspec.statements.ercot.judging import Judge, Settled, due_on
 from hubspec.statements.ercot.restating import with_restated
 from hubspec.statements.ercot.result import CAUSES, Dispute, ErcotMoney
 from hubspec.statements.ercot.statement import PARTY, RESTATES, Statement
@@ -39,14 +39,14 @@ def validate_ercot_statement(
     if not statements:
         place = "\n  ".join(unchecked)
         raise HubspecError("no statement was found", place=place, remedy="check --sheet")
-    ledger = Ledger(types, sums_of_charges(program, types))
-    statements = with_restated(statements, ledger.terms)
+    settled = Settled(types, sums_of_charges(program, types))
+    statements = with_restated(statements, settled.terms)
     first, last = _span(statements, options)
     wanted = {
-        name for each in statements for item in each.items for name in ledger.terms(item.code)
+        name for each in statements for item in each.items for name in settled.terms(item.code)
     }
     try:
-        settled = settle(
+        result = settle(
             rulebook, against, first, last,
             among=wanted.union(*(due_on(each, types) for each in statements)),
             prices_as_of=options.prices_as_of, engine=options.engine, progress=options.progress,
@@ -58,15 +58,15 @@ def validate_ercot_statement(
         unchecked.append("Give your positions beside ERCOT's prices: none fits these charges.")
         notes += filter(None, error.place.split("\n  "))
     else:
-        days = first or settled.first, last or settled.last
-        used, unused = [*settled.used], settled.unused
-        charges = {each.symbol: each for each in settled.charges}
-        ledger = replace(ledger, charges=charges, is_doubtful=bool(settled.left_out))
-        unchecked += settled.left_out
-        assumptions += [*settled.taken_as_none, *settled.assumptions]
-        notes += settled.notes
-    judges = [Judge(each, ledger, each.days or days, options.allow_gaps) for each in statements]
-    money = _money(judges, ledger)
+        days = first or result.first, last or result.last
+        used, unused = [*result.used], result.unused
+        charges = {each.symbol: each for each in result.charges}
+        settled = replace(settled, charges=charges, is_doubtful=bool(result.left_out))
+        unchecked += result.left_out
+        assumptions += [*result.taken_as_none, *result.assumptions]
+        notes += result.notes
+    judges = [Judge(each, settled, each.days or days, options.allow_gaps) for each in statements]
+    money = _money(judges, settled)
     money = replace(
         money,
         unchecked=tuple(dict.fromkeys([*unchecked, *money.unchecked])),
@@ -78,7 +78,7 @@ def validate_ercot_statement(
     return validation_of_money(money, files, used, unused, rulebook)
 
 
-def _money(judges: Sequence[Judge], ledger: Ledger) -> ErcotMoney:
+def _money(judges: Sequence[Judge], settled: Settled) -> ErcotMoney:
     statements, lines = [each.statement for each in judges], pl.concat(j.lines() for j in judges)
     restated, lines = lines.filter(RESTATES), lines.filter(~pl.col(RESTATES)).drop(RESTATES)
     wrong = lines.filter(status=MISMATCHED)
@@ -100,7 +100,7 @@ def _money(judges: Sequence[Judge], ledger: Ledger) -> ErcotMoney:
         assumptions=tuple(sentence for each in remarks for sentence in each.assumptions),
         notes=tuple(sentence for each in remarks for sentence in each.notes),
         we_pay=1,
-        disputes=tuple(_disputes(wrong, ledger, statements)),
+        disputes=tuple(_disputes(wrong, settled, statements)),
     )
 
 
@@ -136,13 +136,13 @@ def _billed(statement: Statement, lines: pl.DataFrame) -> Decimal:
 
 
 def _disputes(
-    wrong: pl.DataFrame, ledger: Ledger, statements: Sequence[Statement]
+    wrong: pl.DataFrame, settled: Settled, statements: Sequence[Statement]
 ) -> Iterator[Dispute]:
     numbers = {each.place: each.number or each.file.name for each in statements}
     month = local(pl.col("start")).dt.month_start().dt.date()
     for (party, code, _), lines in wrong.group_by(PARTY, "item", month, maintain_order=True):
-        kinds: list[ChargeType] = [ledger.types[name] for name in ledger.terms(code)]
-        settled = [ledger.charges[k.symbol] for k in kinds if k.symbol in ledger.charges]
+        kinds: list[ChargeType] = [settled.types[name] for name in settled.terms(code)]
+        charges = [settled.charges[k.symbol] for k in kinds if k.symbol in settled.charges]
         periods: list[tuple[int, int]] = []
         for start, end in lines.select("start", "end").unique().sort("start", "end").rows():
             if periods and start <= periods[-1][1]:
@@ -153,7 +153,7 @@ def _disputes(
             days=tuple(days_of(pl.concat([lines["start"], lines["end"] - 1]))),
             charge_type=code,
             title="; ".join(kind.title for kind in kinds),
-            sections=tuple(dict.fromkeys(section for each in settled for section in each.sections)),
+            sections=tuple(dict.fromkeys(section for each in charges for section in each.sections)),
             periods=tuple(periods),
             amount=cents(total(lines["difference"])),
             reasons=tuple(CAUSES[cause] for cause in lines["cause"].unique(maintain_order=True)),

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal, InvalidOperation
@@ -88,22 +89,18 @@ class _Reader:
 
     def _day(self, element: Any, tag: str) -> date:
         said = _text(element, tag)
-        try:
+        with suppress(ValueError):
             day = datetime.strptime(said[:10], "%m/%d/%Y" if "/" in said else "%Y-%m-%d").date()
             if 1990 <= day.year <= 2100:
                 return day
-        except ValueError:
-            pass
         raise self._fault(element, f"its {tag}, {said!r}, is not a day")
 
     def _number(self, element: Any, tag: str) -> Decimal | None:
         if element is None or not (said := _text(element, tag)):
             return None
-        try:
+        with suppress(InvalidOperation):
             if abs(number := Decimal(said)) < 10**15:
                 return number
-        except InvalidOperation:
-            pass
         raise self._fault(element, f"its {tag}, {said!r}, is not an amount")
 
     def _item(self, charge: Any, day: date) -> Item:
@@ -113,11 +110,9 @@ class _Reader:
             line = (day_start(day), None if total is None else float(total), charge.sourceline)
             return Item(code, Grain.DAY, (), pl.DataFrame([line], _LINES, orient="row"), total)
         grain = _grain(charge, intervals)
-        values = [self._number(each, "IntervalValue") for each in intervals]
         rows = []
-        for each, value, start in zip(
-            intervals, values, _starts(intervals, day, grain), strict=True
-        ):
+        for each, start in zip(intervals, _starts(intervals, day, grain), strict=True):
+            value = self._number(each, "IntervalValue")
             if start is not None:
                 rows.append((start, None if value is None else float(value), each.sourceline))
             elif value:
@@ -126,7 +121,7 @@ class _Reader:
         return Item(code, grain, (), pl.DataFrame(rows, _LINES, orient="row"), total)
 
     def _wrong_bills(self, charges: list[Any]) -> Iterator[str]:
-        """A BillAmount is the Amount, less that of any earlier statement."""
+        """A sentence for each BillAmount that is not its Amount less any earlier statement's."""
         for charge in charges:
             details, now = charge.findall("{*}BillingDetails"), _current(charge)
             amount, bill = self._number(now, "Amount"), self._number(now, "BillAmount")

@@ -6,10 +6,11 @@ from pathlib import PurePath
 
 import polars as pl
 
-from hubspec.clock.periods import HOUR, operating_day
+from hubspec.clock.periods import HOUR
 from hubspec.errors import HubspecError, listed
 from hubspec.files.sources import File
 from hubspec.files.table import ROW
+from hubspec.statements.frames import days_spanned
 from hubspec.statements.reading import summary, wording
 from hubspec.statements.reading.columns import chosen_roles, has_figures
 from hubspec.statements.reading.details import Detail
@@ -87,13 +88,13 @@ class StatementReader:
             remedy = "a statement needs a line for each period, or a billing period and an amount"
             raise faults[0] if faults else self._files[0].fault("no lines were found in it", remedy)
         said = "\n".join([*texts, *(name for table in of_lines for name in table.header)])
-        names = [
-            *texts,
-            *(d.roles.amount for d in details),
-            *(PurePath(f.name).stem for f in self._files),
-        ]
+        stems = (PurePath(file.name).stem for file in self._files)
+        names = [*texts, *(each.roles.amount for each in details), *stems]
         has_terms = statement.figures["role"].is_in([Role.FIXED.value, Role.ADDER.value]).any()
         in_lines = set(statement.lines["point"]) - {""}
+        point = (
+            in_lines.pop() if len(in_lines) == 1 else summary.point_in(facts, said, self._points)
+        )
         unread = (
             f"{t.name} is neither lines nor a summary, and was not checked." for t in too_long
         )
@@ -101,9 +102,7 @@ class StatementReader:
         return replace(
             statement,
             columns=tuple(column for each in details for column in each.columns),
-            point=in_lines.pop()
-            if len(in_lines) == 1
-            else summary.point_in(facts, said, self._points),
+            point=point,
             reference=summary.reference_in(facts),
             market=market_in(said),
             says_it_is_one=has_terms or any(wording.says(name, "statement") for name in names),
@@ -129,14 +128,13 @@ class StatementReader:
 def _of_details(
     files: tuple[File, ...], details: list[Detail], facts: list[Fact], period: Days | None
 ) -> Statement:
-    """The finest tables have the lines. A coarser one for the same time has their totals."""
+    """A statement whose lines are those of its finest tables. Coarser ones give their totals."""
     own: list[Detail] = []
     coarser, unread = [], []
     for detail in sorted(details, key=lambda each: (not each.has_amounts, each.length)):
         first, last = detail.lines["start"].min(), detail.lines["end"].max()
-        within = [
-            d for d in own if d.lines.filter(pl.col("start") < last, pl.col("end") > first).height
-        ]
+        overlaps = (pl.col("start") < last) & (pl.col("end") > first)
+        within = [each for each in own if each.lines.filter(overlaps).height]
         if any(each.length < detail.length for each in within):
             coarser.append(detail)
         elif within and not detail.has_amounts:
@@ -152,8 +150,7 @@ def _of_details(
         for each in own
     )
     if coarser and not period:
-        spans = pl.concat(each.lines for each in coarser).select(pl.min("start"), pl.max("end") - 1)
-        period = operating_day(spans["start"][0]), operating_day(spans["end"][0])
+        period = days_spanned(pl.concat(each.lines for each in coarser))
     totals = [total for each in own for total in each.totals]
     totals += [total for each in coarser for total in _subtotals(each, lines)]
     on_signs = (line for line in main.table.remarks.split("\n") if "positive" in line.lower())
@@ -197,7 +194,7 @@ def _subtotals(detail: Detail, lines: pl.DataFrame) -> Iterator[Total]:
 
 
 def _totals(facts: list[Fact], own: list[Detail], lines: pl.DataFrame) -> Iterator[Total]:
-    """A summary's figure is for the lines of its own sheet, or of its file, or for all."""
+    """A summary's figures, each for the lines of its own sheet, or of its file, or for all."""
     payer = summary.payer_in(facts)
     for fact in facts:
         if fact.value is not None and (fact.role in _OF_A_BILL or fact.may_be_money):
@@ -219,7 +216,7 @@ def _charges(facts: list[Fact]) -> list[tuple[str, float]]:
 
 
 def _is_one_bill(facts: list[Fact]) -> bool:
-    """False if a label has several figures: those are lines that could not be dated."""
+    """Whether each label has one figure. Several would be lines that could not be dated."""
     figures = {(f.label, f.value) for f in facts if f.role in _OF_A_BILL}
     return len(figures) == len({label for label, _ in figures})
 

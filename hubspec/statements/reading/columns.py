@@ -12,6 +12,7 @@ from hubspec.statements.reading.numbers import holds_numbers, mark_of
 from hubspec.statements.reading.statement import Role
 from hubspec.statements.reading.wording import says
 from hubspec.tables.roles import meanings
+from hubspec.tables.units import energy_unit, is_energy
 from hubspec.tables.words import block_in, words
 from hubspec.validation.result import Column
 
@@ -87,7 +88,7 @@ def find_roles(table: Table, rows: pl.DataFrame, free: list[str], chosen: Chosen
 
     def as_volume(name: str) -> tuple[bool, ...]:
         heading = table.heading(name)
-        in_energy = wording.is_energy(wording.energy_unit(heading))
+        in_energy = is_energy(energy_unit(heading))
         is_share = wording.volume_basis(heading) == "share"
         return words(name) in chosen, not says(heading, "other_volume"), in_energy, is_share
 

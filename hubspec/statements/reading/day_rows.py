@@ -8,13 +8,13 @@ import polars as pl
 from hubspec.clock.columns import local
 from hubspec.clock.periods import HOUR
 from hubspec.files.table import ROW, Table
-from hubspec.statements.reading import wording
 from hubspec.statements.reading.numbers import holds_numbers
 from hubspec.statements.reading.periods import day_in
 from hubspec.statements.reading.wording import says
 from hubspec.tables import words as say
 from hubspec.tables.times import moments
 from hubspec.tables.times.timing import STANDARD, instant_of
+from hubspec.tables.units import energy_unit
 
 _CLOCK = r"(?i)(?:1899-12-3. |1900-01-01 |he ?|hour ?|int(?:erval)? ?)?(\d{1,3}(?::\d\d)?)(?::00)?"
 _FEWEST_HOURS = 23
@@ -32,11 +32,11 @@ def by_reading(table: Table) -> Table:
     kept = [name for name in table.header if name not in clocks]
     per_hour = round(len(clocks) / 24)
     seconds = HOUR // per_hour
-    volume = f"Volume {wording.energy_unit(' '.join([*kept, table.remarks]))}".strip()
+    volume = f"Volume {energy_unit(' '.join([*kept, table.remarks]))}".strip()
     rows = table.frame.with_columns(pl.col(clocks).cast(pl.String))
     rows = rows.unpivot(clocks, index=[*kept, ROW], variable_name="@at", value_name=volume)
     rows = rows.filter(pl.col(volume).str.strip_chars() != "").sort(ROW, maintain_order=True)
-    midnight = pl.lit(moments.moments(rows[day], moments.date_orders(rows[day])[0])["clock"])
+    midnight = pl.lit(moments.likeliest_moments(rows[day])["clock"])
 
     def instant(wall: pl.Expr) -> pl.Expr:
         is_standard = say.time_zone_in(table.remarks) == STANDARD

@@ -6,11 +6,11 @@ import polars as pl
 
 from hubspec.clock.periods import HOUR
 from hubspec.errors import counted, listed
-from hubspec.files.table import ROW, Table
+from hubspec.files.table import ROW, Table, place_name
 from hubspec.statements.contracts.terms import ALL_HOURS
+from hubspec.statements.frames import whole_sum
 from hubspec.statements.reading import wording
 from hubspec.statements.reading.columns import Chosen, described, find_roles, key_columns
-from hubspec.statements.reading.loose_rows import sheet_name
 from hubspec.statements.reading.meters import item_name
 from hubspec.statements.reading.numbers import number, numbers, step_of
 from hubspec.statements.reading.periods import Clock, timed
@@ -26,6 +26,7 @@ from hubspec.statements.reading.statement import (
 )
 from hubspec.statements.reading.wording import says
 from hubspec.tables.amounts import is_blank
+from hubspec.tables.units import IN_MEGAWATTS, energy_unit, is_energy
 from hubspec.tables.vocabulary import Points
 from hubspec.tables.words import block_in, words
 
@@ -33,13 +34,13 @@ _COARSEST_PRICE = 0.1
 
 
 class Detail:
-    """Its attributes are as in Statement. Lines are numbered from `first_line`."""
+    """A table of lines, numbered from `first_line`. Its attributes are as in Statement."""
 
     def __init__(
         self, table: Table, chosen: Chosen, points: Points, clock: Clock, first_line: int
     ) -> None:
         self.table, self._keys = table, key_columns(table)
-        self._sheet = sheet_name(table.file, table.tab)
+        self._sheet = place_name(table.file, table.tab)
         self.times = timed(table, list(self._keys.values()), clock)
         taken = (*self.times.columns, *self._keys.values())
         free = [name for name in table.header if name not in taken]
@@ -57,18 +58,17 @@ class Detail:
         rows, others = self._lines_and_others()
         rows = rows.with_row_index("@line", first_line)
         volumes = self._numbers(rows, roles.volume)
-        self.volume_step = step_of(volumes) * wording.megas(self.unit)
+        self.volume_step = step_of(volumes) * IN_MEGAWATTS[self.unit]
         self.lines = rows.select(
             "start", "end", "impossible", **self._key_values(rows, points),
             line="@line", file=pl.lit(self._sheet), row=ROW, billed=self._amounts(rows),
-            volume=(volumes * wording.megas(self.unit)).round(12),
+            volume=(volumes * IN_MEGAWATTS[self.unit]).round(12),
         ).select(*LINES).cast(pl.Schema(LINES))  # fmt: skip
         self.figures = pl.concat([pl.DataFrame(schema=FIGURES), *self._figures(rows)])
         if name := self._keys.get("description"):
             self._join_components(rows[name])
-        is_own = ~pl.Series(
-            map(self._is_labelled_value, others.select(table.header).rows()), dtype=pl.Boolean
-        )
+        cells = others.select(table.header).rows()
+        is_own = ~pl.Series(map(self._is_labelled_value, cells), dtype=pl.Boolean)
         self.totals = list(self._totals(others.filter(is_own)))
         self.rows_read = set(table.frame[ROW]) - set(others.filter(~is_own)[ROW])
 
@@ -87,7 +87,7 @@ class Detail:
 
     @property
     def is_in_mw(self) -> bool:
-        return not wording.is_energy(self.unit)
+        return not is_energy(self.unit)
 
     @property
     def notes(self) -> list[str]:
@@ -103,10 +103,10 @@ class Detail:
 
     def _volume_unit(self) -> str:
         name = self.roles.volume
-        if (unit := wording.energy_unit(self.table.heading(name))) or not name:
+        if (unit := energy_unit(self.table.heading(name))) or not name:
             return unit or "MWh"
-        said = wording.energy_unit(self.table.remarks)
-        unit = said if wording.is_energy(said) else "MWh"
+        said = energy_unit(self.table.remarks)
+        unit = said if is_energy(said) else "MWh"
         self.assumptions.append(f"The statement's {name} is read as {unit}.")
         return unit
 
@@ -160,11 +160,8 @@ class Detail:
         if name := self._keys.get("point"):
             bare = "zones" if "zone" in words(name) else ""
             named = {text: points.named(text, bare).point for text in texts["point"]}
-            found["point"] = (
-                pl.col(name)
-                .forward_fill()
-                .replace_strict(named, default="", return_dtype=pl.String)
-            )
+            filled = pl.col(name).forward_fill()
+            found["point"] = filled.replace_strict(named, default="", return_dtype=pl.String)
         return found
 
     def _amounts(self, rows: pl.DataFrame) -> pl.Series:
@@ -186,13 +183,11 @@ class Detail:
         """Makes one line of rows that bill one energy in parts, such as an index and an adder."""
         same = "item", "block", "point", "start", "end"
         lines = self.lines.with_columns(part=descriptions)
-        is_split = (pl.col("part").n_unique() == pl.len()) & (
-            pl.col("volume").drop_nulls().n_unique() <= 1
-        )
+        has_one_volume = pl.col("volume").drop_nulls().n_unique() <= 1
+        is_split = (pl.col("part").n_unique() == pl.len()) & has_one_volume
         whole = pl.when(is_split.over(same)).then(pl.first("line").over(same)).otherwise("line")
-        billed = pl.when(~pl.col("billed").has_nulls()).then(pl.sum("billed"))
         joined = lines.group_by(whole, maintain_order=True).agg(
-            pl.exclude("line", "billed", "volume").first(), pl.max("volume"), billed=billed
+            pl.exclude("line", "billed", "volume").first(), pl.max("volume"), whole_sum("billed")
         )
         self.lines = joined.select(*LINES)
         self.figures = self.figures.join(self.lines, "line", "semi")
@@ -237,7 +232,7 @@ class Detail:
                 for name, value in figures.items():
                     role = roles.by_name[name]
                     factor, step = (
-                        (wording.megas(self.unit), 1) if role is Role.VOLUME else (1, 0.01)
+                        (IN_MEGAWATTS[self.unit], 1) if role is Role.VOLUME else (1, 0.01)
                     )
                     yield Total(
                         f"{label or 'Total'} under {name}", role, value * factor,

@@ -6,6 +6,7 @@ from lxml import etree
 from hubspec.files.sources import File
 from hubspec.files.table import ROW, Table
 
+_UNIT = ("{*}uom", "{*}powerOfTenMultiplier", "{*}flowDirection")
 _WATT_HOURS = "72"
 
 
@@ -15,13 +16,7 @@ def green_button_table(file: File) -> Table | None:
         return None
     try:
         root = etree.fromstring(file.content(), etree.XMLParser(resolve_entities=False))
-        units = {
-            tuple(
-                kind.findtext(f"{{*}}{tag}")
-                for tag in ("uom", "powerOfTenMultiplier", "flowDirection")
-            )
-            for kind in root.iter("{*}ReadingType")
-        }
+        units = {tuple(map(kind.findtext, _UNIT)) for kind in root.iter("{*}ReadingType")}
         if len(units) != 1 or (unit := units.pop())[0] != _WATT_HOURS:
             message = "it does not hold just one series of watt-hours"
             raise file.fault(message, "download the readings as CSV")

@@ -8,13 +8,9 @@ import polars as pl
 from hubspec.files.contents import contents_of
 from hubspec.files.grid import Grid
 from hubspec.files.sources import File
-from hubspec.files.table import ROW, Table
+from hubspec.files.table import ROW, Table, place_name
 
 MOST_ROWS = 200  # a longer table is no summary
-
-
-def sheet_name(file: File, tab: str) -> str:
-    return f"{file.name} [{tab}]" if tab else file.name
 
 
 @dataclass(frozen=True)
@@ -28,7 +24,7 @@ class LooseRow:
 
     @property
     def sheet(self) -> str:
-        return sheet_name(self.file, self.tab)
+        return place_name(self.file, self.tab)
 
     @property
     def text(self) -> str:

@@ -11,7 +11,7 @@ import polars as pl
 from hubspec.clock.columns import local
 from hubspec.clock.periods import HOUR, SETTLEMENT_INTERVAL
 from hubspec.errors import HubspecError, counted, listed
-from hubspec.files.sources import Data, File, find_files
+from hubspec.files.sources import Data, File, find_files, readable_files
 from hubspec.files.table import ROW, Table
 from hubspec.market.catalog import Catalog
 from hubspec.statements.reading import wording
@@ -22,12 +22,13 @@ from hubspec.statements.reading.periods import Clock, timed
 from hubspec.statements.reading.statement import Role
 from hubspec.statements.reading.wording import says
 from hubspec.tables.finding import tables_in
+from hubspec.tables.units import IN_MEGAWATTS, energy_unit, is_energy
 from hubspec.tables.words import words
 
 
 @dataclass(frozen=True, eq=False)
 class Meter:
-    """`rows` has `item`, `time` and `metered`, which is null where a reading is incomplete."""
+    """Readings. `rows` has `item`, `time` and `metered`, which is null where one is incomplete."""
 
     rows: pl.DataFrame
     files: tuple[File, ...]
@@ -52,15 +53,6 @@ def item_name(cells: pl.Expr) -> pl.Expr:
     return cells.cast(pl.String).str.strip_chars(" '=\"").fill_null("")
 
 
-def files_of(inputs: Sequence[Data]) -> list[File]:
-    files = []
-    for file in find_files(inputs):
-        if isinstance(file, HubspecError):
-            raise file
-        files.append(file)
-    return files
-
-
 def volumes_from(volume: float | Data | None, contract_mw: Decimal | None) -> Meter | float | None:
     """The meter or the flat MW that the user gave, or else the contract's MW."""
     if volume is None:
@@ -68,9 +60,8 @@ def volumes_from(volume: float | Data | None, contract_mw: Decimal | None) -> Me
     if not isinstance(volume, int | float):
         return read_meter([volume])
     if not 0 < volume < math.inf:
-        raise HubspecError(
-            f"{volume} is not a volume", remedy="give a number of MW, or a meter's file"
-        )
+        remedy = "give a number of MW, or a meter's file"
+        raise HubspecError(f"{volume} is not a volume", remedy=remedy)
     return float(volume)
 
 
@@ -81,11 +72,15 @@ def meter_among(inputs: Sequence[Data], catalog: Catalog) -> Meter | None:
     return read_meter(files) if files else None
 
 
+def _tables(file: File) -> list[Table]:
+    """A file's tables, each with a row for each reading."""
+    special = green_button_table(file)
+    return [special] if special else [by_reading(each) for each in tables_in(file) if each.header]
+
+
 def _holds_volumes(file: File) -> bool:
     try:
-        if green_button_table(file):
-            return True
-        tables = [by_reading(table) for table in tables_in(file)]
+        tables = _tables(file)
     except HubspecError:
         return False
     roles = {wording.role_in(table.heading(name)) for table in tables for name in table.header}
@@ -93,19 +88,17 @@ def _holds_volumes(file: File) -> bool:
 
 
 def read_meter(inputs: Sequence[Data]) -> Meter:
-    files, frames = files_of(inputs), []
+    files, frames = list(readable_files(inputs)), []
     assumptions: list[str] = []
     for file in files:
-        special = green_button_table(file)
-        tables = [by_reading(each) for each in ([special] if special else tables_in(file))]
-        faults = []
-        for table in (each for each in tables if each.header):
+        tables, faults = _tables(file), []
+        for table in tables:
             try:
                 frames.append(_readings(table, assumptions))
             except HubspecError as error:
                 faults.append(error)
                 assumptions.append(f"{table.name} is not used: {error.message}.")
-        if len(faults) == sum(bool(each.header) for each in tables):
+        if len(faults) == len(tables):
             raise faults[-1] if faults else file.fault("it holds no volumes", "check the file")
     rows = pl.concat(frames).unique(["item", "start", "mwh"], keep="first", maintain_order=True)
     if (twice := rows.filter(~pl.struct("item", "start").is_first_distinct())).height:
@@ -123,7 +116,7 @@ def read_meter(inputs: Sequence[Data]) -> Meter:
 
 
 def _by_interval(rows: pl.DataFrame) -> pl.DataFrame:
-    """Longer readings are spread evenly, and shorter ones are added up."""
+    """The MWh of each Settlement Interval. Longer readings are spread, and shorter ones added."""
     start, length = pl.col("start"), pl.col("end") - pl.col("start")
     seconds = pl.min_horizontal(length, SETTLEMENT_INTERVAL)
     parts = rows.with_columns(
@@ -138,11 +131,8 @@ def _by_interval(rows: pl.DataFrame) -> pl.DataFrame:
 
 def _readings(table: Table, assumptions: list[str]) -> pl.DataFrame:
     texts = [n for n, cells in table.columns.items() if n != ROW and cells.dtype == pl.String]
-    items = [
-        name
-        for name in table.header
-        if says(name, "item_column") and wording.role_in(name) is not Role.VOLUME
-    ][:1]
+    named = (name for name in table.header if says(name, "item_column"))
+    items = [name for name in named if wording.role_in(name) is not Role.VOLUME][:1]
     channels = [n for n in texts if table.columns[n].str.contains("(?i)^\\s*consum").any()][:1]
     found = timed(table, [*items, *channels], Clock())
     rows = found.rows
@@ -153,11 +143,9 @@ def _readings(table: Table, assumptions: list[str]) -> pl.DataFrame:
     mark = mark_of([table.columns[column]], table.name)
     rows = rows.with_columns(value=numbers(rows[column], mark))
     stray = found.undated.filter(numbers(found.undated[column], mark).is_not_null())
-    stray = stray.filter(
-        ~pl.Series([says(str(row), "total") for row in stray.rows()], dtype=pl.Boolean)
-    )
+    undated = [row[ROW] for row in stray.to_dicts() if not says(str([*row.values()]), "total")]
     impossible = rows.filter("impossible", pl.col("value") != 0)
-    if places := [*stray[ROW], *impossible[ROW]]:
+    if places := [*undated, *impossible[ROW]]:
         raise HubspecError(
             "a reading has no time, or one that the clock does not have",
             place=f"{table.name}, row {places[0]}",
@@ -171,13 +159,13 @@ def _readings(table: Table, assumptions: list[str]) -> pl.DataFrame:
             left_out, rows = counted(rows.height - consumed.height, "row"), consumed
             assumptions.append(f"{table.name} has {left_out} of surplus generation, left out.")
     unit = _unit(table, column)
-    hours = 1 if wording.is_energy(unit) else (pl.col("end") - pl.col("start")) / HOUR
+    hours = 1 if is_energy(unit) else (pl.col("end") - pl.col("start")) / HOUR
     assumptions += [*found.assumed, f"The volumes are from {table.name}, {column}, read as {unit}."]
     return rows.select(
         "start",
         "end",
         item=item_name(pl.col(items[0]).forward_fill()) if items else pl.lit(""),
-        mwh=pl.col("value") * wording.megas(unit) * hours,
+        mwh=pl.col("value") * IN_MEGAWATTS[unit] * hours,
         file=pl.lit(table.name),
         row=pl.col(ROW).cast(pl.UInt32),
     )
@@ -190,7 +178,7 @@ def _volume_column(table: Table, taken: list[str]) -> str:
     named = [name for name in free if wording.role_in(table.heading(name)) is Role.VOLUME]
     named = [name for name in named if not says(name, "other_volume")] or named
     # Beside kWh, a column of kW is the same reading as demand.
-    named = [n for n in named if wording.energy_unit(table.heading(n)).endswith("h")] or named
+    named = [n for n in named if is_energy(energy_unit(table.heading(n)))] or named
     if len(chosen := named or free) != 1:
         among = f" of {listed(chosen)}" if chosen else ""
         remedy = "give it one column called kWh or MWh"
@@ -202,7 +190,7 @@ def _unit(table: Table, column: str) -> str:
     stated = [name for name in table.header if re.search(r"^(units?|uom)\b", words(name))]
     cells = " ".join(str(cell) for name in stated for cell in table.columns[name].unique())
     for text in (table.heading(column), cells, table.remarks, table.tab):
-        if unit := wording.energy_unit(text):
+        if unit := energy_unit(text):
             return unit
     remedy = f"rename the column `{column} kWh`, `{column} MWh` or `{column} MW`"
     raise table.file.fault("it does not give one unit for its volumes", remedy)

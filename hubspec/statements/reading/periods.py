@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass, replace
-from datetime import date, timedelta
+from datetime import date
 
 import polars as pl
 
@@ -14,11 +14,9 @@ from hubspec.tables import words as say
 from hubspec.tables.layout import LENGTHS
 from hubspec.tables.times import moments, titles
 from hubspec.tables.times.timed_rows import with_times
-from hubspec.tables.times.timing import PREVAILING, ZONE_WORDS
 
 Days = tuple[date, date]
 _CLOCK = r"(?i)^(1899-12-3. |1900-01-01 )?\s*\d\d?:\d\d(:00)? ?([ap]m)?\s*$"
-_EPOCH = date(1970, 1, 1)
 
 
 @dataclass(frozen=True)
@@ -46,23 +44,18 @@ class Timed:
 
 
 def day_in(text: str) -> date | None:
-    read = moments.moments(pl.Series([text]), moments.date_orders(pl.Series([text]))[0])
+    read = moments.likeliest_moments(pl.Series([text]))
     clock, span = read["clock"][0], read["span"][0]
-    return None if clock is None or span in ("month", "year") else _day(clock)
+    return None if clock is None or span in ("month", "year") else moments.date_of(clock)
 
 
 def days_in(text: str) -> Days | None:
     """The first and last day of a period written as `March 2024` or `2/3/2021 - 2/24/2021`."""
     text = re.sub(r"(?<=/\d{4})-|(?<=/\d\d)-(?=\d+/)", " - ", text)
     read = moments.moments(pl.Series([text]))
-    return (
-        month_of(_day(read["clock"][0])) if read["span"][0] == "month" else titles.period_in(text)
-    )
-
-
-def month_of(day: date) -> Days:
-    first = day.replace(day=1)
-    return first, (first + timedelta(days=31)).replace(day=1) - timedelta(days=1)
+    if read["span"][0] == "month":
+        return titles.month_of(moments.date_of(read["clock"][0]))
+    return titles.period_in(text)
 
 
 def span_of(days: Days, clock: Clock) -> tuple[int, int]:
@@ -80,10 +73,6 @@ def timed(table: Table, keys: list[str], clock: Clock) -> Timed:
     kept = replace(table, header=header, head=None)
     found = _cycles(kept, clock) or _intervals(kept, keys, clock)
     return replace(found, columns=(*found.columns, *spare))
-
-
-def _day(clock: int) -> date:
-    return _EPOCH + timedelta(seconds=clock)
 
 
 def _cycles(table: Table, clock: Clock) -> Timed | None:
@@ -129,10 +118,10 @@ def _whole_days(cells: pl.Series) -> list[date | None]:
     """A column's dates, if it has dates and no times of day."""
     if cells.dtype.is_numeric() or cells.dtype == pl.Boolean:
         return []
-    clocks = moments.moments(cells, moments.date_orders(cells)[0])["clock"]
+    clocks = moments.likeliest_moments(cells)["clock"]
     if (clocks % moments.DAY != 0).any():
         return []
-    return [None if clock is None else _day(clock) for clock in clocks]
+    return [None if clock is None else moments.date_of(clock) for clock in clocks]
 
 
 def _has_ranges(cells: pl.Series) -> bool:
@@ -145,17 +134,13 @@ def _has_ranges(cells: pl.Series) -> bool:
 
 def _intervals(table: Table, keys: list[str], clock: Clock) -> Timed:
     found = with_times(table, keys, clock.timezone, clock.label)
-    unstated, assumed, left_open = " ".join(found.assumed), [], set()
-    if "interval's beginning" in unstated:
+    left_open, assumed = found.unstated, []
+    if "label" in left_open:
         if label := _label_by_edges(found.rows, LENGTHS[found.layout.length]):
-            found = with_times(table, keys, clock.timezone, label)
-        else:
-            left_open.add("label")
+            found, left_open = with_times(table, keys, clock.timezone, label), left_open - {"label"}
         assumed.append(f"Each time in {table.name} marks the {found.layout.label} of its interval.")
-    if ZONE_WORDS[PREVAILING] in unstated:
-        left_open.add("timezone")
     columns = [name for name in table.header if name not in found.layout.unclaimed(table.header)]
-    return Timed(found.rows, found.undated, tuple(columns), tuple(assumed), frozenset(left_open))
+    return Timed(found.rows, found.undated, tuple(columns), tuple(assumed), left_open)
 
 
 def _spare_times(table: Table) -> list[str]:

@@ -11,11 +11,12 @@ from hubspec.statements.reading import wording
 from hubspec.statements.reading.columns import Chosen
 from hubspec.statements.reading.loose_rows import LooseRow
 from hubspec.statements.reading.numbers import number, step_of
-from hubspec.statements.reading.periods import Days, day_in, days_in, month_of
+from hubspec.statements.reading.periods import Days, day_in, days_in
 from hubspec.statements.reading.statement import DUE, LABELLED, PRICES, TOTAL, UNLABELLED, Role
 from hubspec.statements.reading.wording import says
 from hubspec.tables import vocabulary
 from hubspec.tables.times import titles
+from hubspec.tables.units import IN_MEGAWATTS, energy_unit, is_energy
 from hubspec.tables.vocabulary import Points
 from hubspec.tables.words import words
 
@@ -41,21 +42,17 @@ class Fact:
     @property
     def may_be_money(self) -> bool:
         """Whether it has no known role, yet has decimals, as a count or an id would not."""
-        return (
-            self.role is Role.UNKNOWN
-            and abs(self.value or 0) > 1
-            and self.step > 0
-            and bool((self.value or 0) % 1)
-        )
+        size = abs(self.value or 0)
+        return self.role is Role.UNKNOWN and size > 1 and size % 1 > 0 and self.step > 0
 
     @property
     def rank(self) -> int:
         """Of several amounts, what is due outranks a total, which outranks any other."""
         if self.role is Role.UNKNOWN:
             return UNLABELLED
-        return (
-            DUE if says(self.label, "final") else TOTAL if says(self.label, "total") else LABELLED
-        )
+        if says(self.label, "final"):
+            return DUE
+        return TOTAL if says(self.label, "total") else LABELLED
 
 
 def facts_in(rows: Sequence[LooseRow], chosen: Chosen, mark: str) -> list[Fact]:
@@ -151,9 +148,9 @@ def _valued(fact: Fact, chosen: Chosen, mark: str) -> Fact:
     )
     factor: float = 1
     if role is Role.VOLUME:
-        unit = wording.energy_unit(heading) or "MWh"
-        is_settled = wording.is_energy(unit) and not says(heading, "other_volume")
-        factor, role = wording.megas(unit), role if is_settled else Role.OTHER
+        unit = energy_unit(heading) or "MWh"
+        is_settled = is_energy(unit) and not says(heading, "other_volume")
+        factor, role = IN_MEGAWATTS[unit], role if is_settled else Role.OTHER
     elif role in PRICES:
         factor = wording.price_factor(heading)
     step = step_of(pl.Series([value]), 1.0 if role is Role.VOLUME else 0.01) * factor
@@ -171,26 +168,23 @@ def period_in(facts: Sequence[Fact], texts: Sequence[str]) -> Days | None:
             periods.append((first, day))
         elif says(fact.label, "period"):
             is_month = day and day.day == 1 and "month" in words(fact.label)
-            periods += filter(None, [month_of(day) if day and is_month else days_in(fact.text)])
+            periods += filter(
+                None, [titles.month_of(day) if day and is_month else days_in(fact.text)]
+            )
     if known := [each for each in periods if each[0] <= each[1]]:
         return min(first for first, _ in known), max(last for _, last in known)
     headings = (line for line in texts if says(line, "statement", "period"))
-    return titles.period_in(
-        "\n".join(line for line in headings if not says(line, "not_the_period"))
-    )
+    title = "\n".join(line for line in headings if not says(line, "not_the_period"))
+    return titles.period_in(title)
 
 
 def point_in(facts: Sequence[Fact], said: str, points: Points) -> str:
     """The one point that a statement names outside its lines."""
-    labelled = {
-        named.point
-        for fact in facts
-        if says(fact.label, "point_column") and fact.value is None
-        if (named := points.known(fact.text) or points.named(fact.text))
-        if not named.bare
-        and (points.known(fact.text) or "_" in named.point)
-        and " " not in named.point
-    }
+    labelled = set()
+    for fact in (each for each in facts if says(each.label, "point_column") and each.value is None):
+        named = (known := points.known(fact.text)) or points.named(fact.text)
+        if (known or "_" in named.point) and not (named.bare or " " in named.point):
+            labelled.add(named.point)
     if labelled:
         return labelled.pop() if len(labelled) == 1 else ""
     named_in_title = points.known(vocabulary.point_in(said, points))
@@ -206,6 +200,5 @@ def reference_in(facts: Sequence[Fact]) -> str:
 def payer_in(facts: Sequence[Fact]) -> int:
     """Who pays, where a line such as `Payable by: Seller` says so."""
     said = (f"{fact.label} {fact.text}" for fact in facts if fact.value is None)
-    return next(
-        filter(None, (wording.direction_in(text) for text in said if says(text, "paying"))), 0
-    )
+    directions = (wording.direction_in(text) for text in said if says(text, "paying"))
+    return next(filter(None, directions), 0)

@@ -9,12 +9,10 @@ from functools import cache
 from hubspec.statements.reading.statement import Role
 from hubspec.tables.layout import PER_MWH
 from hubspec.tables.layout_files import vocabulary
+from hubspec.tables.units import PER_ENERGY, units_in
 from hubspec.tables.words import market_in, unit_in, words
 
-_PER_ENERGY = re.compile(r"(?i)(/|\bper\b|(usd|cents?|dollars?)[_ ](per_)?) ?[mk]wh?")
-_ENERGY_UNIT = re.compile(r"\b[kmg]wh?\b")
 _FOR_NEGATIVES = re.compile(r"(?i)\(((due |paid )?(from|to|by)( \w+)?|buyer|seller)\)")
-_MEGAS = {"k": 0.001, "M": 1.0, "G": 1000.0}
 
 
 @cache
@@ -32,9 +30,9 @@ def role_in(heading: str) -> Role:
     """The role that a heading or a label gives its numbers."""
     if says(heading, "never_checked"):
         return Role.OTHER
-    if _PER_ENERGY.search(heading) or (says(heading, "price") and not says(heading, "not_a_price")):
+    if PER_ENERGY.search(heading) or (says(heading, "price") and not says(heading, "not_a_price")):
         return price_role(heading)
-    if _ENERGY_UNIT.search(words(heading)) and not says(heading, "not_energy"):
+    if units_in(heading) and not says(heading, "not_energy"):
         return Role.VOLUME
     if says(heading, "money"):
         return money_role(heading)
@@ -53,9 +51,9 @@ def price_role(label: str) -> Role:
         return Role.OTHER
     if says(label, "floating", "made_up_of"):
         return Role.PRICE
-    return (
-        Role.ADDER if says(label, "adder") else Role.FIXED if says(label, "fixed") else Role.PRICE
-    )
+    if says(label, "adder"):
+        return Role.ADDER
+    return Role.FIXED if says(label, "fixed") else Role.PRICE
 
 
 def money_role(label: str) -> Role:
@@ -67,24 +65,6 @@ def money_role(label: str) -> Role:
     if is_fixed == is_floating or "net" in said.split() or re.search(r"\bv?ppa\b", said):
         return Role.AMOUNT
     return Role.FIXED_AMOUNT if is_fixed else Role.FLOATING_AMOUNT
-
-
-def energy_unit(text: str) -> str:
-    """kWh, MWh, GWh, kW, MW or GW; "" if the text names none, or several."""
-    units = set(_ENERGY_UNIT.findall(words(_PER_ENERGY.sub("", text))))
-    if len(units) != 1:
-        return ""
-    unit = units.pop()
-    return f"{'k' if unit[0] == 'k' else unit[0].upper()}W{unit[2:]}"
-
-
-def is_energy(unit: str) -> bool:
-    return unit.endswith("h")
-
-
-def megas(unit: str) -> float:
-    """How many MWh or MW one of the unit is."""
-    return _MEGAS[unit[0]]
 
 
 def price_factor(heading: str) -> int:

@@ -12,8 +12,8 @@ from hubspec.files.table import ROW, Line, Table, column_names
 from hubspec.tables.amounts import TOO_LONG
 from hubspec.tables.finding.blocks import Block, Cutter
 from hubspec.tables.finding.shapes import EMPTY, FILLER, shapes_of
-from hubspec.tables.finding.touching import parted
-from hubspec.tables.finding.turning import upright
+from hubspec.tables.finding.touching import split_touching
+from hubspec.tables.finding.transposing import with_times_down
 from hubspec.tables.plain_files import plain_table
 
 _ROWS_COMPARED = 50
@@ -31,13 +31,15 @@ def tables_in(file: File, is_regular: Callable[[Table], object] | None = None) -
     headed: list[Table] = []
     for content in contents_of(file):
         for table in [content] if isinstance(content, Table) else _tables_of(content, headed):
-            yield from upright(table)
+            yield from with_times_down(table)
 
 
 def _tables_of(grid: Grid, headed: list[Table]) -> Iterator[Table]:
-    """`headed` gathers the tables that have a header, since a later one may go on without."""
+    """A grid's tables. `headed` gathers those with a header, which a later one may borrow."""
     cutter = Cutter(grid)
-    blocks = sorted((part for each in cutter.blocks for part in parted(each, cutter)), key=_top)
+    blocks = sorted(
+        (part for each in cutter.blocks for part in split_touching(each, cutter)), key=_top
+    )
     titles = {cutter.number(row) for block in blocks for row in block.title}
     notes = [line for line in cutter.lines if line.row not in titles]
     first_title = ""
@@ -111,14 +113,13 @@ def _without_overflow(cells: pl.DataFrame, header: tuple[str, ...], grid: Grid) 
     if not cells[:, named - 1].str.contains(".", literal=True).any():
         # Most rows are cut at a decimal comma. Any others have a column with no name.
         message = f"row {cells[ROW].filter(is_long)[0]} has more cells than the header"
-        raise grid.file.fault(
-            message, f"put quotes around any value that holds a {grid.separator!r}"
-        )
+        remedy = f"put quotes around any value that holds a {grid.separator!r}"
+        raise grid.file.fault(message, remedy)
     return cells
 
 
 def _continued(table: Table, headed: list[Table]) -> Table:
-    """A table with no header takes that of the last one whose columns look the same."""
+    """A table that has no header, under that of the last one whose columns look the same."""
     shapes = _usual_shapes(table)
     for other in (each for each in reversed(headed) if len(each.header) == len(table.header)):
         pairs = zip(shapes, _usual_shapes(other), strict=True)

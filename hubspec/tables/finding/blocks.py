@@ -20,7 +20,7 @@ _NEAREST, _TOP = 3, 200  # rows of data looked at beside a gap; rows searched fo
 
 @dataclass
 class Block:
-    """Positions in a grid. `headers` is empty if it has none, and has several if they stack."""
+    """A table's place in a grid. `headers` and `title` are rows, and either may have none."""
 
     strip: Strip
     headers: list[int] = field(default_factory=list)
@@ -32,17 +32,22 @@ class Block:
         rows = np.concatenate([np.arange(0), *(np.arange(s.start, s.stop) for s in self.spans)])
         return np.asarray(rows[self.strip.is_used[rows]])
 
+    def shapes(self) -> Shapes:
+        """The shapes of those rows. Most blocks are unbroken, and need no copy of them."""
+        rows = self.rows()
+        return self.strip.shapes[slice(rows[0], rows[-1] + 1) if _is_unbroken(rows) else rows]
+
     def names(self) -> list[str]:
-        return (
-            self.strip.texts(self.headers[-1]) if self.headers else [""] * len(self.strip.columns)
-        )
+        if not self.headers:
+            return [""] * len(self.strip.columns)
+        return self.strip.texts(self.headers[-1])
 
     def narrowed(self, positions: Iterable[int]) -> "Block":
         return replace(self, strip=self.strip.narrowed(list(positions)))
 
 
 class Cutter:
-    """`blocks` are a grid's tables, and `lines` all its other filled cells."""
+    """Cuts a grid into `blocks`, which are its tables, and `lines`, its other filled cells."""
 
     def __init__(self, grid: Grid) -> None:
         self._grid, cells = grid, grid.cells.drop(ROW)
@@ -75,19 +80,18 @@ class Cutter:
     def cells(self, block: Block) -> pl.DataFrame:
         """The block's cells and ROW."""
         frame, rows = self._grid.cells[:, [*block.strip.columns, -1]], block.rows()
-        is_unbroken = rows.size and rows[-1] - rows[0] == rows.size - 1
-        return frame.slice(int(rows[0]), rows.size) if is_unbroken else frame[rows]
+        return frame.slice(int(rows[0]), rows.size) if _is_unbroken(rows) else frame[rows]
 
     def _set_aside(self, rows: Iterable[int], strip: Strip) -> None:
         for row in (int(each) for each in rows if strip.is_used[each]):
             self._loose.setdefault(row, set()).update(strip.columns)
 
     def _is_a_table(self, block: Block) -> bool:
-        """Sets aside, as loose lines, a few rows that have neither a header nor dates."""
+        """Whether it has a header, dates or many rows. If not, its rows become loose lines."""
         if block.strip.shapes[block.headers].any():
             return True
         block.headers = []
-        shapes = block.strip.shapes[block.rows()]
+        shapes = block.shapes()
         valued = (shapes >= NUMBER).any(axis=1).sum()
         is_dated = (shapes == DATE).sum(axis=0).max(initial=0) >= max(valued - 1, 1)
         is_series = is_dated and (shapes == NUMBER).any() and not (shapes[:, 0] == TEXT).all()
@@ -125,7 +129,7 @@ class Cutter:
         yield block
 
     def _of_words(self, strip: Strip, rows: list[int]) -> Iterator[Block]:
-        """With no number to go by, the header is the first of the widest rows."""
+        """The block of a strip that has no numbers. Its header is the first of the widest rows."""
         widths = (strip.shapes[rows] > EMPTY).sum(axis=1)
         if not rows or (widths.max() < 2 and len(strip.columns) < strip.cells.width):
             self._set_aside(rows, strip)
@@ -135,9 +139,13 @@ class Cutter:
         yield Block(strip, [rows[at]], [range(rows[at] + 1, len(strip.shapes))], rows[:at])
 
 
+def _is_unbroken(rows: Rows) -> bool:
+    return bool(rows.size and rows[-1] - rows[0] == rows.size - 1)
+
+
 def _side_by_side(block: Block) -> Iterator[Block]:
     """Cuts at empty columns, unless what lies beyond has the same rows and no dates of its own."""
-    shapes = block.strip.shapes[np.concatenate([np.array(block.headers, np.intp), block.rows()])]
+    shapes = np.concatenate([block.strip.shapes[block.headers], block.shapes()])
     used = np.flatnonzero(shapes.any(axis=0))
     parts: list[list[int]] = []
     for run in np.split(used, np.flatnonzero(np.diff(used) > 1) + 1) if used.size else ():

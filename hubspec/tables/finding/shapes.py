@@ -9,12 +9,11 @@ from numpy.typing import NDArray
 
 from hubspec.files.grid import UNCALCULATED
 from hubspec.tables.amounts import BLANKS
-from hubspec.tables.times.moments import MONTHS
+from hubspec.tables.times.moments import MONTH
 
 Shapes: TypeAlias = NDArray[np.uint8]
 EMPTY, FILLER, TEXT, NUMBER, DATE = range(5)  # FILLER stands for a value: N/A, or a dash
 FEWEST_ACROSS = 12  # hours or months in a header
-_MONTH = rf"({'|'.join(MONTHS)})[a-z]*\.?"
 _NUMBER = (
     r"(?i)^([-−–+($€' ]|usd)*[.,]?\d[\d.,:'’ \x{a0}\x{202f}]*(e[-+]?\d+)?[)*%$€ -]*([ap]m|usd)?$"
     r"|^(1899-12-3\d|1900-01-01)[ t]|^\d\d?:\d\d ?[-–] ?\d\d?:\d\d\*?$"
@@ -23,8 +22,8 @@ _DATE = (
     r"(?i)^'?((mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? )?"
     r"(\d{4}[-/]\d\d?($|[-/]\d)|\d{4}\.\d\d?\.\d\d?($|\s)|\d\d?[-/]\d{4}$"
     r"|\d\d?[-/.]\d\d?[-/.](\d\d|\d{4})($|[^\d.,])|20\d{6}t\d|(\d{4}[-/ ]?q[1-4]|q[1-4][-/ ']*\d+)$"
-    rf"|\d\d?(st|nd|rd|th)?[-/ ]?{_MONTH}[-/ ,]*\d\d|\d{{4}}[-/ ]{_MONTH}($|[-/ ]\d)"
-    rf"|{_MONTH}[-/ ']*\d\d?(st|nd|rd|th)?[-/ ,]+\d\d|{_MONTH}[-/ ',]*(\d\d|\d{{4}})$)"
+    rf"|\d\d?(st|nd|rd|th)?[-/ ]?{MONTH}[-/ ,]*\d\d|\d{{4}}[-/ ]{MONTH}($|[-/ ]\d)"
+    rf"|{MONTH}[-/ ']*\d\d?(st|nd|rd|th)?[-/ ,]+\d\d|{MONTH}[-/ ',]*(\d\d|\d{{4}})$)"
 )
 
 
@@ -33,8 +32,8 @@ def shapes_of(cells: pl.DataFrame) -> Shapes:
     if not cells.width or not cells.height:
         return np.zeros((cells.height, cells.width), np.uint8)
     # Tall grids go a column at a time, to save memory; wide ones all at once, to save calls.
-    lots = cells.get_columns() if cells.height > 10_000 else [pl.concat(cells.iter_columns())]
-    found = np.concatenate([_shapes(each) for each in lots])
+    batches = cells.get_columns() if cells.height > 10_000 else [pl.concat(cells.iter_columns())]
+    found = np.concatenate([_shapes(each) for each in batches])
     return found.reshape(cells.width, cells.height).T
 
 
@@ -49,10 +48,13 @@ def _shapes(cells: pl.Series) -> Shapes:
         .otherwise(TEXT)
     )  # fmt: skip
     shapes = texts.to_frame().select(shape.cast(pl.UInt8)).to_series()
-    if shapes.n_unique() <= 1:
-        only = shapes[0] if shapes.len() else EMPTY
-        return np.where(cells.is_not_null().to_numpy(), only, EMPTY).astype(np.uint8)
-    found: Shapes = cells.replace_strict(texts, shapes, default=EMPTY).to_numpy()
+    # Most columns have one shape but for their header, so only the others are looked up.
+    usual = shapes.mode()[0] if shapes.len() else EMPTY
+    odd = shapes != usual
+    found = np.where(cells.is_null().to_numpy(), EMPTY, usual).astype(np.uint8)
+    if odd.any():
+        at = cells.is_in(texts.filter(odd).implode()).arg_true()
+        found[at.to_numpy()] = cells[at].replace_strict(texts.filter(odd), shapes.filter(odd))
     return found
 
 
@@ -65,6 +67,7 @@ def counts_up(numbers: list[str]) -> bool:
             return False
         labels.append((int(found[1]), int(found[2] or 0)))
     are_years = len(labels) > 1 and labels[0][0] > 1990 and labels[-1][0] < 2100
-    is_rising = labels == sorted(labels) and len(set(labels)) >= len(labels) - (not are_years)
+    repeats = 0 if are_years else 1  # autumn's repeated hour
+    is_rising = labels == sorted(labels) and len(set(labels)) >= len(labels) - repeats
     is_even = len(labels) > 22 or labels[-1][0] - labels[0][0] < len(labels)
     return is_rising and is_even and (are_years or len(labels) >= FEWEST_ACROSS)

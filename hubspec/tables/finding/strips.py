@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import compress
 
 import numpy as np
 import polars as pl
@@ -27,7 +28,7 @@ _UNITS = re.compile(r"(?i)[\[(]?\s*(\$|USD|¢|cents)?\s*(/|per)?\s*([MK]Wh?|°?[
 
 @dataclass(frozen=True, eq=False)
 class Strip:
-    """`columns` are its positions in the grid's `cells`. `shapes` has only those columns."""
+    """Some `columns` of a grid's `cells`, by position. `shapes` has only those columns."""
 
     cells: pl.DataFrame
     columns: list[int]
@@ -70,7 +71,7 @@ class Strip:
         # A header of a few years has no data right above it. One of hours or months may have.
         is_labelled &= (numbers[undated] >= FEWEST_ACROSS) | ~is_data[undated - 1]
         doubtful = undated[(numbers[undated] == 0) | is_labelled]
-        for row in map(int, np.union1d(doubtful, data[:1])):
+        for row in map(int, sorted({*doubtful, *data[:1]})):
             below = self.shapes[data[min(int(np.searchsorted(data, row)) + 1, data.size - 1)]]
             if not numbers[row]:
                 is_data[row] = not self._is_heading_of_dates(row, below, dating)
@@ -91,14 +92,11 @@ class Strip:
     def _is_header_of_numbers(self, row: int, below: Shapes, dating: Mask) -> bool:
         """Whether a row's numbers are hours, months or years, or pandas' `,0` above a series."""
         here = self.shapes[row]
-        numbers = [
-            text for text, shape in zip(self.texts(row), here, strict=True) if shape == NUMBER
-        ]
+        numbers = list(compress(self.texts(row), here == NUMBER))
         opens_a_series = row == 0 and dating.any() and (below == DATE).any()
         is_whole = (here[1:] > FILLER).all() and here[0] != FILLER
-        return counts_up(numbers) or bool(
-            opens_a_series and is_whole and "." not in "".join(numbers)
-        )
+        is_from_pandas = opens_a_series and is_whole and "." not in "".join(numbers)
+        return counts_up(numbers) or bool(is_from_pandas)
 
     def header_in(
         self, gap: list[int], before: list[int], after: list[int], current: list[int]

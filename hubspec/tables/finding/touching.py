@@ -1,4 +1,4 @@
-"""Parts tables that stand side by side with no empty column between them."""
+"""Separates tables that stand side by side with no empty column between them."""
 
 from itertools import pairwise
 
@@ -11,8 +11,8 @@ from hubspec.tables.times import moments
 from hubspec.tables.words import is_bookkeeping, is_time_name, label_in, says
 
 
-def parted(block: Block, cutter: Cutter) -> list[Block]:
-    """Cuts a block where a second column of dates is not the first over again."""
+def split_touching(block: Block, cutter: Cutter) -> list[Block]:
+    """Cuts a block where a second column of dates does not just repeat the first."""
     names, edges = block.names(), [0]
     for left, right in _dates_between_numbers(block, names):
         is_repeated = bool(names[right]) and names[right] in names[:right]
@@ -30,7 +30,7 @@ def parted(block: Block, cutter: Cutter) -> list[Block]:
 
 def _dates_between_numbers(block: Block, names: list[str]) -> list[tuple[int, int]]:
     """Pairs of columns of dates that have numbers between them, and what may be prices after."""
-    shapes = block.strip.shapes[block.rows()]
+    shapes = block.shapes()
     filled = (shapes > FILLER).sum(axis=0)
     dated = np.flatnonzero(2 * (shapes == DATE).sum(axis=0) > filled).tolist()
     if len(dated) < 2:
@@ -42,7 +42,7 @@ def _dates_between_numbers(block: Block, names: list[str]) -> list[tuple[int, in
 
 def _agree(left: pl.Series, right: pl.Series) -> bool:
     """Whether two columns give the same moment, day or month on nearly every row."""
-    one, other = (moments.moments(each, moments.date_orders(each)[0]) for each in (left, right))
+    one, other = (moments.likeliest_moments(each) for each in (left, right))
     is_by_month = any((each["span"] == "month").any() for each in (one, other))
     apart = (one["clock"] - other["clock"]).abs()
     is_near = apart <= moments.DAY * (32 if is_by_month else 1.5)

@@ -39,12 +39,9 @@ def claimed(
         values.append(value)
     # Two columns cannot both be one series, so neither is taken at its word.
     claims = Counter(claim(v) for v in (*layout.values, *values) if v.identity in CONVICTABLE)
-    return [
-        replace(value, identity=Identity.OPEN)
-        if value.identity in CONVICTABLE and claims[claim(value)] > 1 and not is_told(value)
-        else value
-        for value in values
-    ]
+    twins = [v for v in values if v.identity in CONVICTABLE and claims[claim(v)] > 1]
+    doubted = {value for value in twins if not is_told(value)}
+    return [replace(v, identity=Identity.OPEN) if v in doubted else v for v in values]
 
 
 def _in_its_table(
@@ -84,7 +81,7 @@ def _with_no_point(price: Meaning, layout: Layout, table: Table, is_lone: bool) 
 
 
 def doubt_of(table: Table, layout: Layout) -> str:
-    """The identity beyond which no price in a table is taken at its word; "" if all are."""
+    """The surest identity that a table's title, name and columns allow its prices."""
     heading = f"{table.title}\n{table.tab}"
     if any(says(name, "trade_date") for name in layout.ignore):
         return Identity.TRADED

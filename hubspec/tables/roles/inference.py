@@ -20,7 +20,7 @@ _FEWEST_TO_TELL = 8  # rows. Fewer cannot show that a column is missing.
 
 @dataclass(frozen=True)
 class Inferred:
-    """`layouts` has one for each length of price in a table. `others` are the numbers left out."""
+    """A table's layouts, one for each length of price, and its `others`: numbers left out."""
 
     layouts: list[Layout]
     others: dict[str, Meaning]
@@ -41,7 +41,7 @@ def infer_layouts(table: Table, points: Points, told: Told, point: str = "") -> 
     found = list(numbers.of_columns())
     if not layout.values:
         layout = _with_prices(layout, found, table, points, told, doubt)
-        return Inferred([_with_collisions_read(layout, table, points)], _others(found))
+        return Inferred([_for_colliding_rows(layout, table, points)], _others(found))
     # Beside a column for each hour, any other price is for the day.
     days = {role: n for role, n in layout.columns.items() if role not in ("repeated", "offset")}
     daily = replace(layout, columns=days, values=(), length="day", label="")
@@ -114,11 +114,11 @@ def _with_context(layout: Layout, table: Table, points: Points, point: str) -> L
     )
 
 
-def _with_collisions_read(layout: Layout, table: Table, points: Points) -> Layout:
-    """Where most rows share their time and keys with others that differ, a column is missing.
+def _for_colliding_rows(layout: Layout, table: Table, points: Points) -> Layout:
+    """The layout for a table whose rows mostly share their time and keys, and differ in price.
 
-    Four rows to an hour, or 24 to a day, are likely its parts in order. Other such rows may be
-    anything, and so cannot be convicted.
+    A column is missing. Four rows to an hour, or 24 to a day, are likely its parts in order.
+    Other such rows may be anything, and so cannot be convicted.
     """
     keys = [name for value in layout.values for name in value.where[::2]]
     height, prices = table.frame.height, [v.column[0] for v in layout.values if v.may_be_price]

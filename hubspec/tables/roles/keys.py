@@ -35,7 +35,7 @@ def with_labels(table: Table, layout: Layout, points: Points) -> Layout:
     """The layout with the columns that name each row's point, market, block or zone type."""
 
     def fineness(name: str) -> tuple[bool, int]:
-        """Of a column of regions and one of nodes, the finer names the point."""
+        """Ranks a column of labels. One of nodes names the point better than one of regions."""
         cells = table.columns[name]
         return is_code(str(cells.drop_nulls()[0])), cells.n_unique()
 

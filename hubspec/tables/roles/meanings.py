@@ -34,7 +34,7 @@ NOT_PRICES = (Role.QUANTITY, Role.AMOUNT, Role.OTHER)
 
 @dataclass(frozen=True)
 class Meaning:
-    """`series` has what the name states. `why` says what the numbers are, if they are no prices."""
+    """What a name says: a role, and a price's `series` or else `why` the numbers are no prices."""
 
     role: Role
     series: Value
@@ -203,9 +203,8 @@ def _leg(side: str, points: Points, may_be_node: bool) -> str:
 
 
 def _markets_in_order(name: str) -> tuple[str, str]:
-    real_time, day_ahead = (
-        pattern(kind).search(words(name)) for kind in ("real_time", "day_ahead")
-    )
+    said = words(name)
+    real_time, day_ahead = pattern("real_time").search(said), pattern("day_ahead").search(said)
     if real_time and day_ahead and real_time.start() < day_ahead.start():
         return Market.REAL_TIME.value, Market.DAY_AHEAD.value
     return Market.DAY_AHEAD.value, Market.REAL_TIME.value

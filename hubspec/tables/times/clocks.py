@@ -11,10 +11,11 @@ from hubspec.tables.amounts import holds_a_number, is_blank
 from hubspec.tables.layout import LENGTHS, RUN, TIME_ROLES, Layout
 from hubspec.tables.times import moments
 from hubspec.tables.times.moments import DAY
-from hubspec.tables.times.timing import wall_clock
+from hubspec.tables.times.timing import market_clock
 from hubspec.tables.words import says
 
 SUMMARY = "@summary"
+_ROLES = (*TIME_ROLES, "offset", "repeated")
 _LONGEST_RUN = 600  # seconds. Irregular times that lie closer than this are SCED runs.
 
 
@@ -36,7 +37,7 @@ def date_column(layout: Layout) -> str:
 
 
 def dated(rows: pl.DataFrame, layout: Layout, lenient: bool = False) -> Dated:
-    """Leaves out empty rows, repeated headers and footers.
+    """The rows with their times. Empty rows, repeated headers and footers are left out.
 
     Any other row without a time is an error, unless `lenient`.
     """
@@ -71,86 +72,94 @@ def _whole_numbers(cells: pl.Series) -> pl.Series:
 
 
 def time_labels(rows: pl.DataFrame, layout: Layout) -> pl.DataFrame:
-    def cells(role: str) -> pl.Series:
-        return rows[layout.column(role)]
-
-    has = layout.columns.keys()
-    if "number" in has:
-        numbers = _whole_numbers(cells("number"))
+    """Each row's label, as `moments` gives it, with `midnight` where a day's parts are numbered."""
+    cells = {role: rows[layout.column(role)] for role in _ROLES if role in layout.columns}
+    if "number" in cells:
+        numbers = _whole_numbers(cells["number"])
         hours = numbers - (0 if (numbers == 0).any() else 1)
         found = moments.moments(pl.Series([None] * rows.height, dtype=pl.Date))
         return found.with_columns(clock=hours * HOUR, span=pl.lit("number"))
-    if "year" in has:
-        one = pl.repeat(1, rows.height, eager=True)
-        month = moments.month_numbers(cells("month")) if "month" in has else one
-        day = _whole_numbers(cells("day")) if "day" in has else one
-        year = _whole_numbers(cells("year"))
-        # Merged cells give the year only on its first row.
-        year = year.fill_null(strategy="forward").zip_with(
-            cells("year").is_null() & ("month" in has), year
-        )
-        text = pl.select(pl.format("{}-{}-{}", year, month, day))
-        span = "day" if "day" in has else "month" if "month" in has else "year"
-        found = moments.moments(text.to_series()).with_columns(span=pl.lit(span))
-    else:
-        written = rows[date_column(layout)]
-        if "hour" in has and written.dtype == pl.String and written.has_nulls():
-            # Merged cells give the date only on a day's first row.
-            merged = written.is_null() & cells("hour").is_not_null()
-            written = written.fill_null(strategy="forward").zip_with(merged, written)
-        found = moments.moments(written, layout.dates or moments.date_orders(written)[0])
+    found = _dates_in_parts(cells) if "year" in cells else _written_dates(cells, layout)
     clock = pl.col("clock")
-    numbers_the_day = "hour" in has or ("interval" in has and "timestamp" not in has)
+    numbers_the_day = "hour" in cells or ("interval" in cells and "timestamp" not in cells)
     if numbers_the_day or any(value.hour for value in layout.values):
-        wall = pl.when(pl.col("offset").is_null() | (clock % DAY == 0)).then(clock)
-        midnight = wall.otherwise(wall_clock(clock - pl.col("offset"))) // DAY * DAY
+        midnight = pl.when(clock % DAY == 0).then(clock).otherwise(market_clock()) // DAY * DAY
         found = found.with_columns(
             midnight=midnight, clock=midnight, offset=pl.lit(None, pl.Int64), span=pl.lit("time")
         )
-    if "hour" in has:
-        time = moments.times_of_day(cells("hour"))
+    if "hour" in cells:
+        time = moments.times_of_day(cells["hour"])
         found = found.with_columns(time.drop("clock")).with_columns(clock + time["clock"])
-        if layout.label == "ending" and "minute" not in has and (time["clock"] == 0).any():
-            # A 00:00 that comes last under its date, in rising order, closes that day.
-            at, is_zero = pl.int_range(pl.len()), clock == pl.col("midnight")
-            rising = clock.filter(~is_zero).first() < clock.filter(~is_zero).last()
-            closes = is_zero & rising & (at.filter(is_zero).first() > at.get(clock.arg_max()))
-            found = found.with_columns(clock + DAY * closes.over("midnight").fill_null(False))
-    if "interval" in has:
-        found = found.with_columns(clock + _into_the_hour(cells("interval"), layout))
-    if "minute" in has:
-        ends_hour = HOUR if layout.label == "ending" and "hour" in has else 0
-        minutes = _whole_numbers(cells("minute"))
+        if layout.label == "ending" and "minute" not in cells and (time["clock"] == 0).any():
+            found = found.with_columns(
+                pl.when(_closes_its_day()).then(clock + DAY).otherwise(clock)
+            )
+    if "interval" in cells:
+        found = found.with_columns(clock + _into_the_hour(cells["interval"], layout))
+    if "minute" in cells:
+        found = found.with_columns(clock + _by_the_minute(cells["minute"], layout))
+    if "offset" in cells:
+        found = found.with_columns(offset=moments.offsets(cells["offset"]))
+    if "repeated" in cells:
+        flag = moments.flags(cells["repeated"])
         found = found.with_columns(
-            clock + minutes * 60 - ends_hour + _minute_shift(minutes, layout)
-        )
-    if "offset" in has:
-        found = found.with_columns(offset=moments.offsets(cells("offset")))
-    if "repeated" in has:
-        written, flag = cells("repeated"), moments.flags(cells("repeated"))
-        unreadable = flag.is_null() & ~is_blank(written)
-        found = found.with_columns(
-            clock=pl.when(~unreadable).then(clock),
+            clock=pl.when(flag.is_not_null() | is_blank(cells["repeated"])).then(clock),
             second_pass=flag.fill_null(False) | pl.col("second_pass").fill_null(False),
         )
     return found
 
 
+def _dates_in_parts(cells: dict[str, pl.Series]) -> pl.DataFrame:
+    """The dates in a column of years, and any of months and days."""
+    year = _whole_numbers(cells["year"])
+    if "month" in cells:  # merged cells give the year only on its first row
+        year = year.forward_fill().zip_with(cells["year"].is_null(), year)
+    month = moments.month_numbers(cells["month"]) if "month" in cells else pl.lit(1)
+    day = _whole_numbers(cells["day"]) if "day" in cells else pl.lit(1)
+    text = pl.select(pl.format("{}-{}-{}", year, month, day)).to_series()
+    span = next(role for role in ("day", "month", "year") if role in cells)
+    return moments.moments(text).with_columns(span=pl.lit(span))
+
+
+def _written_dates(cells: dict[str, pl.Series], layout: Layout) -> pl.DataFrame:
+    written = cells["timestamp" if "timestamp" in cells else "day"]
+    if "hour" in cells and written.dtype == pl.String and written.has_nulls():
+        # Merged cells give the date only on a day's first row.
+        written = written.forward_fill().zip_with(cells["hour"].is_not_null(), written)
+    return moments.moments(written, layout.dates or moments.date_orders(written)[0])
+
+
+def _closes_its_day() -> pl.Expr:
+    """Whether a label is a 00:00 that comes last under its date, among hours that rise."""
+    clock, at = pl.col("clock"), pl.int_range(pl.len())
+    is_zero = clock == pl.col("midnight")
+    rising = clock.filter(~is_zero).first() < clock.filter(~is_zero).last()
+    is_last = at.filter(is_zero).first() > at.get(clock.arg_max())
+    return (is_zero & rising & is_last).over("midnight")
+
+
 def _into_the_hour(cells: pl.Series, layout: Layout) -> pl.Series:
     """What an interval's number adds to its hour's label, or to midnight."""
-    numbers = _whole_numbers(cells)
-    ending, in_hour = layout.label == "ending", bool({"hour", "timestamp"} & set(layout.columns))
-    first = 0 if (numbers == 0).any() and not layout.official else 1
-    last = (4 if in_hour else 100) + first - 1
-    seconds = (numbers - first + ending) * SETTLEMENT_INTERVAL - HOUR * (ending and in_hour)
-    return pl.select(pl.when(numbers.is_between(first, last)).then(seconds)).to_series()
+    numbers, in_hour = _whole_numbers(cells), {"hour", "timestamp"} & set(layout.columns)
+    before = numbers - (0 if (numbers == 0).any() and not layout.official else 1)
+    seconds = before * SETTLEMENT_INTERVAL
+    if layout.label == "ending":
+        seconds += SETTLEMENT_INTERVAL - (HOUR if in_hour else 0)
+    is_possible = before.is_between(0, 3 if in_hour else 99)
+    return pl.select(pl.when(is_possible).then(seconds)).to_series()
 
 
-def _minute_shift(minutes: pl.Series, layout: Layout) -> int:
-    """Minutes 0 to 45 begin their intervals and 15 to 60 end them, whatever the hour does."""
-    step = LENGTHS.get(layout.length, SETTLEMENT_INTERVAL)
-    minutes_end = not (minutes == 0).any() and (minutes == 60).any()
-    return step * ((layout.label == "ending") - bool(minutes_end))
+def _by_the_minute(cells: pl.Series, layout: Layout) -> pl.Series:
+    """What a column of minutes adds to its hour's label.
+
+    Minutes 0 to 45 begin their intervals and 15 to 60 end them, whatever the hour does.
+    """
+    minutes, step = _whole_numbers(cells), LENGTHS.get(layout.length, SETTLEMENT_INTERVAL)
+    are_ends = (minutes == 60).any() and not (minutes == 0).any()
+    seconds = minutes * 60 - (step if are_ends else 0)
+    if layout.label == "ending":
+        seconds += step - (HOUR if "hour" in layout.columns else 0)
+    return seconds
 
 
 def _with_a_value(undated: pl.DataFrame, layout: Layout) -> pl.DataFrame:
@@ -184,23 +193,9 @@ def spacing(rows: pl.DataFrame) -> list[str]:
     clock, offset = pl.col("clock"), pl.col("offset")
     labels = rows.select("clock", "offset")
     labels = labels.filter(clock.ne_missing(clock.shift()) | offset.ne_missing(offset.shift()))
-    wall = labels.select(
-        pl.when(offset.is_null()).then(clock).otherwise(wall_clock(clock - offset)).unique()
-    ).to_series()
+    wall = labels.select(market_clock().unique()).to_series()
     if (wall % DAY == 0).all() and (wall.len() > 1 or spans == {"day"}):
-        days = (wall // DAY).cast(pl.Date)
-        if days.len() > 2 and days.dt.weekday().n_unique() == 1 and (days.dt.day() > 1).any():
-            remedy = (
-                "give daily prices, or monthly ones; for one weekday alone, set `length` in a "
-                "layout"
-            )
-            raise HubspecError("its dates are a week apart", place=rows["file"][0], remedy=remedy)
-        are_firsts, months = (days.dt.day() == 1).all(), set(days.dt.month())
-        if not (are_firsts or (days == days.dt.month_end()).all()):
-            return ["day"]
-        if days.len() == 1:
-            return ["day", "month"]
-        return ["year", "month"] if months == {1 if are_firsts else 12} else ["month"]
+        return _spacing_of_days((wall // DAY).cast(pl.Date), rows["file"][0])
     for name, seconds in reversed(LENGTHS.items()):
         if (wall % seconds == 0).sum() >= 0.9 * wall.len():
             few = wall.len() < 3 and seconds > SETTLEMENT_INTERVAL
@@ -213,3 +208,18 @@ def spacing(rows: pl.DataFrame) -> list[str]:
         place=rows["file"][0],
         remedy="give each price the beginning or the end of its interval",
     )
+
+
+def _spacing_of_days(days: pl.Series, place: str) -> list[str]:
+    """As `spacing`, for distinct labels that have no time of day."""
+    are_firsts, months = (days.dt.day() == 1).all(), set(days.dt.month())
+    if days.len() > 2 and days.dt.weekday().n_unique() == 1 and not are_firsts:
+        remedy = (
+            "give daily prices, or monthly ones; for one weekday alone, set `length` in a layout"
+        )
+        raise HubspecError("its dates are a week apart", place=place, remedy=remedy)
+    if not (are_firsts or (days == days.dt.month_end()).all()):
+        return ["day"]
+    if days.len() == 1:
+        return ["day", "month"]
+    return ["year", "month"] if months == {1 if are_firsts else 12} else ["month"]

@@ -1,7 +1,8 @@
 """Dates, times and hour labels as people write them, read into wall-clock seconds."""
 
 import re
-from datetime import date
+from collections.abc import Iterable
+from datetime import date, timedelta
 
 import polars as pl
 
@@ -9,8 +10,9 @@ from hubspec.clock.periods import HOUR
 
 DAY = 24 * HOUR
 MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
-_MONTH = rf"({'|'.join(MONTHS)})[a-z]*\.?"
-_EXCEL_EPOCH = (date(1899, 12, 30) - date(1970, 1, 1)).days
+MONTH = rf"({'|'.join(MONTHS)})[a-z]*\.?"
+_EPOCH = date(1970, 1, 1)
+_EXCEL_EPOCH = (date(1899, 12, 30) - _EPOCH).days
 _OFFSETS = {"z": 0, "utc": 0, "gmt": 0, "cst": -6 * HOUR, "cdt": -5 * HOUR}
 _SECOND_PASS = r"\*+|b|x|r|dst|\(2\)|\(?repeat(?:ed)?\)?"
 _TIME = (
@@ -29,7 +31,7 @@ def _tidy(cells: pl.Series) -> pl.Series:
     return text.str.strip_chars(" '").str.to_lowercase()
 
 
-def by_distinct(cells: pl.Series, parsed: pl.DataFrame, distinct: pl.Series) -> pl.DataFrame:
+def _by_distinct(cells: pl.Series, parsed: pl.DataFrame, distinct: pl.Series) -> pl.DataFrame:
     """Spreads what was parsed from the distinct cells back over all of them."""
     lookup = parsed.with_columns(distinct.alias("@"))
     return cells.to_frame("@").join(lookup, "@", "left", maintain_order="left").drop("@")
@@ -37,14 +39,11 @@ def by_distinct(cells: pl.Series, parsed: pl.DataFrame, distinct: pl.Series) -> 
 
 def moments(cells: pl.Series, order: str = "mdy") -> pl.DataFrame:
     """Columns clock, offset from UTC, second_pass, and span: time, day, month or year."""
-    if cells.dtype == pl.String and (form := _usual_form(cells)):
+    if cells.dtype == pl.String and (form := _iso_format(cells)):
         stamps = cells.str.to_datetime(
             form, time_unit="ms", strict=False, cache=cells.len() > 50_000
         )
-        if (
-            stamps.null_count() == cells.null_count()
-            and stamps.dt.year().is_between(1990, 2100).all()
-        ):
+        if stamps.count() == cells.count() and stamps.dt.year().is_between(1990, 2100).all():
             cells = stamps
     kind = cells.dtype
     if isinstance(kind, pl.Datetime) or kind == pl.Date:
@@ -57,18 +56,17 @@ def moments(cells: pl.Series, order: str = "mdy") -> pl.DataFrame:
         )
     distinct = cells.drop_nulls().unique()
     if plain := _plain_days(distinct):
-        read = pl.DataFrame([day_of_text(text, order) for text in plain], _SCHEMA, orient="row")
-        return by_distinct(cells, read, distinct)
+        return _by_distinct(cells, _days(plain, order), distinct)
     text = _tidy(distinct).str.replace(r"^(\d{8})t(\d\d)(\d\d)(\d\d)", "$1 $2:$3:$4")
     text = text.str.replace(r"^(\d\d[a-z]{3}\d{2,4}):", "$1 ")  # as SAS writes it
     text = text.str.replace(r"^(\d+[-/]\d+[-/]\d+)[ _](\d\d?)(\*?)$", "$1 $2:00$3")  # a bare hour
     text = text.str.replace(r"^(\d+[-/]\d+[-/]\d+) (\d\d)(\d\d)(\*?)$", "$1 $2:$3$4")
     parts = text.str.extract_groups(_STAMP).struct.unnest()
     days = parts["day"].drop_nulls().unique()
-    read = pl.DataFrame([day_of_text(text, order) for text in days], _SCHEMA, orient="row")
-    day, timed = by_distinct(parts["day"], read, days), parts["time"].is_not_null()
+    day = _by_distinct(parts["day"], _days(days, order), days)
+    timed = parts["time"].is_not_null()
     if not timed.any():
-        return by_distinct(cells, day, distinct)
+        return _by_distinct(cells, day, distinct)
     time = times_of_day(parts["time"])
     parsed = day.select(
         clock=pl.col("clock") + pl.when(timed).then(time["clock"]).otherwise(0),
@@ -76,7 +74,16 @@ def moments(cells: pl.Series, order: str = "mdy") -> pl.DataFrame:
         second_pass=time["second_pass"],
         span=pl.when(timed).then(pl.lit("time")).otherwise("span"),
     )
-    return by_distinct(cells, parsed, distinct)
+    return _by_distinct(cells, parsed, distinct)
+
+
+def likeliest_moments(cells: pl.Series) -> pl.DataFrame:
+    """As `moments`, with the day and the month in whichever order reads the cells best."""
+    return moments(cells, date_orders(cells)[0])
+
+
+def date_of(clock: int) -> date:
+    return _EPOCH + timedelta(seconds=clock)
 
 
 def _plain_days(distinct: pl.Series) -> list[str]:
@@ -85,8 +92,12 @@ def _plain_days(distinct: pl.Series) -> list[str]:
     return texts if all(map(_ERCOT_DAY.fullmatch, texts)) else []
 
 
-def _usual_form(cells: pl.Series) -> str:
-    """Most timestamps are plain ISO, which Polars reads far faster than the general way."""
+def _days(texts: Iterable[str], order: str) -> pl.DataFrame:
+    return pl.DataFrame([day_of_text(text, order) for text in texts], _SCHEMA, orient="row")
+
+
+def _iso_format(cells: pl.Series) -> str:
+    """The format of plain ISO timestamps, which Polars reads fast by itself; or "" for others."""
     found = re.fullmatch(r"\d{4}-\d\d-\d\d([ T])\d\d:\d\d:\d\d", str(cells.first()))
     return f"%Y-%m-%d{found[1]}%H:%M:%S" if found else ""
 
@@ -129,7 +140,7 @@ def times_of_day(cells: pl.Series) -> pl.DataFrame:
             second_pass=pl.col("mark") != "a",
         )
     )
-    return by_distinct(cells, parsed, distinct)
+    return _by_distinct(cells, parsed, distinct)
 
 
 def is_range(cells: pl.Series) -> bool:
@@ -139,20 +150,18 @@ def is_range(cells: pl.Series) -> bool:
 
 
 def offsets(cells: pl.Series) -> pl.Series:
-    """A column that names each row's zone: CST, CDT or -06:00."""
+    """The offsets from UTC, in seconds, of cells such as CST, CDT or -06:00."""
     return times_of_day("0:00 " + cells.cast(pl.String))["offset"]
 
 
 def flags(cells: pl.Series) -> pl.Series:
     """Yes or no; null where a cell is neither."""
-    yes, no = (
-        ("y", "yes", "true", "t", "1", "1.0", "x", "*"),
-        ("n", "no", "false", "f", "0", "0.0", ""),
-    )
+    yes = ("y", "yes", "true", "t", "1", "1.0", "x", "*")
+    no = ("n", "no", "false", "f", "0", "0.0", "")
     words = dict.fromkeys(yes, True) | dict.fromkeys(no, False)
     distinct = cells.drop_nulls().unique()
     read = _tidy(distinct).replace_strict(words, default=None, return_dtype=pl.Boolean)
-    return by_distinct(cells, read.to_frame("flag"), distinct)["flag"]
+    return _by_distinct(cells, read.to_frame("flag"), distinct)["flag"]
 
 
 def month_numbers(cells: pl.Series) -> pl.Series:
@@ -176,6 +185,7 @@ def date_orders(cells: pl.Series) -> list[str]:
         return ["mdy"]
 
     def doubt(order: str) -> tuple[int, int, bool]:
+        """The dates that it cannot read, their span, and whether the separator is against it."""
         clocks = [clock for clock in read[order] if clock is not None]
         spread = max(clocks, default=0) - min(clocks, default=0)
         return read[order].count(None), spread, ("." in written[0]) == (order == "mdy")
@@ -197,10 +207,10 @@ def day_of_text(text: str, order: str) -> tuple[int | None, int | None, None, st
         text, seconds = found[1], int(found[2]) * HOUR + int(found[3] or 0) * 60
     try:
         year, month, day, span = _calendar_parts(text, order)
-        year += 2000 * (year < 100)
+        year += 2000 if year < 100 else 0
         if not 1990 <= year <= 2100:
             raise ValueError
-        seconds += (date(year, month, day) - date(1970, 1, 1)).days * DAY
+        seconds += (date(year, month, day) - _EPOCH).days * DAY
     except ValueError:
         return None, None, None, ""
     return seconds, None, None, "time" if found else span
@@ -218,14 +228,14 @@ def _calendar_parts(text: str, order: str) -> tuple[int, int, int, str]:
         (r"(\d{4})[-/. ](\d{1,2})[-/. ](\d{1,2})", "ymd"),
         (r"(0[1-9]|1[0-2])(\d\d)(20\d\d)", "mdy"),
         (r"(\d{4})(\d\d)(\d\d)", "ymd"),
-        (rf"(\d{{4}}){gap}{_MONTH}{gap}(\d{{1,2}})", "ymd"),
-        (rf"{day}{gap}{_MONTH}{gap}{year}", "dmy"),
-        (rf"{_MONTH}{gap}{day}[-/., ]+{year}", "mdy"),
+        (rf"(\d{{4}}){gap}{MONTH}{gap}(\d{{1,2}})", "ymd"),
+        (rf"{day}{gap}{MONTH}{gap}{year}", "dmy"),
+        (rf"{MONTH}{gap}{day}[-/., ]+{year}", "mdy"),
         (r"(\d{4})[-/m](\d{1,2})", "ym"),
         (r"(20\d\d)(\d\d)", "ym"),
-        (rf"(\d{{4}}){gap}{_MONTH}", "ym"),
+        (rf"(\d{{4}}){gap}{MONTH}", "ym"),
         (r"(\d{1,2})[-/](\d{4})", "my"),
-        (rf"{_MONTH}{gap}'?{year}", "my"),
+        (rf"{MONTH}{gap}'?{year}", "my"),
         (r"(20\d\d)", "y"),
     ):
         if found := re.fullmatch(pattern, text):

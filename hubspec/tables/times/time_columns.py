@@ -48,7 +48,7 @@ class _Cells:
 
     def moments(self, name: str) -> pl.DataFrame:
         if name not in self._moments:
-            self._moments[name] = moments.moments(self[name], moments.date_orders(self[name])[0])
+            self._moments[name] = moments.likeliest_moments(self[name])
         return self._moments[name]
 
     def without_totals(self, day: str) -> "_Cells":
@@ -124,15 +124,15 @@ def _parts(names: list[str], cells: _Cells) -> tuple[Roles, str]:
 def _by_timestamp(
     table: Table, stamps: list[str], parts: Roles, free: list[str], cells: _Cells
 ) -> tuple[Roles, list[RedundantColumn]]:
-    def plainness(name: str) -> tuple[bool, ...]:
-        """Of several timestamps, the one that leaves least to guess is read."""
+    def explicitness(name: str) -> tuple[bool, ...]:
+        """Ranks a column of timestamps by how little it leaves to guess."""
         read, heading = cells.moments(name), table.heading(name)
         zone, label = time_zone_in(heading), label_in(heading)
         is_absolute = read["offset"].count() > 0 or zone == UTC
         varies = read["clock"].n_unique() > 1
         return varies, is_absolute, bool(label), bool(zone), label == "beginning"
 
-    main, *others = sorted(stamps, key=plainness, reverse=True)
+    main, *others = sorted(stamps, key=explicitness, reverse=True)
     roles = {role: name for role, name in parts.items() if role in ("repeated", "offset")}
     roles["timestamp"] = (main,)
     if (cells.moments(main)["clock"] % HOUR == 0).all():
@@ -194,10 +194,8 @@ def _with_zone_and_label(layout: Layout, table: Table, cells: _Cells, zone_in_ce
 
 def _usable(echoes: list[RedundantColumn], layout: Layout) -> tuple[RedundantColumn, ...]:
     """The second columns of times whose meaning is clear enough to hold a row to."""
-    is_unclear = "timestamp" in layout.columns and (
-        not layout.label or "interval" in layout.columns
-    )
-    if is_unclear or has_hours(layout):
+    is_unclear = not layout.label or "interval" in layout.columns
+    if has_hours(layout) or ("timestamp" in layout.columns and is_unclear):
         return ()
     # One with no zone of its own shares the main column's, unless that one is marked as UTC.
     return tuple(e for e in echoes if e.label and (e.timezone or layout.timezone != UTC))
@@ -294,7 +292,7 @@ def _time_of_day_role(name: str, cells: _Cells, is_dated: bool, has_hour: bool) 
 
 
 def _label_by_numbering(layout: Layout, cells: _Cells) -> str:
-    """Hours that run to 24 are labelled by their end; numbers from 0, by their beginning."""
+    """The label that the numbering shows: hours to 24 mark ends, and hours from 0 beginnings."""
     if name := layout.column("timestamp"):
         to_24 = r"(?i)[ t]24:?00$|[ t]24:00|\bhe ?\d|[-/]\d+[ _]24$"
         return "ending" if cells[name].cast(pl.String).str.contains(to_24).any() else ""
@@ -303,9 +301,8 @@ def _label_by_numbering(layout: Layout, cells: _Cells) -> str:
     name = layout.column("hour")
     hours = cells[name] if name else pl.Series([value.hour for value in layout.values])
     clock, written = moments.times_of_day(hours)["clock"].drop_nulls(), hours.cast(pl.String)
-    if moments.is_range(hours) or (clock >= moments.DAY).any():
-        return "ending"
-    if written.str.contains(r"(?i)^\s*he").any():
+    is_called_so = written.str.contains(r"(?i)^\s*he").any()
+    if is_called_so or moments.is_range(hours) or (clock >= moments.DAY).any():
         return "ending"
     if written.str.contains(r"(?i):|[ap]m").any():
         return ""

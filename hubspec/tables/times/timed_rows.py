@@ -18,12 +18,14 @@ class TimedRows:
     """`rows` has the table's columns, ROW, `start` and `end` in seconds, and `impossible`.
 
     `undated` are the rows with a filled cell and no readable time, such as totals. `layout` names
-    the time columns and has the zone, label and length used. `assumed` says which were not stated.
+    the time columns and has the zone, label and length used. `unstated` has those of
+    "timezone" and "label" that nothing gave, and `assumed` a sentence for each.
     """
 
     rows: pl.DataFrame
     undated: pl.DataFrame
     layout: Layout
+    unstated: frozenset[str]
     assumed: tuple[str, ...]
 
 
@@ -40,10 +42,9 @@ def with_times(
         raise table.file.fault(
             "its rows do not each have a date and a time", "give one row for each period"
         )
-    if name := date_column(stated):
-        stated = replace(stated, dates=date_order(table, name))
     layout = replace(
         stated,
+        dates=date_order(table, stated),
         timezone=stated.timezone or timezone or PREVAILING,
         label=stated.label or label or "beginning",
     )
@@ -59,23 +60,25 @@ def with_times(
     labels = labels.filter(is_dated).with_columns(file=pl.lit(table.name))
     layout = replace(layout, length=length or spacing(labels)[0])
     times = placed(labels, layout, [f"@{n}" for n in range(len(keys))])
-    assumed = []
+    assumed = {}
     if layout.length in LENGTHS:
         if not (stated.timezone or timezone) and labels["offset"].has_nulls():
-            assumed.append(f"Times in {table.name} are read as {ZONE_WORDS[PREVAILING]}.")
+            assumed["timezone"] = f"Times in {table.name} are read as {ZONE_WORDS[PREVAILING]}."
         if not (stated.label or label):
-            assumed.append(f"Each time in {table.name} is read as its interval's beginning.")
+            assumed["label"] = f"Each time in {table.name} is read as its interval's beginning."
     rows = rows.with_columns(times.select("start", "end", "impossible"))
-    return TimedRows(rows, undated, layout, tuple(assumed))
+    return TimedRows(rows, undated, layout, frozenset(assumed), tuple(assumed.values()))
 
 
-def date_order(table: Table, name: str) -> str:
-    """Month first, unless the dates read better day first. If both read, that is an error."""
-    orders = moments.date_orders(table.columns[name])
-    if orders == ["dmy", "mdy"]:
-        example = table.columns[name].drop_nulls()[-1]
-        raise table.file.fault(
-            f"dates such as {example} may give the day first or the month first",
-            "write them as 2025-04-01",
-        )
+def date_order(table: Table, layout: Layout) -> str:
+    """The order of day and month. It is an error if both read, and the dates look day-first.
+
+    No evidence can decide for a user's own numbers, as ERCOT's prices can for a publication.
+    """
+    if not (name := date_column(layout)):
+        return ""
+    dates = table.distinct(name).drop_nulls()
+    if (orders := moments.date_orders(dates)) == ["dmy", "mdy"]:
+        message = f"dates such as {dates[-1]} may give the day first or the month first"
+        raise table.file.fault(message, "write them as 2025-04-01")
     return orders[0]

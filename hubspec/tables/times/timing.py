@@ -10,8 +10,8 @@ from hubspec.clock.columns import local, period_end, period_start
 from hubspec.clock.periods import HOUR, ZONE_NAME
 from hubspec.errors import HubspecError
 from hubspec.tables.layout import LENGTHS, PERIODS, Layout
+from hubspec.tables.times.moments import DAY
 
-DAY = 24 * HOUR
 PREVAILING, STANDARD, UTC = "CPT", "CST", "UTC"
 ZONE_WORDS = {PREVAILING: "Central Prevailing Time", STANDARD: "Central Standard Time all year"}
 _ZONES: dict[str, str | int] = {
@@ -42,9 +42,16 @@ def _zone_names() -> dict[str, str]:
 
 
 def wall_clock(instant: pl.Expr, zone: str | int = ZONE_NAME) -> pl.Expr:
+    """What a clock in a zone shows at an instant, in seconds."""
     if isinstance(zone, int):
         return instant + zone
     return local(instant).dt.convert_time_zone(zone).dt.replace_time_zone(None).dt.epoch("s")
+
+
+def market_clock() -> pl.Expr:
+    """Each row's `clock`, moved to the market's wall clock where the row has an `offset`."""
+    clock, offset = pl.col("clock"), pl.col("offset")
+    return pl.when(offset.is_null()).then(clock).otherwise(wall_clock(clock - offset))
 
 
 def placed(rows: pl.DataFrame, layout: Layout, series: list[str]) -> pl.DataFrame:
@@ -57,9 +64,8 @@ def placed(rows: pl.DataFrame, layout: Layout, series: list[str]) -> pl.DataFram
     clock, offset = pl.col("clock"), pl.col("offset")
     if grain := PERIODS.get(layout.length):
         # A day is named by its date. Noon keeps it on that date under any reading of the clock.
-        wall = pl.when(offset.is_null()).then(clock).otherwise(wall_clock(clock - offset))
         as_utc = (offset == 0) & (clock % DAY == 0)
-        noon = pl.when(as_utc).then(clock).otherwise(wall) // DAY * DAY + 18 * HOUR
+        noon = pl.when(as_utc).then(clock).otherwise(market_clock()) // DAY * DAY + 18 * HOUR
         start = period_start(noon, grain)
         return rows.with_columns(start=start, end=period_end(start, grain), impossible=False)
     length = LENGTHS.get(layout.length, 0)
@@ -70,8 +76,8 @@ def placed(rows: pl.DataFrame, layout: Layout, series: list[str]) -> pl.DataFram
         rows = rows.with_columns(start=clock - offset.fill_null(fixed) - back, impossible=False)
     else:
         # ERCOT ends the repeated hour at 02:00 twice. A clock on the wall reads 01:00 twice.
-        by_the_wall = layout.long_day == "wall"
-        found = _localised(rows, zone, back * (not by_the_wall), back * by_the_wall, series)
+        before, after = (0, back) if layout.long_day == "wall" else (back, 0)
+        found = _localised(rows, zone, before, after, series)
         if back and "midnight" not in rows.columns and (faults := _faults(found, series)):
             other = _localised(rows, zone, 0, back, series)
             found = other if _faults(other, series) < faults else found
@@ -96,7 +102,7 @@ def _renumbered(rows: pl.DataFrame, layout: Layout, zone: str | int, back: int) 
 
 
 def instant_of(wall: pl.Expr, zone: str = ZONE_NAME, which: str = "earliest") -> pl.Expr:
-    """Null in the hour that spring skips."""
+    """The instant at which a wall clock shows a time. It is null in the hour that spring skips."""
     naive = (wall * 1000).cast(pl.Datetime("ms"))
     zoned = naive.dt.replace_time_zone(zone, ambiguous=pl.lit(which), non_existent="null")
     return zoned.dt.epoch("s")
@@ -105,6 +111,7 @@ def instant_of(wall: pl.Expr, zone: str = ZONE_NAME, which: str = "earliest") ->
 def _localised(
     rows: pl.DataFrame, zone: str, before: int, after: int, series: list[str]
 ) -> pl.DataFrame:
+    """Adds start and impossible. `before` is taken off on the wall clock, and `after` in UTC."""
     wall = pl.col("clock") - before
     passes = rows.select(pl.col("clock").unique()).with_columns(
         first=instant_of(wall, zone, "earliest"),
@@ -122,24 +129,20 @@ def _localised(
     if rows.select(twice.any()).item():
         # Unmarked, the passes come in the file's order. Zones may have two rows in each.
         turn, count = pl.int_range(pl.len()), pl.len()
-        if rows.select(
-            (pl.col("clock").diff() < 0).sum() > (pl.col("clock").diff() > 0).sum()
-        ).item():
+        if rows["clock"].diff().sign().sum() < 0:  # the latest rows come first
             turn = count - 1 - turn
-        unmarked = ~flag.fill_null(False).any() & flag.is_null().all()
-        by_order = (unmarked & (2 * turn >= count)).over(*series, "clock")
+        by_order = (flag.is_null().all() & (2 * turn >= count)).over(*series, "clock")
         flag = flag.fill_null(False) | by_order
-    start = (
-        pl.coalesce(pl.when(flag.fill_null(False)).then(last).otherwise(first), "skipped") - after
-    )
+    instant = pl.coalesce(pl.when(flag).then(last).otherwise(first), "skipped")
     stated = pl.col("offset").is_not_null()
     return rows.with_columns(
-        start=pl.when(stated).then(wall - pl.col("offset") - after).otherwise(start),
+        start=pl.when(stated).then(wall - pl.col("offset")).otherwise(instant) - after,
         impossible=~stated & (first.is_null() | stray),
     ).drop("first", "last", "skipped")
 
 
 def _faults(rows: pl.DataFrame, series: list[str]) -> int:
+    """How many rows have an impossible time, or that of another row."""
     if "price" in rows.columns:
         rows = rows.filter(pl.col("price").is_not_null())
     return int(rows["impossible"].sum()) + rows.height - rows.n_unique([*series, "start"])

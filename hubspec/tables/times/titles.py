@@ -1,9 +1,10 @@
 """The dates that a title or a sheet's name gives in prose."""
 
 import re
-from datetime import date, timedelta
+from calendar import monthrange
+from datetime import date
 
-from hubspec.tables.times.moments import DAY, MONTHS, day_of_text
+from hubspec.tables.times.moments import MONTHS, date_of, day_of_text
 from hubspec.tables.words import is_bookkeeping, says
 
 _MONTH = rf"\b(?:{'|'.join(MONTHS)})[a-z]*\.?"
@@ -29,7 +30,12 @@ def period_in(title: str) -> tuple[date, date] | None:
     months = _first_days(_WRITTEN_MONTH.findall(text)) or _months_of_a_longer_period(text)
     if says(text, "open_period") or not 0 < len(months) <= 2 or months[0] > months[-1]:
         return None
-    return months[0], (months[-1] + timedelta(days=31)).replace(day=1) - timedelta(days=1)
+    return months[0], month_of(months[-1])[1]
+
+
+def month_of(day: date) -> tuple[date, date]:
+    """The first and the last day of a day's month."""
+    return day.replace(day=1), day.replace(day=monthrange(day.year, day.month)[1])
 
 
 def _with_both_ends_whole(text: str) -> str:
@@ -56,4 +62,4 @@ def _months_of_a_longer_period(text: str) -> list[date]:
 
 def _first_days(written: list[str]) -> list[date]:
     clocks = (day_of_text(each, "mdy")[0] for each in written)
-    return [date(1970, 1, 1) + timedelta(days=c // DAY) for c in clocks if c is not None]
+    return [date_of(clock) for clock in clocks if clock is not None]

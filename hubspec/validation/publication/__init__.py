@@ -4,13 +4,14 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import islice
 from pathlib import PurePath
 
 import polars as pl
 
 from hubspec.clock.periods import Grain, day_start, period
 from hubspec.errors import HubspecError, listed
-from hubspec.files.sources import Data, File, find_files
+from hubspec.files.sources import Data, File, readable_files
 from hubspec.files.table import ROW, Table
 from hubspec.market.prices import PriceReader
 from hubspec.progress import tracked
@@ -41,8 +42,9 @@ _DATES = re.compile(rf"(?i)[\d\W_]+|({'|'.join(MONTHS)})[a-z]*")
 
 @dataclass
 class Publication:
-    """`skipped` names the tables and files that hold no prices; `unread`, those that may.
+    """A publication's tables, with a reader for those that hold prices.
 
+    `skipped` names the tables and files that hold no prices; `unread`, those that may.
     `tables` has every table that was looked at, and what was made of its columns. `doubtful` has a
     sentence for each other number that may be wrong.
     """
@@ -85,16 +87,13 @@ class Publication:
         self.readers = [each for each in self.readers if each is not reader]
         if not self.readers:
             raise error
-        self.unread |= dict.fromkeys(
-            (table.name for table in reader.bundle.sheets), _with_remedy(error)
-        )
+        why = f"{error.message} ({error.remedy})" if error.remedy else error.message
+        self.unread |= {table.name: why for table in reader.bundle.sheets}
 
 
 def open_publication(inputs: Sequence[Data], points: Points, options: Options) -> Publication:
     opener = _Opener(points, options)
-    for file in tracked(list(find_files(inputs)), "Reading the publication", options.progress):
-        if isinstance(file, HubspecError):
-            raise file
+    for file in tracked(list(readable_files(inputs)), "Reading the publication", options.progress):
         opener.add(file, is_named=file.path is None or file.name in map(str, inputs))
     choices.check_sheets(options.sheets, opener.seen)
     if options.columns:
@@ -114,7 +113,7 @@ def open_publication(inputs: Sequence[Data], points: Points, options: Options) -
 
 
 def _readers(layouts: list[tuple[Table, Layout]], points: Points) -> Iterator[PriceReader]:
-    """Tables with one layout are read as one, unless they may be different series.
+    """A reader for the tables of each layout, unless they may be different series.
 
     They may, if the layout leaves the series open and they differ in name or begin at one time.
     """
@@ -133,7 +132,7 @@ def _readers(layouts: list[tuple[Table, Layout]], points: Points) -> Iterator[Pr
 
 
 def _has_prices(reader: PriceReader) -> bool:
-    """Raises an error if it has prices whose times cannot be made out."""
+    """Whether it has any prices. It is an error if their times cannot be made out."""
     layout = reader.bundle.layout
     if reader.cells(layout).height:
         return bool(reader.lengths(layout))
@@ -141,10 +140,6 @@ def _has_prices(reader: PriceReader) -> bool:
         remedy = "write them as 2025-04-01 13:15"
         raise HubspecError("none of its times can be read", place=reader.name, remedy=remedy)
     return False
-
-
-def _with_remedy(error: HubspecError) -> str:
-    return f"{error.message} ({error.remedy})" if error.remedy else error.message
 
 
 class _Opener:
@@ -159,7 +154,7 @@ class _Opener:
         self.layouts: list[tuple[Table, Layout]] = []
 
     def add(self, file: File, is_named: bool) -> None:
-        """`is_named` is false for a file that was found in a folder or an archive."""
+        """Reads a file's tables. `is_named` is false for one found in a folder or an archive."""
         publication, sheets = self.publication, self._options.sheets
         publication.files.append(file)
         may_be_prose = not is_named and PurePath(file.name).suffix.lower() in _NOT_TABLES
@@ -175,11 +170,10 @@ class _Opener:
         publication.skipped |= {t.name: "--sheet leaves it out" for t in tables if t not in chosen}
         is_read = [self._add_table(table, may_be_prose) for table in chosen]
         if any(is_read) or not may_be_prose:
-            for place, why in list(loose_prices(chosen, self._points))[:1]:
-                publication.unread[place] = why
+            publication.unread.update(islice(loose_prices(chosen, self._points), 1))
 
     def _add_table(self, table: Table, may_be_prose: bool) -> bool:
-        """Whether it has prices to read."""
+        """Gives a table its layouts, or a reason for having none. Returns whether it has prices."""
         publication = self.publication
         try:
             found = layouts_of(table, self._points, self._told, self._options)
@@ -194,9 +188,8 @@ class _Opener:
         if not layouts:
             name = next(iter(found.others), "NAME")
             remedy = f'if a column holds prices, say so: --column "{name}=price"'
-            why = HubspecError(
-                "no column of prices was found in it", place=table.name, remedy=remedy
-            )
+            message = "no column of prices was found in it"
+            why = HubspecError(message, place=table.name, remedy=remedy)
             self._leave_out(table.name, why, may_hold_prices=False)
         elif layouts[0].official and (twin := self._twin_of(table)):
             publication.skipped[table.name] = f"it repeats {twin.name}"
@@ -208,12 +201,11 @@ class _Opener:
 
     def _leave_out(self, name: str, why: HubspecError, may_hold_prices: bool) -> None:
         self._faults.append(why)
-        (self.publication.unread if may_hold_prices else self.publication.skipped)[name] = (
-            why.message
-        )
+        reasons = self.publication.unread if may_hold_prices else self.publication.skipped
+        reasons[name] = why.message
 
     def _twin_of(self, table: Table) -> Table | None:
-        """ERCOT posts each file twice, as CSV and as XML."""
+        """The table that an XML file repeats, if any: ERCOT posts each file as CSV and as XML."""
         name = PurePath(table.file.name)
         if name.suffix != ".xml":
             return None

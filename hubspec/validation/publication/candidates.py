@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import cache
 from itertools import permutations
 from pathlib import PurePath
 
@@ -18,9 +19,8 @@ _MOST_NODES, _MOST_LEGS = 10, 8
 
 def is_open(value: Value) -> bool:
     """Whether the evidence is yet to show what it is, or in which order a spread's legs are."""
-    return value.identity == Identity.OPEN or (
-        value.is_spread and value.identity == Identity.LIKELY
-    )
+    is_unordered = value.is_spread and value.identity == Identity.LIKELY
+    return value.identity == Identity.OPEN or is_unordered
 
 
 def possible_node(value: Value) -> str:
@@ -49,23 +49,19 @@ def series_of(value: Value, layout: Layout, points: Points) -> Value:
 
 
 class Candidates:
-    """`markets` are those that a price may be from, if its file does not say."""
+    """Lists the series to try for a column. One with no market may be from any of `markets`."""
 
     def __init__(self, evidence: Evidence, markets: list[str], table: Table) -> None:
         self._evidence, self._points, self._markets = evidence, evidence.catalog.points, markets
         self._named = set(nodes_named(table))
-        self._posted: dict[str, set[str]] = {}
+        self._posted = cache(lambda m: set(evidence.postings(Market(m)).posted["point"].unique()))
 
     def posted(self, market: str = "") -> set[str]:
         """The points that the evidence has prices for, in one market or in any."""
-        for each in {market} - {""} or self._markets:
-            if each not in self._posted:
-                rows = self._evidence.postings(Market(each)).posted
-                self._posted[each] = set(rows["point"].unique())
-        return self._posted[market] if market else set().union(*self._posted.values())
+        return set().union(*map(self._posted, [market] if market else self._markets))
 
     def prices(self, value: Value, layout: Layout, stated_market: str) -> Iterator[Value]:
-        """An empty point or market in a candidate is whichever its row gives."""
+        """The series that a price may be. An empty point or market is whichever its row gives."""
         if market := value.market or stated_market:
             markets = [market]
         else:
@@ -86,7 +82,7 @@ class Candidates:
         yield from sorted(nodes) if len(nodes) <= _MOST_NODES else nodes & self._named
 
     def spreads(self, value: Value, layout: Layout) -> Iterator[Value]:
-        """Its own legs in both orders, or else each pair of the table's known prices."""
+        """The series that a spread may be: its legs in both orders, or any two known prices."""
         if value.minus != ANY and (value.point or "point" in layout.columns or layout.point):
             yield value
             if value.minus:
@@ -100,10 +96,5 @@ class Candidates:
         for first, second in permutations(legs[:_MOST_LEGS], 2):
             if second.point or not first.point:
                 other = second.market if second.market != first.market else ""
-                yield replace(
-                    value,
-                    point=first.point,
-                    market=first.market,
-                    minus=second.point,
-                    minus_market=other,
-                )
+                minuend = replace(value, point=first.point, market=first.market)
+                yield replace(minuend, minus=second.point, minus_market=other)

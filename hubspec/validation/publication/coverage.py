@@ -1,4 +1,4 @@
-"""Prices that are not missing between a series' own ends, and were owed all the same."""
+"""Finds where a publication stops short: of its title's period, its other points, or a day."""
 
 from collections.abc import Iterable, Iterator
 

@@ -1,4 +1,4 @@
-"""A conviction needs an identity. This withholds the others, and says what would settle them."""
+"""Leaves unchecked the mismatches that rest on a guess, and says what would settle them."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -27,7 +27,7 @@ _NOT_ERCOTS: dict[str, str] = {
 def judged_by_identity(
     rows: pl.DataFrame, reference: Reference, evidence: Evidence
 ) -> pl.DataFrame:
-    """Prices with no identity are judged apart, so that they clash with no others."""
+    """The judged rows. Those with no identity are judged apart, so as to clash with no others."""
     unknown = rows.filter(~IS_IDENTIFIED).with_columns(identified=False)
     if unknown.is_empty():
         return judged(rows, reference, evidence)

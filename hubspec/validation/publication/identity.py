@@ -2,11 +2,13 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import PurePath
 
 import polars as pl
 
 from hubspec.comparison import tolerance
+from hubspec.grouping import group_by
 from hubspec.market.prices import PriceReader, as_spreads
 from hubspec.market.spreads import spread
 from hubspec.tables.layout import CONVICTABLE, Identity, Layout, Market, Value
@@ -48,7 +50,7 @@ class Identifier:
         self._candidates = Candidates(evidence, [m.value for m in markets], reader.bundle.sheets[0])
 
     def with_posted_names(self, layout: Layout) -> Layout:
-        """A name that ERCOT posts is a point before it is a word. Other words are no prices."""
+        """The layout with each name that ERCOT posts as a point, and other words as no prices."""
 
         def settled(value: Value) -> Value:
             name = "" if "point" in layout.columns else possible_node(value)
@@ -83,18 +85,17 @@ class Identifier:
                     return layout, sentences
                 series = series_of(trial.series, layout, self._points)
                 identity = Identity.REPEAT if series in taken else Identity.STATED
-                layout = _with_series(
-                    layout, trial.number, replace(trial.series, identity=identity)
-                )
+                shown = replace(trial.series, identity=identity)
+                layout = _with_series(layout, trial.number, shown)
                 taken.add(series)
                 sentences.append(f"{_sentence(trial)}. --column overrides this.")
         if hint := self._hint(layout):
             sentences.append(
                 f"The point is {hint}, as the file's name says. --point overrides this."
             )
-            likely = (replace(v, point=hint, identity=Identity.LIKELY) for v in layout.values)
-            pairs = zip(layout.values, likely, strict=True)
-            layout = replace(layout, values=tuple(b if is_open(a) else a for a, b in pairs))
+            at_hint = partial(replace, point=hint, identity=Identity.LIKELY)
+            values = tuple(at_hint(value) if is_open(value) else value for value in layout.values)
+            layout = replace(layout, values=values)
         return layout, sentences
 
     def _hint(self, layout: Layout) -> str:
@@ -166,10 +167,8 @@ class Identifier:
             for name in ("point", "market")
         )
         rows = as_spreads(rows) if any(trial.series.is_spread for trial in trials) else rows
-        expected = self._reference.expected(
-            rows.select(_SPAN).filter(pl.col("point") != "").unique()
-        )
-        agrees = tolerance.agrees()
+        spans = rows.select(_SPAN).filter(pl.col("point") != "").unique()
+        expected, agrees = self._reference.expected(spans), tolerance.agrees()
         counts = (
             rows.join(expected, _SPAN, "left")
             .group_by("trial")
@@ -188,9 +187,8 @@ class Identifier:
         cells = self._reader.cells(layout).drop("minus", "minus_market", strict=False)
         if layout.values[0].hour:
             firsts = [_first_of_its_series(layout, value) for value in layout.values]
-            cells = cells.with_columns(
-                value=pl.Series(firsts, dtype=pl.UInt32).gather(cells["value"])
-            )
+            series = pl.Series(firsts, dtype=pl.UInt32)
+            cells = cells.with_columns(value=series.gather(cells["value"]))
         cells = cells.filter(pl.col("value").is_in(list(numbers))).drop_nulls("price")
         if sampled:
             size = min(max(_CELLS_SAMPLED // len(numbers), _FEWEST_PER_COLUMN), _MOST_PER_COLUMN)
@@ -241,8 +239,5 @@ def _with_series(layout: Layout, number: int, series: Value) -> Layout:
 
 def _best_of_each(trials: Sequence[Trial]) -> list[Trial]:
     """Each column's trial with the most matches. A tie goes to the earlier."""
-    best: dict[int, Trial] = {}
-    for trial in trials:
-        if trial.number not in best or trial.matched > best[trial.number].matched:
-            best[trial.number] = trial
-    return list(best.values())
+    columns = group_by(trials, lambda trial: trial.number).values()
+    return [max(own, key=lambda trial: trial.matched) for own in columns]

@@ -1,6 +1,6 @@
 """Settles what a publication leaves open, by trying each reading against the evidence."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from datetime import date
 from itertools import product
@@ -13,7 +13,7 @@ from hubspec.clock.periods import HOUR
 from hubspec.comparison import tolerance
 from hubspec.errors import HubspecError
 from hubspec.market.prices import SERIES, PriceReader
-from hubspec.tables.layout import CONVICTABLE, LENGTHS, RUN, Identity, Layout, Market
+from hubspec.tables.layout import LENGTHS, RUN, Identity, Layout, Market
 from hubspec.tables.times.clocks import may_be_longer
 from hubspec.tables.times.moments import DAY
 from hubspec.tables.times.timing import PREVAILING, STANDARD, UTC, ZONE_WORDS
@@ -22,13 +22,13 @@ from hubspec.validation.causes.adders_omitted import WITHOUT_ADDERS
 from hubspec.validation.evidence import Evidence
 from hubspec.validation.evidence.reference import Reference
 from hubspec.validation.publication.candidates import is_open
+from hubspec.validation.publication.doubts import IS_IDENTIFIED
 from hubspec.validation.publication.identity import Identifier
 from hubspec.validation.publication.layouts import needs
 
 _SAMPLE, _SAMPLE_FOR_MANY, _NAMES_SAMPLED = 12_000, 1_500, 60
 _FEW_READINGS = 12
 _REPEATS_OF_AN_HOURS_PRICE = 0.4  # of the rows. By the half hour, it is half of them.
-_IS_KNOWN = pl.col("identity").is_in(CONVICTABLE)
 _FLAGS = {
     "market": "--market",
     "timezone": "--timezone",
@@ -39,7 +39,7 @@ _FLAGS = {
 
 @dataclass(frozen=True)
 class Interpretation:
-    """`fits` means that the evidence bears it out.
+    """One reading of a table. `fits` means that the evidence bears it out.
 
     `guessed` has the flags for whatever neither the file nor the evidence settled.
     """
@@ -52,16 +52,27 @@ class Interpretation:
 
 @dataclass(frozen=True)
 class _Score:
+    """How one reading compares with the evidence. `faults` are its impossible or repeated times."""
+
+    layout: Layout
     checked: int = 0
     matched: int = 0
     likeness: float = 0.0
     faults: int = 0
 
+    @property
+    def fits(self) -> bool:
+        return self.matched >= max(0.1 * self.checked, min(3, self.checked), 1)
+
+    @property
+    def moves_alike(self) -> bool:
+        return self.likeness >= 0.9 and self.checked >= 10
+
 
 def interpret(
     reader: PriceReader, evidence: Evidence, reference: Reference, markets: list[Market]
 ) -> Interpretation:
-    """`markets` are those that the prices may be from, if the file does not say."""
+    """The best reading of a reader's tables. Prices with no market may be from any of `markets`."""
     identifier = Identifier(reader, evidence, reference, markets)
     stated = identifier.with_posted_names(reader.bundle.layout)
     if reader.cells(stated).is_empty():
@@ -105,37 +116,37 @@ def _interpreted(
         is_known = all(value.identity != Identity.OPEN for value in stated.values)
         return Interpretation(candidates[0], fits=is_known)
     scores = _scores(reader, candidates, reference, sampled=True)
-    if not any(score.checked for score in scores):
+    if not _is_reached(scores):
         scores = _scores(reader, candidates, evidence.variant(WITHOUT_ADDERS), sampled=True)
     is_worth_every_row = len(candidates) <= _FEW_READINGS and evidence.catalog.used
-    if is_worth_every_row and not any(score.checked for score in scores):
+    if is_worth_every_row and not _is_reached(scores):
         scores = _scores(reader, candidates, reference, sampled=False)
-    chosen, fits = _best(candidates, scores)
+    best = _best(scores)
+    chosen, fits = best.layout, best.fits
     opened = [name for name in _SENTENCES if len({getattr(each, name) for each in candidates}) > 1]
     if chosen.first_day != stated.first_day and not evidence.options.first:
         opened.append("first_day")
     sentences = filter(None, (_sentence(name, chosen, fits) for name in dict.fromkeys(opened)))
-    guessed = () if fits else tuple(_guessed(chosen, candidates, scores))
+    guessed = () if fits else tuple(_guessed(best, scores))
     return Interpretation(chosen, tuple(sentences), fits, guessed)
 
 
-def _guessed(chosen: Layout, candidates: list[Layout], scores: list[_Score]) -> Iterator[str]:
-    """Nothing fits. That convicts only if the evidence reaches every reading that was left open."""
-    own, usual = scores[candidates.index(chosen)], candidates[0]
+def _guessed(own: _Score, scores: list[_Score]) -> Iterator[str]:
+    """The flags for what a reading guesses, where none fits and the evidence misses some."""
+    chosen, usual = own.layout, scores[0].layout
 
     def is_unreached(*settings: str) -> bool:
         same = {name: getattr(chosen, name) for name in settings}
-        pairs = zip(candidates, scores, strict=True)
-        return any(2 * s.checked < own.checked for c, s in pairs if replace(c, **same) == chosen)
+        others = (score for score in scores if replace(score.layout, **same) == chosen)
+        return any(2 * score.checked < own.checked for score in others)
 
     if is_unreached("market"):
         yield f"--market {chosen.market}"
     # Times that say which end they mark, and no zone, are the market's own.
-    is_stated = len({each.label for each in candidates}) == 1 and chosen.timezone == usual.timezone
-    moves_alike = own.likeness >= 0.9 and own.checked >= 10
-    if not (is_stated or moves_alike) and is_unreached("timezone", "label"):
+    is_stated = _is_labelled(scores) and chosen.timezone == usual.timezone
+    if not (is_stated or own.moves_alike) and is_unreached("timezone", "label"):
         yield f"--timezone {chosen.timezone or PREVAILING} --label {chosen.label}"
-    if chosen.dates != usual.dates and not moves_alike:
+    if chosen.dates != usual.dates and not own.moves_alike:
         yield "--layout"
 
 
@@ -180,7 +191,7 @@ def _choices(
 
 def _possible_markets(cells: pl.DataFrame, layout: Layout, markets: list[Market]) -> list[str]:
     """Prices for less than an hour are Real-Time, unless they repeat as an hour's price would."""
-    lacks_market = (pl.col("market") == "") & _IS_KNOWN
+    lacks_market = (pl.col("market") == "") & IS_IDENTIFIED
     if layout.market or not cells.select(lacks_market.any()).item():
         return [""]
     is_short = layout.length == RUN or LENGTHS.get(layout.length, HOUR) < HOUR
@@ -188,21 +199,22 @@ def _possible_markets(cells: pl.DataFrame, layout: Layout, markets: list[Market]
         return [market.value for market in markets]
     clock, price = pl.col("clock"), pl.col("price")
     first_day = cells.filter(lacks_market, clock < clock.filter(lacks_market).min() + DAY)
-    in_order = first_day.sort("value", "name", "clock")
-    repeats = in_order.select((price == price.shift()).mean()).item() or 0
+    is_repeated = price == price.shift().over("value", "name")
+    repeats = first_day.sort("clock").select(is_repeated.mean()).item() or 0
     if layout.length == RUN or repeats < _REPEATS_OF_AN_HOURS_PRICE:
         return [Market.REAL_TIME.value]
     return [Market.REAL_TIME.value, Market.DAY_AHEAD.value]
 
 
 def _long_days(cells: pl.DataFrame, layout: Layout) -> list[str]:
-    """When the clock changes, a day's hours may be numbered in ways other than ERCOT's."""
+    """The ways in which the hours of a day may be numbered when the clock changes."""
     if "midnight" not in cells.columns:
         return [""]
     if "repeated" in layout.columns and (layout.official or cells["second_pass"].any()):
         return [""]  # the flag says which pass each row is
+    last = DAY if layout.label == "ending" else DAY - 1  # of the labels of a usual day
     cells = cells.filter(_clock_changes(pl.col("midnight"))).drop_nulls("price")
-    if (cells["clock"] - cells["midnight"] > DAY - (layout.label != "ending")).any():
+    if (cells["clock"] - cells["midnight"] > last).any():
         return ["counted", "25 repeats"]
     return ["", "wall", "counted"] if cells.height and "repeated" not in layout.columns else [""]
 
@@ -213,12 +225,10 @@ def _clock_changes(clock: pl.Expr) -> pl.Expr:
     return ((day.dt.weekday() == 7) & ((day.dt.day() + 6) // 7 == week)).fill_null(False)
 
 
-def _markets(names: list[str]) -> list[Market]:
-    return [Market(name) for name in names if name] or list(Market)
-
-
-def _new_years(evidence: Evidence, markets: list[str]) -> list[date]:
-    days = (day for m in _markets(markets) for day in days_of(evidence.postings(m).posted["start"]))
+def _new_years(evidence: Evidence, names: list[str]) -> list[date]:
+    """The first day of each year in which the evidence has prices of these markets, or of any."""
+    markets = [Market(name) for name in names if name] or list(Market)
+    days = (day for m in markets for day in days_of(evidence.postings(m).posted["start"]))
     return sorted({date(day.year, 1, 1) for day in days})
 
 
@@ -228,7 +238,7 @@ def _sample(cells: pl.DataFrame, size: int, points: Points) -> pl.DataFrame:
         return cells
     # Of a thousand points, a few at many times say more than all at one time.
     if (names := cells["name"].unique().sort()).len() > _NAMES_SAMPLED:
-        hubs_first = sorted(names, key=lambda name: points.is_node(name))
+        hubs_first = sorted(names, key=points.is_node)
         cells = cells.filter(pl.col("name").is_in(hubs_first[:_NAMES_SAMPLED]))
     spread = pl.col("clock").hash(0) % (cells.height // size + 1) == 0
     return cells.filter(spread | _clock_changes(pl.col("clock")))
@@ -242,7 +252,7 @@ def _scores(
     frames = []
     for number, layout in enumerate(candidates):
         if (key := (layout.dates, layout.label)) not in samples:
-            samples[key] = _sample(reader.cells(layout).filter(_IS_KNOWN), size, reader.points)
+            samples[key] = _sample(reader.cells(layout).filter(IS_IDENTIFIED), size, reader.points)
         frames.append(reader.read(layout, samples[key]).with_columns(candidate=pl.lit(number)))
     rows = pl.concat(frames).drop_nulls("price")
     rows = reference.expected(
@@ -252,54 +262,57 @@ def _scores(
     # Read as prevailing time, standard time skips the second pass of the repeated hour.
     starts = pl.col("start").filter(_clock_changes(pl.col("start") - 6 * HOUR)).unique().sort()
     skips = (starts.diff() == HOUR + (pl.col("end") - pl.col("start")).first()).sum()
+    repeats = pl.len() - pl.struct(*SERIES, "start").n_unique()
+    ours, theirs = pl.col("price").filter(known), pl.col("low").filter(known)
     scores = rows.group_by("candidate").agg(
         checked=known.sum(),
         matched=tolerance.agrees().sum(),
-        likeness=pl.corr(
-            pl.col("price").filter(known), pl.col("low").filter(known), method="spearman"
-        ).abs(),
-        faults=pl.col("impossible").sum()
-        + pl.len()
-        - pl.struct(*SERIES, "start").n_unique()
-        + skips,
+        likeness=pl.corr(ours, theirs, method="spearman").abs(),
+        faults=pl.col("impossible").sum() + repeats + skips,
     )
-    found = {number: _Score(*rest) for number, *rest in scores.fill_nan(0).fill_null(0).rows()}
-    return [found.get(number, _Score()) for number in range(len(candidates))]
+    found = {number: counts for number, *counts in scores.fill_nan(0).fill_null(0).rows()}
+    return [_Score(layout, *found.get(number, ())) for number, layout in enumerate(candidates)]
 
 
-def _best(candidates: list[Layout], scores: list[_Score]) -> tuple[Layout, bool]:
-    """The reading to use, and whether the evidence bears it out. Ties go to the usual one."""
-    usual_faults = min(
-        s.faults
-        for c, s in zip(candidates, scores, strict=True)
-        if c.timezone == candidates[0].timezone
-    )
+def _is_reached(scores: Iterable[_Score]) -> bool:
+    return any(score.checked for score in scores)
 
-    def is_plausible(layout: Layout, score: _Score) -> bool:
-        # A summer file that is an hour off would pass as standard time, and hours numbered within
-        # a delivery day are ERCOT's. Either needs a change of the clock to show otherwise.
-        labelled = len({each.label for each in candidates}) == 1
-        doubtful = "timestamp" not in layout.columns or (labelled and layout.timezone == STANDARD)
-        if layout.timezone == candidates[0].timezone or not doubtful:
-            return True
-        return score.faults < usual_faults and score.matched >= 0.9 * score.checked
 
-    pairs = [pair for pair in zip(candidates, scores, strict=True) if is_plausible(*pair)]
-    fitting = [(c, s) for c, s in pairs if s.matched >= max(0.1 * s.checked, min(3, s.checked), 1)]
-    if fitting:
-        return max(fitting, key=lambda pair: (pair[1].matched, -pair[1].faults, -pair[1].checked))[
-            0
-        ], True
+def _is_labelled(scores: list[_Score]) -> bool:
+    """Whether the file says which end of its interval a time marks."""
+    return len({score.layout.label for score in scores}) == 1
+
+
+def _best(scores: list[_Score]) -> _Score:
+    """The reading to use. Ties go to the usual one, which is the first."""
+    usual, left = scores[0].layout, list(_plausible(scores))
+    if fitting := [each for each in left if each.fits]:
+        return max(fitting, key=lambda each: (each.matched, -each.faults, -each.checked))
     # Nothing matches. Prices that are all off in one way still move with the right reading.
-    if any(score.checked for score in scores):
-        pairs = [(c, s) for c, s in pairs if c.long_day == candidates[0].long_day]
-    if alike := [(c, s) for c, s in pairs if s.likeness >= 0.9 and s.checked >= 10]:
-        return max(alike, key=lambda pair: round(pair[1].likeness, 3))[0], False
+    if _is_reached(scores):
+        left = [each for each in left if each.layout.long_day == usual.long_day]
+    if alike := [each for each in left if each.moves_alike]:
+        return max(alike, key=lambda each: round(each.likeness, 3))
     # The evidence's reach may choose the market, but must not bend the times towards itself.
-    usual = replace(candidates[0], market="")
-    if not any(s.checked for c, s in pairs if replace(c, market="") == usual):
-        return min(pairs, key=lambda pair: pair[1].faults)[0], False
-    return max(pairs, key=lambda pair: (pair[1].checked > 0, -pair[1].faults))[0], False
+    if _is_reached(each for each in left if replace(each.layout, market=usual.market) == usual):
+        left = [each for each in left if each.checked]
+    return min(left, key=lambda each: each.faults)
+
+
+def _plausible(scores: list[_Score]) -> Iterator[_Score]:
+    """The readings whose time zone is the usual one, or may be another.
+
+    A summer file that is an hour off would pass as standard time, and hours numbered within a
+    delivery day are ERCOT's. Either needs a change of the clock to show otherwise.
+    """
+    usual, is_labelled = scores[0].layout.timezone, _is_labelled(scores)
+    usual_faults = min(each.faults for each in scores if each.layout.timezone == usual)
+    for each in scores:
+        zone = each.layout.timezone
+        is_doubtful = "timestamp" not in each.layout.columns or (is_labelled and zone == STANDARD)
+        is_shown = each.faults < usual_faults and each.matched >= 0.9 * each.checked
+        if zone == usual or not is_doubtful or is_shown:
+            yield each
 
 
 _LONG_DAYS = {

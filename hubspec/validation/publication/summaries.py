@@ -7,7 +7,7 @@ from itertools import product
 import polars as pl
 
 from hubspec.clock.columns import period_start
-from hubspec.clock.periods import HOUR, SETTLEMENT_INTERVAL, Grain
+from hubspec.clock.periods import HOUR, Grain
 from hubspec.files.table import FILE, ROW, Table
 from hubspec.market.prices import SERIES, PriceReader
 from hubspec.tables.amounts import amounts
@@ -51,7 +51,7 @@ def wrong_averages(
         claim = amounts(rows[value.column[0]], reader.name) * PER_MWH.get(value.unit, 1)
         since = pl.col(ROW).shift(fill_value=0).over(FILE)
         claims = rows.select(FILE, ROW, SUMMARY, name=names, since=since, claim=claim)
-        prices = _with_weights(cells.filter(value=number).drop_nulls("price"), spans)
+        prices = spans.weighted(cells.filter(value=number).drop_nulls("price"))
         for file, row, label, name, first, published in claims.drop_nulls("claim").rows():
             point = reader.points.named(name or "", layout.bare_names).point
             own = _named_by(label, point, prices.filter(file=file), spans)
@@ -64,13 +64,6 @@ def wrong_averages(
                     f"({value.title}), whose prices average {own.select(_weighted()).item():,.2f}."
                 )
                 break
-
-
-def _with_weights(prices: pl.DataFrame, spans: Spans) -> pl.DataFrame:
-    """Adds `weight`: an off-peak day may have 8 hours or 24."""
-    span = ["block", "start", "end"]
-    parts = spans.divided(prices.select(span).unique(), SETTLEMENT_INTERVAL)
-    return prices.join(parts.group_by(span).agg(weight=pl.len()), span, "left")
 
 
 def _named_by(label: str, point: str, prices: pl.DataFrame, spans: Spans) -> pl.DataFrame:

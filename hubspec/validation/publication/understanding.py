@@ -30,6 +30,8 @@ from hubspec.validation.publication.lookalikes import near_copies
 from hubspec.validation.publication.summaries import wrong_averages
 from hubspec.validation.volumes import Volumes
 
+_MARKETS = (Market.DAY_AHEAD, Market.REAL_TIME)  # the first is the usual one for hours
+
 
 @dataclass(frozen=True)
 class Understood:
@@ -69,7 +71,10 @@ class Understood:
 
 
 def understand(
-    rulebook: Rulebook, published: Sequence[Data], against: Sequence[Data], options: Options
+    rulebook: Rulebook,
+    published: Sequence[Data],
+    against: Sequence[Data] | Catalog,
+    options: Options,
 ) -> Understood:
     if options.first and options.last and options.first > options.last:
         message = f"--from {options.first} is after --to {options.last}"
@@ -79,48 +84,25 @@ def understand(
     asked = tuple(point_named(name, points, rulebook) for name in options.points)
     options = replace(options, points=asked)
     publication = open_publication(published, points, options)
-    programs = versions_for(rulebook)
-    catalog = Catalog(
-        against, points, programs, publication.files, options.progress, options.executor
-    )
+    if not isinstance(against, Catalog):
+        programs, own = versions_for(rulebook), publication.files
+        against = Catalog(against, points, programs, own, options.progress, options.executor)
     named = set(_points_named(publication, points))
-    evidence = Evidence(catalog, rulebook, options, publication.window(options), named)
+    evidence = Evidence(against, rulebook, options, publication.window(options), named)
 
     def volumes_like(layout: Layout) -> Volumes | None:
         if options.volume is None:
             return None
         return Volumes(options.volume, points, evidence.spans, layout)
 
-    markets = [
-        m for m in (Market.DAY_AHEAD, Market.REAL_TIME) if options.symbol in ("", m.symbol())
-    ]
+    markets = [market for market in _MARKETS if options.symbol in ("", market.symbol())]
     contract = volumes = None
     if not markets:
         volumes = volumes_like(publication.readers[0].bundle.layout)
         contract = Contract(options.symbol, evidence, volumes)
         markets = contract.markets[:1] or [Market.REAL_TIME]
     reference = contract.reference if contract else evidence.reference
-    layouts: list[Layout] = []
-    frames, assumptions = [], list(publication.assumptions)
-    shown: dict[Table, Market] = {}  # a day's average is of the market of the hours beside it
-    for reader in list(publication.readers):
-        table = reader.bundle.sheets[0]
-        try:
-            found = interpret(
-                reader, evidence, reference, [shown[table]] if table in shown else markets
-            )
-            rows = reader.read(found.layout)
-            publication.doubtful += wrong_averages(reader, found.layout, rows, evidence.spans)
-        except HubspecError as error:
-            publication.set_aside(reader, error)
-            continue
-        guessed = pl.lit(" ".join(found.guessed))
-        frames.append(rows.with_columns(reader=pl.lit(len(layouts), pl.UInt16), guessed=guessed))
-        layouts.append(found.layout)
-        if found.fits and found.layout.market:
-            shown[table] = Market(found.layout.market)
-        assumptions += found.assumptions
-    cells = pl.concat(frames)
+    cells, layouts, assumptions = _read(publication, evidence, reference, markets)
     set_aside_copies(cells, layouts, evidence)
     publication.doubtful += near_copies(publication, layouts, evidence, reference, markets)
     for step in cells.filter(pl.col("step") > 0.01)["step"].unique().sort():
@@ -137,6 +119,31 @@ def understand(
         contract=contract,
         volumes=volumes or volumes_like(layouts[0]),
     )
+
+
+def _read(
+    publication: Publication, evidence: Evidence, reference: Reference, markets: list[Market]
+) -> tuple[pl.DataFrame, list[Layout], list[str]]:
+    """All the cells, each reader's layout, and what was assumed. A faulty reader is set aside."""
+    layouts: list[Layout] = []
+    frames, assumptions = [], list(publication.assumptions)
+    shown: dict[Table, list[Market]] = {}  # a day's average is of the market of the hours beside it
+    for reader in list(publication.readers):
+        table = reader.bundle.sheets[0]
+        try:
+            found = interpret(reader, evidence, reference, shown.get(table, markets))
+            rows = reader.read(found.layout)
+            publication.doubtful += wrong_averages(reader, found.layout, rows, evidence.spans)
+        except HubspecError as error:
+            publication.set_aside(reader, error)
+            continue
+        guessed = pl.lit(" ".join(found.guessed))
+        frames.append(rows.with_columns(reader=pl.lit(len(layouts), pl.UInt16), guessed=guessed))
+        layouts.append(found.layout)
+        if found.fits and found.layout.market:
+            shown[table] = [Market(found.layout.market)]
+        assumptions += found.assumptions
+    return pl.concat(frames), layouts, assumptions
 
 
 def _points_named(publication: Publication, points: Points) -> Iterator[str]:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import compress
 
 import polars as pl
 
@@ -18,7 +19,7 @@ _MONTH = re.compile(rf"(?i)({'|'.join(moments.MONTHS)})({_ENDINGS})?\.?")
 _FEWEST_MONTHS = 2
 
 
-def upright(table: Table) -> Iterator[Table]:
+def with_times_down(table: Table) -> Iterator[Table]:
     """The table itself, or else its dated columns as rows and then its other numbers."""
     across = _times_across(table)
     if not across:
@@ -72,11 +73,9 @@ def _times_across(table: Table) -> dict[str, str]:
 def _dated(written: dict[str, str], captions: dict[str, str], form: str) -> dict[str, str]:
     texts = [form.format(text, captions.get(name, "")).strip() for name, text in written.items()]
     cells = pl.Series(texts)
-    is_date = moments.moments(cells, moments.date_orders(cells)[0])["clock"].is_not_null()
+    is_date = moments.likeliest_moments(cells)["clock"].is_not_null()
     is_date &= ~cells.str.contains(r"^\d{5}$")  # a node's number would read as a date of Excel's
-    return {
-        name: text for name, text, is_one in zip(written, texts, is_date, strict=True) if is_one
-    }
+    return dict(compress(zip(written, texts, strict=True), is_date))
 
 
 def _is_average(name: str) -> bool:
@@ -92,11 +91,8 @@ def _is_corner(table: Table, name: str) -> bool:
     cells = table.columns[name]
     if not is_time_name(name) or cells.dtype != pl.String:
         return False
-    return not cells.str.contains(r"^\W*\d|(?i)^h\w* ?\d").any() and not _holds_months(cells)
-
-
-def _holds_months(cells: pl.Series) -> bool:
-    return bool(_MONTH.fullmatch(str(cells.drop_nulls().first())))
+    holds_months = _MONTH.fullmatch(str(cells.drop_nulls().first()))
+    return not (holds_months or cells.str.contains(r"^\W*\d|(?i)^h\w* ?\d").any())
 
 
 def _time_name(table: Table, across: dict[str, str], corner: str) -> str:
