@@ -8,7 +8,7 @@ from datetime import date, timedelta
 import polars as pl
 
 from hubspec.comparison.keyed import MATCHED, MISMATCHED
-from hubspec.computation.job import point_named
+from hubspec.computation.keys import point_named
 from hubspec.errors import HubspecError
 from hubspec.files.sources import Data, readable_files
 from hubspec.market.catalog import Catalog
@@ -61,7 +61,10 @@ class StatementJob:
     @property
     def points(self) -> list[str]:
         """The points that the user names, or else the statement's, if it names one."""
-        named = [point_named(each, self._points, self._rulebook) for each in self._options.points]
+        named = [
+            point_named(each, self._points, self._rulebook.program())
+            for each in self._options.points
+        ]
         return named or [*filter(None, [self.statement.point])]
 
     def validate(self, against: Sequence[Data], terms: Terms | None) -> Validation:

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import yaml
 
-from hubspec.computation.job import point_named
+from hubspec.computation.keys import point_named
 from hubspec.errors import HubspecError, did_you_mean, listed
 from hubspec.rulebook.files import read_text
 from hubspec.rulebook.rulebook import Rulebook
@@ -184,7 +184,7 @@ class _TermsFile:
             remedy = "name it as ERCOT does, with HB_ or LZ_"
             raise self.fault(term, f"{self.text(term)} may be a hub or a zone", remedy)
         try:
-            return point_named(self.text(term), points, rulebook)
+            return point_named(self.text(term), points, rulebook.program())
         except HubspecError as error:
             raise self.fault(term, error.message, error.remedy) from error
 

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import polars as pl
 
-from hubspec.computation.job import point_named
+from hubspec.computation.keys import point_named
 from hubspec.computation.targets import versions_for
 from hubspec.errors import HubspecError
 from hubspec.files.sources import Data
@@ -81,7 +81,7 @@ def understand(
         raise HubspecError(message, remedy="swap them")
     rulebook = price_rules(rulebook, options.symbol)
     points = Points(rulebook.program())
-    asked = tuple(point_named(name, points, rulebook) for name in options.points)
+    asked = tuple(point_named(name, points, rulebook.program()) for name in options.points)
     options = replace(options, points=asked)
     publication = open_publication(published, points, options)
     if not isinstance(against, Catalog):
