@@ -23,6 +23,7 @@ from hubspec.tables.layout_files import readers_version
 
 POSTED = {name: SCHEMA[name] for name in ("point", "type", "start", "price", "file", "row")}
 CORRECTED = POSTED | {"original": pl.Float64, "issued": pl.Int64}
+ISSUED = (pl.col("issued") * 1000).cast(pl.Datetime("ms"))  # a correction's wall-clock time
 _LENGTH = {Market.REAL_TIME: "15 minutes", Market.DAY_AHEAD: "hour"}
 BY_RUN = (RUN, "5 minutes")  # a run's price is labelled by the run's time, or by its slot
 _MOST_ROWS_CACHED = 2_000_000

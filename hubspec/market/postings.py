@@ -12,11 +12,10 @@ from hubspec.files.table import distinct, surely_unique
 from hubspec.market.bulk.grid import NodeGrid
 from hubspec.market.catalog import Catalog
 from hubspec.market.narrowing import at_prices
-from hubspec.market.posted_rows import Query, posted_rows, usable_rows
+from hubspec.market.posted_rows import ISSUED, Query, posted_rows, usable_rows
 from hubspec.tables.bundles import Window
 from hubspec.tables.layout import Market
 from hubspec.tables.layout_files import vocabulary
-from hubspec.tables.times.moments import DAY
 from hubspec.tables.vocabulary import Points
 
 KEY = ["point", "type", "start"]
@@ -180,9 +179,8 @@ def _corrected(
     rows: pl.DataFrame, changes: pl.DataFrame, as_of: date | None, zones: tuple[str, ...]
 ) -> pl.DataFrame:
     """A correction replaces the postings that it accounts for. Any other stays, to dispute it."""
-    cutoff = ((as_of or date.max) - date(1970, 1, 1)).days * DAY + DAY
     changes = changes.sort("issued", maintain_order=True)
-    in_time = pl.col("issued") < cutoff
+    in_time = ISSUED.dt.date() <= (as_of or date.max)
     last = pl.col("issued") == pl.col("issued").filter(in_time).max().over(KEY)
     first_too_late = ~in_time.any().over(KEY) & (pl.int_range(pl.len()).over(KEY) == 0)
     standing = changes.filter(last.fill_null(False) | first_too_late).with_columns(

@@ -18,7 +18,7 @@ from hubspec.tables.times.clocks import Dated, date_column, dated, spacing, writ
 from hubspec.tables.times.moments import DAY
 from hubspec.tables.times.timing import placed, time_zone, wall_clock
 from hubspec.tables.vocabulary import Named, Points
-from hubspec.tables.word_lists import entry
+from hubspec.tables.word_lists import entry, vocabulary
 
 SERIES = ["market", "point", "type", "block"]
 SCHEMA = {
@@ -159,9 +159,10 @@ class PriceReader:
         stated = distinct(cells, "type")
         if not zones or not any([*stated, *(each.type for each in named.values())]):
             return cells.with_columns(type=pl.lit(""))
-        # Beside LZ_WEST_EW, LZ_WEST is the other one.
-        weighted, plain = entry("zone_types")
-        unsaid = plain if any(each.type == weighted for each in named.values()) else ""
+        # Beside a name that is marked as energy-weighted, an unmarked one is time-weighted.
+        types = vocabulary("prices")
+        has_marked = any(each.type == types["energy_weighted"] for each in named.values())
+        unsaid = types["time_weighted"] if has_marked else ""
         by_name = names.mapped(lambda name: named[name].type or unsaid)
         kind = pl.when(pl.col("type") != "").then("type").otherwise(by_name)
         has_type = pl.col("point").is_in(zones) & (pl.col("market") == Market.REAL_TIME.value)

@@ -1,23 +1,29 @@
 """The mismatched prices in full: each with its rule, its sources and any correction."""
 
+from typing import TYPE_CHECKING
+
 import polars as pl
 
 from hubspec.clock.columns import days_of, local
 from hubspec.clock.periods import day_end, day_start
 from hubspec.clock.sced import SUSPICIOUS_HOLD
 from hubspec.comparison.tolerance import PLACES
-from hubspec.computation.derivation import Explanation, derive
 from hubspec.computation.targets import Target, targets_at
+from hubspec.market.posted_rows import CORRECTED, ISSUED
 from hubspec.market.spreads import legs
 from hubspec.rulebook.program import Program
 from hubspec.tables.layout import RUN, Market
 from hubspec.tables.layout_files import vocabulary
 from hubspec.tables.services import is_service, service_symbols
 from hubspec.validation.causes.adders_omitted import WITHOUT_ADDERS
+from hubspec.validation.causes.superseded import IS_OF_ITS_KIND
 from hubspec.validation.evidence import Evidence
 from hubspec.validation.evidence.reference import IS_BY_RUN
 from hubspec.validation.judging import is_at_a_point
 from hubspec.validation.price_rules import price_rules
+
+if TYPE_CHECKING:
+    from hubspec.computation.derivation import Explanation
 
 _DERIVED = 12
 
@@ -45,13 +51,9 @@ def cited(
                 editions[str(citation)] = "; ".join(
                     filter(None, [citation.edition, ", ".join(citation.revisions)])
                 )
-                own = (
-                    (pl.col("market") == market)
-                    & (pl.col("type") == kind)
-                    & (IS_BY_RUN if by_run else ~IS_BY_RUN)
-                    & pl.col("point").is_in(target.points)
-                )
-                rule = pl.when(in_era & own).then(pl.lit(str(citation))).otherwise(rule)
+                own = in_era, IS_BY_RUN.eq(by_run), pl.col("point").is_in(target.points)
+                is_cited = pl.when(*own, market=market, type=kind)
+                rule = is_cited.then(pl.lit(str(citation))).otherwise(rule)
     return wrong.with_columns(rule=rule), dict(sorted(editions.items()))
 
 
@@ -72,33 +74,24 @@ def _targets(
 
 
 def _with_corrections(wrong: pl.DataFrame, evidence: Evidence) -> pl.DataFrame:
-    frames = [
-        postings.corrections.with_columns(market=pl.lit(market.value), kind="type", by_run=by_run)
+    """Adds original, corrected and corrected_at, from ERCOT's correction that is nearest."""
+    key = ["market", "point", "start", "by_run"]
+    frames = (
+        postings.corrections.with_columns(market=pl.lit(market.value), by_run=by_run)
         for (market, by_run), postings in evidence.postings_read.items()
-    ]
-    columns: dict[str, pl.DataType | type[pl.DataType]] = {
-        "original": pl.Float64,
-        "corrected": pl.Float64,
-        "corrected_at": pl.Datetime("ms"),
-    }
-    if not any(frame.height for frame in frames):
-        return wrong.with_columns(pl.lit(None, kind).alias(name) for name, kind in columns.items())
-    changes = pl.concat(frames).select(
-        "market", "point", "start", "by_run", "kind", "original", "issued", corrected="price"
     )
-    found = wrong.filter(~pl.col("averaged")).select(
-        "id", "market", "point", "type", "start", "price", by_run=IS_BY_RUN
+    none = pl.DataFrame(schema=CORRECTED).with_columns(market=pl.lit(""), by_run=False)
+    changes = pl.concat([none, *frames]).select(
+        *key, "original", kind="type", corrected="price", corrected_at=ISSUED
     )
-    found = found.join(changes, ["market", "point", "start", "by_run"])
-    found = found.filter((pl.col("type") == "") | (pl.col("type") == pl.col("kind")))
+    found = wrong.filter(~pl.col("averaged")).with_columns(by_run=IS_BY_RUN)
+    found = found.select(*key, "id", "type", "price").join(changes, key).filter(IS_OF_ITS_KIND)
     nearest = found.sort((pl.col("price") - pl.col("original")).abs()).unique("id", keep="first")
-    issued = (pl.col("issued") * 1000).cast(columns["corrected_at"])
-    return wrong.join(
-        nearest.select("id", "original", "corrected", corrected_at=issued), "id", "left"
-    )
+    return wrong.join(nearest.select("id", "original", "corrected", "corrected_at"), "id", "left")
 
 
 def findings_table(wrong: pl.DataFrame, evidence: Evidence) -> pl.DataFrame:
+    """The mismatches as a result gives them, in time order."""
     gap = pl.format("A SCED run stands for {} s here, so evidence may be missing.", "held")
     note = pl.concat_str(
         "note",
@@ -136,8 +129,10 @@ def findings_table(wrong: pl.DataFrame, evidence: Evidence) -> pl.DataFrame:
     )
 
 
-def derivations(wrong: pl.DataFrame, evidence: Evidence) -> tuple[Explanation, ...]:
+def derivations(wrong: pl.DataFrame, evidence: Evidence) -> "tuple[Explanation, ...]":
     """The largest mismatches, worked out from whatever inputs there are."""
+    from hubspec.computation.derivation import derive
+
     largest = wrong.filter(~pl.col("averaged"), ~IS_BY_RUN, is_at_a_point(wrong)).sort(
         (pl.col("price") - pl.col("expected")).abs(), descending=True, nulls_last=True
     )

@@ -3,14 +3,17 @@
 from dataclasses import dataclass
 from datetime import date
 from enum import StrEnum
+from typing import TYPE_CHECKING
 
 import polars as pl
 
 from hubspec.comparison.money import Money
-from hubspec.computation.derivation import Explanation
 from hubspec.files.sources import File
 from hubspec.tables.layout import Layout
 from hubspec.validation.bulk.cleared import NONE_CLEARED, Cleared
+
+if TYPE_CHECKING:
+    from hubspec.computation.derivation import Explanation
 
 SHADOW_PRICE = "shadow price"
 
@@ -97,7 +100,7 @@ class Validation:
     unused: dict[str, str]
     rules: str
     editions: dict[str, str]
-    derivations: tuple[Explanation, ...] = ()
+    derivations: "tuple[Explanation, ...]" = ()
     subject: str = "price"  # or SHADOW_PRICE, whose `point` is a constraint
     columns: tuple[Column, ...] = ()
     money: Money | None = None  # for a statement

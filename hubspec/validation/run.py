@@ -135,10 +135,10 @@ def _decided(
     judged = doubts.judged_by_identity(prices, read.reference, read.evidence)
     judged = judged.with_columns(doubted=False)
     departed = departures(judged.filter(IS_IDENTIFIED), read.evidence)
-    rows, causes = explain_mismatches(Case(judged, read.evidence, read.reference, departed))
+    case = Case(judged, read.evidence, read.reference, departed, read.cleared)
+    rows, causes = explain_mismatches(case)
     if (is_unfounded := doubts.unfounded(rows)).any():
-        judged = doubts.withheld(judged, is_unfounded)
-        rows, causes = explain_mismatches(Case(judged, read.evidence, read.reference, departed))
+        rows, causes = explain_mismatches(replace(case, rows=doubts.withheld(judged, is_unfounded)))
     return rows, causes, departed
 
 

@@ -69,7 +69,6 @@ def read_in_bulk(
     odd = odd.with_columns(reader=pl.lit(0, pl.UInt16), guessed=pl.lit(""))
     cells_of = partial(as_cells, scan, meanings)
     kept, cleared = Sieve(days, meanings, cells_of, odd, grid, read.evidence.options).sifted()
-    read.evidence.cleared = cleared.by_start
     order = pl.col("file").cast(pl.Enum(list(scan.totals)))
     return replace(
         read,

@@ -37,6 +37,5 @@ def thinned(read: Understood) -> Understood:
     days = Days([Rows(places, times, names, plain["price"].to_numpy())], meanings)
     odd = cells.filter(~is_plain, market=market.value)
     kept, cleared = Sieve(days, meanings, lambda x: cells[x.place], odd, grid, options).sifted()
-    read.evidence.cleared = cleared.by_start
     left = np.sort(np.concatenate([kept.place, (~is_plain).arg_true().to_numpy()]))
     return replace(read, cells=cells[left], cleared=cleared)

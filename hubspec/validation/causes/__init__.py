@@ -53,7 +53,9 @@ CAUSES: dict[str, Callable[[Case], Iterable[Hypothesis]]] = {
     "offset": offset.hypotheses,
     "interpolated": interpolated.hypotheses,
 }
-_CERTAIN, _LONG_RUN, _ROUNDS = 10**9, 8, 4
+_CERTAIN = 10**9  # the support of a cause that outranks any other
+_LONG_RUN = 8  # prices in a row that no hypothesis gives by chance
+_ROUNDS = 4
 _CLAIM = {"id": pl.UInt32, "support": pl.Int64, "claimed": pl.String, "because": pl.String}
 _OPEN = (pl.col("status") == MISMATCHED) & pl.col("cause").is_null()
 _DAY = ((pl.col("start") - 5 * 3600) // 86400).alias("day")  # near enough to the Operating Day
@@ -62,9 +64,10 @@ _DAY = ((pl.col("start") - 5 * 3600) // 86400).alias("day")  # near enough to th
 def explain_mismatches(case: Case) -> tuple[pl.DataFrame, tuple[Cause, ...]]:
     """Adds `cause` to the mismatched rows."""
     why = pl.when(pl.col("status") == MISMATCHED).then(repeated_hour.mislabelled(case.rows))
-    rows = case.rows.with_columns(
-        why=why, series=case.rows.select(SERIES).hash_rows()
-    ).with_columns(cause=pl.when(pl.col("why").is_not_null()).then(pl.lit("repeated-hour")))
+    rows = case.rows.with_columns(why=why, series=case.rows.select(SERIES).hash_rows())
+    rows = rows.with_columns(
+        cause=pl.when(pl.col("why").is_not_null()).then(pl.lit("repeated-hour"))
+    )
     # A large fault can hide a small one from the sample, so what is left is sampled again.
     for _ in range(_ROUNDS):
         case = replace(case, rows=rows)
@@ -133,10 +136,12 @@ def _one_round(case: Case) -> pl.DataFrame:
 
 def _are_too_few(hits: pl.DataFrame, context: pl.DataFrame, hypothesis: Hypothesis) -> bool:
     """Whether `_supported` would refuse them even if all that share a series came in one run."""
+    if hypothesis.least == 1:
+        return False
     count = pl.len().over("series")
     own = context.filter(pl.col("id").is_in(hits["id"].implode()))
     may_tell = (count >= _LONG_RUN) | (2 * count > pl.col("wrong_that_day"))
-    return hypothesis.least > 1 and not own.select(may_tell.any()).item()
+    return not own.select(may_tell.any()).item()
 
 
 def _supported(context: pl.DataFrame, hypothesis: Hypothesis) -> pl.DataFrame:

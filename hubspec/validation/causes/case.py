@@ -1,6 +1,7 @@
 """What a cause may look at, and what it proposes: a way to get the published values."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
@@ -12,6 +13,7 @@ from hubspec.clock.periods import HOUR
 from hubspec.comparison import tolerance
 from hubspec.tables.layout import Market
 from hubspec.tables.times.moments import DAY
+from hubspec.validation.bulk.cleared import Cleared
 from hubspec.validation.evidence import Evidence
 from hubspec.validation.evidence.reference import Reference
 from hubspec.validation.judging import MISMATCHED, is_tried
@@ -40,15 +42,17 @@ class Hypothesis:
 
 @dataclass(frozen=True)
 class Case:
-    """`departed` holds the posted prices that break ERCOT's own rules.
+    """The judged prices, and the evidence in which to look for causes.
 
-    A cause finds in `rows` the column `series`, a number for each series.
+    `rows` has the column `series`, a number for each series. `departed` holds the posted prices
+    that break ERCOT's own rules. `cleared` are matched prices that `rows` leaves out.
     """
 
     rows: pl.DataFrame
     evidence: Evidence
     reference: Reference
     departed: pl.DataFrame
+    cleared: Cleared
 
     @cached_property
     def wrong(self) -> pl.DataFrame:
@@ -102,24 +106,25 @@ class Case:
 
     @property
     def has_inputs(self) -> bool:
+        """Whether the evidence has what the mismatched prices are computed from."""
         is_own_price = self.reference is self.evidence.reference
         return is_own_price and any(self.evidence.recomputer(market) for market in self.markets)
 
-    def relabelled(
-        self, proposals: Sequence[tuple[str, Relabel]], least: int = 3
-    ) -> Iterator[Hypothesis]:
-        """Hypotheses that a price is right for another time, point or market. All are tried on the
-        sample in one go, and those that explain nothing are dropped."""
+    def relabelled(self, proposals: dict[str, Relabel], least: int = 3) -> Iterator[Hypothesis]:
+        """Hypotheses that a price is right for another time, point or market, by their messages.
+
+        All are tried on the sample in one go, and those that explain nothing are dropped.
+        """
         if not proposals:
             return
         sample = self.wrong.lazy().select(_COLUMNS)
         tried = pl.concat(
-            sample.with_columns(**change, proposal=n) for n, (_, change) in enumerate(proposals)
+            sample.with_columns(**change, proposal=n) for n, change in enumerate(proposals.values())
         ).collect(engine="in-memory")
-        hits = tried.filter(gives(self.reference)(tried))["proposal"].value_counts()
-        for number in hits.filter(pl.col("count") >= min(least, 2))["proposal"].sort():
-            message, change = proposals[number]
-            yield Hypothesis(message, gives(self.reference, change), least)
+        hits = Counter(tried["proposal"].filter(gives(self.reference)(tried)))
+        for number, (message, change) in enumerate(proposals.items()):
+            if hits[number] >= min(least, 2):
+                yield Hypothesis(message, gives(self.reference, change), least)
 
 
 def gives(
@@ -134,6 +139,19 @@ def gives(
     return test
 
 
+def moved(seconds: int | pl.Expr) -> Relabel:
+    return {"start": pl.col("start") + seconds, "end": pl.col("end") + seconds}
+
+
+def other_market(market: Market) -> tuple[Market, Relabel]:
+    """The other market, and the change that moves a market's prices to it."""
+    other = next(each for each in Market if each is not market)
+    return other, {
+        "market": pl.col("market").replace(market.value, other.value),
+        "type": pl.lit(""),
+    }
+
+
 def close_to(value: pl.Expr, room: pl.Expr | float = tolerance.POSTED) -> pl.Expr:
     widened = pl.max_horizontal(room, tolerance.coarseness())
     return ~tolerance.beyond((pl.col("price") - value).abs(), widened)
@@ -141,6 +159,21 @@ def close_to(value: pl.Expr, room: pl.Expr | float = tolerance.POSTED) -> pl.Exp
 
 def holding(condition: pl.Expr) -> Test:
     return lambda rows: rows.with_columns(holds=condition)["holds"]
+
+
+def among(ids: pl.Series) -> Test:
+    return holding(pl.col("id").is_in(ids.implode()))
+
+
+def unless_rounding(test: Test) -> Test:
+    """A test that cannot say yes to a price that is within rounding of the right one."""
+    is_material = holding(~close_to(pl.col("expected"), tolerance.RECOMPUTED))
+
+    def material(rows: pl.DataFrame) -> pl.Series:
+        holds = test(rows)
+        return pl.select(pl.when(is_material(rows) | ~holds).then(holds)).to_series()
+
+    return material
 
 
 def both(first: Test, second: Test) -> Test:

@@ -14,4 +14,4 @@ def hypotheses(case: Case) -> Iterator[Hypothesis]:
     step = pl.when(market=Market.REAL_TIME.value).then(SETTLEMENT_INTERVAL).otherwise(HOUR)
     first = start - start % HOUR
     message = "Each price is that of its period's first interval, not the period's own."
-    yield from case.relabelled([(message, {"start": first, "end": first + step})], least=2)
+    yield from case.relabelled({message: {"start": first, "end": first + step}}, least=2)

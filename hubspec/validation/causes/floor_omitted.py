@@ -5,6 +5,7 @@ from fractions import Fraction
 
 import polars as pl
 
+from hubspec.computation.setting import Variant
 from hubspec.engine.exact import ExactEngine, Point
 from hubspec.engine.rewriting import throughout
 from hubspec.engine.world import World
@@ -14,7 +15,6 @@ from hubspec.rulebook.model import Use, use
 from hubspec.tables.layout import Market
 from hubspec.tables.layout_files import vocabulary
 from hubspec.validation.causes.case import Case, Hypothesis, close_to, gives, holding, or_else
-from hubspec.validation.evidence.recompute import Variant
 from hubspec.validation.judging import is_at_a_point, is_tried
 from hubspec.validation.judging.identities import check_identities
 
@@ -46,7 +46,7 @@ def hypotheses(case: Case) -> Iterator[Hypothesis]:
 def _means_of_unfloored(case: Case, below: pl.Expr) -> list[int]:
     """The averages of hubs that follow from the published prices, where one is under the floor."""
     ids: list[int] = []
-    for market in Market:
+    for market in Market if case.rows.select(below.any()).item() else ():
         rows = case.rows.filter(is_base(market), is_tried(), is_at_a_point(case.rows))
         starts = rows.filter(below, close_to(pl.col("expected")).not_())["start"]
         if starts.len():

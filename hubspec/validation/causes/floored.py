@@ -39,11 +39,8 @@ def _at_least(level: float, series: pl.Series, reference: Reference) -> Test:
     raised = pl.col("low", "high").clip(level)
 
     def base(market: Market, points: list[str]) -> pl.DataFrame:
-        return (
-            reference.table(market, points)
-            .filter(pl.col("point").is_in(points))
-            .with_columns(raised)
-        )
+        table = reference.table(market, points)
+        return table.filter(pl.col("point").is_in(points)).with_columns(raised)
 
     each_interval = gives(Reference(base, reference.spans, reference.grain))
 

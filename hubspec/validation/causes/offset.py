@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import polars as pl
 
 from hubspec.comparison import tolerance
-from hubspec.validation.causes.case import Case, Hypothesis, Test
+from hubspec.validation.causes.case import Case, Hypothesis, Test, holding
 
 _MOST_TRIED = 12
 
@@ -33,6 +33,5 @@ def hypotheses(case: Case) -> Iterator[Hypothesis]:
 
 
 def _less(amount: float) -> Test:
-    return lambda rows: (
-        rows.with_columns(pl.col("price") - amount).select(tolerance.agrees()).to_series()
-    )
+    agrees = holding(tolerance.agrees())
+    return lambda rows: agrees(rows.with_columns(pl.col("price") - amount))

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
+from hubspec.computation.setting import Variant
 from hubspec.computation.targets import every_version, targets_at
 from hubspec.errors import listed
 from hubspec.rulebook.program import Program
 from hubspec.validation.causes.case import Case, Hypothesis, gives
-from hubspec.validation.evidence.recompute import Variant
 
 
 def hypotheses(case: Case) -> Iterator[Hypothesis]:

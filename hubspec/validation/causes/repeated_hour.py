@@ -8,7 +8,7 @@ import polars as pl
 from hubspec.clock.columns import days_of
 from hubspec.clock.periods import HOUR, day_end, day_start
 from hubspec.market.prices import SERIES
-from hubspec.validation.causes.case import Case, Hypothesis, both, gives, holding, mean_of
+from hubspec.validation.causes.case import Case, Hypothesis, both, gives, holding, mean_of, moved
 
 _WRONG_HOUR = "The wrong hour is repeated. When the clock goes back, hour ending 2 comes twice."
 
@@ -47,24 +47,21 @@ def hypotheses(case: Case) -> Iterator[Hypothesis]:
 
     first, second = pass_of("start")
     inside = (first | second) & (pl.col("end") - pl.col("start") <= HOUR)
-    step = pl.when(first).then(HOUR).otherwise(-HOUR)
-    other = {"start": pl.col("start") + step, "end": pl.col("end") + step}
+    other = moved(pl.when(first).then(HOUR).otherwise(-HOUR))
     merged = "The two passes of the repeated hour are merged into one price."
+    swapped = "One pass of the repeated hour has the other's price, or its flag."
     for message, test in (
-        (
-            "One pass of the repeated hour has the other's price, or its flag.",
-            gives(case.reference, other),
-        ),
+        (swapped, gives(case.reference, other)),
         (merged, mean_of(case.reference, {}, other)),
         (merged, mean_of(case.reference, {}, other, times=2)),
     ):
         yield Hypothesis(message, both(test, holding(inside)), least=0)
-
+    if not case.wrong["averaged"].any():
+        return
     first, second = pass_of("time")
     for message, weight in (
         ("The average drops the second pass of the repeated hour.", 1.0 - second.cast(pl.Float64)),
         ("The average drops the first pass of the repeated hour.", 1.0 - first.cast(pl.Float64)),
         (merged, 1.0 - (first | second).cast(pl.Float64) / 2),
     ):
-        if case.wrong["averaged"].any():
-            yield Hypothesis(message, gives(case.reference, weight=weight), least=0)
+        yield Hypothesis(message, gives(case.reference, weight=weight), least=0)

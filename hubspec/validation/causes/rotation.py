@@ -10,6 +10,8 @@ from hubspec.tables.times.moments import DAY
 from hubspec.tables.times.timing import instant_of, wall_clock
 from hubspec.validation.causes.case import Case, Hypothesis, Relabel
 
+_MESSAGE = "Each day is rotated: a price is ERCOT's for {} {}, wrapping round within the day."
+
 
 def _rotated(seconds: int) -> Relabel:
     wall = wall_clock(pl.col("start"))
@@ -23,16 +25,9 @@ def hypotheses(case: Case) -> Iterator[Hypothesis]:
         return
     steps = {HOUR * n: counted(n, "hour") for n in (1, 2, 5, 6)}
     steps |= {SETTLEMENT_INTERVAL: "one interval"} if (lengths < HOUR).any() else {}
-    yield from case.relabelled(
-        [
-            (
-                (
-                    f"Each day is rotated: a price is ERCOT's for {amount} {way}, wrapping round "
-                    "within the day."
-                ),
-                _rotated(sign * seconds),
-            )
-            for seconds, amount in steps.items()
-            for sign, way in ((1, "later"), (-1, "earlier"))
-        ]
-    )
+    proposals = {
+        _MESSAGE.format(amount, way): _rotated(sign * seconds)
+        for seconds, amount in steps.items()
+        for sign, way in ((1, "later"), (-1, "earlier"))
+    }
+    yield from case.relabelled(proposals)

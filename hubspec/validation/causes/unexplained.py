@@ -5,7 +5,7 @@ import polars as pl
 from hubspec.clock.columns import days_of, operating_day
 from hubspec.errors import counted
 from hubspec.tables.layout import Market
-from hubspec.validation.causes.case import Case, gives
+from hubspec.validation.causes.case import Case, gives, other_market
 from hubspec.validation.judging import MATCHED, MISMATCHED
 
 
@@ -25,7 +25,7 @@ def described(wrong: pl.DataFrame, case: Case) -> str:
     decided = pl.concat(
         [
             decided.select("start", count=pl.lit(1, pl.Int64), wrong=status == MISMATCHED),
-            case.evidence.cleared.with_columns(wrong=False),
+            case.cleared.by_start.with_columns(wrong=False),
         ]
     )
     share = pl.sum("wrong") / pl.sum("count")
@@ -43,9 +43,8 @@ def described(wrong: pl.DataFrame, case: Case) -> str:
 
 def _matching_nothing(case: Case, wrong: pl.DataFrame) -> str:
     market = Market(wrong["market"][0])
-    other = next(each for each in Market if each is not market)
-    relabel = {"market": pl.lit(other.value), "type": pl.lit("")}
-    if gives(case.reference, relabel)(wrong.head(500)).count():
+    other, relabel = other_market(market)
+    if gives(case.reference, relabel)(wrong.filter(market=market.value).head(500)).count():
         return "They match neither market."
     return (
         f"Hardly any matches the {market.title_name} market; no {other.title_name} prices were "

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import polars as pl
 
 from hubspec.market.postings import posted_alike
+from hubspec.tables.layout import Market
 from hubspec.tables.services import is_service, service_symbols
 from hubspec.validation.causes.case import POINTS, Case, Hypothesis
 from hubspec.validation.evidence.reference import IS_BY_RUN
@@ -13,38 +14,28 @@ _MOST = 12
 
 
 def hypotheses(case: Case) -> Iterator[Hypothesis]:
-    yield from case.relabelled(
-        [
-            (
-                f"At {POINTS}, prices are those of {point}.",
-                {"point": pl.lit(point), "type": pl.lit("")},
-            )
-            for point in _suspects(case)
-        ]
-    )
+    proposals = {
+        f"At {POINTS}, prices are those of {point}.": {"point": pl.lit(point), "type": pl.lit("")}
+        for market in case.markets
+        for point in _suspects(case, market)
+    }
+    yield from case.relabelled(proposals)
 
 
-def _suspects(case: Case) -> list[str]:
+def _suspects(case: Case, market: Market) -> Iterator[str]:
+    """The points whose prices in a market may have been published for others."""
     evidence, wrong = case.evidence, case.wrong
-    suspects: list[str] = []
-    for market in case.markets:
-        posted = evidence.postings(market).posted
-        if (
-            wrong["averaged"].any()
-            or wrong.select(IS_BY_RUN.any()).item()
-            or (wrong["step"] > 0.01).any()
-            or (wrong["evidence"] != "posted").any()
-        ):
-            suspects += [
-                *evidence.hubs,
-                *filter(evidence.catalog.points.is_zone, posted["point"].unique().sort()),
-            ]
-        if any(map(is_service, wrong["point"].unique())):
-            suspects += service_symbols(market)
-        prices = wrong.select("start", pl.col("price").round(2))
-        alike = posted_alike(evidence.catalog, evidence.postings(market), prices)
-        counts = alike.value_counts().filter(pl.col("count") > 2)
-        suspects += (
-            counts.sort("count", "point", descending=[True, False])["point"].head(_MOST).to_list()
-        )
-    return list(dict.fromkeys(suspects))
+    postings = evidence.postings(market)
+    # Only an interval's own price, to the cent, can be looked up among the postings.
+    is_inexact = pl.any_horizontal(
+        "averaged", IS_BY_RUN, pl.col("step") > 0.01, pl.col("evidence") != "posted"
+    )
+    if wrong.select(is_inexact.any()).item():
+        yield from evidence.hubs
+        yield from filter(evidence.catalog.points.is_zone, postings.posted["point"].unique().sort())
+    if any(map(is_service, wrong["point"].unique())):
+        yield from service_symbols(market)
+    prices = wrong.select("start", pl.col("price").round(2))
+    counts = posted_alike(evidence.catalog, postings, prices).value_counts()
+    often = counts.filter(pl.col("count") > 2).sort("count", "point", descending=[True, False])
+    yield from often["point"].head(_MOST)

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import polars as pl
 
+from hubspec.errors import listed
 from hubspec.market.postings import ENERGY_WEIGHTED, TIME_WEIGHTED
 from hubspec.validation.causes.case import Case, Hypothesis, mean_of
 
@@ -11,13 +12,13 @@ from hubspec.validation.causes.case import Case, Hypothesis, mean_of
 def hypotheses(case: Case) -> Iterator[Hypothesis]:
     if not any(map(case.evidence.catalog.points.is_zone, case.wrong["point"].unique())):
         return
-    message = "Each zone price is the mean of ERCOT's two, LZ and LZEW, and so neither."
+    types = [TIME_WEIGHTED, ENERGY_WEIGHTED]
+    message = f"Each zone price is the mean of ERCOT's two, {listed(types)}, and so neither."
     either = {"type": pl.lit("")}
     yield Hypothesis(message, mean_of(case.reference, either, either), least=2)
-    swapped = {
-        "type": pl.col("type").replace(
-            [TIME_WEIGHTED, ENERGY_WEIGHTED], [ENERGY_WEIGHTED, TIME_WEIGHTED]
-        )
-    }
-    message = "Time-weighted (LZ) and energy-weighted (LZEW) zone prices are swapped."
-    yield from case.relabelled([(message, swapped)], least=2)
+    message = (
+        f"Time-weighted ({TIME_WEIGHTED}) and energy-weighted ({ENERGY_WEIGHTED}) zone prices are "
+        "swapped."
+    )
+    swapped = {"type": pl.col("type").replace(types, types[::-1])}
+    yield from case.relabelled({message: swapped}, least=2)

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from datetime import date, timedelta
 from functools import cached_property, partial
+from typing import TYPE_CHECKING
 
 import polars as pl
 
@@ -10,7 +11,7 @@ from hubspec.clock.columns import days_of, operating_day, period_start
 from hubspec.clock.periods import HOUR, Grain
 from hubspec.clock.periods import operating_day as day_of
 from hubspec.comparison import tolerance
-from hubspec.computation.binding import StreamedData, needs_of
+from hubspec.computation.setting import Variant
 from hubspec.computation.targets import every_version
 from hubspec.files.sources import File
 from hubspec.market.bulk.grid import NodeGrid
@@ -24,11 +25,13 @@ from hubspec.rulebook.rulebook import Rulebook
 from hubspec.tables.bundles import Window
 from hubspec.tables.layout import Layout, Market
 from hubspec.tables.services import is_service
-from hubspec.validation.evidence.recompute import Recomputer, Variant
-from hubspec.validation.evidence.reference import Reference, as_base, no_base
+from hubspec.validation.evidence.reference import Base, Reference, as_base, no_base
 from hubspec.validation.options import Options
 from hubspec.validation.price_rules import price_rules
 from hubspec.validation.spans import Spans
+
+if TYPE_CHECKING:
+    from hubspec.validation.evidence.recompute import Recomputer
 
 
 class Evidence:
@@ -48,17 +51,15 @@ class Evidence:
         self._points = {point for name in points for point in points_of(name)}
         self._nodes = set(filter(catalog.points.is_node, self._points))
         catalog.as_of = options.prices_as_of
-        self.reference = Reference(self._best, self.spans, runs=self.posted_by_run, grids=self.grid)
+        self.reference = self._reference(self._best)
         self.postings_read: dict[tuple[Market, bool], Postings] = {}
         self.recomputers: dict[Market, Recomputer | None] = {}
-        # How many prices matched at each `start` and were only counted, in a large publication.
-        self.cleared = pl.DataFrame(schema={"start": pl.Int64, "count": pl.Int64})
         self._views: dict[tuple[Market, Wanted], Recomputer | None] = {}
 
     def postings(
         self, market: Market, points: Iterable[str] = (), by_run: bool = False
     ) -> Postings:
-        """Those of the hubs, the zones, the publication's points and `points`, at the least."""
+        """A market's postings at the hubs, the zones, the publication's points and `points`."""
         read = self.postings_read.get((market, by_run))
         nodes = {*self._nodes, *filter(self.catalog.points.is_node, points)}
         if read is None or not (read.grid or read.nodes is None or nodes <= read.nodes):
@@ -81,14 +82,9 @@ class Evidence:
         """The prices at nodes that `posted` leaves out because there are so many."""
         return self.postings(market).grid
 
-    def posted_by_run(self, points: list[str], as_of: date | None = None) -> pl.DataFrame:
-        return self.posted(Market.REAL_TIME, points, as_of, by_run=True)
-
     def uncorrected(self) -> Reference:
         """The prices as ERCOT first posted them."""
-        first = partial(self.posted, as_of=date.min)
-        runs = partial(self.posted_by_run, as_of=date.min)
-        return Reference(first, self.spans, runs=runs, grids=self.grid)
+        return self._reference(partial(self.posted, as_of=date.min), date.min)
 
     def set_aside(self, file: File, why: str) -> None:
         """Takes a file out of the evidence, and forgets all that was read."""
@@ -110,8 +106,8 @@ class Evidence:
         parts = (v for p in programs for each in p.unknowns for v in closure(each.quantity))
         return {variable.table for variable in parts} - {TLMP}
 
-    def recomputer(self, market: Market, without: Wanted | None = None) -> Recomputer | None:
-        """None if no file holds an input of the market's prices.
+    def recomputer(self, market: Market, without: Wanted | None = None) -> "Recomputer | None":
+        """What works out a market's prices from their inputs, or None if no file holds any.
 
         `without` leaves out some kinds of file. It is then also None if there are none to leave.
         """
@@ -125,10 +121,13 @@ class Evidence:
             self._views[market, without] = found
         return self._views[market, without]
 
-    def _recomputer(self, market: Market, catalog: Catalog) -> Recomputer | None:
+    def _recomputer(self, market: Market, catalog: Catalog) -> "Recomputer | None":
         markets = {each.market for each in catalog.layouts() if each.holds == "inputs"}
         if not (window := self.window) or markets.isdisjoint({"", market}):
             return None
+        from hubspec.computation.binding import StreamedData, needs_of
+        from hubspec.validation.evidence.recompute import Recomputer
+
         first, last = day_of(window[0]), day_of(window[1])
         days = (first + timedelta(days=n) for n in range((last - first).days + 1))
         # Nodes are a hundred times as many as hubs, so only the kinds published are read.
@@ -148,12 +147,9 @@ class Evidence:
         """Prices recomputed from the inputs alone, rightly or in one wrong way."""
 
         def base(market: Market, points: list[str]) -> pl.DataFrame:
-            found = self.recomputer(market, without)
-            return (
-                found.base(points, days or found.days(), variant or Variant())
-                if found
-                else no_base()
-            )
+            if not (found := self.recomputer(market, without)):
+                return no_base()
+            return found.base(points, days or found.days(), variant or Variant())
 
         return Reference(base, self.spans)
 
@@ -164,8 +160,11 @@ class Evidence:
         """
         hours = pl.int_ranges(period_start(pl.col("start"), Grain.HOUR), "end", HOUR)
         days = days_of(rows.unique(["start", "end"]).select(hours.explode()).to_series())
-        base = partial(self._best, ranged_days=days)
-        return Reference(base, self.spans, runs=self.posted_by_run, grids=self.grid)
+        return self._reference(partial(self._best, ranged_days=days))
+
+    def _reference(self, base: Base, as_of: date | None = None) -> Reference:
+        runs = partial(self.posted, Market.REAL_TIME, as_of=as_of, by_run=True)
+        return Reference(base, self.spans, runs=runs, grids=self.grid)
 
     def _best(
         self, market: Market, points: list[str], ranged_days: list[date] | None = None
@@ -187,7 +186,7 @@ class Evidence:
         return pl.concat([posted, recomputed.join(posted, KEY, "anti")])
 
     def span_text(self) -> str:
-        """What dates the evidence has, for a publication that it misses altogether."""
+        """The days that the evidence has prices for, in words."""
         spans = []
         for market in Market:
             posted = read_postings(self.catalog, market, None, frozenset()).posted["start"]

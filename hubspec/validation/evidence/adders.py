@@ -1,6 +1,7 @@
 """Says why a file of adders did not settle the prices that it was given for."""
 
 from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
 import polars as pl
 
@@ -12,7 +13,9 @@ from hubspec.rulebook.model import SCED_RUN, TLMP, TableKey, closure, used
 from hubspec.rulebook.program import Program
 from hubspec.tables.layout import Market
 from hubspec.validation.evidence import Evidence
-from hubspec.validation.evidence.recompute import Recomputer
+
+if TYPE_CHECKING:
+    from hubspec.validation.evidence.recompute import Recomputer
 
 
 def why_unusable(starts: pl.Series, evidence: Evidence) -> Iterator[str]:
@@ -20,9 +23,8 @@ def why_unusable(starts: pl.Series, evidence: Evidence) -> Iterator[str]:
     catalog = evidence.catalog
     if starts.is_empty() or not (recomputer := evidence.recomputer(Market.REAL_TIME)):
         return
-    if not (
-        files := [f.name for f in catalog.files(evidence.holds_adders) if f.name in catalog.used]
-    ):
+    files = [f.name for f in catalog.files(evidence.holds_adders) if f.name in catalog.used]
+    if not files:
         return
     given = {key for layout in catalog.layouts() for key in supplied_by(layout)}
     names = listed(files, most=3)
@@ -48,7 +50,7 @@ def _adders_needed(program: Program, given: set[TableKey]) -> set[TableKey]:
     return {part.table for part in parts if part.body is None} - {TLMP}
 
 
-def _on_runs(starts: pl.Series, adders: set[TableKey], recomputer: Recomputer, names: str) -> str:
+def _on_runs(starts: pl.Series, adders: set[TableKey], recomputer: "Recomputer", names: str) -> str:
     """A sentence on the first adder that is not given for the same runs as the LMPs."""
     data = recomputer.data
     runs = set(data.seconds.filter(pl.col("interval").is_in(starts.implode()))["run"])

@@ -12,10 +12,8 @@ from hubspec.market.spreads import legs
 from hubspec.tables.layout import Market
 from hubspec.tables.services import is_service
 from hubspec.validation.evidence import Evidence
-from hubspec.validation.evidence.recompute import Recomputer
 from hubspec.validation.evidence.reference import IS_BY_RUN, Reference
 from hubspec.validation.judging.identities import check_identities
-from hubspec.validation.judging.unknowns import fit_unknown
 from hubspec.validation.result import Counts
 
 MATCHED, CONSISTENT = keyed.MATCHED, keyed.CONSISTENT
@@ -90,6 +88,7 @@ def _with_ranges(rows: pl.DataFrame, evidence: Evidence) -> pl.DataFrame:
 
 
 def _is_open() -> pl.Expr:
+    """Whether a price is undecided, and weaker evidence might still decide it."""
     return (_STATUS == UNCHECKED) & is_tried() & ~pl.col("disputed").fill_null(False)
 
 
@@ -103,13 +102,15 @@ def with_fit(
         starts = rows.filter(_is_open(), ruled)["start"]
         if starts.is_empty() or not (recomputer := evidence.recomputer(market, left_out)):
             break
+        from hubspec.validation.judging.unknowns import fit_unknown
+
         company = ruled & (_STATUS != MISMATCHED) & pl.col("start").is_in(starts.implode())
-        rows = _fitted(rows, company, recomputer)
+        rows = _as_fitted(rows, fit_unknown(rows.filter(company), recomputer))
     return rows
 
 
-def _fitted(rows: pl.DataFrame, company: pl.Expr, recomputer: Recomputer) -> pl.DataFrame:
-    fit = fit_unknown(rows.filter(company), recomputer)
+def _as_fitted(rows: pl.DataFrame, fit: pl.DataFrame) -> pl.DataFrame:
+    """The rows, in which each undecided price takes the status that `fit_unknown` gave it."""
     rows = rows.join(fit, "id", "left", suffix="_fit", maintain_order="left")
     rows = _where(
         rows,
@@ -189,11 +190,10 @@ def with_repeats(rows: pl.DataFrame, zones: list[str]) -> pl.DataFrame:
     )
     other = pl.when(pl.col("expected") == pl.col("low")).then("high").otherwise("low")
     one_twice = pl.col("paired") & (pl.col("turn") == 1) & ~differs & (_STATUS == MATCHED)
+    lacks_other = tolerance.beyond((price - other).abs(), tolerance.allowed(pl.col("tolerance")))
     rows = _where(
         rows,
-        one_twice
-        & ~pl.col("averaged")
-        & tolerance.beyond((price - other).abs(), tolerance.allowed(pl.col("tolerance"))),
+        one_twice & ~pl.col("averaged") & lacks_other,
         status=MISMATCHED,
         expected=other,
         note="Both of the zone's rows hold the same one of its two prices.",
@@ -207,11 +207,10 @@ def judged(rows: pl.DataFrame, reference: Reference, evidence: Evidence) -> pl.D
     # A contract's own index is no Settlement Point Price, and obeys none of their bounds.
     if reference is evidence.reference:
         rows = _with_ranges(rows, evidence)
-        for market in Market:
+        for market in map(Market, sorted(rows.filter(_is_open())["market"].unique())):
             rows = with_identities(with_fit(rows, market, evidence), market, evidence)
-    zones = [
-        p for p in rows["point"].unique() if evidence.catalog.points.is_zone(p) and not legs(p)
-    ]
+    is_zone = evidence.catalog.points.is_zone
+    zones = [point for point in rows["point"].unique() if is_zone(point) and not legs(point)]
     return _where(
         with_repeats(rows, zones),
         pl.col("impossible") & _is_identified(rows),
@@ -223,7 +222,7 @@ def judged(rows: pl.DataFrame, reference: Reference, evidence: Evidence) -> pl.D
 
 
 def counts_of(rows: pl.DataFrame, gaps: pl.DataFrame, duplicated: int, cleared: int = 0) -> Counts:
-    """`cleared` counts the prices that matched and are not among the rows."""
+    """Counts the rows by status. `cleared` more prices matched, and are not among them."""
     statuses = dict(rows["status"].value_counts().rows())
     return Counts(
         prices=rows.height + cleared,
