@@ -58,7 +58,6 @@ def posted_table(
     if rows.is_empty():
         return None
     catalog.mark_files_used(postings.files_at(found))
-    rows = rows.with_columns(pl.col("point", "file").cast(pl.String))
     if series.by_run:
         return rows.select("file", "row", k0="start", value="price"), Grain.CONSTANT
     keys = {} if series.service else {"k0": "point"}
