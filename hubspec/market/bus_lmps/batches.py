@@ -91,7 +91,10 @@ class FileBatchReader:
                 raise batch.files[0].file.fault(message, "run again when the files are complete")
             _, rows = self._read(FileBatch(batch.files, batch.content_hash), packed)
         names = pl.Series([each.file.name for each in batch.files])
-        return rows.with_columns(file=names.gather(rows["file"])) if rows.height else rows
+        if rows.is_empty():
+            return rows
+        bus = rows["k0"].cast(pl.String)
+        return rows.with_columns(bus, file=names.gather(rows["file"]), rank=_NO_RANK)
 
     @cached_property
     def _asked(self) -> bytes:
@@ -111,17 +114,14 @@ class FileBatchReader:
     def _read(
         self, batch: FileBatch, packed: list[bytes | HubspecError]
     ) -> tuple[FileBatch, pl.DataFrame]:
-        frames = []
-        if batch.files[0].times:
-            batch, rows = self._skimmed(batch, packed)
-            frames.append(rows)
+        batch, frames = self._skimmed(batch, packed) if batch.files[0].times else (batch, [])
         done = {place for place, *_ in batch.spans}
         if others := [place for place in range(len(packed)) if place not in done]:
             batch, found = self._parsed(batch, others)
             frames += found
         most_buses = min(batch.most_buses, self._enough_buses)
         rows = pl.concat(frames) if frames else pl.DataFrame(schema={"k0": pl.String})
-        times, buses = sorted(set(batch.times)), rows["k0"].unique().sort()
+        times, buses = sorted(set(batch.times)), rows["k0"].unique().cast(pl.String).sort()
         is_steady = rows.height == len(times) * len(buses)
         buses_hash = sha256("\n".join(buses).encode()).hexdigest() if is_steady else ""
         batch = replace(batch, times=times, most_buses=most_buses, buses_hash=buses_hash)
@@ -138,32 +138,31 @@ class FileBatchReader:
 
     def _skimmed(
         self, batch: FileBatch, packed: list[bytes | HubspecError]
-    ) -> tuple[FileBatch, pl.DataFrame]:
+    ) -> tuple[FileBatch, list[pl.DataFrame]]:
         """The regular files. What is wrong with any other is for the full parser to say."""
         from hubspec.market.bus_lmps import skimming
 
-        sieve, most_buses, found = skimming.sieve_for(self.buses), 0, {}
-        order = None
+        first, most_buses, found = batch.files[0], 0, {}
+        skimmer = skimming.skimmer_for(first.header, self.buses)
         for place, (each, content) in enumerate(zip(batch.files, packed, strict=True)):
             if isinstance(content, HubspecError) or each.file.size > _MOST_IN_A_RUN:
                 continue
             with suppress(HubspecError):
                 text = each.file.inflated(content)
-                if skimmed := skimming.skim(text, each.header, each.times, sieve, order):
-                    found[place], order = skimmed
-                    if most_buses < min(len(order.names), self._enough_buses):
-                        counted = skimming.count_buses(text, order, self._enough_buses)
+                if skimmed := skimmer.skim(text, each.times):
+                    found[place] = skimmed
+                    if most_buses < min(skimmed.order.rows, self._enough_buses):
+                        counted = skimming.count_buses(text, skimmed.order, self._enough_buses)
                         most_buses = max(most_buses, counted)
-        first = batch.files[0]
+        if not found:
+            return batch, []
         names = plain_names(first.header)[2:]
-        rows = skimming.table_of(found, names, first.layout.values[0].column[0], self.buses)
+        rows = skimming.table_of(found, names, first.layout.values[0].column[0])
         runs = pl.Series([each.run for each in batch.files], dtype=pl.Int64)
-        rows = rows.select(
-            "k0", k1=runs.gather(rows["file"]), value="value", file="file", row="row", rank=_NO_RANK
-        )
-        spans = [(n, runs[n], runs[n]) for n in rows["file"].unique().sort()]
+        rows = rows.insert_column(1, runs.gather(rows["file"]).alias("k1"))
+        spans = [(n, runs[n], runs[n]) for n in rows["file"].rle().struct["value"]]
         times = [run for _, run, _ in spans]
-        return replace(batch, times=times, spans=spans, most_buses=most_buses), rows
+        return replace(batch, times=times, spans=spans, most_buses=most_buses), [rows]
 
     def _parsed(self, batch: FileBatch, places: list[int]) -> tuple[FileBatch, list[pl.DataFrame]]:
         catalog = self.catalog.holding([batch.files[place] for place in places])
@@ -182,7 +181,8 @@ class FileBatchReader:
         rows, grain = inputs.tables[batch.key]
         times = [*batch.times, *(rows["time"].unique() if grain else ())]
         numbered = pl.col("file").replace_strict(numbers, return_dtype=pl.UInt32)
-        return replace(batch, grain=grain, times=times), [rows.with_columns(numbered)]
+        rows = rows.drop("rank").with_columns(numbered, pl.col("k0").cast(pl.Categorical))
+        return replace(batch, grain=grain, times=times), [rows]
 
 
 def _as_packed(each: BusFile) -> bytes | HubspecError:
