@@ -1,63 +1,41 @@
-"""Opens the files for some symbols: what `evaluate` and `explain` both start from."""
+"""A job: some symbols, evaluated on open files by each day's rules, a batch of days at a time.
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+`Job.evaluate` is behind `compute`, `settle`, contracts, backtests and every recomputed price.
+"""
+
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from datetime import date
-from functools import cached_property
-from itertools import product
+from functools import cache, cached_property, partial
+from typing import TypeVar
 
-from hubspec.clock.periods import Grain, period
-from hubspec.computation.binding.market_data import needs_of, reads_no_prices
-from hubspec.computation.binding.positions import Positions, read_positions
+from hubspec.clock.periods import Grain
+from hubspec.computation import keys
+from hubspec.computation.binding.market_data import MarketData
 from hubspec.computation.binding.streaming import StreamedData
-from hubspec.computation.binding.user_tables import Given
-from hubspec.computation.keys import (
-    Keys,
-    Selection,
-    hub_of,
-    is_point_domain,
-    key_columns,
-    point_index,
-    point_indices,
-)
-from hubspec.computation.keys import point_named as _point_named
-from hubspec.computation.position_lists import Listed, listed_positions
-from hubspec.computation.targets import (
-    Target,
-    every_version,
-    folded_domains,
-    spelled,
-    targets_at,
-    versions_for,
-)
-from hubspec.engine.evaluator import reach
-from hubspec.executors import Executor
-from hubspec.files.sources import Data
-from hubspec.language.expressions import Expr
-from hubspec.market.catalog import Catalog
-from hubspec.market.inputs import supplied_by
-from hubspec.progress import Progress
+from hubspec.computation.keys import Selection, hub_of, key_columns, point_index, point_indices
+from hubspec.computation.setting import Setting, Variant, settings_in
+from hubspec.computation.targets import Target, members_of, targets_at
+from hubspec.engine.evaluator import Engine, reach
+from hubspec.grouping import group_by
 from hubspec.proofs.routes import Router
-from hubspec.rulebook.model import SCED_RUN, SETTLEMENT_POINT, TLMP, TableKey, Variable, use
+from hubspec.rulebook.model import (
+    SCED_RUN,
+    SETTLEMENT_POINT,
+    TLMP,
+    Variable,
+    digest,
+    use,
+    used,
+    written,
+)
 from hubspec.rulebook.program import Program
 from hubspec.rulebook.rulebook import Rulebook
-from hubspec.tables.bundles import Window
-from hubspec.tables.layout import Market
 from hubspec.tables.vocabulary import Points
 
-# A weight reads no prices, but it is wanted for the times that the inputs of this price cover.
-_TIMING = Market.REAL_TIME.symbol()
-
-
-def open_catalog(
-    rulebook: Rulebook,
-    inputs: Sequence[Data],
-    progress: Progress | None = None,
-    executor: Executor | None = None,
-) -> Catalog:
-    """The files, each recognised as ERCOT's or as a table of the rules' inputs."""
-    names = Points(rulebook.program())
-    return Catalog(inputs, names, versions_for(rulebook), (), progress, executor)
+_Result = TypeVar("_Result")
+# What is done with a batch's settings. It is also given the batch's days.
+Work = Callable[[Iterator[Setting], list[date]], _Result]
 
 
 @dataclass(frozen=True)
@@ -81,7 +59,11 @@ class Symbol:
 
     @cached_property
     def is_per_run(self) -> bool:
-        return any(map(is_per_run, self.variables))
+        """Whether it has one value for a SCED run, whichever intervals the run stands in."""
+        return any(
+            SCED_RUN in variable.table[1] and all(each.table != TLMP for each in variable.closure)
+            for variable in self.variables
+        )
 
     @cached_property
     def positions(self) -> list[Variable]:
@@ -94,25 +76,108 @@ class Symbol:
         ]
 
 
-def is_per_run(variable: Variable) -> bool:
-    """Whether it has one value for a SCED run, whichever intervals the run stands in."""
-    return SCED_RUN in variable.table[1] and all(each.table != TLMP for each in variable.closure)
-
-
 @dataclass(frozen=True)
 class Job:
-    """What is asked for. `in_files` are the points that the files speak of.
+    """What is asked for, and how. `in_files` are the points that the files speak of.
 
     With `as_posted`, the files may give the symbols themselves. They never give those that are
-    `recomputed`.
+    `recomputed`. With `fitting`, an unknown counts as given, since it may yet be fitted. With
+    `explaining`, buses are laid out even where they have no prices.
     """
 
     symbols: tuple[Symbol, ...]
     selection: Selection
-    in_files: tuple[str, ...]
+    in_files: tuple[str, ...] = ()
+    engine: Engine = Engine.COLUMNAR
+    variant: Variant = field(default_factory=Variant)
     as_posted: bool = False
-    recomputed: tuple[str, ...] = ()
+    recomputed: Collection[str] = ()
+    fitting: bool = False
+    explaining: bool = False
     _targets: dict[object, list[Target]] = field(default_factory=dict)
+
+    def evaluate(
+        self, data: StreamedData, days: Mapping[str, set[date]], work: Work[_Result], task: str
+    ) -> Iterator[tuple[list[date], _Result]]:
+        """Each batch of days, with what `work` gave for it. It may run on another machine.
+
+        `days` are those for which each symbol is wanted.
+        """
+        for (longest, _), alike in group_by(
+            self.symbols, lambda s: (s.reach, s.is_per_run)
+        ).items():
+            on_batch = partial(replace(self, symbols=tuple(alike))._on_batch, days, work)
+            yield from data.each(on_batch, {d for s in alike for d in days[s.name]}, task, longest)
+
+    def _on_batch(
+        self,
+        days: Mapping[str, set[date]],
+        work: Work[_Result],
+        data: MarketData,
+        batch: list[date],
+    ) -> _Result:
+        wanted = tuple(each for each in self.symbols if not days[each.name].isdisjoint(batch))
+        return work(replace(self, symbols=wanted).settings(data, batch), batch)
+
+    def settings(self, data: MarketData, days: list[date]) -> Iterator[Setting]:
+        """Each target on some days, by every version of the rules that gives it a new meaning."""
+        seen: set[object] = set()
+        for first, program in self.versions(data, days):
+            targets = {
+                (meaning(target.variable, data), target.points, target.members): target
+                for symbol in self.symbols
+                for target in self.targets(program, symbol.name)
+            }
+            if new := [target for key, target in targets.items() if key not in seen]:
+                seen.update(targets)
+                yield from self._settings_by(program, first, new, data, days)
+
+    def versions(self, data: MarketData, days: list[date]) -> Iterator[tuple[date, Program]]:
+        """Each version of the rules that may hold on some of the days, with the first of those."""
+        if self.variant.program:
+            yield days[-1], self.variant.program
+            return
+        for first, *_ in data.rulebook.eras(days):
+            yield from ((first, program) for program in data.rulebook.versions(first))
+
+    def _settings_by(
+        self, program: Program, day: date, targets: list[Target], data: MarketData, days: list[date]
+    ) -> Iterator[Setting]:
+        routers = self._routers(data, program, day, targets)
+        formulas = [
+            self.variant.formula(routers[t.variable.name].formula(use(t.variable)), program)
+            for t in targets
+        ]
+        for title in (title for router in routers.values() for title in router.unproved):
+            data.assumptions[
+                f'The identity "{title}" does not follow from these rules, so it is not used. '
+                "`hubspec check` says why."
+            ] = None
+        shape, points = self.symbols[0], members_of(targets)
+        world = data.world(days, formulas, points, shape.reach, shape.is_per_run, self.explaining)
+        settings = settings_in(self.variant.world(world), program, targets, self.engine)
+        for setting, formula in zip(settings, formulas, strict=True):
+            routed = routers[setting.target.variable.name].formula
+            yield replace(setting, formula=formula, routed=routed)
+
+    def _routers(
+        self, data: MarketData, program: Program, day: date, targets: list[Target]
+    ) -> dict[str, Router]:
+        """A router for each symbol. The files never stand in for a symbol that is asked for."""
+        always = [v for name in self.recomputed for v in program.named(name) if v.body]
+        fitted = [v.table for each in program.unknowns for v in used(each.quantity)]
+        in_files = () if self.as_posted else {*data.tables, *data.posted}
+
+        @cache
+        def router(*withheld: Variable) -> Router:
+            found = data.router(program, day, [*always, *withheld])
+            return replace(found, supplied={*found.supplied, *fitted}) if self.fitting else found
+
+        by_name = group_by((target.variable for target in targets), lambda each: each.name)
+        return {
+            name: router(*(each for each in variables if each.table in in_files))
+            for name, variables in by_name.items()
+        }
 
     def targets(self, program: Program, symbol: str) -> list[Target]:
         """The variables that give a symbol in one version of the rules, each with its points."""
@@ -130,21 +195,6 @@ class Job:
         found = (p for p in self.in_files if _is_in(p, domains, program))
         return targets_at(program, symbol, self.selection.points or [*program.hub_at, *found])
 
-    def routed(
-        self, data: StreamedData, program: Program, day: date, targets: Sequence[Target]
-    ) -> list[tuple[Target, Router]]:
-        """Each target with its router. The files never stand in for a symbol that is asked for."""
-        withheld: dict[str, list[Variable]] = {}
-        for variable in (target.variable for target in targets):
-            if not self.as_posted and variable.table in {*data.tables, *data.posted}:
-                withheld.setdefault(variable.name, []).append(variable)
-        names = {t.variable.name if t.variable.name in withheld else "" for t in targets}
-        always = [v for name in self.recomputed for v in program.named(name) if v.body]
-        routers = {
-            name: data.router(program, day, [*always, *withheld.get(name, ())]) for name in names
-        }
-        return [(t, routers.get(t.variable.name) or routers[""]) for t in targets]
-
     def _path(self, variable: Variable, program: Program) -> Target:
         columns, members = key_columns(variable, program), dict[str, set[str]]()
         for index in point_indices(variable, program):
@@ -154,124 +204,33 @@ class Job:
         return Target(variable, members=tuple((d, tuple(sorted(m))) for d, m in members.items()))
 
 
-def open_job(
-    rulebook: Rulebook,
-    names: Sequence[str],
-    inputs: Sequence[Data] | Catalog,
-    span: Window | None,
-    keys: Keys,
-    given: Sequence[Given] = (),
-    *,
-    whole_market: bool = False,
-    as_posted: bool = False,
-    progress: Progress | None = None,
-    executor: Executor | None = None,
-) -> tuple[Job, StreamedData, Positions]:
-    """Reads what the symbols need for a span of time, or else for all that the files hold."""
-    names = list(dict.fromkeys(spelled(name, rulebook) for name in names))
-    rulebook = _only(rulebook, names)
-    newest = rulebook.program()
-    lookout = min(Grain.DAY, reach(*(use(v) for name in names for v in newest.named(name))))
-    window = span and _whole(span, lookout)
-    symbols = tuple(Symbol(name).also_in([newest]) for name in names)
-    reads_positions = any(each.positions or not each.variables for each in symbols)
-    catalog, lists = inputs, Listed()
-    # Whoever brings an open catalog has read its lists of positions into `given`.
-    if not isinstance(catalog, Catalog):
-        catalog = open_catalog(rulebook, catalog, progress, executor)
-        lists = listed_positions(catalog, rulebook, window) if reads_positions else lists
-    given = [*given, *lists.given]
-    # Positions tell which days matter, and so spare assembling the rules of all the others.
-    if not _reads_all_tables(symbols, catalog, given):
-        programs = list(every_version(rulebook, window))
-        symbols = tuple(each.also_in(programs) for each in symbols)
-    held_by = [variable for each in symbols for variable in each.positions]
-    positions = read_positions(catalog, held_by, given, _variables(symbols))
-    if not window and all(each.positions for each in symbols) and (held := positions.span()):
-        window = _whole(held, min(each.reach for each in symbols))
-    programs = list(every_version(rulebook, window))
-    symbols = tuple(each.also_in(programs) for each in symbols)
-    selection = Selection.of(keys, _variables(symbols), newest)
-    formulas = _formulas(programs, names, selection.points)
-    data = StreamedData(
-        catalog, rulebook, formulas, window, not selection.points, given, positions.tables
-    )
-    data.whole_market = whole_market
-    data.assumptions |= lists.assumptions | positions.assumptions
-    data.left_out[:0] = positions.left_out
-    data.add_postings(_tables_read(symbols, as_posted), _points_needed(symbols, selection, data))
-    in_files = tuple(sorted(data.points(newest)))
-    return Job(symbols, selection, in_files, as_posted), data, positions
-
-
-def point_named(text: str, names: Points, rulebook: Rulebook) -> str:
-    return _point_named(text, names, rulebook.program())
-
-
-def _only(rulebook: Rulebook, names: Sequence[str]) -> Rulebook:
-    """The rules that the symbols need. A caller's wider choice is kept, as it is assembled."""
-    if not set(names) <= set(rulebook.wanted or ()):
-        rulebook = rulebook.only(*names)
-    if reads_no_prices(*(use(v) for name in names for v in rulebook.program().named(name))):
-        return rulebook.only(*rulebook.wanted or (), _TIMING)
-    return rulebook
-
-
-def _formulas(programs: list[Program], names: Sequence[str], points: Sequence[str]) -> list[Expr]:
-    """All that may be evaluated, and so decides which inputs are read."""
-    formulas = []
-    for program, name in product(programs, names):
-        at_points = [target.variable for target in targets_at(program, name, points)]
-        formulas += needs_of(program, at_points or program.named(name))
-    if reads_no_prices(*formulas):
-        formulas += needs_of(programs[0], programs[0].named(_TIMING))
-    return formulas
-
-
-def _tables_read(symbols: Sequence[Symbol], as_posted: bool) -> set[TableKey]:
-    return {
-        each.table
-        for symbol in symbols
-        for variable in symbol.variables
-        for each in variable.closure
-        if each.suppliable and (as_posted or each.name != symbol.name)
-    }
-
-
-def _whole(span: Window, grain: Grain) -> Window:
-    return period(span[0], grain)[0], period(span[1] - 1, grain)[1]
-
-
-def _variables(symbols: Iterable[Symbol]) -> list[Variable]:
-    return [variable for each in symbols for variable in each.variables]
-
-
-def _reads_all_tables(symbols: Sequence[Symbol], catalog: Catalog, given: Sequence[Given]) -> bool:
-    """Whether the symbols read every table of the user's own, so that no other version could."""
-    read = {each.table for variable in _variables(symbols) for each in variable.closure}
-    own = {
-        key for layout in catalog.layouts() if not layout.official for key in supplied_by(layout)
-    }
-    names = {name for name, _ in read}
-    return own <= read and {each.name for each in symbols} | {each.name for each in given} <= names
-
-
 def _is_in(point: str, domains: set[str], program: Program) -> bool:
     return SETTLEMENT_POINT in domains or program.point_domain(point) in domains
 
 
-def _points_needed(
-    symbols: Sequence[Symbol], selection: Selection, data: StreamedData
-) -> set[str] | None:
-    """The only points whose posted prices can matter, or None for all."""
-    program = data.rulebook.program()
-    for variable in (each for each in _variables(symbols) if not each.is_sparse):
-        columns = key_columns(variable, program)
-        ends = [columns[index] for index in point_indices(variable, program)]
-        is_selected = all(each in selection.by_column for each in ends) or (
-            len(ends) == 1 and selection.points
-        )
-        folded = folded_domains(use(variable))
-        if not is_selected or any(is_point_domain(domain, program) for domain in folded):
-            return None
-    return selection.named_points | data.points(program)
+def point_named(text: str, names: Points, rulebook: Rulebook) -> str:
+    return keys.point_named(text, names, rulebook.program())
+
+
+def meaning(variable: Variable, data: MarketData) -> str:
+    """Equal in two versions of the rules that give the variable the same values.
+
+    An amount at posted prices does not depend on how those prices were made.
+    """
+    # A price with nothing to compute it from is as posted, or else unknown.
+    inputs = data.tables.keys() - data.posted.keys()
+    prices = [each for each in variable.closure if each.table in data.posted]
+    has_inputs = any(each.table in inputs for price in prices for each in price.closure)
+    posted = {each.table for each in prices if each.table in data.tables or not has_inputs}
+    if variable.table in posted or data.rulebook.applied:
+        return variable.fingerprint
+
+    @cache
+    def of(each: Variable) -> str:
+        if each.table in posted:
+            return str(each.table)
+        if each.body is None or posted.isdisjoint(v.table for v in each.closure):
+            return each.fingerprint
+        return digest(each.table, written(each.body), [*map(of, each.reads)])
+
+    return of(variable)

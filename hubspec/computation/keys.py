@@ -1,7 +1,7 @@
 """The key columns of a symbol's values, and the selection of rows by them."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import polars as pl
 
@@ -79,9 +79,9 @@ def point_named(text: str, names: Points, program: Program) -> str:
 class Selection:
     """The members asked for. `points` may be in any column of points, such as a path's ends."""
 
-    points: tuple[str, ...]
-    by_column: dict[str, tuple[str, ...]]
-    point_columns: frozenset[str]
+    points: tuple[str, ...] = ()
+    by_column: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    point_columns: frozenset[str] = frozenset()
 
     @staticmethod
     def of(keys: Keys, variables: Iterable[Variable], program: Program) -> "Selection":

@@ -1,23 +1,19 @@
-"""A variable made ready to evaluate. Every job reaches the engines through this."""
+"""A variable made ready to evaluate. Every job reaches the engines through `settings_in`."""
 
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
-from datetime import date
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 
 import polars as pl
 
-from hubspec.clock.periods import Grain
-from hubspec.computation.binding.market_data import MarketData
-from hubspec.computation.binding.streaming import evaluator_for
 from hubspec.computation.targets import Target, members_of
 from hubspec.engine.evaluator import Engine, Evaluator
 from hubspec.engine.marks import Kind, Legend
 from hubspec.engine.world import World, listed_members
 from hubspec.errors import listed
 from hubspec.language.expressions import Expr
-from hubspec.proofs.routes import Router
-from hubspec.rulebook.model import use
+from hubspec.rulebook.model import SCED_RUN, use
 from hubspec.rulebook.program import Program
+from hubspec.tables.domains import BUS
 
 
 @dataclass(frozen=True)
@@ -33,13 +29,14 @@ class Variant:
 class Setting:
     """One variable under one version of the rules, with the data bound to its inputs.
 
-    `formula` is the variable by the route that the data allows.
+    `formula` is the variable by the route that the data allows. `routed` gives any other's route.
     """
 
     program: Program
     target: Target
     evaluator: Evaluator
     formula: Expr
+    routed: Callable[[Expr], Expr] = lambda formula: formula
 
     def values(self, formula: Expr | None = None) -> pl.DataFrame:
         """The engine's rows, with `point` and `start`. `formula` may have the same indices."""
@@ -74,40 +71,26 @@ class Setting:
         )
 
 
-def settings_on(
-    data: MarketData,
-    program: Program,
-    routed: Sequence[tuple[Target, Router]],
-    days: Sequence[date],
-    engine: Engine,
-    variant: Variant | None = None,
-    *,
-    reach: Grain = Grain.DAY,
-    each_run_once: bool = False,
-    explaining: bool = False,
-) -> list[Setting]:
-    """A setting for each target, on some days of the files. They share what they work out."""
-    variant, targets = variant or Variant(), [target for target, _ in routed]
-    formulas = [variant.formula(router.formula(use(t.variable)), program) for t, router in routed]
-    for title in (title for _, router in routed for title in router.unproved):
-        data.assumptions[
-            f'The identity "{title}" does not follow from these rules, so it is not used. '
-            "`hubspec check` says why."
-        ] = None
-    world = data.world(days, formulas, members_of(targets), reach, each_run_once, explaining)
-    evaluator = evaluator_for(variant.world(world), engine)
-    return [Setting(program, t, evaluator, f) for t, f in zip(targets, formulas, strict=True)]
-
-
 def settings_in(
-    world: World, program: Program, targets: Iterable[Target], engine: Engine
+    world: World,
+    program: Program,
+    targets: Sequence[Target],
+    engine: Engine,
 ) -> list[Setting]:
-    """A setting for each target, on tables that are already in memory."""
-    targets, members = list(targets), dict(world.members)
+    """A setting for each target, by its own formula. They share what they work out."""
     for domain, points in members_of(targets).items():
-        members |= listed_members(domain, points)
-    evaluator = Evaluator(World(world.intervals, world.tables, members), engine)
+        world = replace(world, members=listed_members(domain, points) | world.members)
+    evaluator = evaluator_for(world, engine)
     return [Setting(program, target, evaluator, use(target.variable)) for target in targets]
+
+
+def evaluator_for(world: World, engine: Engine) -> Evaluator:
+    has_bus_lmps = any(BUS in key[1] and SCED_RUN in key[1] for key in world.tables)
+    if engine is Engine.EXACT or not has_bus_lmps:
+        return Evaluator(world, engine)
+    from hubspec.engine.dense.evaluator import DenseEvaluator
+
+    return DenseEvaluator(world)
 
 
 def stated(legend: Legend, marks: int, program: Program) -> list[str]:

@@ -1,6 +1,7 @@
 """The files that a user points at: what each one is, and which of them a job really used."""
 
-from collections.abc import Callable, Container, Iterable, Sequence
+import sys
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from copy import copy
 from dataclasses import replace
 from datetime import date
@@ -13,6 +14,7 @@ from hubspec.executors import Cores, Executor
 from hubspec.files.sources import Data, File, listed_files
 from hubspec.files.table import Table
 from hubspec.market.bus_lmps.bus_files import BusFile
+from hubspec.market.bus_lmps.groups import FileGroup, FileList, grouped
 from hubspec.market.listing import Entry, Lister, Programs, same_as_any, with_first_bytes
 from hubspec.progress import Progress, tracked
 from hubspec.tables.bundles import Bundle, Narrow, Window, bundled
@@ -48,26 +50,30 @@ class Catalog:
         self.as_of: date | None = None
         self._asked: list[Wanted] = []
         self._in_window: set[str] = set()
-        self.bus_files: list[BusFile] = []
         self._entries: list[Entry] = []
+        self._used_groups: dict[FileGroup, frozenset[str]] = {}  # with their files that were not
+        self.bus_files = grouped(self._listed(inputs, under_test))
+
+    def _listed(self, inputs: Iterable[Data], under_test: Sequence[File]) -> Iterator[BusFile]:
+        """Yields the files of bus prices, and enters or rejects each of the others."""
         is_under_test = same_as_any(under_test)
-        for found in with_first_bytes(listed_files(inputs), self.executor, progress):
+        for found in with_first_bytes(listed_files(inputs), self.executor, self.progress):
             try:
                 if isinstance(found, HubspecError):
                     raise found
                 if is_under_test(found.file):
                     self.rejected[found.file.name] = UNDER_TEST
                 elif isinstance(listed := self._lister.listed(*found), BusFile):
-                    self.bus_files.append(listed)
+                    yield listed
                 else:
                     self._entries.append(listed)
             except HubspecError as error:
                 self._lister.reject(error.place, error)
 
-    def holding(self, bus_files: Sequence[BusFile] = ()) -> "Catalog":
+    def holding(self, bus_files: Iterable[BusFile] = ()) -> "Catalog":
         """A new catalog of only these files, light enough to send to a worker."""
         catalog = Catalog((), self.points, executor=Cores(1))
-        catalog.bus_files = list(bus_files)
+        catalog.bus_files = grouped(bus_files)
         return catalog
 
     def without_bus_files(self) -> "Catalog":
@@ -99,28 +105,35 @@ class Catalog:
         """Each file that played no part, and why."""
         asked = {id(x) for x in self.layouts() if any(wanted(x) for wanted in self._asked)}
 
-        def other(file: File, layout: Layout) -> str:
-            if id(layout) not in asked:
-                return "prices"
-            return "points" if file.name in self._in_window else "dates"
+        def why(name: str, layout: Layout) -> str:
+            other = "points" if name in self._in_window else "dates"
+            other = other if id(layout) in asked else "prices"
+            return sys.intern(f"{layout.name}, for other {other}")  # thousands may share it
 
-        kinds = [(entry.file, entry.tables[0][1]) for entry in self._entries if entry.tables]
-        idle = {
-            file.name: f"{layout.name}, for other {other(file, layout)}"
-            for file, layout in (*kinds, *((each.file, each.layout) for each in self.bus_files))
-            if file.name not in self.used
-        }
+        kinds = [(entry.file.name, entry.tables[0][1]) for entry in self._entries if entry.tables]
+        kinds += [(name, group.layout) for group in self.bus_files for name in self._idle(group)]
+        idle = {name: why(name, layout) for name, layout in kinds if name not in self.used}
         return dict(sorted((idle | self.rejected).items()))
+
+    def _idle(self, group: FileGroup) -> frozenset[str]:
+        if group in self._used_groups:
+            return self._used_groups[group]
+        return frozenset(each.file.name for each in group)
+
+    def used_files(self) -> Sequence[File]:
+        """Those in `used`, and then the files of bus prices that played a part."""
+        files = tuple(self.used.values())
+        return FileList(files, dict(self._used_groups)) if self._used_groups else files
 
     def layouts(self) -> list[Layout]:
         """The distinct layouts of the files."""
         held = (layout for entry in self._entries for _, layout in entry.tables)
         return list({id(x): x for x in (*held, *(each.layout for each in self.bus_files))}.values())
 
-    def files(self, wanted: Wanted | None = None) -> list[File]:
-        entries = (entry for entry in self._entries if not wanted or entry.holds(wanted))
-        by_bus = (each for each in self.bus_files if not wanted or wanted(each.layout))
-        return [*(entry.file for entry in entries), *(each.file for each in by_bus)]
+    def files(self, wanted: Wanted | None = None) -> Sequence[File]:
+        files = [entry.file for entry in self._entries if not wanted or entry.holds(wanted)]
+        groups = {group: () for group in self.bus_files if not wanted or wanted(group.layout)}
+        return FileList(files, groups) if groups else files
 
     def bundles(
         self,
@@ -144,8 +157,8 @@ class Catalog:
             if entry.unopened and wanted(entry.tables[0][1]):
                 self._lister.open(entry)
             tables += entry.tables
-        for each in self.bus_files:
-            tables += self._lister.entry(each.file).tables if wanted(each.layout) else ()
+        for group in (group for group in self.bus_files if wanted(group.layout)):
+            tables += (table for each in group for table in self._lister.entry(each.file).tables)
         chosen = [(t, x) for t, x in tables if wanted(x) and (names is None or t.name in names)]
         reading = tracked(chosen, "Reading files", self.progress)
         found = bundled(reading, window, lambda t, why: self._lister.reject(t.name, why), narrow)
@@ -158,6 +171,10 @@ class Catalog:
 
     def mark_files_used(self, files: Iterable[File]) -> None:
         self.used |= {file.name: file for file in files}
+
+    def mark_group_used(self, group: FileGroup, but_for: frozenset[str]) -> None:
+        """Marks a group of bus prices, less the files of some names."""
+        self._used_groups[group] = but_for & self._used_groups.get(group, but_for)
 
     def set_aside(self, file: File, why: str) -> None:
         self._entries[:] = [entry for entry in self._entries if entry.file is not file]

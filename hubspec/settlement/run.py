@@ -7,7 +7,7 @@ from datetime import date, datetime
 from pathlib import Path
 
 from hubspec.computation.evaluation import Computation, evaluate, span_of
-from hubspec.computation.job import open_catalog
+from hubspec.computation.opening import open_catalog
 from hubspec.computation.operands import OPERAND
 from hubspec.computation.position_lists import listed_positions
 from hubspec.engine.evaluator import Engine

@@ -1,5 +1,6 @@
 """What a validation finds."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 from enum import StrEnum
@@ -96,7 +97,7 @@ class Validation:
     volume: str
     layouts: tuple[Layout, ...]
     published: tuple[File, ...]
-    evidence: tuple[File, ...]
+    evidence: Sequence[File]
     unused: dict[str, str]
     rules: str
     editions: dict[str, str]

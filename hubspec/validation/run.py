@@ -66,7 +66,7 @@ def validate(
         wrong = wrong.with_columns(dollars=pl.lit(None, pl.Float64))
 
     # Taken before the notes, which may read more of the evidence only to describe it.
-    used, unused = tuple(evidence.catalog.used.values()), evidence.catalog.unused()
+    used, unused = evidence.catalog.used_files(), evidence.catalog.unused()
     columns = tuple(columns_of(read.publication, read.layouts, evidence.catalog.points))
     blanks = placed.filter(~_IS_PRICE & pl.lit(counts.missing > 0))
     blanks = blanks.filter(~evidence.spans.before_its_hub(blanks, "start"))

@@ -108,7 +108,7 @@ def test_dead_bus_ranges_are_worked_out_only_for_prices_that_miss(
     rules, grid, intact, publication, tmp_path, monkeypatch
 ):
     with monkeypatch.context() as patched:
-        patched.setattr(recompute.Setting, "bounded", None)
+        patched.setattr(recompute, "bounded", None)
         assert hubspec.validate(publication, intact, rules=rules)
     prices, (dead, impossible) = grid.published(), grid.starts[20:22]
     prices["HB_WEST", dead] = round(grid.price("HB_WEST", dead, grid.hubs["HB_WEST"]["OKLA"]), 2)
@@ -283,7 +283,7 @@ def test_files_that_are_not_as_ercot_posts_them_give_the_same_prices(rules, grid
 def test_the_cache_goes_by_content(rules, grid, files, intact, monkeypatch):
     first = computed(intact, rules)
     with monkeypatch.context() as patched:
-        patched.setattr(skimming, "skim", None)
+        patched.setattr(skimming.Skimmer, "skim", None)
         assert computed(files, rules) == first  # the same content, at another path
     run = grid.runs[50]
     lmps = {bus: lmp + 9 for bus, lmp in grid.lmps[run].items()}

@@ -1,7 +1,7 @@
 """Keeps a SCED run from being carried over another whose bus LMPs are lost."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 import polars as pl
@@ -25,16 +25,16 @@ class Lost:
     times: list[int]
 
 
-def lost_files(rejected: Iterable[str], files: list[BusFile]) -> list[Lost]:
-    """A file that cannot even be opened is known by a name like those of the others."""
-    names = set(rejected)
-    if not names:
-        return []
-    runs = {each.file.name: ([each.run] if each.times else []) for each in files}
-    shapes = {_shape(part) for name in runs for part in _parts(name)[-2:]}
+def lost_files(rejected: Collection[str], files: Iterable[BusFile]) -> list[Lost]:
+    """The rejected files that are among the `files`, or are named like them and for a time."""
+    runs, shapes = {}, set[str]()
+    for each in files if rejected else ():
+        shapes.update(map(_shape, _parts(each.file.name)[-2:]))
+        if each.file.name in rejected:
+            runs[each.file.name] = [each.run] if each.times else []
     return [
         Lost(name, [*runs.get(name, ()), *times_in_name(name)])
-        for name in sorted(names)
+        for name in sorted(rejected)
         if name in runs or (times_in_name(name) and _shape(_parts(name)[-1]) in shapes)
     ]
 
@@ -50,7 +50,7 @@ def _shape(name: str) -> str:
 def without_doubtful(
     seconds: pl.DataFrame,
     priced: pl.Series,
-    last_runs: set[int],
+    last_runs: Sequence[int],
     lost: list[Lost],
     window: Window | None,
 ) -> tuple[pl.DataFrame, list[str]]:
@@ -70,7 +70,7 @@ def without_doubtful(
     unpriced = holds.filter(~is_priced, amid)["run"]
     holds = holds.filter(is_priced)
     gaps = holds.filter(held > SUSPICIOUS_HOLD)
-    gaps = gaps.filter(run.is_in(pl.Series(list(last_runs), dtype=pl.Int64).implode()))
+    gaps = gaps.filter(run.is_in(pl.Series(last_runs, dtype=pl.Int64).implode()))
     doubtful = [gaps]
     for each in lost:
         if not any(unpriced.is_between(t - _NAMING_LAG, t).any() for t in each.times):

@@ -1,5 +1,7 @@
 """Market data whose bus prices are never all in memory: they are read a day at a time."""
 
+from array import array
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from copy import copy
 from dataclasses import dataclass, replace
@@ -15,14 +17,15 @@ from hubspec.computation.binding.lost_runs import lost_files, without_doubtful
 from hubspec.computation.binding.market_data import MarketData
 from hubspec.computation.binding.members import can_be_listed, hub_buses
 from hubspec.computation.binding.user_tables import Given
-from hubspec.engine.evaluator import Engine, Evaluator
 from hubspec.engine.windows import history_for
 from hubspec.engine.world import Membership, Relation, Table, World
+from hubspec.executors import Cluster, Cores
 from hubspec.files.sources import File
 from hubspec.language.expressions import Expr
 from hubspec.language.nodes import walk
-from hubspec.market.bus_lmps.batches import FileBatch, FileBatchReader, grouped
+from hubspec.market.bus_lmps.batches import FileBatch, FileBatchReader
 from hubspec.market.bus_lmps.bus_files import BusFile
+from hubspec.market.bus_lmps.groups import FileGroup
 from hubspec.market.catalog import Catalog
 from hubspec.market.inputs import Inputs, supplied_by, without_conflicts
 from hubspec.market.mapping import mapping_for
@@ -62,7 +65,7 @@ class StreamedData(MarketData):
         given: Sequence[Given] = (),
         positions: dict[TableKey, Table | None] | None = None,
     ) -> None:
-        self._bus_files = catalog.bus_files
+        self._whole_catalog = catalog
         self._given = {key for layout in catalog.layouts() for key in supplied_by(layout)}
         has_buses = any(BUS in key[1] for key in self._given)
         self._unread = (
@@ -72,14 +75,16 @@ class StreamedData(MarketData):
         )
         self._buses: frozenset[str] | None = None
         self._file_batches: list[FileBatch] = []
-        self._last_runs: set[int] = set()  # of each file
+        self._times: dict[tuple[TableKey, Grain], array[int]] = defaultdict(partial(array, "q"))
+        self._last_runs = array("q")  # of each file
         self._loaded: tuple[Window, StreamedData] | None = None
+        self._position_keys = set(positions or ())
         super().__init__(catalog.without_bus_files(), rulebook, formulas, window, given, positions)
         self.catalog, self._most_buses_held = catalog, self._inputs.most_buses
         self._held = {key: table for key, table in self.tables.items() if BUS in key[1]}
         self._outline_tables()
         self._mind_lost_runs()
-        self._bus_files, self._last_runs = [], set()  # so that no worker is sent them all
+        del self._whole_catalog, self._times, self._last_runs  # so that no worker is sent them
 
     def _buses_needed(self) -> set[str] | None:
         """For hubs alone, nineteen rows in twenty can be skipped."""
@@ -97,14 +102,12 @@ class StreamedData(MarketData):
         return needed
 
     def _runs(self) -> pl.Series:
-        layouts = {id(each.layout): each.layout for each in self._bus_files}
-        wanted = {key for key, layout in layouts.items() if supplied_by(layout) & self.wanted}
-        self._bus_files = [each for each in self._bus_files if id(each.layout) in wanted]
-        self._survey(list(grouped(filter(self._may_matter, self._bus_files))))
-        runs = [
-            run for batch in self._file_batches if SCED_RUN in batch.key[1] for run in batch.times
-        ]
-        return pl.concat([super()._runs(), pl.Series("run", runs, pl.Int64)]).unique()
+        self._survey()
+        runs = (pl.Series("run", t, pl.Int64) for (_, grain), t in self._times.items() if not grain)
+        return pl.concat([super()._runs(), *runs]).unique()
+
+    def _wanted_groups(self) -> list[FileGroup]:
+        return [g for g in self._whole_catalog.bus_files if supplied_by(g.layout) & self.wanted]
 
     def _is_near(self, first: int, last: int) -> bool:
         span = self._history
@@ -113,28 +116,26 @@ class StreamedData(MarketData):
     def _may_matter(self, each: BusFile) -> bool:
         return not each.times or self._is_near(each.run, each.run) or not each.is_named_for_its_run
 
-    def _survey(self, groups: list[tuple[BusFile, ...]]) -> None:
+    def _survey(self) -> None:
         """Finds which runs and hours the files hold, and leaves their needed rows in the cache."""
         catalog = self.catalog
-        surveys = catalog.executor.map(
-            FileBatchReader(catalog.holding(), self._buses).survey, groups
-        )
-        for group, batch in zip(
-            tracked(groups, "Reading bus prices", catalog.progress), surveys, strict=True
-        ):
-            catalog.rejected |= {group[n].file.name: why for n, why in batch.faults.items()}
-            catalog.notes += batch.notes
-            if near := sorted(n for n, first, last in batch.spans if self._is_near(first, last)):
-                catalog.used |= {group[n].file.name: group[n].file for n in near}
-                self._file_batches.append(replace(batch, files=group, spans=[]))
-                self._last_runs.update(last for *_, last in batch.spans if not batch.grain)
+        parts = {g: part for g in self._wanted_groups() if (part := g.only(self._may_matter))}
+        reader = FileBatchReader(catalog.holding(), self._buses)
+        surveys = catalog.executor.map(reader.survey, parts.values())
+        counted = tracked(list(parts.items()), "Reading bus prices", catalog.progress)
+        for (group, part), found in zip(counted, surveys, strict=True):
+            catalog.rejected |= found.faults
+            catalog.notes += found.notes
+            if near := [place for place, *span in found.spans if self._is_near(*span)]:
+                catalog.mark_group_used(group, group.names_other_than(part, near))
+                self._file_batches.append(batch := FileBatch.of(part, found))
+                self._times[batch.key, found.grain].extend(found.times)
+                self._last_runs.extend(last for *_, last in found.spans if not found.grain)
 
     def _outline_tables(self) -> None:
-        times: dict[tuple[TableKey, Grain], set[int]] = {}
-        for batch in self._file_batches:
-            times.setdefault((batch.key, batch.grain), set()).update(batch.times)
-        for (key, grain), found in times.items():
-            outline = pl.DataFrame({"time" if grain else "k1": sorted(found)}).with_columns(
+        for (key, grain), found in self._times.items():
+            times = pl.Series("time" if grain else "k1", found, pl.Int64).unique().sort()
+            outline = times.to_frame().with_columns(
                 k0=pl.lit(None, pl.String), value=pl.lit(None, pl.Float64)
             )
             held = [self.tables[key].frame] if key in self.tables else []
@@ -143,8 +144,8 @@ class StreamedData(MarketData):
     def _mind_lost_runs(self) -> None:
         if keys := [key for key in self._streamed if SCED_RUN in key[1]]:
             priced = pl.concat(self.tables[key].frame["k1"] for key in keys).unique().sort()
-            of_runs = [each for each in self._bus_files if each.layout.length == RUN]
-            lost = lost_files(self.catalog.rejected, of_runs)
+            files = (each for g in self._wanted_groups() if g.layout.length == RUN for each in g)
+            lost = lost_files(self.catalog.rejected, files)
             self.seconds, notes = without_doubtful(
                 self.seconds, priced, self._last_runs, lost, self._history
             )
@@ -174,32 +175,38 @@ class StreamedData(MarketData):
     def each(
         self,
         work: Callable[["StreamedData", list[date]], _Result],
-        batches: list[list[date]],
+        days: Iterable[date],
         task: str,
         reach: Grain = Grain.DAY,
-    ) -> Iterator[_Result]:
-        """`work` on each batch of days, in order. With bus prices, workers do it on copies."""
+    ) -> Iterator[tuple[list[date], _Result]]:
+        """Each batch of the days in order, with what `work` gave for it on a copy of the data."""
+        batches = list(self.batches(days, reach))
+        shares: Iterable[dict[str, Any]] = ({} for _ in batches)
+        common, executor = copy(self), self.catalog.executor
+        common._loaded = None
+        if self._file_batches and batches:
+            # The workers may be on other machines, so each is sent only what its days need.
+            shares = (self._share(batch, reach) for batch in batches)
+            vars(common).update(dict.fromkeys(self._share(batches[0], reach)))
+            common.catalog, common._inputs = self.catalog.holding(), Inputs()
+        elif isinstance(executor, Cluster) or len(batches) == 1:
+            executor = Cores(1 if len(batches) == 1 else None)
+        results = executor.map(partial(_on_a_copy, work, common), zip(batches, shares, strict=True))
         counted = tracked(batches, task, self.catalog.progress)
-        if not self._file_batches:
-            yield from (work(self, batch) for batch in counted)
-            return
-        common = copy(self)
-        vars(common).update(dict.fromkeys(self._share(batches[0], reach) if batches else ()))
-        common.catalog, common._inputs, common._loaded = self.catalog.holding(), Inputs(), None
-        shares = ((batch, self._share(batch, reach)) for batch in batches)
-        results = self.catalog.executor.map(partial(_on_a_copy, work, common), shares)
-        for _, (result, record) in zip(counted, results, strict=True):
+        for batch, (result, record) in zip(counted, results, strict=True):
             self.assumptions |= record.assumptions
             self.catalog.notes += [note for note in record.notes if note not in self.catalog.notes]
             self.catalog.used |= record.used
-            yield result
+            yield batch, result
 
     def _share(self, days: list[date], reach: Grain) -> dict[str, Any]:
         """Each attribute that grows with the days, cut down to these."""
         first_day = operating_day(_whole_periods(days, reach)[0])
         start, end = self._span(days, reach)
+        # A meter's keys are those of all its days.
+        whole = {key: table for key, table in self.tables.items() if key in self._position_keys}
         return {
-            "tables": {key: _within(key, t, start, end) for key, t in self.tables.items()},
+            "tables": {key: _within(key, t, start, end) for key, t in self.tables.items()} | whole,
             "_held": {key: _within(key, t, start, end) for key, t in self._held.items()},
             "runs": self.runs.filter(self.runs.is_between(start - LONGEST_HOLD, end - 1)),
             "seconds": self.seconds.filter(pl.col("interval").is_between(start, end - 1)),
@@ -212,11 +219,7 @@ class StreamedData(MarketData):
         return history_for(_whole_periods(days, reach), *self._looking_back)
 
     def _file_batches_within(self, start: int, end: int) -> list[FileBatch]:
-        return [
-            p
-            for p in self._file_batches
-            if p.times[-1] >= start - LONGEST_HOLD and p.times[0] < end
-        ]
+        return [b for b in self._file_batches if b.last >= start - LONGEST_HOLD and b.first < end]
 
     def world(
         self,
@@ -245,7 +248,7 @@ class StreamedData(MarketData):
             frames += [self._held[key].frame] if key in self._held else []
             parts = [_within(key, Table(f, grain), start, end).frame for f in frames if f.height]
             rows = pl.concat(parts) if parts else self.tables[key].frame.clear()
-            if parts:
+            if parts and not _is_a_grid(rows["k0"], rows["time" if grain else "k1"]):
                 rows = without_conflicts(rows, key[0], self.catalog)
             data.tables[key] = Table(rows if grain else self._of_one_model(rows, start), grain)
         most_buses = max([self._most_buses_held, *(batch.most_buses for batch in file_batches)])
@@ -274,15 +277,6 @@ class StreamedData(MarketData):
         return super()._members(relation, *more)
 
 
-def evaluator_for(world: World, engine: Engine) -> Evaluator:
-    has_bus_lmps = any(BUS in key[1] and SCED_RUN in key[1] for key in world.tables)
-    if engine is Engine.EXACT or not has_bus_lmps:
-        return Evaluator(world, engine)
-    from hubspec.engine.dense.evaluator import DenseEvaluator
-
-    return DenseEvaluator(world)
-
-
 def _on_a_copy(
     work: Callable[[StreamedData, list[date]], _Result],
     common: StreamedData,
@@ -290,7 +284,8 @@ def _on_a_copy(
 ) -> tuple[_Result, _Record]:
     days, share = item
     data = copy(common)
-    vars(data).update(share, assumptions={}, catalog=common.catalog.holding())
+    vars(data).update(share, assumptions={}, catalog=copy(common.catalog))
+    data.catalog.notes, data.catalog.used, data.catalog.progress = [], {}, None
     return work(data, days), _Record(data.assumptions, data.catalog.notes, data.catalog.used)
 
 
@@ -307,6 +302,14 @@ def _within(key: TableKey, table: Table, start: int, end: int) -> Table:
     else:
         return table
     return replace(table, frame=table.frame.filter(inside))
+
+
+def _is_a_grid(buses: pl.Series, times: pl.Series) -> bool:
+    """Whether each time in turn lists the same buses in one order, so that no key comes twice."""
+    lengths, distinct = times.rle().struct.unnest()
+    size = lengths[0]
+    is_even = lengths.n_unique() == 1 and distinct.is_unique().all()
+    return is_even and buses[:size].is_unique().all() and buses[size:].equals(buses[:-size])
 
 
 def _sums_lacking_inputs(formulas: Sequence[Expr], given: set[TableKey]) -> set[Relation]:

@@ -6,17 +6,18 @@ from fractions import Fraction
 
 import polars as pl
 
-from hubspec.clock.periods import Grain, day_start, local, operating_day, period
+from hubspec.clock.periods import HOUR, Grain, day_start, local, operating_day, period
 from hubspec.computation.binding.market_data import MarketData
 from hubspec.computation.binding.user_tables import Given
 from hubspec.computation.derivation.price_summary import PriceSummary, parts_of, with_postings
 from hubspec.computation.derivation.steps import Step as Step
 from hubspec.computation.derivation.steps import Tree, every_step
-from hubspec.computation.job import Job, is_per_run, open_job
+from hubspec.computation.job import Job, Symbol
 from hubspec.computation.keys import POINT, Keys, Selection, key_columns, keyed
-from hubspec.computation.setting import Setting, settings_on, stated
+from hubspec.computation.opening import open_job
+from hubspec.computation.setting import Setting, Variant, stated
 from hubspec.computation.targets import Target
-from hubspec.engine.evaluator import Engine, index_column, reach, with_owners
+from hubspec.engine.evaluator import index_column, with_owners
 from hubspec.engine.exact import ExactEngine, Point
 from hubspec.errors import HubspecError, counted, listed
 from hubspec.files.sources import Data
@@ -28,7 +29,6 @@ from hubspec.rulebook.program import Program
 from hubspec.rulebook.rulebook import Rulebook
 
 _MOST_POSITIONS = 12
-_EVERYTHING = Selection((), {}, frozenset())
 
 
 @dataclass(frozen=True)
@@ -121,6 +121,14 @@ def explain(
     return replace(best, assumptions=tuple(dict.fromkeys(notes)), unused=data.catalog.unused())
 
 
+def derive(data: MarketData, program: Program, target: Target, instant: int) -> Explanation:
+    """One price's steps, from data that is already open."""
+    job = Job((Symbol(target.variable.name),), Selection(target.points))
+    explanation = _under(job, data, program, instant)
+    assert explanation
+    return explanation
+
+
 def _inputs_found(explanation: Explanation) -> int:
     return sum(step.origin == "file" for step in every_step(explanation.steps))
 
@@ -129,40 +137,21 @@ def _under(
     job: Job, data: MarketData, program: Program, instant: int, fractions: bool = False
 ) -> Explanation | None:
     """The explanation by one version of the rules; None if that version has no such value."""
-    (symbol,) = job.symbols
+    (symbol,), selection = job.symbols, job.selection
     if not (targets := job.targets(program, symbol.name)):
         return None
     if not symbol.positions and sum(len(target.points) for target in targets) > 1:
         message = f"{symbol.name} has a value at each point"
         raise HubspecError(message, remedy="name one with --point")
-    return _derived(data, program, targets, instant, job.selection, fractions)
-
-
-def derive(data: MarketData, program: Program, target: Target, instant: int) -> Explanation:
-    """One price's steps, from data that is already open."""
-    return _derived(data, program, [target], instant, _EVERYTHING, False)
-
-
-def _derived(
-    data: MarketData,
-    program: Program,
-    targets: Sequence[Target],
-    instant: int,
-    selection: Selection,
-    fractions: bool,
-) -> Explanation:
     day, variable = operating_day(instant), targets[0].variable
+    symbol = Symbol(symbol.name, (variable,))
     time, run = period(instant, Grain.INTERVAL)[0], None
-    if per_run := is_per_run(variable):
-        standing = data.runs.filter(data.runs.is_between(day_start(day) - 3600, instant)).sort()
+    if per_run := symbol.is_per_run:
+        standing = data.runs.filter(data.runs.is_between(day_start(day) - HOUR, instant)).sort()
         run = standing[-1] if standing.len() else None
         time = period(run, Grain.INTERVAL)[0] if run else time
-    router = data.router(program, day, [target.variable for target in targets])
-    settings = settings_on(
-        data, program, [(target, router) for target in targets], sorted({operating_day(time), day}),
-        Engine.COLUMNAR, reach=min(Grain.DAY, reach(m.use(variable))), each_run_once=per_run,
-        explaining=True,
-    )  # fmt: skip
+    job = replace(job, symbols=(symbol,), variant=Variant(program=program), explaining=True)
+    settings = list(job.settings(data, sorted({operating_day(time), day})))
     engine = ExactEngine(settings[0].evaluator.world, rational=Fraction)
     places = [(s, at) for s in settings for at in _places(s, engine, time, selection)]
     if per_run:

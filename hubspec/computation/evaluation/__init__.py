@@ -3,19 +3,20 @@
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 from datetime import date
-from itertools import groupby
+from functools import partial
 
 import polars as pl
 
 from hubspec.clock.columns import days_of, settlement_intervals
-from hubspec.clock.periods import SETTLEMENT_INTERVAL, Grain, day_end, day_start, today
+from hubspec.clock.periods import SETTLEMENT_INTERVAL, day_end, day_start, today
 from hubspec.computation.binding.positions import Positions
 from hubspec.computation.binding.streaming import StreamedData
 from hubspec.computation.binding.user_tables import Given
-from hubspec.computation.evaluation.batches import BatchWork, Found
+from hubspec.computation.evaluation.batches import Found, merge_versions, values_of
 from hubspec.computation.evaluation.results import Computation, Evaluation, computation_of
-from hubspec.computation.job import Symbol, open_job
+from hubspec.computation.job import Symbol
 from hubspec.computation.keys import Keys
+from hubspec.computation.opening import open_job
 from hubspec.computation.setting import Variant
 from hubspec.engine.evaluator import Engine
 from hubspec.engine.rewriting import at_least_unknowns
@@ -68,21 +69,17 @@ def evaluate(
         rulebook, symbols, inputs, span if first or last else None, keys or {}, given,
         whole_market=whole_market, as_posted=as_posted, progress=progress, executor=executor,
     )  # fmt: skip
-    job = replace(job, recomputed=tuple(recomputed))
-    covered = {each.name: _covered(data, each, positions, first, last) for each in job.symbols}
-    found = {each.name: Found() for each in job.symbols}
     variant = Variant(at_least_unknowns) if least_unknowns else Variant()
-
-    def shape(symbol: Symbol) -> tuple[Grain, bool]:
-        return symbol.reach, symbol.is_per_run
-
-    for (reach, _), alike in groupby(sorted(job.symbols, key=shape), shape):
-        days = {symbol.name: set(days_of(covered[symbol.name])) for symbol in alike}
-        work = BatchWork(job, days, engine, variant, with_operands)
-        batches = list(data.batches(set().union(*days.values()), reach))
-        for batch in data.each(work, batches, "Computing", reach):
-            for name, each in batch.items():
-                found[name].add(each)
+    job = replace(job, engine=engine, variant=variant, recomputed=tuple(recomputed))
+    covered = {each.name: _covered(data, each, positions, first, last) for each in job.symbols}
+    days = {name: set(days_of(intervals)) for name, intervals in covered.items()}
+    found = {name: Found(days_without_rules=set(days[name])) for name in days}
+    work = partial(values_of, job.selection, with_operands)
+    for batch, values in job.evaluate(data, days, work, "Computing"):
+        for name, each in values.items():
+            merge_versions(each, name, job, data, batch)
+            found[name].add(each)
+            found[name].days_without_rules -= set(batch)
     dated = " on these days" if first or last else ""
     results = {
         each.name: computation_of(job, data, each, found[each.name], covered[each.name], dated)
@@ -93,7 +90,7 @@ def evaluate(
         results,
         tuple(dict.fromkeys(a for each in results.values() for a in each.assumptions)),
         tuple(dict.fromkeys(note for each in results.values() for note in each.notes)),
-        tuple(data.catalog.used.values()),
+        data.catalog.used_files(),
         data.catalog.unused(),
         tuple(positions.given),
         tuple(sorted(kinds - set(positions.given))),

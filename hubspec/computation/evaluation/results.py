@@ -1,5 +1,6 @@
 """What `evaluate` returns, put together from the batches of days."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import polars as pl
@@ -36,7 +37,7 @@ class Computation:
     values: pl.DataFrame
     assumptions: tuple[str, ...]
     notes: tuple[str, ...]
-    used: tuple[File, ...]
+    used: Sequence[File]
     unused: dict[str, str]
     keys: tuple[str, ...] = ()
     citations: tuple[Citation, ...] = ()
@@ -58,7 +59,7 @@ class Evaluation:
     results: dict[str, Computation]
     assumptions: tuple[str, ...]
     notes: tuple[str, ...]
-    used: tuple[File, ...]
+    used: Sequence[File]
     unused: dict[str, str]
     positions: tuple[str, ...]
     not_given: tuple[str, ...]
@@ -93,7 +94,7 @@ def computation_of(
         values,
         tuple(found.assumptions | data.assumptions),
         tuple(dict.fromkeys(notes)),
-        tuple(data.catalog.used.values()),
+        data.catalog.used_files(),
         data.catalog.unused(),
         tuple(key_columns_in(values)),
         tuple(found.citations),

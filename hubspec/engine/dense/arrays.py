@@ -27,7 +27,7 @@ class Dimension:
     owner: "Dimension | None" = None
     up: NDArray[np.intp] | None = None
 
-    @cached_property
+    @property  # cached, it would make a cycle, and the members would outlive their day
     def lineage(self) -> tuple["Dimension", ...]:
         return (*self.owner.lineage, self) if self.owner else (self,)
 

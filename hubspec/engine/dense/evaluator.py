@@ -333,18 +333,32 @@ def _operation(node: e.Unary | e.Binary | e.Call, *operands: NDArray[Any]) -> An
 def _cube(table: Table, subscripts: int) -> tuple[NDArray[np.float64], list[dict[object, int]]]:
     """The values by the code of each key. The last place of each axis is for any other member."""
     names = [f"k{n}" for n in range(subscripts)] + (["time"] if table.grain else [])
-    keys = [table.frame[name] for name in names]
-    distinct = [key.unique().sort() for key in keys]
-    if prod(each.len() + 1 for each in distinct) > _MOST_CELLS:
+    keys = [_coded(table.frame[name]) for name in names]
+    shape = [len(codes) + 1 for codes, _ in keys]
+    if prod(shape) > _MOST_CELLS:
         raise IrregularError
-    cube = np.full([each.len() + 1 for each in distinct], np.nan)
-    places = (
-        key.cast(pl.Enum(members)).to_physical().to_numpy()
-        if key.dtype == pl.String
-        else members.to_numpy().searchsorted(key.to_numpy())
-        for key, members in zip(keys, distinct, strict=True)
-    )
+    cube = np.full(shape, np.nan)
     values = table.frame["value"].cast(pl.Float64).to_numpy()
     if len(values):
-        cube[tuple(places)] = values if keys else values[0]
-    return cube, [{member: n for n, member in enumerate(each)} for each in distinct]
+        cube[tuple(places for _, places in keys)] = values if keys else values[0]
+    return cube, [codes for codes, _ in keys]
+
+
+def _coded(key: pl.Series) -> tuple[dict[object, int], NDArray[np.intp]]:
+    """A code for each member, and the code of each row.
+
+    Bus LMPs list the same buses for each run in turn. So one column repeats as a whole and the
+    other value by value, and only a little of either need be looked up.
+    """
+    if key.dtype.is_integer() or key.is_empty():
+        lengths, members = key.rle().struct.unnest()
+        codes, places = _each_coded(members)
+        return codes, places.repeat(lengths.to_numpy())
+    size = (key[1:].index_of(key[0]) or 0) + 1
+    codes, places = _each_coded(key[:size] if key[size:].equals(key[:-size]) else key)
+    return codes, np.resize(places, key.len())
+
+
+def _each_coded(members: pl.Series) -> tuple[dict[object, int], NDArray[np.intp]]:
+    codes = {member: n for n, member in enumerate(members.unique().sort())}
+    return codes, (members.rank("dense").to_numpy() - 1).astype(np.intp)

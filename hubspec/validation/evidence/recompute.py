@@ -1,8 +1,9 @@
 """Prices worked out by each day's rules from ERCOT's inputs."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date
+from functools import partial
 from typing import TypeVar
 
 import polars as pl
@@ -10,52 +11,26 @@ import polars as pl
 from hubspec.clock.columns import days_of
 from hubspec.comparison import tolerance
 from hubspec.computation.binding.streaming import StreamedData
-from hubspec.computation.setting import Setting as AnySetting
+from hubspec.computation.job import Job, Symbol, Work
+from hubspec.computation.keys import Selection
+from hubspec.computation.setting import Setting
 from hubspec.computation.setting import Variant as Variant
-from hubspec.computation.setting import settings_on
-from hubspec.computation.targets import Target, targets_at
 from hubspec.engine.evaluator import Engine
 from hubspec.engine.marks import Kind
 from hubspec.engine.rewriting import throughout
 from hubspec.language.expressions import Expr
 from hubspec.market.postings import ENERGY_WEIGHTED, TIME_WEIGHTED
-from hubspec.proofs.routes import Router
-from hubspec.rulebook.model import Use, closure, use, used
-from hubspec.rulebook.program import Program
+from hubspec.rulebook.model import TableKey, Use, Variable, closure, use
 from hubspec.tables.layout import Market
 from hubspec.validation.evidence.reference import as_base, no_base
 
 _Result = TypeVar("_Result")
 
 
-@dataclass(frozen=True)
-class Setting(AnySetting):
-    """A price, ready to evaluate. `kind` is the type of a zone's price, or ""."""
-
-    kind: str
-    router: Router
-
-    def doubtful(self) -> pl.Expr:
-        """Whether a value rests on an assumption whose effect the rules bound."""
-        legend = self.evaluator.legend
-        subjects = {each.assumed for each in self.program.ranges}
-        return pl.any_horizontal(False, *(legend.has(Kind.ASSUMED, each) for each in subjects))
-
-    def bounded(self, side: str) -> Expr:
-        """The formula with each variable that has a range replaced by its `low` or its `high`."""
-        ends = {
-            each.limits.target.variable: getattr(each.limits, side) for each in self.program.ranges
-        }
-
-        def swap(node: Expr) -> Expr:
-            end: Expr = ends.get(node.variable, node) if isinstance(node, Use) else node
-            return end
-
-        return self.router.formula(throughout(use(self.target.variable), swap))
-
-
 @dataclass
 class Recomputer:
+    """One market's prices from some open files. `assumptions` are those of the prices so far."""
+
     data: StreamedData
     market: Market
     engine: Engine
@@ -65,68 +40,27 @@ class Recomputer:
         return days_of(self.data.covered()) if self.data.tables else []
 
     def each(
-        self, work: Callable[["Recomputer", list[date]], _Result], days: Sequence[date]
-    ) -> list[_Result]:
-        """`work` on each batch of the days that have inputs. It may run on another machine."""
-        market, engine = self.market, self.engine
-
-        def apart(data: StreamedData, batch: list[date]) -> tuple[_Result, dict[str, None]]:
-            own = Recomputer(data, market, engine)
-            return work(own, batch), own.assumptions
-
-        batches = list(self.data.batches(set(days) & set(self.days())))
-        results = list(self.data.each(apart, batches, "Recomputing"))
-        self.assumptions |= {said: None for _, assumed in results for said in assumed}
-        return [result for result, _ in results]
-
-    def settings(
-        self, points: Sequence[str], batch: list[date], variant: Variant | None = None
-    ) -> Iterator[Setting]:
-        variant, seen = variant or Variant(), set()
-        for program in (
-            [variant.program] if variant.program else self.data.rulebook.versions(batch[0])
-        ):
-            kinds = {"": points}
-            if self.market is Market.REAL_TIME:
-                kinds[ENERGY_WEIGHTED] = [p for p in points if self.data.catalog.points.is_zone(p)]
-            wanted = [
-                (kind, target)
-                for kind, names in kinds.items()
-                for target in targets_at(program, self.market.symbol(kind), names)
-                if target.variable.fingerprint not in seen
-            ]
-            seen |= {target.variable.fingerprint for _, target in wanted}
-            yield from self._prepared(program, wanted, batch, variant) if wanted else ()
-
-    def _prepared(
-        self, program: Program, wanted: list[tuple[str, Target]], days: list[date], variant: Variant
-    ) -> Iterator[Setting]:
-        router = self.data.router(program, days[0])
-        # An unknown may be fitted, so a route that passes through it is worth taking.
-        fitted = (variable.table for each in program.unknowns for variable in used(each.quantity))
-        router.supplied = {*router.supplied, *fitted}
-        routed = [(target, router) for _, target in wanted]
-        found = settings_on(self.data, program, routed, days, self.engine, variant)
-        for (kind, _), each in zip(wanted, found, strict=True):
-            if any(variable.table in self.data.tables for variable in closure(each.formula)):
-                yield Setting(**vars(each), kind=kind, router=router)
-
-    def note(self, setting: Setting, rows: pl.DataFrame) -> None:
-        self.assumptions |= dict.fromkeys(setting.assumptions(rows))
-
-    def _values(
-        self, points: Sequence[str], batch: list[date], variant: Variant | None, with_ranges: bool
+        self,
+        work: Work[tuple[list[pl.DataFrame], list[str]]],
+        points: Sequence[str],
+        days: Sequence[date],
+        variant: Variant | None = None,
     ) -> list[pl.DataFrame]:
-        frames = []
-        for setting in self.settings(points, batch, variant):
-            rows = setting.values().drop_nulls("value")
-            rows = rows.with_columns(least="value", most="value", type=pl.lit(setting.kind))
-            if variant is None:
-                self.note(setting, rows)
-            if with_ranges:
-                rows = _with_ranges(rows, setting)
-            frames.append(rows.select("point", "type", "start", "value", "least", "most"))
-        return [pl.concat(frames, rechunk=True)] if frames else []
+        """The frames that `work` gives for the prices that have inputs, a batch of days at a time.
+
+        With each batch's frames, `work` gives the assumptions that they rest on.
+        """
+        names = dict.fromkeys(self.market.symbol(kind) for kind in ("", ENERGY_WEIGHTED))
+        job = Job(
+            tuple(map(Symbol, names)), Selection(tuple(points)), (), self.engine,
+            variant or Variant(), as_posted=True, fitting=True,
+        )  # fmt: skip
+        wanted = dict.fromkeys(names, set(days) & set(self.days()) if points else set[date]())
+        work, frames = partial(_with_inputs, set(self.data.tables), work), []
+        for _, (found, assumed) in job.evaluate(self.data, wanted, work, "Recomputing"):
+            frames += found
+            self.assumptions |= dict.fromkeys(assumed)
+        return frames
 
     def base(
         self,
@@ -139,8 +73,8 @@ class Recomputer:
 
         `with_ranges` sets least and most to what each could be, were an assumption wrong.
         """
-        found = self.each(lambda own, batch: own._values(points, batch, variant, with_ranges), days)
-        frames = [frame for frames in found for frame in frames]
+        work = partial(_prices, variant is None, with_ranges)
+        frames = self.each(work, points, days, variant)
         if not frames:
             return no_base()
         rows = pl.concat(frames)
@@ -171,15 +105,55 @@ class Recomputer:
         return self.data.seconds.group_by(start="interval").agg(pl.max("held"))
 
 
+def zone_type(setting: Setting) -> str:
+    """The type of a setting's price if it is a zone's energy-weighted one, and otherwise ""."""
+    is_weighted = setting.target.variable.name == Market.REAL_TIME.symbol(ENERGY_WEIGHTED)
+    return ENERGY_WEIGHTED if is_weighted else ""
+
+
+def is_doubtful(setting: Setting) -> pl.Expr:
+    """Whether a value rests on an assumption whose effect the rules bound."""
+    legend, subjects = setting.evaluator.legend, {each.assumed for each in setting.program.ranges}
+    return pl.any_horizontal(False, *(legend.has(Kind.ASSUMED, each) for each in subjects))
+
+
+def bounded(setting: Setting, side: str) -> Expr:
+    """The formula with each variable that has a range replaced by its `low` or its `high`."""
+    limits = (each.limits for each in setting.program.ranges)
+    ends: dict[Variable, Expr] = {each.target.variable: getattr(each, side) for each in limits}
+
+    def swap(node: Expr) -> Expr:
+        return ends.get(node.variable, node) if isinstance(node, Use) else node
+
+    return setting.routed(throughout(use(setting.target.variable), swap))
+
+
+def _with_inputs(
+    tables: set[TableKey], work: Work[_Result], settings: Iterator[Setting], days: list[date]
+) -> _Result:
+    """`work` on the settings that read any of the tables."""
+    return work((s for s in settings if any(v.table in tables for v in closure(s.formula))), days)
+
+
+def _prices(
+    with_assumptions: bool, with_ranges: bool, settings: Iterator[Setting], _: list[date]
+) -> tuple[list[pl.DataFrame], list[str]]:
+    frames, assumptions = [], []
+    for setting in settings:
+        rows = setting.values().drop_nulls("value")
+        rows = rows.with_columns(least="value", most="value", type=pl.lit(zone_type(setting)))
+        assumptions += setting.assumptions(rows) if with_assumptions else []
+        rows = _with_ranges(rows, setting) if with_ranges else rows
+        frames.append(rows.select("point", "type", "start", "value", "least", "most"))
+    return [pl.concat(frames, rechunk=True)] if frames else [], assumptions
+
+
 def _with_ranges(rows: pl.DataFrame, setting: Setting) -> pl.DataFrame:
-    doubtful = setting.doubtful()
+    doubtful = is_doubtful(setting)
     if rows.filter(doubtful).is_empty():
         return rows
-    ranged = rows.lazy()
     for column, side in (("least", "low"), ("most", "high")):
-        ends = setting.values(setting.bounded(side)).lazy().select("point", "start", end="value")
-        ranged = ranged.join(ends, ["point", "start"], "left")
-        ranged = ranged.with_columns(
-            pl.when(doubtful).then("end").otherwise(column).alias(column)
-        ).drop("end")
-    return ranged.collect(engine="in-memory")
+        ends = setting.values(bounded(setting, side)).select("point", "start", end="value")
+        end = pl.when(doubtful).then("end").otherwise(column).alias(column)
+        rows = rows.join(ends, ["point", "start"], "left").with_columns(end).drop("end")
+    return rows

@@ -1,5 +1,6 @@
 """Checks prices with an input absent: one value of it must give all of an interval's prices."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
 from functools import partial
@@ -9,11 +10,12 @@ import polars as pl
 from hubspec.clock.columns import days_of
 from hubspec.clock.periods import day_end, day_start
 from hubspec.comparison import tolerance
+from hubspec.computation.setting import Setting
 from hubspec.engine.fitting import Curve, partly_evaluated, turning_point
 from hubspec.language.expressions import Expr
 from hubspec.market.postings import ENERGY_WEIGHTED
 from hubspec.rulebook.program import Unknown
-from hubspec.validation.evidence.recompute import Recomputer, Setting
+from hubspec.validation.evidence.recompute import Recomputer, bounded, is_doubtful, zone_type
 
 FITTED = {
     "id": pl.UInt32,
@@ -44,8 +46,8 @@ def fit_unknown(rows: pl.DataFrame, recomputer: Recomputer) -> pl.DataFrame:
         pl.col("type") == ""
     )
     rows = rows.filter(~either).select("id", "point", "type", "start", "price", "step")
-    found = recomputer.each(partial(_by_version, rows), days_of(rows["start"]))
-    results = [frame for frames in found for frame in frames]
+    points, days = rows["point"].unique().sort().to_list(), days_of(rows["start"])
+    results = recomputer.each(partial(_by_version, rows), points, days)
     if not results:
         return pl.DataFrame(schema=FITTED)
     # Of several versions of a day's rules, the kindest decides.
@@ -55,21 +57,25 @@ def fit_unknown(rows: pl.DataFrame, recomputer: Recomputer) -> pl.DataFrame:
     return best.join(recomputer.longest_holds(), "start", "left").select(*FITTED)
 
 
-def _by_version(rows: pl.DataFrame, recomputer: Recomputer, days: list[date]) -> list[pl.DataFrame]:
+def _by_version(
+    rows: pl.DataFrame, settings: Iterator[Setting], days: list[date]
+) -> tuple[list[pl.DataFrame], list[str]]:
+    """The fit by each version of the days' rules, and the assumptions that the fits rest on."""
     rows = rows.filter(pl.col("start").is_between(day_start(days[0]), day_end(days[-1]) - 1))
     is_weighted = pl.col("type") == ENERGY_WEIGHTED
     versions: dict[int, tuple[Unknown, list[_Prices]]] = {}
-    for setting in recomputer.settings(rows["point"].unique().sort().to_list(), days):
+    assumptions = []
+    for setting in settings:
         for unknown in setting.program.unknowns[:1]:
-            own = rows.filter(is_weighted == (setting.kind == ENERGY_WEIGHTED))
+            own = rows.filter(is_weighted == (zone_type(setting) == ENERGY_WEIGHTED))
             _, found = versions.setdefault(id(setting.program), (unknown, []))
-            found.append(_ranges(own, setting, unknown, recomputer))
-    return [_fitted(found, float(unknown.least)) for unknown, found in versions.values()]
+            found.append(_ranges(own, setting, unknown))
+            assumptions += setting.assumptions(found[-1].rows)
+    fits = [_fitted(found, float(unknown.least)) for unknown, found in versions.values()]
+    return fits, assumptions
 
 
-def _ranges(
-    rows: pl.DataFrame, setting: Setting, unknown: Unknown, recomputer: Recomputer
-) -> _Prices:
+def _ranges(rows: pl.DataFrame, setting: Setting, unknown: Unknown) -> _Prices:
     variable, least = setting.target.variable, float(unknown.least)
 
     def tried(formula: Expr) -> _Prices:
@@ -80,9 +86,8 @@ def _ranges(
         return _Prices(joined.filter(known.curve(pl.lit(least)).is_not_null()), known.curve)
 
     exact = highest = lowest = tried(setting.formula)
-    recomputer.note(setting, exact.rows)
-    if exact.rows.filter(setting.doubtful()).height:
-        lowest, highest = tried(setting.bounded("low")), tried(setting.bounded("high"))
+    if exact.rows.filter(is_doubtful(setting)).height:
+        lowest, highest = tried(bounded(setting, "low")), tried(bounded(setting, "high"))
     price, room = pl.col("price"), tolerance.RECOMPUTED + tolerance.coarseness() + _SLACK
     since = turning_point(highest.rows, lambda u: highest.curve(u) >= price - room, least)
     until = turning_point(lowest.rows, lambda u: lowest.curve(u) > price + room, least)
