@@ -11,14 +11,14 @@ from typing import Any, TypeVar
 
 import polars as pl
 
-from hubspec.clock.periods import Grain, day_start, operating_day, period
+from hubspec.clock.periods import Grain, operating_day, period
 from hubspec.clock.sced import LONGEST_HOLD
 from hubspec.computation.binding.lost_runs import lost_files, without_doubtful
-from hubspec.computation.binding.market_data import MarketData
+from hubspec.computation.binding.market_data import MarketData, whole_periods
 from hubspec.computation.binding.members import can_be_listed, hub_buses
 from hubspec.computation.binding.user_tables import Given
 from hubspec.engine.windows import history_for
-from hubspec.engine.world import Membership, Relation, Table, World
+from hubspec.engine.world import Membership, Relation, Table, World, run_column
 from hubspec.executors import Cluster, Cores
 from hubspec.files.sources import File
 from hubspec.language.expressions import Expr
@@ -201,7 +201,7 @@ class StreamedData(MarketData):
 
     def _share(self, days: list[date], reach: Grain) -> dict[str, Any]:
         """Each attribute that grows with the days, cut down to these."""
-        first_day = operating_day(_whole_periods(days, reach)[0])
+        first_day = operating_day(whole_periods(days, reach)[0])
         start, end = self._span(days, reach)
         # A meter's keys are those of all its days.
         whole = {key: table for key, table in self.tables.items() if key in self._position_keys}
@@ -216,7 +216,7 @@ class StreamedData(MarketData):
 
     def _span(self, days: Sequence[date], reach: Grain) -> Window:
         """All the time that values for these days may read."""
-        return history_for(_whole_periods(days, reach), *self._looking_back)
+        return history_for(whole_periods(days, reach), *self._looking_back)
 
     def _file_batches_within(self, start: int, end: int) -> list[FileBatch]:
         return [b for b in self._file_batches if b.last >= start - LONGEST_HOLD and b.first < end]
@@ -289,16 +289,11 @@ def _on_a_copy(
     return work(data, days), _Record(data.assumptions, data.catalog.notes, data.catalog.used)
 
 
-def _whole_periods(days: Sequence[date], reach: Grain) -> Window:
-    grain = min(reach, Grain.DAY)
-    return period(day_start(days[0]), grain)[0], period(day_start(days[-1]), grain)[1]
-
-
 def _within(key: TableKey, table: Table, start: int, end: int) -> Table:
     if table.grain:
         inside = pl.col("time").is_between(period(start, table.grain)[0], end - 1)
-    elif SCED_RUN in key[1]:
-        inside = pl.col(f"k{key[1].index(SCED_RUN)}").is_between(start - LONGEST_HOLD, end - 1)
+    elif runs := run_column(key):
+        inside = pl.col(runs).is_between(start - LONGEST_HOLD, end - 1)
     else:
         return table
     return replace(table, frame=table.frame.filter(inside))
