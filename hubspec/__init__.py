@@ -7,16 +7,18 @@ from hubspec.errors import HubspecError
 from hubspec.version import VERSION
 
 if TYPE_CHECKING:
-    from hubspec.api.computing import compute, explain
+    from hubspec.api.computing import Explanation, compute, explain
     from hubspec.api.contracts import ContractSettlement, settle_contract
     from hubspec.api.dispatching import Dispatch, dispatch
     from hubspec.api.documents import Review, Uses, import_document, review, uses
     from hubspec.api.fetching import Fetched, fetch
-    from hubspec.api.hub_lists import hubs
+    from hubspec.api.hub_lists import Hubs, hubs
+    from hubspec.api.reading import read
     from hubspec.api.rendering import Rendered, Trace, render, trace
-    from hubspec.api.results import Explanation, Hubs, Validation
+    from hubspec.api.results import HubspecNote
+    from hubspec.api.rules import load_rules
     from hubspec.api.settling import Settlement, settle
-    from hubspec.api.verbs import HubspecNote, load_rules, read, validate
+    from hubspec.api.validating import Validation, validate
     from hubspec.rulebook.rulebook import Rulebook
 
 __version__ = VERSION
@@ -57,12 +59,14 @@ _HOMES = {
     "api.dispatching": ("Dispatch", "dispatch"),
     "api.documents": ("Review", "Uses", "import_document", "review", "uses"),
     "api.fetching": ("Fetched", "fetch"),
-    "api.hub_lists": ("hubs",),
+    "api.hub_lists": ("Hubs", "hubs"),
+    "api.reading": ("read",),
     "api.rendering": ("Rendered", "Trace", "render", "trace"),
-    "api.results": ("Explanation", "Hubs", "Validation"),
-    "api.computing": ("compute", "explain"),
+    "api.results": ("HubspecNote",),
+    "api.rules": ("load_rules",),
+    "api.computing": ("Explanation", "compute", "explain"),
     "api.settling": ("Settlement", "settle"),
-    "api.verbs": ("HubspecNote", "load_rules", "read", "validate"),
+    "api.validating": ("Validation", "validate"),
     "rulebook.rulebook": ("Rulebook",),
 }
 

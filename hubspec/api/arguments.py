@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from datetime import date, datetime
 from enum import StrEnum
 from pathlib import Path
@@ -12,13 +13,7 @@ import polars as pl
 from hubspec.clock.periods import CENTRAL
 from hubspec.engine.evaluator import Engine
 from hubspec.errors import HubspecError, listed
-from hubspec.executors import Executor
 from hubspec.files.sources import Data, File
-from hubspec.progress import Progress
-from hubspec.tables.layout import Market
-from hubspec.tables.layout_files import load_layout
-from hubspec.tables.times.timing import time_zone
-from hubspec.validation.options import Options
 
 if TYPE_CHECKING:
     import pandas
@@ -32,29 +27,38 @@ Columns: TypeAlias = Mapping[str, str] | Names
 _Choice = TypeVar("_Choice", bound=StrEnum)
 
 
-class Label(StrEnum):
-    BEGINNING = "beginning"
-    ENDING = "ending"
-
-
 def is_pandas(value: object) -> bool:
     return type(value).__module__.partition(".")[0] == "pandas"
 
 
 def as_list(values: Any) -> list[Any]:
-    single = isinstance(values, str | os.PathLike | pl.DataFrame | pl.LazyFrame) or is_pandas(
-        values
-    )
-    return (
-        []
-        if values is None
-        else [values]
-        if single or not isinstance(values, Iterable)
-        else list(values)
-    )
+    """None as no values, and a single value as a list of one."""
+    if values is None:
+        return []
+    is_single = isinstance(values, str | pl.DataFrame | pl.LazyFrame) or is_pandas(values)
+    return list(values) if isinstance(values, Iterable) and not is_single else [values]
+
+
+def names(values: Names) -> list[str]:
+    return [str(each) for each in as_list(values)]
+
+
+def path(given: PathLike) -> Path:
+    return Path(given).expanduser()
+
+
+def optional_path(given: PathLike | None) -> Path | None:
+    return path(given) if given else None
+
+
+def id_or_path(given: PathLike) -> str | Path:
+    """A string may be a revision's id, so it stays a string unless it starts at a home folder."""
+    is_path = isinstance(given, os.PathLike) or str(given).startswith("~")
+    return path(given) if is_path else str(given)
 
 
 def data(tables: Tables, role: str) -> list[Data]:
+    """Paths and frames as the jobs' inputs. Messages call a frame by its `role`."""
     given = as_list(tables)
     if len(given) == 1:
         return [_one(given[0], f"<{role} frame>")]
@@ -63,7 +67,7 @@ def data(tables: Tables, role: str) -> list[Data]:
 
 def _one(table: Any, name: str) -> Data:
     if isinstance(table, str | os.PathLike):
-        return Path(table).expanduser()
+        return path(table)
     if isinstance(table, pl.DataFrame | pl.LazyFrame):
         return File(name, frame=table.lazy().collect())
     if not is_pandas(table):
@@ -92,6 +96,10 @@ def day(value: Day, what: str) -> date | None:
     raise HubspecError(
         f"{what} {value} is not a day of the market", remedy="write it as 2025-04-01"
     )
+
+
+def days(start: Day, end: Day) -> tuple[date | None, date | None]:
+    return day(start, "the first day"), day(end, "the last day")
 
 
 def instant(value: datetime | str) -> int:
@@ -124,17 +132,18 @@ def choice(kind: type[_Choice], value: str, what: str) -> _Choice:
         ) from None
 
 
+def engine(name: str) -> Engine:
+    return choice(Engine, name, "the engine")
+
+
 def volume(value: "float | Table | None") -> float | Data | None:
+    """A flat MW, such as 50 or "50 MW", or else a table."""
     if value is None or isinstance(value, int | float):
         return value
-    try:
-        return (
-            float(value.lower().removesuffix("mw"))
-            if isinstance(value, str)
-            else data(value, "volume")[0]
-        )
-    except ValueError:
-        return Path(str(value))
+    if isinstance(value, str):
+        with suppress(ValueError):
+            return float(value.lower().removesuffix("mw"))
+    return data(value, "volume")[0]
 
 
 def columns(given: Columns) -> tuple[tuple[str, str], ...]:
@@ -142,59 +151,10 @@ def columns(given: Columns) -> tuple[tuple[str, str], ...]:
     if isinstance(given, Mapping):
         return tuple((str(name), str(role)) for name, role in given.items())
     pairs = []
-    for text in map(str, as_list(given)):
+    for text in names(given):
         name, _, role = map(str.strip, text.rpartition("="))
         if not (name and role):
             remedy = 'write NAME=ROLE or NAME=POINT, as in "Load=other" or "RT Hub=HB_SOUTH"'
             raise HubspecError(f"--column cannot be {text}", remedy=remedy)
         pairs.append((name, role))
     return tuple(pairs)
-
-
-def options(
-    *,
-    market: str | None = None,
-    point: Names = None,
-    timezone: str | None = None,
-    label: str | None = None,
-    start: Day = None,
-    end: Day = None,
-    layout: PathLike | None = None,
-    column: Columns = None,
-    sheet: Names = None,
-    allow_gaps: bool = False,
-    volumes: "float | Table | None" = None,
-    prices_as_of: Day = None,
-    symbol: str | None = None,
-    contract: PathLike | None = None,
-    threshold: float = 0.0,
-    engine: str = "columnar",
-    progress: Progress | None = None,
-    executor: Executor | None = None,
-) -> Options:
-    zone = timezone or ""
-    if zone:
-        usual = (name for name in ("CPT", "CST", "UTC") if time_zone(name) == time_zone(zone))
-        zone = "CPT" if zone.lower() == "us/central" else next(usual, zone)
-    if not 0 <= threshold < 1e12:
-        raise HubspecError(f"the threshold cannot be {threshold}", remedy="give a sum in dollars")
-    return Options(
-        market=choice(Market, market, "the market").value if market else "",
-        points=tuple(as_list(point)),
-        timezone=zone,
-        label=choice(Label, label, "the label").value if label else "",
-        first=day(start, "the first day"),
-        last=day(end, "the last day"),
-        layout=load_layout(Path(layout)) if layout else None,
-        columns=columns(column),
-        sheets=tuple(map(str, as_list(sheet))),
-        allow_gaps=allow_gaps,
-        volume=volume(volumes),
-        prices_as_of=day(prices_as_of, "the day of the prices"),
-        symbol=symbol or "",
-        contract=Path(contract).expanduser() if contract else None,
-        threshold=threshold,
-        engine=choice(Engine, engine, "the engine"),
-        progress=progress,
-        executor=executor,
-    )

@@ -1,6 +1,5 @@
-"""`compute` and `explain`, with the same meanings as the commands."""
+"""`compute` and `explain`."""
 
-import warnings
 from collections.abc import Mapping
 from datetime import datetime
 
@@ -8,11 +7,15 @@ import polars as pl
 
 from hubspec.api import arguments
 from hubspec.api.arguments import Day, Names, Tables
-from hubspec.api.results import Explanation
-from hubspec.api.verbs import HubspecNote, Revisions, Rules, load_rules
+from hubspec.api.results import Reported, warn_of
+from hubspec.api.rules import Revisions, Rules, load_rules
 from hubspec.computation import derivation, values
-from hubspec.engine.evaluator import Engine
 from hubspec.executors import executor_for
+from hubspec.rendering import derivation as view
+
+
+class Explanation(Reported, derivation.Explanation):
+    _view = view
 
 
 def compute(
@@ -42,15 +45,13 @@ def compute(
             symbol,
             arguments.data(data, "data"),
             arguments.as_list(point),
-            arguments.day(start, "the first day"),
-            arguments.day(end, "the last day"),
-            arguments.choice(Engine, engine, "the engine"),
+            *arguments.days(start, end),
+            arguments.engine(engine),
             executor=executor,
             keys=_keys(key),
             whole_market=whole_market,
         )
-    for sentence in (*found.assumptions, *found.notes):
-        warnings.warn(sentence, HubspecNote, stacklevel=2)
+    warn_of((*found.assumptions, *found.notes))
     return found.values
 
 

@@ -1,44 +1,33 @@
 """`validate` and `settle` for contracts. It is apart so that checking prices never imports it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 from hubspec.api import arguments
 from hubspec.api.arguments import Day, PathLike, Table, Tables
-from hubspec.api.results import Displayed
-from hubspec.api.verbs import Rules, load_rules
+from hubspec.api.results import Reported
+from hubspec.api.rules import Rules, load_rules
 from hubspec.errors import HubspecError
 from hubspec.files.sources import Data
-from hubspec.rendering import tables
-from hubspec.rendering.money import settlement
+from hubspec.rendering.money import contract
+from hubspec.rendering.outputs import refuse_to_replace
 from hubspec.rulebook.rulebook import Rulebook
 from hubspec.statements import settling
 from hubspec.statements.checking.result import ContractMoney
 from hubspec.statements.contracts.terms_files import load_terms, terms_text
 from hubspec.statements.validating import StatementJob
-from hubspec.storage import refuse_to_overwrite, write_whole
+from hubspec.storage import write_whole
 from hubspec.validation.options import Options
 from hubspec.validation.result import Validation
 
 
-@dataclass(frozen=True, repr=False)
-class ContractSettlement(settling.ContractSettlement, Displayed):
-    def __str__(self) -> str:
-        return settlement.screen(self)
-
-    __repr__ = __str__
-
-    def to_dict(self) -> dict[str, Any]:
-        """What `--json` prints."""
-        return settlement.as_dict(self)
+class ContractSettlement(Reported, settling.ContractSettlement):
+    _view = contract
 
     def write(self, path: PathLike) -> None:
         """The statement as a workbook, or its lines as CSV or Parquet, by the name's ending."""
-        suffix = tables.format_of(Path(path), tables.TABLE_FORMATS)
-        refuse_to_overwrite(Path(path), (file.path for file in self.used if file.path))
-        write_whole(Path(path), settlement.file_bytes(self, suffix))
+        contract.write_statement(self, arguments.path(path))
 
 
 def settle_contract(
@@ -58,11 +47,10 @@ def settle_contract(
     rulebook = load_rules(rules)
     found = settling.settle_contract(
         rulebook,
-        load_terms(Path(terms).expanduser(), rulebook),
+        load_terms(arguments.path(terms), rulebook),
         arguments.data(data, "data"),
         arguments.volume(volume),
-        arguments.day(start, "the first day"),
-        arguments.day(end, "the last day"),
+        *arguments.days(start, end),
     )
     return ContractSettlement.of(found)
 
@@ -94,12 +82,10 @@ def validate_statement(
     return replace(result, notes=(*notes, *result.notes))
 
 
-def write_terms(result: Validation, path: PathLike) -> None:
+def write_terms(result: Validation, path: Path) -> None:
     """Writes the terms that a statement was checked by, for the user to confirm."""
     if not isinstance(result.money, ContractMoney):
         remedy = "a statement has volumes and amounts; `hubspec read` shows what was found"
         raise HubspecError("this is not a contract's statement, so it has no terms", remedy=remedy)
-    if (path := Path(path)).exists():
-        remedy = "it may hold your own terms; give another name, or delete it first"
-        raise HubspecError("this file already exists", place=str(path), remedy=remedy)
+    refuse_to_replace(path, "your own terms")
     write_whole(path, terms_text(result.money.terms).encode())

@@ -1,36 +1,19 @@
 """The verb that solves a case. It is apart so that the others never import the solver."""
 
-from dataclasses import dataclass
-from pathlib import Path
-from typing import Any
-
 from hubspec.api import arguments
 from hubspec.api.arguments import Day, Names, PathLike
-from hubspec.api.results import Displayed
-from hubspec.api.verbs import Revisions, Rules, load_rules
+from hubspec.api.results import Reported
+from hubspec.api.rules import Revisions, Rules, load_rules
 from hubspec.dispatching import result, run
-from hubspec.engine.evaluator import Engine
-from hubspec.rendering import dispatch as rendering
-from hubspec.rendering import tables
-from hubspec.storage import write_whole
+from hubspec.rendering import dispatch as view
 
 
-@dataclass(frozen=True, repr=False)
-class Dispatch(result.Dispatch, Displayed):
-    def __str__(self) -> str:
-        return rendering.screen(self)
-
-    __repr__ = __str__
-
-    def to_dict(self) -> dict[str, Any]:
-        """What `--json` prints."""
-        return rendering.as_dict(self)
+class Dispatch(Reported, result.Dispatch):
+    _view = view
 
     def write_report(self, path: PathLike) -> None:
         """A workbook, with a sheet for each table."""
-        tables.format_of(Path(path), (".xlsx",))
-        sheets = {**rendering.frames(self), "About": rendering.about(self)}
-        write_whole(Path(path), tables.workbook({n: f for n, f in sheets.items() if f.height}))
+        view.write_workbook(self, arguments.path(path))
 
 
 def dispatch(
@@ -44,5 +27,4 @@ def dispatch(
 ) -> Dispatch:
     """Solves an energy-only SCED run. With revisions, `before` holds the run without them."""
     rulebook = load_rules(rules, as_of=as_of, with_=with_, reading=reading)
-    chosen = arguments.choice(Engine, engine, "the engine")
-    return Dispatch.of(run.dispatch(rulebook, Path(case).expanduser(), chosen))
+    return Dispatch.of(run.dispatch(rulebook, arguments.path(case), arguments.engine(engine)))

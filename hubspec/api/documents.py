@@ -1,17 +1,14 @@
 """The verbs that read revision requests and the Protocols, and their results."""
 
-from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 from hubspec.api import arguments
 from hubspec.api.arguments import Day, Names, PathLike, Tables
-from hubspec.api.results import Displayed
-from hubspec.api.verbs import Revisions, Rules, load_rules
-from hubspec.engine.evaluator import Engine
+from hubspec.api.results import Reported
+from hubspec.api.rules import Revisions, Rules, load_rules
 from hubspec.executors import executor_for
-from hubspec.rendering.reviews import fields, report, terminal
-from hubspec.rendering.reviews import uses as uses_text
+from hubspec.rendering import uses as uses_view
+from hubspec.rendering.reviews import fields, page, screen
 from hubspec.reviewing import result
 from hubspec.reviewing import run as reviewing
 from hubspec.reviewing import uses as searching
@@ -20,43 +17,22 @@ from hubspec.reviewing.request import Request
 from hubspec.tracing.importing import run as importing
 
 
-@dataclass(frozen=True, repr=False, kw_only=True)
-class Review(result.Review, Displayed):
-    def __str__(self) -> str:
-        return terminal.screen(self)
-
-    __repr__ = __str__
-
-    def __bool__(self) -> bool:
-        return self.ok and self.is_complete
+class Review(Reported, result.Review):
+    _view = screen
 
     def to_dict(self) -> dict[str, Any]:
         return fields.as_dict(self)
 
+    def __bool__(self) -> bool:
+        return self.ok and self.is_complete
+
     def write_report(self, path: PathLike) -> None:
         """HTML, Markdown or Word, by the name's ending."""
-        report.write_report(self, Path(path))
+        page.write_report(self, arguments.path(path))
 
 
-@dataclass(frozen=True, repr=False)
-class Uses(searching.Uses, Displayed):
-    def __str__(self) -> str:
-        return uses_text.screen(self)
-
-    __repr__ = __str__
-
-    def to_dict(self) -> dict[str, Any]:
-        return uses_text.as_dict(self)
-
-
-def _path(given: PathLike | None) -> Path | None:
-    return Path(given).expanduser() if given else None
-
-
-def _id_or_path(given: PathLike) -> str | Path:
-    return (
-        given if isinstance(given, str) and not given.startswith("~") else Path(given).expanduser()
-    )
+class Uses(Reported, searching.Uses):
+    _view = uses_view
 
 
 def review(
@@ -79,15 +55,12 @@ def review(
 ) -> Review:
     """Reviews a Word or text document, a docket's folder, a revision file or a revision's id."""
     rulebook = load_rules(rules, as_of=as_of, with_=with_, reading=reading)
-    days = arguments.day(start, "the first day"), arguments.day(end, "the last day")
-    inputs, chosen = (
-        arguments.data(against, "evidence"),
-        arguments.choice(Engine, engine, "the engine"),
-    )
+    inputs, days = arguments.data(against, "evidence"), arguments.days(start, end)
+    since, protocols, mapping = map(arguments.optional_path, (since, protocols, mapping))
     with executor_for(workers, scheduler) as executor:
-        evidence = Evidence(inputs, *days, chosen, None, executor, whole_market)
-        request = Request(rulebook, _path(since), _path(protocols), _path(mapping), evidence)
-        return Review.of(reviewing.review(request, _id_or_path(subject)))
+        evidence = Evidence(inputs, *days, arguments.engine(engine), None, executor, whole_market)
+        request = Request(rulebook, since, protocols, mapping, evidence)
+        return Review.of(reviewing.review(request, arguments.id_or_path(subject)))
 
 
 def import_document(
@@ -102,7 +75,8 @@ def import_document(
 ) -> str:
     """The document as the text of a rule file. With `before`, its tracked changes are rejected."""
     rulebook = load_rules(rules, as_of=as_of, with_=with_, reading=reading)
-    return importing.import_document(rulebook, Path(document).expanduser(), _path(out), before).text
+    source, target = arguments.path(document), arguments.optional_path(out)
+    return importing.import_document(rulebook, source, target, before).text
 
 
 def uses(
@@ -114,5 +88,6 @@ def uses(
     with_: Revisions = None,
 ) -> Uses:
     """Where a symbol is defined and used, and which dollar amounts it feeds."""
-    request = Request(load_rules(rules, as_of=as_of, with_=with_), protocols_path=_path(protocols))
+    rulebook = load_rules(rules, as_of=as_of, with_=with_)
+    request = Request(rulebook, protocols_path=arguments.optional_path(protocols))
     return Uses.of(searching.uses(request, symbol))

@@ -1,14 +1,13 @@
 """The verb that downloads. It is apart so that the others never import a network library."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
-from typing import Any
 
 from hubspec.api import arguments
 from hubspec.api.arguments import Day, Names, PathLike
-from hubspec.api.results import Displayed
+from hubspec.api.results import Reported
 from hubspec.fetching import run
 from hubspec.fetching.evidence import fetch_evidence, fetch_inputs
 from hubspec.fetching.needs import Need, Series, needs_of
@@ -24,27 +23,18 @@ from hubspec.validation.result import Validation
 from hubspec.validation.run import validate
 
 
-@dataclass(frozen=True, repr=False)
-class Fetched(run.Fetched, Displayed):
-    def __str__(self) -> str:
-        return downloads.screen(self)
-
-    __repr__ = __str__
+class Fetched(Reported, run.Fetched):
+    _view = downloads
 
     def __bool__(self) -> bool:
         """True only if no day is lacking."""
         return self.ok
 
-    def to_dict(self) -> dict[str, Any]:
-        """What `--json` prints."""
-        return downloads.as_dict(self)
-
 
 def fetch(report: Names, *, start: Day, end: Day = None, out: PathLike) -> Fetched:
     """Downloads ERCOT's files for the Operating Days from `start` to `end` into a folder."""
-    wanted = reports_named([str(name) for name in arguments.as_list(report)])
-    days = arguments.day(start, "the first day"), arguments.day(end, "the last day")
-    return Fetched.of(run.fetch(wanted, *days, Path(out).expanduser()))
+    wanted = reports_named(arguments.names(report))
+    return Fetched.of(run.fetch(wanted, *arguments.days(start, end), arguments.path(out)))
 
 
 def fetch_prices(

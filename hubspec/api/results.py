@@ -1,86 +1,44 @@
-"""The jobs' results, able to show themselves in a notebook and to be saved."""
+"""What the public results have in common."""
 
-from dataclasses import dataclass, fields
-from functools import cached_property
+import warnings
+from collections.abc import Iterable
+from dataclasses import fields
 from html import escape
-from pathlib import Path
-from typing import Any, TypeVar
+from types import ModuleType
+from typing import Any, Self
 
-import polars as pl
 
-from hubspec.api.arguments import PathLike
-from hubspec.computation import derivation, hub_lists
-from hubspec.rendering import derivation as derivation_text
-from hubspec.rendering import hubs as hubs_text
-from hubspec.rendering import validation as validation_text
-from hubspec.validation import result
+class HubspecNote(UserWarning):
+    """An assumption or a note that a returned frame has no place for."""
 
-_Shown = TypeVar("_Shown", bound="Displayed")
+
+def warn_of(sentences: Iterable[str]) -> None:
+    for sentence in sentences:
+        warnings.warn(sentence, HubspecNote, stacklevel=3)  # at the public function's caller
 
 
 class Displayed:
+    """Lets a job's result show its text in a notebook."""
+
     @classmethod
-    def of(cls: type[_Shown], plain: Any) -> _Shown:
+    def of(cls, plain: Any) -> Self:
         return cls(**{each.name: getattr(plain, each.name) for each in fields(plain)})
+
+    def __repr__(self) -> str:
+        return str(self)
 
     def _repr_html_(self) -> str:
         return f"<pre>{escape(str(self))}</pre>"
 
 
-@dataclass(frozen=True, repr=False)
-class Validation(result.Validation, Displayed):
-    @classmethod
-    def of(cls, plain: result.Validation) -> "Validation":
-        shown = super().of(plain)
-        del vars(shown)["prices"]
-        vars(shown)["_found"] = plain
-        return shown
+class Reported(Displayed):
+    """Shows a result as its command does. `_view` is the module with its `screen` and `as_dict`."""
 
-    @cached_property  # type: ignore[misc]
-    def prices(self) -> pl.DataFrame:
-        """Every published price. Of a large publication, they are listed only when asked for."""
-        return self.cleared.with_rows(self._plain.prices)
+    _view: ModuleType
 
     def __str__(self) -> str:
-        return validation_text.screen(self._plain)
-
-    @property
-    def _plain(self) -> result.Validation:
-        found: result.Validation = vars(self).get("_found", self)
-        return found
-
-    def __bool__(self) -> bool:
-        """True only for a pass, so that `if hubspec.validate(...)` is safe to write."""
-        return self.verdict is result.Verdict.PASS
+        return str(self._view.screen(self))
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
-        return validation_text.as_dict(self._plain)
-
-    def write_report(self, path: PathLike) -> None:
-        """A page, a workbook or CSV, by the name's ending."""
-        from hubspec.rendering.reports import write_report
-
-        write_report(self._plain, Path(path))
-
-
-@dataclass(frozen=True, repr=False)
-class Explanation(derivation.Explanation, Displayed):
-    def __str__(self) -> str:
-        return derivation_text.tree(self)
-
-    __repr__ = __str__
-
-    def to_dict(self) -> dict[str, Any]:
-        return derivation_text.as_dict(self)
-
-
-@dataclass(frozen=True, repr=False)
-class Hubs(hub_lists.HubList, Displayed):
-    def __str__(self) -> str:
-        return hubs_text.screen(self)
-
-    __repr__ = __str__
-
-    def to_dict(self) -> dict[str, Any]:
-        return hubs_text.as_dict(self)
+        return dict(self._view.as_dict(self))

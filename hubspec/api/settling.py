@@ -1,34 +1,25 @@
-"""`settle`, with the same meaning as the command."""
+"""`settle`."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 from hubspec.api import arguments
 from hubspec.api.arguments import Day, Names, PathLike, Tables
-from hubspec.api.results import Displayed
-from hubspec.api.verbs import Revisions, Rules, load_rules
-from hubspec.engine.evaluator import Engine
+from hubspec.api.results import Reported
+from hubspec.api.rules import Revisions, Rules, load_rules
 from hubspec.progress import Progress
-from hubspec.rendering import settlement
-from hubspec.rendering.settlement_workbooks import write_settlement
+from hubspec.rendering.settlement import screen
+from hubspec.rendering.settlement.workbook import write_settlement
 from hubspec.settlement import result, run
 
 
-@dataclass(frozen=True, repr=False)
-class Settlement(result.Settlement, Displayed):
-    def __str__(self) -> str:
-        return settlement.screen(self)
-
-    def to_dict(self) -> dict[str, Any]:
-        """What `--json` prints."""
-        return settlement.as_dict(self)
+class Settlement(result.Settlement, Reported):
+    _view = screen
 
     def write(self, path: PathLike) -> None:
         """A workbook, or every line as CSV or Parquet, by the name's ending."""
-        write_settlement(self, Path(path))
+        write_settlement(self, arguments.path(path))
 
 
 def settle(
@@ -56,7 +47,7 @@ def settle(
         first=arguments.day(start, "the first day"),
         last=arguments.day(end, "the last day"),
         whole_market=whole_market,
-        engine=arguments.choice(Engine, engine, "the engine"),
+        engine=arguments.engine(engine),
         progress=progress,
     )
     rulebook = load_rules(rules, as_of=as_of, with_=with_, reading=reading)

@@ -4,13 +4,16 @@ import atexit
 import gc
 import os
 import sys
+from collections.abc import Callable
+from dataclasses import fields, is_dataclass
 from importlib import import_module
+from inspect import Parameter, Signature, signature
 from keyword import iskeyword
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
-from hubspec.cli.commands import GROUPS
+from hubspec.cli.commands import COMMANDS, GROUPS
 from hubspec.cli.console import prepare_streams
 from hubspec.cli.output import COULD_NOT_RUN, say
 from hubspec.cli.wildcards import expanded
@@ -18,18 +21,45 @@ from hubspec.errors import HubspecError
 from hubspec.storage import DISK_FULL, cache_folder, is_shared, unwritable
 from hubspec.version import VERSION
 
-app = typer.Typer(
-    help="ERCOT's pricing rules as code. Start with `hubspec demo`.",
-    no_args_is_help=True,
-    rich_markup_mode="markdown",
-    pretty_exceptions_enable=False,
-    context_settings={"help_option_names": ["-h", "--help"]},
-)
-for _group, _commands in GROUPS.items():
-    for _name, _summary in _commands.items():
-        _own = f"{_name}_" if iskeyword(_name) else _name
-        _function = getattr(import_module(f"hubspec.cli.{_own}"), _own)
-        app.command(_name, short_help=_summary, rich_help_panel=_group)(_function)
+
+def application(asked: str = "") -> Any:
+    """The command line. If `asked` is a command, the others are left out, to start sooner."""
+    app = typer.Typer(
+        help="ERCOT's pricing rules as code. Start with `hubspec demo`.",
+        no_args_is_help=True,
+        rich_markup_mode="markdown",
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["-h", "--help"]},
+        callback=_before_any_command,
+    )
+    for group, commands in GROUPS.items():
+        for name, summary in commands.items():
+            if name == asked or asked not in COMMANDS:
+                own = f"{name}_" if iskeyword(name) else name
+                function = _with_groups_spread(getattr(import_module(f"hubspec.cli.{own}"), own))
+                app.command(name, short_help=summary, rich_help_panel=group)(function)
+    return typer.main.get_command(app)
+
+
+def _with_groups_spread(command: Callable[..., None]) -> Callable[..., None]:
+    """The command as Typer needs it. A parameter that is a dataclass becomes a flag per field."""
+    parameters = signature(command).parameters
+    groups = {name: x.annotation for name, x in parameters.items() if is_dataclass(x.annotation)}
+    flags: list[Parameter] = []
+    for name, parameter in parameters.items():
+        flags += signature(groups[name]).parameters.values() if name in groups else [parameter]
+
+    def spread(**given: Any) -> None:
+        gathered = {
+            name: group(**{each.name: given.pop(each.name) for each in fields(group)})
+            for name, group in groups.items()
+        }
+        command(**given, **gathered)
+
+    spread.__doc__ = command.__doc__
+    spread.__annotations__ = {each.name: each.annotation for each in flags}
+    vars(spread)["__signature__"] = Signature([x.replace(kind=x.KEYWORD_ONLY) for x in flags])
+    return spread
 
 
 def _show_version(asked: bool) -> None:
@@ -38,7 +68,6 @@ def _show_version(asked: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
 def _before_any_command(
     version: Annotated[
         bool,
@@ -59,7 +88,7 @@ def run(arguments: list[str]) -> None:
     try:
         if is_shared(folder := cache_folder()):
             say(f"note: the cache in {folder} is not used, because other users can write to it")
-        command = typer.main.get_command(app)
+        command = application(arguments[0] if arguments else "")
         # Other systems' shells have done this already, and what they leave was quoted on purpose.
         arguments = expanded(arguments, command) if os.name == "nt" else arguments
         try:

@@ -10,14 +10,12 @@ from hubspec.storage import shipped
 
 
 def check(
+    *,
     path: Annotated[
         Path | None, Argument(help="A folder of rules, or one file to try on top of them.")
     ] = None,
     json: flags.Json = False,
-    as_of: flags.AsOf = None,
-    with_: flags.With = None,
-    reading: flags.Readings = None,
-    rules: flags.Rules = None,
+    rules: flags.Rules,
     engine: flags.IgnoredEngine = "",
 ) -> None:
     """Check names, indices, units, cycles, cases, divisors, examples and identities.
@@ -30,14 +28,9 @@ def check(
     from hubspec.rendering import checks
 
     with output.progress_bars() as progress:
-        day = arguments.day(as_of, "--as-of")
-        result = check_path(path, rules, with_ or [], reading or [], day, progress)
-    if json:
-        output.print_json(checks.as_dict(result))
-    else:
-        print(
-            checks.screen(
-                result, str(path or rules or shipped("rules")), bool(path and path.is_file())
-            )
-        )
+        day, revisions = arguments.day(rules.as_of, "--as-of"), rules.with_ or []
+        result = check_path(path, rules.rules, revisions, rules.reading or [], day, progress)
+    name, is_one_file = str(path or rules.rules or shipped("rules")), bool(path and path.is_file())
+    shown = checks.screen(result, name, is_one_file)
+    print(output.as_json(checks.as_dict(result)) if json else shown)
     raise Exit(output.DONE if result.ok else output.FOUND_A_FAULT)

@@ -4,8 +4,8 @@ from contextlib import chdir
 from pathlib import Path
 from typing import Annotated
 
-from typer import Option
-
+import hubspec
+from hubspec.cli.flags import option
 from hubspec.errors import HubspecError
 from hubspec.storage import shipped, write_whole
 
@@ -14,12 +14,12 @@ _POINT, _TIME = "HB_WEST", "2025-03-28 19:00"
 
 def demo(
     out: Annotated[
-        Path | None, Option(metavar="DIR", help="Also copy the demo's files and its report here.")
+        Path | None, option("DIR", "Also copy the demo's files and its report here.")
     ] = None,
 ) -> None:
     """Show hubspec at work on a small set of made-up data."""
-    import hubspec
-    from hubspec.rendering import reports
+    from hubspec.rendering.pages.writers import Writer
+    from hubspec.rendering.validation.page import page
 
     folder, rules = shipped("examples") / "demo", hubspec.load_rules()
     with chdir(folder):
@@ -28,12 +28,12 @@ def demo(
         statement = hubspec.validate(
             "statement.csv", "postings", contract="terms.yaml", volume="meter.csv", rules=rules
         )
-        page = reports.page(prices)
+        report = Writer().written(page(prices), "html")
     if out:
         files = {path.relative_to(folder): path.read_bytes() for path in folder.rglob("*.*")}
         samples = (path for path in folder.parent.iterdir() if path.suffix in (".hub", ".yaml"))
         files |= {Path(path.name): path.read_bytes() for path in samples}
-        _copy(files | {Path("report.html"): page.encode()}, out)
+        _copy(files | {Path("report.html"): report}, out)
     where = f"The files are in {out}." if out else "`hubspec demo --out DIR` gives you the files."
     print(f"The data is made up, and each answer is cut short. {where}")
     steps = {
@@ -57,23 +57,16 @@ def demo(
 def _excerpt(result: object, title: str) -> str:
     """A screen's first line, and its part with a title."""
     first, *parts = str(result).split("\n\n")
-    return "\n\n".join(
-        [first.partition("\n")[0], *(p for p in parts if p.startswith(f"{title}\n"))]
-    )
+    titled = (part for part in parts if part.startswith(f"{title}\n"))
+    return "\n\n".join([first.partition("\n")[0], *titled])
 
 
 def _copy(files: dict[Path, bytes], out: Path) -> None:
+    """Copies all or none. Of the files already there, only a report may differ."""
     for name, content in files.items():
-        if (
-            name.suffix != ".html"
-            and (out / name).exists()
-            and (out / name).read_bytes() != content
-        ):
-            raise HubspecError(
-                "the demo would overwrite this file",
-                place=str(out / name),
-                remedy="name an empty folder",
-            )
+        if name.suffix != ".html" and (old := out / name).exists() and old.read_bytes() != content:
+            remedy = "name an empty folder"
+            raise HubspecError("the demo would overwrite this file", place=str(old), remedy=remedy)
     for name, content in files.items():
         try:
             (out / name).parent.mkdir(parents=True, exist_ok=True)

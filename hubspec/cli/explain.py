@@ -4,16 +4,17 @@ from typing import Annotated
 
 from typer import Argument, Exit, Option
 
+import hubspec
 from hubspec.cli import flags, output
+from hubspec.cli.flags import option
 
 
 def explain(
+    *,
     symbol: Annotated[str, Argument(help="A variable of the rules, such as RTSPP.")],
-    at: Annotated[
-        str, Option(metavar="TIME", help="A moment of the interval, such as '2025-04-01 13:15'.")
-    ],
+    at: Annotated[str, option("TIME", "A moment of the interval, such as '2025-04-01 13:15'.")],
     more_data: flags.MoreData = None,
-    point: Annotated[str | None, Option(metavar="NAME", help="The Settlement Point.")] = None,
+    point: Annotated[str | None, option("NAME", "The Settlement Point.")] = None,
     key: flags.Keys = None,
     from_data: flags.FromData = None,
     full: Annotated[bool, Option("--full", help="Show every step, however many.")] = False,
@@ -22,28 +23,19 @@ def explain(
     ] = False,
     whole_market: flags.WholeMarket = False,
     json: flags.Json = False,
-    as_of: flags.AsOf = None,
-    with_: flags.With = None,
-    reading: flags.Readings = None,
-    rules: flags.Rules = None,
+    rules: flags.Rules,
     engine: Annotated[
-        str,
-        Option(
-            metavar="NAME",
-            help="Makes no difference: it is always exact.",
-            rich_help_panel=flags.SPEED,
-        ),
+        str, flags.of_speed("NAME", "Makes no difference: it is always exact.")
     ] = "exact",
 ) -> None:
     """Say why a price or an amount is what it is, down to your files' rows.
 
     Exit status 3 means that the value is unknown. The tree names the input that is absent.
     """
-    from hubspec.api import computing
     from hubspec.rendering import derivation, text
 
     inputs = [*(from_data or ()), *(more_data or ())]
-    found = computing.explain(
+    found = hubspec.explain(
         symbol,
         inputs,
         at=at,
@@ -51,14 +43,11 @@ def explain(
         key=flags.keys(key),
         whole_market=whole_market,
         fractions=fractions,
-        rules=rules,
-        as_of=as_of,
-        with_=with_,
-        reading=reading,
+        **vars(rules),
     )
     if json:
-        output.print_json(found.to_dict())
+        print(output.as_json(found.to_dict()))
     else:
-        print(derivation.tree(found, full))
+        print(derivation.screen(found, full))
         output.say("\n".join(text.not_used(found.unused)))
     raise Exit(output.DONE if found.complete else output.INCOMPLETE)

@@ -19,8 +19,8 @@ def say(message: str) -> None:
         print(printable(message), file=sys.stderr)
 
 
-def print_json(document: dict[str, Any]) -> None:
-    print(json.dumps(document, indent=1, allow_nan=False))
+def as_json(document: dict[str, Any]) -> str:
+    return json.dumps(document, indent=1, allow_nan=False)
 
 
 @contextmanager

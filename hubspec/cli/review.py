@@ -6,22 +6,14 @@ import subprocess
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Exit, Option
+from typer import Argument, Exit
 
 from hubspec.cli import flags, output
-from hubspec.storage import refuse_to_overwrite
-
-ProtocolsPath = Annotated[
-    Path | None,
-    Option(
-        "--protocols",
-        metavar="PATH",
-        help="Your copy of the Protocols: a Word or text file, or a folder of them.",
-    ),
-]
+from hubspec.cli.flags import option
 
 
 def review(
+    *,
     subject: Annotated[
         str,
         Argument(
@@ -29,35 +21,27 @@ def review(
             help="A Word or text file, a folder of filings, a revision file, or a revision's id.",
         ),
     ],
-    protocols: ProtocolsPath = None,
+    protocols: flags.Protocols = None,
     since: Annotated[
-        Path | None,
-        Option(metavar="DOCUMENT", help="Show only what is new since this earlier filing."),
+        Path | None, option("DOCUMENT", "Show only what is new since this earlier filing.")
     ] = None,
     mapping: Annotated[
-        Path | None,
-        Option(metavar="PATH", help="ERCOT's bus mapping, to check a new hub's stations."),
+        Path | None, option("PATH", "ERCOT's bus mapping, to check a new hub's stations.")
     ] = None,
     against: Annotated[
         list[Path] | None,
-        Option(metavar="PATH", help="Backtest on your tables and ERCOT's files. May be repeated."),
+        option("PATH", "Backtest on your tables and ERCOT's files. May be repeated."),
     ] = None,
     first: flags.First = None,
     last: flags.Last = None,
     whole_market: flags.WholeMarket = False,
-    report: Annotated[
-        Path | None, Option(metavar="FILE", help="Write a report: .html, .md or .docx.")
-    ] = None,
+    report: Annotated[Path | None, option("FILE", "Write a report: .html, .md or .docx.")] = None,
     counterexamples: Annotated[
-        Path | None,
-        Option(metavar="DIR", help="Write each counterexample as tables for `compute`."),
+        Path | None, option("DIR", "Write each counterexample as tables for `compute`.")
     ] = None,
     everything: flags.Everything = False,
     json: flags.Json = False,
-    as_of: flags.AsOf = None,
-    with_: flags.With = None,
-    reading: flags.Readings = None,
-    rules: flags.Rules = None,
+    rules: flags.Rules,
     engine: flags.EngineName = "columnar",
     workers: flags.Workers = None,
     scheduler: flags.Scheduler = None,
@@ -66,44 +50,43 @@ def review(
 
     Exit status 1 means that it introduces an error, and 3 that a change could not be followed.
     """
-    from hubspec.api import arguments, load_rules
-    from hubspec.engine.evaluator import Engine
+    from hubspec.api import arguments
     from hubspec.executors import executor_for
-    from hubspec.rendering import tables
+    from hubspec.rendering.outputs import checked_suffix
     from hubspec.rendering.pages.writers import PAGE_FORMATS
-    from hubspec.rendering.reviews import fields, terminal
-    from hubspec.rendering.reviews import report as reports
+    from hubspec.rendering.reviews import fields, page, screen
     from hubspec.rendering.reviews.counterexamples import write_counterexamples
     from hubspec.reviewing import run
     from hubspec.reviewing.backtest import Evidence
     from hubspec.reviewing.request import Request
 
     if report:
-        tables.format_of(report, tuple(PAGE_FORMATS))
-        refuse_to_overwrite(report, [Path(subject), *filter(None, [since])])
+        checked_suffix(report, PAGE_FORMATS, [Path(subject), since])
+    days, chosen = flags.days(first, last), arguments.engine(engine)
     with output.progress_bars() as progress, executor_for(workers, scheduler) as executor:
-        days = arguments.day(first, "--from"), arguments.day(last, "--to")
-        chosen = arguments.choice(Engine, engine, "--engine")
         evidence = Evidence(against or (), *days, chosen, progress, executor, whole_market)
-        rulebook = load_rules(rules, as_of=as_of, with_=with_, reading=reading)
-        request = Request(rulebook, since, protocols, mapping, evidence, bool(counterexamples))
+        request = Request(rules.load(), since, protocols, mapping, evidence, bool(counterexamples))
         result = run.review(request, subject)
     if report:
-        reports.write_report(result, report)
+        page.write_report(result, report)
         output.say(f"Wrote {report}")
     if counterexamples:
-        given = (("--rules", [rules] if rules else []), ("--with", with_), ("--reading", reading))
-        words = [word for flag, values in given for x in values or () for word in (flag, str(x))]
-        commands = write_counterexamples(result, counterexamples, words)
-        quoted = subprocess.list2cmdline if os.name == "nt" else shlex.join
-        output.say(
-            "\n  ".join(["To replay each, before and after:", *map(quoted, commands)])
-            if commands
-            else "There is no counterexample to write."
-        )
-    if json:
-        output.print_json(fields.as_dict(result))
-    else:
-        print(terminal.screen(result, everything))
+        _say_how_to_replay(write_counterexamples(result, counterexamples, _as_typed(rules)))
+    print(output.as_json(fields.as_dict(result)) if json else screen.screen(result, everything))
     passed = output.DONE if result.is_complete else output.INCOMPLETE
     raise Exit(passed if result.ok else output.FOUND_A_FAULT)
+
+
+def _as_typed(chosen: flags.Rules) -> list[str]:
+    """The flags that choose the same rules again. Each counterexample gives its own day."""
+    folder = [str(chosen.rules)] if chosen.rules else []
+    given = {"--rules": folder, "--with": chosen.with_, "--reading": chosen.reading}
+    return [
+        word for flag, values in given.items() for each in values or () for word in (flag, each)
+    ]
+
+
+def _say_how_to_replay(commands: list[list[str]]) -> None:
+    quoted = subprocess.list2cmdline if os.name == "nt" else shlex.join
+    lines = ["To replay each, before and after:", *map(quoted, commands)]
+    output.say("\n  ".join(lines) if commands else "There is no counterexample to write.")

@@ -4,28 +4,20 @@ from typing import Annotated
 
 from typer import Argument
 
+import hubspec
 from hubspec.cli import flags, output
-from hubspec.cli.review import ProtocolsPath
 
 
 def uses(
+    *,
     symbol: Annotated[str, Argument(help="A symbol of the Protocols, such as RTSPP or DAESAMT.")],
-    protocols: ProtocolsPath = None,
+    protocols: flags.Protocols = None,
     everything: flags.Everything = False,
     json: flags.Json = False,
-    as_of: flags.AsOf = None,
-    with_: flags.With = None,
-    rules: flags.Rules = None,
+    rules: flags.Rules,
 ) -> None:
     """Show where a symbol is defined and used, and which dollar amounts it feeds."""
-    from hubspec.api import load_rules
-    from hubspec.rendering.reviews import uses as shown
-    from hubspec.reviewing import uses as searching
-    from hubspec.reviewing.request import Request
+    from hubspec.rendering.uses import screen
 
-    request = Request(load_rules(rules, as_of=as_of, with_=with_), protocols_path=protocols)
-    found = searching.uses(request, symbol)
-    if json:
-        output.print_json(shown.as_dict(found))
-    else:
-        print(shown.screen(found, everything))
+    found = hubspec.uses(symbol, protocols=protocols, rules=rules.load())
+    print(output.as_json(found.to_dict()) if json else screen(found, everything))

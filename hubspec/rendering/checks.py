@@ -1,20 +1,20 @@
 """What `check` found."""
 
 from collections import Counter
-from typing import Any
 
 from hubspec.checks.finding import Finding, Severity
 from hubspec.checks.run import CheckResult
 from hubspec.errors import counted, listed
 from hubspec.language.source import NOWHERE
 from hubspec.rendering import text
+from hubspec.rendering.json_values import Json, document, fields
 from hubspec.rulebook.files import is_shipped
 
 _COUNTEREXAMPLE_LINES = 30
 
 
 def screen(result: CheckResult, rules: str, is_one_file: bool = False) -> str:
-    """Where a file is tried on the shipped rules, their own defects and proofs are not listed."""
+    """The findings, then a summary. For one file, the shipped rules' own results are left out."""
     lines = []
     for finding in (each for each in result.findings if not each.declared):
         lines += [*_in_full(finding), ""]
@@ -42,11 +42,8 @@ def screen(result: CheckResult, rules: str, is_one_file: bool = False) -> str:
     )
     if examples:
         summary += f" {counted(examples, 'example')} came out right in both engines."
-    return text.printable(
-        "\n".join([*lines, "", text.wrapped(summary, "OK  " if result.ok else "FAIL  ")]).lstrip(
-            "\n"
-        )
-    )
+    lines += ["", text.wrapped(summary, "OK  " if result.ok else "FAIL  ")]
+    return text.joined(lines).lstrip("\n")
 
 
 def _in_full(finding: Finding) -> list[str]:
@@ -61,28 +58,22 @@ def _in_full(finding: Finding) -> list[str]:
     return lines + ([f"help: {finding.remedy}"] if finding.remedy else [])
 
 
-def as_dict(result: CheckResult) -> dict[str, Any]:
-    return {
-        "schema": "hubspec.check/1",
-        "ok": result.ok,
-        "versions": list(result.versions),
-        "findings": [
-            {
-                "code": each.code,
-                "severity": each.severity.value,
-                "section": each.section,
-                "symbol": each.symbol,
-                "message": each.message,
-                "remedy": each.remedy,
-                "declared": bool(each.declared),
-                "version": each.version,
-                "counterexample": list(each.counterexample),
-                "source": {"file": each.span.source.name, "line": each.span.line},
-            }
-            for each in result.findings
-        ],
-        **{
-            key: [{"title": h.title, "section": h.section} for h in result.held if h.kind == kind]
-            for key, kind in (("proved", "identity"), ("examples", "example"))
-        },
-    }
+def as_dict(result: CheckResult) -> Json:
+    findings = [
+        fields(each, "code severity section symbol message remedy version counterexample")
+        | {"declared": bool(each.declared)}
+        | {"source": {"file": each.span.source.name, "line": each.span.line}}
+        for each in result.findings
+    ]
+    proved, examples = (
+        [fields(each, "title section") for each in result.held if each.kind == kind]
+        for kind in ("identity", "example")
+    )
+    return document(
+        "hubspec.check/1",
+        result,
+        "ok versions",
+        findings=findings,
+        proved=proved,
+        examples=examples,
+    )

@@ -5,7 +5,7 @@ import polars as pl
 from hubspec.computation.evaluation import Computation
 from hubspec.computation.keys import POINT
 from hubspec.errors import counted, listed
-from hubspec.rendering import text
+from hubspec.rendering import tables, text
 from hubspec.rulebook.model import SETTLEMENT_POINT
 
 
@@ -32,7 +32,7 @@ def summary(found: Computation, written_to: str = "") -> str:
     lines = [f"{headline} Wrote {written_to}." if written_to else headline]
     lines += text.bullets("Not computed", _lacks(found))
     lines += text.bullets("Notes", found.notes) + text.bullets("Assumed", found.assumptions)
-    return text.printable("\n".join(lines + text.not_used(found.unused)))
+    return text.joined(lines + text.not_used(found.unused))
 
 
 def about(found: Computation) -> pl.DataFrame:
@@ -42,4 +42,4 @@ def about(found: Computation) -> pl.DataFrame:
         *(("Assumed", each) for each in found.assumptions),
         *(("File", file.name) for file in found.used),
     ]
-    return pl.DataFrame(rows, ["item", "value"], orient="row")
+    return tables.about_sheet(rows)

@@ -4,7 +4,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from itertools import groupby
-from typing import Any
 
 from hubspec.clock.periods import local, period
 from hubspec.comparison.tolerance import RECOMPUTED
@@ -13,18 +12,19 @@ from hubspec.computation.derivation.price_summary import PriceSummary
 from hubspec.computation.derivation.steps import Step, every_step, figure
 from hubspec.errors import counted, listed
 from hubspec.rendering import text
+from hubspec.rendering.json_values import Json, document, fields, unused_files
 
 _ALIKE_SHOWN, _FEW = 2, 6
 
 
-def tree(explanation: Explanation, full: bool = False) -> str:
-    """Unless `full`, each step is shown once, and a long list of like steps is summed up."""
+def screen(explanation: Explanation, full: bool = False) -> str:
+    """The tree. Unless `full`, each step is shown once, and many like steps are summed up."""
     start, end = map(local, period(explanation.start, explanation.grain))
     subject, steps = explanation.point or explanation.steps[0].name, explanation.steps
-    lines = [f"{subject}, {start:%Y-%m-%d %H:%M %Z} to {end:%Y-%m-%d %H:%M %Z}", ""]
+    lines = [f"{subject}, {start:{text.TIME}} to {end:{text.TIME}}", ""]
     if price := explanation.price:
         has_inputs = any(step.origin == "file" for step in every_step(steps))
-        lines += _summary_of(price, steps[0], has_inputs) + _beside(price)
+        lines += _summary_of(price, steps[0], has_inputs) + _posted_prices(price)
         steps = (steps[0] if full else _root_of(price, steps[0], has_inputs),)
     printer = _Printer(full)
     for some in [[step] for step in steps] if len(steps) <= 2 * _FEW else [steps]:
@@ -32,7 +32,7 @@ def tree(explanation: Explanation, full: bool = False) -> str:
     lines += text.bullets("Assumed", explanation.assumptions)
     editions = {s.citation.section: s.citation.edition for s in every_step(steps) if s.formula}
     lines += text.bullets("Sources", (f"Section {s}: {e}" for s, e in editions.items() if e))
-    return text.printable("\n".join(lines))
+    return text.joined(lines)
 
 
 def _root_of(price: PriceSummary, root: Step, has_inputs: bool) -> Step:
@@ -87,18 +87,20 @@ def _summary_of(price: PriceSummary, root: Step, has_inputs: bool) -> list[str]:
     return [*(text.wrapped(each, "") for each in said), ""] if said else []
 
 
-def _beside(price: PriceSummary) -> list[str]:
-    titles = ("Real-Time", "Day-Ahead")
-    shown = [n for n in (1, 2) if any(row[n] is not None for row in price.beside)]
+def _posted_prices(price: PriceSummary) -> list[str]:
+    """A table of the point's prices, marked with >, and those of the points beside it."""
+    titles = {1: "Real-Time", 2: "Day-Ahead"}
+    shown = [n for n in titles if any(row[n] is not None for row in price.beside)]
     if not shown:
         return []
-    width = max(len("Posted"), *(len(row[0]) for row in price.beside))
-    lines = [f"  {'Posted':<{width}}" + "".join(f"{titles[n - 1]:>12}" for n in shown)]
-    for number, (point, *prices) in enumerate(price.beside):
-        cells = ("" if (each := prices[n - 1]) is None else _cents(each) for n in shown)
-        mark = " " if number else ">"
-        lines.append(f"{mark} {point:<{width}}" + "".join(f"{cell:>12}" for cell in cells))
-    return [*(line.rstrip() for line in lines), ""]
+    rows = (
+        (point, *("" if (each := prices[n - 1]) is None else _cents(each) for n in shown))
+        for point, *prices in price.beside
+    )
+    header, own, *others = text.table(
+        ("Posted", *(titles[n].rjust(10) for n in shown)), rows, (1, 2)
+    )
+    return [header, f">{own[1:]}", *others, ""]
 
 
 @dataclass
@@ -115,11 +117,12 @@ class _Printer:
         steps = sorted((s for s in steps if s not in unheld), key=lambda s: order[s.name])
         for name, group in groupby(steps, lambda s: s.name):
             alike = [step for step in group if self.full or self._is_new(step)]
-            shown = alike if self.full else _telling(alike)
+            shown = alike if self.full else _sample(alike)
             self._printed.update((step.symbol, step.shown) for step in alike)
             for step in shown:
                 yield from self._step(step, indent)
-                if self.full or step is shown[0] or _is_telling(step) or not _is_deep(step):
+                is_routine = _has_formulas_below(step) and not _lacks_some_input(step)
+                if self.full or step is shown[0] or not is_routine:
                     yield from self.lines(step.steps, indent + "    ")
             if rest := [step for step in alike if not any(step is each for each in shown)]:
                 yield f"{indent}... {len(rest):,} more {name}{_range_of(rest)}"
@@ -164,25 +167,23 @@ def _source(step: Step) -> str:
     return places.get(step.origin, "")
 
 
-def _is_deep(step: Step) -> bool:
+def _has_formulas_below(step: Step) -> bool:
     return any(inner.origin == "formula" and not inner.repeated for inner in step.steps)
 
 
-def _is_telling(step: Step) -> bool:
+def _lacks_some_input(step: Step) -> bool:
+    """Whether it is unknown although the files have some of its inputs."""
     return step.value is None and any(each.origin == "file" for each in every_step(step.steps))
 
 
-def _telling(alike: list[Step]) -> list[Step]:
+def _sample(alike: list[Step]) -> list[Step]:
     """The first few, and the first that lacks something where others do not."""
     if len(alike) <= _FEW:
         return alike
     first = alike[: 1 if alike[0].origin == "formula" else _ALIKE_SHOWN]
-    odd = (
-        s
-        for s in alike[len(first) :]
-        if (s.value is None) != (first[0].value is None) or s.shown == "false"
-    )
-    return [*first, *list(odd)[:_ALIKE_SHOWN]]
+    is_unknown = first[0].value is None
+    odd = [s for s in alike[len(first) :] if (s.value is None) != is_unknown or s.shown == "false"]
+    return [*first, *odd[:_ALIKE_SHOWN]]
 
 
 def _range_of(steps: list[Step]) -> str:
@@ -195,55 +196,35 @@ def _range_of(steps: list[Step]) -> str:
     return f", from {figure(known[0][0])} to {figure(known[-1][0])}{unknown}"
 
 
-def _number(value: Fraction | None) -> float | None:
-    return None if value is None else float(value)
-
-
-def _step_dict(step: Step) -> dict[str, Any]:
+def _step_fields(step: Step) -> Json:
     return {
-        "symbol": step.symbol,
-        "value": _number(step.value),
+        **fields(step, "symbol value unit origin formula worked identity lacks repeated"),
+        **fields(step.citation, "section paragraph revisions edition"),
         "exact": None if step.value is None else str(step.value),
-        "unit": step.unit,
-        "origin": step.origin,
-        "formula": step.formula,
-        "worked": step.worked,
-        "identity": step.identity,
-        "lacks": step.lacks,
-        "section": step.citation.section,
-        "paragraph": step.citation.paragraph,
-        "revisions": list(step.citation.revisions),
-        "edition": step.citation.edition,
-        "source": {"file": step.file, "row": step.row, "rows": step.rows} if step.file else None,
-        "repeated": step.repeated,
-        "steps": [_step_dict(inner) for inner in step.steps],
+        "source": fields(step, "file row rows") if step.file else None,
+        "steps": [_step_fields(inner) for inner in step.steps],
     }
 
 
-def _price_dict(price: PriceSummary) -> dict[str, Any]:
-    return {
-        "posted": _number(price.posted),
-        "source": {"file": price.file, "row": price.row} if price.file else None,
-        "lmp": _number(price.lmp),
-        "adder": _number(price.adder),
+def _price_fields(price: PriceSummary) -> Json:
+    return fields(price, "posted lmp adder floor") | {
+        "source": fields(price, "file row") if price.file else None,
         "adder_is_implied": price.is_implied,
-        "floor": _number(price.floor),
         "beside": [{"point": p, "real_time": rt, "day_ahead": da} for p, rt, da in price.beside],
     }
 
 
-def as_dict(explanation: Explanation) -> dict[str, Any]:
+def as_dict(explanation: Explanation) -> Json:
     value = explanation.value if len(explanation.steps) == 1 else None
-    return {
-        "schema": "hubspec.explain/1",
-        "point": explanation.point,
-        "start": local(explanation.start).isoformat(),
-        "complete": explanation.complete,
-        "derived": explanation.is_derived,
-        "value": _number(value),
-        "exact": None if value is None else str(value),
-        "price": explanation.price and _price_dict(explanation.price),
-        "assumptions": list(explanation.assumptions),
-        "unused": [{"file": name, "reason": why} for name, why in explanation.unused.items()],
-        "steps": [_step_dict(step) for step in explanation.steps],
-    }
+    return document(
+        "hubspec.explain/1",
+        explanation,
+        "point complete assumptions",
+        start=local(explanation.start),
+        derived=explanation.is_derived,
+        value=value,
+        exact=None if value is None else str(value),
+        price=explanation.price and _price_fields(explanation.price),
+        unused=unused_files(explanation.unused),
+        steps=[_step_fields(step) for step in explanation.steps],
+    )

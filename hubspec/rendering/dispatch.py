@@ -1,13 +1,17 @@
 """A dispatch as text, JSON or a workbook."""
 
 from collections.abc import Callable, Mapping
-from typing import Any
+from pathlib import Path
 
 import polars as pl
 
 from hubspec.dispatching.result import Dispatch
 from hubspec.errors import listed
-from hubspec.rendering.text import bullets, printable, table, wrapped
+from hubspec.rendering.json_values import Json, document
+from hubspec.rendering.outputs import checked_suffix
+from hubspec.rendering.tables import workbook
+from hubspec.rendering.text import bullets, joined, table, wrapped
+from hubspec.storage import write_whole
 
 NOTICE = (
     "This is an energy-only dispatch of one run, not ERCOT's full engine: it has no Ancillary "
@@ -36,8 +40,8 @@ _PARTS: dict[str, tuple[str, str, Callable[[Dispatch], Values]]] = {
 }
 
 
-def frames(found: Dispatch) -> dict[str, pl.DataFrame]:
-    """With revisions, each value stands before and after them."""
+def _frames(found: Dispatch) -> dict[str, pl.DataFrame]:
+    """The tables, by title. With revisions, each value is given before and after them."""
     made = {}
     for title, (key, unit, values_of) in _PARTS.items():
         columns = {unit: values_of(found)}
@@ -60,16 +64,19 @@ def frames(found: Dispatch) -> dict[str, pl.DataFrame]:
     return {**made, "Constraints": constraints}
 
 
-def about(found: Dispatch) -> pl.DataFrame:
+def write_workbook(found: Dispatch, path: Path) -> None:
+    checked_suffix(path, [".xlsx"])
     facts = [("Case", found.name), ("Day", str(found.day)), ("Rules", found.rules)]
     rows = [*facts, ("Note", NOTICE), *(("Assumed", each) for each in found.assumptions)]
-    return pl.DataFrame(rows, ["about", "text"], orient="row")
+    sheets = {title: frame for title, frame in _frames(found).items() if frame.height}
+    about = pl.DataFrame(rows, ["about", "text"], orient="row")
+    write_whole(path, workbook(sheets | {"About": about}))
 
 
 def screen(found: Dispatch, everything: bool = False) -> str:
     revisions = f", before and after {listed(found.applied)}" if found.before else ""
     lines = [wrapped(f"{found.name}, by the rules of {found.day}{revisions}."), wrapped(NOTICE)]
-    for title, frame in frames(found).items():
+    for title, frame in _frames(found).items():
         shown = frame if everything else _worth_showing(title, frame)
         if shown.height:
             header = [name.replace("_", " ") for name in shown.columns]
@@ -80,10 +87,9 @@ def screen(found: Dispatch, everything: bool = False) -> str:
             )
             lines += ["", *table(header, rows, numeric)]
         if title != "Totals" and (rest := frame[:, 0].n_unique() - shown[:, 0].n_unique()):
-            lines += ([""] if not shown.height else []) + [
-                f"  {title} not shown: {rest:,}. --all shows them."
-            ]
-    return printable("\n".join([*lines, *bullets("Assumed", found.assumptions)]))
+            lines += [] if shown.height else [""]
+            lines.append(f"  {title} not shown: {rest:,}. --all shows them.")
+    return joined([*lines, *bullets("Assumed", found.assumptions)])
 
 
 def _worth_showing(title: str, frame: pl.DataFrame) -> pl.DataFrame:
@@ -107,26 +113,13 @@ def _cell(value: object, column: str) -> object:
     return f"{round(value, 2) + 0.0:{sign},.2f}"
 
 
-def as_dict(found: Dispatch) -> dict[str, Any]:
-    return {
-        "schema": "hubspec.dispatch/1",
-        "case": found.name,
-        "day": str(found.day),
-        "rules": found.rules,
-        "applied": list(found.applied),
-        "notice": NOTICE,
-        "cost": found.cost,
-        "penalties": found.penalties,
-        "load": found.load,
-        "shortfall": found.shortfall,
-        "surplus": found.surplus,
-        "system_lambda": found.system_lambda,
-        "lmp": found.lmp,
-        "hub_lmp": found.hub_lmp,
-        "base_points": found.base_points,
-        "shadow_prices": found.shadow_prices,
-        "violations": found.violations,
-        "constraints": found.constraints.to_dicts(),
-        "assumptions": list(found.assumptions),
-        "before": found.before and as_dict(found.before),
-    }
+def as_dict(found: Dispatch) -> Json:
+    return document(
+        "hubspec.dispatch/1",
+        found,
+        "day rules applied cost penalties load shortfall surplus system_lambda lmp hub_lmp "
+        "base_points shadow_prices violations constraints assumptions",
+        case=found.name,
+        notice=NOTICE,
+        before=found.before and as_dict(found.before),
+    )

@@ -1,14 +1,14 @@
 """What `fetch` got and what it did not, as text and JSON."""
 
 from datetime import date
-from typing import Any
 
 from hubspec.errors import counted, listed
 from hubspec.fetching.downloader import Download, Gap
 from hubspec.fetching.reports import report_named, reports
 from hubspec.fetching.run import Fetched
 from hubspec.fetching.settings import ACCOUNT
-from hubspec.rendering.text import bullets, printable, table
+from hubspec.rendering.json_values import Json, document, fields
+from hubspec.rendering.text import bullets, joined, table
 
 _MOST_GAPS = 12
 
@@ -19,7 +19,7 @@ def catalogue() -> str:
     return "\n".join([usage, "", *table(("Report", "ERCOT's id", "Holds", "A file each"), rows)])
 
 
-def catalogue_as_dict() -> dict[str, Any]:
+def catalogue_as_dict() -> Json:
     return {"reports": [{"report": r.name, "id": r.id, "title": r.title} for r in reports()]}
 
 
@@ -27,7 +27,7 @@ def screen(fetched: Fetched) -> str:
     lines = [_summary(each) for each in fetched.downloads]
     lines.append(f"{'Complete' if fetched.ok else 'Incomplete'}, in {fetched.folder}")
     lines += bullets("Lacking", _gaps(fetched))
-    return printable("\n".join([*lines, *bullets("Notes", _all_notes(fetched))]))
+    return joined([*lines, *bullets("Notes", _all_notes(fetched))])
 
 
 def notes(fetched: Fetched) -> tuple[str, ...]:
@@ -36,27 +36,19 @@ def notes(fetched: Fetched) -> tuple[str, ...]:
     return (*lacking, *fetched.notes, *_remedies(fetched))
 
 
-def as_dict(fetched: Fetched) -> dict[str, Any]:
-    return {
-        "schema": "hubspec.fetch/1",
-        "ok": fetched.ok,
-        "folder": str(fetched.folder),
-        "reports": [
-            {
-                "report": each.report.name,
-                "id": each.report.id,
-                "files": [str(file) for file in each.files],
-                "new": each.new,
-                "error": each.error.message if each.error else None,
-                "lacking": [
-                    {"from": str(gap.first), "to": str(gap.last), "reason": gap.reason}
-                    for gap in each.gaps
-                ],
-            }
-            for each in fetched.downloads
-        ],
-        "notes": _all_notes(fetched),
-    }
+def as_dict(fetched: Fetched) -> Json:
+    each_report = [
+        {
+            "report": each.report.name,
+            "id": each.report.id,
+            **fields(each, "files new"),
+            "error": each.error.message if each.error else None,
+            "lacking": [{"from": g.first, "to": g.last, "reason": g.reason} for g in each.gaps],
+        }
+        for each in fetched.downloads
+    ]
+    said = _all_notes(fetched)
+    return document("hubspec.fetch/1", fetched, "ok folder", reports=each_report, notes=said)
 
 
 def _summary(download: Download) -> str:

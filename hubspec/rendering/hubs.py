@@ -1,32 +1,24 @@
 """A day's hubs, and their reconciliation with a mapping."""
 
-from dataclasses import asdict
-from typing import Any
-
 from hubspec.computation.hub_lists import HubList, Reconciliation
 from hubspec.errors import counted, listed
 from hubspec.rendering import text
+from hubspec.rendering.json_values import Json, document, fields
 from hubspec.rulebook.model import Hub
 
 
 def _stations(result: HubList) -> str:
-    """The first three columns are those of a hub's table."""
+    """The stations that a search found. The first three columns are those of a hub's table."""
     found = f"{counted(len(result.stations), 'station')} in {result.searched}."
     if not result.stations:
         return f"{found} Try fewer letters of a name, or leave out --zone or --kv."
-    rows = (
-        (
-            number,
-            each.name,
-            f"{each.kv:g} kV" if each.kv else "",
-            each.electrical_buses,
-            ", ".join(each.zones),
-            ", ".join(each.hubs),
-        )
-        for number, each in enumerate(result.stations, 1)
-    )
+    rows = []
+    for number, each in enumerate(result.stations, 1):
+        voltage = f"{each.kv:g} kV" if each.kv else ""
+        zones, hubs = ", ".join(each.zones), ", ".join(each.hubs)
+        rows.append((number, each.name, voltage, each.electrical_buses, zones, hubs))
     header = ("", "station", "voltage", "Electrical Buses", "zone", "already in")
-    return text.printable("\n".join([found, "", *text.table(header, rows, (0, 2, 3))]))
+    return text.joined([found, "", *text.table(header, rows, (0, 2, 3))])
 
 
 def screen(result: HubList) -> str:
@@ -34,22 +26,16 @@ def screen(result: HubList) -> str:
         return _stations(result)
 
     def title(hub: Hub) -> str:
-        is_explained = hub.parts and len(result.hubs) == 1
-        return (
-            f"{hub.title}: those of {listed(x.name for x in hub.parts)}"
-            if is_explained
-            else hub.title
-        )
+        if hub.parts and len(result.hubs) == 1:
+            return f"{hub.title}: those of {listed(part.name for part in hub.parts)}"
+        return hub.title
 
     rows = [
         (hub.name, hub.settlement_point, hub.section, len(hub.buses) or "-", title(hub))
         for hub in result.hubs
     ]
-    lines = [
-        f"Hubs on {result.day}",
-        "",
-        *text.table(("hub", "settles as", "section", "Hub Buses", "title"), rows, [3]),
-    ]
+    header = ("hub", "settles as", "section", "Hub Buses", "title")
+    lines = [f"Hubs on {result.day}", "", *text.table(header, rows, [3])]
     for hub in (hub for hub in result.hubs if hub.buses and not result.reconciliations):
         if len(result.hubs) == 1:
             buses = ((n, bus.name, f"{float(bus.kv):g}") for n, bus in enumerate(hub.buses, 1))
@@ -58,7 +44,7 @@ def screen(result: HubList) -> str:
             lines += ["", text.wrapped(" ".join(bus.key for bus in hub.buses), f"{hub.name}: ", 2)]
     for each in result.reconciliations:
         lines += _reconciliation(each)
-    return text.printable("\n".join(lines))
+    return text.joined(lines)
 
 
 def _reconciliation(made: Reconciliation) -> list[str]:
@@ -78,27 +64,14 @@ def _reconciliation(made: Reconciliation) -> list[str]:
     return lines
 
 
-def as_dict(result: HubList) -> dict[str, Any]:
-    return {
-        "schema": "hubspec.hubs/1",
-        "day": str(result.day),
-        "hubs": [
-            {
-                "name": hub.name,
-                "title": hub.title,
-                "settlement_point": hub.settlement_point,
-                "section": hub.section,
-                "includes": [part.name for part in hub.parts],
-                "buses": [
-                    {"name": b.name, "kv": int(b.kv) if b.kv.denominator == 1 else float(b.kv)}
-                    for b in hub.buses
-                ],
-            }
-            for hub in result.hubs
-        ],
-        "mappings": [asdict(each) for each in result.reconciliations],
-        "stations": [
-            asdict(each) | {"zones": list(each.zones), "hubs": list(each.hubs)}
-            for each in result.stations
-        ],
-    }
+def _hub_fields(hub: Hub) -> Json:
+    buses = [
+        {"name": x.name, "kv": int(x.kv) if x.kv.denominator == 1 else x.kv} for x in hub.buses
+    ]
+    parts = [part.name for part in hub.parts]
+    return fields(hub, "name title settlement_point section", includes=parts, buses=buses)
+
+
+def as_dict(result: HubList) -> Json:
+    hubs, mappings = list(map(_hub_fields, result.hubs)), result.reconciliations
+    return document("hubspec.hubs/1", result, "day stations", hubs=hubs, mappings=mappings)

@@ -65,29 +65,21 @@ def contents_screen(contents: Iterable[Grid | Table]) -> str:
         corner = cells.head(_CORNER[0]).select(ROW, *cells.columns[:-1][: _CORNER[1]])
         rows = ([("" if c is None else str(c))[:_WIDEST_CELL] for c in r] for r in corner.rows())
         lines += [*text.table(["row", *corner.columns[1:]], rows, [0]), ""]
-    return text.printable("\n".join(lines).rstrip())
+    return text.joined(lines).rstrip()
 
 
-def frame_lines(table: pl.DataFrame) -> list[str]:
-    """The first and last rows, without the columns that are empty or all one file."""
-    kept = [
-        n
-        for n in table.columns
-        if table[n].count() and not (n == "file" and table[n].n_unique() == 1)
-    ]
-    shown = table.select(kept).with_columns(
-        pl.col(pl.Datetime("us", "*")).dt.strftime("%Y-%m-%d %H:%M:%S %Z")
-    )
-    rows = (
-        shown.rows()
-        if shown.height <= 2 * _SHOWN
-        else [*shown.head(_SHOWN).rows(), ["..."] * len(kept), *shown.tail(_SHOWN).rows()]
-    )
-    return (
-        text.table(kept, rows, (n for n, name in enumerate(kept) if table[name].dtype.is_numeric()))
-        if kept
-        else []
-    )
+def _first_and_last_rows(table: pl.DataFrame) -> list[str]:
+    """Without the columns that are empty, or that name the same file in every row."""
+    kept = [x.name for x in table if x.count() and (x.name != "file" or x.n_unique() > 1)]
+    if not kept:
+        return []
+    times = pl.col(pl.Datetime("us", "*")).dt.strftime("%Y-%m-%d %H:%M:%S %Z")
+    shown = table.select(kept).with_columns(times)
+    numeric = [n for n, kind in enumerate(shown.dtypes) if kind.is_numeric()]
+    if shown.height <= 2 * _SHOWN:
+        return text.table(kept, shown.rows(), numeric)
+    rows = [*shown.head(_SHOWN).rows(), ["..."] * len(kept), *shown.tail(_SHOWN).rows()]
+    return text.table(kept, rows, numeric)
 
 
 def screen(reading: TidyFile) -> str:
@@ -97,15 +89,11 @@ def screen(reading: TidyFile) -> str:
     read = counted(table.height, "row")
     if "point" in table.columns:
         read += f" at {listed(table['point'].unique().sort(), most=8)}"
-    lines += [text.wrapped(read, f"{'Read':9}"), *_roles(reading.columns), "", *frame_lines(table)]
+    lines += [text.wrapped(read, f"{'Read':9}"), *_roles(reading.columns)]
+    lines += ["", *_first_and_last_rows(table)]
     if "problem" in table.columns:
-        problems = (
-            table.drop_nulls("problem")
-            .group_by("problem", maintain_order=True)
-            .agg(pl.len(), pl.first("row"))
-        )
-        lines += text.bullets(
-            "Problems",
-            (f"{why}: {counted(n, 'cell')}, first in row {row}" for why, n, row in problems.rows()),
-        )
-    return text.printable("\n".join([*lines, *text.bullets("Assumed", reading.assumptions)]))
+        alike = table.drop_nulls("problem").group_by("problem", maintain_order=True)
+        problems = alike.agg(pl.len(), pl.first("row")).rows()
+        said = (f"{why}: {counted(n, 'cell')}, first in row {row}" for why, n, row in problems)
+        lines += text.bullets("Problems", said)
+    return text.joined([*lines, *text.bullets("Assumed", reading.assumptions)])

@@ -1,19 +1,18 @@
 """Frames as CSV, Parquet or Excel, in which a user's text can never become a formula."""
 
 import io
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
-from pathlib import Path
 from typing import Any
 
 import polars as pl
+import polars.selectors as cs
 
-from hubspec.errors import HubspecError, listed
-
+TABLE_FORMATS = (".csv", ".parquet", ".xlsx")
 _SHEET_ROWS = 1_000_000
-_ISO = "%Y-%m-%dT%H:%M:%S%:z"
+_ISO = "%Y-%m-%dT%H:%M:%S"
 
 
 @dataclass(frozen=True)
@@ -28,19 +27,9 @@ class ColumnSum:
     value: Decimal | None
 
 
-def format_of(path: Path, allowed: tuple[str, ...]) -> str:
-    """Checked before the work begins, so that a slip costs nothing."""
-    if (suffix := path.suffix.lower()) not in allowed:
-        remedy = f"end its name with {listed(allowed, 'or')}"
-        raise HubspecError("hubspec cannot write this kind of file", place=str(path), remedy=remedy)
-    if not path.parent.is_dir():
-        raise HubspecError(
-            "there is no such folder", place=str(path.parent), remedy="create it first"
-        )
-    return suffix
-
-
-TABLE_FORMATS = (".csv", ".parquet", ".xlsx")
+def about_sheet(rows: Iterable[tuple[str, str]]) -> pl.DataFrame:
+    """A sheet of labelled sentences."""
+    return pl.DataFrame(list(rows), ["item", "value"], orient="row")
 
 
 def table_bytes(
@@ -55,16 +44,18 @@ def table_bytes(
     return buffer.getvalue()
 
 
-def csv_text(frame: pl.DataFrame) -> str:
-    zoned = [
-        n for n, kind in frame.schema.items() if isinstance(kind, pl.Datetime) and kind.time_zone
-    ]
-    # A spreadsheet would run a cell that starts like a formula.
-    frame = frame.with_columns(
-        pl.col(pl.String).str.replace(r"^([=+\-@\t\r])", "'$1").replace("", None)
+def with_iso_times(frame: pl.DataFrame) -> pl.DataFrame:
+    """Times as text, with their offset if they have a zone."""
+    return frame.with_columns(
+        cs.datetime(time_zone="*").dt.strftime(f"{_ISO}%:z"),
+        cs.datetime(time_zone=None).dt.strftime(_ISO),
     )
-    frame = frame.with_columns(pl.col(zoned).dt.strftime(_ISO))
-    return frame.write_csv(datetime_format=_ISO[:-3], float_scientific=False)
+
+
+def csv_text(frame: pl.DataFrame) -> str:
+    # A spreadsheet would run a cell that starts like a formula.
+    inert = pl.col(pl.String).str.replace(r"^([=+\-@\t\r])", "'$1").replace("", None)
+    return with_iso_times(frame.with_columns(inert)).write_csv(float_scientific=False)
 
 
 def workbook(sheets: Mapping[str, pl.DataFrame]) -> bytes:
@@ -100,15 +91,12 @@ def _formula(cell: ColumnSum, parts: Mapping[str, dict[str, pl.DataFrame]]) -> s
 
 def _for_excel(frame: pl.DataFrame) -> pl.DataFrame:
     """Excel has no time zones, so a column says CST or CDT and tells the repeated hour apart."""
+    zoned = cs.expand_selector(frame, cs.datetime(time_zone="*"))
     columns: list[pl.Expr] = []
-    zoned = [
-        n for n, kind in frame.schema.items() if isinstance(kind, pl.Datetime) and kind.time_zone
-    ]
     for name in frame.columns:
         columns.append(pl.col(name).dt.replace_time_zone(None) if name in zoned else pl.col(name))
-        columns += (
-            [pl.col(name).dt.strftime("%Z").alias("time zone")] if [name] == zoned[:1] else []
-        )
+        if name in zoned[:1]:
+            columns.append(pl.col(name).dt.strftime("%Z").alias("time zone"))
     return frame.select(columns)
 
 
@@ -134,10 +122,10 @@ def _write_sheet(
             writers.append((sheet.write_boolean, None))
         elif kind.is_numeric():
             writers.append((sheet.write_number, amount if kind.is_float() else None))
+        elif kind.is_temporal():
+            writers.append((sheet.write_datetime, time))
         else:
-            writers.append(
-                (sheet.write_datetime, time) if kind.is_temporal() else (sheet.write_string, prose)
-            )
+            writers.append((sheet.write_string, prose))
     sheet.write_row(0, 0, frame.columns, book.add_format({"bold": True, "bottom": 1}))
     sheet.freeze_panes(1, 0)
     sheet.set_landscape()

@@ -6,10 +6,9 @@ import sysconfig
 from pathlib import Path
 
 import pytest
-from typer.main import get_command
 
 import hubspec
-from hubspec.cli import app as application
+from hubspec.cli import app
 from hubspec.cli.commands import COMMANDS
 from tests.tools import hubspec_command
 
@@ -24,13 +23,13 @@ def test_help_and_version_wait_for_no_job(flag):
 
 
 def test_every_file_with_a_command_is_listed():
-    files = Path(application.__file__).parent.glob("*.py")
+    files = Path(app.__file__).parent.glob("*.py")
     with_commands = {
         path.stem.rstrip("_")
         for path in files
         if path.read_text(encoding="utf-8").startswith('"""`hubspec ')
     }
-    assert with_commands == set(COMMANDS) == set(get_command(application.app).commands)
+    assert with_commands == set(COMMANDS) == set(app.application().commands)
 
 
 @pytest.mark.parametrize("shell", ["bash", "zsh", "fish", "powershell"])

@@ -5,10 +5,9 @@ from datetime import date
 from pathlib import Path, PureWindowsPath
 
 import pytest
-from typer.main import get_command
 
 from hubspec import HubspecError
-from hubspec.cli.app import app
+from hubspec.cli.app import application
 from hubspec.cli.wildcards import expanded
 from hubspec.clock.periods import operating_day
 from hubspec.documents.reading import find_office
@@ -45,7 +44,7 @@ def test_wildcards_are_expanded_where_files_are_meant(tmp_path, monkeypatch, typ
     for name in ("a1.csv", "a[1].csv", "~$a1.csv"):
         (tmp_path / name).touch()
     monkeypatch.chdir(tmp_path)
-    assert expanded(typed.split(), get_command(app)) == meant.split()
+    assert expanded(typed.split(), application()) == meant.split()
 
 
 def test_a_validation_needs_no_locale_or_zone_database(tmp_path):

@@ -5,8 +5,8 @@ from datetime import date, datetime, timedelta
 import pytest
 
 import hubspec
-from hubspec.api.arguments import options
 from hubspec.api.fetching import fetch_prices
+from hubspec.api.validating import reading_options as options
 from hubspec.fetching.evidence import fetch_evidence
 from hubspec.fetching.needs import needs_of
 from hubspec.tables import layout

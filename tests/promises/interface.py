@@ -8,8 +8,6 @@ import inspect
 import json
 from pathlib import Path
 
-import typer.main
-
 import hubspec
 
 RECORD = Path(__file__).with_name("interface.txt")
@@ -18,11 +16,11 @@ SCHEMAS = Path(hubspec.__file__).parents[1] / "docs" / "schemas"
 
 def commands():
     from hubspec.cli import output
-    from hubspec.cli.app import app
+    from hubspec.cli.app import application
 
     for name in ("DONE", "FOUND_A_FAULT", "COULD_NOT_RUN", "INCOMPLETE"):
         yield f"exit {name} {getattr(output, name)}"
-    root = typer.main.get_command(app)
+    root = application()
     for name, command in {"": root, **root.commands}.items():
         line = f"command hubspec {name}".strip()
         yield f"{line} needs {sorted(each.name for each in command.params if each.required)}"

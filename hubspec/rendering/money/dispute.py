@@ -16,6 +16,7 @@ from hubspec.rendering import tables
 from hubspec.rendering.money import particulars, wording
 from hubspec.rendering.money.ercot_dispute import notices
 from hubspec.rendering.money.wording import party, usd
+from hubspec.rendering.outputs import checked_suffix
 from hubspec.rendering.pages import blocks as b
 from hubspec.rendering.pages.blocks import Block
 from hubspec.rendering.pages.writers import write_page
@@ -23,7 +24,7 @@ from hubspec.statements.checking.result import ContractMoney
 from hubspec.statements.contracts.formula import formula_of
 from hubspec.statements.contracts.terms import BUYER, SELLER
 from hubspec.statements.ercot.result import ErcotMoney
-from hubspec.storage import refuse_to_overwrite, write_whole
+from hubspec.storage import write_whole
 from hubspec.validation.result import Validation, Verdict
 
 _LARGEST, _OF_EACH_CAUSE = 10, 2
@@ -54,21 +55,21 @@ _HEADINGS = {
 def write(result: Validation, money: Money, path: Path) -> list[Path]:
     """Writes a page with its workbook beside it, a workbook, or CSV. Returns the files."""
     dispute, suffix = Dispute(result, money), path.suffix.lower()
-    book = path if suffix == ".xlsx" else path.with_name(f"{path.stem}-lines.xlsx")
-    written = [path] if suffix in (".csv", ".xlsx") else [path, book]
-    for each in written:
-        refuse_to_overwrite(each, (f.path for f in (*result.published, *result.evidence) if f.path))
     if suffix == ".csv":
         write_whole(path, tables.csv_text(dispute.lines(money.lines)).encode())
-        return written
+        return [path]
+    if suffix == ".xlsx":
+        write_whole(path, dispute.workbook())
+        return [path]
+    book = path.with_name(f"{path.stem}-lines.xlsx")
+    checked_suffix(book, [".xlsx"], (*result.published, *result.evidence))
     write_whole(book, dispute.workbook())
-    if book != path:
-        write_page(dispute.page(book.name), path)
-    return written
+    write_page(dispute.page(book.name), path)
+    return [path, book]
 
 
 class Dispute:
-    """It speaks to the counterparty, so it names no flag, no cause's code and no folder."""
+    """A notice to the counterparty, which therefore names no flag, cause's code or folder."""
 
     def __init__(self, result: Validation, money: Money) -> None:
         self._result, self._money = result, money
@@ -88,10 +89,9 @@ class Dispute:
             "What we could not check": self._bullets(money.unchecked),
             "Sources": self._sources(),
         }
-        for title, part in parts.items():
-            if found := list(part):
-                blocks += [b.heading(title), *found]
-        blocks += self._signature()
+        blocks += b.parts(parts)
+        if money.is_wrong:
+            blocks.append(b.paragraph(f"Signed: {'_' * 32}"))
         title = "Notice of dispute" if money.is_wrong else "Check of a statement"
         name = self._contract.terms.name if self._contract else ""
         return b.Page(f"{title}: {name}" if name else title, _NOTICE, blocks, is_report=True)
@@ -105,18 +105,17 @@ class Dispute:
             *((f"   {part.message}", part.amount) for part in money.parts),
         ]
         remarks = (*self._opening(), *wording.small_differences(money), *money.problems)
-        rows = [*sums, *((self._plain(each), None) for each in (*remarks, *money.unchecked))]
-        summary = [(label, None if amount is None else float(amount)) for label, amount in rows]
+        rows = [
+            *sums,
+            *((self._without_folders(each), None) for each in (*remarks, *money.unchecked)),
+        ]
+        schema = {"Summary": pl.String, "Amount ($)": pl.Float64}
         sheets = {
-            "Summary": pl.DataFrame(
-                summary, {"Summary": pl.String, "Amount ($)": pl.Float64}, orient="row"
-            ),
+            "Summary": pl.DataFrame(rows, schema, orient="row"),
             "Differences": self.lines(wrong.filter(~pl.col("is_small"))),
             "Small differences": self.lines(wrong.filter("is_small")),
             "All lines": self.lines(money.lines),
-            "Files": pl.DataFrame(
-                list(self._files()), ["File", "What it is", "SHA-256"], orient="row"
-            ),
+            "Files": self._files(),
         }
         return tables.workbook({name: rows for name, rows in sheets.items() if rows.height})
 
@@ -133,17 +132,13 @@ class Dispute:
         )
         return rows.select(pl.col(name).alias(_HEADINGS[name]) for name in names)
 
-    def _plain(self, sentence: str) -> str:
+    def _without_folders(self, sentence: str) -> str:
         for name in sorted(self._names, key=len, reverse=True):
             sentence = sentence.replace(name, self._names[name])
         return sentence
 
     def _bullets(self, sentences: Iterable[str]) -> list[Block]:
-        return b.bullets(map(self._plain, sentences))
-
-    def _signature(self) -> Iterator[Block]:
-        if self._money.is_wrong:
-            yield b.paragraph(f"Signed: {'_' * 32}")
+        return b.bullets(map(self._without_folders, sentences))
 
     def _letterhead(self) -> Iterator[Block]:
         yield b.paragraph(f"Date: {wording.days_text(today(), today())}")
@@ -156,19 +151,17 @@ class Dispute:
     def _banner(self) -> Block:
         money, contract = self._money, self._contract
         sums = f"Billed {usd(money.billed)}; should be {usd(money.expected)}."
+        size = usd(abs(money.difference))
         if money.difference and contract:
             owed = wording.payer(contract, money.difference)
             debtor, creditor = (party(contract.terms, s) for s in (wording.other(owed), owed))
-            return b.Banner(
-                usd(abs(money.difference)), f"is owed by {debtor} to {creditor}. {sums}", "bad"
-            )
+            return b.Banner(size, f"is owed by {debtor} to {creditor}. {sums}", "bad")
         if money.is_wrong:
-            return b.Banner(usd(abs(money.difference)), f"is in dispute. {sums}", "bad")
+            return b.Banner(size, f"is in dispute. {sums}", "bad")
         if self._result.verdict is Verdict.PASS:
             return b.Banner(usd(money.billed), "is billed, and we agree.", "good")
-        return b.Banner(
-            usd(money.billed), "is billed. We found no error, but could not check it all."
-        )
+        unsure = "is billed. We found no error, but could not check it all."
+        return b.Banner(usd(money.billed), unsure)
 
     def _opening(self) -> Iterator[str]:
         money, contract = self._money, self._contract
@@ -187,10 +180,8 @@ class Dispute:
             f"{usd(abs(amount))} due from {party(terms, wording.payer(contract, amount))}"
             for amount in (money.billed, money.expected)
         )
-        shows = f"It shows {billed}." + (
-            f" The right amount is {expected}." if money.difference else ""
-        )
-        yield f"{checked} against {listed([source, *prices, *volumes])}. {shows}"
+        right = f" The right amount is {expected}." if money.difference else ""
+        yield f"{checked} against {listed([source, *prices, *volumes])}. It shows {billed}.{right}"
         if money.difference:
             favored = party(terms, wording.payer(contract, money.difference))
             yield (
@@ -258,23 +249,22 @@ class Dispute:
             header = ("Period", "What is wrong", "Billed", "Should be", "Difference")
             yield b.table(header, rows, (16, 40, 15, 15, 14), (2, 3, 4))
 
-    def _files(self) -> Iterator[tuple[str, str, str]]:
+    def _files(self) -> pl.DataFrame:
         statement, *others = self._result.published
         meters = self._contract.volumes_from if self._contract else ""
+        evidence = "ERCOT's prices" if self._contract else "Evidence"
         roles = [(statement, "The statement")]
         roles += [(f, "Our volumes" if f.name in meters else "The statement") for f in others]
-        roles += [
-            (f, "ERCOT's prices" if self._contract else "Evidence") for f in self._result.evidence
-        ]
-        return ((self._names[file.name], role, file.sha256) for file, role in roles)
+        roles += [(file, evidence) for file in self._result.evidence]
+        rows = [(self._names[file.name], role, file.sha256) for file, role in roles]
+        return pl.DataFrame(rows, ["File", "What it is", "SHA-256"], orient="row")
 
     def _sources(self) -> Iterator[Block]:
         files = listed((self._names[file.name] for file in self._result.evidence), most=4)
         sources = [f"The evidence is in {files}."]
         if contract := self._contract:
-            ids = listed(
-                dict.fromkeys(re.findall(r"NP\d-\d+-\w+", " ".join(contract.reports))), "or"
-            )
+            numbers = re.findall(r"NP\d-\d+-\w+", " ".join(contract.reports))
+            ids = listed(dict.fromkeys(numbers), "or")
             prices = f"ERCOT's {contract.terms.market.title_name} Settlement Point Prices"
             sources = [f"Prices are {prices}{f' (report {ids})' if ids else ''}, from {files}."]
         sources += [

@@ -1,10 +1,10 @@
 """The fields that Section 9.14.3 of the Protocols requires of a dispute with ERCOT."""
 
 from collections.abc import Iterator
-from typing import Any
 
 from hubspec.clock.periods import local
 from hubspec.errors import listed
+from hubspec.rendering.json_values import Json, fields
 from hubspec.rendering.money.wording import usd
 from hubspec.rendering.pages import blocks as b
 from hubspec.statements.ercot.result import Dispute, ErcotMoney
@@ -22,10 +22,10 @@ def notices(money: ErcotMoney) -> Iterator[b.Block]:
             "dispute tool, within the time that Section 9.14.2 allows."
         )
     for number, dispute in enumerate(money.disputes, 1):
-        yield b.table((f"Dispute {number}", ""), fields(dispute).items(), (32, 68))
+        yield b.table((f"Dispute {number}", ""), _required(dispute).items(), (32, 68))
 
 
-def fields(dispute: Dispute) -> dict[str, str]:
+def _required(dispute: Dispute) -> dict[str, str]:
     """Each field by its name in Section 9.14.3. Only the user knows the contact and the type."""
     kind = f"{dispute.charge_type}: {dispute.title}" if dispute.title else dispute.charge_type
     sections = f" (Section {listed(dispute.sections)})" if dispute.sections else ""
@@ -50,20 +50,9 @@ def _period(span: tuple[int, int]) -> str:
     return f"{start:%Y-%m-%d %H:%M} to {ending} {end:%Z}"
 
 
-def as_dicts(money: ErcotMoney) -> list[dict[str, Any]]:
-    return [
-        {
-            "entity": each.entity or None,
-            "operating_days": list(map(str, each.days)),
-            "charge_type": each.charge_type,
-            "sections": list(each.sections),
-            "periods": [
-                {"start": local(start).isoformat(), "end": local(end).isoformat()}
-                for start, end in each.periods
-            ],
-            "amount": float(each.amount),
-            "reasons": list(each.reasons),
-            "statements": list(each.statements),
-        }
-        for each in money.disputes
-    ]
+def dispute_fields(dispute: Dispute) -> Json:
+    return fields(dispute, "charge_type sections amount reasons statements") | {
+        "entity": dispute.entity or None,
+        "operating_days": dispute.days,
+        "periods": [{"start": local(start), "end": local(end)} for start, end in dispute.periods],
+    }

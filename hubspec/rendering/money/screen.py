@@ -1,7 +1,6 @@
 """A checked statement's first screen, and its money in JSON."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import polars as pl
 
@@ -10,8 +9,9 @@ from hubspec.comparison.keyed import MATCHED, MISMATCHED, UNCHECKED
 from hubspec.comparison.money import Money
 from hubspec.errors import counted, listed
 from hubspec.rendering import text
+from hubspec.rendering.json_values import Json, fields
 from hubspec.rendering.money import particulars, wording
-from hubspec.rendering.money.ercot_dispute import as_dicts
+from hubspec.rendering.money.ercot_dispute import dispute_fields
 from hubspec.rendering.money.wording import usd
 from hubspec.statements.checking.result import ContractMoney
 from hubspec.statements.contracts.terms import Terms
@@ -35,16 +35,15 @@ def screen(result: Validation, money: Money) -> str:
     lines += [text.wrapped(fact, label.ljust(10)) for label, fact in _facts(result, money)]
     lines += _parts(money)
     lines += text.bullets("Also wrong", money.problems)
-    lines += text.bullets(
-        "Why prices are wrong", (f"{c.code} ({c.prices:,}): {c.message}" for c in result.causes)
-    )
+    causes = (f"{each.code} ({each.prices:,}): {each.message}" for each in result.causes)
+    lines += text.bullets("Why prices are wrong", causes)
     lines += _largest(money)
     lines += text.bullets("Not checked", money.unchecked)
     lines += text.bullets("Notes", (note for note in result.notes if note not in money.unchecked))
     lines += text.bullets("Assumed", result.assumptions)
     lines += text.not_used(result.unused) if result.verdict is Verdict.INCOMPLETE else []
     lines += text.bullets("Next", _next_steps(money)) if isinstance(money, ContractMoney) else []
-    return text.printable("\n".join(lines))
+    return text.joined(lines)
 
 
 def _next_steps(money: ContractMoney) -> Iterator[str]:
@@ -82,11 +81,9 @@ def _parts(money: Money) -> list[str]:
         for p in money.parts
     ]
     figures = (particulars.figures_of(money, part) for part in money.parts)
-    small = (
-        text.wrapped(each, "  ")
-        for each in (*filter(None, figures), *wording.small_differences(money))
-    )
-    return ["", "Why", *text.table(("difference", "lines", "cause"), rows, (0, 1)), *small]
+    remarks = (*filter(None, figures), *wording.small_differences(money))
+    table = text.table(("difference", "lines", "cause"), rows, (0, 1))
+    return text.part("Why", [*table, *(text.wrapped(each, "  ") for each in remarks)])
 
 
 def _largest(money: Money) -> list[str]:
@@ -94,7 +91,7 @@ def _largest(money: Money) -> list[str]:
     shown = wrong.head(_LARGEST).with_columns(local(pl.col("start")))
     rows = [
         (
-            f"{row['item'] or ''} {row['start']:%Y-%m-%d %H:%M %Z}".strip(),
+            f"{row['item'] or ''} {row['start']:{text.TIME}}".strip(),
             *(usd(row[name]) for name in ("billed", "expected")),
             usd(row["difference"], signed=True),
             row["cause"],
@@ -103,38 +100,27 @@ def _largest(money: Money) -> list[str]:
         for row in shown.iter_rows(named=True)
     ]
     header = ("beginning", "billed", "should be", "difference", "cause", "row")
-    title = (
-        f"The largest of {counted(wrong.height, 'wrong line')}"
-        if wrong.height > _LARGEST
-        else "Wrong lines"
-    )
-    return ["", title, *text.table(header, rows, (1, 2, 3))] if rows else []
+    title = "Wrong lines"
+    if wrong.height > _LARGEST:
+        title = f"The largest of {counted(wrong.height, 'wrong line')}"
+    return text.titled_table(title, text.Cells(header, rows, (1, 2, 3)))
 
 
-def as_dict(money: Money) -> dict[str, Any]:
+def money_fields(money: Money) -> Json:
+    """The `money` of a validation's JSON."""
     wrong = wording.wrong_lines(money).head(LINES_IN_JSON)
     lines = wrong.select(
         "item",
-        local(pl.col("start", "end")).dt.strftime("%Y-%m-%dT%H:%M:%S%:z"),
-        "billed",
-        "expected",
-        "difference",
-        "cause",
+        local(pl.col("start", "end")),
+        pl.col("billed", "expected", "difference", "cause"),
         small="is_small",
         source=pl.struct("file", "row"),
     )
-    return {
-        "billed": float(money.billed),
-        "expected": float(money.expected),
-        "difference": float(money.difference),
-        "owed_to_us": float(money.difference * money.we_pay + 0) if money.we_pay else None,
-        "parts": [
-            {"cause": p.cause, "amount": float(p.amount), "lines": p.lines, "message": p.message}
-            for p in money.parts
-        ],
-        "problems": list(money.problems),
-        "unchecked": list(money.unchecked),
+    disputes = money.disputes if isinstance(money, ErcotMoney) else ()
+    return fields(money, "billed expected difference problems unchecked") | {
+        "owed_to_us": money.difference * money.we_pay + 0 if money.we_pay else None,  # never -0
+        "parts": [fields(part, "cause amount lines message") for part in money.parts],
         "terms": money.terms.to_dict() if isinstance(money, ContractMoney) else None,
-        "disputes": as_dicts(money) if isinstance(money, ErcotMoney) else [],
-        "lines": lines.to_dicts(),
+        "disputes": list(map(dispute_fields, disputes)),
+        "lines": lines,
     }

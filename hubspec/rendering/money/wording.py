@@ -9,6 +9,7 @@ from hubspec.clock.periods import HOUR
 from hubspec.comparison.keyed import MISMATCHED
 from hubspec.comparison.money import Money, cents, total
 from hubspec.errors import counted
+from hubspec.rendering.text import capitalized
 from hubspec.statements.checking.result import ContractMoney
 from hubspec.statements.contracts.formula import price_text
 from hubspec.statements.contracts.kinds import kinds
@@ -67,10 +68,6 @@ def other(side: str) -> str:
     return SELLER if side == BUYER else BUYER
 
 
-def capitalized(text: str) -> str:
-    return text[:1].upper() + text[1:]
-
-
 def answer(money: Money) -> str:
     """Billed X, should be Y, you are owed Z."""
     sums = f"Billed {usd(money.billed)}, should be {usd(money.expected)}."
@@ -94,10 +91,8 @@ def answer(money: Money) -> str:
 
 def terms_rows(terms: Terms) -> list[tuple[str, str]]:
     """Each term that is set, with its value."""
-    kind, kind_of_price = (
-        kinds()[terms.kind],
-        {"LZEW": ", energy-weighted"}.get(terms.zone_type, ""),
-    )
+    kind = kinds()[terms.kind]
+    kind_of_price = ", energy-weighted" if terms.zone_type == "LZEW" else ""
     numbers = {
         _NUMBERS.get(term, capitalized(term.replace("_", " "))): (
             f"{(100 * value).normalize():f}%" if unit == "%" else f"{price_text(value)}/MWh"

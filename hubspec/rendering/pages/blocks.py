@@ -1,9 +1,10 @@
 """What a page is made of. The templates in `reports/` know these and nothing else."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 
 from hubspec.documents.text import SUB, SUPER, pieces, subscript, superscript
+from hubspec.rendering.text import Cells, capitalized
 
 
 @dataclass(frozen=True)
@@ -85,6 +86,16 @@ def bullets(texts: Iterable[str]) -> list[Block]:
     return [Paragraph(rich(text), rich("•"), "bullet") for text in texts]
 
 
+def part(title: str, blocks: Iterable[Block]) -> list[Block]:
+    """Blocks under a heading, or nothing if there are none."""
+    found = list(blocks)
+    return [heading(title), *found] if found else []
+
+
+def parts(by_title: Mapping[str, Iterable[Block]]) -> list[Block]:
+    return [block for title, blocks in by_title.items() for block in part(title, blocks)]
+
+
 @dataclass(frozen=True)
 class Equation(Block):
     lines: tuple[tuple[Term, ...], ...]
@@ -125,6 +136,13 @@ def table(
     last = tuple(rich(cell, "bold") for cell in total)
     footer = Row(last) if last else None
     return Table(tuple(header), lines, tuple(widths), tuple(numeric), footer, sortable)
+
+
+def table_of(
+    cells: Cells, widths: Iterable[int], total: Iterable[str] = (), sortable: bool = False
+) -> Table:
+    """A table that a screen shows too."""
+    return table(map(capitalized, cells.header), cells.rows, widths, cells.right, total, sortable)
 
 
 @dataclass(frozen=True)

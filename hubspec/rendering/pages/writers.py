@@ -7,7 +7,8 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
-from hubspec.errors import HubspecError, listed
+from hubspec.errors import HubspecError
+from hubspec.rendering.outputs import Inputs, checked_suffix
 from hubspec.rendering.pages.blocks import Chart, Page, every_block
 from hubspec.rendering.pages.drawing import COLOURS, drawn
 from hubspec.storage import shipped, write_whole
@@ -90,11 +91,7 @@ class Writer:
         return buffer.getvalue()
 
 
-def write_page(page: Page, path: Path) -> None:
-    """Writes HTML, Word or Markdown, by the name's ending."""
-    if (kind := PAGE_FORMATS.get(path.suffix.lower())) is None:
-        remedy = f"end its name with {listed(PAGE_FORMATS, 'or')}"
-        raise HubspecError(
-            "a page cannot be written in that format", place=str(path), remedy=remedy
-        )
+def write_page(page: Page, path: Path, inputs: Inputs = ()) -> None:
+    """Writes HTML, Word or Markdown, by the name's ending, but never over one of the `inputs`."""
+    kind = PAGE_FORMATS[checked_suffix(path, PAGE_FORMATS, inputs)]
     write_whole(path, Writer().written(page, kind))

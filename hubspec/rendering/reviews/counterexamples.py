@@ -27,12 +27,8 @@ def write_counterexamples(review: Review, folder: Path, flags: list[str]) -> lis
     for replay in (*_of_formulas(review, folder), *_of_rules(review, folder)):
         case = replay.case
         files |= replay.files | {f"{replay.name}/{name}": t for name, t in case.tables.items()}
-        command = [
-            "hubspec",
-            "compute",
-            case.symbol,
-            *(["--point", case.point] if case.point else []),
-        ]
+        command = ["hubspec", "compute", case.symbol]
+        command += ["--point", case.point] if case.point else []
         command += (word for pair in case.keys.items() for word in ("--key", "=".join(pair)))
         command += ["--from-data", str(folder / replay.name), "--whole-market", *flags]
         commands += [[*command, *replay.before], [*command, *replay.after]]
@@ -42,9 +38,8 @@ def write_counterexamples(review: Review, folder: Path, flags: list[str]) -> lis
 
 
 def _of_formulas(review: Review, folder: Path) -> Iterator[_Replay]:
-    for number, change in enumerate(
-        (c for c in review.formula_changes if c.case and c.case.tables), 1
-    ):
+    changes = (each for each in review.formula_changes if each.case and each.case.tables)
+    for number, change in enumerate(changes, 1):
         assert change.case
         name = f"{number}-{change.case.symbol}"
         files = [f"{name}-{side}{SUFFIX}" for side in ("before", "after")]

@@ -1,12 +1,9 @@
 """What a review says of a docket."""
 
-from typing import Any
-
 from hubspec.documents.text import shortened
 from hubspec.errors import counted, listed
+from hubspec.rendering.text import ALL, Cells
 from hubspec.reviewing.docket.history import Docket, Entry
-
-HEADER = ("no.", "date", "kind", "author", "what it does")
 
 
 def headline(docket: Docket) -> str:
@@ -28,14 +25,13 @@ def summary(docket: Docket) -> list[str]:
     return said
 
 
-def rows(docket: Docket) -> list[tuple[str, ...]]:
-    return [
-        (
-            str(each.filed.number or ""), str(each.filed.date or ""), each.filed.kind,
-            each.filed.author, _what(each),
-        )
-        for each in docket.entries
-    ]  # fmt: skip
+def filings(docket: Docket, longest_author: int = ALL) -> Cells:
+    rows = []
+    for entry in docket.entries:
+        filed, author = entry.filed, shortened(entry.filed.author, longest_author)
+        number, day = str(filed.number or ""), str(filed.date or "")
+        rows.append((number, day, filed.kind, author, _what(entry)))
+    return Cells(("no.", "date", "kind", "author", "what it does"), rows, [0])
 
 
 def _what(entry: Entry) -> str:
@@ -51,13 +47,12 @@ def _what(entry: Entry) -> str:
 
 
 def numbers(docket: Docket) -> list[str]:
-    return [
-        f"{each.section}: "
-        + " → ".join(
-            [each.base or "none", *(f"{now} ({filed.label})" for filed, now in each.steps)]
-        )
-        for each in docket.numbers
-    ]
+    """The values that each number has taken, filing by filing."""
+    said = []
+    for each in docket.numbers:
+        steps = (f"{now} ({filed.label})" for filed, now in each.steps)
+        said.append(f"{each.section}: {' → '.join([each.base or 'none', *steps])}")
+    return said
 
 
 def charge_types(docket: Docket) -> list[str]:
@@ -79,36 +74,4 @@ def decisions(docket: Docket) -> list[str]:
         + (f" Effective: {each.effective}." if each.effective else "")
         for each in docket.entries
         if each.decision
-    ]
-
-
-def filing_fields(entry: Entry) -> dict[str, Any]:
-    filed = entry.filed
-    pairs = dict.fromkeys(pair for change in entry.changes for pair in change.numbers)
-    return {
-        "number": filed.number,
-        "date": filed.date and filed.date.isoformat(),
-        "kind": filed.kind,
-        "author": filed.author,
-        "file": filed.path.name,
-        "note": entry.note,
-        "passages": sum(change.times for change in entry.changes),
-        "untracked": entry.untracked,
-        "sections": list(dict.fromkeys(change.section for change in entry.changes)),
-        "numbers": [{"before": was, "after": now} for was, now in pairs],
-        "charge_types": entry.charge_types,
-        "cost": entry.cost,
-        "decision": entry.decision,
-        "effective": entry.effective,
-    }
-
-
-def history_fields(docket: Docket) -> list[dict[str, Any]]:
-    return [
-        {
-            "section": each.section,
-            "base": each.base,
-            "steps": [{"filing": filed.number, "value": now} for filed, now in each.steps],
-        }
-        for each in docket.numbers
     ]

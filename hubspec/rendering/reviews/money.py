@@ -1,4 +1,4 @@
-"""What a review says of money, on its screen, in its report and in its JSON."""
+"""What a review says of money, on its screen and on its page."""
 
 from dataclasses import replace
 from typing import Any
@@ -7,6 +7,7 @@ import polars as pl
 
 from hubspec.documents.text import plain, shortened
 from hubspec.errors import counted, listed
+from hubspec.rendering.text import ALL, Cells
 from hubspec.reviewing.effects import Verdict
 from hubspec.reviewing.money.amounts import ADDED, AFFECTED, REMOVED, REWRITTEN, Amount
 from hubspec.reviewing.money.backtest import FIGURES, AmountBacktest
@@ -30,7 +31,7 @@ def change_of(amount: Amount) -> str:
 
 
 def headline(review: Review) -> str:
-    """ "It adds 8 charge types, and reaches 12 other dollar amounts." Empty if it reaches none."""
+    """Such as "It adds 8 charge types and reaches 12 other dollar amounts.", or else empty."""
     charges = [change_of(each) for each in review.amounts if each.is_charge]
     done = [
         f"{verb} {counted(charges.count(change), 'charge type')}"
@@ -38,21 +39,19 @@ def headline(review: Review) -> str:
         if change in charges
     ]
     if others := len(review.amounts) - sum(change != AFFECTED for change in charges):
-        done.append(
-            f"reaches {counted(others, 'other dollar amount' if done else 'dollar amount')}"
-        )
+        noun = "other dollar amount" if done else "dollar amount"
+        done.append(f"reaches {counted(others, noun)}")
     return f"It {listed(done)}." if done else ""
 
 
-def sentences(review: Review, most: int = 10**6) -> list[str]:
-    """Charge types come first. Amounts that are reached by one path share a sentence."""
+def sentences(review: Review, most: int = ALL) -> list[str]:
+    """The amounts that change, charge types first. Those reached by one path share a sentence."""
     said = []
     for is_charge, noun in ((True, "Charge types"), (False, "Other amounts")):
         for change in _VERBS:
             own = [a for a in review.amounts if (change_of(a), a.is_charge) == (change, is_charge)]
-            said += (
-                [f"{noun} {change}: {_named(own, 10**6 if is_charge else most)}."] if own else []
-            )
+            if own:
+                said.append(f"{noun} {change}: {_named(own, ALL if is_charge else most)}.")
     paths: dict[tuple[str, ...], list[Amount]] = {}
     for amount in sorted(review.amounts, key=lambda each: (len(each.through), not each.is_charge)):
         if amount.change == AFFECTED:
@@ -80,7 +79,7 @@ def _named(amounts: list[Amount], most: int) -> str:
 
 
 def formula_sentences(review: Review) -> list[str]:
-    """The same change in a paragraph and in its grey box is said once."""
+    """How each formula changes. One change to a paragraph and in its grey box is said once."""
     places: dict[tuple[str, str], list[str]] = {}
     for change in review.formula_changes:
         if change.verdict not in (Verdict.ADDED, Verdict.REMOVED):
@@ -91,12 +90,8 @@ def formula_sentences(review: Review) -> list[str]:
     ]
     amounts = {each.symbol for each in review.amounts}
     for verdict in (Verdict.ADDED, Verdict.REMOVED):
-        own = (
-            c.symbol
-            for c in review.formula_changes
-            if c.verdict is verdict and c.symbol not in amounts
-        )
-        if names := listed(dict.fromkeys(own), most=20):
+        own = (each.symbol for each in review.formula_changes if each.verdict is verdict)
+        if names := listed(dict.fromkeys(x for x in own if x not in amounts), most=20):
             said.append(f"Other formulas {verdict}: {names}.")
     return said
 
@@ -130,69 +125,23 @@ def figure_sentences(review: Review) -> list[str]:
     ]
 
 
-def totals(tested: AmountBacktest) -> tuple[list[str], list[list[str]]]:
+def totals(tested: AmountBacktest) -> Cells:
     """A row for each amount."""
-    rows = [
-        [symbol, *_figures(t.select(FIGURES).sum().row(0))] for symbol, t in tested.tables.items()
-    ]
-    return ["amount", *FIGURES], rows
+    tables = tested.tables.items()
+    rows = [[symbol, *_figures(table.select(FIGURES).sum().row(0))] for symbol, table in tables]
+    return Cells(["amount", *FIGURES], rows, range(1, 1 + len(FIGURES)))
 
 
-def by_key(table: pl.DataFrame, most: int = 10**6) -> tuple[list[str], list[list[str]]]:
+def by_key(table: pl.DataFrame, most: int = ALL) -> Cells:
     """One amount's rows. Where only so many are wanted, they are those that move most."""
     if table.height > most:
         table = table.sort(pl.col("difference").abs(), descending=True, maintain_order=True)
     at = table.width - len(FIGURES)
     rows = [[*map(str, row[:at]), *_figures(row[at:])] for row in table.head(most).rows()]
-    return table.columns, rows
+    return Cells(table.columns, rows, range(at, table.width))
 
 
 def _figures(row: tuple[Any, ...]) -> list[str]:
     periods, unknown, before, after, difference = row
-    return [
-        f"{periods:,}",
-        f"{unknown:,}",
-        f"{before:,.2f}",
-        f"{after:,.2f}",
-        f"{difference:+,.2f}",
-    ]
-
-
-def amount_fields(amount: Amount) -> dict[str, Any]:
-    names = ("symbol", "section", "change", "title", "source", "undoes")
-    return {name: getattr(amount, name) for name in names} | {
-        "through": list(amount.through),
-        "charge_type": amount.is_charge,
-    }
-
-
-def case_fields(case: Counterexample | None) -> dict[str, Any] | None:
-    names = ("point", "keys", "before", "after", "tables")
-    return {name: getattr(case, name) for name in names} if case else None
-
-
-def formula_fields(change: FormulaChange) -> dict[str, Any]:
-    return {
-        "symbol": change.symbol,
-        "section": change.place.section,
-        "paragraph": change.place.paragraph,
-        "in_grey_box": bool(change.place.boxes),
-        "formerly": change.formerly,
-        "verdict": change.verdict.value,
-        "before": change.before,
-        "after": change.after,
-        "difference": change.difference,
-        "counterexample": case_fields(change.case),
-    }
-
-
-def backtest_fields(tested: AmountBacktest) -> list[dict[str, Any]]:
-    return [
-        {
-            "symbol": symbol,
-            "keys": {key: row.pop(key) for key in table.columns[: -1 - len(FIGURES)]},
-        }
-        | row
-        for symbol, table in tested.tables.items()
-        for row in table.to_dicts()
-    ]
+    counts = [f"{periods:,}", f"{unknown:,}"]
+    return [*counts, f"{before:,.2f}", f"{after:,.2f}", f"{difference:+,.2f}"]

@@ -1,4 +1,4 @@
-"""What a review's screen and its report both say."""
+"""What a review's screen and its page both say."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -9,6 +9,7 @@ from hubspec.documents.differences import DELETED, Segment
 from hubspec.documents.text import plain, shortened
 from hubspec.errors import counted, listed
 from hubspec.rendering.reviews import dockets, money
+from hubspec.rendering.text import Cells
 from hubspec.reviewing.backtest import Backtest
 from hubspec.reviewing.effects import Effect, Verdict
 from hubspec.reviewing.finding import Finding
@@ -40,7 +41,7 @@ def faults(review: Review, introduced: bool) -> list[Finding]:
 
 
 def own_findings(review: Review) -> list[tuple[str, list[Finding]]]:
-    """Under their headings. With no change to show, nothing says that a fault is new."""
+    """The faults and the notes that the revision brings in, each under its heading."""
     notes = [f for f in review.findings if f.introduced and f.severity is Severity.NOTE]
     return [(f"Faults that it {_verb(review)}", faults(review, True)), ("Notes", notes)]
 
@@ -51,6 +52,7 @@ def older_findings(review: Review) -> list[tuple[str, list[Finding]]]:
 
 
 def _verb(review: Review) -> str:
+    # With no change to show, nothing says that a fault is new.
     return "has" if review.is_unmarked and not review.changes else "introduces"
 
 
@@ -100,7 +102,7 @@ def number_rows(review: Review, most: int = 3) -> list[tuple[str, str, str]]:
 
 
 def _where(places: list[str], most: int) -> str:
-    """A paragraph may have a figure several times."""
+    """Counts the places, and names each paragraph once, however often it has the figure."""
     paragraphs = dict.fromkeys(places)
     noun = " paragraphs" if len(paragraphs) > most else ""
     return f"{counted(len(places), 'place')}: {listed(paragraphs, most=most)}{noun}"
@@ -124,13 +126,13 @@ def in_context(change: Change, context: int, most: int) -> Iterator[Segment]:
             yield Segment(kind, words)
         else:
             head, tail = words[:context].rpartition(" ")[0], words[-context:].partition(" ")[2]
-            yield Segment(
-                kind, (f"{head} " if at else "") + "…" + (f" {tail}" if at < last else "")
-            )
+            before, after = f"{head} " if at else "", f" {tail}" if at < last else ""
+            yield Segment(kind, f"{before}…{after}")
 
 
-def repeats(change: Change) -> str:
-    return f" ({change.times} places)" if change.also else ""
+def place_in_section(change: Change) -> str:
+    where = change.place.removeprefix(change.section).lstrip(", ") or change.kind
+    return f"{where} ({change.times} places)" if change.also else where
 
 
 def overlap_sentences(review: Review) -> list[str]:
@@ -151,7 +153,7 @@ def effect_sentence(effect: Effect) -> str:
 
 
 def meaning_sentences(review: Review) -> list[str]:
-    """Symbols that are only added or removed share a sentence, as do most downstream."""
+    """Its effects on the rules. Symbols that are added, removed or downstream share sentences."""
     if not (meaning := review.meaning):
         return []
     sentences = ["It is proved to change no result."] if meaning.changes_nothing else []
@@ -170,27 +172,18 @@ def meaning_sentences(review: Review) -> list[str]:
     for verdict in (Verdict.ADDED, Verdict.REMOVED):
         if own := [each for each in meaning.effects if each.verdict is verdict]:
             sections = listed(dict.fromkeys(n for each in own for n in each.sections), most=4)
-            sentences.append(
-                f"{verdict.capitalize()} in {sections}: {listed((e.symbol for e in own), most=20)}."
-            )
+            symbols = listed((each.symbol for each in own), most=20)
+            sentences.append(f"{verdict.capitalize()} in {sections}: {symbols}.")
     return sentences
 
 
-def backtest_rows(tested: Backtest, by_month: bool = False) -> tuple[list[str], list[list[str]]]:
-    header = [
-        "symbol",
-        "point",
-        *(["month"] if by_month else []),
-        "intervals",
-        "changed",
-        "mean price",
-        "mean change",
-        "worst",
-        "worst at",
-    ]
+def backtest_table(tested: Backtest, by_month: bool = False) -> Cells:
+    keys = ["symbol", "point", "month"] if by_month else ["symbol", "point"]
+    figures = ["intervals", "changed", "mean price", "mean change", "worst"]
     rows = [
         [
-            *(row[name] for name in header[: 2 + by_month]), f"{row['intervals']:,}",
+            *(row[name] for name in keys),
+            f"{row['intervals']:,}",
             "new" if row["before"] is None else f"{row['changed']:,}",
             f"{row['after'] if row['before'] is None else row['before']:,.2f}",
             "" if row["mean"] is None else f"{row['mean']:+,.4f}",
@@ -198,8 +191,8 @@ def backtest_rows(tested: Backtest, by_month: bool = False) -> tuple[list[str], 
             f"{row['worst_at']:%Y-%m-%d %H:%M}" if row["worst_at"] else "",
         ]
         for row in tested.summary(by_month).to_dicts()
-    ]  # fmt: skip
-    return header, rows
+    ]
+    return Cells([*keys, *figures, "worst at"], rows, range(len(keys), len(keys) + len(figures)))
 
 
 def finding_head(finding: Finding) -> str:
@@ -232,20 +225,16 @@ def by_section(review: Review) -> dict[tuple[str, str, str], list[Change]]:
     return groups
 
 
-def section_rows(review: Review, width: int) -> list[tuple[str, str, str, str]]:
+def sections_table(review: Review, width: int) -> Cells:
+    """How many passages change in each section, and by whom. Long cells are cut to `width`."""
     counts: dict[str, Counter[str]] = {section: Counter() for section in review.sections}
-
     for change in review.changes:
         for place in (change.place, *change.also):
             section = place.partition("(")[0].partition(",")[0]
             counts.setdefault(section, Counter())[change.author] += 1
-    return [
-        (
-            section,
-            shortened(review.titles.get(section, ""), width),
-            f"{by.total():,}",
-            shortened(", ".join(by), width),
-        )
-        for section, by in counts.items()
-        if by
-    ]
+    rows = []
+    for section, by in counts.items():
+        if by:
+            title = shortened(review.titles.get(section, ""), width)
+            rows.append((section, title, f"{by.total():,}", shortened(", ".join(by), width)))
+    return Cells(("section", "title", "passages", "by"), rows, [2])

@@ -1,18 +1,21 @@
 """A contract's own statement: on the screen, in JSON, and as a workbook to send."""
 
-from typing import Any
+from pathlib import Path
 
 import polars as pl
 
 from hubspec.errors import listed
 from hubspec.rendering import tables, text
+from hubspec.rendering.json_values import Json, document, unused_files
 from hubspec.rendering.money import wording
 from hubspec.rendering.money.screen import terms_line
 from hubspec.rendering.money.wording import mwh, party, usd
+from hubspec.rendering.outputs import checked_suffix
 from hubspec.statements.contracts.formula import formula_of
 from hubspec.statements.contracts.kinds import kinds
 from hubspec.statements.contracts.terms import BUYER, SELLER
 from hubspec.statements.settling import ContractSettlement
+from hubspec.storage import write_whole
 
 _HEADINGS = {
     "month": "Month",
@@ -39,7 +42,7 @@ def headline(found: ContractSettlement) -> str:
     size = usd(abs(found.total))
     if terms.we:
         return f"You {'pay' if payer == terms.we else 'receive'} {size} for {days}."
-    return f"{wording.capitalized(party(terms, payer))} pays {size} for {days}."
+    return f"{text.capitalized(party(terms, payer))} pays {size} for {days}."
 
 
 def screen(found: ContractSettlement) -> str:
@@ -54,14 +57,12 @@ def screen(found: ContractSettlement) -> str:
     else:
         lines += _averages(found, "ercot_price", "ERCOT's price, $/MWh")
         if not found.averages["floating_price"].equals(found.averages["ercot_price"]):
-            lines += [
-                "",
-                *_averages(found, "floating_price", "The contract's floating price, $/MWh"),
-            ]
+            title = "The contract's floating price, $/MWh"
+            lines += ["", *_averages(found, "floating_price", title)]
     lines += text.bullets("Missing", found.lacks)
     lines += text.bullets("Assumed", found.assumptions)
     lines += text.not_used(found.unused) if found.lacks or found.lines.is_empty() else []
-    return text.printable("\n".join(lines))
+    return text.joined(lines)
 
 
 def _averages(found: ContractSettlement, column: str, title: str) -> list[str]:
@@ -73,41 +74,33 @@ def _averages(found: ContractSettlement, column: str, title: str) -> list[str]:
     return [title, *text.table(table.columns, rows, range(1, table.width))]
 
 
-def as_dict(found: ContractSettlement) -> dict[str, Any]:
+def as_dict(found: ContractSettlement) -> Json:
     kind = kinds()[found.terms.kind]
-    total = None if found.total is None else float(found.total)
-    charge = {"symbol": kind.symbol, "section": kind.name, "amount": total}
-    return {
-        "schema": "hubspec.settle-contract/1",
-        "summary": headline(found),
-        "complete": found.complete,
-        "total": total,
-        "charges": [charge] if found.lines.height else [],
-        "terms": found.terms.to_dict(),
-        "from": str(found.first),
-        "to": str(found.last),
-        "months": found.months.to_dicts(),
-        "averages": found.averages.to_dicts(),
-        "lacks": list(found.lacks),
-        "assumptions": list(found.assumptions),
-        "files": {
-            "used": [file.name for file in found.used],
-            "unused": [{"file": name, "reason": why} for name, why in found.unused.items()],
-        },
-    }
+    charge = {"symbol": kind.symbol, "section": kind.name, "amount": found.total}
+    return document(
+        "hubspec.settle-contract/1",
+        found,
+        "complete total months averages lacks assumptions",
+        summary=headline(found),
+        charges=[charge] if found.lines.height else [],
+        terms=found.terms.to_dict(),
+        files={"used": [file.name for file in found.used], "unused": unused_files(found.unused)},
+        **{"from": found.first, "to": found.last},
+    )
 
 
-def file_bytes(found: ContractSettlement, suffix: str) -> bytes:
-    """The statement as a workbook, or its lines alone as CSV or Parquet."""
+def write_statement(found: ContractSettlement, path: Path) -> None:
+    """Writes the statement as a workbook, or its lines alone as CSV or Parquet."""
+    suffix = checked_suffix(path, tables.TABLE_FORMATS, found.used)
     rows = found.lines if found.lines.height else found.averages
     if "share" not in found.terms.numbers:
         rows = rows.drop("volume", strict=False)
     rows = rows.rename(_HEADINGS, strict=False)
-    if suffix != ".xlsx":
-        return tables.table_bytes(rows, suffix)
-    return tables.workbook(
-        {"Summary": _summary(found), "Lines" if found.lines.height else "Averages": rows}
-    )
+    if suffix == ".xlsx":
+        title = "Lines" if found.lines.height else "Averages"
+        write_whole(path, tables.workbook({"Summary": _summary(found), title: rows}))
+    else:
+        write_whole(path, tables.table_bytes(rows, suffix))
 
 
 def _summary(found: ContractSettlement) -> pl.DataFrame:

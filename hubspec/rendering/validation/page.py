@@ -11,9 +11,10 @@ import polars as pl
 
 from hubspec.clock.columns import operating_day
 from hubspec.clock.periods import local
-from hubspec.rendering import derivation, text, validation
+from hubspec.rendering import derivation, text
 from hubspec.rendering.pages import blocks as b
 from hubspec.rendering.pages.blocks import Block, Span, rich
+from hubspec.rendering.validation import wording
 from hubspec.validation.result import Validation
 from hubspec.version import VERSION
 
@@ -31,14 +32,14 @@ _SHADES = {
     "up to half": "DC5B4D",
     "over half": "9C1C14",
 }
-_NO_PRICES, _TIME = "F6F7F9", "%Y-%m-%d %H:%M %Z"
+_NO_PRICES = "F6F7F9"
 
 
 def page(result: Validation) -> b.Page:
     counts = asdict(result.counts).items()
     blocks: list[Block] = [
-        b.Banner(result.verdict.upper(), validation.headline(result), _TONES[result.verdict]),
-        b.paragraph(f"{validation.span(result)}. Decided: {validation.evidence_kinds(result)}."),
+        b.Banner(result.verdict.upper(), wording.headline(result), _TONES[result.verdict]),
+        b.paragraph(f"{wording.span(result)}. Decided: {wording.evidence_kinds(result)}."),
         b.Tiles(tuple((name, f"{n:,}", _TONES.get(name, "") if n else "") for name, n in counts)),
     ]
     parts = {
@@ -55,9 +56,7 @@ def page(result: Validation) -> b.Page:
         "Derivations of the largest differences": _derivations(result),
         "What was checked, and by which rules": _sources(result),
     }
-    for title, part in parts.items():
-        if found := list(part):
-            blocks += [b.heading(title), *found]
+    blocks += b.parts(parts)
     others = " and other files" if len(result.published) > 1 else ""
     notice = (
         f"hubspec {VERSION}, {result.rules}. Times are in Central Prevailing Time. "
@@ -77,19 +76,6 @@ def _base_name(name: str) -> str:
     return PureWindowsPath(name).name  # which takes either kind of slash
 
 
-def _largest(frame: pl.DataFrame, column: str, most: int) -> pl.DataFrame:
-    size = pl.col(column).abs()
-    return frame.sort(size, descending=True, nulls_last=True, maintain_order=True).head(most)
-
-
-def _share(shown: int, whole: int) -> str:
-    return f" The largest {shown:,} of {whole:,}." if whole > shown else ""
-
-
-def _money(dollars: float | None) -> str:
-    return "" if dollars is None else text.dollars(dollars)
-
-
 def _causes(result: Validation) -> Iterator[Block]:
     if not result.causes:
         return
@@ -98,7 +84,7 @@ def _causes(result: Validation) -> Iterator[Block]:
         yield b.table(("Cause", "Prices", "What happened"), rows, (18, 10, 72), [1])
         return
     dollars = dict(result.dollars("cause").select("cause", "dollars").rows())
-    rows = [[code, count, _money(dollars.get(code)), why] for code, count, why in rows]
+    rows = [[code, count, text.dollars(dollars.get(code)), why] for code, count, why in rows]
     yield b.table(("Cause", "Prices", "Dollars", "What happened"), rows, (18, 10, 12, 60), [1, 2])
 
 
@@ -141,7 +127,9 @@ def _calendar(result: Validation) -> Iterator[Block]:
 
 def _chart(result: Validation) -> Iterator[Block]:
     """The series that has the largest difference, around it."""
-    for worst in _largest(result.findings.drop_nulls("difference"), "difference", 1).to_dicts():
+    for worst in wording.largest(
+        result.findings.drop_nulls("difference"), "difference", 1
+    ).to_dicts():
         own = {name: worst[name] for name in ("point", "market", "type", "block")}
         series = result.cleared.with_rows(result.prices, worst["point"]).filter(**own)
         series = series.drop_nulls(["price", "expected"]).sort("start")
@@ -161,58 +149,26 @@ def _chart(result: Validation) -> Iterator[Block]:
 
 
 def _dollars(result: Validation) -> Iterator[Block]:
-    lines = result.dollars()
-    if lines.is_empty():
-        return
-    shown = _largest(lines, "dollars", _MOST_LINES).sort("month", "point")
-    rows = shown.select("month", "point", "cause", "dollars").rows()
-    yield b.paragraph(f"Plus where the publication is too high.{_share(len(rows), lines.height)}")
-    yield b.table(
-        ("Month", "Point", "Cause", "Dollars"),
-        ((*map(str, keys), _money(dollars)) for *keys, dollars in rows),
-        (12, 24, 20, 14),
-        [3],
-        total=("Total", "", "", _money(float(lines["dollars"].sum()))),
-        sortable=True,
-    )
-
-
-def _prices(row: dict[str, Any]) -> list[str]:
-    both = [text.price(row["published"]), text.price(row["expected"])]
-    return [*both, text.price(row["difference"], signed=True)]
+    cells = wording.dollars(result, _MOST_LINES)
+    if cells.rows:
+        yield b.paragraph("Plus where the publication is too high.")
+        *lines, (_, *total) = cells.rows
+        table = cells._replace(rows=lines)
+        yield b.table_of(table, (12, 24, 20, 14), total=("Total", *total), sortable=True)
 
 
 def _months(result: Validation) -> Iterator[Block]:
-    moved = validation.moved_months(result)
-    if moved.is_empty():
-        return
-    shown = _largest(moved, "difference", _MOST_LINES).sort("start", "point")
-    rows = shown.with_columns(pl.col("published", "expected", "difference").round(2)).to_dicts()
-    yield b.paragraph(f"Those that errors and gaps move.{_share(len(rows), moved.height)}")
-    yield b.table(
-        ("Month", "Point", "Published", "ERCOT", "Difference"),
-        ((f"{row['start']:%Y-%m}", validation.series_name(row), *_prices(row)) for row in rows),
-        (12, 24, 13, 13, 13),
-        (2, 3, 4),
-        sortable=True,
-    )
+    cells, count = wording.months(result, _MOST_LINES)
+    if count:
+        which = f" The largest {_MOST_LINES:,} of {count:,}." if count > _MOST_LINES else ""
+        yield b.paragraph(f"Those that errors and gaps move.{which}")
+        yield b.table_of(cells, (12, 24, 13, 13, 13), sortable=True)
 
 
 def _gaps(result: Validation) -> Iterator[Block]:
-    gaps = result.gaps.group_by("start", "end").agg(pl.sum("missing"), pl.col("point").unique())
-    rows = [
-        (
-            f"{start:{_TIME}}",
-            f"{end:{_TIME}}",
-            f"{missing:,}",
-            ", ".join(sorted(points)) if len(points) < 4 else f"{len(points):,} points",
-        )
-        for start, end, missing, points in _largest(
-            gaps.sort("start"), "missing", _MOST_GAPS
-        ).rows()
-    ]
-    if rows:
-        yield b.table(("From", "Until", "Missing prices", "At"), rows, (23, 23, 15, 39), [2])
+    cells, count = wording.gaps(result, _MOST_GAPS)
+    if count:
+        yield b.table_of(cells, (23, 23, 15, 39))
 
 
 def _findings(result: Validation) -> Iterator[Block]:
@@ -231,9 +187,12 @@ def _findings(result: Validation) -> Iterator[Block]:
         for number, each in enumerate(result.derivations)
     }
     rows = []
-    for row in _largest(chosen, "difference", _MOST_FINDINGS).to_dicts():
-        amounts = [*_prices(row), *([_money(row["dollars"])] if result.volume else [])]
-        cells = [validation.series_name(row), f"{row['start']:{_TIME}}", *amounts]
+    for row in wording.largest(chosen, "difference", _MOST_FINDINGS).to_dicts():
+        amounts = [
+            *wording.price_cells(row),
+            *([text.dollars(row["dollars"])] if result.volume else []),
+        ]
+        cells = [wording.series_name(row), f"{row['start']:{text.TIME}}", *amounts]
         cells += [str(row[name] or "") for name in ("cause", "rule", "row", "evidence")]
         numbers = (row[name] or 0 for name in ("published", "expected", "difference"))
         keys = [None, row["start"].timestamp(), *numbers, *[None] * (len(cells) - 5)]
@@ -242,7 +201,7 @@ def _findings(result: Validation) -> Iterator[Block]:
             note += (Span(" See its derivation.", link=link),)
         rows.append(b.Row(tuple(map(rich, cells)), tuple(keys), note))
     money = ["Published", "Expected", "Difference", *(["Dollars"] if result.volume else [])]
-    subject = "Point" if result.subject == "price" else "Constraint"
+    subject = wording.subject_heading(result).capitalize()
     header = (subject, "Beginning", *money, "Cause", "Rule", "Row", "Evidence")
     widths = (11, 18, *[32 // len(money)] * len(money), 13, 9, 5, 12)
     numeric = (*range(2, 2 + len(money)), len(header) - 2)
@@ -253,11 +212,11 @@ def _evidence(row: dict[str, Any]) -> str:
     """How a finding's expected price was reached."""
     said = [f"Published in {_base_name(row['file'])}, row {row['row']}."]
     if row["evidence_file"]:
-        what, start = (
-            ("prices, averaged here, are", "from ") if row["averaged"] else ("price is", "")
-        )
-        file = _base_name(row["evidence_file"])
-        said.append(f"ERCOT's {what} in {file}, {start}row {row['evidence_row']}.")
+        file, number = _base_name(row["evidence_file"]), row["evidence_row"]
+        if row["averaged"]:
+            said.append(f"ERCOT's prices, averaged here, are in {file}, from row {number}.")
+        else:
+            said.append(f"ERCOT's price is in {file}, row {number}.")
     elif row["evidence"] == "recomputed":
         said.append(f"Recomputed from ERCOT's files by Section {row['rule']}.")
     if row["corrected"] is not None:
@@ -271,7 +230,7 @@ def _evidence(row: dict[str, Any]) -> str:
 def _derivations(result: Validation) -> Iterator[Block]:
     for number, each in enumerate(result.derivations):
         title = f"{each.point}, {local(each.start).isoformat()}"
-        yield b.Listing(title, derivation.tree(each), not number, anchor=f"derivation-{number}")
+        yield b.Listing(title, derivation.screen(each), not number, anchor=f"derivation-{number}")
 
 
 def _sources(result: Validation) -> Iterator[Block]:

@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 from decimal import Decimal
-from typing import Any
 
 import polars as pl
 
 from hubspec.comparison.money import cents
 from hubspec.errors import counted, listed
 from hubspec.rendering import text
+from hubspec.rendering.json_values import Json, document, fields
 from hubspec.settlement.result import Charge, Settlement, changes
 
 UNKNOWN = "unknown"
@@ -65,12 +65,17 @@ def shortfall(charge: Charge) -> str:
 def screen(result: Settlement, by: Sequence[str] = ()) -> str:
     """`by` names what to split each charge type by. By default, a few days or parties are shown."""
     before = result.before
-    opening = effect(result, before) if before else headline(result)
-    lines = [text.wrapped(opening), "", *(_beside(result, before) if before else _charges(result))]
+    if before:
+        lines = [text.wrapped(effect(result, before)), "", *_before_and_after(result, before)]
+    else:
+        lines = [text.wrapped(headline(result)), "", *_charges(result)]
     if by:
         lines += ["", *_split(result, by)]
     elif not before:
-        lines += [*_across(result, "party", _MOST_PARTIES), *_across(result, "day", _MOST_DAYS)]
+        lines += [
+            *_totals_by(result, "party", _MOST_PARTIES),
+            *_totals_by(result, "day", _MOST_DAYS),
+        ]
     alike: dict[str, list[str]] = {}
     for side, when in ((result, ""), *([(before, " before")] if before else [])):
         for each in (each for each in side.charges if each.unknown):
@@ -85,7 +90,7 @@ def screen(result: Settlement, by: Sequence[str] = ()) -> str:
         *text.bullets("Notes", result.notes),
         *text.not_used(result.unused),
     ]
-    return text.printable("\n".join(lines))
+    return text.joined(lines)
 
 
 def _charges(result: Settlement) -> list[str]:
@@ -94,7 +99,7 @@ def _charges(result: Settlement) -> list[str]:
     return text.table(("Charge type", "Section", "For", "Amount, $"), [*rows, total], [3])
 
 
-def _beside(result: Settlement, before: Settlement) -> list[str]:
+def _before_and_after(result: Settlement, before: Settlement) -> list[str]:
     found = changes(result, before)
     rows = [
         (c.type.symbol, c.type.title, figure(c.before), figure(c.after), figure(c.difference, True))
@@ -108,13 +113,13 @@ def _beside(result: Settlement, before: Settlement) -> list[str]:
 
 
 def _split(result: Settlement, by: Sequence[str]) -> list[str]:
-    totals = result.totals(*by).with_columns(pl.col(pl.Datetime).dt.strftime("%Y-%m-%d %H:%M %Z"))
+    totals = result.totals(*by).with_columns(pl.col(pl.Datetime).dt.strftime(text.TIME))
     rows = [(*row[:-1], figure(row[-1])) for row in totals.rows()]
     header = ("Charge type", *totals.columns[1:-1], "Amount, $")
     return text.table(header, rows, [len(header) - 1])
 
 
-def _across(result: Settlement, by: str, most: int) -> list[str]:
+def _totals_by(result: Settlement, by: str, most: int) -> list[str]:
     """The total of the known charge types for each day or party, if there are a few."""
     known = [each.symbol for each in result.charges if each.amount is not None]
     totals = result.totals(by).filter(pl.col("charge").is_in(known))
@@ -125,53 +130,25 @@ def _across(result: Settlement, by: str, most: int) -> list[str]:
     return ["", *text.table((by.title(), "Amount, $"), rows, [1])]
 
 
-def _number(amount: Decimal | float | None) -> float | None:
-    return None if amount is None else float(cents(amount))
-
-
-def as_dict(result: Settlement) -> dict[str, Any]:
-    by_day: dict[str, list[dict[str, Any]]] = {}
+def as_dict(result: Settlement) -> Json:
+    by_day: dict[str, list[Json]] = {}
     for symbol, day, party, amount in result.totals("day", "party").rows():
-        entry = {"day": str(day), "party": party, "amount": _number(amount)}
+        entry = {"day": day, "party": party, "amount": None if amount is None else cents(amount)}
         by_day.setdefault(symbol, []).append(entry)
     charges = [
-        {
-            "symbol": each.symbol,
-            "section": each.section,
-            "title": each.type.title,
-            "amount": _number(each.amount),
-            "known": _number(each.known),
-            "lines": each.lines.height,
-            "unknown": each.unknown,
-            "lacks": list(each.lacks),
-            "days": by_day[each.symbol],
-        }
+        fields(each, "symbol section amount known unknown lacks")
+        | {"title": each.type.title, "lines": each.lines.height, "days": by_day[each.symbol]}
         for each in result.charges
     ]
-    moved = [
-        {
-            "symbol": each.type.symbol,
-            "before": _number(each.before),
-            "after": _number(each.after),
-            "difference": _number(each.difference),
-        }
-        for each in (changes(result, result.before) if result.before else ())
-    ]
-    return {
-        "schema": "hubspec.settle/1",
-        "total": _number(result.total),
-        "complete": result.complete,
-        "first": str(result.first),
-        "last": str(result.last),
-        "charges": charges,
-        "revisions": list(result.revisions),
-        "changes": moved,
-        "positions": list(result.positions),
-        "not_given": list(result.not_given),
-        "left_out": list(result.left_out),
-        "assumptions": list(result.assumptions),
-        "notes": list(result.notes),
-        "used": [file.name for file in result.used],
-        "unused": result.unused,
-        "rules": result.rules,
-    }
+    moved = changes(result, result.before) if result.before else ()
+    return document(
+        "hubspec.settle/1",
+        result,
+        "total complete first last revisions positions not_given left_out assumptions notes "
+        "unused rules",
+        used=[file.name for file in result.used],
+        changes=[
+            fields(each, "before after difference", symbol=each.type.symbol) for each in moved
+        ],
+        charges=charges,
+    )

@@ -6,15 +6,14 @@ from pathlib import Path
 
 from hubspec.documents.sections import PrintedSection
 from hubspec.errors import listed
-from hubspec.rendering import traces
 from hubspec.rendering.filing.redline import as_runs
 from hubspec.rendering.pages import blocks as b
 from hubspec.rendering.pages.blocks import Block, Span, rich
 from hubspec.rendering.pages.writers import write_page
 from hubspec.rendering.protocol.quoting import boxed, passage_blocks
 from hubspec.rendering.protocol.sections import SectionPrinter, anchor_of
+from hubspec.rendering.traces import screen
 from hubspec.rulebook.spelled_out import SpelledParagraph
-from hubspec.storage import refuse_to_overwrite
 from hubspec.tracing.equivalence import Status
 from hubspec.tracing.items import Item
 from hubspec.tracing.paragraphs import PrintedParagraph, paired_paragraphs
@@ -26,22 +25,21 @@ _NO_PARAGRAPH = "Not modelled: The rulebook has no such paragraph."
 
 
 def write_report(trace: Trace, path: Path) -> None:
-    refuse_to_overwrite(path, [Path(trace.document), *trace.baseline.rulebook.files])
-    write_page(page(trace), path)
+    write_page(page(trace), path, [Path(trace.document), *trace.baseline.rulebook.files])
 
 
 def page(trace: Trace) -> b.Page:
     sections = trace.filing.after.sections
     held = [(each, printer) for each in sections if (printer := _printer_for(each, trace))]
-    header, rows = traces.tally(trace)
+    tally = screen.tally(trace)
     answer, tone = ("OK", "good") if trace.ok else ("FAIL", "bad")
     blocks: list[Block] = [
-        b.Banner(answer, traces.verdict(trace), tone),
-        b.table(header, rows, [12] * len(header), range(1, len(header))),
-        *b.bullets(traces.notes(trace)),
+        b.Banner(answer, screen.verdict(trace), tone),
+        b.table_of(tally, [12] * len(tally.header)),
+        *b.bullets(screen.notes(trace)),
     ]
     if differing := [each for each in trace.items if each.differs]:
-        found = ((traces.place_of(each), traces.finding(each)) for each in differing)
+        found = ((screen.place_of(each), screen.finding(each)) for each in differing)
         blocks += [b.heading("Differences"), b.table(("Where", "What"), found, (20, 80))]
     left_out = [row for printed, printer in held for row in _left_out(printed, printer)]
     shown = {each.number for each, _ in held}
@@ -62,7 +60,7 @@ def page(trace: Trace) -> b.Page:
 
 
 def _printer_for(printed: PrintedSection, trace: Trace) -> SectionPrinter | None:
-    """A section in a grey box stands beside the rules that the box's revisions make."""
+    """Prints the section's rules, if there are any. A grey box's revisions are applied first."""
     baseline, named = trace.baseline, printed.passages[0].place.revisions
     if held := baseline.holding(named):
         baseline = baseline.applying(held)
@@ -138,4 +136,4 @@ def _findings(items: list[Item]) -> Iterator[Block]:
         yield b.paragraph(f"Given in words, and not compared: {listed(told, most=40)}.", "source")
     for item in (each for each in items if each.status not in (Status.SAME, Status.IN_WORDS)):
         box = f"Grey box of {listed(item.grey_box)}, " if item.grey_box else ""
-        yield b.paragraph(f"{box}{traces.finding(item)}.", "warning" if item.differs else "source")
+        yield b.paragraph(f"{box}{screen.finding(item)}.", "warning" if item.differs else "source")

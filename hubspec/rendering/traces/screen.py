@@ -1,11 +1,10 @@
-"""What `trace` found."""
+"""A trace's screen and its JSON, and the sentences that its page shares."""
 
 from collections import Counter
-from dataclasses import asdict
-from typing import Any
 
 from hubspec.errors import counted, listed
 from hubspec.rendering import text
+from hubspec.rendering.json_values import Json, document
 from hubspec.tracing.equivalence import Status
 from hubspec.tracing.items import Item
 from hubspec.tracing.trace import LACKING, Trace
@@ -32,8 +31,8 @@ def verdict(trace: Trace) -> str:
     return f"The document agrees with {rules}{', but for ' if but else ''}{' and '.join(but)}."
 
 
-def tally(trace: Trace) -> tuple[list[str], list[list[str]]]:
-    """The header and the rows of a table of how many items of each kind have each status."""
+def tally(trace: Trace) -> text.Cells:
+    """How many items of each kind have each status."""
     counts = Counter((item.kind, item.status) for item in trace.items)
     statuses = [each for each in Status if any(status is each for _, status in counts)]
     rows = [
@@ -41,7 +40,7 @@ def tally(trace: Trace) -> tuple[list[str], list[list[str]]]:
         for kind, name in _KINDS.items()
         if any(counts[kind, each] for each in statuses)
     ]
-    return ["", *statuses], rows
+    return text.Cells(["", *statuses], rows, range(1, len(statuses) + 1))
 
 
 def notes(trace: Trace) -> list[str]:
@@ -67,7 +66,7 @@ def screen(trace: Trace, everything: bool = False) -> str:
     differing = [item for item in trace.items if item.differs]
     declared = [item for item in trace.items if item.declared]
     answer = f"{'OK' if trace.ok else 'FAIL'}  {verdict(trace)}"
-    lines = [text.wrapped(answer), "", *text.table(*tally(trace), range(1, 9))]
+    lines = [text.wrapped(answer), "", *text.table(*tally(trace))]
     unboxed = (
         f"{name} is in the document's own text, but not in force on {trace.day}."
         for name in trace.unboxed
@@ -87,7 +86,7 @@ def screen(trace: Trace, everything: bool = False) -> str:
             unlisted = ["--all lists every item, and --report sets each beside its source."]
     draft = ["--draft FILE writes the revision that catches up."] if differing else []
     lines += text.bullets("Notes", [*notes(trace), *unlisted, *draft])
-    return text.printable("\n".join(lines))
+    return text.joined(lines)
 
 
 def _listed(title: str, items: list[Item], with_texts: bool) -> list[str]:
@@ -99,19 +98,6 @@ def _listed(title: str, items: list[Item], with_texts: bool) -> list[str]:
     return lines
 
 
-def as_dict(trace: Trace) -> dict[str, Any]:
-    return {
-        "schema": "hubspec.trace/1",
-        "ok": trace.ok,
-        "day": str(trace.day),
-        "revisions": list(trace.revisions),
-        "unboxed": list(trace.unboxed),
-        "counts": {
-            status.value: sum(item.status is status for item in trace.items) for status in Status
-        },
-        "items": [
-            asdict(item) | {"status": item.status.value, "grey_box": list(item.grey_box)}
-            for item in trace.items
-        ],
-        "notes": list(trace.notes),
-    }
+def as_dict(trace: Trace) -> Json:
+    counts = {each.value: sum(item.status is each for item in trace.items) for each in Status}
+    return document("hubspec.trace/1", trace, "ok day revisions unboxed notes items", counts=counts)

@@ -1,12 +1,11 @@
 """The uses of a symbol, for the terminal and as JSON."""
 
-from typing import Any
-
 from hubspec.compiling.graph import RULES, Node
 from hubspec.documents.text import shortened
 from hubspec.errors import counted, listed
 from hubspec.rendering import text
-from hubspec.rendering.reviews import money
+from hubspec.rendering.json_values import Json, document, fields
+from hubspec.rendering.reviews.fields import amount_fields
 from hubspec.reviewing.uses import Uses
 
 _ROWS_ON_SCREEN, _WIDTH = 60, 50
@@ -15,13 +14,12 @@ _ROWS_ON_SCREEN, _WIDTH = 60, 50
 def screen(found: Uses, everything: bool = False) -> str:
     sections = {node.section for node in found.uses}
     places = listed(dict.fromkeys(node.section for node in found.definitions), most=4)
-    lines = [
-        text.wrapped(
-            f"{found.symbol} is {f'defined in {places}' if places else 'an input'}. It is used by "
-            f"{counted(len(found.uses), 'formula')} in {counted(len(sections), 'section')}, and "
-            f"feeds {counted(len(found.feeds), 'dollar amount')}."
-        )
-    ]
+    summary = (
+        f"{found.symbol} is {f'defined in {places}' if places else 'an input'}. It is used by "
+        f"{counted(len(found.uses), 'formula')} in {counted(len(sections), 'section')}, and "
+        f"feeds {counted(len(found.feeds), 'dollar amount')}."
+    )
+    lines = [text.wrapped(summary)]
     if found.definitions:
         lines += ["", "Defined"]
     for node in found.definitions:
@@ -29,22 +27,15 @@ def screen(found: Uses, everything: bool = False) -> str:
         lines.append(text.wrapped(f"{_place(node, found)}: {formula or node.title}", "  ", 4))
     rows = [(_place(n, found), n.symbol, shortened(n.section_title, _WIDTH)) for n in found.uses]
     lines += _table("Used", ("section", "by", "title"), rows, everything)
-    rows = [
-        (each.section, each.symbol, " → ".join(each.through))
-        for each in found.feeds
-        if each.through[1:]
-    ]
-    lines += _table(
-        "Feeds, through other symbols", ("section", "amount", "through"), rows, everything
-    )
+    rows = [(x.section, x.symbol, " → ".join(x.through)) for x in found.feeds if x.through[1:]]
+    header = ("section", "amount", "through")
+    lines += _table("Feeds, through other symbols", header, rows, everything)
     if named := listed(dict.fromkeys(each.section for each in found.mentions), most=40):
         lines += ["", text.wrapped(f"Also named, in words or a table, in {named}.")]
     if not found.has_protocols:
-        lines += [
-            "",
-            "Only the rulebook is searched. --protocols PATH searches your Protocols too.",
-        ]
-    return text.printable("\n".join([*lines, *text.bullets("Not read", found.unread)]))
+        hint = "Only the rulebook is searched. --protocols PATH searches your Protocols too."
+        lines += ["", hint]
+    return text.joined([*lines, *text.bullets("Not read", found.unread)])
 
 
 def _place(node: Node, found: Uses) -> str:
@@ -59,20 +50,14 @@ def _table(
     return ["", title, *text.table(header, shown), *rest] if rows else []
 
 
-def as_dict(found: Uses) -> dict[str, Any]:
-    def formula(node: Node) -> dict[str, Any]:
-        names = ("section", "symbol", "paragraph", "in_grey_box", "source", "formula")
-        return {name: getattr(node, name) for name in names}
-
-    return {
-        "schema": "hubspec.uses/1",
-        "symbol": found.symbol,
-        "definitions": list(map(formula, found.definitions)),
-        "uses": list(map(formula, found.uses)),
-        "feeds": list(map(money.amount_fields, found.feeds)),
-        "mentions": [
-            {"section": each.section, "paragraph": each.paragraph, "in_table": each.is_row}
-            for each in found.mentions
-        ],
-        "unread": found.unread,
-    }
+def as_dict(found: Uses) -> Json:
+    of_formula = "section symbol paragraph in_grey_box source formula"
+    return document(
+        "hubspec.uses/1",
+        found,
+        "symbol unread",
+        definitions=[fields(node, of_formula) for node in found.definitions],
+        uses=[fields(node, of_formula) for node in found.uses],
+        feeds=list(map(amount_fields, found.feeds)),
+        mentions=[fields(x, "section paragraph", in_table=x.is_row) for x in found.mentions],
+    )

@@ -1,0 +1,1 @@
+"""What `trace` found: on the screen, in JSON and as a page."""

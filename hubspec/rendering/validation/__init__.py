@@ -1,0 +1,1 @@
+"""A validation of prices: on the screen, in JSON, as a page and as a workbook."""
