@@ -100,7 +100,7 @@ def gaps(result: Validation, most: int) -> tuple[Cells, int]:
     for start, end, missing, at in largest(stretches.sort("start", "end"), "missing", most).rows():
         where = listed(at) if len(at) <= 3 else counted(len(at), "point")
         rows.append((f"{start:{TIME}}", f"{end:{TIME}}", f"{missing:,}", where))
-    return Cells(("from", "until", "prices", "at"), rows, [2]), stretches.height
+    return Cells(("from", "until", "missing prices", "at"), rows, [2]), stretches.height
 
 
 def months(result: Validation, most: int) -> tuple[Cells, int]:
