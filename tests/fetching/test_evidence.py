@@ -1,12 +1,13 @@
 """What is fetched for a publication."""
 
+from dataclasses import replace
 from datetime import date, datetime, timedelta
 
 import pytest
 
 import hubspec
 from hubspec.api.fetching import fetch_prices
-from hubspec.api.validating import reading_options as options
+from hubspec.api.validating import reading_options
 from hubspec.fetching.evidence import fetch_evidence
 from hubspec.fetching.needs import needs_of
 from hubspec.tables import layout
@@ -25,9 +26,10 @@ def market():
 
 @pytest.fixture
 def fetch_for(rulebook, empty_cache):
-    def fetch(file, against=(), rules=rulebook, **flags):
-        rules = price_rules(rules, flags.get("symbol", ""))
-        return fetch_evidence(rules, needs_of(rules, [file], options(**flags)), against)
+    def fetch(file, against=(), rules=rulebook, symbol="", **flags):
+        rules = price_rules(rules, symbol)
+        options = replace(reading_options(**flags), symbol=symbol)
+        return fetch_evidence(rules, needs_of(rules, [file], options), against)
 
     return fetch
 
@@ -160,7 +162,7 @@ def test_another_servers_files_are_kept_apart(
 )
 def test_each_kind_of_price_needs_its_own_report(rulebook, tmp_path, header, row, wanted):
     file = write(tmp_path / "a.csv", header, *(row.format(n=n) for n in (1, 2, 3, 4)))
-    needs = needs_of(price_rules(rulebook), [file], options())
+    needs = needs_of(price_rules(rulebook), [file], reading_options())
     assert {series.name: need.points for series, need in needs.items()} == wanted
     assert all(need.likely_days == {date(2026, 9, 7)} for need in needs.values())
 
