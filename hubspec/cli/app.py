@@ -44,7 +44,8 @@ def application(asked: str = "") -> Any:
 def _with_groups_spread(command: Callable[..., None]) -> Callable[..., None]:
     """The command as Typer needs it. A parameter that is a dataclass becomes a flag per field."""
     parameters = signature(command).parameters
-    groups = {name: x.annotation for name, x in parameters.items() if is_dataclass(x.annotation)}
+    kinds: dict[str, Any] = {name: each.annotation for name, each in parameters.items()}
+    groups = {name: kinds[name] for name in kinds if is_dataclass(kinds[name])}
     flags: list[Parameter] = []
     for name, parameter in parameters.items():
         flags += signature(groups[name]).parameters.values() if name in groups else [parameter]
