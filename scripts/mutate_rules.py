@@ -35,9 +35,10 @@ from hubspec.language.nodes import walk
 from hubspec.rulebook.model import Variable
 from hubspec.rulebook.program import Program
 from hubspec.rulebook.rulebook import Rulebook, load_rulebook
+from hubspec.tracing.items import count_differing
 from hubspec.tracing.parts import rule_section
 from hubspec.tracing.trace import Trace, trace
-from hubspec.tracing.versions import Baseline, differences
+from hubspec.tracing.versions import Baseline
 
 GOAL = 0.95
 EDITION = date(2025, 4, 1)
@@ -138,8 +139,8 @@ class Judge:
                 ):
                     # Another revision's edit may no longer match, which tests no meaning.
                     with suppress(HubspecError):
-                        if differences(baseline.items(printed)):
-                            assert not differences(traced.baseline.items(printed))
+                        if count_differing(baseline.items(printed)):
+                            assert not count_differing(traced.baseline.items(printed))
                             return True
         return False
 

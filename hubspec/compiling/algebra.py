@@ -30,12 +30,11 @@ class TooLargeError(Exception):
 
 @dataclass(frozen=True)
 class Difference:
-    """`words` is empty where the difference has no short form. It `is_certain` where no function
-    hides an equality: a sum of distinct products of plain symbols is not always zero."""
+    """How one formula's value differs from another's."""
 
     is_zero: bool
-    words: str = ""
-    is_certain: bool = False
+    words: str = ""  # empty if it has no short form
+    is_certain: bool = False  # it is a sum of plain products, so no function can hide a zero
 
 
 def difference(before: e.Expr, after: e.Expr) -> Difference:
@@ -57,8 +56,8 @@ def of_cases(before: Cases, after: Cases) -> Difference:
         return Difference(False, f"has {counted(len(after), 'case')} where it had {len(before)}")
     said, is_zero, is_certain = list[str](), True, len(after) == 1
     for (old_guard, old), (guard, new) in zip(before, after, strict=True):
-        if not (
-            difference(old_guard, guard).is_zero if old_guard and guard else old_guard == guard
+        if old_guard != guard and not (
+            old_guard and guard and difference(old_guard, guard).is_zero
         ):
             is_zero = is_certain = False
             said.append(f"has a case {_when(guard)}, which was {_when(old_guard)}")
@@ -107,10 +106,12 @@ def _figures_first(node: e.Expr) -> tuple[bool, str]:
 
 
 def _arguments(call: e.Call) -> Iterator[e.Expr]:
-    """Max(a, Max(b, c)) is Max(a, b, c)."""
+    """The arguments with nested calls opened: a, b and c in Max(a, Max(b, c))."""
     for each in call.arguments:
-        is_same = isinstance(each, e.Call) and each.function == call.function
-        yield from _arguments(each) if is_same and isinstance(each, e.Call) else [each]
+        if isinstance(each, e.Call) and each.function == call.function:
+            yield from _arguments(each)
+        else:
+            yield each
 
 
 def _tidied(node: e.Expr) -> e.Expr:
@@ -150,8 +151,9 @@ def _inverse(divisor: Polynomial) -> Polynomial:
 
 
 def _summed(total: e.Aggregate, term: Polynomial) -> Polynomial:
-    """Factors without the index go outside. Time is no subscript, so there only numbers can."""
+    """A Σ of each product, with the factors that lack its index moved outside."""
     name, result = total.index.name, Polynomial()
+    # Time is no subscript, so only numbers can leave a Σ over time.
     moves_time = not any(name in free_indices(f) for product in term for f, _ in product)
     for product, coefficient in term.items():
         inside = frozenset(p for p in product if moves_time or name in free_indices(p[0]))
@@ -187,7 +189,7 @@ def _product(product: Product, coefficient: Fraction) -> e.Expr:
 
 
 def _factored(polynomial: Polynomial) -> e.Expr:
-    """With what all its terms share taken out in front, and the rest as a product if it is one."""
+    """The polynomial as a formula, with its common factors taken out in front."""
     shared = frozenset.intersection(*polynomial)
     sizes = {abs(each) for each in polynomial.values()}
     size = sizes.pop() if len(sizes) == 1 else Fraction(1)
@@ -210,13 +212,14 @@ def _split(polynomial: Polynomial) -> list[Polynomial]:
 
 
 def _described(old: Polynomial, new: Polynomial, inside: list[str]) -> str:
-    """ "rises by X * price", or what happens inside the one function that changes."""
+    """A change in words, such as "rises by X * price". `inside` are the functions around it."""
     change = _plus(new, old, -1)
     where = f"has a term inside {' and '.join(inside)} that " if inside else ""
     ratios = {new.get(product, Fraction(0)) / each for product, each in old.items()}
     if len(ratios) == 1 and old.keys() == new.keys() and old.keys() != {_ONE}:
         ratio = ratios.pop()
-        return where + ("changes sign" if ratio == -1 else f"is multiplied by {_figure(ratio)}")
+        figure = show(written({_ONE: ratio}))
+        return where + ("changes sign" if ratio == -1 else f"is multiplied by {figure}")
     if old.keys() | new.keys() == {_ONE}:
         return f"{where}goes from {show(written(old))} to {show(written(new))}"
     if limit := _limit(old, new):
@@ -231,7 +234,7 @@ def _described(old: Polynomial, new: Polynomial, inside: list[str]) -> str:
 
 
 def _limit(free: Polynomial, held: Polynomial) -> str:
-    """ "at least X", where `held` is Max(X, `free`)."""
+    """The words "at least X" if `held` is Max(X, `free`), or "at most X" for Min; else ""."""
     call, own = written(held), written(free)
     if not (isinstance(call, e.Call) and call.function in _LIMITS and own in call.arguments):
         return ""
@@ -239,11 +242,8 @@ def _limit(free: Polynomial, held: Polynomial) -> str:
     return f"{_LIMITS[call.function]} {' and '.join(others)}"
 
 
-def _figure(value: Fraction) -> str:
-    return show(written({_ONE: value}))
-
-
 def _within(old: Polynomial, new: Polynomial, change: Polynomial, inside: list[str]) -> str:
+    """Describes a change that lies inside one function; "" for any other."""
     was, now = ({f for p in side if p in change for f, _ in p} for side in (old, new))
     if len(was - now) != 1 or len(now - was) != 1:
         return ""

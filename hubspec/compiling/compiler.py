@@ -3,9 +3,10 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import chain
 from typing import Any
 
-from hubspec.compiling.drafts import Draft, Drafter
+from hubspec.compiling.drafts import Draft, drafts_of
 from hubspec.compiling.glossary import Glossary
 from hubspec.compiling.linking import Linker, Rule
 from hubspec.compiling.names import Signature
@@ -13,6 +14,7 @@ from hubspec.compiling.paragraphs import Paragraph, paragraphs_of
 from hubspec.documents.formulas import Formula
 from hubspec.documents.sections import PrintedSection
 from hubspec.documents.text import shortened
+from hubspec.grouping import group_by
 from hubspec.language import statements as s
 from hubspec.language.nodes import Node, rewrite
 from hubspec.language.source import NOWHERE, RuleError
@@ -25,7 +27,7 @@ _LONGEST_TEXT = 300
 
 @dataclass(frozen=True)
 class Compiled:
-    """`program` holds these rules alone. `failed` says why each other formula does not run."""
+    """The rules that compiled, as a `program`. `failed` says why each other formula does not."""
 
     linker: Linker
     program: Program
@@ -45,35 +47,36 @@ class Compiled:
 
 
 class Compiler:
-    """`sections` are all whose variable tables may be consulted. `rules` gives the domains."""
+    """Compiles formulas by the variable tables of `sections`, and the domains of `rules`."""
 
-    def __init__(self, sections: Iterable[PrintedSection], rules: Program) -> None:
+    def __init__(self, sections: Sequence[PrintedSection], rules: Program) -> None:
         self.glossary = Glossary(sections, rules)
-        self._drafter = Drafter(self.glossary)
+        self._orders: dict[Signature, tuple[str, ...]] = {}
         self._domains = s.Section("0", "Domains", items=tuple(rules.domains.values()))
         self._drafts: dict[PrintedSection, list[Draft]] = {}
 
     def sharing_orders(self, other: "Compiler") -> "Compiler":
-        """Two versions of a text must put a symbol's subscripts in the same order."""
-        self._drafter.orders = other._drafter.orders
+        """Makes this put each symbol's subscripts in the same order as `other` does."""
+        self._orders = other._orders
         return self
 
     def drafts(self, sections: Iterable[PrintedSection]) -> list[Draft]:
-        sections = list(sections)
-        for section in (each for each in sections if each not in self._drafts):
-            paragraphs = paragraphs_of([section])
-            self._drafts[section] = [d for each in paragraphs for d in self._drafter.drafts(each)]
-        return [draft for section in sections for draft in self._drafts[section]]
+        found = []
+        for section in sections:
+            if section not in self._drafts:
+                own = (
+                    drafts_of(each, self.glossary, self._orders) for each in paragraphs_of(section)
+                )
+                self._drafts[section] = list(chain.from_iterable(own))
+            found += self._drafts[section]
+        return found
 
     def upstream(self, drafts: Iterable[Draft], among: Iterable[Draft], later: bool) -> list[Draft]:
         """The drafts, then one formula from `among` for each symbol that they lead to.
 
         A paragraph's own formula comes first. With `later`, a grey box's comes before the text's.
         """
-        defining: dict[Signature, list[Draft]] = {}
-        for draft in among:
-            defining.setdefault(draft.key, []).append(draft)
-        found = list(drafts)
+        defining, found = group_by(among, lambda draft: draft.key), list(drafts)
 
         def distance(here: Paragraph, each: Draft) -> tuple[bool, ...]:
             is_other_version = bool(each.paragraph.boxes) != later
@@ -86,27 +89,21 @@ class Compiler:
             found += [each for each in nearest if each not in found]
         return found
 
-    def compile(self, drafts: Sequence[Draft], as_printed: bool = False) -> Compiled:
-        """A symbol that none of the drafts defines is an input.
+    def compile(self, drafts: Sequence[Draft]) -> Compiled:
+        """Links the drafts into rules. A symbol that none of them defines is an input.
 
-        A draft that is refused is tried with its hours spelled out, then with the symbols of other
-        paragraphs as inputs, and then is left out.
+        A draft that the rule language refuses is tried with the symbols of other paragraphs as
+        inputs, and then is left out.
         """
-        kept, failed = list(drafts), dict[Formula, str]()
-        printed, alone = set(drafts if as_printed else ()), set[Draft]()
+        kept, failed, alone = list(drafts), dict[Formula, str](), set[Draft]()
         while True:
-            linker = Linker(kept, self.glossary, printed, alone)
+            linker = Linker(kept, self.glossary, alone)
             program = assemble((self._domains, *sections_of(linker, traced=True)))
             if not program.problems:
                 return Compiled(linker, program, failed)
             for draft, error in _refused(program.problems, kept).items():
-                is_linked = any(
-                    each.draft.paragraph is not draft.paragraph
-                    for each in linker.rules[draft].reads
-                )
-                if draft in printed and error.code == "unit-mismatch":
-                    printed.remove(draft)
-                elif is_linked and draft not in alone:
+                sources = {each.draft.paragraph for each in linker.rules[draft].reads}
+                if sources - {draft.paragraph} and draft not in alone:
                     alone.add(draft)
                 else:
                     kept.remove(draft)
@@ -118,7 +115,7 @@ def _line(position: int) -> int:
 
 
 def _refused(problems: Iterable[RuleError], drafts: list[Draft]) -> dict[Draft, RuleError]:
-    """An error that is at no formula is put down to the first."""
+    """The draft at each error. An error that is at no formula is put down to the first."""
     return {drafts[max(0, error.span.line - _line(0))]: error for error in problems}
 
 
@@ -141,12 +138,8 @@ def number_of(section: PrintedSection) -> str:
     return section.number or "text"
 
 
-def opening_of(paragraph: Paragraph) -> str:
-    return shortened(paragraph.text, _LONGEST_TEXT)
-
-
 def sections_of(linker: Linker, traced: bool = False) -> list[s.Section]:
-    """With `traced`, each node's line is its rule's place in the order, so errors can be placed."""
+    """The rules as sections. With `traced`, each node's line number identifies its rule."""
     lines = {draft: _line(at) for at, draft in enumerate(linker.rules)}
 
     def placed(statement: s.Statement, rule: Rule) -> Any:
@@ -167,7 +160,8 @@ def sections_of(linker: Linker, traced: bool = False) -> list[s.Section]:
         rows = linker.variables(paragraph, rules).items
         owners = [*rules, *[rules[0]] * len(rows)]
         table = s.Variables(items=tuple(map(placed, rows, owners)))
-        written = s.Paragraph(label, opening_of(paragraph), items=(*items, table))
+        opening = shortened(paragraph.text, _LONGEST_TEXT)
+        written = s.Paragraph(label, opening, items=(*items, table))
         domains = () if sections else tuple(linker.new_domains())
         section = sections.get(number) or s.Section(number, paragraph.section.title, items=domains)
         sections[number] = replace(section, items=(*section.items, written))

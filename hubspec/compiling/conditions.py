@@ -5,12 +5,12 @@ from collections.abc import Callable, Sequence
 from functools import reduce
 
 from hubspec.compiling.paragraphs import Paragraph
-from hubspec.compiling.sums import refs_in
 from hubspec.documents.formulas import Formula
 from hubspec.documents.printed import UnreadableError, parse_printed
 from hubspec.documents.subscripts import Vocabulary, is_symbol
 from hubspec.documents.text import squashed
 from hubspec.language import expressions as e
+from hubspec.rulebook.spelled_out import symbols_in
 
 _OPENING = re.compile(r"(?i)^(?:(?:otherwise|else|where)\b,? ?)*(?:if|when)?\b,? ?")
 _CLOSING = re.compile(r"(?i)(?:[,:; ]|\bthen)+$")
@@ -26,7 +26,7 @@ def bare(condition: str) -> str:
 
 
 def flag_name(condition: str, length: int = _WORDS_IN_A_NAME) -> str:
-    """ "If the sink is a Resource Node" is If_Sink_Resource_Node."""
+    """The flag for a condition: If_Sink_Resource_Node for "If the sink is a Resource Node"."""
     found = re.findall(r"[A-Za-z0-9]+", bare(condition))
     kept = [word[0].upper() + word[1:] for word in found if word.lower() not in _SMALL]
     return "_".join(["If", *kept[:length]])
@@ -41,7 +41,7 @@ def as_formula(condition: str, vocabulary: Vocabulary) -> e.Expr | None:
     except UnreadableError:
         return None
     is_test = isinstance(value, e.Binary) and value.operator not in e.ARITHMETIC
-    return value if is_test and all(is_symbol(ref.name) for ref in refs_in(value)) else None
+    return value if is_test and all(is_symbol(ref.name) for ref in symbols_in(value)) else None
 
 
 def guards_of(
@@ -66,7 +66,7 @@ def guards_of(
             own = _own_guard(formula)
             said = "" if own or _is_last_case(formula) else bare(formula.condition)
             if not (own or said or formula is run[-1]):
-                said = paragraph.lead_in(formula) or f"formula {formula.passages[0].line} applies"
+                said = paragraph.lead_in(formula) or f"formula {formula.line} applies"
             parts = [*which, *filter(None, [own, test(said) if said else None])]
             guarded.append((formula, _all(parts)))
     return guarded

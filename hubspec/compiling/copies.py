@@ -4,11 +4,12 @@ from collections import Counter
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import takewhile
 from operator import eq
 
 from hubspec.documents.formulas import Formula
 from hubspec.documents.sections import PrintedSection
-from hubspec.documents.subscripts import is_index, spelling_key
+from hubspec.documents.subscripts import members_of
 from hubspec.language import expressions as e
 from hubspec.language.nodes import children
 
@@ -41,8 +42,7 @@ def shape_of(formula: Formula) -> Shape | None:
 
     def operations(node: object) -> str:
         if isinstance(node, e.Ref):
-            members = (spelling_key(s.name) for s in node.subscripts if not is_index(s.name))
-            names.append(" ".join([node.name, *members]))
+            names.append(" ".join([node.name, *members_of(node)]))
             return "x"
         if isinstance(node, e.Aggregate):  # a text may have lost its Σ
             return " ".join(map(operations, node.operands))
@@ -61,8 +61,7 @@ def shapes_of(sections: Iterable[PrintedSection]) -> Iterator[Shape]:
 
 def _shared(first: str, second: str) -> int:
     """How many letters two names share at their start."""
-    unequal = (at for at, (a, b) in enumerate(zip(first, second, strict=False)) if a != b)
-    return next(unequal, min(len(first), len(second)))
+    return sum(takewhile(bool, map(eq, first, second)))
 
 
 @lru_cache(maxsize=65536)
@@ -83,15 +82,14 @@ def _renaming(own: Shape, other: Shape) -> tuple[str, str] | None:
     """The one change of letters that turns each of the other's names that differs into its own."""
     pairs = {(a, b) for a, b in zip(own.names, other.names, strict=True) if a != b}
     for new, old in sorted({_stems(a, b) for a, b in pairs}):
-        if max(len(new), len(old)) <= _LONGEST_STEM and all(
-            a in _swaps(b, old, new) for a, b in pairs
-        ):
+        is_short = max(len(new), len(old)) <= _LONGEST_STEM
+        if is_short and all(a in _swaps(b, old, new) for a, b in pairs):
             return old, new
     return None
 
 
 class Copies:
-    """`known` are all the names that the texts use or list."""
+    """Finds slips in copies among these shapes. `known` are the names that tables list."""
 
     def __init__(self, shapes: Iterable[Shape], known: Collection[str]) -> None:
         self._alike: dict[str, dict[tuple[str, ...], Shape]] = {}
@@ -125,6 +123,6 @@ class Copies:
 
 
 def _is_near(own: Shape, other: Shape) -> bool:
-    """A quick test: the left sides share at least half of their letters, at their ends."""
+    """Whether the left sides share at least half of their letters, at their ends."""
     a, b = own.names[0], other.names[0]
     return 2 * len(_stems(a, b)[0]) <= len(a) + 1

@@ -1,6 +1,5 @@
 """A printed symbol's formulas as a rule, before it is linked to the other paragraphs."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
 from hubspec.clock.periods import Grain
@@ -11,16 +10,18 @@ from hubspec.compiling.paragraphs import Paragraph
 from hubspec.documents.formulas import Formula
 from hubspec.documents.text import plain, shortened
 from hubspec.errors import listed
+from hubspec.grouping import group_by
 from hubspec.language import expressions as e
 from hubspec.language import statements as s
 from hubspec.language.nodes import map_children, walk
 from hubspec.language.notation import show
 from hubspec.rulebook.model import SCED_RUN
+from hubspec.rulebook.spelled_out import symbols_in
 
 
 @dataclass(eq=False)
 class Draft:
-    """`reads` has every symbol and flag in its cases. `marks` say what was inferred."""
+    """One symbol's cases. `reads` has each symbol and flag in them. `marks` are the inferences."""
 
     paragraph: Paragraph
     symbol: str
@@ -43,26 +44,25 @@ class Draft:
         return self.signature(self.target.ref)
 
 
-class Drafter:
-    """Drafts a document's paragraphs, with one order of subscripts for each symbol."""
+def drafts_of(
+    paragraph: Paragraph, glossary: Glossary, orders: dict[Signature, tuple[str, ...]]
+) -> list[Draft]:
+    """A draft of each symbol that has a formula which parses. `orders` are as for `Names`."""
+    names = Names(glossary, paragraph, orders)
 
-    def __init__(self, glossary: Glossary) -> None:
-        self.glossary = glossary
-        self.orders: dict[Signature, tuple[str, ...]] = {}
+    def symbol(formula: Formula) -> tuple[str, frozenset[e.Ref]]:
+        target = names.untimed(names.renamed(formula.target))
+        return target.name, frozenset(target.subscripts)
 
-    def drafts(self, paragraph: Paragraph) -> Iterator[Draft]:
-        names = Names(self.glossary, paragraph, self.orders)
-        groups: dict[tuple[str, frozenset[e.Ref]], list[Formula]] = {}
-        for formula in paragraph.formulas:
-            target = names.untimed(names.renamed(formula.target))
-            groups.setdefault((target.name, frozenset(target.subscripts)), []).append(formula)
-        parsed = {key: own for key, own in groups.items() if any(f.definition for f in own)}
-        names.defined = {name: formulas[0].target for (name, _), formulas in parsed.items()}
-        for formulas in parsed.values():
-            yield _Translator(names, formulas).draft()
+    groups = group_by(paragraph.formulas, symbol)
+    parsed = {key: own for key, own in groups.items() if any(f.definition for f in own)}
+    names.defined = {name: formulas[0].target for (name, _), formulas in parsed.items()}
+    return [_Drafter(names, formulas).draft() for formulas in parsed.values()]
 
 
-class _Translator:
+class _Drafter:
+    """Drafts one symbol: renames what it reads, restores its sums, and gives it a period."""
+
     def __init__(self, names: Names, formulas: list[Formula]) -> None:
         self._names, self._formulas = names, formulas
         self._left = names.renamed(formulas[0].target)
@@ -73,8 +73,8 @@ class _Translator:
         draft, names = self._draft, self._names
         for each in draft.target.ref.subscripts:
             self._declare(each.name)
-        distinct = list({(f.text, f.condition): f for f in reversed(self._formulas)}.values())[::-1]
-        distinct.sort(key=self._formulas.index)
+        repeats = group_by(self._formulas, lambda each: (each.text, each.condition))
+        distinct = [first for first, *_ in repeats.values()]
         if len({f.text for f in distinct}) == 1:
             distinct = distinct[:1]
         elif len(distinct) > 2 and len(distinct) < len(self._formulas):
@@ -101,7 +101,7 @@ class _Translator:
         return e.Ref(name)
 
     def _renamed(self, node: e.Expr) -> e.Expr:
-        around = [r.name for ref in (self._left, *sums.refs_in(node)) for r in ref.subscripts]
+        around = [r.name for ref in (self._left, *symbols_in(node)) for r in ref.subscripts]
         plain_indices = tuple(each for each in around if each.islower())
 
         def renamed(ref: e.Ref) -> e.Expr:
@@ -118,7 +118,7 @@ class _Translator:
         return indexed(sums.map_refs(node, renamed))
 
     def _as_defined(self, ref: e.Ref) -> e.Ref:
-        """A symbol that is defined beside it with more of the left side's subscripts takes them."""
+        """The symbol with the subscripts that its own formula in the paragraph gives it."""
         printed = self._names.defined.get(ref.name)
         if printed is None or ref.name == self._left.name:
             return ref
@@ -166,8 +166,11 @@ class _Translator:
         return node
 
     def _looked_up(self, node: e.Expr, index: str) -> e.Expr | None:
-        """In RTSPP p * RTMG q, r, nothing is summed: p is the Resource's own Settlement Point."""
-        holders = {ref for ref in sums.refs_in(node) if e.Ref(index) in ref.subscripts}
+        """The formula with an index looked up and not summed; None if it is to be summed.
+
+        In RTSPP p * RTMG q, r, the p is the Resource's own Settlement Point.
+        """
+        holders = {ref for ref in symbols_in(node) if e.Ref(index) in ref.subscripts}
         meaning = self._names.index(index)
         is_same_rate = self._draft.target.meaning.is_rate and isinstance(node, e.Ref)
         if isinstance(node, e.Ref) and is_same_rate and meaning.grain:
@@ -210,7 +213,7 @@ class _Translator:
         return owner or keys[-1] if is_one else ""
 
     def _settle_period(self, values: list[e.Expr]) -> None:
-        """A symbol with no stated period has that of what it reads, or the day that it sums."""
+        """Gives a symbol with no stated period that of what it reads, or the one that it sums."""
         target, names = self._draft.target, self._names
         if target.is_dated:
             return
@@ -220,12 +223,12 @@ class _Translator:
             grain = Grain.MONTH if Grain.DAY in grains else Grain.DAY
             self._draft.marks.append(f"no period is given, so it is summed over the {grain.word}")
         else:
-            refs = (ref for value in values for ref in sums.refs_in(value))
+            refs = (ref for value in values for ref in symbols_in(value))
             grain = max((names.quantity(r, Grain.CONSTANT).grain for r in refs), default=Grain.HOUR)
         self._draft.target = replace(target, grain=grain or Grain.HOUR)
 
     def _timed(self, node: e.Expr, grain: Grain | None = None) -> e.Expr:
-        """With times out of the subscripts. `grain` is the period in which the node is taken."""
+        """The node without times among its subscripts, taken in the period `grain`."""
         grain = grain or self._draft.target.grain
         if isinstance(node, e.Ref):
             step = self._names.quantity(node, grain).grain
@@ -268,10 +271,9 @@ class _Translator:
             return
         meaning = self._names.index(name)
         period = Grain.INTERVAL.word if meaning.domain == SCED_RUN else ""
-        declared = s.IndexDeclaration(name, meaning.domain, None, period, None, meaning.text)
-        if meaning.column:
-            declared = replace(declared, column=meaning.column)
-        self._draft.indices[name] = declared
+        self._draft.indices[name] = s.IndexDeclaration(
+            name, meaning.domain, None, period, None, meaning.text, column=meaning.column
+        )
         if meaning.is_assumed:
             self._draft.marks.append(f"{name} is not in its table; it is taken as {meaning.domain}")
 
@@ -279,8 +281,7 @@ class _Translator:
         names, draft = self._names, self._draft
         if ref.name in names.flags:
             meaning = SymbolMeaning("flag", grain, plain(names.flags[ref.name]))
-            quantity = Quantity(draft.target.ref, meaning, grain)
-            quantity = replace(quantity, ref=replace(quantity.ref, name=ref.name))
+            quantity = Quantity(replace(draft.target.ref, name=ref.name), meaning, grain)
         else:
             quantity = names.quantity(ref, grain)
         for each in quantity.ref.subscripts:

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 
@@ -13,6 +13,7 @@ from hubspec.documents.sections import PrintedSection
 from hubspec.documents.subscripts import is_index, spelling_key, without_offset
 from hubspec.documents.tables import VariableRow
 from hubspec.documents.text import squashed
+from hubspec.grouping import group_by
 from hubspec.language.expressions import Expr, Number, Ref, Unary
 from hubspec.language.units import FLAG, Unit
 from hubspec.rulebook.model import HUB, HUB_BUS, SCED_RUN, SETTLEMENT_POINT, TIME_DOMAINS
@@ -34,18 +35,18 @@ _GREEK = str.maketrans({"μ": "mu", "σ": "sigma", "λ": "lambda", "Δ": "Delta"
 
 @dataclass(frozen=True)
 class IndexMeaning:
-    """`grain` is set for an index that is a time. `is_assumed`: no table of the text has it."""
+    """What an index ranges over."""
 
     domain: str
     column: str
-    grain: Grain | None
+    grain: Grain | None  # set if it is a time
     text: str
-    is_assumed: bool
+    is_assumed: bool  # its own table does not list it
 
 
 @dataclass(frozen=True)
 class SymbolMeaning:
-    """`unit` and `grain` are None where no table gives them."""
+    """What a symbol measures. `unit` and `grain` are None where no table gives them."""
 
     unit: str | None = None
     grain: Grain | None = None
@@ -71,7 +72,7 @@ def rule_name(printed: str) -> str:
 
 @cache
 def rule_unit(printed: str) -> str | None:
-    """`$/MW per hour` is `$/MWh`. None for a unit that the rule language lacks."""
+    """A printed unit in the rule language: `$/MWh` for `$/MW per hour`. None if it has none."""
     spelled = printed.casefold().replace(" per ", "/").replace(" ", "").replace("mw/hour", "mwh")
     above, *below = (words.table("units").get(part) for part in spelled.split("/"))
     if above is None or None in below or (above == "none" and below):
@@ -106,7 +107,7 @@ def period_in(definition: str) -> Grain | None:
 
 
 def _value_in(row: VariableRow, unit: str | None) -> Expr | None:
-    """A table of parameters has a figure where others have a definition."""
+    """A parameter's value, which its table gives in place of a definition."""
     found = _FIGURE.fullmatch(row.definition.replace(",", ""))
     if not (found and unit):
         return None
@@ -116,18 +117,14 @@ def _value_in(row: VariableRow, unit: str | None) -> Expr | None:
 
 
 class Glossary:
-    """A paragraph's own table comes first, then the document's others, then the rulebook."""
+    """Looks a name up in its paragraph's table, then in the others, then in the rulebook."""
 
-    def __init__(self, sections: Iterable[PrintedSection], program: Program) -> None:
-        self._rows: dict[str, list[VariableRow]] = {}
+    def __init__(self, sections: Sequence[PrintedSection], program: Program) -> None:
+        self._rows = group_by((r for x in sections for r in x.rows), lambda row: row.target.name)
         self._members: dict[str, set[tuple[str, ...]]] = {}
-        sections = list(sections)
-        for row in (row for each in sections for table in each.tables for row in table.rows):
-            self._rows.setdefault(row.target.name, []).append(row)
-        for formula in (each for section in sections for each in section.formulas):
-            for ref in (formula.target, *formula.uses):
-                if members := tuple(map(spelling_key, self.members(ref))):
-                    self._members.setdefault(ref.name, set()).add(members)
+        for ref in (ref for section in sections for ref in section.refs):
+            if members := tuple(map(spelling_key, self.members(ref))):
+                self._members.setdefault(ref.name, set()).add(members)
         self.domains = {SETTLEMENT_POINT, *program.domains} - {HUB}
         self._shipped = {v.name: v for v in program.variables if v.suppliable and v.unit != FLAG}
 
@@ -170,7 +167,7 @@ class Glossary:
         return f"Printed{name}" if name in (HUB, HUB_BUS, SCED_RUN, *TIME_DOMAINS) else name
 
     def row(self, ref: Ref, paragraph: Paragraph) -> VariableRow | None:
-        """The row of that name whose subscripts are likest."""
+        """The row of that name whose subscripts are most alike."""
         given = {without_offset(each.name) for each in ref.subscripts}
         rows = paragraph.rows.get(ref.name) or self._rows.get(ref.name, [])
         return min(
@@ -179,19 +176,13 @@ class Glossary:
 
     def symbol(self, ref: Ref, paragraph: Paragraph) -> SymbolMeaning:
         row, shipped = self.row(ref, paragraph), self._shipped.get(ref.name)
-        kind = getattr(shipped, "kind", "")
+        kind, grain = (shipped.kind, shipped.grain or None) if shipped else ("", None)
         if row is None and shipped:
-            return SymbolMeaning(
-                unit_text(shipped.unit),
-                shipped.grain or None,
-                shipped.text,
-                kind,
-                is_rate="/" in str(shipped.unit),
-            )
+            is_rate = "/" in str(shipped.unit)
+            return SymbolMeaning(unit_text(shipped.unit), grain, shipped.text, kind, is_rate)
         if row is None:
             return SymbolMeaning(DOLLARS if words.says("amount symbol", ref.name) else None)
-        unit = rule_unit(row.unit)
-        grain = period_in(row.definition) or (shipped.grain or None if shipped else None)
+        unit, grain = rule_unit(row.unit), period_in(row.definition) or grain
         if not shipped and unit in ("MW", "MWh"):
             said = row.definition.partition(". ")[0]
             kind = "sparse" if words.says("position", said) else ""

@@ -7,15 +7,17 @@ from dataclasses import dataclass
 from hubspec.compiling import conditions, words
 from hubspec.compiling.glossary import DOLLARS, Glossary, SymbolMeaning
 from hubspec.compiling.paragraphs import Paragraph, paragraphs_of
-from hubspec.compiling.sums import refs_in
 from hubspec.documents.formulas import Formula
+from hubspec.documents.outline import place_name
 from hubspec.documents.sections import PrintedSection
-from hubspec.documents.subscripts import Vocabulary, is_index, spelling_key
+from hubspec.documents.subscripts import Vocabulary, is_index, members_of, spelling_key
 from hubspec.documents.text import plain
+from hubspec.grouping import group_by
 from hubspec.language import expressions as e
 from hubspec.language.notation import show
 from hubspec.rulebook.model import Hub, Variable, written
 from hubspec.rulebook.program import Program
+from hubspec.rulebook.spelled_out import symbols_in
 
 DOCUMENT, PROTOCOLS, RULES = "document", "protocols", "rules"
 # A shorter name, such as B or HB, means something else in each section.
@@ -44,7 +46,7 @@ class Node:
 
     @property
     def place(self) -> str:
-        return self.section + self.paragraph + (", grey box" if self.in_grey_box else "")
+        return place_name(self.section, self.paragraph, self.in_grey_box)
 
     @property
     def is_amount(self) -> bool:
@@ -55,28 +57,24 @@ class Node:
 
 
 def _members(ref: e.Ref) -> frozenset[str]:
-    return frozenset(spelling_key(each.name) for each in ref.subscripts if not is_index(each.name))
+    return frozenset(members_of(ref))
 
 
 def _is_charge(symbol: str, meaning: SymbolMeaning, has_keys: bool) -> bool:
-    """A charge type is a party's own amount, as it stands on a statement."""
+    """Whether it is a party's own amount, as that stands on a statement."""
     title = "" if meaning.title == meaning.text.rstrip(".") else meaning.title
     if meaning.unit != DOLLARS or not has_keys or words.says("total", title):
         return False
-    is_titled = words.says("charge", title)
-    return words.says("charge symbol", symbol) or (
-        is_titled and not words.says("total symbol", symbol)
-    )
+    is_titled = words.says("charge", title) and not words.says("total symbol", symbol)
+    return is_titled or words.says("charge symbol", symbol)
 
 
 def printed_nodes(
     sections: Iterable[PrintedSection], glossary: Glossary, source: str, file: str = ""
 ) -> Iterator[Node]:
-    """Formulas that cannot be parsed count too: their symbols can still be told."""
-    for number, paragraph in enumerate(paragraphs_of(sections)):
-        groups: dict[object, list[Formula]] = {}
-        for formula in paragraph.formulas:
-            groups.setdefault((formula.target.name, _members(formula.target)), []).append(formula)
+    """A node for each symbol of each paragraph, even if its formula cannot be parsed."""
+    for number, paragraph in enumerate(p for each in sections for p in paragraphs_of(each)):
+        groups = group_by(paragraph.formulas, lambda each: (each.name, _members(each.target)))
         for formulas in groups.values():
             yield _printed_node(formulas, paragraph, glossary, (source, file, number))
 
@@ -87,7 +85,7 @@ def _printed_node(
     target, place = formulas[0].target, formulas[0].place
     tests = (conditions.as_formula(each.condition, _NO_WORDS) for each in formulas)
     uses = [ref for each in formulas for ref in each.uses]
-    uses += [ref for test in tests if test and len(formulas) > 1 for ref in refs_in(test)]
+    uses += [ref for test in tests if test and len(formulas) > 1 for ref in symbols_in(test)]
     meaning = glossary.symbol(target, paragraph)
     keys = (glossary.index(s.name, paragraph) for s in target.subscripts if is_index(s.name))
     return Node(
@@ -96,7 +94,7 @@ def _printed_node(
         meaning.unit or "", meaning.title,
         _is_charge(target.name, meaning, any(not key.grain for key in keys)), scope[0],
         "; ".join(dict.fromkeys(plain(each.quote) for each in formulas)),
-        tuple(each.passages[0].line for each in formulas),
+        tuple(each.line for each in formulas),
     )  # fmt: skip
 
 
@@ -142,10 +140,9 @@ def rule_nodes(
 class Graph:
     def __init__(self, nodes: Iterable[Node]) -> None:
         self.nodes = list(nodes)
-        self.defining: dict[str, list[Node]] = {}
+        self.defining = group_by(self.nodes, lambda node: node.symbol)
         self._reading: dict[str, list[Node]] = {}
         for node in self.nodes:
-            self.defining.setdefault(node.symbol, []).append(node)
             for name in {name for name, _ in node.reads}:
                 self._reading.setdefault(name, []).append(node)
 

@@ -11,6 +11,7 @@ from hubspec.compiling.names import Quantity, Signature
 from hubspec.compiling.paragraphs import Paragraph
 from hubspec.compiling.units import UnitFitter
 from hubspec.documents.text import shortened
+from hubspec.grouping import group_by
 from hubspec.language import expressions as e
 from hubspec.language import statements as s
 from hubspec.language.nodes import walk
@@ -35,17 +36,15 @@ class Rule:
 
 
 class Linker:
-    """`as_printed` are the drafts whose hours are left unsaid. `alone` are those that take every
-    symbol of another paragraph as an input."""
+    """Links each symbol that the drafts read to its formula, or else makes it an input.
+
+    The paragraphs of the drafts that are `alone` take all other paragraphs' symbols as inputs.
+    """
 
     def __init__(
-        self,
-        drafts: Sequence[Draft],
-        glossary: Glossary,
-        as_printed: Collection[Draft] = (),
-        alone: Collection[Draft] = (),
+        self, drafts: Sequence[Draft], glossary: Glossary, alone: Collection[Draft]
     ) -> None:
-        self._glossary, self._as_printed = glossary, as_printed
+        self._glossary = glossary
         self._alone = {draft.paragraph for draft in alone}
         self.rules: dict[Draft, Rule] = {}
         self._defining: dict[Signature, list[Rule]] = {}
@@ -60,7 +59,7 @@ class Linker:
             self._build(rule)
 
     def _name(self, draft: Draft, is_read_beside: bool) -> None:
-        """The first formula of a symbol, outside grey boxes, keeps its name."""
+        """Names a draft's rule. Only a symbol's first formula outside grey boxes keeps its name."""
         rule = Rule(draft, draft.name, True, marks=list(draft.marks))
         rivals = self._defining.setdefault(draft.key, [])
         is_amount = draft.target.meaning.unit == DOLLARS
@@ -123,7 +122,7 @@ class Linker:
             source = sources[draft.signature(ref)]
             return replace(ref, name=source.name) if source else ref
 
-        fitter = UnitFitter(unit_of, settle, draft in self._as_printed, rule.marks)
+        fitter = UnitFitter(unit_of, settle, rule.marks)
         printed = draft.target.meaning.unit
         own = Unit.parse(printed) if printed else fitter.own(draft.cases[0][1]) or NONE
         rule.unit = own if unit_text(own) else NONE
@@ -139,10 +138,7 @@ class Linker:
         self._building.remove(draft)
 
     def paragraphs(self) -> dict[Paragraph, list[Rule]]:
-        found: dict[Paragraph, list[Rule]] = {}
-        for rule in self.rules.values():
-            found.setdefault(rule.draft.paragraph, []).append(rule)
-        return found
+        return group_by(self.rules.values(), lambda rule: rule.draft.paragraph)
 
     def variables(self, paragraph: Paragraph, rules: list[Rule]) -> s.Variables:
         indices = {name: each for rule in rules for name, each in rule.draft.indices.items()}
@@ -164,10 +160,8 @@ class Linker:
             text = shortened(quantity.meaning.text, _LONGEST_TEXT)
             value = quantity.meaning.value
             reason = "Its table gives this value." if value else ""
-            declared = s.Input(ref, unit or "none", per, sign, bound, text, value, reason)
-            if quantity.meaning.kind and key[1] and per != "run":
-                declared = replace(declared, kind=quantity.meaning.kind)
-            rows.append(declared)
+            kind = quantity.meaning.kind if key[1] and per != "run" else ""
+            rows.append(s.Input(ref, unit or "none", per, sign, bound, text, value, reason, kind))
         used = {
             node.name
             for item in (*rows, *(d for rule in rules for d in rule.definitions))
@@ -194,14 +188,15 @@ class Linker:
 
 
 def _neutral(ref: e.Ref, draft: Draft, indices: dict[str, s.IndexDeclaration]) -> e.Ref:
-    """An input's table is for any point, though a formula reads it at a source or a sink."""
-    roles = [getattr(draft.indices[each.name], "column", "") for each in ref.subscripts]
+    """An input as it is declared: for any point, though it is read at a source or a sink."""
+    own = [draft.indices[each.name] for each in ref.subscripts]
+    is_of_a_path = sum(bool(index.column) for index in own) > 1
 
     def neutral(index: s.IndexDeclaration) -> e.Ref:
-        if not index.owner and (not getattr(index, "column", "") or sum(map(bool, roles)) > 1):
+        if not index.owner and (not index.column or is_of_a_path):
             return e.Ref(index.name)
         name = f"any{index.domain}"
         indices.setdefault(name, s.IndexDeclaration(name, index.domain, None, "", None, ""))
         return e.Ref(name)
 
-    return replace(ref, subscripts=tuple(neutral(draft.indices[s.name]) for s in ref.subscripts))
+    return replace(ref, subscripts=tuple(map(neutral, own)))

@@ -28,7 +28,7 @@ class Quantity:
 
 
 class Names:
-    """`orders` has the order of each symbol's subscripts, which all paragraphs share."""
+    """A paragraph's names. All paragraphs share `orders`, the order of each symbol's subscripts."""
 
     def __init__(
         self, glossary: Glossary, paragraph: Paragraph, orders: dict[Signature, tuple[str, ...]]
@@ -38,15 +38,13 @@ class Names:
         self.defined: dict[str, e.Ref] = {}
         self.flags: dict[str, str] = {}
         self.meanings: dict[str, IndexMeaning] = {}
-        self._refs = [ref for each in paragraph.formulas for ref in (each.target, *each.uses)]
+        self._refs = [ref for each in paragraph.formulas for ref in each.refs]
         trees = (each.definition.value for each in paragraph.formulas if each.definition)
         self._summed = {n.index.name for t in trees for n in walk(t) if isinstance(n, e.Aggregate)}
-        rows = (row for each in paragraph.rows.values() for row in each)
-        self._rows = [row.passage.cells[0] for row in rows]
 
     @property
     def vocabulary(self) -> Vocabulary:
-        return Vocabulary.of(self._rows)
+        return Vocabulary.of(row.passage.cells[0] for row in self.paragraph.section.rows)
 
     def index(self, name: str) -> IndexMeaning:
         if name not in self.meanings:
@@ -58,7 +56,10 @@ class Names:
         return self.meanings[name]
 
     def renamed(self, ref: e.Ref, around: tuple[str, ...] = ()) -> e.Ref:
-        """Named subscripts go into the name: PRC 1 is PRC1. `around` are the formula's indices."""
+        """A symbol with its named subscripts put in its name, as PRC1 for PRC 1.
+
+        `around` are the indices of its formula.
+        """
         name, indices = rule_name(ref.name), []
         for each in (sub.name for sub in ref.subscripts):
             if each in self._summed or (self.glossary.is_index(each) and each.islower()):
@@ -83,7 +84,7 @@ class Names:
         return any(len(r.subscripts) == count and not self.glossary.members(r) for r in namesakes)
 
     def untimed(self, ref: e.Ref) -> e.Ref:
-        """Without the subscripts that are times, and with the rest in the symbol's one order."""
+        """A symbol without the subscripts that are times, and with the rest in their one order."""
         kept = [each for each in ref.subscripts if not self.index(each.name).grain]
         roles = [self.index(each.name).domain for each in kept]
         order = self._orders.setdefault((ref.name, tuple(sorted(roles))), tuple(roles))
@@ -101,7 +102,7 @@ class Names:
         return Quantity(self.untimed(ref), meaning, grain or default, grain is not None)
 
     def flag(self, said: str) -> str:
-        """Conditions that open alike get names long enough to tell them apart."""
+        """The flag for a condition, with a name long enough to tell it from the others."""
         others = {conditions.bare(each.condition) for each in self.paragraph.formulas} - {said}
         others |= set(self.flags.values()) - {said}
         for length in range(7, _MOST_WORDS):

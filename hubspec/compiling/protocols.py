@@ -7,17 +7,16 @@ from dataclasses import dataclass, field
 from hashlib import sha256
 from pathlib import Path
 
-from hubspec.compiling import words
 from hubspec.compiling.copies import Shape, shapes_of
 from hubspec.compiling.glossary import Glossary
 from hubspec.compiling.graph import PROTOCOLS, Node, printed_nodes
 from hubspec.documents.citations import Citation, citations_in, title_key
-from hubspec.documents.reading import DOCUMENT_SUFFIXES, read_document
+from hubspec.documents.reading import DOCUMENT_SUFFIXES, files_in, read_document
 from hubspec.documents.sections import Filing, PrintedSection
 from hubspec.errors import HubspecError
 from hubspec.rulebook.caching import Packed
 from hubspec.rulebook.program import Program
-from hubspec.storage import code_version, in_order, keep_sealed, sealed, shipped
+from hubspec.storage import code_version, keep_sealed, sealed, shipped
 
 _SYMBOL = re.compile(r"(?<![A-Za-z0-9_])[A-Z][A-Z0-9_]{2,}(?![A-Z0-9_])")
 _GIVE = "give the Protocols as Word files or text: one file, or a folder of them"
@@ -34,10 +33,10 @@ class Mention:
 
 @dataclass
 class Protocols:
-    """`titles` has each section number's titles. `skipped` are files that could not be read."""
+    """What a review needs of the Protocols. `skipped` are the files that could not be read."""
 
     files: list[Path] = field(default_factory=list)
-    titles: dict[str, list[str]] = field(default_factory=dict)
+    titles: dict[str, list[str]] = field(default_factory=dict)  # by section number
     nodes: list[Node] = field(default_factory=list)
     shapes: list[Shape] = field(default_factory=list)
     citations: list[Citation] = field(default_factory=list)
@@ -51,13 +50,13 @@ class Protocols:
 
     def twin_of(self, section: PrintedSection) -> PrintedSection | None:
         """Its own copy of a section with formulas, which may have another number here."""
-        numbers = [section.number, *self._printed]
-        held = (n for n in numbers if any(is_same(n, t, section) for t in self.titles.get(n, ())))
+        key, numbers = section_key(section.number, section.title), [section.number, *self._printed]
+        held = (n for n in numbers for t in self.titles.get(n, ()) if section_key(n, t) == key)
         copies = self.printed(next(held, ""))
         return min(copies, key=lambda each: bool(each.boxes) != bool(section.boxes), default=None)
 
     def add(self, other: "Protocols") -> None:
-        """A section that an earlier file holds too is taken from that one."""
+        """Adds another file's sections, but not those that an earlier file holds."""
         held = set(self.titles)
         self.titles = other.titles | self.titles
         self._printed = other._printed | self._printed
@@ -73,12 +72,8 @@ def section_key(number: str, title: str) -> tuple[str, str]:
     return number.partition(".")[0], title_key(title)
 
 
-def is_same(number: str, title: str, section: PrintedSection) -> bool:
-    return section_key(number, title) == section_key(section.number, section.title)
-
-
 def read_protocols(path: Path, rules: Program) -> Protocols:
-    """From a file, or from every Word and text file in a folder."""
+    """Reads a file, or every Word and text file in a folder."""
     if not path.exists():
         raise HubspecError("there is no such file or folder", place=str(path), remedy=_GIVE)
     whole = Protocols()
@@ -96,14 +91,10 @@ def read_protocols(path: Path, rules: Program) -> Protocols:
     return whole
 
 
-def _files(path: Path) -> Iterator[Path]:
+def _files(path: Path) -> list[Path]:
     if not path.is_dir():
-        yield path
-        return
-    for file in in_order(path.rglob("*")):
-        is_hidden = file.name.startswith((".", "~$"))
-        if file.is_file() and file.suffix.lower() in DOCUMENT_SUFFIXES and not is_hidden:
-            yield file
+        return [path]
+    return [each for each in files_in(path) if each.suffix.lower() in DOCUMENT_SUFFIXES]
 
 
 def _cached(file: Path, rules: Program) -> Protocols:
@@ -112,7 +103,7 @@ def _cached(file: Path, rules: Program) -> Protocols:
     except OSError as error:
         message = f"cannot read the file: {error.strerror}"
         raise HubspecError(message, place=str(file), remedy=_GIVE) from None
-    others = [words.FILE, shipped("grammar") / "printed.lark"]
+    others = [shipped("layouts") / "vocabulary/protocols.yaml", shipped("grammar") / "printed.lark"]
     code = code_version(["documents", "compiling", "language"], others)
     units = sorted({(v.name, str(v.unit)) for v in rules.variables if v.suppliable})
     entry = f"protocols-{sha256(repr((content, code, units)).encode()).hexdigest()[:32]}.pickle"
@@ -142,14 +133,12 @@ def _read(file: Path, rules: Program, name: str) -> Protocols:
 
 
 def _mentions(sections: list[PrintedSection]) -> Iterator[tuple[str, Mention]]:
-    """Only of names that some formula or variable table has."""
-    rows = {row.passage.line: row for each in sections for t in each.tables for row in t.rows}
-    formulas = [formula for each in sections for formula in each.formulas]
-    known = {ref.name for each in formulas for ref in (each.target, *each.uses)}
+    """Each place outside the formulas that names a symbol of some formula or variable table."""
+    rows = {row.passage.line: row for each in sections for row in each.rows}
+    known = {ref.name for each in sections for ref in each.refs}
     known |= {row.target.name for row in rows.values()}
-    inside = {passage.line for each in formulas for passage in each.passages}
-    for passage in (p for each in sections for p in each.passages if p.line not in inside):
+    for passage in (p for each in sections for p in each.outside_formulas):
         place, row = passage.place, rows.get(passage.line)
         names = {row.target.name} if row else known.intersection(_SYMBOL.findall(passage.text))
         for name in names:
-            yield name, Mention(place.section, "".join(place.labels[:1]), bool(row))
+            yield name, Mention(place.section, place.top_label, bool(row))

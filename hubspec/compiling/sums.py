@@ -4,17 +4,17 @@ A subscript on the right that the left lacks was summed. Where the Σ stood is s
 picture or a gap in the text, if there is one, and else by the formula's shape.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from hubspec.documents.printed import UNSEEN
 from hubspec.language import expressions as e
 from hubspec.language.nodes import children, map_children
-
-Bound = frozenset[str]
+from hubspec.rulebook.spelled_out import symbols_in
 
 
 def is_unseen(node: object) -> bool:
+    """Whether it is a Σ whose index the document does not show."""
     return isinstance(node, e.Aggregate) and node.index == UNSEEN
 
 
@@ -25,14 +25,6 @@ def free_indices(node: e.Expr) -> list[str]:
     inner = (name for each in _parts(node) for name in free_indices(each))
     own = node.index.name if isinstance(node, e.Aggregate) else ""
     return [name for name in dict.fromkeys(inner) if name != own]
-
-
-def refs_in(node: e.Expr) -> Iterator[e.Ref]:
-    if isinstance(node, e.Ref):
-        yield node
-    else:
-        for part in _parts(node):
-            yield from refs_in(part)
 
 
 def map_refs(node: e.Expr, change: Callable[[e.Ref], e.Expr]) -> e.Expr:
@@ -114,7 +106,7 @@ def summed(node: e.Expr, index: str) -> e.Expr:
             return inside() if is_split else total(index, node)
         case e.Call(arguments=arguments):
             terms = [term for each in arguments for term in terms_of(each)]
-            is_mixed = any(not has(term) and any(refs_in(term)) for term in terms)
+            is_mixed = any(not has(term) and any(symbols_in(term)) for term in terms)
             return inside() if is_mixed or _is_marked(node, index) else total(index, node)
         case e.Ref():
             return total(index, node)
@@ -122,11 +114,11 @@ def summed(node: e.Expr, index: str) -> e.Expr:
 
 
 def _is_ratio(node: e.Expr, index: str) -> bool:
-    """A weighted mean, Σ(X * W) / Σ W, whose divisor's symbols all stand above the line too."""
+    """Whether it is a weighted mean, Σ(X * W) / Σ W, whose divisor's symbols stand above too."""
     if not (isinstance(node, e.Binary) and node.operator == "/"):
         return False
-    below = {ref for ref in refs_in(node.right) if index in free_indices(ref)}
-    return bool(below) and below <= set(refs_in(node.left))
+    below = {ref for ref in symbols_in(node.right) if index in free_indices(ref)}
+    return bool(below) and below <= set(symbols_in(node.left))
 
 
 @dataclass
@@ -139,14 +131,12 @@ class Shares:
     is_certain: bool
     found: list[str]
 
-    def restored(self, node: e.Expr, siblings: Bound | None = None) -> e.Expr:
+    def restored(self, node: e.Expr, siblings: frozenset[str] | None = None) -> e.Expr:
         if isinstance(node, e.Binary) and node.operator == "/":
             below = without_unseen(node.right)
             is_share = isinstance(below, e.Ref) and below in factors_of(without_unseen(node.left))
             if is_share and (indices := free_indices(below)):
-                return replace(
-                    node, left=self.restored(node.left), right=self._over(indices[-1:], below)
-                )
+                return e.Binary("/", self.restored(node.left), self._over(indices[-1:], below))
         if isinstance(node, e.Binary) and node.operator in "+-":
             first = terms_of(node)[0]
             known = frozenset(free_indices(first)) if isinstance(first, e.Ref) else None
@@ -179,12 +169,11 @@ def _opens_with_sum(node: e.Expr) -> bool:
 
 
 def widened(node: e.Expr) -> e.Expr:
-    """In a lost Σ A * B, the sum takes in B too where they share an index."""
+    """Rewrites a lost Σ A * B as Σ (A * B), where A and B share an index."""
     node = map_children(node, widened)
     if isinstance(node, e.Binary) and node.operator == "*" and is_unseen(node.left):
         assert isinstance(node.left, e.Aggregate)
         if set(free_indices(node.left)) & set(free_indices(node.right)):
-            return replace(
-                node.left, operands=(widened(replace(node, left=node.left.operands[0])),)
-            )
+            term = replace(node, left=node.left.operands[0])
+            return replace(node.left, operands=(widened(term),))
     return node

@@ -4,10 +4,11 @@ No value changes: a unit is attached to a number, or a factor of 1 with a unit i
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 from hubspec.compiling.glossary import unit_text
 from hubspec.language import expressions as e
+from hubspec.language.nodes import map_children
 from hubspec.language.notation import show
 from hubspec.language.units import FLAG, NONE, Unit
 
@@ -16,15 +17,11 @@ _TIME = {"hour", "second", "day"}
 
 @dataclass
 class UnitFitter:
-    """`unit_of` gives a symbol's unit or None, and `settle` records one that is inferred.
-
-    With `as_printed`, a missing hour is left for the rule language to supply.
-    """
+    """Rewrites a formula so that its units come out as wanted."""
 
     unit_of: Callable[[e.Ref], Unit | None]
-    settle: Callable[[e.Ref, Unit], None]
-    as_printed: bool
-    marks: list[str] = field(default_factory=list)
+    settle: Callable[[e.Ref, Unit], None]  # records a unit that is inferred
+    marks: list[str]
 
     def own(self, node: e.Expr) -> Unit | None:
         """The unit that an expression has by itself; None if any would fit."""
@@ -37,9 +34,7 @@ class UnitFitter:
                 if not measured or any(unit is None for unit, _ in measured):
                     return None
                 return _product([(unit or NONE, power) for unit, power in measured])
-            case e.Call("Power"):
-                return NONE
-            case e.Aggregate(operands=()):
+            case e.Call("Power") | e.Aggregate(operands=()):
                 return NONE
         # A term with a number in it, such as ¼ * X, may be the one that changes its unit.
         alike = sorted(_alike(node), key=lambda part: any(_is_figure(f) for f, _ in _factors(part)))
@@ -60,19 +55,13 @@ class UnitFitter:
                 return self._converted(node, self.unit_of(node) or NONE, wanted)
             case e.Binary("*" | "/"):
                 return self._fitted_product(node, wanted)
-            case e.Binary("+" | "-", left, right):
-                return replace(
-                    node, left=self.fitted(left, wanted), right=self.fitted(right, wanted)
-                )
-            case e.Unary("-", operand):
-                return replace(node, operand=self.fitted(operand, wanted))
             case e.Call("IF", (test, *branches)):
                 fitted = (self.fitted(each, wanted) for each in branches)
                 return replace(node, arguments=(self.condition(test), *fitted))
             case e.Call("Round", (value, *places)):
                 return replace(node, arguments=(self.fitted(value, wanted), *places))
-            case e.Call(arguments=arguments):
-                return replace(node, arguments=tuple(self.fitted(a, wanted) for a in arguments))
+            case e.Binary("+" | "-") | e.Unary("-") | e.Call():
+                return map_children(node, lambda part: self.fitted(part, wanted))
             case e.Aggregate(filter=test, operands=operands):
                 node = replace(node, filter=test and self.condition(test))
                 if not operands:
@@ -82,13 +71,11 @@ class UnitFitter:
 
     def condition(self, node: e.Expr) -> e.Expr:
         match node:
-            case e.Binary("and" | "or", left, right):
-                return replace(node, left=self.condition(left), right=self.condition(right))
-            case e.Unary("not", operand):
-                return replace(node, operand=self.condition(operand))
+            case e.Binary("and" | "or") | e.Unary("not"):
+                return map_children(node, self.condition)
             case e.Binary(operator, left, right) if operator in e.COMPARISONS:
                 unit = self.own(left) or self.own(right) or NONE
-                return replace(node, left=self.fitted(left, unit), right=self.fitted(right, unit))
+                return map_children(node, lambda side: self.fitted(side, unit))
             case e.Ref() if self.unit_of(node) is None:
                 self.settle(node, FLAG)
         return node
@@ -101,7 +88,7 @@ class UnitFitter:
         open_ = [n for n, (f, _) in enumerate(factors) if units[n] is None and not _is_figure(f)]
         # What is missing goes to a symbol with no unit, or else to a number other than -1.
         numbers = [n for n, (f, _) in enumerate(factors) if isinstance(f, e.Number) and f.value]
-        takers = open_[:1] or ([] if self._is_excused(missing) else numbers)
+        takers = open_[:1] or ([] if missing == NONE else numbers)
         for n in takers:
             share = NONE.times(missing, factors[n][1])
             if unit_text(share):
@@ -111,18 +98,13 @@ class UnitFitter:
 
         def rebuilt(part: e.Expr) -> e.Expr:
             if isinstance(part, e.Binary) and part.operator in "*/":
-                return replace(part, left=rebuilt(part.left), right=rebuilt(part.right))
+                return map_children(part, rebuilt)
             return next(fitted)
 
         return self._converted(rebuilt(node), wanted.times(missing, -1), wanted)
 
-    def _is_excused(self, missing: Unit) -> bool:
-        return missing == NONE or (self.as_printed and [w for w, _ in missing.powers] == ["hour"])
-
     def _converted(self, node: e.Expr, unit: Unit, wanted: Unit) -> e.Expr:
         missing = wanted.times(unit, -1)
-        if self._is_excused(missing):
-            return node
         if any(word not in _TIME for word, _ in missing.powers):
             self.marks.append(f"{show(node)[:60]} is in {unit}, and is taken as {wanted}")
         return _scaled(node, missing)

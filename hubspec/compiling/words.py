@@ -1,16 +1,13 @@
-"""The Protocols' ways of wording things, from words.yaml."""
+"""The Protocols' ways of wording things, from layouts/vocabulary/protocols.yaml."""
 
 import re
-from functools import cache
-from pathlib import Path
 from typing import Any
 
-FILE = Path(__file__).with_name("words.yaml")
+from hubspec.tables.word_lists import vocabulary
 
 
-@cache
 def table(name: str) -> Any:
-    return _words()[name]
+    return vocabulary("protocols")[name]
 
 
 def says(name: str, text: str) -> bool:
@@ -21,11 +18,3 @@ def says(name: str, text: str) -> bool:
 def first_match(name: str, text: str) -> str:
     """The first key of a table whose pattern the text matches, or ""."""
     return next((key for key, each in table(name).items() if re.search(each, text, re.I)), "")
-
-
-@cache
-def _words() -> dict[str, Any]:
-    import yaml
-
-    words: dict[str, Any] = yaml.safe_load(FILE.read_text(encoding="utf-8"))
-    return words

@@ -3,7 +3,6 @@
 import textwrap
 from collections.abc import Iterable, Iterator
 
-from hubspec.compiling import sums
 from hubspec.compiling.compiler import Compiled, labels_of, number_of, sections_of
 from hubspec.compiling.linking import Rule
 from hubspec.documents.formulas import Formula
@@ -12,6 +11,7 @@ from hubspec.language import expressions as e
 from hubspec.language import statements as s
 from hubspec.language.formatter import STEP, WIDTH, format_document
 from hubspec.language.nodes import walk
+from hubspec.rulebook.spelled_out import symbols_in
 
 INFERRED, UNSETTLED = "INFERRED", "NEEDS A PERSON"
 _LONGEST_QUOTE = 400
@@ -24,7 +24,7 @@ def left_out(compiled: Compiled, formulas: Iterable[Formula]) -> dict[Formula, s
 
 
 def rule_text(compiled: Compiled, source: str, missing: dict[Formula, str] | None = None) -> str:
-    """Sections that `check` and `compute` accept. `missing` formulas are named in comments."""
+    """The rules as a file that `check` accepts. `missing` formulas are named in comments."""
     linker, lines = compiled.linker, list[str]()
     grouped = linker.paragraphs()
     paragraphs = {(number_of(p.section), label): p for p, label in labels_of(grouped).items()}
@@ -61,7 +61,7 @@ def rule_text(compiled: Compiled, source: str, missing: dict[Formula, str] | Non
 
 def not_compiled(formula: Formula, why: str) -> str:
     quote = shortened(plain(formula.quote), _LONGEST_QUOTE)
-    return f"{formula.target.name} in {formula.place} is not compiled, as {why}: “{quote}”"
+    return f"{formula.name} in {formula.place} is not compiled, as {why}: “{quote}”"
 
 
 def _statement(statement: s.Statement, depth: int) -> list[str]:
@@ -76,19 +76,15 @@ def comment(label: str, text: str, depth: int) -> list[str]:
 
 
 def _defects(rule: Rule, compiled: Compiled) -> Iterator[s.Defect]:
-    """What print leaves undefined is declared, so that `check` notes it and does not fail."""
+    """Declares what print leaves undefined, so that `check` notes it and does not fail."""
     symbol = e.Ref(rule.name)
     if rule.definitions[-1].guard is not None:
         yield s.Defect("case-gap", symbol, False, "The text gives no value where no case applies.")
     durations = {q.ref.name for q in rule.draft.reads.values() if q.meaning.unit == "second"}
     nodes = (node for each in rule.definitions for node in walk(each.value))
     divisors = (n.right for n in nodes if isinstance(n, e.Binary) and n.operator == "/")
-    free = (
-        each
-        for each in divisors
-        if not any(getattr(n, "function", "") == "Max" for n in walk(each))
-    )
-    can_be_zero = any({ref.name for ref in sums.refs_in(each)} - durations for each in free)
+    free = (x for x in divisors if all(getattr(n, "function", "") != "Max" for n in walk(x)))
+    can_be_zero = any({ref.name for ref in symbols_in(each)} - durations for each in free)
     # `check` lets a share of positions go unguarded.
     if can_be_zero and not compiled.variable(rule.draft).positions:
         yield s.Defect("unguarded-division", symbol, False, "The text does not rule out a zero.")

@@ -15,6 +15,8 @@ _INSTRUCTION = re.compile(r"\s*\[([^\]:]{3,200}):\s*((Replace|Insert|Delete)\b.*
 
 @dataclass(frozen=True)
 class Instruction:
+    """The words in brackets that open a grey box. `verb` is replace, insert or delete."""
+
     revisions: tuple[str, ...]
     verb: str
     text: str
@@ -26,7 +28,7 @@ class Instruction:
 
 
 def revision_ids(text: str) -> tuple[str, ...]:
-    """`NPRRs 1290 and 1310` names two."""
+    """The ids of the revisions that a text names. `NPRRs 1290 and 1310` names two."""
     lists = re.findall(rf"({REVISION_ID})R?s? ?([0-9]+(?:(?:,? and|,) [0-9]{{2,4}}\b)*)", text)
     return tuple(dict.fromkeys(kind + n for kind, all_ in lists for n in re.findall(r"\d+", all_)))
 
@@ -84,13 +86,13 @@ def _shares_a_table(box: Sequence[str], paragraph: Sequence[str]) -> bool:
 
 
 def _ends_new_rows(text: str) -> bool:
-    """New variables go among the variables, so the first row of an index is the old table's."""
+    """Whether a line ends a box's new rows. An index's row belongs to the old table."""
     is_row = text.count("\t") > 1 and not label_in(text) and not heading_in(text)
     return not is_row or text[:1].islower()
 
 
 def _length_of_formulas(count: int, following: Sequence[str]) -> int:
-    """One goes on while a bracket is open, or a sign leads the next line."""
+    """How many lines `count` formulas take. An open bracket or a leading sign carries one on."""
     formula = ""
     for at, text in enumerate(following):
         is_open = unpaired(formula) and "=" not in text and not text.rstrip().endswith(":")

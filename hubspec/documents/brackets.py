@@ -11,7 +11,7 @@ _MARKS = re.compile(f"{SUB}[^{END}]*{END}|[][(){{}}{LOST}]")
 
 @dataclass(frozen=True)
 class Imbalance:
-    """Not `certain` where text that an extraction lost could have held the other bracket."""
+    """A bracket with no partner. It is not `certain` if lost text could have held the partner."""
 
     message: str
     left_open: bool

@@ -19,7 +19,7 @@ _CONTEXT = 90
 
 @dataclass(frozen=True)
 class Citation:
-    """Stands in `section`, and cites `number`. `words` follow the number, and open with a title."""
+    """A reference in `section` to Section `number`. `words` follow it, starting with a title."""
 
     section: str
     section_title: str
@@ -36,7 +36,7 @@ class Citation:
 
 
 def title_key(title: str) -> str:
-    """Equal for titles that differ only in spacing, case or an acronym in brackets."""
+    """A key that is equal for titles that differ only in spacing, case or a bracketed acronym."""
     return squashed(re.sub(r"\([A-Z][A-Za-z]*\)", "", title))
 
 

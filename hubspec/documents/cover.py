@@ -1,7 +1,7 @@
 """What comes before the rule text: the cover's fields, and ERCOT's notices of overlap."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from hubspec.documents.boxes import revision_ids
 from hubspec.documents.labels import HEADING_NUMBER, heading_in
@@ -14,15 +14,12 @@ OVERLAP = re.compile(r"also proposes? revisions", re.I)
 
 @dataclass(frozen=True)
 class Cover:
-    """`end` is the first line of rule text. `overlaps` gives each other revision's sections.
+    """What a filing says before its rule text."""
 
-    `itemized` are the `fields` with a semicolon between the paragraphs of each.
-    """
-
-    end: int
+    end: int  # the first line of rule text
     fields: dict[str, str]
-    overlaps: dict[str, list[str]]
-    itemized: dict[str, str] = field(default_factory=dict)
+    overlaps: dict[str, list[str]]  # the sections that each other revision changes too
+    itemized: dict[str, str]  # the fields, with a semicolon between the paragraphs of each
 
     @property
     def revision(self) -> str:
@@ -38,23 +35,19 @@ class Cover:
 
 
 def read_cover(document: Document) -> Cover:
-    read, itemized = [], []
+    rows, itemized = list[list[str]](), list[list[str]]()
     for line in document.lines:
-        cells = [plain(cell) for cell in line.read(document.authors)]
-        text = "".join(cells)
-        if len(text) < 70 and _RULE_TEXT.fullmatch(squashed(text)):
-            break
-        read.append(cells)
-        itemized.append(
-            [_itemized(cell) for cell in line.read(document.authors)] if cells[1:] else []
-        )
-    else:
-        # An impact analysis is a cover and nothing more.
-        whole = Cover(len(read), _fields(read), {}, _fields(itemized))
-        has_sections = any(len(cells) == 1 and heading_in(cells[0]) for cells in read)
-        return whole if whole.revision and not has_sections else Cover(0, {}, {})
-    overlaps = _overlaps([" ".join(cells) for cells in read])
-    return Cover(len(read) + 1, _fields(read), overlaps, _fields(itemized))
+        marked = line.read(document.authors)
+        cells = list(map(plain, marked))
+        if len(text := "".join(cells)) < 70 and _RULE_TEXT.fullmatch(squashed(text)):
+            return Cover(len(rows) + 1, _fields(rows), _overlaps(rows), _fields(itemized))
+        rows.append(cells)
+        if len(cells) > 1:
+            itemized.append(list(map(_itemized, marked)))
+    # An impact analysis is a cover and nothing more.
+    whole = Cover(len(rows), _fields(rows), {}, _fields(itemized))
+    has_sections = any(len(cells) == 1 and heading_in(cells[0]) for cells in rows)
+    return whole if whole.revision and not has_sections else Cover(0, {}, {}, {})
 
 
 def _itemized(cell: str) -> str:
@@ -62,23 +55,22 @@ def _itemized(cell: str) -> str:
 
 
 def _fields(rows: list[list[str]]) -> dict[str, str]:
-    """A row has one or two pairs of a name and a value. Merged cells may leave empty ones."""
+    """The names and values in rows that hold one or two pairs of them."""
     fields: dict[str, str] = {}
     for row in rows:
+        # Merged cells may leave empty ones.
         cells = row if len(row) in (2, 4) and all(row[:2]) else list(filter(None, row))
-        for name, value in (
-            zip(cells[::2], cells[1::2], strict=True) if len(cells) in (2, 4) else ()
-        ):
-            if name and value:
+        if len(cells) in (2, 4):
+            for name, value in filter(all, zip(cells[::2], cells[1::2], strict=True)):
                 fields.setdefault(name, value)
     return fields
 
 
-def _overlaps(lines: list[str]) -> dict[str, list[str]]:
-    """A notice is followed by a list: each revision, then its sections."""
+def _overlaps(rows: list[list[str]]) -> dict[str, list[str]]:
+    """The sections of each revision in a notice of overlap, or in the list that follows it."""
     overlaps: dict[str, list[str]] = {}
     listing, sections = False, None
-    for text in filter(None, lines):
+    for text in filter(None, map(" ".join, rows)):
         named = revision_ids(text)
         cited = re.findall(rf"Section ({HEADING_NUMBER}|[0-9]+, Attachment \w)", text)
         if OVERLAP.search(text):

@@ -28,7 +28,7 @@ _MOST_TOKENS = 3000
 
 
 class Segment(NamedTuple):
-    """`kind` is empty where both versions have the text."""
+    """A stretch of text. `kind` is DELETED or INSERTED, or empty if both versions have it."""
 
     kind: str
     text: str
@@ -43,6 +43,7 @@ def differences(before: str, after: str) -> tuple[Segment, ...]:
 
 
 def _stretches(old: list[str], new: list[str]) -> Iterator[tuple[str, str, bool]]:
+    """The old and the new text of each stretch, and whether they are the same."""
     if len(old) + len(new) > _MOST_TOKENS:
         yield "".join(old), "".join(new), old == new
         return
@@ -66,7 +67,7 @@ def likeness(first: str, second: str) -> float:
 
 
 def _tokens(text: str) -> list[str]:
-    """As for `differences`, but a worked price is one token."""
+    """The text's words, numbers and signs, with a worked price as one token."""
     found, at = [], 0
     for worked in (each for each in _WORKED.finditer(text) if "$" in each[0]):
         found += [*_TOKEN.findall(text[at : worked.start()]), worked[0]]
@@ -86,11 +87,8 @@ def figures_of(text: str, preceding: str = "") -> list[str]:
     return found
 
 
-def changed_numbers(segments: tuple[Segment, ...]) -> tuple[tuple[str, str], ...]:
+def changed_numbers(before: str, after: str) -> tuple[tuple[str, str], ...]:
     """Each figure that is replaced, with the one that takes its place."""
-    before, after = (
-        "".join(text for kind, text in segments if kind != other) for other in (INSERTED, DELETED)
-    )
     pairs, preceding = list[tuple[str, str]](), ""
     if before and after:
         for was, now, is_same in _stretches(_tokens(before), _tokens(after)):
@@ -104,9 +102,9 @@ def changed_numbers(segments: tuple[Segment, ...]) -> tuple[tuple[str, str], ...
 
 def new_dollar_figures(before: str, after: str) -> tuple[tuple[str, str], ...]:
     """Each dollar figure that only the new text has, with the words around it."""
-    old = {figure_key(each[0]) for each in _dollar_figures(before)}
+    old = {_without_unit(each[0]) for each in _dollar_figures(before)}
     found: dict[str, str] = {}
-    for figure in (m for m in _dollar_figures(after) if figure_key(m[0]) not in old):
+    for figure in (m for m in _dollar_figures(after) if _without_unit(m[0]) not in old):
         start, end = max(0, figure.start() - _AROUND), figure.end() + _AROUND // 2
         head, tail = after[start : figure.start()], after[figure.end() : end]
         head = "…" + head.partition(" ")[2] if start else head
@@ -120,18 +118,14 @@ def _dollar_figures(text: str) -> Iterator[re.Match[str]]:
     return (each for each in figures if "$" in each[0])
 
 
-def figure_key(figure: str) -> str:
-    """A dollar figure without its unit."""
+def _without_unit(figure: str) -> str:
     return re.split("/(?=[A-Za-z])| per ", figure)[0].rstrip(",").removesuffix(".00")
 
 
 def is_renumbering(segments: tuple[Segment, ...]) -> bool:
-    """Only its own label, section number or row number changes."""
-    if len(segments) == 3 and (segments[0].kind, segments[1].kind) == (DELETED, INSERTED):
-        own = rf"{LABEL}|[0-9]+(\.[0-9]+)+" + "|[0-9]+" * _is_bus_row(segments[2].text)
-        return all(re.fullmatch(own, each.text.strip()) for each in segments[:2])
-    return False
-
-
-def _is_bus_row(rest: str) -> bool:
-    return bool(re.fullmatch(r" \| \w+ \| [0-9]+ \| \w+", rest))
+    """Whether only a passage's own label, section number or row number changes."""
+    if len(segments) != 3 or (segments[0].kind, segments[1].kind) != (DELETED, INSERTED):
+        return False
+    is_bus_row = re.fullmatch(r" \| \w+ \| [0-9]+ \| \w+", segments[2].text)
+    number = r"[0-9]+(\.[0-9]+)*" if is_bus_row else r"[0-9]+(\.[0-9]+)+"
+    return all(re.fullmatch(f"{LABEL}|{number}", each.text.strip()) for each in segments[:2])

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from hubspec.documents.brackets import Imbalance, imbalance
 from hubspec.documents.outline import Passage, Place
 from hubspec.documents.printed import UnreadableError, parse_printed, ref
-from hubspec.documents.subscripts import Vocabulary, is_symbol, plain_characters
+from hubspec.documents.subscripts import Vocabulary, is_symbol, plain_characters, symbol_of
 from hubspec.documents.text import END, LOST, SIGMA, SUB, plain
 from hubspec.language.expressions import Ref
 from hubspec.language.statements import Definition
@@ -39,21 +39,39 @@ _GAP = re.compile(r"(?:(?<=[-–+*/,=])[ \t]+ |(?<=[(\[{]) +)(?=[A-Z(\[])")
 
 @dataclass(frozen=True)
 class Formula:
-    """`condition` is the prose above it that says when it applies, and `text` is normalised."""
+    """One printed equation."""
 
     passages: tuple[Passage, ...]
-    text: str
+    text: str  # normalised
     target: Ref
     uses: tuple[Ref, ...]
-    condition: str
+    condition: str  # the prose above it that says when it applies
     definition: Definition | None
     imbalance: Imbalance | None
-    unread: str
+    unread: str  # why it has no definition
     with_gaps: Definition | None = None  # in plain text: with a Σ at each gap that may be one
 
     @property
     def place(self) -> Place:
         return self.passages[0].place
+
+    @property
+    def line(self) -> int:
+        return self.passages[0].line
+
+    @property
+    def name(self) -> str:
+        return self.target.name
+
+    @property
+    def symbol(self) -> str:
+        """Its name as a finding gives it, with any numbered subscript."""
+        return symbol_of(self.target)
+
+    @property
+    def refs(self) -> tuple[Ref, ...]:
+        """Its left side, then the symbols on its right."""
+        return self.target, *self.uses
 
     @property
     def is_lost(self) -> bool:
@@ -97,7 +115,7 @@ def formulas_in(
 
 
 def _is_legend(text: str) -> bool:
-    """A line that says in words what a symbol is: "ATG = Average Telemetered Generation = ..."."""
+    """Whether a line only spells a symbol out, as in "ATG = Average Telemetered Generation"."""
     left, _, right = (part.strip() for part in text.partition("="))
     words = re.sub(_SCRIPT, " ", right)
     name = _TERM_IN_WORDS.match(words)
@@ -112,7 +130,7 @@ def _is_legend(text: str) -> bool:
 
 
 def _is_list_item(passage: Passage, text: str, words: Vocabulary) -> bool:
-    """An item of a list of prices, such as "(m) PV = $0/MWh;", names a thing and not a variable."""
+    """Whether it is an item in a list of prices, such as "(m) PV = $0/MWh;"."""
     left = text.partition("=")[0].strip()
     is_variable = SUB in left or left in words.names
     is_listed = re.search(r"(;( and| or)?|\.)$", text) or not is_symbol(left)
@@ -177,10 +195,4 @@ def _formula(passages: tuple[Passage, ...], text: str, condition: str, is_plain:
 def _tokens(text: str) -> list[Ref]:
     """The symbols of a formula that cannot be parsed."""
     found = (ref(m[1], m[2]) for m in _TOKEN.finditer(text) if m[1])
-    return [
-        each
-        for each in found
-        if is_symbol(each.name)
-        and each.name.isupper()
-        and each.name not in (SIGMA, "IF", "MAX", "MIN")
-    ]
+    return [x for x in found if x.name.isupper() and x.name not in (SIGMA, "IF", "MAX", "MIN")]

@@ -24,6 +24,7 @@ def is_contents_line(text: str) -> bool:
 
 
 def heading_in(text: str) -> tuple[str, str] | None:
+    """The number and the title, if the text is a section's heading."""
     found = _HEADING.fullmatch(text)
     if not found or (found[2].endswith((".", ";", ",")) and len(found[2]) > 60):
         return None
@@ -36,7 +37,7 @@ def label_in(text: str) -> str:
 
 
 def level_of(label: str, path: tuple[str, ...]) -> int:
-    """The Protocols nest (1), (a), (i), (A). An (i) right after an (h) is a letter."""
+    """How deep a label stands in (1), (a), (i), (A). An (i) right after an (h) is a letter."""
     name = label[1:-1]
     if name.isdigit():
         return 4 if len(path) > 3 and path[3] and _follows(name, path[4:]) else 0
@@ -56,5 +57,6 @@ def _follows(number: str, deepest: tuple[str, ...]) -> bool:
 
 
 def path_after(label: str, path: tuple[str, ...]) -> tuple[str, ...]:
+    """The labels in force at each level, once this one is read."""
     level = level_of(label, path)
     return (*(*path, "", "", "", "")[:level], label)

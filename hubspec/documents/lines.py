@@ -9,6 +9,8 @@ from hubspec.documents.text import joined
 
 @dataclass(frozen=True, slots=True)
 class Run:
+    """A stretch of text, with the authors who inserted and who deleted it."""
+
     text: str
     inserted_by: str = ""
     deleted_by: str = ""
@@ -59,7 +61,7 @@ class Line:
 
 @dataclass(frozen=True)
 class Document:
-    """`authors` are in the order of their changes. `unread` names what the reader passed over."""
+    """A file's lines. `authors` are in the order of filing. `unread` names what was skipped."""
 
     name: str
     lines: list[Line]

@@ -12,20 +12,29 @@ from hubspec.documents.text import plain, squashed
 
 @dataclass(frozen=True, slots=True)
 class Place:
-    """`boxes` holds the line of each grey box's instruction, outermost first."""
+    """Where a passage stands."""
 
     section: str = ""
     title: str = ""
     labels: tuple[str, ...] = ()
-    boxes: tuple[int, ...] = ()
-    revisions: tuple[str, ...] = ()
+    boxes: tuple[int, ...] = ()  # the line of each grey box's instruction, outermost first
+    revisions: tuple[str, ...] = ()  # those that the innermost box names
 
     @property
     def paragraph(self) -> str:
         return "".join(self.labels)
 
+    @property
+    def top_label(self) -> str:
+        """The (2) of paragraph (2)(a)."""
+        return "".join(self.labels[:1])
+
     def __str__(self) -> str:
-        return self.section + self.paragraph + (", grey box" if self.boxes else "")
+        return place_name(self.section, self.paragraph, bool(self.boxes))
+
+
+def place_name(section: str, paragraph: str, in_grey_box: bool) -> str:
+    return section + paragraph + (", grey box" if in_grey_box else "")
 
 
 @dataclass(frozen=True, slots=True)
@@ -46,6 +55,16 @@ class Passage:
     @property
     def text(self) -> str:
         return " | ".join(self.cells)
+
+    @property
+    def words(self) -> str:
+        """Its plain text, without its label."""
+        return plain(self.text).removeprefix(self.label).strip()
+
+    @property
+    def is_top_level(self) -> bool:
+        """Whether it opens a paragraph such as (2), and not one such as (2)(a)."""
+        return bool(self.label) and self.place.labels == (self.label,)
 
 
 def outline(document: Document, start: int, accepted: Container[str]) -> list[Passage]:
@@ -76,7 +95,7 @@ def outline(document: Document, start: int, accepted: Container[str]) -> list[Pa
 def _standing(
     lines: list[Line], start: int, accepted: Container[str]
 ) -> Iterator[tuple[int, Line, tuple[str, ...]]]:
-    """A paragraph whose mark is gone runs on into the next, as it does in Word."""
+    """The lines that are there. As in Word, one whose mark is deleted runs on into the next."""
     carried: tuple[int, str] | None = None
     for at in range(start, len(lines)):
         line = lines[at]
@@ -100,7 +119,7 @@ def _runs_on(lines: list[Line], at: int, accepted: Container[str]) -> bool:
 
 
 class _Headings:
-    """An attachment numbers its sections afresh, so they are named after it: 22P.3.5."""
+    """Reads headings in order. An attachment's sections are named after it, as 22P.3.5."""
 
     def __init__(self) -> None:
         self._chapter = self._attachment = self._appendix = ""
@@ -108,9 +127,7 @@ class _Headings:
     def read(self, marked: str) -> tuple[str, str] | None:
         if len(marked) > 260:
             return None
-        if chapter := re.fullmatch(
-            r"section([0-9]{1,2})", squashed(marked[:20]) if len(marked) < 20 else ""
-        ):
+        if len(marked) < 20 and (chapter := re.fullmatch(r"section([0-9]{1,2})", squashed(marked))):
             self._chapter, self._attachment = chapter[1], ""
         elif self._chapter and (found := re.match(r"\s*Attachment ([A-Z]):\s*(.*)", marked)):
             self._attachment, self._appendix = self._chapter + found[1], ""

@@ -37,7 +37,7 @@ def _parser() -> Lark:
 
 @lru_cache(maxsize=4096)
 def parse_printed(text: str) -> Definition:
-    """Takes the text as `subscripts.normalised` leaves it."""
+    """Parses a formula that `Vocabulary.normalised` has prepared."""
     if len(text) > LONGEST or len(re.findall(r"[-+*/(\[{Σ]", text)) > MOST_OPERATIONS:
         raise UnreadableError("it is too long")
     # Only its commas tell IF(a, b, c) from a guard in brackets.
@@ -55,30 +55,30 @@ def parse_printed(text: str) -> Definition:
         check_size(definition)
     except RuleError:
         raise UnreadableError("it is nested too deeply") from None
-    return _reaching(definition, {each.name for each in definition.target.subscripts})  # type: ignore[no-any-return]
+    return _widened_sums(definition, {each.name for each in definition.target.subscripts})  # type: ignore[no-any-return]
 
 
 def ref(name: str, subscript: str | None) -> e.Ref:
     return e.Ref(name, tuple(map(e.Ref, subscripts_in(subscript or ""))))
 
 
-def _reaching(node: Any, bound: set[str]) -> Any:
-    """In Σ A * B, the sum takes in B too if B has its index, and nothing else binds that."""
+def _widened_sums(node: Any, bound: set[str]) -> Any:
+    """Rewrites Σ A * B as Σ (A * B), where B has the Σ's index and nothing else binds it."""
     if isinstance(node, e.Aggregate):
         bound = bound | {node.index.name}
     if isinstance(node, e.Binary) and node.operator == "*":
-        left = _reaching(node.left, bound)
+        left = _widened_sums(node.left, bound)
         if isinstance(left, e.Aggregate) and left.function == "Σ" and left.index.name not in bound:
             inner = {each.index for each in walk(node.right) if isinstance(each, e.Aggregate)}
             if left.index not in inner and left.index in walk(node.right):
                 term = e.Binary("*", left.operands[0], node.right)
-                return e.Aggregate("Σ", left.index, left.filter, (_reaching(term, bound),))
-        return e.Binary("*", left, _reaching(node.right, bound))
-    return map_children(node, lambda child: _reaching(child, bound))
+                return e.Aggregate("Σ", left.index, left.filter, (_widened_sums(term, bound),))
+        return e.Binary("*", left, _widened_sums(node.right, bound))
+    return map_children(node, lambda child: _widened_sums(child, bound))
 
 
 def _over(function: str, limit: str, terms: tuple[e.Expr, ...], if_empty: Any = None) -> e.Expr:
-    """`i = 1` and `z is prior to ruc` name their index first; `p, h` names two."""
+    """The aggregate over the indices in a limit: one in `i = 1` or `z is prior`, two in `p, h`."""
     named, _, condition = unmarked(limit).partition(" where ")
     words = re.findall(r"[^\W\d]\w*", named)
     is_list = bool(re.fullmatch(r"[(), ]*\w+(?:[() ]*,[(), ]*\w+)*[(), ]*", named))

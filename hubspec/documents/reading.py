@@ -9,9 +9,11 @@ from pathlib import Path
 
 from hubspec.documents.lines import Document
 from hubspec.documents.plain.reader import read_plain_text
-from hubspec.documents.word import read_word
+from hubspec.documents.word.package import Package
+from hubspec.documents.word.reader import read_package
 from hubspec.errors import HubspecError
 from hubspec.files.text import decoded
+from hubspec.storage import in_order
 
 LARGEST, LARGEST_TEXT, CONVERSION_SECONDS = 50_000_000, 20_000_000, 180
 DOCUMENT_SUFFIXES = (".docx", ".docm", ".doc", ".rtf", ".odt", ".txt")
@@ -20,7 +22,7 @@ _GIVE = "give the Word file that ERCOT posts, or its text"
 
 
 def read_document(path: Path) -> Document:
-    """Recognised by content, not by name."""
+    """Reads a Word or text file. Its content, not its name, says which it is."""
     name = str(path)
     try:
         if path.stat().st_size > LARGEST:
@@ -30,9 +32,9 @@ def read_document(path: Path) -> Document:
         why = "it is a folder" if path.is_dir() else error.strerror
         raise HubspecError(f"cannot read the file: {why}", place=name, remedy=_GIVE) from None
     if content.startswith(b"PK") and b"opendocument.text" not in content[:100]:
-        return read_word(content, name)
+        return read_package(Package(content, name), name)
     if content.startswith((_OLE, b"{\\rtf", b"PK")):
-        return read_word(_converted(content, name), name)
+        return read_package(Package(_converted(content, name), name), name)
     if content.startswith(b"%PDF"):
         raise HubspecError("a PDF has no tracked changes to read", place=name, remedy=_GIVE)
     if len(content) > LARGEST_TEXT:
@@ -40,6 +42,12 @@ def read_document(path: Path) -> Document:
     if not content.strip():
         raise HubspecError("the file is empty", place=name, remedy="download it again")
     return read_plain_text(decoded(content, name), name)
+
+
+def files_in(folder: Path) -> list[Path]:
+    """The files at any depth, without hidden ones and Word's lock files."""
+    visible = (p for p in folder.rglob("*") if not p.name.startswith((".", "~$")))
+    return [each for each in in_order(visible) if each.is_file()]
 
 
 def _too_large(name: str, limit: int) -> HubspecError:
@@ -66,16 +74,11 @@ def _check_old_format(content: bytes, name: str) -> None:
 
 
 def find_office() -> str | None:
-    """LibreOffice's installers for Windows and macOS do not put it on the PATH."""
+    """The path of LibreOffice, which its Windows and macOS installers leave off the PATH."""
     homes = filter(None, map(os.environ.get, ("PROGRAMW6432", "PROGRAMFILES", "PROGRAMFILES(X86)")))
     usual = [str(Path(home, "LibreOffice", "program", "soffice.exe")) for home in homes]
-    names = (
-        "soffice",
-        "libreoffice",
-        *usual,
-        "/Applications/LibreOffice.app/Contents/MacOS/soffice",
-    )
-    return next(filter(None, map(shutil.which, names)), None)
+    usual.append("/Applications/LibreOffice.app/Contents/MacOS/soffice")
+    return next(filter(None, map(shutil.which, ["soffice", "libreoffice", *usual])), None)
 
 
 def _converted(content: bytes, name: str) -> bytes:

@@ -1,7 +1,7 @@
 """One version of a document as sections, each with its formulas and the tables that define them."""
 
 import re
-from collections.abc import Container
+from collections.abc import Container, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -10,16 +10,26 @@ from hubspec.documents.formulas import Formula, formulas_in
 from hubspec.documents.lines import Document
 from hubspec.documents.outline import Passage, outline
 from hubspec.documents.subscripts import Vocabulary
-from hubspec.documents.tables import BusRow, VariableTable, bus_rows, variable_tables, vocabulary_of
+from hubspec.documents.tables import (
+    BusRow,
+    VariableRow,
+    VariableTable,
+    bus_rows,
+    variable_tables,
+    vocabulary_of,
+)
 from hubspec.documents.text import plain, squashed
 from hubspec.errors import HubspecError
+from hubspec.grouping import group_by
+from hubspec.language.expressions import Ref
+from hubspec.language.statements import Definition
 
 _NO_LANGUAGE = re.compile(r"(?i)(none|n/?a|not applicable|no)\b[\w ]{0,50}\.?")
 
 
 @dataclass(frozen=True, eq=False)
 class PrintedSection:
-    """From one heading to the next. `boxes` are those that hold the heading itself."""
+    """The text from one heading to the next. `boxes` are those that hold the heading itself."""
 
     number: str
     title: str
@@ -30,18 +40,41 @@ class PrintedSection:
     buses: list[BusRow]
 
     @property
+    def line(self) -> int:
+        return self.passages[0].line
+
+    @property
+    def rows(self) -> list[VariableRow]:
+        return [row for table in self.tables for row in table.rows]
+
+    @property
+    def refs(self) -> list[Ref]:
+        """The symbols on both sides of its formulas."""
+        return [ref for formula in self.formulas for ref in formula.refs]
+
+    @property
+    def outside_formulas(self) -> list[Passage]:
+        """The passages that are no part of a formula."""
+        inside = {passage.line for formula in self.formulas for passage in formula.passages}
+        return [each for each in self.passages if each.line not in inside]
+
+    @property
     def is_protocol(self) -> bool:
-        """Minutes and manuals have numbered headings too."""
+        """Whether it reads as protocol text. Minutes and manuals have numbered headings too."""
         is_glossary = squashed(self.title) in ("definitions", "acronymsandabbreviations")
         is_labelled = any(each.label for each in self.passages)
         return bool(self.number) and any((is_glossary, is_labelled, self.formulas, self.buses))
 
-    def tables_for(self, formula: Formula) -> list[VariableTable]:
-        """The next table, unless that is in a grey box which does not hold the formula.
+    def rows_for(self, formula: Formula) -> list[VariableRow]:
+        return [row for table in self.tables_for(formula) for row in table.rows]
 
-        A box with no table of its own may also lean on the table of the text that it replaces.
+    def tables_for(self, formula: Formula) -> list[VariableTable]:
+        """The tables that define a formula's symbols.
+
+        That is the next table, unless it is in a grey box that does not hold the formula. A box
+        with no table of its own may also use that of the text which it replaces.
         """
-        line, boxes = formula.passages[0].line, formula.place.boxes
+        line, boxes = formula.line, formula.place.boxes
         visible = [t for t in self.tables if _holds(t.header.place.boxes, boxes)]
         following = [t for t in visible if t.header.line > line][:1]
         preceding = [t for t in visible if t.header.line < line][-1:]
@@ -49,8 +82,7 @@ class PrintedSection:
             return following
         since = preceding[0].header.line if preceding else -1
         interrupts = any(
-            since < each.passages[0].line < line and each.place.boxes == boxes[:-1]
-            for each in self.formulas
+            since < each.line < line and each.place.boxes == boxes[:-1] for each in self.formulas
         )
         return following if following and interrupts else following + preceding
 
@@ -71,13 +103,20 @@ class Text:
     def formulas(self) -> list[Formula]:
         return [formula for section in self.sections for formula in section.formulas]
 
+    def parsed(self) -> Iterator[tuple[Formula, Definition, dict[str, VariableRow]]]:
+        """Each formula that parses, with its tree and its table's rows by name."""
+        for section in self.sections:
+            for formula in section.formulas:
+                if formula.definition:
+                    rows = {row.target.name: row for row in section.rows_for(formula)}
+                    yield formula, formula.definition, rows
+
     def twin_of(self, other: PrintedSection) -> PrintedSection | None:
-        """Another version's section in this one. Its number or its title may have changed."""
+        """This version of another version's section. Its number or its title may have changed."""
 
         def likeness(each: PrintedSection) -> tuple[bool, bool, bool]:
             is_titled = squashed(each.title) == squashed(other.title)
-            at_line = each.passages[0].line == other.passages[0].line
-            return is_titled, each.number == other.number, at_line
+            return is_titled, each.number == other.number, each.line == other.line
 
         alike = (each for each in self.sections if len(each.boxes) == len(other.boxes))
         best = max(alike, key=likeness, default=None)
@@ -86,13 +125,12 @@ class Text:
 
 @dataclass(frozen=True, eq=False)
 class Filing:
-    """With `is_whole`, its tracked changes count as accepted, in `before` too. With `is_rejected`,
-    they count as rejected, in `after` too."""
+    """A document with its cover, and its text before and after its tracked changes."""
 
     document: Document
     cover: Cover
-    is_whole: bool = False
-    is_rejected: bool = False
+    is_accepted: bool = False  # its changes count as accepted, in `before` too
+    is_rejected: bool = False  # they count as rejected, in `after` too
 
     @staticmethod
     def of(document: Document) -> "Filing":
@@ -114,12 +152,12 @@ class Filing:
 
     @cached_property
     def before(self) -> Text:
-        is_settled = self.is_whole or self.is_rejected or not self.document.authors
+        is_settled = self.is_accepted or self.is_rejected or not self.document.authors
         return self.after if is_settled else self.text(())
 
     @property
     def has_language(self) -> bool:
-        """Comments that have none say so, in a word or two, under the heading for it."""
+        """Whether it proposes any text. Comments that propose none say so in a word or two."""
         passages = [*self.after.passages, *self.before.passages]
         return any(p.place.section or not _NO_LANGUAGE.fullmatch(plain(p.text)) for p in passages)
 
@@ -131,11 +169,8 @@ class Filing:
             # The text after a boxed section belongs to the section before the box.
             if not groups or passage.is_heading:
                 groups.append([])
-            own = (
-                g
-                for g in reversed(groups)
-                if not g or _holds(g[0].place.boxes, passage.place.boxes)
-            )
+            boxes = passage.place.boxes
+            own = (g for g in reversed(groups) if not g or _holds(g[0].place.boxes, boxes))
             next(own, groups[-1]).append(passage)
         if len(kept := _without_repeats(groups)) < len(groups):
             lines = {passage.line for group in kept for passage in group}
@@ -144,11 +179,9 @@ class Filing:
 
 
 def _without_repeats(groups: list[list[Passage]]) -> list[list[Passage]]:
-    """A section that is printed twice, word for word, counts once."""
-    first: dict[object, list[Passage]] = {}
-    for group in groups:
-        first.setdefault(tuple((each.cells, len(each.place.boxes)) for each in group), group)
-    return list(first.values())
+    """The sections, with only the first of those that are the same word for word."""
+    copies = group_by(groups, lambda own: tuple((p.cells, len(p.place.boxes)) for p in own))
+    return [first for first, *_ in copies.values()]
 
 
 def _section(passages: list[Passage], words: Vocabulary, is_plain: bool) -> PrintedSection:

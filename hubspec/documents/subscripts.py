@@ -1,5 +1,4 @@
-"""Puts a formula's characters in one spelling, and finds the subscripts that are not set as
-such."""
+"""Puts a formula's characters in one spelling, and finds subscripts that are set as plain text."""
 
 import re
 import unicodedata
@@ -7,6 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from hubspec.documents.text import END, SIGMA, SUB, joined, squashed, subscript, unmarked
+from hubspec.language.expressions import Ref
 
 _SIGNS = str.maketrans(
     dict.fromkeys("–—−‐‑‒", "-")
@@ -16,6 +16,7 @@ _SIGNS = str.maketrans(
 )
 # A hub's name may hold its voltages, as LRGV 138/345 does.
 _WORD = r"[^\W\d]\w*(?:(?: (?=[0-9]+/[0-9])[0-9]+)?/[0-9]{2,3}\w*)?"
+_HUB_NAME = re.compile(r"[A-Z]\w\D\w*\d\d\S*")
 _ITEM = re.compile(rf"\s*(?:(\({_WORD}, ?{_WORD} ?\))|({_WORD}))")
 _NAME = re.compile(rf"{SUB}[^{END}]*{END}|{SIGMA}|(?<![\w$])[^\W\d]\w*(?:/[0-9]{{2,3}}\w*)?")
 _NOT_INDICES = frozenset({
@@ -34,7 +35,7 @@ _FUNCTION = re.compile(r"(?i)max|min|abs|if")
 
 
 def subscripts_in(marked: str) -> tuple[str, ...]:
-    """`q, (j, k)` is three. A full stop is taken for the comma that was meant."""
+    """The names in a subscript: three in `q, (j, k)`. A full stop is taken for a comma."""
     parts = (" ".join(part.split()) for part in re.split(r"[,.()]", unmarked(marked)))
     return tuple(
         word
@@ -45,22 +46,32 @@ def subscripts_in(marked: str) -> tuple[str, ...]:
 
 
 def without_offset(name: str) -> str:
-    """The hour before, h-1, is still an h."""
+    """An index without its offset: h for h-1."""
     return _OFFSET.sub("", name).strip() if is_index(name) else name
 
 
 def spelling_key(name: str) -> str:
-    """Equal for subscripts that differ only in case, spacing or a closing kV."""
+    """A key that is equal for subscripts that differ only in case, spacing or a closing kV."""
     return squashed(name).removesuffix("kv")
 
 
 def is_index(name: str) -> bool:
-    """An index ranges over things; any other subscript, such as DAM or North345, names one."""
+    """Whether a subscript ranges over things. Any other, such as DAM or North345, names one."""
     return name[:1].islower()
 
 
+def members_of(symbol: Ref) -> tuple[str, ...]:
+    """The spelling keys of the subscripts that name one thing, such as a hub."""
+    return tuple(spelling_key(x.name) for x in symbol.subscripts if not is_index(x.name))
+
+
+def symbol_of(symbol: Ref) -> str:
+    """A symbol's name with its numbered subscripts: PRC3."""
+    return symbol.name + "".join(each.name for each in symbol.subscripts if each.name.isdigit())
+
+
 def is_symbol(name: str) -> bool:
-    """Not a term in words."""
+    """Whether a name is a symbol, and not a term in words."""
     return " " not in name and not re.fullmatch(r"[A-Z]?[a-z]{3,}", name)
 
 
@@ -71,7 +82,7 @@ def plain_characters(text: str) -> str:
 
 
 def _trimmed(found: re.Match[str]) -> str:
-    """Authors leave the subscript on over the comma, bracket or sign that follows it."""
+    """A subscript without the comma, bracket or sign that its author left inside it."""
     inside = found[1]
     depth = 0
     for at, character in enumerate(inside):
@@ -111,15 +122,7 @@ class Vocabulary:
         if word in self.names:
             return 0
         ends = (n for n in range(len(word) - 1, 1, -1) if word[:n] in self.names)
-        tails = ((n, word[n:]) for n in ends)
-        return next(
-            (
-                n
-                for n, tail in tails
-                if is_index(tail) or re.fullmatch(r"[A-Z]\w\D\w*\d\d\S*", tail)
-            ),
-            0,
-        )
+        return next((n for n in ends if is_index(word[n:]) or _HUB_NAME.fullmatch(word[n:])), 0)
 
     def _is_subscript(self, word: str, is_first: bool, after: str) -> bool:
         if word in _NOT_INDICES or _FUNCTION.fullmatch(word) or after.startswith(SUB):
@@ -147,6 +150,7 @@ class Vocabulary:
         return end
 
     def normalised(self, formula: str) -> str:
+        """The formula in plain characters, with every subscript marked as one."""
         text, done, at = plain_characters(formula), "", 0
         text = _EXTREME_INDEX.sub(lambda m: m[1] + subscript(m[2]), text)
         text = _TRAILING_INDEX.sub(lambda m: m[1] + subscript(m[3]) + m[2], text)

@@ -28,12 +28,12 @@ def superscript(text: str) -> str:
 
 
 def joined(text: str) -> str:
-    """Word splits a subscript anywhere; this makes it one again."""
+    """The text with each subscript that Word has split made one again."""
     return _SPLIT.sub(r"\1", text) if END in text else text
 
 
 def plain(text: str) -> str:
-    """On one line, with each subscript after a space."""
+    """The text on one line, with each subscript after a space."""
     text = _GLUED.sub(" ", joined(text)).replace(SUB, " ").replace(SUPER, "^").replace(END, "")
     return " ".join(text.replace(LOST, "[…]").split())
 
@@ -51,7 +51,7 @@ def pieces(text: str) -> Iterator[tuple[str, str]]:
 
 
 def squashed(text: str) -> str:
-    """For comparing titles and names: letters and digits only, in one case."""
+    """Only the letters and digits, in one case, for comparing titles and names."""
     return "".join(filter(str.isalnum, text)).casefold()
 
 

@@ -6,6 +6,7 @@ from datetime import date
 
 import polars as pl
 
+from hubspec.computation.evaluation import Computation
 from hubspec.computation.targets import hub_of, point_index
 from hubspec.computation.values import compute
 from hubspec.engine.evaluator import Engine
@@ -15,6 +16,7 @@ from hubspec.files.sources import Data
 from hubspec.language.units import Unit
 from hubspec.progress import Progress
 from hubspec.reviewing.effects import Effect, Verdict
+from hubspec.rulebook.program import Program
 from hubspec.rulebook.rulebook import Rulebook
 
 # Prices are posted in cents, so a smaller difference changes none.
@@ -38,8 +40,7 @@ class Evidence:
 
 @dataclass(frozen=True)
 class Backtest:
-    """`prices` has symbol, point, start, before, after and difference. A new point has no
-    before."""
+    """Each price before and after, and their difference. A new point has no price before."""
 
     prices: pl.DataFrame
     assumptions: tuple[str, ...]
@@ -47,7 +48,7 @@ class Backtest:
 
     def summary(self, by_month: bool = False) -> pl.DataFrame:
         difference = pl.col("difference")
-        month = [pl.col("start").dt.strftime("%Y-%m").alias("month")] * by_month
+        month = [pl.col("start").dt.strftime("%Y-%m").alias("month")] if by_month else []
         worst = difference.abs().arg_max()
         changed = (difference.abs() >= HALF_A_CENT).sum()
         grouped = self.prices.sort(_KEYS).group_by("symbol", "point", *month, maintain_order=True)
@@ -63,44 +64,16 @@ class Backtest:
 
 
 def backtest(
-    before: Rulebook,
-    after: Rulebook,
-    effects: list[Effect],
-    evidence: Evidence,
+    before: Rulebook, after: Rulebook, effects: list[Effect], evidence: Evidence
 ) -> Backtest | None:
-    """None if the revision changes no price."""
+    """Computes each price that may change, by both rules. None if there is no such price."""
     program = after.program()
-    touched: dict[str, set[str]] = {}
-    for effect in (
-        each for each in effects if each.verdict not in (Verdict.EQUAL, Verdict.REMOVED)
-    ):
-        for v in (
-            v
-            for v in effect.variables
-            if v.suppliable and v.unit == _PRICE and len(v.subscripts) == 1
-        ):
-            if hub := hub_of(v):
-                touched.setdefault(v.name, set()).add(hub.settlement_point)
-            elif index := point_index(v, program):
-                touched.setdefault(v.name, set()).add(index.domain)
+    if not (touched := _touched_prices(effects, program)):
+        return None
     frames, assumptions, notes, errors = [], list[str](), list[str](), []
     for symbol, places in touched.items():
         try:
-            old, new = (
-                compute(
-                    rules,
-                    symbol,
-                    evidence.inputs,
-                    (),
-                    evidence.first,
-                    evidence.last,
-                    evidence.engine,
-                    evidence.progress,
-                    least_unknowns=True,
-                    executor=evidence.executor,
-                )
-                for rules in (before, after)
-            )
+            old, new = (_computed(rules, symbol, evidence) for rules in (before, after))
         except HubspecError as error:
             error.remedy = error.remedy.replace("--from-data", "--against")
             errors.append(error)
@@ -111,29 +84,41 @@ def backtest(
         frames.append(rows.filter(pl.col("lacks").is_null()).drop("lacks"))
         notes += [*new.notes, *_uncomputed(rows, symbol)]
         assumptions += [*old.assumptions, *new.assumptions]
-    if touched and not any(frame.height for frame in frames):
-        raise (
-            errors[0]
-            if errors and not frames
-            else HubspecError(
-                "the files do not hold what the changed prices are computed from",
-                place="\n  ".join(notes[:6]),
-                remedy="give --against the LMPs of each SCED run, or bus LMPs with ERCOT's mapping",
-            )
+    if not frames:
+        raise errors[0]
+    if not any(frame.height for frame in frames):
+        raise HubspecError(
+            "the files do not hold what the changed prices are computed from",
+            place="\n  ".join(notes[:6]),
+            remedy="give --against the LMPs of each SCED run, or bus LMPs with ERCOT's mapping",
         )
-    return (
-        Backtest(pl.concat(frames), (*dict.fromkeys(assumptions),), (*dict.fromkeys(notes),))
-        if frames
-        else None
-    )
+    return Backtest(pl.concat(frames), (*dict.fromkeys(assumptions),), (*dict.fromkeys(notes),))
+
+
+def _touched_prices(effects: list[Effect], program: Program) -> dict[str, set[str]]:
+    """For each price that may change, the hubs' points and the kinds of point at which it may."""
+    touched: dict[str, set[str]] = {}
+    changing = (each for each in effects if each.verdict not in (Verdict.EQUAL, Verdict.REMOVED))
+    for price in (variable for effect in changing for variable in effect.variables):
+        if price.suppliable and price.unit == _PRICE and len(price.subscripts) == 1:
+            if hub := hub_of(price):
+                touched.setdefault(price.name, set()).add(hub.settlement_point)
+            elif index := point_index(price, program):
+                touched.setdefault(price.name, set()).add(index.domain)
+    return touched
+
+
+def _computed(rules: Rulebook, symbol: str, evidence: Evidence) -> Computation:
+    return compute(
+        rules, symbol, evidence.inputs, (), evidence.first, evidence.last, evidence.engine,
+        evidence.progress, least_unknowns=True, executor=evidence.executor,
+    )  # fmt: skip
 
 
 def _joined(old: pl.DataFrame, new: pl.DataFrame, symbol: str) -> pl.DataFrame:
     before = old.select("point", "start", before="value", lacked="lacks")
-    rows = new.select("point", "start", "lacks", after="value").join(
-        before, ["point", "start"], "left"
-    )
-    return rows.select(
+    after = new.select("point", "start", "lacks", after="value")
+    return after.join(before, ["point", "start"], "left").select(
         pl.lit(symbol).alias("symbol"), "point", "start", "before", "after",
         difference=(pl.col("after") - pl.col("before")).round(9),
         lacks=pl.coalesce("lacks", "lacked"),
@@ -141,9 +126,8 @@ def _joined(old: pl.DataFrame, new: pl.DataFrame, symbol: str) -> pl.DataFrame:
 
 
 def _uncomputed(rows: pl.DataFrame, symbol: str) -> list[str]:
-    lacking = (
-        rows.drop_nulls("lacks").group_by("lacks").agg(pl.len(), pl.col("point").unique().sort())
-    )
+    by_reason = rows.drop_nulls("lacks").group_by("lacks")
+    lacking = by_reason.agg(pl.len(), pl.col("point").unique().sort())
     return [
         f"{counted(count, 'value')} of {symbol} at {listed(points, most=6)} left out: it {why}."
         for why, count, points in lacking.sort("lacks").rows()

@@ -38,13 +38,14 @@ _FROM_A_REDLINE = (
 
 def review_filing(request: Request, filing: Filing, earlier: Filing | None) -> Review:
     document = filing.document
-    unchecked = [f"Not read: {each}." for each in document.unread]
     if earlier:
         _check_same_request(filing, earlier)
         changes = net = changes_since(earlier, filing)
     else:
         changes, net = tracked_changes(filing), tracked_changes(filing, layered=False)
-    imported, meaning = review_import(request, filing, unchecked, earlier)
+    imported = review_import(request, filing, earlier)
+    meaning = imported.meaning
+    unchecked = [*(f"Not read: {each}." for each in document.unread), *imported.unchecked]
     is_unmarked = not earlier and not document.authors
     # Where the imported rules do not run, print alone still shows what a change reaches.
     ruled = () if meaning and not meaning.runs and not is_unmarked else imported.held
@@ -53,18 +54,17 @@ def review_filing(request: Request, filing: Filing, earlier: Filing | None) -> R
     if request.protocols:
         findings += _in_context(filing, earlier, request.protocols, findings)
     if is_unmarked and filing.after.formulas:
-        unchecked.append(
-            _UNMARKED.format("your Protocols" if request.protocols else "the rulebook")
-        )
+        compared_with = "your Protocols" if request.protocols else "the rulebook"
+        unchecked.append(_UNMARKED.format(compared_with))
         findings = [replace(f, introduced=f.title not in imported.reprinted) for f in findings]
         changes = net = meaning.changes if meaning else []
     if document.is_plain_text and filing.cover.revision:
         unchecked.append(_FROM_A_REDLINE)
-    was, known = AsRevision(), None
-    if earlier and (meaning or imported.gaps):
-        was, known = review_import(request, earlier, [])
+    was = (
+        review_import(request, earlier) if earlier and (meaning or imported.gaps) else AsRevision()
+    )
     if meaning:
-        findings = merged(findings, meaning, filing, known)
+        findings = merged(findings, meaning, filing, was.meaning)
     findings = with_gaps(findings, imported, filing, was) + effect.findings
     if earlier and (older := sum(not each.introduced for each in findings)):
         findings = [each for each in findings if each.introduced]
@@ -75,11 +75,11 @@ def review_filing(request: Request, filing: Filing, earlier: Filing | None) -> R
     if is_unmarked and not titles:
         titles = {each.number: each.title for each in filing.after.sections if each.number}
     turns = {author: turn for turn, author in enumerate(document.authors)}
+    name = filing.cover.revision or imported.stands_for or revision_id(filing, request.rulebook)
+    base = earlier.after if earlier else filing.before
     return Review(
         source=document.name,
-        revision=filing.cover.revision
-        or imported.stands_for
-        or revision_id(filing, request.rulebook),
+        revision=name,
         title=filing.cover.title,
         titles=titles,
         changes=grouped(sorted(changes, key=lambda change: turns.get(change.author, -1))),
@@ -101,9 +101,7 @@ def review_filing(request: Request, filing: Filing, earlier: Filing | None) -> R
         formula_changes=effect.formulas,
         executable=effect.executable,
         unfollowed=effect.unfollowed,
-        new_figures=[]
-        if is_unmarked
-        else new_figures(net, earlier.after if earlier else filing.before),
+        new_figures=[] if is_unmarked else new_figures(net, base),
         amount_backtest=effect.backtest,
         restored=[n for n in titles if changes and all(c.section != n for c in net)],
     )
@@ -133,31 +131,28 @@ def _check_same_request(filing: Filing, earlier: Filing) -> None:
         message = f"this is a filing of {names[1]}, not of {names[0]}"
         remedy = "give --since an earlier filing of the same request"
         raise HubspecError(message, place=earlier.document.name, remedy=remedy)
-    for each in (each for each in (filing, earlier) if not each.has_language):
+    for name in (each.document.name for each in (filing, earlier) if not each.has_language):
         remedy = "compare two filings that both have Protocol language"
-        raise HubspecError(
-            "this filing proposes no language", place=each.document.name, remedy=remedy
-        )
+        raise HubspecError("this filing proposes no language", place=name, remedy=remedy)
 
 
 def _drafting(filing: Filing, earlier: Filing | None) -> tuple[list[Finding], list[Finding]]:
-    base = filing.before
+    """The faults of its text, each with its author, and the older faults that it mends."""
+    base, authors = filing.before, filing.document.authors
     if earlier:
         # A section that the earlier filing does not print is compared with its own base text.
         theirs, ours = _titles(earlier), _titles(filing)
         newly_printed = [each for each in base.sections if each.title not in theirs]
         base = replace(earlier.after, sections=[*earlier.after.sections, *newly_printed])
-    after = faults_in(filing, filing.after, base)
-    if earlier:
+        authors = tuple(name for name in authors if name not in earlier.document.authors)
         before = [f for f in faults_in(earlier, earlier.after, earlier.before) if f.title in ours]
         before += (f for f in check_text(filing.before) if f.title not in theirs)
+        findings, mended = compared(before, faults_in(filing, filing.after, base))
+        # Damage to the Protocols' text shows only against that text.
+        _, mended = compared(mended, list(damage.since(filing.before, filing.after)))
     else:
-        before = after if filing.before is filing.after else check_text(filing.before)
-    findings, mended = compared(before, after)
-    if earlier:  # damage to the Protocols' text shows only against that text
-        mended = compared(mended, list(damage.since(filing.before, filing.after)))[1]
-    older = earlier.document.authors if earlier else ()
-    authors = [name for name in filing.document.authors if name not in older]
+        after = faults_in(filing, filing.after, base)
+        findings, mended = compared(after if base is filing.after else check_text(base), after)
     return attributed(findings, filing, authors, base), truly_mended(mended, findings)
 
 
@@ -173,7 +168,7 @@ def _untabled(filing: Filing) -> list[str]:
 
 
 def _overlaps(filing: Filing) -> dict[str, list[str]]:
-    """From the cover, and from Word's comments beside each section."""
+    """The sections that other revisions change too, by the cover and by Word's comments."""
     overlaps = {name: list(sections) for name, sections in filing.cover.overlaps.items()}
     places = {p.line: p.place.section for p in filing.after.passages}
     section = ""

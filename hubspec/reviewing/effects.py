@@ -71,9 +71,7 @@ def effects_of(before: Program, after: Program, progress: Progress | None) -> li
         for variable in variables:
             note(variable, verdict)
     order = list(Verdict)
-    return sorted(
-        effects.values(), key=lambda each: (order.index(each.verdict), each.is_downstream)
-    )
+    return sorted(effects.values(), key=lambda x: (order.index(x.verdict), x.is_downstream))
 
 
 def _is_money(variable: Variable) -> bool:
@@ -90,9 +88,9 @@ def _difference(pair: Pair) -> str:
     def cases(variable: Variable) -> algebra.Cases:
         assert variable.body
         body = written(variable.body)
-        return (
-            [(c.guard, c.value) for c in body.cases] if isinstance(body, Cases) else [(None, body)]
-        )
+        if isinstance(body, Cases):
+            return [(case.guard, case.value) for case in body.cases]
+        return [(None, body)]
 
     return algebra.of_cases(cases(pair.before), cases(pair.after)).words
 
@@ -100,7 +98,7 @@ def _difference(pair: Pair) -> str:
 def _verdicts(
     pairs: list[Pair], progress: Progress | None
 ) -> Iterator[tuple[Pair, tuple[Verdict, Witness | None]]]:
-    """Upstream first, since a proof far downstream can take minutes and is seldom needed."""
+    """Decides each pair, upstream first. A proof far downstream is slow, and seldom needed."""
     equal: dict[Variable, Variable] = {}
     unequal: set[Variable] = set()
     ordered = sorted(pairs, key=lambda each: len(each.after.closure))
@@ -119,7 +117,7 @@ def _verdicts(
 
 
 def _as_before(variable: Variable, equal: dict[Variable, Variable]) -> Variable:
-    """With the earlier version of each variable that is proved to keep its value."""
+    """The variable, reading the earlier version of each one that is proved to keep its value."""
     known = dict(equal)
 
     def swapped(node: Node) -> Node:

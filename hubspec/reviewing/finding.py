@@ -5,39 +5,39 @@ from dataclasses import dataclass
 
 from hubspec.checks.finding import Severity
 from hubspec.documents.formulas import Formula
-from hubspec.documents.outline import Passage
+from hubspec.documents.outline import Passage, place_name
 from hubspec.documents.text import plain
 from hubspec.language.expressions import Ref
 
 
 @dataclass(frozen=True)
 class Finding:
-    """`quote` has its subscripts marked. `lines` are the document's lines that it rests on.
-    A fault that grows in `size` is a new one."""
+    """A fault in a document or a revision."""
 
     code: str
     severity: Severity
     section: str
     symbol: str
     message: str
-    quote: str = ""
+    quote: str = ""  # with its subscripts marked
     paragraph: str = ""
     in_grey_box: bool = False
     introduced: bool = False
     author: str = ""
     counterexample: tuple[str, ...] = ()
     title: str = ""
-    lines: tuple[int, ...] = ()
-    size: int = 1
+    lines: tuple[int, ...] = ()  # those of the document that it rests on
+    size: int = 1  # a fault that grows is a new one
 
     @property
     def place(self) -> str:
-        return self.section + self.paragraph + (", grey box" if self.in_grey_box else "")
+        return place_name(self.section, self.paragraph, self.in_grey_box)
 
 
 def at(
     source: Formula | Passage, code: str, severity: Severity, symbol: str, message: str
 ) -> Finding:
+    """A finding that stands at a formula or a passage, and quotes it."""
     passages: Sequence[Passage] = source.passages if isinstance(source, Formula) else (source,)
     place = passages[0].place
     quote = " ".join(" ".join(each.text for each in passages).split())
@@ -47,10 +47,6 @@ def at(
     )  # fmt: skip
 
 
-def symbol_of(ref: Ref) -> str:
-    """A numbered subscript is part of the name: PRC3."""
-    return ref.name + "".join(each.name for each in ref.subscripts if each.name.isdigit())
-
-
 def written(ref: Ref) -> str:
+    """A symbol as the Protocols print it: RTLMP b, y."""
     return plain(f"{ref.name} {', '.join(each.name for each in ref.subscripts)}")

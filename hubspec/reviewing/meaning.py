@@ -22,22 +22,20 @@ from hubspec.tracing.importing.scope import for_prices, symbols_of
 
 @dataclass(frozen=True)
 class Meaning:
-    """`day` is that of the rules on which the revision is tried. It is not `whole` where it was
-    imported from a document that changes, or may change, more than it does. `rules` are those
-    without it and with it."""
+    """What a revision does to the rules."""
 
-    day: date
+    day: date  # that of the rules on which it is tried
     findings: list[Finding]
     runs: bool = False
     changes: list[Change] = field(default_factory=list)
     effects: list[Effect] = field(default_factory=list)
     backtest: Backtest | None = None
-    is_whole: bool = True
-    rules: tuple[Rulebook, Rulebook] | None = field(default=None, repr=False)
+    is_whole: bool = True  # false if it comes from a document that may change more than it does
+    rules: tuple[Rulebook, Rulebook] | None = field(default=None, repr=False)  # without and with it
 
     @property
     def changes_nothing(self) -> bool:
-        """Every result is proved to keep its value."""
+        """Whether every result is proved to keep its value."""
         results = (e for e in self.effects if any(v.suppliable for v in e.variables))
         return self.runs and self.is_whole and all(e.verdict is Verdict.EQUAL for e in results)
 
@@ -54,7 +52,10 @@ def held_revision(rulebook: Rulebook, subject: str | Path) -> tuple[Rulebook, st
 
 
 def without_and_with(rulebook: Rulebook, revision: str) -> tuple[Rulebook, Rulebook]:
-    """Both have the revisions that it follows. One that is in force is tried on the day before."""
+    """The rules without a revision and with it. One in force is tried on the day before it.
+
+    Both have the revisions that it follows.
+    """
     own = rulebook.revisions[revision]
     if own.bounds and True in own.states(rulebook.as_of or today()):
         rulebook = replace(rulebook, as_of=own.bounds[0] - timedelta(days=1))
@@ -69,7 +70,7 @@ def review_meaning(
     progress: Progress | None = None,
     reprinted: Collection[str] = (),
 ) -> Meaning:
-    """`before` holds the revision, but has not applied it."""
+    """Reviews a revision that `before` holds, but has not applied."""
     before, after = without_and_with(before.whole(), revision)
     day = before.as_of or today()
     try:

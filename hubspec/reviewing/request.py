@@ -12,14 +12,14 @@ from hubspec.rulebook.rulebook import Rulebook
 
 @dataclass(frozen=True)
 class Request:
-    """With `every_case`, each changed formula gets a small case, even where algebra says it all."""
+    """The rules, the other files and the options of one review."""
 
     rulebook: Rulebook
     since: Path | None = None
     protocols_path: Path | None = None
     mapping: Path | None = None
     evidence: Evidence = field(default_factory=Evidence)
-    every_case: bool = False
+    every_case: bool = False  # give each changed formula a small case, even if algebra says it all
 
     @cached_property
     def program(self) -> Program:

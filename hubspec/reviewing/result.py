@@ -16,16 +16,14 @@ from hubspec.reviewing.redline.changes import Change, NewFigure
 
 @dataclass(frozen=True, kw_only=True)
 class Review:
-    """`titles` are those of the sections that change. `numbers` are the changes of figures from
-    first to last, whoever made them. `mended` are faults that the text had and no longer has.
-    It is not `complete` if it has a change that could not be followed."""
+    """What a document or a revision changes, what is wrong with it, and what it affects."""
 
     source: str
     revision: str
     title: str
-    titles: dict[str, str]
+    titles: dict[str, str]  # of the sections that change, by number
     changes: list[Change]
-    numbers: list[Change]
+    numbers: list[Change]  # each figure's change from first to last, whoever made it
     findings: list[Finding]
     meaning: Meaning | None
     unchecked: list[str]
@@ -35,9 +33,9 @@ class Review:
     cover: dict[str, str] = field(default_factory=dict)
     overlaps: dict[str, list[str]] = field(default_factory=dict)
     formulas: list[Formula] = field(default_factory=list)
-    mended: list[Finding] = field(default_factory=list)
+    mended: list[Finding] = field(default_factory=list)  # faults that the text no longer has
     imported: str = ""
-    is_complete: bool = True
+    is_complete: bool = True  # every change could be followed
     is_unmarked: bool = False
     has_language: bool = True
     amounts: list[Amount] = field(default_factory=list)
@@ -55,7 +53,7 @@ class Review:
 
     @property
     def ok(self) -> bool:
-        """It introduces no error."""
+        """Whether it introduces no error."""
         return not any(f.introduced and f.severity is Severity.ERROR for f in self.findings)
 
     @property

@@ -15,6 +15,7 @@ from hubspec.reviewing.document import review_filing
 from hubspec.reviewing.finding import Finding
 from hubspec.reviewing.meaning import Meaning, held_revision, review_meaning
 from hubspec.reviewing.money import run as money
+from hubspec.reviewing.money.backtest import AmountBacktest
 from hubspec.reviewing.redline.changes import grouped
 from hubspec.reviewing.request import Request
 from hubspec.reviewing.result import Review
@@ -111,23 +112,20 @@ def _with_stations(request: Request, found: Review) -> Review:
 
 
 def _with_backtest(request: Request, found: Review) -> Review:
-    """The files must show something of a change: a price, or else an amount."""
+    """Adds the backtest of prices, and refuses files that show neither a price nor an amount."""
     meaning, amounts = found.meaning, found.amount_backtest
     if not request.evidence.inputs:
         return found
     if meaning and meaning.rules and meaning.runs:
         try:
-            meaning = replace(
-                meaning, backtest=backtest(*meaning.rules, meaning.effects, request.evidence)
-            )
+            prices = backtest(*meaning.rules, meaning.effects, request.evidence)
+            meaning = replace(meaning, backtest=prices)
         except HubspecError as error:
             if not amounts.tables:
                 raise
-            amounts = replace(
-                amounts, notes=(*amounts.notes, f"No price is backtested: {error.message}.")
-            )
+            amounts += AmountBacktest(notes=(f"No price is backtested: {error.message}.",))
     if amounts.tables or (meaning and meaning.backtest):
-        kept = amounts if amounts.tables else type(amounts)()
+        kept = amounts if amounts.tables else AmountBacktest()
         return replace(found, meaning=meaning, amount_backtest=kept)
     if amounts.notes:
         raise HubspecError(

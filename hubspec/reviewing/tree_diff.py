@@ -79,18 +79,16 @@ def _own_formula(variable: Variable) -> object:
 def changed_variables(
     before: Program, after: Program
 ) -> tuple[list[Pair], list[Variable], list[Variable]]:
-    """Those whose meaning may have changed, those added, and those removed."""
+    """The variables whose meaning may have changed, those added, and those removed."""
     old, new = _variables(before), _variables(after)
     pairs = [
         Pair(old[key], each, _own_formula(old[key]) != _own_formula(each))
         for key, each in new.items()
         if key in old and old[key].fingerprint != each.fingerprint
     ]
-    return (
-        pairs,
-        [v for k, v in new.items() if k not in old],
-        [v for k, v in old.items() if k not in new],
-    )
+    added = [each for key, each in new.items() if key not in old]
+    removed = [each for key, each in old.items() if key not in new]
+    return pairs, added, removed
 
 
 def _statements(program: Program) -> dict[tuple[str, ...], tuple[Place, str, str]]:
@@ -111,11 +109,9 @@ def _statements(program: Program) -> dict[tuple[str, ...], tuple[Place, str, str
 
 
 def _text(item: s.Term | s.Constant) -> str:
-    return (
-        f"{item.name}: {item.text}"
-        if isinstance(item, s.Term)
-        else f"{item.name} = {show(item.value)}"
-    )
+    if isinstance(item, s.Term):
+        return f"{item.name}: {item.text}"
+    return f"{item.name} = {show(item.value)}"
 
 
 def _contents(paragraph: SpelledParagraph) -> Iterator[tuple[str, str, str]]:
@@ -129,10 +125,8 @@ def _contents(paragraph: SpelledParagraph) -> Iterator[tuple[str, str, str]]:
             case s.Input(target, unit):
                 yield "table row", show(target), f"{show(target)} | {unit}"
             case s.Hub(name, includes=includes):
-                yield from (
-                    ("table row", f"{b.name} {b.kv}", f"{b.name} | {b.kv} kV")
-                    for b in bus_rows(item)
-                )
+                for bus in bus_rows(item):
+                    yield "table row", f"{bus.name} {bus.kv}", f"{bus.name} | {bus.kv} kV"
                 yield from (("table row", h.name, f"{name} includes {h.name}") for h in includes)
 
 

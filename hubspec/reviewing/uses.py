@@ -12,20 +12,19 @@ from hubspec.rulebook.revising.numbering import order
 
 @dataclass(frozen=True)
 class Uses:
-    """`uses` are the formulas that read it. `mentions` are the other sections that name it, in a
-    table or a sentence. `unread` are the files of the Protocols that could not be read."""
+    """Where a symbol is defined and used."""
 
     symbol: str
     definitions: list[Node]
-    uses: list[Node]
+    uses: list[Node]  # the formulas that read it
     feeds: list[Amount]
-    mentions: list[Mention]
+    mentions: list[Mention]  # the other sections that name it, in a table or a sentence
     has_protocols: bool
-    unread: list[str]
+    unread: list[str]  # the files of the Protocols that could not be read
 
 
 def uses(request: Request, name: str) -> Uses:
-    """The user's Protocols come first, and the rulebook gives what they do not print."""
+    """Looks a symbol up in the user's Protocols, and in the rulebook for what they lack."""
     protocols = request.protocols
     printed, mentioned = (protocols.nodes, protocols.mentions) if protocols else ([], {})
     graph = Graph([*printed, *rule_nodes(request.program, printed)])
@@ -33,17 +32,12 @@ def uses(request: Request, name: str) -> Uses:
     spellings = [each for each in known if each.casefold() == name.strip().casefold()]
     if not spellings:
         where = "the rulebook or the Protocols given" if protocols else "the rulebook"
-        other = (
-            "check its spelling" if protocols else "--protocols PATH looks in your Protocols too"
-        )
-        raise HubspecError(
-            f"there is no {name} in {where}", remedy=did_you_mean(name, known, other)
-        )
+        hint = "check its spelling" if protocols else "--protocols PATH looks in your Protocols too"
+        remedy = did_you_mean(name, known, hint)
+        raise HubspecError(f"there is no {name} in {where}", remedy=remedy)
     symbol = name if name in spellings else min(spellings)
-    definitions, readers = (
-        _in_order(graph.defining.get(symbol, [])),
-        _in_order(graph.reading(symbol)),
-    )
+    definitions = _in_order(graph.defining.get(symbol, []))
+    readers = _in_order(graph.reading(symbol))
     starts = {node: tuple(dict.fromkeys((symbol, node.symbol))) for node in graph.reading(symbol)}
     feeds = sorted(Reach(graph, ()).fed_by(starts), key=lambda each: order(each.section))
     in_formulas = {node.section for node in (*definitions, *readers)}
@@ -55,6 +49,6 @@ def uses(request: Request, name: str) -> Uses:
 
 
 def _in_order(nodes: list[Node]) -> list[Node]:
-    """A paragraph's formula for each kind of point counts once."""
+    """The nodes by section, with one for a paragraph's formulas for several kinds of point."""
     distinct = {(node.place, node.symbol, node.source): node for node in nodes}
     return sorted(distinct.values(), key=lambda node: order(node.section))

@@ -1,11 +1,12 @@
 """Lines one printed section up with one version of the rules, formula by formula and row by row."""
 
 import re
+from collections import Counter
 from collections.abc import Container, Iterator
 from dataclasses import replace
 from difflib import SequenceMatcher
 from fractions import Fraction
-from itertools import product
+from itertools import product, zip_longest
 
 from hubspec.documents.formulas import Formula
 from hubspec.documents.subscripts import plain_characters
@@ -18,11 +19,12 @@ from hubspec.rulebook.program import Program
 from hubspec.rulebook.resolving.hubs import bus_rows
 from hubspec.rulebook.spelled_out import SpelledParagraph, symbols_in
 from hubspec.tracing.equivalence import Status, compared
-from hubspec.tracing.items import AGREED, Item, written
+from hubspec.tracing.items import AGREED, Item, status_of, written
 from hubspec.tracing.parts import Part
 from hubspec.tracing.spelling import Spelling, printed_notes, printed_symbols, spelling_of
 from hubspec.tracing.variable_rows import variable_item
 
+_REORDERED = "the rows are in another order"
 _UNCOMPARED = "its condition is given in words, and is not compared"
 
 
@@ -57,16 +59,13 @@ def verdict(
     formula: Formula, earlier: list[Formula], rule: s.Definition, spelling: Spelling, is_plain: bool
 ) -> tuple[Status, str] | None:
     """How a printed formula compares with a rule. None if it is unreadable, or another symbol's."""
-    if formula.target.name not in (rule.target.name, spelling.name(rule.target)):
+    if formula.name not in (rule.target.name, spelling.name(rule.target)):
         return None
     if (printed := spelling.printed(formula, earlier)) is None:
         return None
     theirs, own = spelling.definition(printed), spelling.definition(rule)
-    if (
-        own.guard
-        and not theirs.guard
-        and (formula.condition or _mentions(rule.guard, spelling.ours))
-    ):
+    is_in_words = formula.condition or _mentions(rule.guard, spelling.ours)
+    if own.guard and not theirs.guard and is_in_words:
         bare = replace(own, guard=None, otherwise=theirs.otherwise)
         status, detail = compared(theirs, bare, is_plain)
         return (Status.EQUIVALENT, _UNCOMPARED) if status in AGREED else (status, detail)
@@ -76,6 +75,7 @@ def verdict(
 def _formulas(
     part: Part, rules: list[s.Definition], spelling: Spelling, is_plain: bool
 ) -> list[Item]:
+    """Pairs each formula with a rule that agrees with it, or else with the nearest of its name."""
     unmatched, items, open_formulas = list(rules), {}, []
     for at, formula in enumerate(part.formulas):
         verdicts = {
@@ -90,18 +90,14 @@ def _formulas(
         else:
             open_formulas.append((at, formula, verdicts))
     for at, formula, verdicts in open_formulas:
-        namesakes = [
-            rule for rule in unmatched if spelling.name(rule.target) == formula.target.name
-        ]
+        namesakes = [rule for rule in unmatched if spelling.name(rule.target) == formula.name]
         nearest = min(namesakes, key=lambda r: len(verdicts.get(r, ("", ""))[1]), default=None)
         unmatched = [rule for rule in unmatched if rule is not nearest]
         status = Status.DIFFERENT if nearest else Status.ONLY_IN_DOCUMENT
         detail = verdicts[nearest][1] if nearest and nearest in verdicts else formula.unread
         items[at] = _formula_item(formula, status, detail, nearest)
-    return [
-        *(items[at] for at in sorted(items)),
-        *(unprinted_item(x, spelling.ours) for x in unmatched),
-    ]
+    unprinted = [unprinted_item(rule, spelling.ours) for rule in unmatched]
+    return [items[at] for at in sorted(items)] + unprinted
 
 
 def across_paragraphs(
@@ -149,11 +145,11 @@ def unprinted_item(rule: s.Definition, in_words: Container[str]) -> Item:
 
 def _formula_item(formula: Formula, status: Status, detail: str, rule: s.Definition | None) -> Item:
     status, own = Status.LOST if formula.is_lost else status, written(rule) if rule else ""
-    return Item("formula", formula.target.name, status, detail, plain(formula.quote), own)
+    return Item("formula", formula.name, status, detail, plain(formula.quote), own)
 
 
 def excused(item: Item, defects: list[s.Defect]) -> Item:
-    """A defect of the printed text accounts only for the kind of difference that it describes."""
+    """The item, marked as declared if a known defect of the print accounts for its difference."""
     for defect in defects if item.differs and item.kind == "formula" else ():
         if defect.in_print and defect.symbol and defect.symbol.name == item.symbol:
             is_unbalanced = defect.code == "unbalanced-brackets" and "balance" in item.detail
@@ -164,23 +160,19 @@ def excused(item: Item, defects: list[s.Defect]) -> Item:
 
 
 def _restated(items: list[Item], notes: list[s.Printed]) -> list[Item]:
-    """A `printed` line with a reason accounts for a text only while the document still has it.
+    """The items, marked as declared where a `printed` line with a reason quotes their text.
 
-    It then accounts too for the rules of its symbol that the document does not print.
+    Such a line also accounts for the rules of its symbol that the document does not print.
     """
-    quoted = {_wording(each.text): each for each in notes if each.reason}
-    found = [quoted.get(_wording(each.document)) if each.document else None for each in items]
-    restated = {
-        x.symbol.name: x for x, item in zip(found, items, strict=True) if x and item.differs
-    }
-    found = [
-        note if item.document else restated.get(item.symbol)
-        for note, item in zip(found, items, strict=True)
-    ]
-    return [
-        replace(item, declared=f"restated: {note.reason}") if note and item.differs else item
-        for note, item in zip(found, items, strict=True)
-    ]
+    by_text = {_wording(each.text): each for each in notes if each.reason}
+    quoted = (by_text.get(_wording(x.document)) for x in items if x.document and x.differs)
+    by_symbol = {note.symbol.name: note for note in quoted if note}
+
+    def marked(item: Item) -> Item:
+        note = by_text.get(_wording(item.document)) if item.document else by_symbol.get(item.symbol)
+        return replace(item, declared=f"restated: {note.reason}") if note else item
+
+    return [marked(item) if item.differs else item for item in items]
 
 
 def _wording(text: str) -> str:
@@ -190,9 +182,9 @@ def _wording(text: str) -> str:
 
 
 def bus_items(rows: list[BusRow], hub: s.Hub | None) -> Iterator[Item]:
-    """Rows are paired by name, so that one added row does not make all the later ones differ."""
+    """An item for each row. Rows are paired by name, so one added row is one difference."""
     own = bus_rows(hub) if hub else []
-    doubled = {b.name for b in own if sum(each.name == b.name for each in own) > 1}
+    doubled = {name for name, count in Counter(bus.name for bus in own).items() if count > 1}
 
     def key(name: str, kv: str) -> tuple[str, str]:
         stem = name.removesuffix(f"_{kv}")
@@ -201,16 +193,11 @@ def bus_items(rows: list[BusRow], hub: s.Hub | None) -> Iterator[Item]:
     printed, ruled = [key(r.name, r.kv) for r in rows], [key(b.name, b.kv) for b in own]
     label = rows[0].passage.place.paragraph if rows else ""
     for tag, i, i_end, j, j_end in SequenceMatcher(None, printed, ruled, False).get_opcodes():
-        left, right = rows[i:i_end], own[j:j_end]
-        for at in range(max(len(left), len(right))):
-            row, bus = (side[at] if at < len(side) else None for side in (left, right))
-            assert not isinstance(row, s.Bus) and not isinstance(bus, BusRow)
-            item = _bus_item(row, bus, tag == "equal")
-            if sorted(printed) == sorted(ruled) and tag != "equal":
-                item = replace(
-                    item, status=Status.EQUIVALENT, detail="the rows are in another order"
-                )
-            yield replace(item, paragraph=label)
+        for row, bus in zip_longest(rows[i:i_end], own[j:j_end]):
+            item = replace(_bus_item(row, bus, tag == "equal"), paragraph=label)
+            if tag != "equal" and sorted(printed) == sorted(ruled):
+                item = replace(item, status=Status.EQUIVALENT, detail=_REORDERED)
+            yield item
 
 
 def _voltage(kv: str) -> str:
@@ -220,16 +207,10 @@ def _voltage(kv: str) -> str:
 def _bus_item(row: BusRow | None, bus: s.Bus | None, agree: bool) -> Item:
     printed = f"{row.number} {row.name} {row.kv} kV" if row else ""
     own = f"{bus.row} {bus.name} {bus.kv} kV" if bus else ""
-    name = row.name if row else bus.name if bus else ""
-    if not row or not bus:
-        status = Status.ONLY_IN_DOCUMENT if row else Status.ONLY_IN_RULEBOOK
-        return Item("bus", name, status, "", printed, own)
-    if not agree:
-        detail = (
-            f"the document has {row.name} at {row.kv} kV where the rulebook has {bus.name} at "
-            f"{bus.kv} kV"
-        )
-        return Item("bus", name, Status.DIFFERENT, detail, printed, own)
-    if row.name != bus.name:
-        return Item("bus", name, Status.EQUIVALENT, "its name has the voltage added", printed, own)
-    return Item("bus", name, Status.SAME, "", printed, own)
+    status, detail = status_of(printed, own, agree), ""
+    if row and bus and not agree:
+        theirs, ours = (f"{each.name} at {each.kv} kV" for each in (row, bus))
+        detail = f"the document has {theirs} where the rulebook has {ours}"
+    elif row and bus and row.name != bus.name:
+        status, detail = Status.EQUIVALENT, "its name has the voltage added"
+    return Item("bus", row.name if row else bus.name if bus else "", status, detail, printed, own)

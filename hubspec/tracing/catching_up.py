@@ -12,7 +12,7 @@ from hubspec.tracing.trace import Trace
 
 
 def draft(trace: Trace) -> str:
-    """Each unboxed revision, now in force, and one more for whatever else differs."""
+    """A rule file that puts each unboxed revision in force, and edits whatever else differs."""
     rulebook, parts = trace.baseline.rulebook, []
     for name in trace.unboxed:
         written = rulebook.revisions[name].written
@@ -23,14 +23,11 @@ def draft(trace: Trace) -> str:
         parts.append(format_document(s.Document(items=(replace(written, items=(*header, *rest)),))))
     later = replace(trace.baseline, rulebook=rulebook.choosing(trace.unboxed))
     # Only the text as it stands counts, whatever a redline in it changes.
-    accepted = replace(trace.filing, is_whole=True)
+    accepted = replace(trace.filing, is_accepted=True)
     parts.append(import_filing(rulebook, accepted, baseline=later).text)
     if not any(parts):
-        raise HubspecError(
-            "there is nothing to catch up with"
-            if trace.ok
-            else "these differences cannot be drafted",
-            place=trace.document,
-            remedy="leave out --draft" if trace.ok else "write the revision by hand",
-        )
+        message, remedy = "these differences cannot be drafted", "write the revision by hand"
+        if trace.ok:
+            message, remedy = "there is nothing to catch up with", "leave out --draft"
+        raise HubspecError(message, place=trace.document, remedy=remedy)
     return "\n".join(parts).rstrip() + "\n"

@@ -37,7 +37,7 @@ def figure_spans(text: str) -> Iterator[tuple[int, int, Fraction]]:
 
 
 def figures_in(text: str) -> set[Fraction]:
-    """Small numbers that are spelled out count too."""
+    """The values of a text's figures, and of the small numbers that it spells out."""
     found = {value for _, _, value in figure_spans(text)}
     spelled = {word: value for value, word in enumerate(_WORDS)} | _TENS
     return found | {Fraction(spelled[w]) for w in re.findall("[a-z]+", text) if w in spelled}
@@ -56,10 +56,9 @@ def revalued(constant: s.Constant, printed: str) -> s.Constant | None:
 
 
 def parameter_rows(printed: PrintedSection) -> dict[str, Passage]:
-    rows = (row for table in printed.tables for row in table.rows if len(row.passage.cells) > 2)
-    return {
-        row.target.name: row.passage for row in rows if row.passage.place.boxes == printed.boxes
-    }
+    """The rows that may give a constant's value, by name."""
+    own = (row for row in printed.rows if row.passage.place.boxes == printed.boxes)
+    return {row.target.name: row.passage for row in own if len(row.passage.cells) > 2}
 
 
 def constant_items(printed: PrintedSection, section: s.Section) -> Iterator[Item]:
@@ -75,7 +74,7 @@ def constant_items(printed: PrintedSection, section: s.Section) -> Iterator[Item
 
 
 def constant_item(constant: s.Constant, texts: list[str]) -> Item:
-    """In prose, all that can be seen is whether the text has the figure at all."""
+    """Says whether any of the texts has the constant's figure. Prose can show no more."""
     rule = f"{constant.name} = {show(constant.value)}"
     for text in (each for each in texts if e.literal(constant.value) in figures_in(each)):
         return Item("constant", constant.name, Status.SAME, "", shortened(text, 160), rule)

@@ -12,6 +12,8 @@ from hubspec.language.notation import show
 from hubspec.language.statements import Definition
 
 _LARGEST_FOR_ALGEBRA = 150
+_REORDERED, _BY_ALGEBRA = "its terms are in another order", "the two are equal by algebra"
+REWORDINGS = (_REORDERED, _BY_ALGEBRA)
 
 
 class Status(StrEnum):
@@ -37,7 +39,8 @@ def shows_no_index(node: Node) -> bool:
 
 
 def compared(printed: Definition, rule: Definition, is_plain: bool) -> tuple[Status, str]:
-    """Both are in the canonical spelling. In plain text a Σ may have vanished without trace."""
+    """How a printed formula compares with a rule, with the detail. Both are spelled canonically."""
+    # In plain text, a Σ may have vanished without trace.
     may_lack_sums = is_plain and shows_no_index(printed)
     if _fits(printed, rule, may_lack_sums, False):
         lacks = _sums(printed) < _sums(rule) or UNSEEN in walk(printed)
@@ -48,10 +51,10 @@ def compared(printed: Definition, rule: Definition, is_plain: bool) -> tuple[Sta
         bare = [without_sums(each) for each in (printed, rule)]
         # With the sums gone, only their terms' order can be trusted to mean the same.
         if _sorted(bare[0]) == _sorted(bare[1]):
-            return Status.EQUIVALENT, "its terms are in another order"
+            return Status.EQUIVALENT, _REORDERED
         return Status.DIFFERENT, _how(*bare)
     if _same_by_algebra(printed, rule):
-        return Status.EQUIVALENT, "the two are equal by algebra"
+        return Status.EQUIVALENT, _BY_ALGEBRA
     return Status.DIFFERENT, _how(printed, rule)
 
 
@@ -60,10 +63,13 @@ def _sums(node: Node) -> int:
 
 
 def _head(node: Node) -> Node:
+    """The node without its children."""
     return map_children(node, lambda _: UNSEEN)
 
 
 def _fits(printed: Any, rule: Any, may_lack_sums: bool, may_lack_indices: bool) -> bool:
+    """Whether the two are the same, but for the sums or indices that print may lack."""
+
     def fits(a: Any, b: Any) -> bool:
         if is_sum(a) and a.index == UNSEEN and is_sum(b):
             inner = b.operands[0]
@@ -90,6 +96,7 @@ def _reaching_over(node: Any, index: e.Ref) -> Any:
 
 
 def _sorted(node: Any) -> Any:
+    """The formula with its terms and factors in one order."""
     if isinstance(node, e.Binary) and node.operator in ("+", "*"):
         return e.Call(node.operator, tuple(sorted(_terms(node, node.operator), key=repr)))
     return map_children(node, _sorted)
@@ -102,23 +109,17 @@ def _terms(node: e.Expr, operator: str) -> list[e.Expr]:
 
 
 def _same_by_algebra(printed: Definition, rule: Definition) -> bool:
-    if (printed.target, printed.guard, printed.otherwise) != (
-        rule.target,
-        rule.guard,
-        rule.otherwise,
-    ):
+    if replace(printed, value=rule.value) != rule:
         return False
-    names = [{n.name for n in walk(each) if isinstance(n, e.Ref)} for each in (printed, rule)]
-    if (
-        names[0] != names[1]
-        or max(len(list(walk(x))) for x in (printed, rule)) > _LARGEST_FOR_ALGEBRA
-    ):
+    nodes = [list(walk(each)) for each in (printed, rule)]
+    theirs, ours = ({n.name for n in each if isinstance(n, e.Ref)} for each in nodes)
+    if theirs != ours or max(map(len, nodes)) > _LARGEST_FOR_ALGEBRA:
         return False
     return bool(_algebraic(printed.value) == _algebraic(rule.value))
 
 
 def _algebraic(node: Any) -> Any:
-    """Built from the tree, never from text. Sums and functions are opaque but for their terms."""
+    """The formula in sympy's normal form. Sums and functions are opaque but for their terms."""
     import sympy
 
     def built(each: Any) -> Any:
@@ -140,18 +141,16 @@ def _algebraic(node: Any) -> Any:
 
 
 def _how(printed: Any, rule: Any) -> str:
-    """The smallest part in which they differ."""
+    """Names the smallest parts in which the two differ."""
+    pairs = [(a, b) for a, b in zip(children(printed), children(rule), strict=False) if a != b]
     if isinstance(printed, Definition):
         if bool(printed.guard) != bool(rule.guard) or printed.otherwise != rule.otherwise:
             return "they apply under different conditions"
-    elif type(printed) is type(rule) is e.Binary and e.operands(printed) == e.operands(rule):
-        return f"the document has {printed.operator} where the rulebook has {rule.operator}"
-    pairs = [(a, b) for a, b in zip(children(printed), children(rule), strict=False) if a != b]
-    is_leaf = isinstance(printed, e.Ref) or (
-        isinstance(printed, e.Unary) and not list(children(printed.operand))
-    )
-    if isinstance(printed, Definition) or (
-        _head(printed) == _head(rule) and len(pairs) == 1 and not is_leaf
-    ):
         return "; ".join(_how(a, b) for a, b in pairs) or "their sums differ"
+    if type(printed) is type(rule) is e.Binary and not pairs:
+        return f"the document has {printed.operator} where the rulebook has {rule.operator}"
+    is_signed_leaf = isinstance(printed, e.Unary) and not children(printed.operand)
+    is_leaf = isinstance(printed, e.Ref) or is_signed_leaf
+    if _head(printed) == _head(rule) and len(pairs) == 1 and not is_leaf:
+        return _how(*pairs[0])
     return f"the document has {show(printed)} where the rulebook has {show(rule)}"

@@ -30,7 +30,7 @@ class Version:
 
 @dataclass(eq=False)
 class PrintedParagraph:
-    """`label` is (3) or (F), or (¶2) for the section's second paragraph that has no number."""
+    """A paragraph in all its versions. `label` is (3), (F), or (¶2) for the second unnumbered."""
 
     label: str
     versions: list[Version] = field(default_factory=list)
@@ -60,7 +60,7 @@ def split_label(passage: Passage) -> tuple[str, str]:
 
 
 def _opens_a_paragraph(passage: Passage) -> bool:
-    """Bullets, captions and formulas belong to the one before. A picture may cut a sentence off."""
+    """Whether it is a full sentence. Bullets, captions and formulas belong to the one before."""
     text = plain(passage.text.lstrip(f"{LOST} \t"))
     is_prose = len(text.split()) >= _FEWEST_WORDS and "=" not in text[:80]
     return is_prose and text[0].isupper() and bool(re.search(r"[.:…]", text))
@@ -71,7 +71,7 @@ def _label_of(passage: Passage, is_numbered: bool) -> str | None:
     if passage.is_row:
         return None
     if is_numbered:
-        return passage.label if passage.label and passage.place.labels == (passage.label,) else None
+        return passage.label if passage.is_top_level else None
     if found := _LETTERED.match(passage.text):
         return f"({found[1]})"
     return passage.label or (UNNUMBERED if _opens_a_paragraph(passage) else None)
@@ -150,7 +150,7 @@ def paired_paragraphs(
     for boxes in dict.fromkeys(p.place.boxes for p in printed.passages) if section else ():
         for part in parts_of(printed, boxes):
             assert section
-            paragraph = home.get(part.formulas[0].passages[0].line)
+            paragraph = home.get(part.formulas[0].line)
             if paragraph and paragraph not in matched:
                 rule = rule_paragraph(part, section, program, list(matched.values()))
                 if rule:

@@ -2,10 +2,11 @@
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import lru_cache
 from itertools import chain
 
+from hubspec.compiling import words
 from hubspec.documents.differences import likeness
 from hubspec.documents.formulas import Formula
 from hubspec.documents.labels import HEADING_NUMBER
@@ -14,7 +15,9 @@ from hubspec.documents.sections import PrintedSection, Text
 from hubspec.documents.subscripts import spelling_key
 from hubspec.documents.tables import BusRow, VariableRow
 from hubspec.documents.text import plain, squashed
+from hubspec.grouping import group_by
 from hubspec.language import statements as s
+from hubspec.language.expressions import Ref
 from hubspec.rulebook.program import Program
 from hubspec.rulebook.spelled_out import SpelledParagraph, spelled_out
 
@@ -24,12 +27,21 @@ _ALIKE_TITLES = 0.6
 
 @dataclass(frozen=True, eq=False)
 class Part:
-    """`listed` are its lettered items that give a value, as in “(a) Nuclear = -$20/MWh”."""
+    """A printed paragraph's formulas, with the rows of their table."""
 
     label: str
     formulas: list[Formula]
     rows: list[VariableRow]
-    listed: list[Passage] = field(default_factory=list)
+    listed: list[Passage]  # lettered items that give a value, as in “(a) Nuclear = -$20/MWh”
+
+    @property
+    def result(self) -> str:
+        """The symbol of its first formula."""
+        return self.formulas[0].name
+
+    @property
+    def names(self) -> set[str]:
+        return {formula.name for formula in self.formulas}
 
     @property
     def equations(self) -> object:
@@ -39,7 +51,7 @@ class Part:
     def qualifiers(self) -> dict[tuple[str, str], str]:
         """The words around its formulas that no guard is made from, by symbol and squashed."""
         return {
-            (formula.target.name, squashed(words)): words
+            (formula.name, squashed(words)): words
             for formula in self.formulas
             for words in (formula.condition, formula.remark)
             if squashed(words) not in ("", "otherwise") and "component of" not in words
@@ -47,44 +59,38 @@ class Part:
 
     @property
     def content(self) -> object:
-        """Equal for two versions of a part that say the same."""
+        """A key that is equal for two versions of a part that say the same."""
         return self.equations, {(r.target, r.unit, squashed(r.definition)) for r in self.rows}
 
 
-def parts_of(section: PrintedSection, boxes: tuple[int, ...]) -> list[Part]:
-    """Where paragraphs have no labels, a variable table ends each."""
-    groups: dict[object, list[Formula]] = {}
-    for formula in (each for each in section.formulas if each.place.boxes == boxes):
-        label = "".join(formula.place.labels[:1])
-        groups.setdefault(label or tuple(section.tables_for(formula)[:1]), []).append(formula)
+def parts_of(section: PrintedSection, boxes: tuple[int, ...] = ()) -> list[Part]:
+    """The parts of a section's own text, or of a grey box. With no labels, a table ends each."""
+    own = (each for each in section.formulas if each.place.boxes == boxes)
+    groups = group_by(own, lambda f: f.place.top_label or tuple(section.tables_for(f)[:1]))
+    items = [p for p in section.outside_formulas if p.label and p.place.boxes == boxes]
     parts = []
-    for key, formulas in groups.items():
+    for formulas in groups.values():
+        label = formulas[0].place.top_label
         tables = dict.fromkeys(table for f in formulas for table in section.tables_for(f)[:1])
         rows = [r for t in tables for r in t.rows if len(r.passage.place.boxes) <= len(boxes)]
-        lines = {each.line for formula in formulas for each in formula.passages}
-        listed = [
-            each
-            for each in section.passages
-            if each.label and each.place.labels[0] == key and each.place.boxes == boxes
-            if "=" in each.text and each.line not in lines
-        ]
-        parts.append(Part(key if isinstance(key, str) else "", formulas, rows, listed))
+        listed = [p for p in items if label and p.place.top_label == label and "=" in p.text]
+        parts.append(Part(label, formulas, rows, listed))
     return parts
 
 
-def buses_of(section: PrintedSection, boxes: tuple[int, ...]) -> list[BusRow]:
+def buses_of(section: PrintedSection, boxes: tuple[int, ...] = ()) -> list[BusRow]:
     return [row for row in section.buses if row.passage.place.boxes == boxes]
 
 
-def included_sections(section: PrintedSection, boxes: tuple[int, ...]) -> list[str]:
+def included_sections(section: PrintedSection, boxes: tuple[int, ...] = ()) -> list[str]:
     """The sections whose Hub Buses a hub is made of, where it has no table of its own."""
     texts = (plain(p.text) for p in section.passages if p.place.boxes == boxes and p.label)
-    listing = next((text for text in texts if "Hub Buses listed in Section" in text), "")
+    listing = next((text for text in texts if words.says("included buses", text)), "")
     return re.findall(rf"Section ({HEADING_NUMBER})", listing)
 
 
 def short_name(title: str) -> str:
-    """A hub's section ends its title with the name that its formulas use."""
+    """The name in brackets at the end of a hub's title, which its formulas use."""
     found = re.search(r"\(([^()]+)\)\s*$", title)
     return found[1] if found else ""
 
@@ -93,8 +99,17 @@ def hub_in(section: s.Section) -> s.Hub | None:
     return next((each for each in s.statements_in(section) if isinstance(each, s.Hub)), None)
 
 
+def paragraphs_in(program: Program) -> list[SpelledParagraph]:
+    return [paragraph for section in spelled_out(program).values() for paragraph in section]
+
+
+def names_in(paragraph: SpelledParagraph) -> set[str]:
+    """The symbols that a paragraph defines or declares."""
+    return {each.target.name for each in (*paragraph.definitions, *paragraph.declared)}
+
+
 def is_formalized(section: s.Section) -> bool:
-    """The Protocols give it in prose, and its formulas and symbols are the rulebook's own."""
+    """Whether the Protocols give it in prose, so that its formulas are the rulebook's own."""
     return any(isinstance(i, s.Provenance) and i.kind == "formalized" for i in section.items)
 
 
@@ -105,14 +120,14 @@ def why_not_modelled(statements: Iterable[s.Statement]) -> str:
 
 
 def source_label(paragraph: SpelledParagraph) -> str:
-    """(2)(a) and (¶2)(BaseCase) are parts of the source's paragraphs (2) and (¶2)."""
+    """The label of the source's paragraph: (2) for the rulebook's (2)(a)."""
     first, bracket, _ = paragraph.written.label.partition(")")
     return first + bracket
 
 
 @lru_cache(maxsize=64)
 def _sections_by_name(program: Program) -> dict[str, list[s.Section]]:
-    """Under their numbers, their squashed titles and their hubs' names."""
+    """The sections under their numbers, their squashed titles and their hubs' names."""
     found: dict[str, list[s.Section]] = {}
     for section in program.sections:
         names = [section.number, f"title {squashed(section.title)}"]
@@ -124,11 +139,11 @@ def _sections_by_name(program: Program) -> dict[str, list[s.Section]]:
 
 def _shares_a_formula(printed: PrintedSection, section: s.Section) -> bool:
     defined = {x.target.name for x in s.statements_in(section) if isinstance(x, s.Definition)}
-    return any(formula.target.name in defined for formula in printed.formulas)
+    return any(formula.name in defined for formula in printed.formulas)
 
 
 def _is_renumbered(printed: PrintedSection, section: s.Section) -> bool:
-    """Many sections are called Purpose, so a title counts only with some other likeness."""
+    """Whether two sections of one title are the same. Many are called Purpose, for example."""
     chapter = section.number.partition(".")[0]
     return (
         printed.number.rpartition(".")[0] == section.number.rpartition(".")[0]
@@ -161,11 +176,9 @@ def rule_section(printed: PrintedSection, program: Program) -> s.Section | None:
 
 @lru_cache(maxsize=64)
 def _copies(text: Text, program: Program) -> dict[str, list[PrintedSection]]:
-    found: dict[str, list[PrintedSection]] = {}
-    for printed in text.sections:
-        if section := rule_section(printed, program):
-            found.setdefault(section.number, []).append(printed)
-    return found
+    return group_by(
+        text.sections, lambda x: own.number if (own := rule_section(x, program)) else ""
+    )
 
 
 def printed_copies(text: Text, section: s.Section, program: Program) -> list[PrintedSection]:
@@ -183,19 +196,18 @@ def printed_section(text: Text, section: s.Section, program: Program) -> Printed
 def rule_paragraph(
     part: Part, section: s.Section, program: Program, taken: list[SpelledParagraph]
 ) -> SpelledParagraph | None:
-    """The one that defines the same result; of several, the closest."""
+    """The closest paragraph that defines the part's result, or else the one with its label."""
+
+    def keys(target: Ref) -> set[str]:
+        return {spelling_key(each.name) for each in target.subscripts}
 
     def fit(paragraph: SpelledParagraph) -> tuple[bool, bool, int]:
         names = {each.target.name for each in paragraph.definitions}
-        keys = {
-            spelling_key(i.name) for d in paragraph.definitions[:1] for i in d.target.subscripts
-        }
-        own = {spelling_key(each.name) for each in part.formulas[0].target.subscripts}
-        shared = len(names & {each.target.name for each in part.formulas})
-        return part.formulas[0].target.name in names, keys == own, shared
+        is_keyed_alike = keys(paragraph.definitions[0].target) == keys(part.formulas[0].target)
+        return part.result in names, is_keyed_alike, len(names & part.names)
 
-    free = [each for each in spelled_out(program)[section.number] if each not in taken]
+    free = [p for p in spelled_out(program)[section.number] if p.definitions and p not in taken]
     best = max(free, key=fit, default=None)
     if best and fit(best)[0]:
         return best
-    return next((p for p in free if p.written.label == part.label and p.definitions), None)
+    return next((each for each in free if each.written.label == part.label), None)

@@ -50,26 +50,26 @@ def printed_symbols(paragraph: SpelledParagraph) -> dict[e.Ref, e.Ref]:
 
 @dataclass(frozen=True, eq=False)
 class Spelling:
-    """Drops what the two may differ in and mean the same: units, a constant's name, and the
-    subscripts that follow from the others, as hb and North345 do in RTLMP b, hb, North345, y.
+    """Drops from a formula whatever print and a rule may differ in while they mean the same.
 
-    `periods` are subscripts for the hour or the interval, which a rule leaves unwritten.
-    `ours` are symbols that the rulebook made up, for what the source gives in words.
+    That is its units, a constant's name, and the subscripts that follow from the others, as hb
+    and North345 do in RTLMP b, hb, North345, y.
     """
 
     program: Program
     indices: dict[str, s.IndexDeclaration]
-    new_hubs: Iterable[str] = ()
+    new_hub: str = ""  # one that only the document has
     respelled: dict[e.Ref, e.Ref] = field(default_factory=dict)
-    periods: frozenset[str] = frozenset()
-    ours: frozenset[str] = frozenset()
+    periods: frozenset[str] = frozenset()  # subscripts for a time, which a rule leaves unwritten
+    ours: frozenset[str] = frozenset()  # symbols made up for what the source gives in words
 
     @cached_property
     def _hubs(self) -> dict[str, str]:
-        return {spelling_key(name): name for name in (HUB, *self.program.hubs, *self.new_hubs)}
+        names = filter(None, (HUB, *self.program.hubs, self.new_hub))
+        return {spelling_key(name): name for name in names}
 
     def name(self, ref: e.Ref) -> str:
-        """A symbol's or an index's, as the source prints it."""
+        """The name of a symbol or an index, as the source prints it."""
         return self.respelled.get(ref, ref).name
 
     def subscript(self, name: str) -> str:
@@ -82,7 +82,7 @@ class Spelling:
         if (definition := formula.definition) is None or definition.guard:
             return definition
         named = squashed(formula.condition.partition("component of")[2])
-        members = [i for i in formula.target.subscripts if self._domain(i.name) == HUB_BUS]
+        members = [i for i in formula.target.subscripts if self.domain(i.name) == HUB_BUS]
         if named in self._hubs and members:
             return replace(definition, guard=e.Binary("in", members[0], e.Ref(self._hubs[named])))
         is_last = squashed(formula.condition) == "otherwise"
@@ -126,12 +126,12 @@ class Spelling:
             found.append(name := index.owner.name)
         return found
 
-    def _domain(self, name: str) -> str:
+    def domain(self, name: str) -> str:
         return self.indices[name].domain if name in self.indices else ""
 
     @cached_property
     def implied_points(self) -> frozenset[str]:
-        """A paragraph that only prices a kind of point gives the point no subscript: LZLMP y."""
+        """The indices of points that print leaves out, as it does a Load Zone's in LZLMP y."""
         free = [each for each in self.indices.values() if not (each.owner or each.period)]
         domains = [self.program.domains.get(each.domain) for each in free]
         are_kinds = all(domain and domain.patterns for domain in domains)
@@ -139,7 +139,7 @@ class Spelling:
         return frozenset(each.name for each in free if are_kinds and is_one_each)
 
     def _letter(self, name: str) -> str:
-        """The Protocols use one letter for a kind of thing, whatever it belongs to."""
+        """An index's letter in print, which has one for each kind of thing, whatever owns it."""
         if printed := self.respelled.get(e.Ref(name)):
             return printed.name
         own = self.indices.get(name)
@@ -150,20 +150,17 @@ class Spelling:
 def spelling_of(
     paragraph: SpelledParagraph, program: Program, rows: Iterable[VariableRow] = (), hub: str = ""
 ) -> Spelling:
-    """`rows` are those of the document's table, and `hub` is one that only the document has."""
-    return Spelling(
-        program,
-        paragraph.indices,
-        [hub] if hub else [],
-        printed_symbols(paragraph),
-        _unwritten_periods(paragraph, rows),
-        frozenset(each.target.name for each in paragraph.declared if each.ours),
-    )
+    """The spelling for a paragraph, given the `rows` of the document's table and its new `hub`."""
+    periods = _unwritten_periods(paragraph, rows)
+    ours = frozenset(each.target.name for each in paragraph.declared if each.ours)
+    return Spelling(program, paragraph.indices, hub, printed_symbols(paragraph), periods, ours)
 
 
 def _unwritten_periods(paragraph: SpelledParagraph, rows: Iterable[VariableRow]) -> frozenset[str]:
-    """Letters for a period that no rule writes: by the section, by the document's table, or else
-    by their being a period's initial."""
+    """The letters for a period that no rule writes.
+
+    The section may declare one, or the document's table, or it may be a period's initial.
+    """
     indices = (x for x in s.statements_in(paragraph.section) if isinstance(x, s.IndexDeclaration))
     names = {each.name for each in indices if each.domain in TIME_DOMAINS}
     defined = {row.target.name: bool(_PERIOD.match(row.definition)) for row in rows}

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from difflib import SequenceMatcher
 from fractions import Fraction
 from itertools import zip_longest
+from typing import Any
 
 from hubspec.documents.sections import PrintedSection
 from hubspec.documents.text import plain
@@ -15,7 +16,7 @@ from hubspec.rulebook.program import Program
 from hubspec.rulebook.spelled_out import SpelledParagraph
 from hubspec.tracing.constants import constants_in, figures_in
 from hubspec.tracing.equivalence import Status
-from hubspec.tracing.items import Item, written
+from hubspec.tracing.items import Item, status_of, written
 from hubspec.tracing.parts import Part
 from hubspec.tracing.spelling import Spelling
 
@@ -39,20 +40,15 @@ def with_listed_cases(items: list[Item], part: Part, paragraph: SpelledParagraph
     found = [each for each in items if each.rulebook not in rules]
     for tag, i, i_end, j, j_end in SequenceMatcher(None, theirs, ours, False).get_opcodes():
         for text, rule in zip_longest(texts[i:i_end], rules[j:j_end], fillvalue=""):
-            status = Status.SAME if tag == "equal" else Status.DIFFERENT
-            if not (text and rule):
-                status = Status.ONLY_IN_DOCUMENT if text else Status.ONLY_IN_RULEBOOK
+            status = status_of(text, rule, tag == "equal")
             found.append(Item("row", name, status, "", text, rule, paragraph=part.label))
     return found
 
 
-def _figures(node: e.Expr) -> Iterator[Fraction]:
+def _figures(node: Any) -> list[Fraction]:
     if e.is_figure(node):
-        yield e.literal(node)
-    else:
-        yield from (
-            x for each in children(node) if isinstance(each, e.Expr) for x in _figures(each)
-        )
+        return [e.literal(node)]
+    return [figure for child in children(node) for figure in _figures(child)]
 
 
 def row_items(
@@ -61,9 +57,9 @@ def row_items(
     paragraphs: list[SpelledParagraph],
     program: Program,
 ) -> Iterator[Item]:
-    """A row is the same as a case if the two have the same figures."""
+    """An item for each case of a step table. It matches a row that has the same figures."""
     own = (p for p in printed.passages if p.is_row and p.place.boxes == printed.boxes)
-    listed = {row.passage for table in printed.tables for row in table.rows}
+    listed = {row.passage for row in printed.rows}
     texts = [" | ".join(map(plain, each.cells)) for each in own if each not in listed]
     rows = [(text, {abs(n) for n in found}) for text in texts if (found := figures_in(text))]
     tables = [each for each in paragraphs if is_step_table(each)]

@@ -16,22 +16,22 @@ from hubspec.language.statements import Constant, Section
 from hubspec.rulebook.rulebook import Rulebook
 from hubspec.tracing.constants import constant_item, constants_in
 from hubspec.tracing.equivalence import Status
-from hubspec.tracing.items import Item
+from hubspec.tracing.items import Item, count_differing
 from hubspec.tracing.parts import buses_of, hub_in, parts_of, printed_copies, rule_section
-from hubspec.tracing.versions import Baseline, best_fit, differences
+from hubspec.tracing.versions import Baseline, best_fit
 
 LACKING = "the rulebook lacks"
 
 
 @dataclass(frozen=True)
 class Trace:
-    """`unboxed` are revisions that the document has in its text and the rules of the day do not."""
+    """How a document compares with the rules of a day, with these revisions applied."""
 
     document: str
     day: date
     revisions: tuple[str, ...]
     items: tuple[Item, ...]
-    unboxed: tuple[str, ...]
+    unboxed: tuple[str, ...]  # revisions that are in its text, and not in those rules
     notes: tuple[str, ...]
     filing: Filing
     baseline: Baseline
@@ -61,28 +61,19 @@ def trace(rulebook: Rulebook, path: Path) -> Trace:
         )
     if skipped := [p.number for p in text.sections if p not in modelled and p.formulas]:
         notes.append(f"The rulebook does not hold Sections {listed(dict.fromkeys(skipped))}.")
-    if differences(items) and not rulebook.as_of and not baseline.rulebook.applied:
+    chosen, differing = baseline.rulebook, count_differing(items)
+    if differing and not rulebook.as_of and not chosen.applied:
         older, left = best_fit(rulebook, text)
-        if older.rulebook.as_of not in (None, baseline.rulebook.as_of) and left < differences(
-            items
-        ):
+        if older.rulebook.as_of not in (None, chosen.as_of) and left < differing:
             notes.append(f"It is closer to older rules. Try --as-of {older.rulebook.as_of}.")
-    chosen = baseline.rulebook
     day = chosen.as_of or today()
     return Trace(
-        str(path),
-        day,
-        chosen.applied,
-        tuple(items),
-        unboxed,
-        (*dict.fromkeys(notes),),
-        filing,
-        baseline,
+        str(path), day, chosen.applied, tuple(items), unboxed, tuple(notes), filing, baseline
     )
 
 
 def _baseline(rulebook: Rulebook, filing: Filing, path: Path, notes: list[str]) -> Baseline:
-    """An edition is held against one day. A revision request speaks of its own time."""
+    """The rules to compare with: one day's for an edition, and the best fit for a request."""
     text = filing.after
     named = [
         name
@@ -110,13 +101,12 @@ def _closest_draft(rulebook: Rulebook, text: Text) -> list[str]:
     """The shipped revision that a document with no number is the text of, if there is one."""
     if not text.formulas:
         return proposal_in_prose(best_fit(rulebook, text)[0], text)
-    for name, each in rulebook.revisions.items():
-        if each.status != "in force":
-            with suppress(HubspecError):
-                if not best_fit(rulebook.choosing([name], as_of=rulebook.as_of or today()), text)[
-                    1
-                ]:
-                    return [name]
+    day = rulebook.as_of or today()
+    for name in (name for name, each in rulebook.revisions.items() if each.status != "in force"):
+        with suppress(HubspecError):
+            _, differing = best_fit(rulebook.choosing([name], as_of=day), text)
+            if not differing:
+                return [name]
     return []
 
 
@@ -128,9 +118,9 @@ def proposal_in_prose(baseline: Baseline, text: Text) -> list[str]:
                 constant_item(constant, [plain(each.text) for each in printed.passages])
                 for section, constant in _constants_of(name, baseline)
                 for printed in text.sections
-                if _is(printed, section)
+                if squashed(printed.title) == squashed(section.title)
             ]
-            if items and not differences(items):
+            if items and not count_differing(items):
                 return [name]
     return []
 
@@ -140,8 +130,10 @@ def _is_modelled(printed: PrintedSection, baseline: Baseline) -> bool:
 
 
 def _box_items(printed: PrintedSection, baseline: Baseline) -> Iterator[Item]:
-    """A box is held against the revisions that it names. If the rulebook lacks one of them, what
-    differs there is listed, and is not a fault of the rules that it holds."""
+    """Compares each grey box with the rules under the revisions that it names.
+
+    If the rulebook lacks one of them, what differs there is listed as declared.
+    """
     places = {p.place.boxes: p.place for p in printed.passages if p.place.boxes}
     for boxes, place in places.items():
         if parts_of(printed, boxes) or buses_of(printed, boxes):
@@ -151,30 +143,23 @@ def _box_items(printed: PrintedSection, baseline: Baseline) -> Iterator[Item]:
                 items = baseline.applying(held).items(printed, boxes)
             except RuleError:
                 detail = f"the rulebook's {listed(held)} does not apply to these rules"
-                items = [
-                    Item(
-                        "section", printed.number, Status.DIFFERENT, detail, section=printed.number
-                    )
-                ]
+                items = [_section_item(printed.number, Status.DIFFERENT, detail)]
             for item in items:
                 excuse = f"{LACKING} {absent}" if absent and item.differs else item.declared
                 yield replace(item, grey_box=place.revisions, declared=excuse)
 
 
 def _lacking_revisions(sections: list[PrintedSection], baseline: Baseline) -> Iterator[str]:
-    known, places = baseline.rulebook.revisions, dict[str, list[str]]()
-    for printed in sections:
-        for name in dict.fromkeys(n for p in printed.passages for n in p.place.revisions):
-            if name not in known:
-                places.setdefault(name, []).append(printed.number)
-    if places:
-        numbers = listed(dict.fromkeys(n for each in places.values() for n in each))
-        names = listed(sorted(places), most=60)
+    """A note of the revisions that grey boxes name and the rulebook lacks."""
+    named = ((n, x.number) for x in sections for p in x.passages for n in p.place.revisions)
+    if lacking := [pair for pair in named if pair[0] not in baseline.rulebook.revisions]:
+        numbers = listed(dict.fromkeys(number for _, number in lacking))
+        names = listed(sorted({name for name, _ in lacking}), most=60)
         yield f"Grey boxes in Section {numbers} are for {names}, which the rulebook lacks."
 
 
 def _boxed_constants(text: Text, baseline: Baseline) -> Iterator[Item]:
-    """A constant that a revision brings must stand in one of the grey boxes that name it."""
+    """Looks for each constant that a revision brings in the grey boxes that name it."""
     boxed = [p for p in text.passages if p.place.boxes]
     for name in dict.fromkeys(name for p in boxed for name in p.place.revisions):
         if name in baseline.rulebook.revisions and name not in baseline.text.revisions:
@@ -183,10 +168,6 @@ def _boxed_constants(text: Text, baseline: Baseline) -> Iterator[Item]:
                 if printed_copies(text, section, baseline.applying([name]).text):
                     item = constant_item(constant, texts)
                     yield replace(item, section=section.number, grey_box=(name,))
-
-
-def _is(printed: PrintedSection, section: Section) -> bool:
-    return squashed(printed.title) == squashed(section.title)
 
 
 def _constants_of(revision: str, baseline: Baseline) -> Iterator[tuple[Section, Constant]]:
@@ -200,7 +181,7 @@ def _unboxed(
 ) -> tuple[str, ...]:
     """The revisions still to come that each bring the rules closer to the document's own text."""
     found: list[str] = []
-    left, rulebook = differences(items), baseline.rulebook
+    left, rulebook = count_differing(items), baseline.rulebook
     differing = {each.section for each in items if each.differs}
     coming = [
         name
@@ -210,9 +191,8 @@ def _unboxed(
     numbers = {each.number for each in sections}
 
     def count(later: Baseline, among: set[str]) -> int:
-        return sum(
-            differences(later.items(p)) for p in sections if p.number in among and not p.boxes
-        )
+        own = (each for each in sections if each.number in among and not each.boxes)
+        return sum(count_differing(later.items(each)) for each in own)
 
     # Twice over, since one revision may fit only after another.
     for name in (*coming, *coming):
@@ -226,23 +206,17 @@ def _unboxed(
 
 
 def _missing_sections(text: Text, baseline: Baseline) -> Iterator[Item]:
-    """Where an edition prints a heading, it prints all that is under it."""
+    """The hubs that an edition lacks, though it prints the heading above them."""
     if baseline.rulebook.applied:
         return
     present = [rule_section(p, baseline.text) for p in text.sections if not p.boxes]
     parents = {p.number for p in text.sections}
     for section in baseline.text.sections:
-        if (
-            section not in present
-            and section.number.rpartition(".")[0] in parents
-            and hub_in(section)
-        ):
-            buses = counted(len(getattr(hub_in(section), "items", ())), "bus row")
-            own = f"{section.title}, with {buses}"
-            yield Item(
-                "section",
-                section.number,
-                Status.ONLY_IN_RULEBOOK,
-                rulebook=own,
-                section=section.number,
-            )
+        is_due = section.number.rpartition(".")[0] in parents and section not in present
+        if is_due and (hub := hub_in(section)):
+            own = f"{section.title}, with {counted(len(hub.items), 'bus row')}"
+            yield _section_item(section.number, Status.ONLY_IN_RULEBOOK, rulebook=own)
+
+
+def _section_item(number: str, status: Status, detail: str = "", rulebook: str = "") -> Item:
+    return Item("section", number, status, detail, rulebook=rulebook, section=number)

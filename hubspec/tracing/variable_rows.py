@@ -5,21 +5,23 @@ from collections import defaultdict
 from dataclasses import replace
 from functools import lru_cache
 
+from hubspec.compiling import words
 from hubspec.documents.subscripts import is_index
 from hubspec.documents.tables import VariableRow
 from hubspec.documents.text import plain
 from hubspec.language.units import HOUR, Unit
 from hubspec.rulebook.program import Program
-from hubspec.rulebook.spelled_out import SpelledParagraph, spelled_out
+from hubspec.rulebook.spelled_out import SpelledParagraph
 from hubspec.tracing import counts
 from hubspec.tracing.equivalence import Status
 from hubspec.tracing.items import Item, written
+from hubspec.tracing.parts import names_in, paragraphs_in
 from hubspec.tracing.spelling import Spelling, constants_of
 
 _TIMES = ("second", "minute", "hour", "day", "month", "year")
 
 
-def rule_unit(printed: str) -> str:
+def _unit_in(printed: str) -> str:
     """A table's unit, as the rule language writes it. A count, as in $/start, has no unit."""
     first, *divisors = printed.replace(" per ", "/").replace(" ", "").split("/")
     spelled = {"None": "none", "Percentage": "%", "seconds": "second", "Hour": "hour"}
@@ -31,20 +33,19 @@ def rule_unit(printed: str) -> str:
 def _homes(program: Program) -> dict[str, list[SpelledParagraph]]:
     """The paragraphs that declare or define each symbol."""
     found = defaultdict(list)
-    for paragraph in (each for section in spelled_out(program).values() for each in section):
-        for name in {each.target.name for each in (*paragraph.declared, *paragraph.definitions)}:
+    for paragraph in paragraphs_in(program):
+        for name in names_in(paragraph):
             found[name].append(paragraph)
     return dict(found)
 
 
 def variable_item(row: VariableRow, paragraph: SpelledParagraph, spelling: Spelling) -> Item | None:
-    """None for the row of a constant or of an index."""
+    """Compares a row's unit and words with the rules. None for a constant's or an index's row."""
     name, program = row.target.name, spelling.program
     indices = {each.casefold() for each in (*paragraph.indices, "hub")}
     is_bare = not row.target.subscripts and row.unit.casefold() == "none"
-    if name in constants_of(program) or (
-        is_bare and (is_index(name) or name.casefold() in indices)
-    ):
+    is_of_index = is_bare and (is_index(name) or name.casefold() in indices)
+    if is_of_index or name in constants_of(program):
         return None
     item = Item("variable", name, Status.SAME, "", f"{plain(row.passage.cells[0])}, in {row.unit}")
     own = next((a.name for a, z in spelling.respelled.items() if z.name == name), name)
@@ -52,11 +53,10 @@ def variable_item(row: VariableRow, paragraph: SpelledParagraph, spelling: Spell
     if not homes:
         return replace(item, status=Status.ONLY_IN_DOCUMENT)
     if other_count := _other_count(row, paragraph, homes, spelling):
-        return replace(
-            item, status=Status.DIFFERENT, detail=other_count[0], rulebook=other_count[1]
-        )
+        detail, rule = other_count
+        return replace(item, status=Status.DIFFERENT, detail=detail, rulebook=rule)
     units = _units(own, [paragraph]) or _units(own, homes)
-    printed = Unit.parse(rule_unit(row.unit))
+    printed = Unit.parse(_unit_in(row.unit))
     if not units or printed in units:
         return item
     if printed.times(HOUR, -1) in units and row.unit.startswith("$/"):
@@ -66,16 +66,14 @@ def variable_item(row: VariableRow, paragraph: SpelledParagraph, spelling: Spell
 
 
 def _units(name: str, paragraphs: list[SpelledParagraph]) -> list[Unit]:
-    return [
-        Unit.parse(x.unit) for each in paragraphs for x in each.declared if x.target.name == name
-    ]
+    return [Unit.parse(x.unit) for p in paragraphs for x in p.declared if x.target.name == name]
 
 
 def _other_count(
     row: VariableRow, paragraph: SpelledParagraph, homes: list[SpelledParagraph], spelling: Spelling
 ) -> tuple[str, str] | None:
     """How the row's words and the rule differ over counting dead members, and that rule."""
-    if not counts.is_count_in_words(row.definition):
+    if not words.says("count", row.definition):
         return None
     target = spelling.canonical(row.target)
     defined = (
@@ -87,12 +85,10 @@ def _other_count(
         or any(x.target == rule.target and getattr(x, "exported", False) for x in home.declared)
     )
     count, home = next(defined, (None, paragraph))
+    if not (count and home.is_in_words(count)):
+        return None
     live = counts.words_count_only_live(row.definition)
-    if (
-        not count
-        or not home.is_in_words(count)
-        or live == counts.rule_counts_only_live(count, home)
-    ):
+    if live == counts.rule_counts_only_live(count, home):
         return None
     which = ("every member", "only the energized ones")
     return f"the document counts {which[live]}, and the rulebook {which[not live]}", written(count)

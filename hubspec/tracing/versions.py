@@ -1,9 +1,10 @@
 """Lines a section up with every version and reading that a day allows, and keeps the best fit."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 from functools import cached_property
+from operator import attrgetter
 
 from hubspec.documents.sections import PrintedSection, Text
 from hubspec.documents.text import squashed
@@ -22,7 +23,7 @@ from hubspec.tracing.alignment import (
 )
 from hubspec.tracing.constants import constant_items
 from hubspec.tracing.equivalence import Status
-from hubspec.tracing.items import Item
+from hubspec.tracing.items import Item, count_differing
 from hubspec.tracing.parts import (
     Part,
     buses_of,
@@ -44,6 +45,8 @@ class Baseline:
 
     rulebook: Rulebook
     is_plain: bool
+    _later: dict[tuple[str, ...], "Baseline"] = field(default_factory=dict, init=False)
+    _read: dict[str, Program] = field(default_factory=dict, init=False)
 
     @cached_property
     def texts(self) -> list[Program]:
@@ -59,10 +62,6 @@ class Baseline:
         """The newest version, with its variables."""
         return next(self.rulebook.unchecked_versions())
 
-    @cached_property
-    def _later(self) -> dict[tuple[str, ...], "Baseline"]:
-        return {}
-
     def holding(self, named: Sequence[str]) -> list[str]:
         """Those of a grey box's revisions that the rulebook has."""
         return [name for name in named if name in self.rulebook.revisions]
@@ -72,10 +71,6 @@ class Baseline:
         if (key := tuple(revisions)) not in self._later:
             self._later[key] = Baseline(self.rulebook.choosing(key), self.is_plain)
         return self._later[key]
-
-    @cached_property
-    def _read(self) -> dict[str, Program]:
-        return {}
 
     def _readings(self, section: s.Section) -> Iterator[tuple[str, Program]]:
         """The rules under each other reading of a section."""
@@ -87,20 +82,12 @@ class Baseline:
                         self._read[each.name] = next(texts_of(chosen))
                     yield each.name, self._read[each.name]
 
-    def part_items(
-        self, part: Part, printed: PrintedSection, taken: list[SpelledParagraph]
-    ) -> list[Item]:
-        """Adds the paragraph of `program` that the part answers to, if any, to `taken`."""
-        items, paragraph = self._compared(part, printed, taken)
-        if paragraph:
-            own = spelled_out(self.program)[paragraph.section.number]
-            taken += [each for each in own if each.written.label == paragraph.written.label]
-        return items
-
-    def _compared(
-        self, part: Part, printed: PrintedSection, taken: list[SpelledParagraph]
+    def compared(
+        self, part: Part, printed: PrintedSection, taken: Iterable[SpelledParagraph]
     ) -> tuple[list[Item], SpelledParagraph | None]:
+        """A part's items under the version that fits best, and the paragraph that it answers to."""
         labels = {each.written.label for each in taken}
+        printed_as = attrgetter("kind", "symbol", "document")
 
         def against(program: Program) -> tuple[list[Item], SpelledParagraph | None]:
             paragraph = None
@@ -112,19 +99,16 @@ class Baseline:
             return [excused(item, self._defects) for item in items], paragraph
 
         items, paragraph = against(self.text)
-        if differences(items):
-            items = min([items, *(against(each)[0] for each in self.texts[1:])], key=differences)
+        if count_differing(items):
+            items = min(
+                [items, *(against(each)[0] for each in self.texts[1:])], key=count_differing
+            )
         section = rule_section(printed, self.text)
-        for name, program in self._readings(section) if section and differences(items) else ():
-            left = {(i.kind, i.symbol, i.document) for i in against(program)[0] if i.differs}
-            items = [
-                replace(item, declared=f"reading {name}")
-                if item.differs
-                and item.document
-                and (item.kind, item.symbol, item.document) not in left
-                else item
-                for item in items
-            ]
+        for name, program in self._readings(section) if section and count_differing(items) else ():
+            left = {printed_as(item) for item in against(program)[0] if item.differs}
+            for at, item in enumerate(items):
+                if item.differs and item.document and printed_as(item) not in left:
+                    items[at] = replace(item, declared=f"reading {name}")
         return items, paragraph
 
     @cached_property
@@ -132,7 +116,7 @@ class Baseline:
         revisions = (self.rulebook.revisions[name].written for name in self.rulebook.applied)
         return [item for each in revisions for item in each.items if isinstance(item, s.Defect)]
 
-    def hub_items(self, printed: PrintedSection, boxes: tuple[int, ...]) -> list[Item]:
+    def hub_items(self, printed: PrintedSection, boxes: tuple[int, ...] = ()) -> list[Item]:
         section = rule_section(printed, self.text)
         hub = hub_in(section) if section else None
         rows, cited = buses_of(printed, boxes), included_sections(printed, boxes)
@@ -144,33 +128,32 @@ class Baseline:
         return list(bus_items(rows, hub)) if rows else []
 
     def items(self, printed: PrintedSection, boxes: tuple[int, ...] = ()) -> list[Item]:
-        """For the section's own text, or for one grey box in it."""
+        """The items of a section's own text, or of one grey box in it."""
         taken: list[SpelledParagraph] = []
         items = self.hub_items(printed, boxes)
         is_listed = bool(items)
         for part in (parts := parts_of(printed, boxes)):
-            found, paragraph = self._compared(part, printed, taken)
+            found, paragraph = self.compared(part, printed, taken)
             items += found
             taken += [paragraph] if paragraph else []
         section = rule_section(printed, self.text)
+        paragraphs = spelled_out(self.text)[section.number] if section else []
         if section and boxes == printed.boxes:
             items += constant_items(printed, section)
-            paragraphs = spelled_out(self.text)[section.number]
             untaken = [each for each in paragraphs if each not in taken]
             items += row_items(printed, section, untaken, self.text)
             items += _absent(printed, paragraphs, taken, is_listed)
         if section and any(each.differs or not each.document for each in items):
-            paragraphs = spelled_out(self.text)[section.number]
             items = across_paragraphs(items, parts, paragraphs, self.text, self.is_plain)
-            items = [_unless_left_out(item, section, self.text) for item in items]
+            items = [_unless_left_out(item, section, paragraphs) for item in items]
         return [replace(item, section=printed.number) for item in items]
 
 
-def _unless_left_out(item: Item, section: s.Section, program: Program) -> Item:
-    """What only the document has is accounted for, where the rulebook says that it is left out."""
+def _unless_left_out(item: Item, section: s.Section, paragraphs: list[SpelledParagraph]) -> Item:
+    """The item, marked as declared if the rulebook says that it does not model that text."""
     if item.status is not Status.ONLY_IN_DOCUMENT or not item.differs:
         return item
-    own = [p for p in spelled_out(program)[section.number] if source_label(p) == item.paragraph]
+    own = [p for p in paragraphs if source_label(p) == item.paragraph]
     statements = [each for paragraph in own for each in paragraph.statements]
     why = why_not_modelled(statements if own else section.items)
     return replace(item, declared=why[:1].lower() + why[1:].rstrip("."))
@@ -195,10 +178,6 @@ def _absent(
             if not printed.formulas and (name in prose or is_formalized(paragraph.section)):
                 in_words.add(name)
             yield replace(unprinted_item(rule, in_words), paragraph=label)
-
-
-def differences(items: list[Item]) -> int:
-    return sum(item.differs for item in items)
 
 
 def days_of(rulebook: Rulebook) -> list[date | None]:
@@ -228,7 +207,9 @@ def best_fit(
         others = [p for p in text.sections if p not in known and not p.boxes]
         absent = sum(len(p.formulas) + len(p.buses) for p in others)
         dropped = sum(squashed(p.title) in ever_held for p in others)
-        score = absent + dropped + sum(differences(baseline.items(printed)) for printed in known)
+        score = (
+            absent + dropped + sum(count_differing(baseline.items(printed)) for printed in known)
+        )
         score += sum(p.title == x.title for p in inserted for x in baseline.text.sections)
         if best is None or score < best[1]:
             best = baseline, score

@@ -3,7 +3,7 @@
 import pytest
 
 from hubspec.documents.citations import citations_in
-from hubspec.documents.differences import changed_numbers, differences, new_dollar_figures
+from hubspec.documents.differences import changed_numbers, new_dollar_figures
 from hubspec.documents.labels import path_after
 from hubspec.documents.reading import read_document
 from hubspec.documents.sections import Filing
@@ -147,7 +147,7 @@ def test_a_citation_has_its_paragraph_and_title(filed):
     ],
 )
 def test_figures_that_change(before, after, pairs):
-    assert changed_numbers(differences(before, after)) == pairs
+    assert changed_numbers(before, after) == pairs
 
 
 def test_a_dollar_figure_is_new_whatever_its_unit():

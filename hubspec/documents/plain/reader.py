@@ -78,24 +78,17 @@ def _tabbed(lines: list[str]) -> Iterator[list[str]]:
         is_row = is_header or (in_table and len(cells) > 2 and not is_prose)
         is_row = is_row or (has_header and _is_variable_row(cells))
         in_table = is_row or (in_table and not _ends_a_table(line))
+        is_cover_field = len(cells) > 1 and "number" in squashed(first)[:12]
         if line.startswith("\v"):
             yield line[1:].split("\v")
         else:
-            yield (
-                cells if is_row or (len(cells) > 1 and "number" in squashed(first)[:12]) else [line]
-            )
+            yield cells if is_row or is_cover_field else [line]
 
 
 def _ends_a_table(line: str) -> bool:
-    if instruction_in(line):
-        return False
-    return bool(
-        label_in(line)
-        or heading_in(line)
-        or _ALONE.fullmatch(line)
-        or _LEAD_IN.search(line)
-        or "=" in line[:80]
-    )
+    is_labelled = label_in(line) or heading_in(line) or _ALONE.fullmatch(line)
+    is_text = is_labelled or _LEAD_IN.search(line) or "=" in line[:80]
+    return bool(is_text) and not instruction_in(line)
 
 
 def _is_variable_row(cells: list[str]) -> bool:
@@ -107,7 +100,7 @@ def _is_variable_row(cells: list[str]) -> bool:
 
 
 def _with_whole_cells(rows: list[list[str]]) -> Iterator[list[str]]:
-    """A definition may have several paragraphs, a list or a grey box. All stay in its cell."""
+    """The rows, with a definition's further paragraphs, lists and grey boxes put in its cell."""
     at = 0
     while at < len(rows):
         cells, end = rows[at], at + 1
@@ -140,7 +133,7 @@ def _rewords_a_row(line: str) -> bool:
 
 
 def _cells_by_lines(lines: list[str], led_by_tabs: bool) -> Iterator[str]:
-    """Where every cell is on a line of its own, a row's cells are joined by \\v."""
+    """The lines, with the cells that stand on lines of their own joined into rows by \\v."""
     at = 0
     while at < len(lines):
         end = at
@@ -160,7 +153,7 @@ def _cells_by_lines(lines: list[str], led_by_tabs: bool) -> Iterator[str]:
 
 
 def _stacked_table(lines: list[str], at: int, width: int) -> tuple[list[str], int]:
-    """Its rows, and the line after it. A definition may take several lines, or hold a grey box."""
+    """The rows of a table that has a line for each cell, and the line after that table."""
     rows: list[str] = []
 
     def starts_a_row(line: int, is_next: bool) -> bool:
@@ -187,6 +180,7 @@ def _stacked_table(lines: list[str], at: int, width: int) -> tuple[list[str], in
 
 
 def _header_at(lines: list[str], at: int) -> int:
+    """The width of the table whose header starts at this line, or 0 if none does."""
     words = tuple(map(squashed, lines[at : at + 4])) if len(lines[at]) < 10 else ()
     return next((len(header) for header in _HEADERS if words[: len(header)] == header), 0)
 
@@ -196,7 +190,7 @@ def _is_row(cells: list[str]) -> bool:
 
 
 def _rejoined(lines: Iterator[str]) -> list[str]:
-    """A label, or the left side of a formula, belongs on one line with what follows it."""
+    """The lines, with a lone label or a formula's left side joined to what follows it."""
     whole: list[str] = []
     for line in lines:
         follows = whole and not line.startswith("\v") and not whole[-1].startswith("\v")
@@ -215,7 +209,7 @@ def _is_rest_of_row(first: str, line: str) -> bool:
 
 
 def _frame_boxes(lines: list[Line], texts: list[str]) -> None:
-    """Where the text does not show the end of a grey box, its instruction must say."""
+    """Marks each grey box's lines. Where no rule ends one, its instruction gives its length."""
     is_ruled = BOX_END in texts
     for at, text in enumerate(texts):
         if instruction := instruction_in(text):

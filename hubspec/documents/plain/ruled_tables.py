@@ -31,6 +31,7 @@ def _unruled(lines: list[str]) -> Iterator[str]:
 
 
 def _grid(lines: list[str]) -> Iterator[str]:
+    """Reads a table that has a rule around every cell."""
     for is_rule, group in groupby(lines, lambda line: bool(_GRID_RULE.fullmatch(line))):
         if is_rule:
             continue
@@ -49,7 +50,7 @@ def _grid(lines: list[str]) -> Iterator[str]:
 
 
 def _columns(lines: list[str]) -> Iterator[str]:
-    """A table's header stands above a rule that shows where each column starts."""
+    """Reads tables whose header stands above a rule that shows where each column starts."""
     starts: list[int] = []
     is_closed = False  # by a rule; any other table ends at an empty line
     for at, line in enumerate(lines):
@@ -57,7 +58,7 @@ def _columns(lines: list[str]) -> Iterator[str]:
             is_closed, starts = not (is_closed and starts), []
         elif _COLUMN_RULE.fullmatch(line):
             is_closed = not starts and (is_closed or not (at and lines[at - 1].strip()))
-            starts = [] if starts else _starts(line)
+            starts = [] if starts else [dashes.start() for dashes in re.finditer("-+", line)]
         elif not starts and at + 1 < len(lines) and _is_header(lines, at):
             yield "\t".join(re.split(r" {2,}", line.strip()))
         elif starts and line.strip():
@@ -71,7 +72,3 @@ def _columns(lines: list[str]) -> Iterator[str]:
 
 def _is_header(lines: list[str], at: int) -> bool:
     return bool(lines[at].strip() and _COLUMN_RULE.fullmatch(lines[at + 1]))
-
-
-def _starts(rule: str) -> list[int]:
-    return [found.start() for found in re.finditer("-+", rule)]

@@ -11,7 +11,10 @@ STRUCTURES = ("d", "f", "nary", "sSub", "sSup", "sSubSup", "limLow", "limUpp", "
 
 
 def structure_runs(node: Element, own: Run, read: Callable[[Element], list[Run]]) -> list[Run]:
-    """`own` says who tracked the structure itself, and `read` gives the runs inside a part."""
+    """The runs of a fraction, a Σ or the like.
+
+    `own` says who tracked the structure itself, and `read` gives the runs inside a part.
+    """
 
     def sign(text: str) -> list[Run]:
         return [replace(own, text=text)]

@@ -79,8 +79,7 @@ class Package:
             raise self.damaged(f"{path} breaks off at line {error.lineno}") from None
 
     def _related(self, path: str) -> dict[str, str]:
-        """The parts that a part names, by id and by kind. Links out of the file are not
-        followed."""
+        """The parts inside the file that a part links to, by id and by kind."""
         folder, name = posixpath.split(path)
         found = {}
         links = self.xml(posixpath.join(folder, "_rels", f"{name}.rels"))

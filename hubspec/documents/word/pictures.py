@@ -20,7 +20,7 @@ class _Drawn(NamedTuple):
 
 
 def picture_text(picture: bytes) -> str | None:
-    """None unless the picture is a Σ with its limits."""
+    """The Σ that a picture shows, with its index; None for any other picture."""
     drawn: list[_Drawn] = []
     with suppress(struct.error):
         found = _emf(picture) if picture[40:44] == b" EMF" else _wmf(picture)
@@ -33,7 +33,8 @@ def picture_text(picture: bytes) -> str | None:
 
 
 def _wmf(picture: bytes) -> Iterator[_Drawn]:
-    at, pen = _PLACEABLE_SIZE * picture.startswith(_PLACEABLE) + _WMF_HEADER_SIZE, (0, 0)
+    at = _WMF_HEADER_SIZE + (_PLACEABLE_SIZE if picture.startswith(_PLACEABLE) else 0)
+    pen = (0, 0)
     while at + 6 <= len(picture) and (header := struct.unpack_from("<IH", picture, at))[0] >= 3:
         words, function = header
         body = picture[at + 6 : at + 2 * words]

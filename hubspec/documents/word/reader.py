@@ -1,7 +1,7 @@
 """Reads a .docx file's paragraphs and tables, keeping who inserted and who deleted each run."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from itertools import count
 
@@ -26,27 +26,23 @@ _SCRIPTS: dict[str | None, Callable[[str], str]] = {
     "superscript": superscript,
 }
 _FIGURE = re.compile(r"\$?[0-9][0-9,.]*[0-9]")
+_HEX_CODE = re.compile("[0-9A-Fa-f]{2,4}")
 _UNNAMED, STRUCK = "(no name)", "(struck through)"
 _OFF = ("0", "false", "off", "none")
 
 
-def read_word(content: bytes, name: str) -> Document:
-    return read_package(Package(content, name), name)
-
-
 def read_package(package: Package, name: str, for_editing: bool = False) -> Document:
-    """With `for_editing`, each line and run keeps the XML element that it came from."""
+    """Reads an open Word file. With `for_editing`, each line and run keeps its XML element."""
     reader = _Reader(package, for_editing)
     try:
         reader.blocks(package.body, (), Run(""))
     except RecursionError:
         raise package.damaged("its tables are nested without end") from None
-    unread = [f"{counted(n, kind)} with tracked changes" for kind, n in reader.unread() if n]
-    return Document(name, reader.lines, reader.authors(), unread=tuple(unread))
+    return Document(name, reader.lines, reader.authors(), unread=tuple(reader.unread()))
 
 
 def symbol_characters(text: str) -> str:
-    """Word keeps the Symbol font's characters in Unicode's private area."""
+    """The text with the Symbol font's characters moved out of Unicode's private area."""
 
     def character(found: re.Match[str]) -> str:
         code = chr(ord(found[0]) & 255)
@@ -65,9 +61,10 @@ def _paragraph_of(element: Element) -> Element | None:
 
 
 def _recredited(runs: list[Run]) -> list[Run]:
-    """Deleting across an earlier deletion makes Word credit that to the later author too.
+    """The runs, with a figure's deletion credited to the author who replaced it.
 
-    So after 75 replaces 1,500 and both are deleted, the text between would read 751,500.
+    Deleting across an earlier deletion makes Word credit that to the later author too. So after 75
+    replaces 1,500 and both are deleted, the text between would read 751,500.
     """
     for at in range(1, len(runs)):
         for old, new in ((at, at - 1), (at - 1, at)):
@@ -103,29 +100,26 @@ class _Reader:
         return self._package.xml(self._package.related.get(kind, ""))
 
     def authors(self) -> tuple[str, ...]:
-        """ERCOT ends an author's name with the day of the filing; the sponsor's has none."""
+        """The authors in the order of filing. ERCOT adds the day to each name but the sponsor's."""
 
         def filed(name: str) -> tuple[str, str]:
             dated = re.search(r"(\d{4})(\d{2})$", name)
-            when = self._first_change[name]
-            return (
-                f"20{dated[2]}{dated[1]}" if dated else ("last" if name == STRUCK else ""),
-                when,
-            )
+            day = f"20{dated[2]}{dated[1]}" if dated else "last" if name == STRUCK else ""
+            return day, self._first_change[name]
 
         return tuple(sorted(self._first_change, key=filed))
 
-    def unread(self) -> list[tuple[str, int]]:
-        boxes = self._package.body.iter(f"{W}txbxContent")
+    def unread(self) -> Iterator[str]:
+        """How many text frames and footnotes have tracked changes, which are not read."""
         notes = self._part("footnotes")
-        marks = (f"{W}ins", f"{W}del")
-        return [
-            (kind, sum(next(each.iter(*marks), None) is not None for each in elements))
-            for kind, elements in (
-                ("text frame", boxes),
-                ("footnote", () if notes is None else notes),
-            )
-        ]
+        frames = self._package.body.iter(f"{W}txbxContent")
+        for kind, elements in (
+            ("text frame", frames),
+            ("footnote", () if notes is None else notes),
+        ):
+            changed = [x for x in elements if next(x.iter(f"{W}ins", f"{W}del"), None) is not None]
+            if changed:
+                yield f"{counted(len(changed), kind)} with tracked changes"
 
     def _tracked(self, change: Element, outer: Run) -> Run:
         kind = local_name(change)
@@ -138,8 +132,8 @@ class _Reader:
             return Run("", author, outer.deleted_by)
         return Run("", outer.inserted_by, author)
 
-    def _by_hand(self, run: Element, outer: Run) -> Run:
-        """Some redline with the font: they strike out the old, and underline the new beside it."""
+    def _tracked_by_font(self, run: Element, outer: Run) -> Run:
+        """Counts struck-out text as deleted, and underlined text beside it as inserted."""
         if not self._struck_paragraphs or outer.deleted_by:
             return outer
         if _is_set(run, "strike") or _is_set(run, "dstrike"):
@@ -196,13 +190,13 @@ class _Reader:
             name = local_name(child)
             if child.tag == f"{W}r":
                 if text := self._run_text(child):
-                    own = self._by_hand(child, tracked) if text.strip() else tracked
+                    own = self._tracked_by_font(child, tracked) if text.strip() else tracked
                     element = child if self._for_editing else None
                     runs.append(Run(text, own.inserted_by, own.deleted_by, element))
             elif self._for_editing and name in ("oMath", "oMathPara"):
                 runs += (replace(run, element=child) for run in self._runs(child, tracked))
             elif name in ("t", "delText"):  # in an equation
-                own = self._by_hand(parent, tracked)
+                own = self._tracked_by_font(parent, tracked)
                 runs.append(Run(child.text or "", own.inserted_by, own.deleted_by))
             elif name in word_math.STRUCTURES:
                 own = self._marked(child.find("{*}*/{*}ctrlPr"), tracked)
@@ -222,9 +216,7 @@ class _Reader:
                     style = _SCRIPTS.get(script.get(f"{W}val"))
             elif name in _CHARACTERS:
                 text += _CHARACTERS[name]
-            elif name == "sym" and re.fullmatch(
-                "[0-9A-Fa-f]{2,4}", code := child.get(f"{W}char", "")
-            ):
+            elif name == "sym" and _HEX_CODE.fullmatch(code := child.get(f"{W}char", "")):
                 text += chr(0xF000 | int(code, 16) & 255)
             elif name in ("object", "drawing", "pict", "AlternateContent"):
                 text, style = text + self._picture(child), None

@@ -7,8 +7,8 @@ from datetime import date, datetime
 from pathlib import Path
 
 from hubspec.documents.cover import Cover
+from hubspec.documents.reading import files_in
 from hubspec.rulebook.files import SUFFIX
-from hubspec.storage import in_order
 
 REQUEST, COMMENTS, REPORT, IMPACT_ANALYSIS, BALLOT, OTHER = (
     "request", "comments", "report", "impact analysis", "ballot", "other",
@@ -20,12 +20,18 @@ _NAME = re.compile(
 _KIND = re.compile(
     r"(?i)(?P<author>.*?)\b(?:revised )?(?P<kind>comments?|report|ballot|impact analysis)\b"
 )
-_DATE_FIELDS = ("Date of Decision", "Impact Analysis Date", "Date", "Date Posted")
+# What each kind of filing calls the date on its cover.
+_DATE_FIELDS = {
+    "Date of Decision": REPORT,
+    "Impact Analysis Date": IMPACT_ANALYSIS,
+    "Date": COMMENTS,
+    "Date Posted": REQUEST,
+}
 
 
 @dataclass(frozen=True)
 class Filed:
-    """`number` and `date` are None where neither the name nor the cover gives them."""
+    """A docket's file. `number` and `date` are None if neither its name nor its cover has them."""
 
     path: Path
     revision: str
@@ -39,16 +45,9 @@ class Filed:
         return self.path.name if self.number is None else f"filing {self.number}"
 
 
-def files_in(folder: Path) -> list[Path]:
-    visible = (p for p in folder.rglob("*") if not p.name.startswith((".", "~$")))
-    return [each for each in in_order(visible) if each.is_file()]
-
-
 def is_docket(path: Path) -> bool:
-    """A folder of rule files is a revision, and any other folder a docket."""
-    return path.is_dir() and not (
-        (files := files_in(path)) and all(each.suffix.lower() == SUFFIX for each in files)
-    )
+    """Whether it is a folder of filings. One that holds only rule files is a revision."""
+    return path.is_dir() and {each.suffix.lower() for each in files_in(path)} != {SUFFIX}
 
 
 def by_name(path: Path) -> Filed:
@@ -66,17 +65,15 @@ def by_name(path: Path) -> Filed:
     kind = COMMENTS if kind == "comment" else kind
     day = _parsed("".join(re.findall(r"\b[0-9]{6}\b", rest)[-1:]), "%m%d%y")
     revision = named["kind"].upper() + named["id"] if named else ""
-    return Filed(
-        path, revision, number, day, kind, author or ("ERCOT" if kind == IMPACT_ANALYSIS else "")
-    )
+    author = author or ("ERCOT" if kind == IMPACT_ANALYSIS else "")
+    return Filed(path, revision, number, day, kind, author)
 
 
 def with_cover(filed: Filed, cover: Cover) -> Filed:
-    """The cover fills what the name lacks. Its date comes first, since a name's may be mistyped."""
+    """Fills in what the name lacks. The cover's date wins, since a name may be mistyped."""
     fields = cover.fields
     dated = next((name for name in _DATE_FIELDS if name in fields), "")
-    kinds = dict(zip(_DATE_FIELDS, (REPORT, IMPACT_ANALYSIS, COMMENTS, REQUEST), strict=True))
-    kind = kinds.get(dated, OTHER) if filed.kind == OTHER else filed.kind
+    kind = _DATE_FIELDS.get(dated, OTHER) if filed.kind == OTHER else filed.kind
     company = fields.get("Company", "") if kind in (REQUEST, COMMENTS) else ""
     return replace(
         filed,

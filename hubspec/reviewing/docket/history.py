@@ -1,16 +1,15 @@
 """Follows a docket: what each filing changed, each number's history, costs and decisions."""
 
-from collections import Counter
 from dataclasses import dataclass, field, replace
 from datetime import date
 from pathlib import Path
 
 from hubspec.compiling import words
-from hubspec.documents.reading import DOCUMENT_SUFFIXES, read_document
+from hubspec.documents.reading import DOCUMENT_SUFFIXES, files_in, read_document
 from hubspec.documents.sections import Filing
 from hubspec.errors import HubspecError, listed
 from hubspec.progress import Progress, tracked
-from hubspec.reviewing.docket.filings import BALLOT, Filed, by_name, files_in, with_cover
+from hubspec.reviewing.docket.filings import BALLOT, Filed, by_name, with_cover
 from hubspec.reviewing.redline.changes import (
     UNTRACKED,
     Change,
@@ -25,14 +24,13 @@ _GIVE = "give a folder with the Word files of one revision request"
 
 @dataclass(frozen=True)
 class Entry:
-    """`changes` are tracked since the last filing with language. `untracked` counts the other
-    passages that differ, as when ERCOT updates the base text. `note` says why it is only listed."""
+    """One filing, and what it changes since the last one with language."""
 
     filed: Filed
-    changes: list[Change] = field(default_factory=list)
-    untracked: int = 0
+    changes: list[Change] = field(default_factory=list)  # those that are tracked
+    untracked: int = 0  # the other passages that differ, as when ERCOT updates the base text
     cover: dict[str, str] = field(default_factory=dict)
-    note: str = ""
+    note: str = ""  # why it is only listed
     is_unread: bool = False
     charge_types: dict[str, list[str]] = field(default_factory=dict)  # under what it does to them
 
@@ -54,7 +52,7 @@ class Entry:
 
 @dataclass(frozen=True)
 class NumberHistory:
-    """`base` is the Protocols' figure, or empty for one that the request brings."""
+    """One figure's values, filing by filing. `base` is the Protocols', or "" for a new figure."""
 
     section: str
     base: str
@@ -63,7 +61,7 @@ class NumberHistory:
 
 @dataclass(frozen=True)
 class Docket:
-    """`latest` is the last filing with language, whose text is reviewed."""
+    """A request's filings. `latest` is the last one with language, whose text is reviewed."""
 
     entries: list[Entry]
     numbers: list[NumberHistory]
@@ -80,9 +78,7 @@ def follow(folder: Path, progress: Progress | None = None) -> tuple[Docket, Fili
     files = [by_name(path) for path in files_in(folder)]
     read = [_opened(each, files) for each in tracked(files, "Reading", progress)]
     read.sort(key=lambda pair: _position(pair[0].filed, all(each.number for each in files)))
-    names = Counter(
-        entry.filed.revision for entry, filing in read if filing and entry.filed.revision
-    )
+    names = dict.fromkeys(x.filed.revision for x, filing in read if filing and x.filed.revision)
     if len(names) > 1:
         message = f"this folder holds filings of {listed(names)}"
         raise HubspecError(message, place=str(folder), remedy=_GIVE)
@@ -90,12 +86,11 @@ def follow(folder: Path, progress: Progress | None = None) -> tuple[Docket, Fili
     latest: tuple[Filed, Filing] | None = None
     for entry, filing in read:
         if filing:
-            changes = changes_since(latest[1], filing) if latest else tracked_changes(filing)
+            earlier = latest[1] if latest else None
+            changes = changes_since(earlier, filing) if earlier else tracked_changes(filing)
             own = [each for each in changes if each.author != UNTRACKED]
             entry = replace(entry, changes=grouped(own), untracked=len(changes) - len(own))
-            entry = replace(
-                entry, charge_types=_charge_types(latest[1] if latest else None, filing)
-            )
+            entry = replace(entry, charge_types=_charge_types(earlier, filing))
             numbers.note(entry.filed, filing, own)
             latest = entry.filed, filing
         entries.append(entry)
@@ -109,7 +104,7 @@ def follow(folder: Path, progress: Progress | None = None) -> tuple[Docket, Fili
 def _charge_types(earlier: Filing | None, filing: Filing) -> dict[str, list[str]]:
     def added_and_removed(each: Filing | None) -> tuple[set[str], set[str]]:
         was, now = (
-            {f.target.name for f in formulas if words.says("charge symbol", f.target.name)}
+            {f.name for f in formulas if words.says("charge symbol", f.name)}
             for formulas in ((each.before.formulas, each.after.formulas) if each else ((), ()))
         )
         return now - was, was - now
@@ -130,7 +125,7 @@ def _position(filed: Filed, are_numbered: bool) -> tuple[object, ...]:
 
 
 def _opened(filed: Filed, files: list[Filed]) -> tuple[Entry, Filing | None]:
-    """The filing is given only if it has language. Of several copies, the Word file is read."""
+    """A file's entry, and its filing if that has language. Of several copies, Word's is read."""
 
     def rank(each: Filed) -> int:
         return [*DOCUMENT_SUFFIXES, each.path.suffix.lower()].index(each.path.suffix.lower())
@@ -153,14 +148,17 @@ def _opened(filed: Filed, files: list[Filed]) -> tuple[Entry, Filing | None]:
         is_filing = bool(filed.number) and "not a revision request" not in error.message
         return Entry(filed, note=error.message.partition(":")[0], is_unread=is_filing), None
     entry = Entry(with_cover(filed, filing.cover), cover=filing.cover.itemized)
-    return (
-        (entry, filing) if filing.has_language else (replace(entry, note="proposes no text"), None)
-    )
+    if not filing.has_language:
+        return replace(entry, note="proposes no text"), None
+    return entry, filing
 
 
 class _Numbers:
-    """A figure of the Protocols is known by its section and its value there. One that a filing
-    inserts is followed through the changes that replace it."""
+    """Builds each figure's history, a filing at a time.
+
+    A figure of the Protocols is known by its section and its value there. One that a filing inserts
+    is followed through the changes that replace it.
+    """
 
     def __init__(self) -> None:
         self._standing: dict[tuple[str, str], list[str]] = {}

@@ -40,7 +40,7 @@ CHECKS: tuple[Callable[[Text], Iterable[Finding]], ...] = (
 
 
 def check_text(text: Text) -> list[Finding]:
-    """A symbol that one table lacks is one finding, however many of its formulas use it."""
+    """Runs every check. A symbol that a table lacks is one finding, however often it is used."""
     found: dict[object, Finding] = {}
     for finding in (each for check in CHECKS for each in check(text)):
         is_of_table = finding.code in ("undefined-variable", "subscript-mismatch")

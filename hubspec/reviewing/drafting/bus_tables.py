@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from hubspec.checks.bus_tables import faults_in
 from hubspec.documents.sections import Text
+from hubspec.grouping import group_by
 from hubspec.language.source import NOWHERE
 from hubspec.language.statements import Bus
 from hubspec.reviewing.finding import Finding, at
@@ -12,8 +13,7 @@ from hubspec.reviewing.finding import Finding, at
 
 def check(text: Text) -> Iterator[Finding]:
     for section in text.sections:
-        for boxes in dict.fromkeys(row.passage.place.boxes for row in section.buses):
-            rows = [row for row in section.buses if row.passage.place.boxes == boxes]
+        for rows in group_by(section.buses, lambda row: row.passage.place.boxes).values():
             buses = [
                 Bus(row.number if row.number.isdecimal() else str(n + 1), row.name, row.kv,
                     span=replace(NOWHERE, line=n))

@@ -12,15 +12,15 @@ CODE = "unchanged-name"
 
 
 def check(text: Text, protocols: Protocols | None = None) -> Iterator[Finding]:
-    """The original may be in the user's Protocols, where the document does not print it."""
-    rows = {r.target.name for each in text.sections for table in each.tables for r in table.rows}
+    """Finds slips in copies. The original may be in the user's Protocols, and not in the text."""
+    rows = {r.target.name for each in text.sections for r in each.rows}
     copies = Copies([*shapes_of(text.sections), *(protocols.shapes if protocols else ())], rows)
     for section in text.sections:
-        used = {ref.name for each in section.formulas for ref in (each.target, *each.uses)}
+        used = {ref.name for ref in section.refs}
         for formula in section.formulas:
             if not (shape := shape_of(formula)):
                 continue
-            listed = {row.target.name for t in section.tables_for(formula) for row in t.rows}
+            listed = {row.target.name for row in section.rows_for(formula)}
             for slip in {each.found: each for each in copies.slips(shape, listed - used)}.values():
                 source = slip.source
                 message = (

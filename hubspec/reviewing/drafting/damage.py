@@ -7,11 +7,10 @@ from collections.abc import Iterator
 from hubspec.checks.finding import Severity
 from hubspec.documents.brackets import imbalance, unpaired
 from hubspec.documents.formulas import Formula
-from hubspec.documents.outline import Passage
 from hubspec.documents.sections import PrintedSection, Text
-from hubspec.documents.subscripts import is_symbol
+from hubspec.documents.subscripts import is_symbol, symbol_of
 from hubspec.documents.text import END, SUB, SUPER, plain
-from hubspec.reviewing.finding import Finding, at, symbol_of, written
+from hubspec.reviewing.finding import Finding, at, written
 
 UNREADABLE, DELETED = "unreadable-formula", "missing-definition"
 _SCRIPT = re.compile(f"[{SUB}{SUPER}][^{END}]*{END}")
@@ -29,29 +28,25 @@ def _garbled(formula: Formula) -> re.Match[str] | None:
 def check(text: Text) -> Iterator[Finding]:
     for formula in text.formulas:
         if found := _garbled(formula):
-            symbol = symbol_of(formula.target)
-            message = f"The formula of {symbol} lacks a term, at “{found[0].strip()}”."
+            message = f"The formula of {formula.symbol} lacks a term, at “{found[0].strip()}”."
             # Plain text drops pictures and equations without a trace.
             severity = Severity.NOTE if text.is_plain else Severity.ERROR
-            yield at(formula, UNREADABLE, severity, symbol, message)
-    for section in () if text.is_plain else text.sections:
-        yield from _run_together(section)
+            yield at(formula, UNREADABLE, severity, formula.symbol, message)
+    if not text.is_plain:
+        yield from _run_together(text)
 
 
-def _run_together(section: PrintedSection) -> Iterator[Finding]:
-    """Two symbols with no sign between them would pass for a term in words."""
-    for formula in (each for each in section.formulas if each.definition):
-        names = {row.target.name for table in section.tables_for(formula) for row in table.rows}
+def _run_together(text: Text) -> Iterator[Finding]:
+    """Finds symbols with no sign between them, which would pass for a term in words."""
+    for formula, _, rows in text.parsed():
         for ref in formula.uses:
-            if len(words := ref.name.split()) > 1 and all(
-                w in names and w.isupper() for w in words
-            ):
-                symbol = symbol_of(formula.target)
-                message = f"The formula of {symbol} lacks a sign, in “{ref.name}”."
-                yield at(formula, UNREADABLE, Severity.ERROR, symbol, message)
+            if " " in ref.name and all(w in rows and w.isupper() for w in ref.name.split()):
+                message = f"The formula of {formula.symbol} lacks a sign, in “{ref.name}”."
+                yield at(formula, UNREADABLE, Severity.ERROR, formula.symbol, message)
 
 
 def since(before: Text, after: Text) -> Iterator[Finding]:
+    """Finds what is damaged or deleted between two versions of a text."""
     if before is after:
         return
     for section in after.sections:
@@ -63,23 +58,16 @@ def since(before: Text, after: Text) -> Iterator[Finding]:
             yield from _deleted_tables(old, section)
 
 
-def _words(section: PrintedSection | None) -> list[Passage]:
-    if not section:
-        return []
-    inside = {passage.line for each in section.formulas for passage in each.passages}
-    return [each for each in section.passages if each.line not in inside]
-
-
 def _spoiled_words(old: PrintedSection | None, new: PrintedSection) -> Iterator[Finding]:
-    """A formula may also stand in a sentence or a table, or cease to look like one."""
-    was, now = _words(old), _words(new)
+    """Finds damage outside the formulas: to one in a sentence, or one that is no longer read."""
+    was, now = old.outside_formulas if old else [], new.outside_formulas
     texts = {each.text for each in was}
     changed = [each for each in now if each.text not in texts]
     if not changed:
         return
     before, after = (unpaired(" ".join(each.text for each in x)) for x in (was, now))
-    gone = Counter(f.target.name for f in (old.formulas if old else ()))
-    gone -= Counter(f.target.name for f in new.formulas)
+    gone = Counter(f.name for f in (old.formulas if old else ()))
+    gone -= Counter(f.name for f in new.formulas)
     for passage in changed:
         name = next(iter(plain(passage.text).split()), "")
         if after > before and (fault := imbalance(passage.text)):
@@ -92,13 +80,13 @@ def _spoiled_words(old: PrintedSection | None, new: PrintedSection) -> Iterator[
 
 
 def _unreadable(old: list[Formula], section: PrintedSection) -> Iterator[Finding]:
-    """One that never could be read, such as a sentence, is only noted when it changes."""
+    """Finds changed formulas that do not parse. One that never did is only a note."""
     unread = Counter(each.target.name for each in old if not each.definition)
     names, texts = {each.target.name for each in old}, {each.text for each in old}
     for formula in section.formulas:
         is_told = formula.definition or formula.imbalance or _garbled(formula)
         if not is_told and formula.text not in texts:
-            name, symbol = formula.target.name, symbol_of(formula.target)
+            name, symbol = formula.name, formula.symbol
             was_read = name in names and not unread[name]
             state = "no longer parses" if was_read else "is new or changed, and does not parse"
             message = f"The formula of {symbol} {state}: {formula.unread}."
@@ -107,9 +95,9 @@ def _unreadable(old: list[Formula], section: PrintedSection) -> Iterator[Finding
 
 
 def _defined(section: PrintedSection, user: Formula) -> set[str]:
-    """A grey box may lean on the text around it, but not the other way about."""
+    """The symbols with a formula that `user` may read. It does not see into deeper grey boxes."""
     depth = len(user.place.boxes)
-    return {f.target.name for f in section.formulas if len(f.place.boxes) <= depth}
+    return {f.name for f in section.formulas if len(f.place.boxes) <= depth}
 
 
 def _deleted_formulas(old: PrintedSection, new: PrintedSection, after: Text) -> Iterator[Finding]:
@@ -118,7 +106,7 @@ def _deleted_formulas(old: PrintedSection, new: PrintedSection, after: Text) -> 
         gone = _defined(old, user) - _defined(new, user)
         for ref in (each for each in user.uses if each.name in gone and is_symbol(each.name)):
             # A namesake with other subscripts is another variable, which may be given in words.
-            namesakes = (f.target for f in old.formulas if f.target.name == ref.name)
+            namesakes = (f.target for f in old.formulas if f.name == ref.name)
             is_it = any(len(each.subscripts) == len(ref.subscripts) for each in namesakes)
             if is_it and ref.name not in told:
                 told.add(ref.name)
@@ -126,23 +114,20 @@ def _deleted_formulas(old: PrintedSection, new: PrintedSection, after: Text) -> 
                 has_moved = any(f.target == ref for f in after.formulas if f not in new.formulas)
                 is_excused = has_moved or _wordings(new, ref.name) - _wordings(old, ref.name)
                 message = (
-                    f"The formula of {written(ref)} is deleted, but {symbol_of(user.target)} "
-                    "still uses it."
+                    f"The formula of {written(ref)} is deleted, but {user.symbol} still uses it."
                 )
                 severity = Severity.WARNING if is_excused else Severity.ERROR
                 yield at(user, DELETED, severity, symbol_of(ref), message)
 
 
 def _wordings(section: PrintedSection, name: str) -> set[str]:
-    rows = (row for table in section.tables for row in table.rows)
-    return {row.definition for row in rows if row.target.name == name}
+    return {row.definition for row in section.rows if row.target.name == name}
 
 
 def _deleted_tables(old: PrintedSection, new: PrintedSection) -> Iterator[Finding]:
-    """With no table, a formula's symbols would not be checked at all."""
+    """Finds a formula whose table is deleted, so that its symbols are no longer checked."""
     tabled = {each.target for each in old.formulas if old.tables_for(each)}
     bare = [each for each in new.formulas if each.target in tabled and not new.tables_for(each)]
     for formula in bare[:1]:
-        symbol = symbol_of(formula.target)
-        message = f"The variable table of {symbol} is deleted, but its formula stays."
-        yield at(formula, DELETED, Severity.ERROR, symbol, message)
+        message = f"The variable table of {formula.symbol} is deleted, but its formula stays."
+        yield at(formula, DELETED, Severity.ERROR, formula.symbol, message)

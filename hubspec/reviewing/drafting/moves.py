@@ -5,13 +5,14 @@ from collections.abc import Iterator
 from hubspec.checks.finding import Severity
 from hubspec.compiling.protocols import Protocols, section_key
 from hubspec.documents.citations import Citation, citations_in, title_key
-from hubspec.documents.sections import PrintedSection, Text
+from hubspec.documents.sections import Text
+from hubspec.grouping import group_by
 from hubspec.reviewing.drafting.references import CODE
 from hubspec.reviewing.finding import Finding
 
 
 def within(before: Text, after: Text) -> Iterator[Finding]:
-    """References that the document leaves as they were."""
+    """Finds the document's own references that it leaves as they were."""
     if before is after:
         return
     moves, old = _Moves(before, after), list(citations_in(before.passages))
@@ -26,9 +27,8 @@ def from_elsewhere(before: Text, after: Text, protocols: Protocols) -> Iterator[
     moves = _Moves(before, after)
     printed = {section_key(p.number, p.title) for text in (before, after) for p in text.sections}
     for cited in protocols.citations:
-        if (fate := moves.fate(cited, False)) and section_key(
-            cited.section, cited.section_title
-        ) not in printed:
+        fate = moves.fate(cited, False)
+        if fate and section_key(cited.section, cited.section_title) not in printed:
             # In another edition, the number may be another section's.
             titles = map(title_key, protocols.titles.get(cited.number, ()))
             if cited.words or not {*titles}.isdisjoint(moves.titles(cited.number)):
@@ -43,12 +43,10 @@ def _finding(cited: Citation, message: str, lines: tuple[int, ...]) -> Finding:
 
 
 class _Moves:
-    """Two versions of one file, whose passages share their lines."""
+    """Follows sections and paragraphs between two versions of a file, which share their lines."""
 
     def __init__(self, before: Text, after: Text) -> None:
-        self._sections: dict[str, list[PrintedSection]] = {}
-        for section in before.sections:
-            self._sections.setdefault(section.number, []).append(section)
+        self._sections = group_by(before.sections, lambda section: section.number)
         self._now = {passage.line: passage for passage in after.passages}
         self._standing = {(each.number, title_key(each.title)) for each in after.sections}
         self._labelled = {(p.place.section, p.place.paragraph) for p in after.passages if p.label}
@@ -67,16 +65,12 @@ class _Moves:
         if not meant:
             return ""
         section = min(meant, key=lambda each: bool(each.boxes) != cited.in_grey_box)
-        name, now = (
-            f"Section {section.number}, {section.title}",
-            self._now.get(section.passages[0].line),
-        )
+        name, now = f"Section {section.number}, {section.title}", self._now.get(section.line)
         if not now or now.place.section != section.number:
             if (section.number, title_key(section.title)) in self._standing:
                 return ""
-            return f"{name}; this redline " + (
-                f"renumbers it {now.place.section}" if now else "deletes it"
-            )
+            fate = f"renumbers it {now.place.section}" if now else "deletes it"
+            return f"{name}; this redline {fate}"
         paragraphs = [p for p in section.passages if p.label and p.place.paragraph == cited.labels]
         visible = (p for p in paragraphs if cited.in_grey_box or p.place.boxes == section.boxes)
         if not (was := max(visible, key=lambda each: len(each.place.boxes), default=None)):

@@ -29,9 +29,8 @@ def check(text: Text) -> Iterator[Finding]:
                 message = f"It cites {found[0]}, but Section {section.number} has no {found[1]}."
                 # Labels four deep repeat the first level's, so their path is only a guess.
                 is_deep = any(len(path) > 3 for path in paths) and found[1].count("(") > 2
-                yield _stale(
-                    passage, found, Severity.NOTE if is_deep else Severity.WARNING, message
-                )
+                severity = Severity.NOTE if is_deep else Severity.WARNING
+                yield _stale(passage, found, severity, message)
 
 
 def renumbered(before: Text, after: Text) -> Iterator[Finding]:
@@ -79,7 +78,7 @@ def _stale(passage: Passage, found: re.Match[str], severity: Severity, message: 
 
 
 def _titles(text: Text) -> Iterator[Finding]:
-    """The Protocols cite a section by number and title, and the two must agree."""
+    """Finds citations whose section number and title do not agree."""
     titles: dict[str, list[str]] = defaultdict(list)
     for section in text.sections:
         titles[section.number].append(section.title)
@@ -87,10 +86,7 @@ def _titles(text: Text) -> Iterator[Finding]:
     for passage, found in _matches(SECTION, text.passages):
         # An attachment cites its own sections by their own numbers.
         inside = f"{passage.place.section.partition('.')[0]}.{found[1]}"
-        own = [
-            *titles.get(found[1], []),
-            *(titles.get(inside, []) if inside[2:3].isalpha() else []),
-        ]
+        own = titles.get(found[1], []) + (titles.get(inside, []) if inside[2:3].isalpha() else [])
         cited = title_key(found[2] or "")
         if not cited or any(cited.startswith(title_key(title)) for title in own):
             continue
@@ -105,7 +101,7 @@ def _titles(text: Text) -> Iterator[Finding]:
 
 
 def _is_listed(found: re.Match[str]) -> bool:
-    """In "Section 1.1, Section 1.2, Other Things", the words are one more item, and no title."""
+    """Whether the words are one more item and no title, as in "Section 1, Section 2, Others"."""
     return bool(re.search(r"Section [0-9.]+, $", found.string[: found.start()]))
 
 
@@ -119,14 +115,14 @@ def _within(number: str, outer: str) -> bool:
 
 
 def _misplaced(text: Text) -> Iterator[Finding]:
-    """A row sends the reader to a section next to the one that has the symbol's formula.
+    """Finds rows that cite a section next to the one with the symbol's formula.
 
-    The rows beside it that cite the same section are stale too, if their namesakes in other
-    tables cite the right one.
+    The rows beside one that cite the same section are stale too, if their namesakes in other tables
+    cite the right one.
     """
     homes: dict[str, set[str]] = defaultdict(set)
     for formula in text.formulas:
-        homes[formula.target.name].add(formula.place.section)
+        homes[formula.name].add(formula.place.section)
     tables = [table for section in text.sections for table in section.tables]
     cited = {row: list(SECTION.finditer(row.passage.text)) for t in tables for row in t.rows}
     elsewhere: dict[str, set[str]] = defaultdict(set)
@@ -153,7 +149,7 @@ def _misplaced(text: Text) -> Iterator[Finding]:
 
 
 def _odd_rows(text: Text) -> Iterator[Finding]:
-    """One row of a table cites another section than its neighbours do, in much the same words."""
+    """Finds a row that cites another section than its neighbours do, in much the same words."""
     for table in (table for section in text.sections for table in section.tables):
         citing = list(_matches(SECTION, [row.passage for row in table.rows]))
         for passage, found in citing:

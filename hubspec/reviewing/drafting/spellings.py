@@ -8,18 +8,14 @@ from hubspec.documents.outline import Passage
 from hubspec.documents.sections import Text
 from hubspec.documents.subscripts import is_index, spelling_key
 from hubspec.errors import listed
-from hubspec.language.expressions import Ref
 from hubspec.reviewing.finding import Finding, at
 
 
 def check(text: Text) -> Iterator[Finding]:
     for section in text.sections:
         spelled: dict[str, dict[str, Formula | Passage]] = {}
-        in_formulas: list[tuple[Ref, Formula | Passage]] = [
-            (ref, f) for f in section.formulas for ref in (f.target, *f.uses)
-        ]
-        in_formulas += [(row.target, row.passage) for table in section.tables for row in table.rows]
-        for ref, source in in_formulas:
+        in_formulas = [(ref, formula) for formula in section.formulas for ref in formula.refs]
+        for ref, source in in_formulas + [(row.target, row.passage) for row in section.rows]:
             for name in (each.name for each in ref.subscripts if not is_index(each.name)):
                 spelled.setdefault(spelling_key(name), {}).setdefault(name, source)
         for forms in (each for each in spelled.values() if len(each) > 1):

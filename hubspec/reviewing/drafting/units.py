@@ -1,19 +1,21 @@
 """Sums of unlike units. Time is left out: the Protocols write ¼ and 3600 with no unit."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 
 from hubspec.checks.finding import Severity
 from hubspec.documents.sections import Text
+from hubspec.documents.tables import VariableRow
 from hubspec.language import expressions as e
 from hubspec.language.units import NONE, Unit
-from hubspec.reviewing.finding import Finding, at, symbol_of
+from hubspec.reviewing.finding import Finding, at
 
 _TIMELESS = {"none": "none", "%": "none", "second": "none", "hour": "none", "$": "$",
              "mw": "MW", "mwh": "MW", "mmbtu": "MMBtu"}  # fmt: skip
 
 
 class _UnlikeError(Exception):
-    """`has_none`: one term has no unit, which tables also say of coefficients that have one."""
+    """Two terms have unlike units. `has_none`: one has none, as tables say of many factors."""
 
     def __init__(self, message: str, has_none: bool) -> None:
         super().__init__(message)
@@ -21,26 +23,20 @@ class _UnlikeError(Exception):
 
 
 def check(text: Text) -> Iterator[Finding]:
-    for section in text.sections:
-        for formula in section.formulas:
-            if not (definition := formula.definition):
-                continue
-            rows = (row for table in section.tables_for(formula) for row in table.rows)
-            printed = {row.target.name: row.unit for row in rows}
-            try:
-                _Units(printed).alike((definition.target, definition.value))
-            except _UnlikeError as unlike:
-                symbol = symbol_of(formula.target)
-                message = f"The formula of {symbol} mixes units: {unlike}."
-                severity = Severity.NOTE if unlike.has_none else Severity.WARNING
-                yield at(formula, "unit-mismatch", severity, symbol, message)
+    for formula, definition, rows in text.parsed():
+        try:
+            _Units(rows).alike((definition.target, definition.value))
+        except _UnlikeError as unlike:
+            message = f"The formula of {formula.symbol} mixes units: {unlike}."
+            severity = Severity.NOTE if unlike.has_none else Severity.WARNING
+            yield at(formula, "unit-mismatch", severity, formula.symbol, message)
 
 
+@dataclass(frozen=True)
 class _Units:
-    """None stands for a unit that is not known, or for a bare number, which fits any."""
+    """Works out units by a table's rows. None is an unknown unit or a bare number, and fits any."""
 
-    def __init__(self, printed: dict[str, str]) -> None:
-        self._printed = printed
+    rows: dict[str, VariableRow]
 
     def alike(self, terms: tuple[e.Expr, ...]) -> Unit | None:
         known = [(unit, term) for term in terms if (unit := self._of(term)) is not None]
@@ -52,13 +48,13 @@ class _Units:
 
     def _said(self, unit: Unit, term: e.Expr) -> str:
         if isinstance(term, e.Ref):
-            return f"{term.name} is in {self._printed[term.name]}"
+            return f"{term.name} is in {self.rows[term.name].unit}"
         return f"another term is in {unit}, leaving time aside"
 
     def _of(self, node: e.Expr) -> Unit | None:
         match node:
-            case e.Ref(name) if name in self._printed:
-                words = self._printed[name].casefold().replace(" per ", "/").split("/")
+            case e.Ref(name) if name in self.rows:
+                words = self.rows[name].unit.casefold().replace(" per ", "/").split("/")
                 known = [_TIMELESS.get(word.strip()) for word in words]
                 return Unit.parse("/".join(filter(None, known))) if all(known) else None
             case e.Unary("-", operand) | e.Aggregate("Σ" | "Max" | "Min", _, _, (operand,)):

@@ -8,18 +8,25 @@ from difflib import get_close_matches
 from hubspec.checks.finding import Severity
 from hubspec.documents.formulas import Formula
 from hubspec.documents.sections import PrintedSection, Text
-from hubspec.documents.subscripts import is_index, is_symbol, spelling_key, without_offset
+from hubspec.documents.subscripts import (
+    is_index,
+    is_symbol,
+    spelling_key,
+    symbol_of,
+    without_offset,
+)
 from hubspec.documents.tables import VariableRow
 from hubspec.documents.text import plain
 from hubspec.errors import listed
 from hubspec.language.expressions import Ref
-from hubspec.reviewing.finding import Finding, at, symbol_of, written
+from hubspec.reviewing.finding import Finding, at, written
 
 _LONGEST_ACRONYM, _FEWEST_IN_A_LEGEND = 5, 5
+_UNDEFINED, _MISMATCH = "undefined-variable", "subscript-mismatch"
 _LEGEND = re.compile(r"(\w+)[\w, ]{0,20}= ?[A-Z]")
 
 
-def keys_of(ref: Ref) -> tuple[str, ...]:
+def _keys_of(ref: Ref) -> tuple[str, ...]:
     return tuple(spelling_key(without_offset(each.name)) for each in ref.subscripts)
 
 
@@ -29,36 +36,32 @@ def check(text: Text) -> Iterator[Finding]:
     for section in text.sections:
         explained = _explained(section)
         for formula in section.formulas:
-            rows = [row for table in section.tables_for(formula) for row in table.rows]
+            rows = section.rows_for(formula)
             if _is_checkable(formula, rows, explained, text.is_plain):
                 listing = _Listing(section, formula, rows, acronyms, explained)
-                yield from map(_doubted, listing.symbols()) if text.is_plain else listing.symbols()
+                for finding in listing.symbols():
+                    # Plain text does not show where a table, a grey box or a subscript ends.
+                    is_unsure = text.is_plain and finding.severity is Severity.ERROR
+                    yield replace(finding, severity=Severity.WARNING) if is_unsure else finding
                 yield from listing.indices()
 
 
 def _explained(section: PrintedSection) -> set[str]:
     """The names that a legend explains, as in "od = Operating Day", in place of a table."""
-    inside = {passage.line for each in section.formulas for passage in each.passages}
-    lines = (plain(each.text) for each in section.passages if each.line not in inside)
+    lines = (plain(each.text) for each in section.outside_formulas)
     return {found[1] for line in lines if (found := _LEGEND.match(line))}
 
 
 def _is_checkable(
     formula: Formula, rows: list[VariableRow], explained: set[str], is_plain: bool
 ) -> bool:
-    """Plain text may put a formula before another's table, and hides what is a subscript."""
+    """Whether these rows are surely its own. Plain text may put it before another's table."""
     if not is_plain or not rows:
         return bool(rows)
     names = {row.target.name for row in rows}
-    is_its_table = any(ref.name in names for ref in (formula.target, *formula.uses))
+    is_its_table = any(ref.name in names for ref in formula.refs)
     is_read = formula.definition or formula.imbalance
     return bool(is_its_table and is_read and len(explained) < _FEWEST_IN_A_LEGEND)
-
-
-def _doubted(finding: Finding) -> Finding:
-    """Plain text does not show where a table, a grey box or a subscript ends."""
-    is_error = finding.severity is Severity.ERROR
-    return replace(finding, severity=Severity.WARNING) if is_error else finding
 
 
 @dataclass(frozen=True)
@@ -72,7 +75,7 @@ class _Listing:
     explained: set[str]
 
     def symbols(self) -> Iterator[Finding]:
-        for ref in dict.fromkeys((self.formula.target, *self.formula.uses)):
+        for ref in dict.fromkeys(self.formula.refs):
             if ref.name in self.explained and all(r.target.name != ref.name for r in self.rows):
                 continue
             if not is_symbol(ref.name) or self._is_only_a_subscript(ref):
@@ -82,15 +85,15 @@ class _Listing:
                 # In a formula that could not be parsed, an acronym is most likely prose.
                 if self.formula.definition or ref.name not in self.acronyms:
                     yield self._undefined(ref)
-            elif all(keys_of(row.target) != keys_of(ref) for row in rows):
+            elif all(_keys_of(row.target) != _keys_of(ref) for row in rows):
                 yield from self._other_subscripts(ref, rows)
 
     def indices(self) -> Iterator[Finding]:
         names = {row.target.name.casefold(): row for row in self.rows if not row.target.subscripts}
         # One row may define a pair, as "(j, k)" does.
         paired = {word for name in names if "," in name for word in re.findall(r"\w+", name)}
-        refs = (self.formula.target, *self.formula.uses)
-        for index in dict.fromkeys(without_offset(s.name) for ref in refs for s in ref.subscripts):
+        subscripts = (each.name for ref in self.formula.refs for each in ref.subscripts)
+        for index in dict.fromkeys(map(without_offset, subscripts)):
             if not is_index(index) or " " in index or index in paired | self.explained:
                 continue
             if index.casefold() not in names:
@@ -99,26 +102,22 @@ class _Listing:
                 is_usual = any(is_index(name) and name in names for name in used)
                 severity = Severity.WARNING if is_usual else Severity.NOTE
                 message = f"The subscript {index} is not in the variable table."
-                yield at(self.formula, "undefined-variable", severity, index, message)
+                yield at(self.formula, _UNDEFINED, severity, index, message)
             elif all(row.target.name != index for row in self.rows):
                 row = names[index.casefold()]
                 message = f"The table defines {row.target.name}, but the formulas use {index}."
-                yield at(row.passage, "subscript-mismatch", Severity.WARNING, index, message)
+                yield at(row.passage, _MISMATCH, Severity.WARNING, index, message)
 
     def _is_only_a_subscript(self, ref: Ref) -> bool:
-        """As in `if hb ∈ North345`."""
-        refs = (each for f in self.section.formulas for each in (f.target, *f.uses))
-        return (
-            not ref.subscripts
-            and not ref.name.isupper()
-            and any(Ref(ref.name) in r.subscripts for r in refs)
-        )
+        """Whether it is a subscript that stands alone, as in `if hb ∈ North345`."""
+        is_bare = not ref.subscripts and not ref.name.isupper()
+        return is_bare and any(ref in each.subscripts for each in self.section.refs)
 
     def _undefined(self, ref: Ref) -> Finding:
-        used = {each.name for f in self.section.formulas for each in (f.target, *f.uses)}
+        used = {each.name for each in self.section.refs}
         idle = [row.target.name for row in self.rows if row.target.name not in used]
         near = get_close_matches(ref.name, idle or [r.target.name for r in self.rows], 1, 0.8)
-        elsewhere = any(r.target.name == ref.name for t in self.section.tables for r in t.rows)
+        elsewhere = any(row.target.name == ref.name for row in self.section.rows)
         is_defined = any(each.target.name == ref.name for each in self.section.formulas)
         severity = Severity.WARNING if elsewhere or is_defined else Severity.ERROR
         message = f"{written(ref)} is not in the variable table"
@@ -129,42 +128,37 @@ class _Listing:
             message += f", which has {near[0]}"
         elif ref.name in self.acronyms:
             severity, message = Severity.NOTE, f"{message}; it may be an acronym of Section 2.2"
-        return at(self.formula, "undefined-variable", severity, symbol_of(ref), f"{message}.")
+        return at(self.formula, _UNDEFINED, severity, symbol_of(ref), f"{message}.")
 
     def _other_subscripts(self, ref: Ref, rows: list[VariableRow]) -> Iterator[Finding]:
         formulas = [f for f in self.section.formulas if f.place.boxes == self.formula.place.boxes]
-        in_use = {(r.name, keys_of(r)) for f in formulas for r in (f.target, *f.uses)}
-        idle = [row for row in rows if (ref.name, keys_of(row.target)) not in in_use]
+        in_use = {(r.name, _keys_of(r)) for f in formulas for r in f.refs}
+        idle = [row for row in rows if (ref.name, _keys_of(row.target)) not in in_use]
         forms = listed(dict.fromkeys(written(row.target) for row in idle or rows), most=4)
-        strangers = [
-            each.name
-            for each in ref.subscripts
-            if all(spelling_key(each.name) not in keys_of(row.target) for row in rows)
-        ]
+        known = {key for row in rows for key in _keys_of(row.target)}
+        unlisted = [each.name for each in ref.subscripts if spelling_key(each.name) not in known]
         alike = [row for row in rows if len(row.target.subscripts) == len(ref.subscripts)]
-        names_a_member = alike and strangers and not any(map(is_index, strangers))
+        names_a_member = alike and unlisted and not any(map(is_index, unlisted))
         if names_a_member and not idle:
             # A price that falls back on another hub's is defined in that hub's section.
-            if ref.name != self.formula.target.name or ref == self.formula.target:
+            if ref.name != self.formula.name or ref == self.formula.target:
                 message = f"{written(ref)} is not in the variable table, which has only {forms}."
-                yield at(
-                    self.formula, "undefined-variable", Severity.ERROR, symbol_of(ref), message
-                )
+                yield at(self.formula, _UNDEFINED, Severity.ERROR, symbol_of(ref), message)
             return
         message = f"The formula has {written(ref)}, but the table has {forms}"
         severity = Severity.WARNING
-        if any(sorted(keys_of(row.target)) == sorted(keys_of(ref)) for row in rows):
+        if any(sorted(_keys_of(row.target)) == sorted(_keys_of(ref)) for row in rows):
             severity, message = Severity.NOTE, f"{message}, in another order"
         elif all(not is_index(s.name) for row in self.rows for s in row.target.subscripts):
-            severity = Severity.NOTE if all(map(is_index, strangers)) else severity
-        elif strangers and all(self._stands_in(name, ref) for name in strangers):
+            severity = Severity.NOTE if all(map(is_index, unlisted)) else severity
+        elif unlisted and all(self._stands_in(name, ref) for name in unlisted):
             severity, message = Severity.NOTE, f"{message}; this may be a deliberate substitution"
-        yield at(self.formula, "subscript-mismatch", severity, symbol_of(ref), f"{message}.")
+        yield at(self.formula, _MISMATCH, severity, symbol_of(ref), f"{message}.")
 
     def _stands_in(self, name: str, ref: Ref) -> bool:
-        """A subscript such as afterCCGR, which exists only to take another's place."""
+        """Whether a subscript exists only to take another's place, as afterCCGR does."""
         if not is_index(name):
-            return ref.name == self.formula.target.name and ref != self.formula.target
+            return ref.name == self.formula.name and ref != self.formula.target
         is_listed = any(row.target == Ref(name) for row in self.rows)
         own = [row for row in self.rows if Ref(name) in row.target.subscripts]
         is_alone = all(row.target.name != ref.name for row in own)

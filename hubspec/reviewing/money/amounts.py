@@ -16,25 +16,22 @@ _MOVING = (Verdict.DIFFERS, Verdict.UNDECIDED)
 
 @dataclass(frozen=True)
 class Amount:
-    """`through` leads from the symbol that changes up to this one, and is empty for that itself.
-
-    `source` is where its formula was found: the document, the protocols or the rules.
-    """
+    """A dollar amount that a change reaches."""
 
     symbol: str
     section: str
     change: str
-    through: tuple[str, ...]
+    through: tuple[str, ...]  # the symbols that lead to it, from the one that changes
     title: str
     is_charge: bool
-    source: str
+    source: str  # where its formula was found: the document, the protocols or the rules
     paragraph: str
     section_title: str
     undoes: bool = False  # an earlier filing's change, so that it ends as the Protocols have it
 
 
 class Reach:
-    """`graph` is of the text after. `before` are the nodes of the text that it changes."""
+    """Follows changes through `graph`, which is of the new text. `before` are the old nodes."""
 
     def __init__(self, graph: Graph, before: Iterable[Node]) -> None:
         self.graph, self._before = graph, Graph(before)
@@ -56,7 +53,7 @@ class Reach:
                 self._add(node, change.verdict, change.in_all)
 
     def add_effect(self, effect: Effect) -> None:
-        """A new hub moves no amount by itself, so of what comes or goes only amounts count."""
+        """Adds a change in the rules. Of symbols that come or go, only amounts count."""
         graph = self._before if effect.verdict is Verdict.REMOVED else self.graph
         places = {(v.citation.section, v.citation.paragraph) for v in effect.variables}
         nodes = (each for each in graph.defining.get(effect.symbol, ()) if each.source == RULES)

@@ -77,7 +77,7 @@ def only_points(rulebook: Rulebook) -> Rulebook:
 def backtest_amounts(
     before: Version, after: Version, changed: Collection[str], evidence: Evidence
 ) -> AmountBacktest:
-    """No table of the user's stands in for a symbol that is `changed`, or that such a one feeds."""
+    """Works out the amounts on both sides. No user's table stands in for a `changed` symbol."""
     old, new = (_evaluated(each, changed, evidence) for each in (before, after))
     tables, unknown, idle = {}, list[str](), list[str]()
     for symbol in dict.fromkeys([*after.names, *before.names]):
@@ -114,7 +114,7 @@ def _evaluated(version: Version, changed: Collection[str], evidence: Evidence) -
 def _by_key_and_month(
     before: Computation | None, after: Computation | None, given: Iterable[Computation]
 ) -> pl.DataFrame:
-    """An amount that one side lacks is 0 there. Keys that one side lacks are summed over."""
+    """Sums both sides by month and by their shared keys. An amount that one lacks is 0 there."""
     first, *others = given
     keys = [key for key in first.keys if all(key in each.keys for each in others)]
 

@@ -8,6 +8,7 @@ from hubspec.compiling.protocols import Protocols
 from hubspec.documents.citations import Citation, citations_in
 from hubspec.documents.sections import Filing
 from hubspec.errors import listed
+from hubspec.grouping import group_by
 from hubspec.reviewing.finding import Finding
 from hubspec.reviewing.money.amounts import ADDED, Amount
 
@@ -30,14 +31,12 @@ class _ChargeList:
         return sum(any(f"{c.number}.".startswith(stem) for c in self.citations) for stem in stems)
 
     def has(self, amount: Amount) -> bool:
-        """A number may be another section's in a list that was not renumbered."""
+        """Whether it cites the amount. The title counts too, as the list may not be renumbered."""
+        own = amount.paragraph
         return any(
             f"{amount.section}.".startswith(f"{cited.number}.")
             and (cited.number != amount.section or cited.has_title(amount.section_title))
-            and (
-                amount.paragraph.startswith(cited.labels)
-                or cited.labels.startswith(amount.paragraph)
-            )
+            and (own.startswith(cited.labels) or cited.labels.startswith(own))
             for cited in self.citations
         )
 
@@ -64,13 +63,10 @@ def _lists(filing: Filing | None, protocols: Protocols | None) -> dict[str, _Cha
     own = [cited for section in printed for cited in citations_in(section.passages)]
     others = [c for c in (protocols.citations if protocols else ()) if _is_list(c.section_title)]
     return {
-        first.section: _ChargeList(
-            first.section, first.section_title, [c for c in cited if c.section == first.section],
-            cited is own,
-        )
-        for cited in (others, own)
-        for first in {c.section: c for c in cited}.values()
-    }  # fmt: skip
+        number: _ChargeList(number, cited[-1].section_title, cited, is_printed)
+        for citations, is_printed in ((others, False), (own, True))
+        for number, cited in group_by(citations, lambda each: each.section).items()
+    }
 
 
 def _is_list(title: str) -> bool:

@@ -9,6 +9,7 @@ from hubspec.documents.sections import PrintedSection
 from hubspec.documents.tables import VariableRow
 from hubspec.documents.text import shortened
 from hubspec.errors import listed
+from hubspec.grouping import group_by
 from hubspec.reviewing.effects import Verdict
 from hubspec.reviewing.money.formulas import FormulaChange, Unfollowed
 from hubspec.reviewing.money.pairing import gist
@@ -17,13 +18,13 @@ _TITLE = re.compile(r"^[^.]{0,200}?(?:—|–| - )")
 
 
 def changed_rows(old: PrintedSection, new: PrintedSection) -> Iterator[FormulaChange | Unfollowed]:
-    """A new figure or unit is a change of value. Other new words cannot be followed."""
+    """The changed rows of inputs. A new figure or unit can be followed, and new words cannot."""
     before, after = _inputs(old), _inputs(new)
     for key, rows in after.items():
         earlier = before.get(key, [])
         for was, now in zip(_only_in(earlier, rows), _only_in(rows, earlier), strict=False):
             place, name = now.passage.place, now.target.name
-            figures = list(changed_numbers(differences(_body(was), _body(now))))
+            figures = list(changed_numbers(_body(was), _body(now)))
             figures += [(was.unit, now.unit)] if _meaning(was)[0] != _meaning(now)[0] else []
             if figures:
                 words = "goes " + listed(f"from {a} to {b}" for a, b in figures) + " in its table"
@@ -37,14 +38,10 @@ def changed_rows(old: PrintedSection, new: PrintedSection) -> Iterator[FormulaCh
 
 def _inputs(section: PrintedSection) -> dict[object, list[VariableRow]]:
     """The rows of the symbols and indices that its formulas use and do not define."""
-    refs = [ref for formula in section.formulas for ref in (formula.target, *formula.uses)]
-    names = {each.name for ref in refs for each in (ref, *ref.subscripts)}
-    names -= {formula.target.name for formula in section.formulas}
-    found: dict[object, list[VariableRow]] = {}
-    for row in (row for table in section.tables for row in table.rows):
-        if row.target.name in names:
-            found.setdefault((row.target.name, bool(row.passage.place.boxes)), []).append(row)
-    return found
+    names = {each.name for ref in section.refs for each in (ref, *ref.subscripts)}
+    names -= {formula.name for formula in section.formulas}
+    rows = (row for row in section.rows if row.target.name in names)
+    return group_by(rows, lambda row: (row.target.name, bool(row.passage.place.boxes)))
 
 
 def _only_in(rows: list[VariableRow], others: list[VariableRow]) -> list[VariableRow]:
@@ -58,7 +55,7 @@ def _body(row: VariableRow) -> str:
 
 
 def _meaning(row: VariableRow) -> tuple[str, str, list[str]]:
-    """The figures are kept apart, since -1.5 and 15 have the same letters and digits."""
+    """A row's unit, words and figures. Without its figures, -1.5 and 15 would be the same."""
     return rule_unit(row.unit) or gist(row.unit), gist(_body(row)), figures_of(_body(row))
 
 

@@ -21,24 +21,19 @@ _FEW = 5
 
 @dataclass(frozen=True)
 class FormulaChange:
-    """`difference` goes on from the symbol: "rises by X * price". `line` is in the text after, or
-    for a formula that is removed, before. `rules` are the two rule files that replay the `case`.
-
-    With `is_input`, a table changes the figure or the unit of a symbol that has no formula.
-    One that is equal `in_all` makes up for other changes in its section.
-    """
+    """What a redline does to one symbol's printed formulas."""
 
     symbol: str
     place: Place
-    line: int
+    line: int  # in the text after, or in the text before if it is removed
     verdict: Verdict
     before: str = ""
     after: str = ""
-    difference: str = ""
+    difference: str = ""  # words that go on from the symbol: "rises by X * price"
     case: Counterexample | None = None
-    rules: tuple[str, str] = ("", "")
-    is_input: bool = False
-    in_all: bool = False
+    rules: tuple[str, str] = ("", "")  # the two rule files that replay the case
+    is_input: bool = False  # it has no formula, and its table changes its figure or its unit
+    in_all: bool = False  # it is equal only together with the other changes in its section
     formerly: str = ""  # its name before, if that changes
 
 
@@ -61,32 +56,30 @@ def formula_changes(
         own = new or old
         assert own
         change = FormulaChange(
-            own.symbol, own.place, own.formulas[0].passages[0].line,
+            own.symbol, own.place, own.formulas[0].line,
             Verdict.ADDED if new else Verdict.REMOVED,
             old.quote if old else "", new.quote if new else "",
         )  # fmt: skip
         if old and new:
             change = replace(change, formerly="" if old.symbol == new.symbol else old.symbol)
-            yield _compared(change, old, new, sides, changed, every_case)
-        else:
-            yield change
+            change = _compared(change, old, new, sides, changed, every_case)
+        yield change
 
 
 def unfollowed_words(pairs: list[tuple[Printed | None, Printed | None]]) -> Iterator[Unfollowed]:
     for old, new in pairs:
         if new and not old and (unread := next((f.unread for f in new.formulas if f.unread), "")):
             yield Unfollowed(new.symbol, new.place, f"its new formula does not parse ({unread})")
-        elif old and new and len(old.words) == len(new.words) and _flags_or_remarks(old, new):
+        elif old and new and len(old.words) == len(new.words) and _words_change(old, new):
             pairs_of = zip(old.formulas, new.formulas, old.words, new.words, strict=True)
             was, now = next((a, b) for a, b, x, y in pairs_of if x != y)
             said = shortened(f"{now.condition} {now.remark}".strip() or was.condition, 160)
-            yield Unfollowed(
-                new.symbol, new.place, f"the words beside its formula change: “{said}”"
-            )
+            what = f"the words beside its formula change: “{said}”"
+            yield Unfollowed(new.symbol, new.place, what)
 
 
-def _flags_or_remarks(old: Printed, new: Printed) -> bool:
-    """Whether words change that are no printed comparison, which a guard would follow."""
+def _words_change(old: Printed, new: Printed) -> bool:
+    """Whether the words beside the formulas change, other than a comparison that is a guard."""
     if old.words == new.words:
         return False
     if not (old.draft and new.draft) or _guards(old.draft) == _guards(new.draft):
@@ -95,7 +88,7 @@ def _flags_or_remarks(old: Printed, new: Printed) -> bool:
 
 
 def _only_words_change(old: Printed, new: Printed) -> bool:
-    return old.equations == new.equations and _flags_or_remarks(old, new)
+    return old.equations == new.equations and _words_change(old, new)
 
 
 def _guards(draft: Draft) -> list[e.Expr | None]:
@@ -114,7 +107,7 @@ def _compared(
     changed: Collection[str],
     wants_case: bool,
 ) -> FormulaChange:
-    """Algebra comes first. Where it is not sure, or has no short form, the formulas are run."""
+    """Compares by algebra. Where that is unsure, or has no short form, runs the formulas."""
     unread = [[f for f in each.formulas if f.unread] for each in (old, new)]
     texts = [[f.text for f in each] for each in unread]
     if not (old.draft and new.draft) or texts[0] != texts[1]:

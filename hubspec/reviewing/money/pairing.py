@@ -11,15 +11,16 @@ from hubspec.documents.formulas import Formula
 from hubspec.documents.labels import HEADING_NUMBER, LABEL
 from hubspec.documents.outline import Place
 from hubspec.documents.sections import PrintedSection
-from hubspec.documents.subscripts import is_index, spelling_key
+from hubspec.documents.subscripts import members_of
 from hubspec.documents.text import plain, squashed
+from hubspec.grouping import paired
 from hubspec.reviewing.redline.since import Versions
 
 _NUMBERING = re.compile(rf"(?<=Section ){HEADING_NUMBER}|{LABEL}")
 
 
 def gist(words: str) -> str:
-    """Equal for words that differ only in case, punctuation or the numbers of what they cite."""
+    """A key that is equal for words that differ only in case, punctuation or cited numbers."""
     return squashed(_NUMBERING.sub("", words))
 
 
@@ -46,9 +47,8 @@ class Printed:
 
     @cached_property
     def name(self) -> tuple[str, ...]:
-        """With its named subscripts: PRC 1 is not PRC 2."""
-        named = (each.name for each in self.formulas[0].target.subscripts)
-        return self.symbol, *(spelling_key(each) for each in named if not is_index(each))
+        """Its symbol with its named subscripts, since PRC 1 is not PRC 2."""
+        return self.symbol, *members_of(self.formulas[0].target)
 
     @cached_property
     def equations(self) -> tuple[object, ...]:
@@ -69,13 +69,12 @@ class Sides:
     after: Compiler
 
     def pairs(self) -> Iterator[tuple[Printed | None, Printed | None]]:
-        """Those that differ. A formula that is added or removed has None beside it."""
+        """The formulas that differ, before and after. One that is added or removed has None."""
         changed = [each for each in self.versions if _texts(each.before) != _texts(each.after)]
         old = [x for each in changed for x in _printed(each, each.before, self.before)]
         new = [x for each in changed for x in _printed(each, each.after, self.after)]
-        earlier = _matched(old, new)
-        pairs = [(earlier.get(each) or _boxed_version_of(each, old), each) for each in new]
-        gone = (each for each in old if each not in earlier.values())
+        earlier, gone = paired(old, new, _LIKENESS)
+        pairs = [(a or _boxed_version_of(b, old), b) for a, b in zip(earlier, new, strict=True)]
         for was, now in (*pairs, *((each, _boxed_version_of(each, new)) for each in gone)):
             if not (was and now) or (was.equations, was.words) != (now.equations, now.words):
                 yield was, now
@@ -93,11 +92,10 @@ def _printed(
         return []
     drafts = compiler.drafts([section])
     drafted = {id(formula) for draft in drafts for formula in draft.formulas}
+    unread = (each for each in section.formulas if id(each) not in drafted)
     found = [Printed(versions, section, draft.formulas, draft) for draft in drafts]
-    found += (
-        Printed(versions, section, [f], None) for f in section.formulas if id(f) not in drafted
-    )
-    return sorted(found, key=lambda each: each.formulas[0].passages[0].line)
+    found += (Printed(versions, section, [f], None) for f in unread)
+    return sorted(found, key=lambda each: each.formulas[0].line)
 
 
 def _home(each: Printed) -> object:
@@ -109,7 +107,7 @@ def _arity(each: Printed) -> int:
 
 
 def _definition(each: Printed) -> object:
-    """A symbol that is renamed keeps its row's words."""
+    """The words of its row, which a renamed symbol keeps; or itself, if it has no row."""
     words = each.draft and gist(each.draft.target.meaning.text)
     return (each.versions, bool(each.place.boxes), _arity(each), words) if words else each
 
@@ -119,7 +117,7 @@ _LIKENESS: tuple[Callable[[Printed], object], ...] = (
     lambda x: (_home(x), x.equations, x.words, x.place.paragraph),
     lambda x: (_home(x), x.equations, x.words),
     lambda x: (_home(x), x.equations),
-    lambda x: (_home(x), _arity(x), x.formulas[0].passages[0].line),
+    lambda x: (_home(x), _arity(x), x.formulas[0].line),
     lambda x: (_home(x), _arity(x), x.place.paragraph),
     lambda x: (_home(x), _arity(x)),
     lambda x: x.equations,
@@ -129,20 +127,8 @@ _LIKENESS: tuple[Callable[[Printed], object], ...] = (
 )
 
 
-def _matched(old: list[Printed], new: list[Printed]) -> dict[Printed, Printed]:
-    earlier: dict[Printed, Printed] = {}
-    for likeness in _LIKENESS:
-        taken, waiting = set(earlier.values()), dict[object, list[Printed]]()
-        for each in (each for each in old if each not in taken):
-            waiting.setdefault(likeness(each), []).append(each)
-        for each in (each for each in new if each not in earlier):
-            if found := waiting.get(likeness(each)):
-                earlier[each] = found.pop(0)
-    return earlier
-
-
 def _boxed_version_of(boxed: Printed, others: list[Printed]) -> Printed | None:
-    """A grey box that comes or goes is compared with the text that it would replace."""
+    """The formula that one in a grey box would replace, if there is one."""
     standing = (
         each
         for each in others

@@ -16,6 +16,7 @@ from hubspec.compiling.graph import (
 from hubspec.compiling.protocols import section_key
 from hubspec.documents.sections import Filing, PrintedSection
 from hubspec.errors import listed
+from hubspec.grouping import group_by
 from hubspec.reviewing.effects import Verdict
 from hubspec.reviewing.finding import Finding
 from hubspec.reviewing.meaning import Meaning
@@ -45,16 +46,15 @@ _UNDECIDED = "changes, and is neither shown to keep its value nor to differ"
 
 @dataclass(frozen=True)
 class Money:
-    """`executable` counts the document's formulas that compile. `unchecked` says what is left out
-    on purpose, and `unfollowed` which changes could not be followed."""
+    """The part of a review that is about dollar amounts."""
 
     amounts: list[Amount]
     backtest: AmountBacktest
     formulas: list[FormulaChange] = field(default_factory=list)
-    executable: int = 0
+    executable: int = 0  # how many of the document's formulas compile
     findings: list[Finding] = field(default_factory=list)
-    unfollowed: list[str] = field(default_factory=list)
-    unchecked: list[str] = field(default_factory=list)
+    unfollowed: list[str] = field(default_factory=list)  # changes that could not be followed
+    unchecked: list[str] = field(default_factory=list)  # what is left out on purpose
 
 
 def of_revision(request: Request, meaning: Meaning) -> Money:
@@ -73,7 +73,7 @@ def of_document(
     meaning: Meaning | None,
     ruled: Collection[str],
 ) -> Money:
-    """`ruled` are the titles of the sections whose own text is reviewed in `meaning`."""
+    """Reviews a filing, but for the `ruled` sections, whose own text `meaning` has reviewed."""
     is_unmarked = not earlier and not filing.document.authors
     if is_unmarked:
         versions = unmarked.versions_in(filing.after, request.protocols)
@@ -95,8 +95,8 @@ def of_document(
         reach.add_formula(change)
     amounts = reach.amounts()
     if earlier:
-        standing = {formula.target.name for formula in filing.before.formulas}
-        standing |= {formula.target.name for formula in earlier.before.formulas}
+        standing = {formula.name for formula in filing.before.formulas}
+        standing |= {formula.name for formula in earlier.before.formulas}
         amounts = [
             replace(each, undoes=each.change == (ADDED if each.symbol in standing else REMOVED))
             for each in amounts
@@ -138,25 +138,23 @@ def _reach(
     was: list[Node],
     sections: Collection[PrintedSection],
 ) -> Reach:
-    """A formula is taken from the document, or else from the user's Protocols, or else from the
-    rulebook. Where the rulebook's own text is revised, that comes first."""
+    """Builds the graph of symbols, with the revision's effects marked on it.
+
+    A formula is taken from the document, or else from the user's Protocols, or else from the
+    rulebook. Where the rulebook's own text is revised, that comes first.
+    """
     effects = meaning.effects if meaning else []
     program, revised, earlier = request.program, set[str](), list[Node]()
     if meaning and meaning.rules and effects:
-        old, program = (
-            meaning.rules[0].program(),
-            next(meaning.rules[1].whole().unchecked_versions()),
-        )
+        old = meaning.rules[0].program()
+        program = next(meaning.rules[1].whole().unchecked_versions())
         titles = titles_of(old) | titles_of(program)
         revised = {titles[number] for effect in effects for number in effect.sections}
         earlier = rule_nodes(old)
     held = {section_key(each.number, each.title) for each in sections}
-    elsewhere = request.protocols.nodes if request.protocols else ()
-    printed = [
-        *nodes,
-        *(n for n in elsewhere if section_key(n.section, n.section_title) not in held),
-    ]
-    printed = [n for n in printed if n.section_title not in revised or n.in_grey_box]
+    others = request.protocols.nodes if request.protocols else []
+    others = [n for n in others if section_key(n.section, n.section_title) not in held]
+    printed = [n for n in (*nodes, *others) if n.section_title not in revised or n.in_grey_box]
     graph = Graph([*printed, *rule_nodes(program, [*printed, *was], revised)])
     reach = Reach(graph, [*was, *earlier])
     for effect in effects:
@@ -167,15 +165,13 @@ def _reach(
 def _sentences(
     changes: list[FormulaChange], unfollowed: list[Unfollowed], reach: Reach
 ) -> Iterator[str]:
-    """One that stands in several places is said once."""
+    """A sentence for each change that cannot be followed, however many places have it."""
     undecided = (
         Unfollowed(each.symbol, each.place, f"it {each.difference or _UNDECIDED}")
         for each in changes
         if each.verdict is Verdict.UNDECIDED
     )
-    alike: dict[tuple[str, str], list[Unfollowed]] = {}
-    for each in (*undecided, *unfollowed):
-        alike.setdefault((each.symbol, each.what), []).append(each)
+    alike = group_by([*undecided, *unfollowed], lambda each: (each.symbol, each.what))
     for (symbol, what), own in alike.items():
         starts = {n: p for each in own for n, p in reach.readers_of(symbol, each.place).items()}
         fed = listed(dict.fromkeys(each.symbol for each in reach.fed_by(starts)), most=4)
@@ -209,19 +205,15 @@ def _backtest_of_print(
     numbers = dict.fromkeys(node.section for node in reached if node.source == PROTOCOLS)
     elsewhere = [x for n in numbers if request.protocols for x in request.protocols.printed(n)]
     later = any(each.place.boxes for each in moving)
-    before, after = (
-        compiled_version(request.rulebook, compiler, [*own, *elsewhere], amounts, later)
-        for compiler, own in zip(
-            (sides.before, sides.after), _sections(sides.versions), strict=True
-        )
-    )
+    old, new = _sections(sides.versions)
+    before = compiled_version(request.rulebook, sides.before, old + elsewhere, amounts, later)
+    after = compiled_version(request.rulebook, sides.after, new + elsewhere, amounts, later)
     changed = {node.symbol for node in reached}
     tested = backtest_amounts(before, after, changed, request.evidence)
     notes = ["Grey boxes are taken as implemented, before and after."] if later else []
     if inputs := [each.symbol for each in moving if each.is_input]:
         notes.append(f"Where your files give {listed(inputs)}, both sides have that value.")
     if left := sorted({node.symbol for node in reached if node.is_amount} - amounts):
-        notes.append(
-            f"To backtest {listed(left, most=4)} too, give --protocols for their formulas."
-        )
+        names = listed(left, most=4)
+        notes.append(f"To backtest {names} too, give --protocols for their formulas.")
     return tested + AmountBacktest(notes=tuple(notes))

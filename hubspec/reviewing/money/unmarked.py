@@ -16,8 +16,7 @@ from hubspec.tracing.versions import best_fit
 
 
 def versions_in(text: Text, protocols: Protocols | None) -> list[Versions]:
-    """A section is new if the Protocols have its chapter and not its title. With nothing to be
-    compared with, it is its own earlier version."""
+    """Each section beside the Protocols' copy of it, or beside itself if they lack its chapter."""
     chapters = {number.partition(".")[0] for number in protocols.titles} if protocols else set()
     return [
         Versions(protocols.twin_of(section), section)
@@ -42,6 +41,6 @@ def against_rules(
             formula = formulas.get(item.document)
             if formula and formula.definition and item.status is Status.DIFFERENT:
                 yield FormulaChange(
-                    item.symbol, formula.place, formula.passages[0].line, Verdict.DIFFERS,
+                    item.symbol, formula.place, formula.line, Verdict.DIFFERS,
                     item.rulebook, item.document, f"is not as the rulebook has it: {item.detail}",
                 )  # fmt: skip

@@ -1,51 +1,40 @@
 """Says which findings a document introduced, and whose change it was."""
 
-from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from hubspec.documents.sections import Filing, Text
 from hubspec.documents.text import squashed
+from hubspec.grouping import paired
 from hubspec.reviewing.drafting import check_text, damage, moves, references
 from hubspec.reviewing.finding import Finding
 
 # From the surest way of knowing a finding again to the loosest. A redline may reword the text,
 # or change a section's number or its title.
 _LIKENESS: tuple[Callable[[Finding], object], ...] = (
-    lambda f: (f.section, squashed(f.message), squashed(f.quote)),
-    lambda f: (f.section, squashed(f.message)),
-    lambda f: (f.title, squashed(f.message)),
-    lambda f: (f.section, f.severity, f.code == "unbalanced-brackets" or f.lines),
+    lambda f: (f.code, f.symbol, f.section, squashed(f.message), squashed(f.quote)),
+    lambda f: (f.code, f.symbol, f.section, squashed(f.message)),
+    lambda f: (f.code, f.symbol, f.title, squashed(f.message)),
+    lambda f: (f.code, f.symbol, f.section, f.severity, f.code == "unbalanced-brackets" or f.lines),
 )
 
 
 def compared(before: list[Finding], after: list[Finding]) -> tuple[list[Finding], list[Finding]]:
     """The findings after, each marked as introduced or not; and those before that are gone."""
-    old, new = dict(enumerate(before)), dict(enumerate(after))
-    for likeness in _LIKENESS:
-        waiting = defaultdict(list)
-        for at, finding in old.items():
-            waiting[finding.code, finding.symbol, likeness(finding)].append(at)
-        for at, finding in list(new.items()):
-            twins = waiting[finding.code, finding.symbol, likeness(finding)]
-            if twins and old[twins[0]].size >= finding.size:
-                del old[twins.pop(0)], new[at]
-    return [replace(f, introduced=at in new) for at, f in enumerate(after)], list(old.values())
+    earlier, gone = paired(before, after, _LIKENESS, lambda old, new: old.size >= new.size)
+    return [replace(f, introduced=not old) for f, old in zip(after, earlier, strict=True)], gone
 
 
 def truly_mended(gone: list[Finding], findings: list[Finding]) -> list[Finding]:
-    """A fault also drops from sight when its formula is spoiled further, or deleted."""
+    """The faults that are gone, but not those hidden by a formula that is spoiled or deleted."""
     codes = ("unbalanced-brackets", damage.UNREADABLE, damage.DELETED)
     spoiled = [each for each in findings if each.introduced and each.code in codes]
-    return [
-        each
-        for each in gone
-        if not any(each.title == f.title or each.section == f.section for f in spoiled)
-    ]
+    titles, numbers = {each.title for each in spoiled}, {each.section for each in spoiled}
+    return [each for each in gone if each.title not in titles and each.section not in numbers]
 
 
 def faults_in(filing: Filing, text: Text, base: Text) -> list[Finding]:
-    """`base` is the version from which the text's changes are taken."""
+    """The faults of one version of a filing. Its changes are taken from `base`."""
     moved = [*references.renumbered(filing.before, text), *moves.within(filing.before, text)]
     return [*check_text(text), *moved, *damage.since(base, text)]
 
@@ -68,11 +57,9 @@ def attributed(
 
 
 def last_author(filing: Filing, finding: Finding) -> str:
-    """The last to touch its lines, or else its section."""
-    texts = (filing.before, filing.after)
-    section = [
-        p.line for text in texts for p in text.passages if p.place.section == finding.section
-    ]
+    """The last author to touch a finding's lines, or else its section."""
+    passages = (*filing.before.passages, *filing.after.passages)
+    section = [each.line for each in passages if each.place.section == finding.section]
     for lines in (finding.lines, section):
         touched = {name for at in lines for name in filing.document.lines[at].authors()}
         if touched:

@@ -1,4 +1,4 @@
-"""What a document changes: by its tracked changes."""
+"""What a document's tracked changes do to its text and its figures."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -10,9 +10,10 @@ from hubspec.documents.differences import (
     is_renumbering,
     new_dollar_figures,
 )
-from hubspec.documents.outline import Place
+from hubspec.documents.outline import Place, place_name
 from hubspec.documents.sections import Filing, Text
 from hubspec.documents.text import plain
+from hubspec.grouping import group_by
 
 UNTRACKED = "(not tracked)"
 
@@ -35,7 +36,7 @@ class Change:
 
     @property
     def place(self) -> str:
-        return self.section + self.paragraph + (", grey box" if self.in_grey_box else "")
+        return place_name(self.section, self.paragraph, self.in_grey_box)
 
     @property
     def times(self) -> int:
@@ -46,7 +47,7 @@ def change_of(place: Place, author: str, kind: str, before: str, after: str) -> 
     segments = differences(before, after)
     if before and after and is_renumbering(segments):
         kind = "renumbering"
-    numbers = () if kind == "renumbering" else changed_numbers(segments)
+    numbers = () if kind == "renumbering" else changed_numbers(before, after)
     return Change(
         place.section, place.title, place.paragraph, bool(place.boxes), author, kind,
         before, after, segments, numbers,
@@ -64,7 +65,7 @@ class NewFigure:
 
 
 def new_figures(changes: list[Change], before: Text) -> list[NewFigure]:
-    """Those outside formulas that their section did not have, each once in a section."""
+    """The dollar figures outside formulas that their section did not have, each once."""
     known: dict[str, str] = {}
     for section in before.sections:
         texts = (plain(each.text) for each in section.passages if "$" in each.text)
@@ -109,10 +110,11 @@ def tracked_changes(filing: Filing, layered: bool = True) -> list[Change]:
 
 
 def grouped(changes: list[Change]) -> list[Change]:
-    """The same words changed by one author are one change. So is a section's renumbering."""
-    groups: dict[object, list[Change]] = {}
-    for change in changes:
+    """One change for the same words changed by one author, or for a section's renumbering."""
+
+    def key(change: Change) -> object:
         edits = tuple(dict.fromkeys((s.kind, plain(s.text)) for s in change.segments if s.kind))
-        what = change.section if change.kind == "renumbering" else edits
-        groups.setdefault((change.author, what), []).append(change)
-    return [replace(first, also=tuple(c.place for c in rest)) for first, *rest in groups.values()]
+        return change.author, change.section if change.kind == "renumbering" else edits
+
+    groups = group_by(changes, key).values()
+    return [replace(first, also=tuple(each.place for each in rest)) for first, *rest in groups]

@@ -9,6 +9,7 @@ from hubspec.documents.differences import likeness
 from hubspec.documents.outline import Passage
 from hubspec.documents.sections import Filing, PrintedSection, Text
 from hubspec.documents.text import LOST, squashed
+from hubspec.grouping import paired
 from hubspec.reviewing.redline.changes import UNTRACKED, Change, change_of, kinds_of, text_of
 
 _ALIKE, _FARTHEST = 0.45, 20
@@ -16,56 +17,47 @@ _ALIKE, _FARTHEST = 0.45, 20
 
 @dataclass(frozen=True, eq=False)
 class Versions:
-    """A section before and after. Either is None where the section is new or is deleted.
-
-    `is_reprinted`: the earlier filing does not print it, so `before` is this filing's own base
-    text. `is_dropped`: this filing no longer prints it, so `after` is the earlier one's base text.
-    """
+    """A section before and after. Either is None where the section is new or is deleted."""
 
     before: PrintedSection | None
     after: PrintedSection | None
-    is_reprinted: bool = False
-    is_dropped: bool = False
+    is_reprinted: bool = False  # the earlier filing lacks it, so `before` is this one's base text
+    is_dropped: bool = False  # this filing lacks it, so `after` is the earlier one's base text
 
 
-def twins(before: Text, after: Text, by_line: bool = False) -> list[Versions]:
-    """Each section with its other version. Two versions of one file share their lines."""
-
-    def title(section: PrintedSection) -> str:
-        return squashed(section.title)
-
-    tests: list[Callable[[PrintedSection], object]] = [
-        lambda x: (x.passages[0].line if by_line else x.number, title(x), len(x.boxes)),
-        lambda x: x.passages[0].line if by_line else x,
-        lambda x: (title(x), len(x.boxes)),
-        lambda x: (title(x), x.number),
-        title,
-        lambda x: (x.number, len(x.boxes)),
-    ]
+# The keys by which a section is known again, the surest first.
+_Key = Callable[[PrintedSection], object]
+_IN_ONE_FILE: tuple[_Key, ...] = (
+    lambda x: (x.line, squashed(x.title), len(x.boxes)),
+    lambda x: x.line,
+    lambda x: (squashed(x.title), len(x.boxes)),
+)
+_IN_TWO_FILES: tuple[_Key, ...] = (
+    lambda x: (x.number, squashed(x.title), len(x.boxes)),
+    lambda x: (squashed(x.title), len(x.boxes)),
     # A grey box that has since been implemented is the later filing's plain text.
-    old, paired = list(before.sections), dict[PrintedSection, PrintedSection]()
-    for test in tests[: 3 if by_line else None]:
-        waiting: dict[object, list[PrintedSection]] = {}
-        for section in old:
-            waiting.setdefault(test(section), []).append(section)
-        for section in (each for each in after.sections if each not in paired):
-            if found := waiting.get(test(section)):
-                paired[section] = found.pop(0)
-                old.remove(paired[section])
-    kept = (Versions(paired.get(each), each) for each in after.sections)
-    return [*kept, *(Versions(each, None) for each in old)]
+    lambda x: (squashed(x.title), x.number),
+    lambda x: squashed(x.title),
+    lambda x: (x.number, len(x.boxes)),
+)
+
+
+def _twins(before: Text, after: Text, keys: tuple[_Key, ...]) -> list[Versions]:
+    """Each section with its other version."""
+    earlier, deleted = paired(before.sections, after.sections, keys)
+    return [*map(Versions, earlier, after.sections), *(Versions(each, None) for each in deleted)]
 
 
 def versions_of(filing: Filing, earlier: Filing | None = None) -> list[Versions]:
-    """A section that only one of two filings prints is compared with that filing's base text."""
-    own = twins(filing.before, filing.after, by_line=True)
+    """Each section's two versions. One that only one filing prints is set beside its base text."""
+    own = _twins(filing.before, filing.after, _IN_ONE_FILE)
     if earlier is None:
         return own
     base = {each.after: each.before for each in own}
-    their_base = {v.after: v.before for v in twins(earlier.before, earlier.after, by_line=True)}
+    their_base = {v.after: v.before for v in _twins(earlier.before, earlier.after, _IN_ONE_FILE)}
     deleted = {squashed(v.before.title): v for v in own if v.before and not v.after}
     found = []
-    for pair in twins(earlier.after, filing.after):
+    for pair in _twins(earlier.after, filing.after, _IN_TWO_FILES):
         if pair.before is None:
             found.append(Versions(base[pair.after], pair.after, is_reprinted=True))
         elif pair.after is None and not deleted.pop(squashed(pair.before.title), None):
@@ -85,7 +77,7 @@ def changes_since(earlier: Filing, later: Filing) -> list[Change]:
         was, now = (each.passages if each else [] for each in (pair.before, pair.after))
         old_kinds = ours if pair.is_reprinted else theirs
         new_kinds = theirs if pair.is_dropped else ours
-        for old, new, gap in _paired(was, now):
+        for old, new, gap in _differing(was, now):
             touched = [new.line] if new else [old.line] if old and pair.is_reprinted else gap
             touched = [] if pair.is_dropped else [at for at in touched if at < len(lines)]
             authors = {name for at in touched for name in lines[at].authors()}
@@ -99,7 +91,7 @@ def changes_since(earlier: Filing, later: Filing) -> list[Change]:
     return changes
 
 
-def _paired(
+def _differing(
     old: list[Passage], new: list[Passage]
 ) -> Iterator[tuple[Passage | None, Passage | None, range]]:
     """The passages that differ, and the later document's lines among which they stood."""
@@ -112,7 +104,8 @@ def _paired(
         if tag == "equal":
             continue
         first = new[j - 1].line + 1 if j else 0
-        gap = range(first, new[j_end].line if j_end < len(new) else first + (i_end - i) * bool(j))
+        length = i_end - i if j else 0
+        gap = range(first, new[j_end].line if j_end < len(new) else first + length)
         for at in range(i, i_end):
             near = range(j, min(j_end, j + _FARTHEST))
             twin = next((n for n in near if _alike(old[at], new[n])), None)

@@ -24,7 +24,7 @@ from hubspec.tracing.parts import is_formalized
 def check_rules(
     before: Rulebook, after: Rulebook, revision: str, reprinted: Collection[str]
 ) -> list[Finding]:
-    """`reprinted` are the titles of sections whose older faults are wanted too."""
+    """The faults that a revision brings in, and the older ones of the `reprinted` sections."""
     written = after.revisions[revision].written
     reprinted = {*reprinted, *_same_attachment(after, revision)}
     declared = [each for each in written.items if isinstance(each, s.Defect) and not each.in_print]
@@ -40,33 +40,31 @@ def check_rules(
                 for d in declared
             )
             if is_new or is_named or each.title in reprinted:
-                under = f" This is under the reading {reading}." if reading else ""
-                found.setdefault(
-                    _key(each), replace(each, introduced=is_new, message=each.message + under)
-                )
+                said = each.message + (f" This is under the reading {reading}." if reading else "")
+                found.setdefault(_key(each), replace(each, introduced=is_new, message=said))
     program = next(after.unchecked_versions())
     own = [each for each in s.statements_in(written) if isinstance(each, s.Example)]
     return [
         *found.values(),
         *(f for each in own for f in _failures(each, after, revision)),
-        *worked_figures(after, reprinted, before),
-        *open_questions(program, reprinted, revision),
+        *_worked_figures(after, reprinted, before),
+        *_open_questions(program, reprinted, revision),
     ]
 
 
 def standing_faults(rulebook: Rulebook, titles: Collection[str]) -> list[Finding]:
-    """Those that the sections have already."""
+    """The faults that the sections with these titles have already."""
     program = rulebook.program()
     found = (f for f in _findings(program, program, set(titles)) if f.title in titles)
     return [
         *(replace(each, introduced=False) for each in found),
-        *worked_figures(rulebook, titles, rulebook),
-        *open_questions(program, titles, ""),
+        *_worked_figures(rulebook, titles, rulebook),
+        *_open_questions(program, titles, ""),
     ]
 
 
 def _same_attachment(after: Rulebook, revision: str) -> list[str]:
-    """An attachment is one text, and a request that changes it prints all of it."""
+    """The titles of all sections of each attachment that it edits. A request prints them all."""
     sections = next(after.unchecked_versions()).sections
     stems = {
         each.number.partition(".")[0]
@@ -78,15 +76,18 @@ def _same_attachment(after: Rulebook, revision: str) -> list[str]:
 
 
 def _key(finding: Finding) -> object:
-    """Without its paragraph, which a revision may renumber."""
+    """What a finding is known by. That is not its paragraph, which a revision may renumber."""
     return finding.code, finding.title, finding.symbol, finding.message.partition(" With all")[0]
 
 
 def _under_each_reading(
     before: Rulebook, after: Rulebook, titles: Collection[str] | None
 ) -> Iterator[tuple[str, Program, Program]]:
-    """The readings of the sections that are edited or have these titles, and of all that those
-    read. With no titles, every reading."""
+    """The rules before and after, as they are and then under each other reading.
+
+    Only the readings count that the edited sections, or those with these titles, depend on. With no
+    titles, all do.
+    """
 
     def newest(rulebook: Rulebook, reading: str) -> Program:
         chosen = replace(rulebook, readings=(reading,)) if reading else rulebook
@@ -105,7 +106,7 @@ def _under_each_reading(
 
 
 def _findings(program: Program, other: Program, titles: set[str]) -> Iterator[Finding]:
-    """Proofs are slow, so they are asked for only where the two versions differ."""
+    """Runs the checks. Proofs are slow, so they run only on what differs from `other`."""
     own = titles_of(program)
     shared = {each.fingerprint for each in other.variables}
     shared |= {each.fingerprint for each in other.identities}
@@ -118,11 +119,11 @@ def _findings(program: Program, other: Program, titles: set[str]) -> Iterator[Fi
         *(r for check in CHEAP_CHECKS for r in check(program)),
         *(r for check in PROVING_CHECKS for r in check(part)),
     ]
-    yield from (converted(each, program) for each in results if isinstance(each, checked.Finding))
+    yield from (_converted(each, program) for each in results if isinstance(each, checked.Finding))
     for claim in filter(is_wanted, program.identities):
         for result in identities.check(replace(program, identities=(claim,))):
             if isinstance(result, checked.Finding):
-                finding = replace(converted(result, program), paragraph=claim.citation.paragraph)
+                finding = replace(_converted(result, program), paragraph=claim.citation.paragraph)
                 if result.code == "weights-sum" and result.severity is checked.Severity.ERROR:
                     message = "The weights do not always sum to 1." + illustration(claim, program)
                     finding = replace(finding, message=message, symbol=_result_of(claim, program))
@@ -130,21 +131,18 @@ def _findings(program: Program, other: Program, titles: set[str]) -> Iterator[Fi
 
 
 def _result_of(claim: Identity, program: Program) -> str:
-    cited = str(claim.citation)
-    return next(
-        (v.name for v in program.variables if str(v.citation) == cited and v.suppliable), ""
-    )
+    own = (each for each in program.variables if str(each.citation) == str(claim.citation))
+    return next((each.name for each in own if each.suppliable), "")
 
 
-def converted(finding: checked.Finding, program: Program | None) -> Finding:
+def _converted(finding: checked.Finding, program: Program | None) -> Finding:
     lines = finding.span.source.text.split("\n")
     title = titles_of(program).get(finding.section, "") if program else ""
     message = f"{finding.message[0].upper()}{finding.message[1:]}."
     return Finding(
         finding.code, finding.severity, finding.section, finding.symbol, message,
         lines[finding.span.line - 1].strip(), finding.paragraph,
-        counterexample=finding.counterexample, title=title,
-        introduced=True,
+        counterexample=finding.counterexample, title=title, introduced=True,
     )  # fmt: skip
 
 
@@ -158,18 +156,17 @@ def _failures(example: s.Example, after: Rulebook, revision: str) -> Iterator[Fi
         program = dated.program()
         for result in examples.run(example, None, program):
             if isinstance(result, checked.Finding):
+                section = next((x.citation.section for x in program.named(result.symbol)), "")
+                finding = _converted(replace(result, section=section), program)
                 expect = expects.get(result.span)
-                cited = [each.citation for each in program.named(result.symbol)[:1]]
-                finding = converted(
-                    replace(result, section="".join(c.section for c in cited)), program
-                )
-                account = expect and account_of(example, expect, dated, revision)
-                yield (
-                    replace(finding, message=f"{example.title}: {account}") if account else finding
-                )
+                if account := expect and account_of(example, expect, dated, revision):
+                    finding = replace(finding, message=f"{example.title}: {account}")
+                yield finding
 
 
-def worked_figures(after: Rulebook, titles: Collection[str], before: Rulebook) -> Iterator[Finding]:
+def _worked_figures(
+    after: Rulebook, titles: Collection[str], before: Rulebook
+) -> Iterator[Finding]:
     """The figures that a section prints and its own rule does not give."""
     program = next(after.unchecked_versions())
     own, standing = titles_of(program), [each for each, _ in before.program().examples]
@@ -179,7 +176,7 @@ def worked_figures(after: Rulebook, titles: Collection[str], before: Rulebook) -
             yield from (replace(f, introduced=False) for f in _failures(example, after, ""))
 
 
-def open_questions(program: Program, titles: Collection[str], revision: str) -> Iterator[Finding]:
+def _open_questions(program: Program, titles: Collection[str], revision: str) -> Iterator[Finding]:
     """Words that can be read in more than one way."""
     own = titles_of(program)
     for choice in {each.readings.question: each for each in program.choices}.values():
@@ -198,5 +195,5 @@ def open_questions(program: Program, titles: Collection[str], revision: str) -> 
 
 
 def failure(error: RuleError) -> Finding:
-    """A revision that cannot be applied at all."""
-    return converted(names.from_error(error), None)
+    """The finding for an error that keeps a revision from being applied."""
+    return _converted(names.from_error(error), None)

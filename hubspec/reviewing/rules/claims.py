@@ -21,7 +21,7 @@ _MOST_READINGS = 16
 
 
 def account_of(example: s.Example, expect: s.Expect, rulebook: Rulebook, revision: str) -> str:
-    """`rulebook` has the revision applied."""
+    """Says what a worked figure comes to, and what would make it hold, under these rules."""
     if isinstance(claimed := expect.value, str):
         return ""
     trials = {
@@ -29,10 +29,8 @@ def account_of(example: s.Example, expect: s.Expect, rulebook: Rulebook, revisio
         for names in _readings(example, expect, rulebook)
     }
     values = {names: trial.value() for names, trial in trials.items()}
-    head = (
-        f"{show(expect.target).replace(', *', '')} is said to be "
-        f"{_shown(e.literal(claimed), claimed)}"
-    )
+    symbol = show(expect.target).replace(", *", "")
+    head = f"{symbol} is said to be {_shown(e.literal(claimed), claimed)}"
     if len(values) == 1:
         sentences = [f"{head}, but it comes to {_shown(next(iter(values.values())), claimed)}."]
     else:
@@ -76,8 +74,8 @@ def _shown(value: Fraction | None, like: e.Expr) -> str:
     places = max(2, len(number.digits.partition(".")[2]))
     if number.unit == "%":
         return f"{float(value * 100):,.{places}f}%"
-    is_money = number.unit.startswith("$")
-    return f"{'$' * is_money}{float(value):,.{places}f} {number.unit * (not is_money)}".strip()
+    digits = f"{float(value):,.{places}f}"
+    return f"${digits}" if number.unit.startswith("$") else f"{digits} {number.unit}".strip()
 
 
 class _Trial:
@@ -112,14 +110,16 @@ class _Trial:
         tries = sorted({round(own * n / _STEPS / unit) for n in range(_STEPS * _MOST + 1)})
         for is_met, run in groupby(range(len(tries)), lambda at: holds(tries[at])):
             if is_met:
-                first, *_, last = (found := list(run)) * 2
+                found = list(run)
+                first, last = found[0], found[-1]
                 low = _edge(tries[first], tries[max(first - 1, 0)], holds)
                 high = _edge(tries[last], tries[min(last + 1, len(tries) - 1)], holds)
                 ends = dict.fromkeys(_shown(each * unit, number) for each in (low, high))
-                yield " to ".join(ends) + (" or more" if found[-1] == len(tries) - 1 else "")
+                yield " to ".join(ends) + (" or more" if last == len(tries) - 1 else "")
 
 
 def _edge(inside: int, outside: int, holds: Callable[[int], bool]) -> int:
+    """The last value that holds on the way from `inside` to `outside`, by bisection."""
     while abs(outside - inside) > 1:
         middle = (inside + outside) // 2
         inside, outside = (middle, outside) if holds(middle) else (inside, middle)

@@ -13,35 +13,27 @@ from hubspec.rulebook.rulebook import Rulebook
 
 
 def check(before: Rulebook, revision: str) -> Iterator[Finding]:
-    """`before` holds the revision, but has not applied it."""
+    """Finds the clashes of a revision that `before` holds, but has not applied."""
     base, own = _applied(before), _applied(before, revision)
     if isinstance(base, str) or isinstance(own, str):
         return
-    places = _places(before, revision)
+    chapters, titles = _chapters(before, revision), titles_of(own)
     for name, other in before.revisions.items():
         if name in (revision, *before.applied) or other.status not in ("approved", "proposed"):
             continue
-        if places.isdisjoint(_places(before, name)):
+        if chapters.isdisjoint(_chapters(before, name)):
             continue
-        if not isinstance(theirs := _applied(before, name), str):
-            for section, symbol, severity, what in _clashes(
-                before, revision, name, base, own, theirs
-            ):
-                message = f"{name} ({other.status}, “{other.written.title}”) {what}."
-                title = titles_of(own).get(section, "")
-                yield Finding(
-                    "conflict",
-                    severity,
-                    section,
-                    symbol,
-                    message,
-                    title,
-                    introduced=True,
-                    title=title,
-                )
+        if isinstance(theirs := _applied(before, name), str):
+            continue
+        for section, symbol, severity, what in _clashes(before, revision, name, base, own, theirs):
+            message = f"{name} ({other.status}, “{other.written.title}”) {what}."
+            title = titles.get(section, "")
+            yield Finding(
+                "conflict", severity, section, symbol, message, title, introduced=True, title=title
+            )
 
 
-def _places(rulebook: Rulebook, revision: str) -> set[str]:
+def _chapters(rulebook: Rulebook, revision: str) -> set[str]:
     """The chapters that a revision edits. Two that share none cannot clash."""
     with suppress(HubspecError):
         edited = edited_sections(rulebook, rulebook.choosing([revision]))
@@ -59,9 +51,8 @@ def _applied(rulebook: Rulebook, *names: str) -> Program | str:
 
 def _rewritten(base: Program, other: Program) -> dict[str, Variable]:
     pairs, _, removed = changed_variables(base, other)
-    return {
-        f"{v} {v.citation}": v for v in (*(p.before for p in pairs if p.is_rewritten), *removed)
-    }
+    rewritten = [pair.before for pair in pairs if pair.is_rewritten]
+    return {f"{each} {each.citation}": each for each in rewritten + removed}
 
 
 def _clashes(
@@ -79,20 +70,13 @@ def _clashes(
     if len(failures) == 2:
         yield *where, Severity.ERROR, f"cannot stand together with it: {failures['after']}"
     elif both or failures:
-        shared = (
-            f"also changes {listed(dict.fromkeys(map(str, both)), most=4)}"
-            if both
-            else "overlaps it"
-        )
+        symbols = listed(dict.fromkeys(map(str, both)), most=4)
+        shared = f"also changes {symbols}" if both else "overlaps it"
         broken = "".join(f", and cannot take effect {order} it as written" for order in failures)
         yield *where, Severity.WARNING, shared + broken
     standing = set(titles_of(base).values())
     taken = {n: t for n, t in titles_of(theirs).items() if t not in standing}
     for number, title in titles_of(own).items():
         if title not in standing and taken.get(number, title) != title:
-            yield (
-                number,
-                "",
-                Severity.NOTE,
-                f"also inserts a Section {number}, so one must be renumbered",
-            )
+            what = f"also inserts a Section {number}, so one must be renumbered"
+            yield number, "", Severity.NOTE, what

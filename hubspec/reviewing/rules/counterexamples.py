@@ -20,7 +20,7 @@ _MOST_SIMPLIFICATIONS = 60
 
 @dataclass(frozen=True)
 class Witness:
-    """A value is None where it is undefined."""
+    """Data on which two versions differ. A value is None where it is undefined."""
 
     scenario: Scenario
     at: Point
@@ -49,7 +49,7 @@ class Search:
         return None
 
     def smallest(self, found: Witness) -> Witness:
-        """No member can go, and no value can be plainer, as far as a few dozen tries show."""
+        """The witness with members dropped and values made plain, for a few dozen tries."""
         tried: set[object] = set()
         for _ in range(0 if self._is_slow else _MOST_SIMPLIFICATIONS):
             step = next((x for x in self._simpler(found.scenario) if x[0] not in tried), None)
@@ -66,9 +66,8 @@ class Search:
             values = [engine.value(each, at) for each in self.formulas]
             before, after = (each.fraction() for each in values)
             # A value that only lacks data has not been shown to differ.
-            if before != after and not any(
-                v.marks & engine.legend.mask(Kind.ABSENT) for v in values
-            ):
+            lacks_data = any(each.marks & engine.legend.mask(Kind.ABSENT) for each in values)
+            if before != after and not lacks_data:
                 return Witness(scenario, at, before, after)
         return None
 
@@ -113,7 +112,7 @@ def _without(scenario: Scenario, domain: str, member: Member) -> Scenario:
 
 
 def _on_the_clock(scenario: Scenario) -> Scenario:
-    """The runs fill the interval exactly, in unequal shares, so that timestamps can give them."""
+    """The scenario with runs that fill the interval unequally, so timestamps can give them."""
     runs = scenario.members.get(RUNS, {}).get("", [])
     total = len(runs) * (len(runs) + 1) // 2
     seconds: dict[tuple[Member, ...], Fraction] = {

@@ -1,5 +1,4 @@
-"""What it costs when weights do not sum to 1: the price with every bus alike and one of them
-dead."""
+"""Shows what weights that do not sum to 1 cost: the price with all buses alike and one dead."""
 
 from fractions import Fraction
 
@@ -15,16 +14,12 @@ _PRICE = 100
 
 
 def illustration(identity: Identity, program: Program) -> str:
-    """A sentence; nothing where the paragraph has no price made of its buses' prices."""
-    for price in program.variables:
+    """A sentence with that price; "" if the paragraph has no price made of its buses' prices."""
+    for price in (v for v in program.variables if str(v.citation) == str(identity.citation)):
         hub = price.subscripts[0] if len(price.subscripts) == 1 else None
-        if (
-            str(price.citation) == str(identity.citation)
-            and price.suppliable
-            and isinstance(hub, Hub)
-        ):
+        if price.suppliable and isinstance(hub, Hub) and hub.buses:
             priced = any(v.indices and v.unit == price.unit and not v.body for v in price.closure)
-            if hub.buses and priced and (value := _with_one_dead(price, hub)) not in (None, _PRICE):
+            if priced and (value := _with_one_dead(price, hub)) not in (None, _PRICE):
                 return (
                     f" With all {len(hub.buses)} Hub Buses at ${_PRICE} and one dead, {price} is "
                     f"${float(value or 0):.2f}."
@@ -38,12 +33,11 @@ def _with_one_dead(price: Variable, hub: Hub) -> Fraction | None:
     scenario.members |= {relation: {key: [key] for key in hub.bus_keys} for relation in owned}
     for variable in (each for each in price.closure if each.body is None and each.table != TLMP):
         domains, values = variable.table[1], dict[tuple[Member, ...], Fraction]()
-        is_of_buses = any((domain, HUB_BUS) in owned for domain in domains)
+        figure = _PRICE if any((domain, HUB_BUS) in owned for domain in domains) else 0
         for bus in hub.bus_keys:
             key = tuple(1 if domain == SCED_RUN else bus for domain in domains)
             is_live = bus != hub.bus_keys[-1]
-            values[key] = Fraction(is_live if variable.unit == FLAG else _PRICE * is_of_buses)
+            values[key] = Fraction(is_live if variable.unit == FLAG else figure)
         scenario.values[variable.table] = values
-    return (
-        ExactEngine(scenario.world(), rational=Fraction).value(use(price), Point(0, {})).fraction()
-    )
+    engine = ExactEngine(scenario.world(), rational=Fraction)
+    return engine.value(use(price), Point(0, {})).fraction()

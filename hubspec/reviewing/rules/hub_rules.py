@@ -5,6 +5,7 @@ from difflib import SequenceMatcher
 from fractions import Fraction
 
 from hubspec.checks.finding import Severity
+from hubspec.compiling import words
 from hubspec.documents.boxes import revision_ids
 from hubspec.errors import listed
 from hubspec.language import statements as s
@@ -17,6 +18,7 @@ from hubspec.rulebook.resolving.hubs import bus_rows
 from hubspec.rulebook.rulebook import Rulebook
 
 _CODE, _RULE = "hub-modified", "Section 3.5.1"
+_NOT_MODIFIED = f"by {_RULE}, a hub, once defined, is not modified."
 
 
 def check(
@@ -55,51 +57,29 @@ def _bus_changes(old: Hub, new: Hub) -> Iterator[tuple[Severity, str]]:
         added += [f"{bus.name} ({float(bus.kv):g} kV)" for bus in come]
         removed += [bus.name for bus in gone]
     if added:
-        yield (
-            Severity.ERROR,
-            (
-                f"It adds {listed(added)} to {new.name}; by {_RULE}, a hub, once defined, is not "
-                "modified."
-            ),
-        )
+        yield Severity.ERROR, f"It adds {listed(added)} to {new.name}; {_NOT_MODIFIED}"
     if removed:
-        yield (
-            Severity.NOTE,
-            (
-                f"It removes {listed(removed)} from {new.name}. {_RULE} calls for that only if "
-                "the Hub Bus has left the grid for good."
-            ),
-        )
+        allowed = f"{_RULE} calls for that only if the Hub Bus has left the grid for good."
+        yield Severity.NOTE, f"It removes {listed(removed)} from {new.name}. {allowed}"
     if renamed:
-        yield (
-            Severity.NOTE,
-            (
-                f"It changes {listed(renamed)} in {new.name}. {_RULE} calls for that only if it "
-                "is the same Hub Bus under a new name."
-            ),
-        )
+        allowed = f"{_RULE} calls for that only if it is the same Hub Bus under a new name."
+        yield Severity.NOTE, f"It changes {listed(renamed)} in {new.name}. {allowed}"
 
 
 def _methods(program: Program, effects: list[Effect]) -> Iterator[Finding]:
-    """ERCOT has changed how hubs are priced, for all of them at once, so this only warns."""
-    for effect in (
-        each for each in effects if each.verdict is Verdict.DIFFERS and not each.is_downstream
-    ):
-        prices = (
-            v
-            for v in effect.variables
-            if v.suppliable and len(v.subscripts) == 1 and "SPP" in v.name
-        )
-        if hubs := [hub for v in prices if isinstance(hub := v.subscripts[0], Hub)]:
-            message = (
-                f"It changes how {effect.symbol} is worked out for {listed(h.name for h in hubs)}; "
-                f"by {_RULE}, a hub, once defined, is not modified."
-            )
+    """Warns of a new formula for a hub's price. It is no error, as ERCOT has made such changes."""
+    for effect in effects:
+        is_rewritten = effect.verdict is Verdict.DIFFERS and not effect.is_downstream
+        prices = (v for v in effect.variables if v.suppliable and len(v.subscripts) == 1)
+        hubs = [hub for each in prices if isinstance(hub := each.subscripts[0], Hub)]
+        if hubs and is_rewritten and words.says("price symbol", effect.symbol):
+            names = listed(hub.name for hub in hubs)
+            message = f"It changes how {effect.symbol} is worked out for {names}; {_NOT_MODIFIED}"
             yield _about(hubs[0], program, _CODE, Severity.WARNING, message)
 
 
 def _shared_buses(hub: Hub, program: Program, rulebook: Rulebook) -> Iterator[Finding]:
-    """In the rules of the day, or in any other text that the rulebook holds."""
+    """Notes a new hub's buses that other hubs have, in the day's rules or in any revision."""
     own = {(bus.name, bus.kv) for bus in hub.buses}
     texts: list[tuple[str, s.Block]] = [("", section) for section in program.sections]
     for name, each in rulebook.revisions.items():
@@ -107,9 +87,8 @@ def _shared_buses(hub: Hub, program: Program, rulebook: Rulebook) -> Iterator[Fi
         texts.append((f" as {source} has it", each.written))
     seen: set[object] = set()
     for where, text in texts:
-        for other in (
-            x for x in s.statements_in(text) if isinstance(x, s.Hub) and x.name != hub.name
-        ):
+        hubs = (each for each in s.statements_in(text) if isinstance(each, s.Hub))
+        for other in (each for each in hubs if each.name != hub.name):
             shared = tuple(b.name for b in bus_rows(other) if (b.name, Fraction(b.kv)) in own)
             if shared and (other.name, shared) not in seen:
                 seen.add((other.name, shared))

@@ -27,6 +27,10 @@ _SEEN_IN_PRINT = (
     "syntax", "undefined-variable", "subscript-mismatch", "unused-variable", "circular-definition",
     "duplicate-hub-bus", "row-numbering", "identity-fails",
 )  # fmt: skip
+_STANDS_FOR = (
+    "Its words have the figures of the rulebook's {}, which is reviewed in their place. "
+    "Read the two side by side: `hubspec render --redline` sets that revision."
+)
 _READING = re.compile(r"This is under the reading (\S+)\.$")
 _AS_FINDINGS = {
     Gap.FAULT: ("does-not-run", Severity.ERROR),
@@ -37,52 +41,42 @@ _AS_FINDINGS = {
 
 @dataclass(frozen=True)
 class AsRevision:
-    """`held` are the titles of its sections that the rules model, and `reprinted` those that it
-    prints as the rules have them. `gaps` are what the import could not follow, as findings. It is
-    not `complete` if a formula, a table or a definition among them may change unseen."""
+    """A document's sections about prices, reviewed as a revision of the rules."""
 
     text: str = ""
-    reprinted: tuple[str, ...] = ()
-    held: tuple[str, ...] = ()
-    gaps: tuple[Finding, ...] = ()
-    is_complete: bool = True
+    reprinted: tuple[str, ...] = ()  # the titles of those that it prints as the rules have them
+    held: tuple[str, ...] = ()  # the titles of all those that the rules model
+    gaps: tuple[Finding, ...] = ()  # what the import could not follow
+    is_complete: bool = True  # no formula, table or definition may change unseen
+    unchecked: tuple[str, ...] = ()
     stands_for: str = ""  # the shipped revision that its words state
+    meaning: Meaning | None = None
 
 
-def review_import(
-    request: Request,
-    filing: Filing,
-    unchecked: list[str],
-    since: Filing | None = None,
-) -> tuple[AsRevision, Meaning | None]:
-    """Adds to `unchecked` whatever could not be imported."""
+def review_import(request: Request, filing: Filing, since: Filing | None = None) -> AsRevision:
     sections = (*filing.before.sections, *filing.after.sections)
     modelled = [each for each in sections if is_price_section(each, request.program)]
     if not modelled:
-        return AsRevision(), None
+        return AsRevision()
     held = tuple(p.title for p in modelled)
     try:
         imported = import_filing(request.rulebook, filing, since=since)
     except HubspecError as error:
-        unchecked.append(f"It could not be imported: {error.message}.")
-        return AsRevision(held=held, is_complete=False), None
+        why = f"It could not be imported: {error.message}."
+        return AsRevision(held=held, is_complete=False, unchecked=(why,))
     marked = [each for each in imported.marked if each.gap is not Gap.BOX]
-    unchecked += marks_of(each for each in marked if each.gap is not Gap.PROSE)
     found = AsRevision(
         imported.text,
         tuple(p.title for p in modelled if p.number not in imported.sections),
         held,
         tuple(finding for each in marked for finding in _as_findings(each, filing)),
         all(each.gap is Gap.PROSE for each in marked),
+        tuple(marks_of(each for each in marked if each.gap is not Gap.PROSE)),
     )
     if not imported.text:
         name, meaning = review_prose(imported.baseline, filing.after)
-        if name:
-            unchecked.append(
-                f"Its words have the figures of the rulebook's {name}, which is reviewed in their "
-                "place. Read the two side by side: `hubspec render --redline` sets that revision."
-            )
-        return replace(found, stands_for=name), meaning
+        notes = (_STANDS_FOR.format(name),) if name else ()
+        return replace(found, unchecked=found.unchecked + notes, stands_for=name, meaning=meaning)
     # Imported paragraphs are one day's text, so that day's rules hold for a whole backtest.
     base = imported.baseline.rulebook
     holding = base.with_text(imported.text, imported.revision)
@@ -90,12 +84,13 @@ def review_import(
     meaning = review_meaning(before, imported.revision, request.evidence.progress, held)
     is_whole = not imported.marked and _changes_only(modelled, filing, since)
     is_sure = found.is_complete and not filing.document.unread
-    return found, replace(
+    meaning = replace(
         meaning,
         findings=list(_of_its_text(meaning.findings, filing, imported.baseline, found.reprinted)),
-        effects=[each if is_sure else _doubted(each) for each in meaning.effects],
+        effects=[each if is_sure else _unproved(each) for each in meaning.effects],
         is_whole=is_whole and is_sure,
     )
+    return replace(found, meaning=meaning)
 
 
 def _changes_only(modelled: list[PrintedSection], filing: Filing, since: Filing | None) -> bool:
@@ -104,24 +99,22 @@ def _changes_only(modelled: list[PrintedSection], filing: Filing, since: Filing 
     def words(sections: Iterable[PrintedSection]) -> list[str]:
         return [plain(each.text) for section in sections for each in section.passages]
 
-    was, now = (
-        words(p for p in t.sections if p not in modelled) for t in (filing.before, filing.after)
-    )
+    was = words(each for each in filing.before.sections if each not in modelled)
+    now = words(each for each in filing.after.sections if each not in modelled)
     earlier = [words(text.sections) for text in (since.before, since.after)] if since else []
     is_all_tracked = not earlier or words(filing.before.sections) in earlier
     return bool(filing.document.authors) and is_all_tracked and was == now
 
 
-def _doubted(effect: Effect) -> Effect:
-    """A proof about the import says nothing of a document that the import did not follow."""
+def _unproved(effect: Effect) -> Effect:
+    """The effect without its proof, which does not hold for what the import left out."""
     return replace(effect, verdict=Verdict.UNDECIDED) if effect.verdict is Verdict.EQUAL else effect
 
 
 def _of_its_text(
     findings: list[Finding], filing: Filing, baseline: Baseline, reprinted: tuple[str, ...]
 ) -> Iterator[Finding]:
-    """An older fault of the rules is the document's only under a reading that it prints, or in a
-    section that it changes."""
+    """The new findings, and the older ones of a reading that it prints or a section it edits."""
     sections = (p for p in filing.after.sections if p.title in reprinted and not p.boxes)
     printed = {item.declared for section in sections for item in baseline.items(section)}
     for finding in findings:
@@ -147,8 +140,10 @@ def _as_findings(edit: Edit, filing: Filing) -> Iterator[Finding]:
 def with_gaps(
     findings: list[Finding], imported: AsRevision, filing: Filing, earlier: AsRevision
 ) -> list[Finding]:
-    """What the import could not follow. In a section that sets a price, a changed formula that
-    cannot be read is an error, since nothing can be said of the price."""
+    """The findings, with what the import could not follow.
+
+    A price's changed formula that cannot be read is an error, since nothing can be said of it.
+    """
     found = [
         replace(f, severity=Severity.ERROR, message=f"{f.message} Its effect on prices is unknown.")
         if f.code == UNREADABLE and f.introduced and f.title in imported.held and not f.in_grey_box
@@ -161,7 +156,7 @@ def with_gaps(
         if gap.severity is not Severity.ERROR or gap.section not in faulty:
             is_new = (gap.title, gap.message) not in known
             by = UNTRACKED if gap.code == "untracked-change" else last_author(filing, gap)
-            found.append(replace(gap, introduced=is_new, author=by * is_new))
+            found.append(replace(gap, introduced=is_new, author=by if is_new else ""))
     return found
 
 
@@ -174,7 +169,8 @@ def merged(
     for found in (each for each in meaning.findings if each.code not in _SEEN_IN_PRINT):
         finding = _in_its_terms(found, filing)
         is_new = found.introduced and (found.code, found.title, found.message) not in known
-        finding = replace(finding, introduced=is_new, author=last_author(filing, finding) * is_new)
+        author = last_author(filing, finding) if is_new else ""
+        finding = replace(finding, introduced=is_new, author=author)
         same = (finding.code, finding.place, finding.symbol)
         findings = [f for f in findings if (f.code, f.place, f.symbol) != same or f not in drafting]
         findings.append(finding)
@@ -182,10 +178,10 @@ def merged(
 
 
 def _in_its_terms(finding: Finding, filing: Filing) -> Finding:
-    """With the document's own section number, and its own text as the quotation."""
+    """The finding with the document's own section number, and its own text as the quotation."""
     for section in filing.after.sections:
         if finding.title and squashed(section.title) == squashed(finding.title):
-            named = [f for f in section.formulas if f.target.name == finding.symbol]
+            named = [f for f in section.formulas if f.name == finding.symbol]
             placed = [f for f in named if f.place.paragraph == finding.paragraph]
             source = next(iter(placed or named), section.passages[0])
             own = at(source, finding.code, finding.severity, finding.symbol, finding.message)

@@ -10,9 +10,10 @@ from hubspec.reviewing.finding import Finding
 from hubspec.reviewing.meaning import Meaning, review_meaning
 from hubspec.reviewing.rules.checks import standing_faults
 from hubspec.tracing.constants import figures_in
+from hubspec.tracing.items import count_differing
 from hubspec.tracing.parts import is_formalized, rule_section
 from hubspec.tracing.trace import proposal_in_prose
-from hubspec.tracing.versions import Baseline, differences
+from hubspec.tracing.versions import Baseline
 
 
 def review_prose(baseline: Baseline, text: Text) -> tuple[str, Meaning | None]:
@@ -24,7 +25,7 @@ def review_prose(baseline: Baseline, text: Text) -> tuple[str, Meaning | None]:
     titles = [
         own.title
         for p, own in held
-        if own and is_formalized(own) and not differences(baseline.items(p))
+        if own and is_formalized(own) and not count_differing(baseline.items(p))
     ]
     if not titles:
         return "", None
@@ -39,8 +40,10 @@ def review_prose(baseline: Baseline, text: Text) -> tuple[str, Meaning | None]:
 
 
 def likeliest_quote(finding: Finding, section: PrintedSection, filing: Filing) -> str:
-    """The sentence with the most of the finding's figures and words: in its section, or, for a
-    figure that the document only claims, on its cover."""
+    """The sentence with the most of the finding's figures and words.
+
+    It is in the finding's section. A figure that the document only claims may be on its cover.
+    """
     rule = re.sub(r"[A-Za-z_]\w*", " ", finding.quote)
     figures, words = figures_in(rule) - {0}, _words(finding.message)
     figures = figures or figures_in(finding.message)

@@ -3,7 +3,7 @@
 import csv
 import io
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from itertools import accumulate
@@ -22,18 +22,15 @@ from hubspec.rulebook.program import Program
 
 @dataclass(frozen=True)
 class Counterexample:
-    """`tables` are CSV files by name. A value is None where it is undefined.
-
-    `keys` are the other columns that pick its row among those that `compute` gives.
-    """
+    """A small case on which a symbol's two versions differ. A value is None where undefined."""
 
     symbol: str
     point: str
     before: float | None
     after: float | None
     lines: tuple[str, ...]
-    tables: dict[str, str]
-    keys: dict[str, str] = field(default_factory=dict)
+    tables: dict[str, str]  # CSV files by name
+    keys: dict[str, str]  # the other columns that pick its row among those that `compute` gives
 
 
 def smallest_case(
@@ -62,7 +59,7 @@ def smallest_case(
 
 @dataclass(frozen=True)
 class _Tables:
-    """`span` is the period through which the scenario's values hold."""
+    """Writes a scenario as CSV files, with its values held through the period `span`."""
 
     scenario: Scenario
     span: Grain
@@ -115,7 +112,7 @@ def _shown(value: Fraction, variable: Variable) -> str:
 
 
 def _point_names(scenario: Scenario, program: Program) -> dict[Member, str]:
-    """`compute` tells a Load Zone from a Resource Node by its name."""
+    """A name of the right kind for each point, since `compute` tells the kinds by their names."""
     return {
         member: domain.patterns[0].replace("*", f"X{n}").replace("?", chr(ord("A") + n))
         for domain in program.domains.values()

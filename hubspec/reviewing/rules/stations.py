@@ -19,7 +19,7 @@ from hubspec.tables.vocabulary import Points
 
 
 def read_mapping(path: Path, rulebook: Rulebook) -> Mapping:
-    """Of several in a folder, the one for the rules' day."""
+    """Reads the mapping. Of several in a folder, it takes the one for the rules' day."""
     found = read_mappings(Catalog([path], Points(rulebook.program())))
     if not (mapping := mapping_for(rulebook.as_of or today(), found)):
         remedy = "give --mapping NP4-160-SG, or its Settlement_Points file"
@@ -31,9 +31,8 @@ def new_buses(before: Program, after: Program) -> list[tuple[Hub, HubBus]]:
     def is_new(hub: Hub, bus: HubBus) -> bool:
         return hub.name not in before.hubs or bus not in before.hubs[hub.name].buses
 
-    return [
-        (h, bus) for h in after.hubs.values() if not h.parts for bus in h.buses if is_new(h, bus)
-    ]
+    hubs = (hub for hub in after.hubs.values() if not hub.parts)
+    return [(hub, bus) for hub in hubs for bus in hub.buses if is_new(hub, bus)]
 
 
 def check(wanted: list[tuple[Hub, HubBus]], after: Program, mapping: Mapping) -> Iterator[Finding]:
@@ -58,8 +57,7 @@ def check(wanted: list[tuple[Hub, HubBus]], after: Program, mapping: Mapping) ->
 def _why_none(bus: HubBus, mapping: Mapping) -> str:
     stations = mapping.buses.select("kv", station=pl.coalesce("station", "hub_bus"))
     if voltages := sorted(set(stations.filter(station=bus.name)["kv"].drop_nulls())):
-        return (
-            f"in {mapping.name}, that station has only {listed(f'{kv:g}' for kv in voltages)} kV."
-        )
+        own = listed(f"{kv:g}" for kv in voltages)
+        return f"in {mapping.name}, that station has only {own} kV."
     hint = did_you_mean(bus.name, stations["station"].drop_nulls().unique())
     return f"{mapping.name} has no such station" + (f"; {hint}" if hint else ".")

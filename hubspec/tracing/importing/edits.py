@@ -20,6 +20,8 @@ class Gap(Enum):
 
 @dataclass(frozen=True)
 class Edit:
+    """A statement of a revision, or None. `marks` say what a person must settle."""
+
     section: str
     paragraph: str
     statement: s.Statement | None

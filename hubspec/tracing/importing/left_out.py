@@ -9,6 +9,7 @@ from hubspec.documents.sections import PrintedSection
 from hubspec.documents.tables import VariableRow
 from hubspec.documents.text import plain, shortened
 from hubspec.errors import listed
+from hubspec.grouping import group_by
 from hubspec.rulebook.model import HUB
 from hubspec.rulebook.revising.numbering import order
 from hubspec.tracing.importing.edits import Edit, Gap
@@ -20,13 +21,13 @@ _MOST_NAMED, _LONGEST = 4, 160
 
 
 def untracked(old: PrintedSection, number: str, baseline: Baseline) -> Iterator[Edit]:
-    """The text with its changes rejected should be the rules'. If not, it is out of date, or was
-    edited with tracking off."""
-    places: dict[str, list[Item]] = {}
-    for item in (each for each in baseline.items(old) if each.differs):
-        places.setdefault(item.paragraph, []).append(item)
-    labels = [each.label for each in old.passages if each.place.labels == (each.label,)]
-    for paragraph, items in places.items():
+    """Marks where the text with its changes rejected is not the rules'.
+
+    Such a text is out of date, or was edited with tracking off.
+    """
+    differing = (item for item in baseline.items(old) if item.differs)
+    labels = [each.label for each in old.passages if each.is_top_level]
+    for paragraph, items in group_by(differing, lambda item: item.paragraph).items():
         if paragraph and labels and order(paragraph)[:1] > order(labels[-1]):
             continue  # an excerpt ends before it
         how = listed(dict.fromkeys(map(_difference, items)), most=_MOST_NAMED)
@@ -43,29 +44,28 @@ def _difference(item: Item) -> str:
 def redefined(
     old: PrintedSection, new: PrintedSection, carried: Collection[str], hubs: Collection[str]
 ) -> Iterator[Edit]:
-    """Rows of a variable table whose words change. `hubs` are the titles of those that come or
-    go, which a row that lists every hub only follows."""
+    """Marks the rows of a variable table whose words change.
+
+    `hubs` are the titles of those that come or go. A row that lists every hub may follow them.
+    """
 
     def said(row: VariableRow) -> tuple[object, str]:
         words = re.sub(rf"Section {HEADING_NUMBER}", "Section", row.definition)
-        for title in hubs if row.target.name == HUB else ():
-            words = words.replace(title, "")
         if row.target.name == HUB:
+            for title in hubs:
+                words = words.replace(title, "")
             words = re.sub(r",|\b(or|and)\b", "", words)
         return row.target, "".join(words.split())
 
-    was, now = (
-        [row for table in each.tables for row in table.rows if not row.passage.place.boxes]
-        for each in (old, new)
-    )
+    was, now = ([row for row in each.rows if not row.passage.place.boxes] for each in (old, new))
     before, after = Counter(map(said, was)), Counter(map(said, now))
     gone, come = {target for target, _ in before - after}, after - before
     for row in now:
-        name, table = row.target.name, next(t for t in new.tables if row in t.rows)
+        name = row.target.name
         if said(row) in come and row.target in gone and name not in carried:
             # Where a formula gives the value, the words only describe it.
             has_formula = any(
-                f.target == row.target and table in new.tables_for(f) for f in new.formulas
+                f.target == row.target and row in new.rows_for(f) for f in new.formulas
             )
             mark = (
                 f"the definition of {plain(row.passage.cells[0])} changes, and a rule may not "
@@ -76,8 +76,9 @@ def redefined(
 
 
 def qualified(part: Part, was: Part | None) -> Iterator[str]:
-    """Words that come to a formula, or go. With no old text, a line above one may be old."""
+    """Marks words that are added to a formula, or removed from it."""
     old, new = was.qualifiers if was else {}, part.qualifiers
+    # With no old text, a line above a formula may be old. Only a remark at its end counts.
     remarks = {each.remark for each in part.formulas}
     for (name, key), words in (old | new).items():
         if ((name, key) in old) != ((name, key) in new) and (was or words in remarks):

@@ -11,7 +11,7 @@ from hubspec.language import statements as s
 from hubspec.language.expressions import Ref
 from hubspec.rulebook.model import HUB
 from hubspec.rulebook.program import Program
-from hubspec.tracing.importing.translation import rule_name
+from hubspec.tracing.importing.translation import identifier
 from hubspec.tracing.parts import buses_of, included_sections, short_name
 
 
@@ -19,7 +19,7 @@ def printed_hub(
     printed: PrintedSection, program: Program, old: s.Hub | None
 ) -> tuple[s.Hub, list[str]]:
     """The hub, and what a person must look at."""
-    rows, marks, buses = buses_of(printed, ()), [], []
+    rows, marks, buses = buses_of(printed), [], []
     stems = Counter(row.name.removesuffix(f"_{row.kv}") for row in rows)
     for at, row in enumerate(rows, 1):
         stem = row.name.removesuffix(f"_{row.kv}")
@@ -28,21 +28,18 @@ def printed_hub(
             buses.append(s.Bus(row.number if row.number.isdecimal() else str(at), name, row.kv))
         else:
             marks.append(f"the bus row “{plain(row.passage.text)}” cannot be read, and is left out")
-    by_section = {hub.section: hub.name for hub in program.hubs.values()}
-    cited = included_sections(printed, ())
-    includes = tuple(Ref(by_section[number]) for number in cited if number in by_section)
-    marks += [
-        f"Section {number} has no hub to include" for number in cited if number not in by_section
-    ]
+    hubs = {hub.section: hub.name for hub in program.hubs.values()}
+    cited = included_sections(printed)
+    includes = tuple(Ref(hubs[number]) for number in cited if number in hubs)
+    marks += [f"Section {number} has no hub to include" for number in cited if number not in hubs]
     if old:
         return replace(old, includes=includes, items=tuple(buses)), marks
-    named = (
-        x.name for f in printed.formulas[:1] for x in f.target.subscripts if not is_index(x.name)
-    )
-    name = rule_name(next(named, "") or short_name(printed.title) or printed.title)
+    subscripts = printed.formulas[0].target.subscripts if printed.formulas else ()
+    named = (each.name for each in subscripts if not is_index(each.name))
+    name = identifier(next(named, "") or short_name(printed.title) or printed.title)
     # The table's last column is all that the Protocols say of the Settlement Point's name.
     column = plain(rows[0].passage.cells[3]) if rows and len(rows[0].passage.cells) > 3 else ""
-    short = rule_name(column or name).upper()
+    short = identifier(column or name).upper()
     patterns = program.domains[HUB].patterns if HUB in program.domains else ()
     point = (patterns or ("*",))[0].replace("*", short)
     title = re.sub(r"\s*\([^()]*\)\s*$", "", printed.title)

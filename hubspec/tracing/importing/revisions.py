@@ -21,18 +21,18 @@ from hubspec.tracing.importing.edits import Edit, Gap
 from hubspec.tracing.importing.rewriting import NEW_INDEX
 from hubspec.tracing.importing.scope import for_prices, is_price_section
 from hubspec.tracing.importing.section_edits import edits_for
-from hubspec.tracing.importing.translation import rule_name
+from hubspec.tracing.importing.translation import identifier
 from hubspec.tracing.versions import Baseline, best_fit
 
 
 @dataclass(frozen=True)
 class Imported:
-    """`text` is empty where the document changes nothing that a rule can hold."""
+    """A document's sections about prices, as a revision of the `baseline`."""
 
     revision: str
-    text: str
+    text: str  # empty if the document changes nothing that a rule can hold
     baseline: Baseline
-    sections: tuple[str, ...]
+    sections: tuple[str, ...]  # those that it edits
     marked: tuple[Edit, ...]
 
 
@@ -49,14 +49,14 @@ def revision_id(filing: Filing, rulebook: Rulebook) -> str:
     # ERCOT names its files 1309NPRR-01.
     named = re.search(r"[A-Z]{2,4}RR[0-9]+", re.sub(r"^([0-9]+)([A-Z]{2,4}RR)", r"\2\1", stem))
     name = filing.cover.revision or (named[0] if named else _that_inserts(filing, rulebook))
-    name = name or rule_name(stem).replace("_", "-")
+    name = name or identifier(stem).replace("_", "-")
     # One in force is part of every later day's rules, and cannot be stood in for.
     is_taken = name in rulebook.revisions and rulebook.revisions[name].status == "in force"
     return f"{name}-as-filed" if is_taken or name in rulebook.applied else name
 
 
 def _that_inserts(filing: Filing, rulebook: Rulebook) -> str:
-    """A text with no number, of a section that a pending revision inserts, is that revision's."""
+    """The pending revision whose new sections the text prints, or ""."""
     titles = {each.title for each in filing.after.sections if not each.boxes}
     for name, revision in rulebook.revisions.items():
         new = (each for each in s.statements_in(revision.written) if isinstance(each, r.Insert))
@@ -72,7 +72,7 @@ def import_filing(
     baseline: Baseline | None = None,
     since: Filing | None = None,
 ) -> Imported:
-    """The edits are to the `baseline`, or else to the rules that its unchanged text fits best."""
+    """Imports it as edits to the `baseline`, or else to the rules that its old text fits best."""
     if baseline is None:
         program = rulebook.program()
         own = [each for each in filing.before.sections if is_price_section(each, program)]
@@ -102,8 +102,8 @@ def import_filing(
 
 
 def _inserted(filing: Filing) -> list[PrintedSection]:
-    standing = {section.passages[0].line for section in filing.before.sections}
-    return [each for each in filing.after.sections if each.passages[0].line not in standing]
+    standing = {section.line for section in filing.before.sections}
+    return [each for each in filing.after.sections if each.line not in standing]
 
 
 def _text(filing: Filing, name: str, edits: list[Edit], baseline: Baseline) -> str:
@@ -155,8 +155,11 @@ def _tried(edits: list[Edit], baseline: Baseline, text: str, name: str) -> list[
 
 
 def _gap(error: RuleError, edits: list[Edit]) -> Gap:
-    """A function or an index that the rules lack is no fault of the document. Nor is a new
-    paragraph's failure, since it had no rule of its own to borrow from."""
+    """Whether a rule's failure to run is the document's fault, or only the import's.
+
+    The rules may lack a function or an index. A new paragraph has no rule of its own to borrow
+    from.
+    """
     lacks_index = any(mark.startswith(NEW_INDEX) for each in edits for mark in each.marks)
     is_new = any(
         isinstance(inner, r.Insert)

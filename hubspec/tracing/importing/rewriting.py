@@ -4,17 +4,19 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from hubspec.compiling import words
 from hubspec.compiling.glossary import period_in, rule_unit
 from hubspec.documents.subscripts import is_index
 from hubspec.documents.tables import VariableRow
 from hubspec.language import expressions as e
 from hubspec.language import statements as s
 from hubspec.language.nodes import children, rewrite, walk
+from hubspec.rulebook.model import HUB
 from hubspec.rulebook.program import Program
 from hubspec.rulebook.spelled_out import SpelledParagraph, symbols_in
 from hubspec.tracing import counts
-from hubspec.tracing.importing.translation import Translator, rule_name
-from hubspec.tracing.parts import Part
+from hubspec.tracing.importing.translation import Translator, identifier
+from hubspec.tracing.parts import Part, names_in
 from hubspec.tracing.spelling import Spelling, constants_of
 
 NEW_INDEX = "say what the index"
@@ -26,31 +28,24 @@ def renamed(node: Any, old: str, new: str) -> Any:
 
 @dataclass
 class Rewriter:
-    """`models` are rule paragraphs like the printed one, the likest first. `was` is the part
-    before its changes. `marks` need a person."""
+    """Writes one part as statements, borrowing what print lacks from similar rules."""
 
     part: Part
-    models: list[SpelledParagraph]
+    models: list[SpelledParagraph]  # the most similar first
     program: Program
     is_plain: bool
-    hub: str = ""
-    was: Part | None = None
-    marks: list[str] = field(default_factory=list)
+    hub: str
+    was: Part | None  # the part before its changes
+    marks: list[str] = field(default_factory=list)  # what a person must settle
 
     def statements(self) -> list[s.Statement]:
         indices = {n: i for model in reversed(self.models) for n, i in model.indices.items()}
         first = self.models[0].indices if self.models else {}
-        self._spelling = Spelling(
-            self.program, {**first, **indices}, [self.hub] if self.hub else []
-        )
+        self._spelling = Spelling(self.program, first | indices, self.hub)
         rules = self._rules()
-        support = list(self._support(rules))
+        support = self._support(rules)
         lead = [each for each in rules if each.target.name == rules[0].target.name]
-        minor = (
-            [*rules[len(lead) :]]
-            if rules[: len(lead)] == lead
-            else [r for r in rules if r not in lead]
-        )
+        minor = [each for each in rules if each not in lead]
         minor += [each for each in support if isinstance(each, s.Definition)]
         table = [each for each in support if not isinstance(each, s.Definition)]
         table.sort(key=lambda each: isinstance(each, s.IndexDeclaration))
@@ -70,44 +65,36 @@ class Rewriter:
             if printed := self._spelling.printed(formula, self.part.formulas[:at]):
                 rules.append(translator.rule(printed, taken))
                 continue
-            kept = [d for d in known if d.target.name == formula.target.name and d not in taken][:1]
+            kept = [d for d in known if d.target.name == formula.name and d not in taken][:1]
             fate = "the rulebook's stands in" if kept else "it is left out"
-            self.marks.append(f"{formula.target.name} is not parsed, so {fate}")
+            self.marks.append(f"{formula.name} is not parsed, so {fate}")
             rules += kept
             taken += kept
         self.marks += translator.guesses
         return rules
 
-    def _support(self, rules: list[s.Definition]) -> Iterator[s.Statement]:
-        """Declarations, counts and indices, as far as the formulas lead."""
+    def _support(self, rules: list[s.Definition]) -> list[s.Statement]:
+        """The declarations, counts and indices that the formulas need."""
         defined = {self._signature(each.target) for each in rules}
         pending: list[s.Statement] = list(rules)
         seen: set[object] = set()
-        while pending:
-            statement = pending.pop(0)
-            nodes = (
-                n for child in children(statement) for n in walk(child) if isinstance(n, e.Ref)
-            )
-            for ref in (each for each in nodes if self._signature(each) not in seen):
-                seen.add(self._signature(ref))
-                found = self._declaring(
-                    ref, self._signature(ref) in defined, ref == rules[0].target
-                )
-                pending += found
-                yield from found
+        for statement in pending:  # which grows as it is read
+            for ref in walk(statement):
+                if isinstance(ref, e.Ref) and (signature := self._signature(ref)) not in seen:
+                    seen.add(signature)
+                    pending += self._declaring(ref, signature in defined, ref == rules[0].target)
+        return pending[len(rules) :]
 
     def _signature(self, ref: e.Ref) -> tuple[str, ...]:
-        """One variable, whichever index of a domain it is written with."""
-        indices = self._spelling.indices
-        return ref.name, *(
-            indices[i.name].domain if i.name in indices else i.name for i in ref.subscripts
-        )
+        """A variable's name and domains, whichever indices it is written with."""
+        return ref.name, *(self._spelling.domain(x.name) or x.name for x in ref.subscripts)
 
     def _declaring(self, ref: e.Ref, is_defined: bool, is_lead: bool) -> list[s.Statement]:
+        """The statements that declare a symbol or an index: a model's, or else new ones."""
         name = ref.name
         if not ref.subscripts and name in self._spelling.indices:
             return [self._spelling.indices[name]]
-        if name in (*self.program.hubs, *constants_of(self.program), self.hub, "Hub"):
+        if name in (*self.program.hubs, *constants_of(self.program), self.hub, HUB):
             return []
         row, signature = self._row(ref), self._signature(ref)
         for model in self.models:
@@ -140,15 +127,11 @@ class Rewriter:
         return self._newly_declared(ref, row, is_defined, is_lead)
 
     def _is_deleted(self, name: str) -> bool:
-        was, now = (
-            {each.target.name for each in part.formulas}
-            for part in (self.was or self.part, self.part)
-        )
-        return name in was - now
+        return bool(self.was and name in self.was.names - self.part.names)
 
     def _row(self, ref: e.Ref) -> VariableRow | None:
         canonical = self._spelling.canonical
-        rows = [row for row in self.part.rows if rule_name(row.target.name) == ref.name]
+        rows = [row for row in self.part.rows if identifier(row.target.name) == ref.name]
         exact = [row for row in rows if canonical(row.target) == canonical(ref)]
         shaped = [row for row in rows if bool(row.target.subscripts) == bool(ref.subscripts)]
         return next(iter(exact or shaped), None)
@@ -156,20 +139,20 @@ class Rewriter:
     def _typed(
         self, declared: list[s.Declaration | s.Input], row: VariableRow | None, is_defined: bool
     ) -> Iterator[s.Statement]:
+        """A model's declarations, with the units that the document's table gives."""
         for each in declared:
             unit = (rule_unit(row.unit) if row and "%" not in each.unit else None) or each.unit
             if is_defined and isinstance(each, s.Input):
                 yield s.Declaration(each.target, unit, True, each.text)
             else:
-                is_count_row = row and counts.is_count_in_words(row.definition)
-                yield replace(
-                    each, unit=unit, text=row.definition if row and is_count_row else each.text
-                )
+                text = row.definition if row and words.says("count", row.definition) else each.text
+                yield replace(each, unit=unit, text=text)
 
     def _recounted(
         self, count: s.Definition, row: VariableRow | None, model: SpelledParagraph
     ) -> s.Definition:
-        if not (row and model.is_in_words(count) and counts.is_count_in_words(row.definition)):
+        """A model's count, changed to count dead members too if the table's words do."""
+        if not (row and model.is_in_words(count) and words.says("count", row.definition)):
             return count
         live = counts.words_count_only_live(row.definition)
         if live == counts.rule_counts_only_live(count, model):
@@ -197,10 +180,8 @@ class Rewriter:
         per_run = any(index and index.period == "interval" for index in indices)
         grain = period_in(row.definition)
         per = "run" if per_run else grain.word if grain else ""
-        self.marks.append(
-            f"{ref.name} is new, and is taken as an input "
-            f"{f'per {per}' if per else 'that never changes'}"
-        )
+        how_often = f"per {per}" if per else "that never changes"
+        self.marks.append(f"{ref.name} is new, and is taken as an input {how_often}")
         return [s.Input(ref, unit, per, "", None, row.definition, None, "")]
 
     def _claims(self, rules: list[s.Definition], kept: list[s.Statement]) -> list[s.Statement]:
@@ -212,9 +193,9 @@ class Rewriter:
             for new in (r for r in rules if (r.target, r.guard) == (old.target, old.guard)):
                 swaps |= dict(_changed_parts(old.value, new.value))
         named = {each.target.name for each in kept if hasattr(each, "target")}
-        gone = {each.target.name for each in (*model.definitions, *model.declared)} - named
+        gone = names_in(model) - named
         indices = {each.name for each in kept if isinstance(each, s.IndexDeclaration)}
-        claims = []
+        claims: list[s.Statement] = []
         for claim in model.statements:
             if isinstance(claim, s.Identity | s.Unknown):
                 claim = rewrite(claim, lambda node: swaps.get(node, node))
@@ -222,7 +203,7 @@ class Rewriter:
                 needs = {i.name for r in refs for i in r.subscripts if i.name in model.indices}
                 if not gone & {ref.name for ref in refs} and needs <= indices:
                     claims.append(claim)
-        return list(claims)
+        return claims
 
 
 def _is_known_to_lack(model: SpelledParagraph, name: str) -> bool:
@@ -232,7 +213,7 @@ def _is_known_to_lack(model: SpelledParagraph, name: str) -> bool:
 
 def _changed_parts(old: Any, new: Any) -> Iterator[tuple[e.Expr, e.Expr]]:
     """The smallest parts in which two formulas differ, other than bare numbers."""
-    a, b = list(children(old)), list(children(new))
+    a, b = children(old), children(new)
     is_alike = type(old) is type(new) and len(a) == len(b) and not isinstance(old, e.Ref | e.Number)
     if is_alike and sum(x != y for x, y in zip(a, b, strict=True)) == 1:
         for pair in zip(a, b, strict=True):

@@ -17,23 +17,20 @@ from hubspec.tracing.importing.scope import is_price_section
 
 @dataclass(frozen=True)
 class RuleFile:
-    """A revision, if it `edits` any sections about prices, and then the compiled sections.
-
-    `marks` are what a person must settle.
-    """
+    """A revision of the sections about prices, followed by the compiled sections."""
 
     revision: str
     text: str
-    edits: tuple[str, ...]
+    edits: tuple[str, ...]  # the sections that the revision edits
     compiled: int
     formulas: int
-    marks: list[str]
+    marks: list[str]  # what a person must settle
 
 
 def import_document(
     rulebook: Rulebook, path: Path, out: Path | None, before: bool = False
 ) -> RuleFile:
-    """With `before`, the text as it stands with every tracked change rejected."""
+    """The document as a rule file. With `before`, its tracked changes are rejected."""
     if out and out.suffix.lower() != SUFFIX:
         raise HubspecError("a rule file's name ends with .hub", place=str(out), remedy="rename it")
     filing = Filing.of(read_document(path))

@@ -43,18 +43,17 @@ def for_prices(rulebook: Rulebook, *others: str) -> Rulebook:
 
 
 def is_hub(printed: PrintedSection) -> bool:
-    return bool(printed.buses or included_sections(printed, ())) or (
-        "Hub" in printed.title and any(f.target.name.endswith("SPP") for f in printed.formulas)
-    )
+    has_price = any(words.says("price symbol", each.name) for each in printed.formulas)
+    has_buses = bool(printed.buses or included_sections(printed))
+    return has_buses or (has_price and words.says("hub title", printed.title))
 
 
 def is_price_section(printed: PrintedSection, program: Program) -> bool:
     """Whether it defines a hub, or is one of the rulebook's sections that work out prices."""
     if printed.boxes:
         return is_hub(printed)
-    rows = (row for table in printed.tables for row in table.rows)
-    defined = {formula.target.name for formula in printed.formulas}
-    if any(r.unit == DOLLARS and r.target.subscripts and r.target.name in defined for r in rows):
+    amounts = {r.target.name for r in printed.rows if r.unit == DOLLARS and r.target.subscripts}
+    if any(formula.name in amounts for formula in printed.formulas):
         return False
     held = rule_section(printed, program)
     if not held:

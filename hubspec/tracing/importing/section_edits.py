@@ -1,10 +1,10 @@
 """The edits that take one section of the rulebook to a document's text."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 
-from hubspec.documents.differences import changed_numbers, differences
+from hubspec.documents.differences import changed_numbers
 from hubspec.documents.labels import LABEL
 from hubspec.documents.sections import Filing, PrintedSection
 from hubspec.documents.text import plain, shortened, squashed
@@ -13,15 +13,15 @@ from hubspec.language import revisions as r
 from hubspec.language import statements as s
 from hubspec.rulebook.model import HUB
 from hubspec.rulebook.spelled_out import SpelledParagraph, spelled_out
-from hubspec.tracing import versions
 from hubspec.tracing.constants import constants_in, figures_in, parameter_rows, revalued
-from hubspec.tracing.equivalence import Status
+from hubspec.tracing.equivalence import REWORDINGS, Status
 from hubspec.tracing.importing.edits import Edit, Gap
 from hubspec.tracing.importing.left_out import qualified, redefined, untracked
 from hubspec.tracing.importing.models import method_for, models_for
 from hubspec.tracing.importing.new_hubs import printed_hub
 from hubspec.tracing.importing.rewriting import Rewriter, renamed
 from hubspec.tracing.importing.scope import is_hub, is_price_section
+from hubspec.tracing.items import count_differing
 from hubspec.tracing.parts import (
     Part,
     buses_of,
@@ -33,20 +33,27 @@ from hubspec.tracing.parts import (
 )
 from hubspec.tracing.versions import Baseline
 
+_OUT_OF_DATE = (
+    "the text that it changes is not the rulebook's, so this undoes more than its redline"
+)
+
 
 def edits_for(filing: Filing, baseline: Baseline, since: Filing | None = None) -> Iterator[Edit]:
-    """Where changes are tracked, they count, and so does what is new `since` an earlier filing;
-    other differences from the rules are only marked. With none tracked, all that differs counts."""
+    """The edits for each section about prices.
+
+    If changes are tracked, those count, and so does what is new `since` an earlier filing. Other
+    differences from the rules are only marked. If none are tracked, all that differs counts.
+    """
     is_tracked = filing.before is not filing.after
     was, now = (
         [each for each in text.sections if each.number and is_price_section(each, baseline.program)]
         for text in (filing.before, filing.after)
     )
-    earlier = {section.passages[0].line: section for section in was}
+    earlier = {section.line: section for section in was}
     hubs = _hubs_that_come_or_go(filing, since)
     kept: list[s.Section] = []
     for printed in now:
-        old = earlier.pop(printed.passages[0].line, None)
+        old = earlier.pop(printed.line, None)
         section = rule_section(old or printed, baseline.program)
         # A section that is moved, or typed afresh, is still the rules' section of that title.
         if not old and section and squashed(section.title) != squashed(printed.title):
@@ -90,14 +97,13 @@ def _hubs_that_come_or_go(filing: Filing, since: Filing | None) -> frozenset[str
 
 
 def _texts(section: PrintedSection) -> list[str]:
-    """Without its heading, which renumbering alone changes."""
+    """Its passages without the heading, which a mere renumbering changes."""
     return [plain(each.text) for each in section.passages[1:]]
 
 
 def _prose(section: PrintedSection) -> dict[str, str]:
     """Each numbered paragraph's opening words."""
-    tops = (p for p in section.passages if p.label and p.place.labels == (p.label,))
-    return {p.label: plain(p.text).removeprefix(p.label).strip() for p in tops if not p.place.boxes}
+    return {p.label: p.words for p in section.passages if p.is_top_level and not p.place.boxes}
 
 
 def _unlabelled(text: str) -> str:
@@ -107,6 +113,7 @@ def _unlabelled(text: str) -> str:
 def _body(
     part: Part, baseline: Baseline, hub: str, own: SpelledParagraph | None, was: Part | None = None
 ) -> tuple[list[s.Statement], list[str]]:
+    """The statements for a part, and what a person must settle in them."""
     if hub and (method := method_for(part, baseline, hub)):
         return [method], []
     models = models_for(part, baseline, hub, own)
@@ -117,24 +124,20 @@ def _body(
 
 
 def _without_index(statement: s.Statement, name: str) -> s.Statement:
-    """A method's own parameter is not declared inside it."""
+    """The statement without the declaration of a method's own parameter."""
     if not isinstance(statement, s.Variables):
         return statement
-    rows = (
-        r for r in statement.items if not (isinstance(r, s.IndexDeclaration) and r.name == name)
-    )
-    return replace(statement, items=tuple(rows))
+    own = [x for x in statement.items if isinstance(x, s.IndexDeclaration) and x.name == name]
+    return replace(statement, items=tuple(x for x in statement.items if x not in own))
 
 
 def _new_section(printed: PrintedSection, baseline: Baseline) -> Edit:
     hub, marks = printed_hub(printed, baseline.program, None)
     prose = _prose(printed)
-    rows = buses_of(printed, ())
+    rows = buses_of(printed)
     bodies: dict[str, list[s.Statement]] = {label: [] for label in prose}
-    bodies.setdefault(
-        "".join(rows[0].passage.place.labels[:1] if rows else ()) or "(1)", []
-    ).append(hub)
-    for part in parts_of(printed, ()):
+    bodies[(rows[0].passage.place.top_label if rows else "") or "(1)"] = [hub]
+    for part in parts_of(printed):
         statements, more = _body(part, baseline, hub.name, None)
         bodies.setdefault(part.label or f"({len(bodies) + 1})", []).extend(statements)
         marks += more
@@ -145,15 +148,18 @@ def _new_section(printed: PrintedSection, baseline: Baseline) -> Edit:
 
 @dataclass(frozen=True)
 class _SectionEditor:
-    """`old` has the tracked changes rejected. `filed` is an earlier filing's, given only if the
-    section has been edited since with no tracking."""
+    """Works out the edits that take the rulebook's `section` to the `printed` one."""
 
     printed: PrintedSection
-    old: PrintedSection | None
-    filed: PrintedSection | None
+    old: PrintedSection | None  # with its tracked changes rejected
+    filed: PrintedSection | None  # an earlier filing's, if it was edited since with no tracking
     section: s.Section
     baseline: Baseline
-    hubs: frozenset[str]
+    hubs: frozenset[str]  # the titles of those that the filing adds or removes
+
+    @property
+    def _rules(self) -> list[SpelledParagraph]:
+        return spelled_out(self.baseline.program)[self.section.number]
 
     @property
     def _redlined(self) -> PrintedSection | None:
@@ -162,10 +168,9 @@ class _SectionEditor:
 
     @property
     def _lacks_formulas(self) -> bool:
-        """As when an export to text drops equations, and leaves their tables."""
-        rows = {row.target.name for table in self.printed.tables for row in table.rows}
-        paragraphs = spelled_out(self.baseline.program)[self.section.number]
-        return any(each.target.name in rows for p in paragraphs for each in p.formulas)
+        """Whether its tables list symbols that have rules, as when an export drops equations."""
+        rows = {row.target.name for row in self.printed.rows}
+        return any(each.target.name in rows for p in self._rules for each in p.formulas)
 
     def edits(self) -> Iterator[Edit]:
         yield from self._buses()
@@ -181,62 +186,55 @@ class _SectionEditor:
         within = statement and r.Within((place,), items=(statement,))
         return Edit(self.printed.number, label, within, marks)
 
-    def _out_of_date(self, count: int) -> list[str]:
-        mark = (
-            "the text that it changes is not the rulebook's, so this undoes more than its redline"
-        )
-        return [mark] if count else []
-
     def _buses(self) -> Iterator[Edit]:
         def listed(section: PrintedSection) -> object:
-            return [(row.name, row.kv) for row in buses_of(section, ())], included_sections(
-                section, ()
-            )
+            return [(row.name, row.kv) for row in buses_of(section)], included_sections(section)
 
         if self._redlined and listed(self._redlined) == listed(self.printed):
             return
         was = self.filed or self.old
         if was and listed(was) != listed(self.printed) == ([], []):
             yield self._edit("", None, "its Hub Buses are deleted, and the rulebook's stand in")
-        elif versions.differences(self.baseline.hub_items(self.printed, ())):
+        elif count_differing(self.baseline.hub_items(self.printed)):
             hub, marks = printed_hub(self.printed, self.baseline.program, hub_in(self.section))
-            earlier = self.baseline.hub_items(self.old, ()) if self.old else []
-            stale = self._out_of_date(versions.differences(earlier))
-            yield self._edit("", r.Replace(items=(hub,)), *marks, *stale)
+            if self.old and count_differing(self.baseline.hub_items(self.old)):
+                marks.append(_OUT_OF_DATE)
+            yield self._edit("", r.Replace(items=(hub,)), *marks)
 
     def _formulas(self) -> Iterator[Edit]:
-        answered: list[SpelledParagraph] = []
-        earlier: dict[SpelledParagraph | None, tuple[Part, int]] = {}
-        for part in parts_of(old, ()) if (old := self.filed or self.old) else ():
-            own, count = self._paired(part, answered)
-            earlier[own] = part, count
+        old = self.filed or self.old
+        earlier: dict[SpelledParagraph | None, tuple[Part, bool]] = {}
+        for part in parts_of(old) if old else ():
+            own, differs = self._paired(part, filter(None, earlier))
+            earlier[own] = part, differs
         taken: list[SpelledParagraph] = []
-        for part in parts_of(self.printed, ()):
-            own, count = self._paired(part, taken)
+        for part in parts_of(self.printed):
+            own, differs = self._paired(part, taken)
             names = {each.target.name for each in own.definitions} if own else set()
-            if own and old and own not in earlier and part.formulas[0].target.name not in names:
+            if old and own not in earlier and part.result not in names:
                 own = None  # an inserted paragraph only shares its label
-                taken.pop()
-            was, stale = earlier.get(own, (None, 0))
+            taken += [own] if own else []
+            was, is_stale = earlier.get(own, (None, False))
             yield from (self._edit(part.label, None, mark) for mark in qualified(part, was))
             if self._redlined and was and was.content == part.content:
                 continue
-            if count:
-                yield self._paragraph(part, own, was, self._out_of_date(stale))
+            if differs:
+                edit = self._paragraph(part, own, was)
+                yield replace(edit, marks=(*edit.marks, _OUT_OF_DATE)) if is_stale else edit
             elif was and was.equations != part.equations:
                 yield from self._unseen(part)
-        for left in () if old else spelled_out(self.baseline.program)[self.section.number]:
+        for left in () if old else self._rules:
             if (taken or self._lacks_formulas) and left.formulas and left not in taken:
                 mark = f"the text has no {left.formulas[0].target.name}; the rulebook's stands in"
                 yield self._edit(left.written.label, None, mark)
-        for gone in reversed([each for each in answered if each not in taken]):
-            yield self._edit(
-                gone.written.label, r.Delete((r.Target("paragraph", gone.written.label),))
-            )
+        for label in (
+            each.written.label for each in reversed(earlier) if each and each not in taken
+        ):
+            yield self._edit(label, r.Delete((r.Target("paragraph", label),)))
 
     def _unseen(self, part: Part) -> Iterator[Edit]:
-        """A change that seems to fit the rules only because something is lost or excused."""
-        items = self.baseline.part_items(part, self.printed, [])
+        """Marks a change that fits the rules only because something is lost or excused."""
+        items, _ = self.baseline.compared(part, self.printed, ())
         for item in (each for each in items if each.kind == "formula"):
             if item.declared or item.status is not Status.SAME:
                 why = item.declared or item.detail
@@ -244,45 +242,43 @@ class _SectionEditor:
                 yield self._edit(part.label, None, mark)
 
     def _paired(
-        self, part: Part, taken: list[SpelledParagraph]
-    ) -> tuple[SpelledParagraph | None, int]:
-        count = len(taken)
-        items = self.baseline.part_items(part, self.printed, taken)
+        self, part: Part, taken: Iterable[SpelledParagraph]
+    ) -> tuple[SpelledParagraph | None, bool]:
+        """The rule paragraph that a part answers to, and whether the two differ."""
+        items, found = self.baseline.compared(part, self.printed, taken)
         # A formula that is only reworded is still an edit, so that its review can prove it so.
-        reworded = sum(
-            i.kind == "formula" and i.detail.endswith(("algebra", "order")) for i in items
-        )
-        return taken[-1] if len(taken) > count else None, versions.differences(items) + reworded
+        reworded = (x for x in items if x.kind == "formula" and x.detail in REWORDINGS)
+        rules = spelled_out(self.baseline.program)[found.section.number] if found else []
+        own = (each for each in rules if found and each.written.label == found.written.label)
+        return next(own, None), bool(count_differing(items) or any(reworded))
 
-    def _paragraph(
-        self, part: Part, own: SpelledParagraph | None, was: Part | None, stale: list[str]
-    ) -> Edit:
+    def _paragraph(self, part: Part, own: SpelledParagraph | None, was: Part | None) -> Edit:
         hub = hub_in(self.section)
         statements, marks = _body(part, self.baseline, hub.name if hub else "", own, was)
+        edit: s.Statement
         if own and own.generic:
             old = own.generic[1]
             body = (renamed(each, HUB, old.parameter) for each in statements)
             method = replace(old, items=tuple(_without_index(each, old.parameter) for each in body))
-            return Edit(
-                self.printed.number, part.label, r.Replace(items=(method,)), (*marks, *stale)
-            )
-        others = spelled_out(self.baseline.program)[self.section.number]
-        name = part.formulas[0].target.name
-        if not own and any(p.formulas[0].target.name == name for p in others if p.formulas):
-            marks.append(f"{name} has a formula already, and only words say when this one applies")
-        label = own.written.label if own else part.label or f"({len(others) + 1})"
-        text = own.written.text if own else _prose(self.printed).get(label, "")
-        declared = (
-            i for i in (own.written.items if own else ()) if isinstance(i, s.Hub | s.Constant)
-        )
-        paragraph = s.Paragraph(label, text, items=(*declared, *statements))
-        edit = (r.Replace if own else r.Insert)(items=(paragraph,))
-        return self._edit(part.label, edit if statements else None, *marks, *stale)
+            return Edit(self.printed.number, part.label, r.Replace(items=(method,)), tuple(marks))
+        if own:
+            label, text = own.written.label, own.written.text
+            kept = (each for each in own.written.items if isinstance(each, s.Hub | s.Constant))
+            edit = r.Replace(items=(s.Paragraph(label, text, items=(*kept, *statements)),))
+        else:
+            label, name = part.label or f"({len(self._rules) + 1})", part.result
+            text = _prose(self.printed).get(label, "")
+            edit = r.Insert(items=(s.Paragraph(label, text, items=tuple(statements)),))
+            if any(p.formulas[0].target.name == name for p in self._rules if p.formulas):
+                marks.append(
+                    f"{name} has a formula already, and only words say when this one applies"
+                )
+        return self._edit(part.label, edit if statements else None, *marks)
 
     def _words(self, old: PrintedSection) -> Iterator[Edit]:
-        """Prose cannot be run, unless all that changes in it is a figure that a constant holds."""
+        """Edits the constants whose figures change in prose, and marks all other changed prose."""
         formulas = {p.line for x in (old, self.printed) for f in x.formulas for p in f.passages}
-        formulas |= {r.passage.line for x in (old, self.printed) for t in x.tables for r in t.rows}
+        formulas |= {r.passage.line for x in (old, self.printed) for r in x.rows}
         rows = {row.passage.line for x in (old, self.printed) for row in x.buses}
         before, after = ({p.line: p for p in x.passages[1:]} for x in (old, self.printed))
         done: set[object] = set()
@@ -291,7 +287,7 @@ class _SectionEditor:
             place = (after.get(line) or before[line]).place
             if was == now or (line in formulas | rows and not place.boxes):
                 continue
-            pairs = () if place.boxes else changed_numbers(differences(was, now))
+            pairs = () if place.boxes else changed_numbers(was, now)
             constants = [c for pair in pairs if (c := self._constant(*pair))]
             for constant in (each for each in constants if each.name not in done):
                 done.add(constant.name)
@@ -309,26 +305,18 @@ class _SectionEditor:
                 yield replace(self._edit(place.paragraph, None, mark), gap=gap)
 
     def _constant(self, was: str, now: str) -> s.Constant | None:
-        holding = [
-            each for each in constants_in(self.section) if e.literal(each.value) in figures_in(was)
-        ]
+        """The one constant that has the old figure, with the new one."""
+        holding = [x for x in constants_in(self.section) if e.literal(x.value) in figures_in(was)]
         return revalued(holding[0], now) if len(holding) == 1 else None
 
     def _parameters(self) -> Iterator[Edit]:
-        """Rows of a table of parameters, which name their constants."""
-        old = (
-            {name: plain(row.text) for name, row in parameter_rows(self._redlined).items()}
-            if self._redlined
-            else {}
-        )
+        """Edits the constants whose rows change in a table of parameters."""
+        earlier = parameter_rows(self._redlined) if self._redlined else {}
+        old = {name: plain(row.text) for name, row in earlier.items()}
         rows = parameter_rows(self.printed)
-        for constant in (each for each in constants_in(self.section) if each.name in rows):
-            row = rows[constant.name]
-            new = revalued(constant, plain(row.cells[2]))
-            if (
-                new
-                and e.literal(new.value) != e.literal(constant.value)
-                and old.get(new.name) != plain(row.text)
-            ):
-                edit = self._edit(row.place.paragraph, r.Replace(items=(new,)))
-                yield replace(edit, symbol=new.name)
+        for constant in constants_in(self.section):
+            if (row := rows.get(constant.name)) and old.get(constant.name) != plain(row.text):
+                new = revalued(constant, plain(row.cells[2]))
+                if new and e.literal(new.value) != e.literal(constant.value):
+                    edit = self._edit(row.place.paragraph, r.Replace(items=(new,)))
+                    yield replace(edit, symbol=new.name)

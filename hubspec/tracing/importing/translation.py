@@ -19,19 +19,19 @@ from hubspec.tracing.spelling import Spelling
 _Bound = frozenset[str]
 
 
-def rule_name(printed: str) -> str:
-    """LRGV 138/345 is LRGV138_345."""
+def identifier(printed: str) -> str:
+    """A printed name as the rulebook's hubs are spelled: LRGV 138/345 is LRGV138_345."""
     name = re.sub(r"[^A-Za-z0-9_]", "_", re.sub(r"(?<=\d)kV$| ", "", printed))
     return name if name[:1].isalpha() else f"N{name}"
 
 
 @dataclass
 class Translator:
-    """`models` are rules with the same symbols. `units` gives each symbol's. Guesses are listed."""
+    """Turns printed formulas into rules, and lists what it has to guess."""
 
     spelling: Spelling
-    models: list[Definition]
-    units: dict[str, str]
+    models: list[Definition]  # rules with the same symbols
+    units: dict[str, str]  # by symbol
     is_plain: bool
     guesses: list[str] = field(default_factory=list)
     _known: dict[e.Expr, list[e.Expr]] = field(default_factory=dict)
@@ -40,23 +40,21 @@ class Translator:
     def rule(self, printed: Definition, taken: list[Definition]) -> Definition:
         canonical = self.spelling.canonical
         namesakes = [m for m in self.models if canonical(m.target) == canonical(printed.target)]
-        words = {each.name for each in symbols_in(printed.value)}
+        own = {each.name for each in symbols_in(printed.value)}
         namesakes.sort(
-            key=lambda m: (m in taken, -len(words & {r.name for r in symbols_in(m.value)}))
+            key=lambda m: (m in taken, -len(own & {r.name for r in symbols_in(m.value)}))
         )
         taken += namesakes[:1]
         self._lossy = self.is_plain and shows_no_index(printed)
         self._known = {}
         for model in (*namesakes, *self.models):
-            for part in (
-                n for x in (model.value, model.guard, model.target) if x for n in _parts(x)
-            ):
+            sides = filter(None, (model.value, model.guard, model.target))
+            for part in (part for side in sides for part in _parts(side)):
                 self._known.setdefault(without_sums(canonical(part)), []).append(part)
         target = namesakes[0].target if namesakes else self._new_ref(printed.target)
         bound = frozenset(each.name for each in target.subscripts)
-        value = self._closed(
-            self._node(printed.value, bound, self.units.get(target.name, "")), bound
-        )
+        unit = self.units.get(target.name, "")
+        value = self._closed(self._node(printed.value, bound, unit), bound)
         guard = printed.guard and self._node(printed.guard, bound, "")
         return Definition(target, value, guard, printed.otherwise)
 
@@ -71,9 +69,7 @@ class Translator:
         has_lost = self._lossy or UNSEEN in walk(node)
         summed = [each for each in alike if has_lost and _has_sums_of(each, node)]
         # In TLMP y / TLMP y the whole has a Σ that neither half shows.
-        order = (
-            [*summed, *exact] if is_sum(node) or not isinstance(node, e.Ref) else [*exact, *summed]
-        )
+        order = [*exact, *summed] if isinstance(node, e.Ref) else [*summed, *exact]
         closed = [each for each in order if set(self._free(each)) <= bound]
         if not is_sum(node):
             closed.sort(key=is_sum)
@@ -83,11 +79,10 @@ class Translator:
         if known := self._known_part(node, bound):
             return known
         match node:
+            case e.Number(digits, "$"):
+                return e.Number(digits, unit if unit.startswith("$") else "$/MWh")
             case e.Number(digits, written):
-                money = unit if unit.startswith("$") else "$/MWh"
-                return e.Number(
-                    digits, money if written == "$" else written or unit * bool(node.value)
-                )
+                return node if written or not node.value else e.Number(digits, unit)
             case e.Ref():
                 return self._with_indices_restored(node) or self._new_ref(node)
             case e.Aggregate(_, index) if index == UNSEEN:
@@ -100,7 +95,7 @@ class Translator:
                 unit = self._unit_of(branches) or unit
                 parts = (self._node(each, bound, unit) for each in branches)
                 return e.Call("IF", (self._node(condition, bound, ""), *parts))
-        unit = self._unit_of(list(children(node))) or unit
+        unit = self._unit_of(children(node)) or unit
         is_loose = self._lossy and not isinstance(node, e.Unary)
 
         def part(child: Any) -> e.Expr:
@@ -114,7 +109,7 @@ class Translator:
         return next((unit for unit in named if unit), "").replace("none", "")
 
     def _with_indices_restored(self, node: e.Ref) -> e.Expr | None:
-        """The Protocols may write HUBLMP ERCOT345Bus for HUBLMP ERCOT345Bus, y."""
+        """A model's symbol, where print drops its indices: HUBLMP Bus for HUBLMP Bus, y."""
         own = self.spelling.canonical(node)
         for printed, parts in self._known.items():
             if isinstance(printed, e.Ref) and isinstance(own, e.Ref) and own.subscripts:
@@ -126,11 +121,11 @@ class Translator:
     def _new_ref(self, node: e.Ref) -> e.Ref:
         if " " in node.name:
             self.guesses.append(
-                f"“{node.name}” is a term in words, here named {rule_name(node.name)}"
+                f"“{node.name}” is a term in words, here named {identifier(node.name)}"
             )
-        names = (rule_name(self.spelling.subscript(each.name)) for each in node.subscripts)
+        names = (identifier(self.spelling.subscript(each.name)) for each in node.subscripts)
         name = node.name if node.subscripts else self.spelling.subscript(node.name)
-        return e.Ref(rule_name(name), tuple(map(e.Ref, names)))
+        return e.Ref(identifier(name), tuple(map(e.Ref, names)))
 
     def _with_unseen_index(self, node: e.Aggregate, bound: _Bound, unit: str) -> e.Expr:
         own = [s.name for r in symbols_in(_outside_sums(node.operands[0])) for s in r.subscripts]
@@ -140,7 +135,7 @@ class Translator:
         return self._summed(term, [name for name in chosen if name in self._free(term)])
 
     def _closed(self, node: e.Expr, bound: _Bound) -> e.Expr:
-        """In plain text, an index that nothing binds shows where a Σ vanished."""
+        """The node with a Σ over each unbound index, if plain text may have lost one."""
         return self._summed(node, [n for n in self._free(node) if n not in bound and self._lossy])
 
     def _summed(self, term: e.Expr, indices: list[str]) -> e.Expr:
@@ -151,8 +146,7 @@ class Translator:
 
 
 def _parts(node: e.Expr) -> Iterator[e.Expr]:
-    """Every part worth recognising, the larger first. A bare figure takes its unit from its
-    place."""
+    """The parts of a rule, the larger first. Figures are left out: their place gives their unit."""
     if not is_figure(node):
         yield node
     if not isinstance(node, e.Ref):
@@ -160,17 +154,13 @@ def _parts(node: e.Expr) -> Iterator[e.Expr]:
         yield from (part for child in inner if isinstance(child, e.Expr) for part in _parts(child))
 
 
-def _has_sums_of(rule: e.Expr, printed: e.Expr) -> bool:
+def _has_sums_of(rule: Any, printed: Any) -> bool:
     """Whether the rule has a Σ wherever the print shows one."""
     if is_sum(rule):
-        assert isinstance(rule, e.Aggregate)
-        inner = (
-            printed.operands[0] if isinstance(printed, e.Aggregate) and is_sum(printed) else printed
-        )
+        inner = printed.operands[0] if is_sum(printed) else printed
         fits = not isinstance(printed, e.Aggregate) or printed.index in (UNSEEN, rule.index)
         return fits and _has_sums_of(rule.operands[0], inner)
-    pairs = zip(children(rule), children(printed), strict=False)
-    return not is_sum(printed) and all(_has_sums_of(a, b) for a, b in pairs)  # type: ignore[arg-type]
+    return not is_sum(printed) and all(map(_has_sums_of, children(rule), children(printed)))
 
 
 def _outside_sums(node: Any) -> Any:

@@ -1,4 +1,4 @@
-# How the Protocols' variable tables word things. Patterns are regular expressions, in any case.
+# How the Protocols word things. Patterns are regular expressions, in any case.
 
 # What an index means, where its own table does not say.
 usual indices:
@@ -81,3 +81,13 @@ amount symbol: AMT|TOT$
 # The title of a section that lists a statement's charge types.
 list of charges: Settlement Charge Types
 total symbol: TOT$
+
+# A definition of a count, one that counts only live members, and one that counts dead ones too.
+count: ^(the (total )?number of|how many)\b
+only live: energized|at least one|\blive\b
+dead too: \b(energized|live) or (not|de)|whether or not|regardless|including de
+
+# A hub's section: its title, the symbol of its price, and the words that take in other hubs' buses.
+hub title: (?-i:Hub)
+price symbol: (?-i:SPP)$
+included buses: (?-i:Hub Buses listed in Section)
