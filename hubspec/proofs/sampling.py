@@ -1,17 +1,19 @@
 """Makes up small scenarios, smallest first, to look for one in which a claim fails."""
 
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from datetime import date, timedelta
 from fractions import Fraction
+from functools import lru_cache
 from itertools import product
 from random import Random
 
-from hubspec.clock.periods import HOUR, Grain, day_start
+from hubspec.clock.periods import CALENDAR_FUNCTIONS, HOUR, Grain, day_start, period
 from hubspec.engine.evaluator import reach, with_owners
 from hubspec.engine.exact import ExactEngine, Point
 from hubspec.engine.scenario import Scenario, indices_in
 from hubspec.engine.world import Member, Relation
-from hubspec.language.expressions import OPERATORS, Expr, Number
+from hubspec.language.expressions import OPERATORS, Call, Expr, Number
 from hubspec.language.nodes import walk
 from hubspec.language.units import FLAG
 from hubspec.rulebook.model import (
@@ -20,8 +22,10 @@ from hubspec.rulebook.model import (
     SCED_RUN,
     SETTLEMENT_POINT,
     TIME_DOMAINS,
+    Fold,
     Hub,
     Index,
+    Use,
     Variable,
     closure,
 )
@@ -128,6 +132,34 @@ class Sampler:
         return random.choice(pool)
 
 
+class ScenarioEngine(ExactEngine):
+    """The exact engine on a scenario, over the period that holds its time.
+
+    A scenario's data is the same throughout. So a variable that never reads the clock is worked out
+    once, and not again for each interval of a day or a year.
+    """
+
+    def __init__(self, scenario: Scenario, span: Grain) -> None:
+        super().__init__(scenario.world(span), rational=Fraction)
+        self._time, self._covered = scenario.time, range(*period(scenario.time, span))
+
+    def entering(self, node: Use, at: Point) -> Point:
+        if at.time != self._time and at.time in self._covered and not _reads_clock(node.variable):
+            at = replace(at, time=self._time)
+        return super().entering(node, at)
+
+
+@lru_cache(maxsize=4096)
+def _reads_clock(variable: Variable) -> bool:
+    """Whether it depends on a calendar function, or on an index that moves time."""
+    for node in walk(variable.body) if variable.body else ():
+        if isinstance(node, Call) and node.function in CALENDAR_FUNCTIONS:
+            return True
+        if isinstance(node, Fold) and node.index.domain in TIME_DOMAINS:
+            return True
+    return any(map(_reads_clock, variable.reads))
+
+
 def points(engine: ExactEngine, indices: Sequence[Index], time: int) -> Iterator[Point]:
     """Every way to give the indices a member."""
     found = [Point(time, {})]
@@ -146,7 +178,7 @@ def search(
     tries = TRIES if span >= Grain.DAY else TRIES_OVER_A_MONTH
     for attempt in range(tries):
         scenario = sampler.scenario(random, 1 + 3 * attempt // tries)
-        engine = ExactEngine(scenario.world(span), rational=Fraction)
+        engine = ScenarioEngine(scenario, span)
         for point in points(engine, indices, scenario.time):
             if is_witness(engine, point):
                 return scenario, engine, point
