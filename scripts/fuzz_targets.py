@@ -108,7 +108,7 @@ def rules(data: bytes) -> bool:
     # The domains and the floor are enough to build on, and keep each try quick.
     few = tuple(each for each in _rulebook().sections if each.number in ("2.1", "6.6.1"))
     small = replace(_rulebook(), sections=few, revisions={})
-    uncached = patch("hubspec.rulebook.rulebook.cached_result", lambda kind, key, make, *_: make())
+    uncached = patch("hubspec.rulebook.rulebook.cached_result", lambda _, __, make, **___: make())
     with suppress(HubspecError), uncached:
         program = next(small.with_text(text, "fuzz.hub").unchecked_versions())
         for check in CHEAP_CHECKS:

@@ -1,10 +1,11 @@
 """Turns Lark's parse tree into our own nodes."""
 
 import re
+from collections.abc import Hashable
 from dataclasses import fields, replace
 from datetime import date
 from functools import cache, partial
-from typing import Any, get_origin
+from typing import Any, cast, get_origin
 
 from lark import Token, Tree
 
@@ -109,7 +110,7 @@ def _token(token: Token, source: Source) -> str | bool | date:
 def _node(span: Span, kind: type[Node], *values: Any) -> Node:
     """A node from the values of its fields, in order. A block's items come last."""
     own, items = (values[:-1], {"items": values[-1]}) if issubclass(kind, s.Block) else (values, {})
-    pairs = zip(own, _blanks(kind), strict=False)
+    pairs = zip(own, _blanks(cast(Hashable, kind)), strict=False)
     return kind(*(blank if value is None else value for value, blank in pairs), **items, span=span)
 
 
@@ -117,7 +118,8 @@ def _node(span: Span, kind: type[Node], *values: Any) -> Node:
 def _blanks(kind: Any) -> list[object]:
     """What each field holds when the text leaves it out: "", False, () or else None."""
     types = (get_origin(each.type) or each.type for each in fields(kind) if not each.kw_only)
-    return [{str: "", bool: False, tuple: ()}.get(each) for each in types]
+    blanks: dict[object, object] = {str: "", bool: False, tuple: ()}
+    return [blanks.get(each) for each in types]
 
 
 def _fault(rule: str, values: list[Any]) -> tuple[str, str] | None:

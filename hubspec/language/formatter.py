@@ -199,8 +199,8 @@ def _pieces(item: s.Statement, name_width: int) -> list[_Piece]:
             assumed = _clause("assume", default, _required(reason)) if default else []
             return [*words, operator, bound, _Text(text), *assumed]
         case s.IndexDeclaration(index, domain, filter=condition, text=text, column=column):
-            members = [_owner(item), *_optional("where", condition)]
-            return [f"{index} in {domain}", *_optional("as", column), *members, _Text(text)]
+            which = [_owner(item), *_optional("where", condition)]
+            return [f"{index} in {domain}", *_optional("as", column), *which, _Text(text)]
         case s.Readings(question):
             return ["readings", _required(question)]
         case s.Reading(is_default, reading, reason):

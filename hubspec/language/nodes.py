@@ -19,9 +19,11 @@ class Node:
 N = TypeVar("N", bound=Node)
 
 
-@cache
-def _part_names(kind: Any) -> tuple[str, ...]:
+def _compared_fields(kind: Any) -> tuple[str, ...]:
     return tuple(each.name for each in fields(kind) if each.compare)
+
+
+_part_names: Callable[[Any], tuple[str, ...]] = cache(_compared_fields)
 
 
 def parts(node: Node) -> list[Any]:

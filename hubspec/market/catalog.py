@@ -18,7 +18,8 @@ from hubspec.market.bus_lmps.groups import FileGroup, FileList, grouped
 from hubspec.market.listing import Entry, Lister, Programs, same_as_any, with_first_bytes
 from hubspec.progress import Progress, tracked
 from hubspec.tables.bundles import Bundle, Narrow, Window, bundled
-from hubspec.tables.layout import Layout
+from hubspec.tables.layout import Layout, squashed
+from hubspec.tables.plain_tables import symbol_in
 from hubspec.tables.times import moments
 from hubspec.tables.vocabulary import Points
 
@@ -114,6 +115,15 @@ class Catalog:
         kinds += [(name, group.layout) for group in self.bus_files for name in self._idle(group)]
         idle = {name: why(name, layout) for name, layout in kinds if name not in self.used}
         return dict(sorted((idle | self.rejected).items()))
+
+    def rejected_tables_of(self, symbols: Iterable[str]) -> dict[str, str]:
+        """Each table that was set aside though it has a column of one of the symbols, and why."""
+        wanted, headers = set(map(squashed, symbols)), self._lister.headers
+        return {
+            name: why
+            for name, why in self.rejected.items()
+            if any(squashed(symbol_in(column)) in wanted for column in headers.get(name, ()))
+        }
 
     def _idle(self, group: FileGroup) -> frozenset[str]:
         if group in self._used_groups:

@@ -13,7 +13,7 @@ from hubspec.market.reports import depends_on_rows, recognised
 from hubspec.progress import Progress, tracked
 from hubspec.rulebook.program import Program
 from hubspec.tables.finding import tables_in
-from hubspec.tables.layout import OTHERS, Layout
+from hubspec.tables.layout import OTHERS, Layout, Names
 from hubspec.tables.plain_files import plain_names, with_header
 from hubspec.tables.plain_tables import plain_layout
 from hubspec.tables.position_lists import list_layout
@@ -65,12 +65,14 @@ def _all_opened(files: list[File]) -> list[Found | HubspecError]:
 class Lister:
     """Gives each table its layout. `rejected` says why a file or a table has none.
 
-    `programs` gives, for a header, the rules whose inputs a user's own table may hold.
+    `programs` gives, for a header, the rules whose inputs a user's own table may hold. `headers`
+    are those of the tables that are not ERCOT's.
     """
 
     points: Points
     programs: Programs | None
     rejected: dict[str, str] = field(default_factory=dict)
+    headers: dict[str, Names] = field(default_factory=dict)
     _by_header: dict[bytes, Layout] = field(default_factory=dict)
 
     def listed(self, file: File, head: bytes) -> Entry | BusFile:
@@ -116,9 +118,14 @@ class Lister:
     def _layout(self, table: Table) -> Layout | None:
         layout = recognised(table)
         if layout is None:
+            self.headers[table.name] = table.header
             programs = self.programs(table.header) if self.programs else ()
-            if own := plain_layout(table, programs) or list_layout(table):
-                return own
+            try:
+                if own := plain_layout(table, programs) or list_layout(table):
+                    return own
+            except HubspecError as error:
+                self.reject(table.name, error)
+                return None
             why = "its columns are not those of an ERCOT file that hubspec reads"
         elif layout.holds == "other":
             why = f"{layout.name}, which no price is checked against"

@@ -1,7 +1,7 @@
 """One kind of ERCOT's price files as one tidy table, kept in the cache by the files' content."""
 
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from hashlib import sha256
 from typing import Any, TypeVar
@@ -73,7 +73,7 @@ def posted_rows(catalog: Catalog, query: Query) -> PostedRows:
     return cached(catalog, (query, *files), lambda: _stored_or_read(catalog, query, files))
 
 
-def _stored_or_read(catalog: Catalog, query: Query, files: list[File]) -> PostedRows:
+def _stored_or_read(catalog: Catalog, query: Query, files: Sequence[File]) -> PostedRows:
     before, entry = _sizes_and_times(files), _cache_key(catalog, query, files)
     if entry and (kept := kept_table(entry)):
         places, is_narrowed, notes, rejected = kept.summary
@@ -98,7 +98,7 @@ def _stored_or_read(catalog: Catalog, query: Query, files: list[File]) -> Posted
 
 
 def _summary(
-    found: PostedRows, files: list[File], notes: list[str], rejected: dict[str, str]
+    found: PostedRows, files: Sequence[File], notes: list[str], rejected: dict[str, str]
 ) -> list[object]:
     numbers, names = {file: n for n, file in enumerate(files)}, {file.name for file in files}
     places = {sheet: numbers[file] for sheet, file in found.files.items()}
@@ -106,7 +106,7 @@ def _summary(
     return [places, found.is_narrowed, notes, own]
 
 
-def _sizes_and_times(files: list[File]) -> list[tuple[int, int]]:
+def _sizes_and_times(files: Sequence[File]) -> list[tuple[int, int]]:
     """Each file's size and time, to tell whether it changed between hashing and reading."""
     try:
         found = map(os.stat, dict.fromkeys(file.location for file in files if file.location))
@@ -115,7 +115,7 @@ def _sizes_and_times(files: list[File]) -> list[tuple[int, int]]:
         return []
 
 
-def _cache_key(catalog: Catalog, query: Query, files: list[File]) -> str:
+def _cache_key(catalog: Catalog, query: Query, files: Sequence[File]) -> str:
     """The cache key for these files' prices, or "" if a file cannot be hashed."""
     if not files or any(file.frame is not None for file in files):
         return ""

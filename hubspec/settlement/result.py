@@ -1,5 +1,6 @@
 """What `settle` finds. A charge to the participant is positive, and a payment negative."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -113,7 +114,7 @@ class Settlement:
     left_out: tuple[str, ...]
     assumptions: tuple[str, ...]
     notes: tuple[str, ...]
-    used: tuple[File, ...]
+    used: Sequence[File]
     unused: dict[str, str]
     rules: str
     revisions: tuple[str, ...] = ()

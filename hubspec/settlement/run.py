@@ -140,9 +140,9 @@ def _not_understood(
 ) -> Iterator[str]:
     """The unread files that may hold positions: those named one by one, or that name a position."""
     named = {str(each) if isinstance(each, Path) else each.name for each in inputs}
-    positions = {v.name for each in types for v in each.positions}
+    of_positions = catalog.rejected_tables_of(v.name for each in types for v in each.positions)
     for name, why in catalog.rejected.items():
-        if name in named or positions.intersection(re.findall(r"\w+", why)):
+        if name in named or name in of_positions:
             yield f"{name} was not read: {why}."
 
 

@@ -205,6 +205,7 @@ def test_a_book_need_not_name_its_own_qse(values):
     [
         ((f"{PATHS} ($)", f"{DAY} 01:00,A,HB_WEST,HB_NORTH,2"), "gives Held in"),
         ((PATHS, *(f"0{n}/01/2025 18:00,A,HB_WEST,HB_NORTH,2" for n in "123")), "day first"),
+        ((PATHS, "soon,A,HB_WEST,HB_NORTH,2"), "times"),
     ],
 )
 def test_an_unreadable_book_beside_a_sound_one_is_not_taken_as_none(values, tmp_path, lines, why):

@@ -1,6 +1,5 @@
 """Reads a user's positions and meters whole, since they decide which days and points matter."""
 
-import re
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
@@ -63,7 +62,6 @@ def read_positions(
     if not variables:
         return Positions()
     kinds = {variable.name for variable in variables if variable.kind}
-    _refuse_unread_tables(catalog, kinds - {each.name for each in given})
     binder = Binder.of(catalog, variables)
     # A blank award is none. A blank reading still shows that there is a meter.
     metered = {key for key, variable in binder.variables.items() if variable.kind == METERED}
@@ -71,6 +69,9 @@ def read_positions(
         read_parts(catalog, binder.variables, None, None, metered),
         binder.parts(given),
     )
+    # A table of positions that was set aside would count as none held.
+    for name, why in catalog.rejected_tables_of(kinds - {each.name for each in given}).items():
+        raise HubspecError(why, place=name, remedy="correct the file, or leave it out")
     tables: dict[TableKey, Table | None] = {}
     for key in binder.variables:
         parts, own = inputs.parts.pop(key, []), in_memory.get(key, [])
@@ -83,13 +84,6 @@ def read_positions(
     left_out = [*inputs.left_out, *binder.left_out, *_unread_columns(inputs, tables, catalog)]
     left_out += _unread_points(tables, readers, catalog.points)
     return Positions(tables, binder.assumptions, left_out)
-
-
-def _refuse_unread_tables(catalog: Catalog, names: set[str]) -> None:
-    """A table of positions that was set aside would count as none held."""
-    for file, why in catalog.rejected.items():
-        if names & set(re.findall(r"\w+", why)):
-            raise HubspecError(why, place=file, remedy="correct the file, or leave it out")
 
 
 def _unread_points(

@@ -18,7 +18,9 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-Words, Places, Text = NDArray[np.uint64], NDArray[np.intp], NDArray[np.int8]
+Words = NDArray[np.uint64]
+Places = NDArray[np.intp]
+Text = NDArray[np.int8]
 
 _FIRST_ROW, _LARGEST = 2, 1e9
 _COMMA, _NEWLINE = b",\n"
@@ -204,4 +206,5 @@ def _between(body: Text, starts: Places, ends: Places) -> bytes:
     """The bytes from each start to its end, joined."""
     sizes = ends - starts
     filled = sizes.cumsum()
-    return body.take((ends - filled).repeat(sizes) + np.arange(filled[-1])).tobytes()
+    places: Places = (ends - filled).repeat(sizes) + np.arange(filled[-1])
+    return body.take(places).tobytes()

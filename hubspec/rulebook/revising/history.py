@@ -63,7 +63,7 @@ class Revision:
 
     @property
     def written(self) -> r.Revision:
-        return self.text[0]
+        return next(iter(self.text))
 
     @property
     def bounds(self) -> tuple[date, date] | None:

@@ -64,7 +64,7 @@ class Sieve:
 
     def sifted(self) -> tuple[Rows, Cleared]:
         """The rows that need judging, and an account of the others."""
-        kept, counts, stretches, totals = [], [], [], []
+        kept, counts, stretches, totals = [], [], [], list[tuple[Array, ...]]()
         days, nodes = self._days.numbers, self._grid.nodes
         last_right = last_cleared = np.zeros(len(nodes), bool)
         compared = map(self._compared, range(days[0], days[-1] + 2))
