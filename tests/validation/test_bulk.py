@@ -196,3 +196,18 @@ def test_a_stray_price_is_never_lost(tmp_path, prices, posted, both_ways, lines)
     rows = (f"{local(s):%Y-%m-%d %H:%M},RT,{point},{prices[point, s]}" for point, s in days)
     file = write(tmp_path / "a.csv", "Interval Start,Market,Node,Price", *rows, *lines)
     assert both_ways(file, posted).verdict != "pass"
+
+
+def test_charges_are_settled_on_prices_that_were_read_in_bulk(
+    tmp_path, prices, posted, monkeypatch
+):
+    monkeypatch.setattr(parts, "LEAST_ROWS", 1000)
+    hours = sorted({start for _, start in prices})[::4]
+    lines = (f"{local(hour).isoformat()},A,{node},4" for hour in hours for node in NODES)
+    book = write(tmp_path / "book.csv", "Interval Start,QSE,SettlementPoint,DAES", *lines)
+    lines = hubspec.settle([book, posted])["RTEIAMT"].lines
+    found = lines.select(
+        "SettlementPoint", pl.col("start").dt.convert_time_zone("UTC"), "amount"
+    ).rows()
+    on_one_mwh = {key: price for key, price in prices.items() if key[0] in NODES}
+    assert {(point, start): amount for point, start, amount in found} == on_one_mwh

@@ -152,8 +152,10 @@ class NodeGrid:
             is_given = ~np.isnan(prices) & (columns != UNKNOWN)
             slot, node = np.nonzero(is_given)
             file, row = self._origins.numbers(places[is_given])
-            own = (names[node], self.starts_on(day)[slot], prices[is_given], files[file], row)
-            days.append(pl.DataFrame(own, ["point", "start", "price", "file", "row"], orient="col"))
+            own = {"start": self.starts_on(day)[slot], "price": prices[is_given]}
+            days.append(
+                pl.DataFrame({"point": names[node], **own, "file": files[file], "row": row})
+            )
         return pl.concat(days)
 
     def totals(self, spans: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
