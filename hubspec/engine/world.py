@@ -42,6 +42,12 @@ class Table:
         return coded(self.frame.select("^(k\\d+|time|value)$"))
 
     @cached_property
+    def names(self) -> dict[str, list[str]]:
+        """The distinct names in each subscript's column."""
+        columns = self.coded.select(pl.selectors.categorical())
+        return {x.name: x.unique().drop_nulls().cast(pl.String).to_list() for x in columns}
+
+    @cached_property
     def whole(self) -> bool:
         value = self.frame["value"]
         return bool((value == value.round()).all())

@@ -317,13 +317,9 @@ class MarketData:
         """The members of a domain that have a row in any of the tables, or own others."""
         kinds = point_kinds(self.catalog.points)
         alike = {SETTLEMENT_POINT, *kinds} if domain in {SETTLEMENT_POINT, *kinds} else {domain}
-        columns = {
-            (table, n): table.coded[f"k{n}"]
-            for (_, domains), table in tables.items()
-            for n, own in enumerate(domains)
-            if own in alike
-        }
-        names = {name for column in columns.values() for name in column.unique().drop_nulls()}
+        names: set[str] = set()
+        for (_, domains), table in tables.items():
+            names.update(*(table.names[f"k{n}"] for n, own in enumerate(domains) if own in alike))
         names.update(*(own.known for (_, of), own in self._own_members.items() if of in alike))
         return {n for n in names if domain not in kinds or self.catalog.points.domain(n) == domain}
 

@@ -175,7 +175,7 @@ def _presented(values: pl.DataFrame, per_run: bool) -> pl.DataFrame:
         )
     times = [name for name in ("start", "end") if name in values.columns]
     keys = key_columns_in(values)
-    return values.sort("start", *keys).select(
+    return _sorted(values, ["start", *keys]).select(
         *keys,
         local(pl.col(times)),
         OPERANDS,
@@ -183,3 +183,13 @@ def _presented(values: pl.DataFrame, per_run: bool) -> pl.DataFrame:
         "lacks",
         "assumes",
     )
+
+
+def _sorted(rows: pl.DataFrame, by: Sequence[str]) -> pl.DataFrame:
+    """The engine's rows mostly come in order, and to see that is far cheaper than to sort them."""
+    follows = pl.lit(True)
+    for column in map(pl.col, reversed(by)):
+        this, last = column.slice(1), column.head(pl.len() - 1)
+        follows = (this > last) | ((this == last) & follows)
+    is_sorted = rows.height < 2 or rows.select(follows.fill_null(False).all()).item()
+    return rows if is_sorted else rows.sort(by)

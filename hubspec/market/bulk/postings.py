@@ -3,7 +3,6 @@
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
-from threading import Lock
 
 import polars as pl
 
@@ -22,7 +21,6 @@ from hubspec.tables.layout import Layout, Market
 from hubspec.tables.services import is_service
 
 FEW_NODES = 20
-_SCANNING = Lock()
 
 
 def postings_for(
@@ -34,7 +32,7 @@ def postings_for(
 ) -> Postings:
     """As `read_postings`. For many nodes, `grid` has the prices that large, regular files give."""
     are_few = nodes is not None and len(nodes) <= FEW_NODES
-    scanned = [] if by_run or are_few else scanned_files(catalog, market.value)
+    scanned = [] if by_run or are_few else _scanned_files(catalog, market.value)
     own = [each for each in scanned if each.meanings.market is market]
     points = {point for each in own for point in each.meanings.series["point"].drop_nulls()}
     names = sorted(p for p in points if catalog.points.is_node(p) and not is_service(p))
@@ -45,18 +43,14 @@ def postings_for(
     return _with_grid(catalog, others, own, names, window) if own else others
 
 
-def scanned_files(catalog: Catalog, market: str) -> list[Source]:
-    """A scan of each large, regular set of files that may hold a market's prices.
-
-    Each set is scanned only once, so another thread may call this ahead of need.
-    """
+def _scanned_files(catalog: Catalog, market: str) -> list[Source]:
+    """A scan of each large, regular set of files that may hold a market's prices."""
     tables = catalog.lone_tables(Query("prices", (market, "")).fits)
     found = []
     for (layout, _), alike in group_by(tables, lambda pair: (pair[1], pair[0].header)).items():
         own = [table for table, _ in alike]
         key = "scan", *(table.file for table in own)
-        with _SCANNING:
-            found.append(cached(catalog, key, partial(_scanned, catalog, own, layout)))
+        found.append(cached(catalog, key, partial(_scanned, catalog, own, layout)))
     return [each for each in found if each]
 
 
