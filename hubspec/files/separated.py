@@ -56,6 +56,7 @@ def parsed(file: File, content: bytes, separator: str) -> pl.DataFrame:
             content,
             has_header=False,
             separator=separator,
+            quote_char=quote_in(content),
             schema={str(n): pl.String for n in range(width)},
             missing_columns="insert",
             raise_if_empty=False,
@@ -65,8 +66,13 @@ def parsed(file: File, content: bytes, separator: str) -> pl.DataFrame:
         raise file.fault(message, "look for an open quote") from error
 
 
+def quote_in(content: bytes) -> str | None:
+    """The quote, if the text has any. Polars parses faster when told that there is none."""
+    return '"' if b'"' in content else None
+
+
 def _breaks_a_cell(content: bytes) -> bool:
-    if b'"' not in content:
+    if not quote_in(content):
         return False
     quotes = pl.first().str.count_matches('"', literal=True)
     return bool(pl.scan_lines(content).select((quotes % 2 == 1).any()).collect().item())

@@ -1,5 +1,7 @@
 """Numbers the distinct labels of some rows, such as their times."""
 
+from functools import reduce
+from operator import or_
 from typing import NamedTuple
 
 import numpy as np
@@ -23,9 +25,8 @@ class Numbered(NamedTuple):
 def numbered(labels: pl.DataFrame) -> Numbered:
     """Labels mostly come in runs or in a cycle, and then only a few rows need hashing."""
     if labels.height > _TOP and labels.head(_TOP).n_unique() < _TOP // 8:
-        changes = pl.arg_where(pl.any_horizontal(pl.all().ne_missing(pl.all().shift())))
-        heads = labels.select(changes).to_series().to_numpy()
-        heads = np.append(0, heads[heads > 0])
+        changes = (cells.slice(1).ne_missing(cells.head(-1)) for cells in labels.rechunk())
+        heads = np.append(0, reduce(or_, changes).arg_true().to_numpy() + 1)
         distinct, firsts, numbers = _by_hashing(labels[heads])
         lengths = np.diff(heads, append=labels.height)
         return Numbered(distinct, heads[firsts], np.repeat(numbers, lengths))

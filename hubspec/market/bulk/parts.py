@@ -10,6 +10,7 @@ import numpy as np
 import polars as pl
 
 from hubspec.errors import HubspecError
+from hubspec.files.separated import quote_in
 from hubspec.files.sources import File
 from hubspec.files.table import Table
 from hubspec.market.bulk.numbering import Numbered, numbered
@@ -185,7 +186,13 @@ def _lines(text: bytes) -> int:
 def _parsed(text: bytes, columns: Columns, lines: int) -> pl.DataFrame:
     def with_prices_as(kind: type[pl.DataType]) -> pl.DataFrame:
         schema = {name: kind if name == columns.price else pl.String for name in columns.header}
-        return pl.read_csv(text, has_header=False, separator=columns.separator, schema=schema)
+        return pl.read_csv(
+            text,
+            has_header=False,
+            separator=columns.separator,
+            quote_char=quote_in(text),
+            schema=schema,
+        )
 
     try:
         rows = with_prices_as(pl.Float64)
