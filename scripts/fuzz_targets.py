@@ -9,7 +9,7 @@ from dataclasses import replace
 from functools import cache
 from unittest.mock import patch
 
-from hubspec.checks.run import CHEAP_CHECKS
+from hubspec.checks.sections import CHEAP_CHECKS
 from hubspec.documents.printed import UnreadableError, parse_printed
 from hubspec.documents.subscripts import Vocabulary
 from hubspec.documents.word.mtef import decoded

@@ -9,8 +9,6 @@ from pathlib import Path
 from hubspec.checks import defects, examples, names
 from hubspec.checks.finding import Finding, Held, Severity
 from hubspec.checks.sections import (
-    CHEAP_CHECKS,
-    PROVING_CHECKS,
     Check,
     Checked,
     Sections,
@@ -24,15 +22,6 @@ from hubspec.rulebook.caching import cached_result
 from hubspec.rulebook.files import display_name, is_shipped
 from hubspec.rulebook.program import Program
 from hubspec.rulebook.rulebook import Rulebook, load_rulebook
-
-__all__ = [
-    "CHEAP_CHECKS",
-    "PROVING_CHECKS",
-    "CheckResult",
-    "check_path",
-    "check_rulebook",
-    "undeclared",
-]
 
 
 @dataclass(frozen=True)

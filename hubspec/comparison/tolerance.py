@@ -4,7 +4,7 @@ from functools import cache
 
 import polars as pl
 
-from hubspec.computation.precision import PLACES as PLACES
+from hubspec.computation.precision import PLACES
 
 # ERCOT's own price, to its last digit.
 POSTED = 0.005

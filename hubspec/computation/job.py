@@ -12,6 +12,7 @@ from typing import TypeVar
 from hubspec.clock.periods import Grain
 from hubspec.computation import keys
 from hubspec.computation.binding.market_data import MarketData
+from hubspec.computation.binding.routing import router_for
 from hubspec.computation.binding.streaming import StreamedData
 from hubspec.computation.keys import Selection, hub_of, key_columns, point_index, point_indices
 from hubspec.computation.setting import Setting, Variant, settings_in
@@ -170,7 +171,7 @@ class Job:
 
         @cache
         def router(*withheld: Variable) -> Router:
-            found = data.router(program, day, [*always, *withheld])
+            found = router_for(data, program, day, [*always, *withheld])
             return replace(found, supplied={*found.supplied, *fitted}) if self.fitting else found
 
         by_name = group_by((target.variable for target in targets), lambda each: each.name)

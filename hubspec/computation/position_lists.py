@@ -10,7 +10,7 @@ import polars as pl
 
 from hubspec.clock.columns import days_of, local, settlement_intervals
 from hubspec.clock.periods import HOUR, Grain, day_end, day_start
-from hubspec.computation.binding import Given
+from hubspec.computation.binding.user_tables import Given
 from hubspec.engine.evaluator import Evaluator
 from hubspec.engine.world import World
 from hubspec.errors import HubspecError, did_you_mean, listed
@@ -21,12 +21,12 @@ from hubspec.rulebook.rulebook import Rulebook
 from hubspec.tables.amounts import amounts
 from hubspec.tables.bundles import Window
 from hubspec.tables.layout import Layout, find, squashed
-from hubspec.tables.layout_files import vocabulary
 from hubspec.tables.plain_tables import UNNAMED
 from hubspec.tables.position_lists import POSITION_LIST
 from hubspec.tables.times import moments
 from hubspec.tables.times.timed_rows import with_times
 from hubspec.tables.vocabulary import Points
+from hubspec.tables.word_lists import vocabulary
 from hubspec.tables.words import block_in
 
 MOST_HOURS = 20_000_000

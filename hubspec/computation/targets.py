@@ -6,13 +6,11 @@ from dataclasses import dataclass
 import polars as pl
 
 from hubspec.clock.periods import operating_day
-from hubspec.computation.keys import hub_of as hub_of
-from hubspec.computation.keys import point_index as point_index
+from hubspec.computation.keys import point_index
 from hubspec.engine.evaluator import index_column
 from hubspec.errors import HubspecError, did_you_mean
 from hubspec.language.expressions import Expr
-from hubspec.language.nodes import walk
-from hubspec.rulebook.model import Fold, Index, Variable, closure
+from hubspec.rulebook.model import Index, Variable, folds_reached
 from hubspec.rulebook.program import Program
 from hubspec.rulebook.rulebook import Rulebook
 from hubspec.tables.bundles import Window
@@ -65,9 +63,7 @@ def members_of(targets: Sequence[Target]) -> dict[str, list[str]]:
 
 def folded_domains(*formulas: Expr) -> set[str]:
     """The domains over all of whose members the formulas aggregate."""
-    bodies = [*formulas, *(variable.body for variable in closure(*formulas) if variable.body)]
-    folds = (node for body in bodies for node in walk(body) if isinstance(node, Fold))
-    return {fold.index.domain for fold in folds if not fold.index.relation[1]}
+    return {fold.index.domain for fold in folds_reached(*formulas) if not fold.index.relation[1]}
 
 
 def every_version(rulebook: Rulebook, window: Window | None = None) -> Iterable[Program]:

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
 
-from hubspec.computation.evaluation import Computation as Computation
 from hubspec.computation.evaluation import evaluate
+from hubspec.computation.evaluation.results import Computation
 from hubspec.computation.keys import POINT, Keys
 from hubspec.engine.evaluator import Engine
 from hubspec.errors import listed

@@ -2,7 +2,7 @@
 
 from types import SimpleNamespace
 
-from hubspec.tables.layout_files import vocabulary
+from hubspec.tables.word_lists import vocabulary
 
 OUTPUT = SimpleNamespace(**vocabulary("dispatch")["outputs"])
 INPUT = SimpleNamespace(**vocabulary("dispatch")["inputs"])

@@ -16,8 +16,7 @@ from hubspec.engine.rows import as_expr
 from hubspec.engine.windows import spanned, widened
 from hubspec.engine.world import World
 from hubspec.language.expressions import Expr
-from hubspec.language.nodes import walk
-from hubspec.rulebook.model import TIME_DOMAINS, Fold, Index, closure
+from hubspec.rulebook.model import TIME_DOMAINS, Index, folds_reached
 
 
 class Engine(StrEnum):
@@ -36,8 +35,7 @@ def with_owners(indices: Sequence[Index]) -> list[Index]:
 
 def reach(*formulas: Expr) -> Grain:
     """The longest period that the formulas look across. A world must hold whole ones."""
-    bodies = [*formulas, *(v.body for v in closure(*formulas) if v.body)]
-    folds = (node for body in bodies for node in walk(body) if isinstance(node, Fold))
+    folds = folds_reached(*formulas)
     periods = (spanned(fold.index) for fold in folds if fold.index.domain in TIME_DOMAINS)
     return min(periods, default=Grain.INTERVAL)
 

@@ -11,8 +11,7 @@ from hubspec.engine.evaluator import Evaluator
 from hubspec.engine.exact import as_cases
 from hubspec.engine.rewriting import same
 from hubspec.language import expressions as e
-from hubspec.language.nodes import walk
-from hubspec.rulebook.model import Case, Index, Use, closure
+from hubspec.rulebook.model import Case, Index, Use, nodes_reached
 
 Curve = Callable[[pl.Expr], pl.Expr]
 # Halving a range of a million dollars this often leaves less than a ten-billionth.
@@ -43,13 +42,7 @@ def partly_evaluated(
         return rows[:, -1]
 
     def holds_it(node: e.Expr) -> bool:
-        bodies = (node, *(variable.body for variable in closure(node) if variable.body))
-        return any(
-            same(each, quantity)
-            for body in bodies
-            for each in walk(body)
-            if isinstance(each, e.Expr)
-        )
+        return any(isinstance(x, e.Expr) and same(x, quantity) for x in nodes_reached(node))
 
     def chosen(cases: Sequence[Case]) -> Curve:
         if not cases:

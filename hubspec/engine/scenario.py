@@ -10,8 +10,14 @@ from hubspec.clock.periods import GRAINS, SETTLEMENT_INTERVAL, Grain, period
 from hubspec.engine.windows import widened
 from hubspec.engine.world import Member, Membership, Relation, Table, World, member_type
 from hubspec.language.expressions import Expr
-from hubspec.language.nodes import walk
-from hubspec.rulebook.model import SCED_RUN, Fold, Index, TableKey, Use, closure
+from hubspec.rulebook.model import (
+    SCED_RUN,
+    Fold,
+    Index,
+    TableKey,
+    Use,
+    nodes_reached,
+)
 
 
 @dataclass
@@ -71,9 +77,8 @@ class Scenario:
 
 def indices_in(*formulas: Expr | None) -> list[Index]:
     """Every index that the formulas, or what they depend on, range over or are subscripted by."""
-    bodies = [*formulas, *(variable.body for variable in closure(*formulas))]
     found: list[Index] = []
-    for node in (node for body in bodies if body for node in walk(body)):
+    for node in nodes_reached(*formulas):
         if isinstance(node, Fold):
             found.append(node.index)
         elif isinstance(node, Use):

@@ -188,7 +188,7 @@ def of_domain(table: pl.DataFrame, key: TableKey, points: Points) -> pl.Series:
     """Whether each row's points are of the kinds that the table is for."""
     inside = pl.repeat(True, table.height, eager=True)
     for position, domain in enumerate(key[1]):
-        if domain in point_kinds(points):
+        if domain in points.all_kinds:
             names = table[f"k{position}"]
             fitting = [p for p in names.unique().drop_nulls() if points.domain(p) == domain]
             inside &= names.is_in(fitting).fill_null(False)
@@ -198,7 +198,7 @@ def of_domain(table: pl.DataFrame, key: TableKey, points: Points) -> pl.Series:
 def outside_note(rows: pl.DataFrame, tables: Sequence[TableKey], points: Points) -> str:
     """Names rows that are at points of a kind for which the rules do not have the symbol."""
     kinds = [
-        (n, d) for _, domains in tables for n, d in enumerate(domains) if d in point_kinds(points)
+        (n, d) for _, domains in tables for n, d in enumerate(domains) if d in points.all_kinds
     ]
     names = {
         point
@@ -294,7 +294,7 @@ def _keyed(
             return pl.col("start") if layout.length else pl.lit(EVERY_RUN, pl.Int64)
         if domain == CONSTRAINT and role == domain:
             return _constraint(layout)
-        is_point = domain == SETTLEMENT_POINT or domain in point_kinds(points)
+        is_point = domain == SETTLEMENT_POINT or domain in points.all_kinds
         if role not in layout.columns and not (is_point or layout.official):
             return pl.lit(UNNAMED)
         cells = rows[layout.column(role if role in layout.columns else SETTLEMENT_POINT)]
@@ -346,8 +346,3 @@ def without_conflicts(
         table = table.with_columns(value=pl.when(agreed).then("value"))
         table = table.unique(keys, keep="first", maintain_order=True) if keys else table.head(1)
     return pl.concat([once, table])
-
-
-def point_kinds(points: Points) -> frozenset[str]:
-    """The domains that are kinds of Settlement Point."""
-    return points._program.kinds.names

@@ -15,8 +15,8 @@ from hubspec.market.narrowing import at_prices
 from hubspec.market.posted_rows import ISSUED, Query, posted_rows, usable_rows
 from hubspec.tables.bundles import Window
 from hubspec.tables.layout import Market
-from hubspec.tables.layout_files import vocabulary
 from hubspec.tables.vocabulary import Points
+from hubspec.tables.word_lists import vocabulary
 
 KEY = ["point", "type", "start"]
 TIME_WEIGHTED: str = vocabulary("prices")["time_weighted"]

@@ -20,8 +20,9 @@ from hubspec.tables.layout import (
     find,
     squashed,
 )
-from hubspec.tables.layout_files import shipped_layouts, vocabulary
+from hubspec.tables.layout_files import shipped_layouts
 from hubspec.tables.times import moments
+from hubspec.tables.word_lists import vocabulary
 
 _RESAVED = ", as gridstatus saves it"
 _BY_SLOT = ", by five-minute slot with no run times, as gridstatus.io saves it"

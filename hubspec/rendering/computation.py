@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from hubspec.computation.evaluation import Computation
+from hubspec.computation.evaluation.results import Computation
 from hubspec.computation.keys import POINT
 from hubspec.errors import counted, listed
 from hubspec.rendering import tables, text

@@ -6,8 +6,8 @@ from datetime import date
 
 import polars as pl
 
-from hubspec.computation.evaluation import Computation
-from hubspec.computation.targets import hub_of, point_index
+from hubspec.computation.evaluation.results import Computation
+from hubspec.computation.keys import hub_of, point_index
 from hubspec.computation.values import compute
 from hubspec.engine.evaluator import Engine
 from hubspec.errors import HubspecError, counted, listed

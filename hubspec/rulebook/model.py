@@ -371,6 +371,16 @@ def closure(*expressions: Expr | None) -> list[Variable]:
     return list(dict.fromkeys(v for variable in direct for v in variable.closure))
 
 
+def nodes_reached(*expressions: Expr | None) -> Iterator[Node]:
+    """Every node of the expressions, and of the formulas that they depend on."""
+    bodies = [*expressions, *(variable.body for variable in closure(*expressions))]
+    return (node for body in bodies if body for node in walk(body))
+
+
+def folds_reached(*expressions: Expr) -> Iterator[Fold]:
+    return (node for node in nodes_reached(*expressions) if isinstance(node, Fold))
+
+
 def use(variable: Variable) -> Use:
     return Use(variable, variable.indices)
 

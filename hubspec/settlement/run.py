@@ -6,7 +6,8 @@ from dataclasses import replace
 from datetime import date, datetime
 from pathlib import Path
 
-from hubspec.computation.evaluation import Computation, evaluate, span_of
+from hubspec.computation.evaluation import evaluate, span_of
+from hubspec.computation.evaluation.results import Computation
 from hubspec.computation.opening import open_catalog
 from hubspec.computation.operands import OPERAND
 from hubspec.computation.position_lists import listed_positions

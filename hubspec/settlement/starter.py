@@ -5,7 +5,7 @@ import polars as pl
 from hubspec.errors import listed
 from hubspec.rulebook.rulebook import Rulebook
 from hubspec.settlement.charge_types import charge_types
-from hubspec.tables.layout_files import vocabulary
+from hubspec.tables.word_lists import vocabulary
 
 
 def starter_sheets(rulebook: Rulebook) -> dict[str, pl.DataFrame]:

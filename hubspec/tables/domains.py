@@ -1,7 +1,7 @@
 """The names in layouts/vocabulary/domains.yaml, which ties some of the rules' words to files."""
 
 from hubspec.tables.layout import Names
-from hubspec.tables.layout_files import vocabulary
+from hubspec.tables.word_lists import vocabulary
 
 _NAMES = vocabulary("domains")
 

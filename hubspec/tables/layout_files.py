@@ -17,7 +17,6 @@ from hubspec.tables import layout as spec
 from hubspec.tables.layout import Layout, Market, Names, RedundantColumn, Value
 from hubspec.tables.times.timing import time_zone
 from hubspec.tables.word_lists import FOLDER, entry
-from hubspec.tables.word_lists import vocabulary as vocabulary
 
 _Part = TypeVar("_Part", Layout, Value, RedundantColumn)
 _CHOICES = {

@@ -14,13 +14,11 @@ from hubspec.rulebook.model import HUB_BUS, SCED_RUN, SETTLEMENT_POINT, TLMP, Va
 from hubspec.rulebook.program import Program
 from hubspec.tables.domains import CONTINGENCY_COLUMNS, POINT_COLUMNS, UNIT_COLUMNS
 from hubspec.tables.layout import RUN, Layout, Market, Names, Value, find, squashed
-from hubspec.tables.layout_files import vocabulary
 from hubspec.tables.times import moments
 from hubspec.tables.times.time_columns import infer_times
 from hubspec.tables.times.timed_rows import date_order
-from hubspec.tables.units import IN_MEGAWATTS as IN_MEGAWATTS
-from hubspec.tables.units import is_energy as is_energy
-from hubspec.tables.units import unit_named
+from hubspec.tables.units import IN_MEGAWATTS, is_energy, unit_named
+from hubspec.tables.word_lists import vocabulary
 
 MEMBERS = "members"
 UNNAMED = "(yours)"  # the participant in a book that has no column for one

@@ -2,7 +2,7 @@
 
 from hubspec.files.table import Table
 from hubspec.tables.layout import Layout, find
-from hubspec.tables.layout_files import vocabulary
+from hubspec.tables.word_lists import vocabulary
 
 POSITION_LIST = "position list"
 

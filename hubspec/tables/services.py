@@ -4,7 +4,7 @@ import re
 from functools import cache, lru_cache
 
 from hubspec.tables.layout import squashed
-from hubspec.tables.layout_files import vocabulary
+from hubspec.tables.word_lists import vocabulary
 
 _PRICE_UNIT = re.compile(r"(?i)(\$|usd)\W*(per)?[\W_]*mw(\W*(per )?h(ou)?r?)?|per[\W_]*mwh?")
 

@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import lru_cache
 
 from hubspec.rulebook.model import HUB, digest
 from hubspec.rulebook.program import Program
@@ -42,10 +42,10 @@ class Points:
         patterns = [(each.name, each.patterns) for each in self._program.domains.values()]
         return digest(self._hubs, list(self._program.hub_at), patterns)
 
-    @cached_property
+    @property
     def all_kinds(self) -> frozenset[str]:
         """The domains that are kinds of Settlement Point."""
-        return frozenset(name for name, each in self._program.domains.items() if each.patterns)
+        return self._program.kinds.names
 
     @_cached
     def domain(self, point: str) -> str:

@@ -7,7 +7,8 @@ import polars as pl
 from hubspec.clock.columns import days_of, settlement_intervals
 from hubspec.clock.periods import HOUR, SETTLEMENT_INTERVAL, Grain
 from hubspec.comparison import tolerance
-from hubspec.computation.evaluation import Given, evaluate
+from hubspec.computation.binding.user_tables import Given
+from hubspec.computation.evaluation import evaluate
 from hubspec.computation.keys import POINT
 from hubspec.computation.targets import spelled
 from hubspec.errors import HubspecError

@@ -7,14 +7,14 @@ import polars as pl
 from hubspec.clock.columns import days_of, local
 from hubspec.clock.periods import day_end, day_start
 from hubspec.clock.sced import SUSPICIOUS_HOLD
-from hubspec.comparison.tolerance import PLACES
+from hubspec.computation.precision import PLACES
 from hubspec.computation.targets import Target, targets_at
 from hubspec.market.posted_rows import CORRECTED, ISSUED
 from hubspec.market.spreads import legs
 from hubspec.rulebook.program import Program
 from hubspec.tables.layout import RUN, Market
-from hubspec.tables.layout_files import vocabulary
 from hubspec.tables.services import is_service, service_symbols
+from hubspec.tables.word_lists import vocabulary
 from hubspec.validation.causes.adders_omitted import WITHOUT_ADDERS
 from hubspec.validation.causes.superseded import IS_OF_ITS_KIND
 from hubspec.validation.evidence import Evidence

@@ -2,7 +2,7 @@
 
 from hubspec.rulebook.rulebook import Rulebook
 from hubspec.tables.layout import Market
-from hubspec.tables.layout_files import vocabulary
+from hubspec.tables.word_lists import vocabulary
 
 
 def price_rules(rulebook: Rulebook, *symbols: str) -> Rulebook:

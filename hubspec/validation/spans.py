@@ -17,7 +17,7 @@ from hubspec.engine.world import World
 from hubspec.rulebook.model import HUB, use
 from hubspec.rulebook.rulebook import Rulebook
 from hubspec.tables.layout import Market
-from hubspec.tables.layout_files import vocabulary
+from hubspec.tables.word_lists import vocabulary
 
 _OWN_HOURS = re.compile(r"([25]x)?HE([\d,-]+)")
 

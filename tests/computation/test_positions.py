@@ -9,7 +9,8 @@ import pytest
 import hubspec
 from hubspec.api.computing import compute, explain
 from hubspec.clock.periods import Grain
-from hubspec.computation.evaluation import Given, evaluate
+from hubspec.computation.binding.user_tables import Given
+from hubspec.computation.evaluation import evaluate
 from tests.tools import write
 
 pytestmark = pytest.mark.filterwarnings("ignore::hubspec.HubspecNote")

@@ -8,7 +8,7 @@ from itertools import groupby
 
 import polars as pl
 
-from hubspec.clock.columns import days_of, period_start, settlement_intervals
+from hubspec.clock.columns import days_of, settlement_intervals
 from hubspec.clock.periods import (
     GRAINS,
     HOUR,
@@ -23,15 +23,12 @@ from hubspec.computation.binding.members import (
     ELEMENTS,
     NAMED_AFTER_ELEMENTS,
     elements_by_name,
+    held_in_periods,
+    hubs_of,
+    in_the_model,
     mapped_members,
     own_members,
     paired_in_tables,
-)
-from hubspec.computation.binding.posted_routes import (
-    PostedRouter,
-    counterparts,
-    from_posted,
-    is_unchanged,
 )
 from hubspec.computation.binding.untimed import for_each_run, is_for_every_run
 from hubspec.computation.binding.user_tables import Binder, Given
@@ -39,21 +36,19 @@ from hubspec.computation.targets import folded_domains
 from hubspec.engine.scenario import indices_in
 from hubspec.engine.windows import history_for, widened
 from hubspec.engine.world import RUNS, Membership, Relation, Table, World, listed_members
-from hubspec.errors import counted, listed
+from hubspec.errors import listed
 from hubspec.language.expressions import Expr
 from hubspec.language.units import Unit
 from hubspec.market.catalog import Catalog
-from hubspec.market.inputs import point_kinds, read_parts
+from hubspec.market.inputs import read_parts
 from hubspec.market.mapping import Mapping, mapping_for, read_mappings
 from hubspec.market.posted_inputs import is_posted, posted_table, why_absent
-from hubspec.proofs.routes import Router
 from hubspec.rulebook.model import (
     HUB,
     SCED_RUN,
     SETTLEMENT_POINT,
     TLMP,
     Hub,
-    Index,
     TableKey,
     Variable,
     closure,
@@ -122,7 +117,7 @@ class MarketData:
         self._history = window and history_for(window, *self._looking_back)
         binder = Binder.of(catalog, (v for v in variables if v.table not in positions))
         in_memory = binder.parts(given)
-        self._given_tables = set(in_memory)
+        self.given_tables = set(in_memory)
         unread = binder.variables.keys() - in_memory.keys()
         self._inputs = read_parts(catalog, unread, self._history, self._buses_needed())
         parts = {
@@ -155,7 +150,7 @@ class MarketData:
 
     def add_postings(self, keys: Iterable[TableKey], points: set[str] | None) -> None:
         """Takes from ERCOT's postings those of the tables that are prices and are not given."""
-        wanted = sorted(filter(is_posted, set(keys) - self._given_tables))
+        wanted = sorted(filter(is_posted, set(keys) - self.given_tables))
         self.posted |= dict.fromkeys(wanted, points)
         # Nodes are a hundred times as many as hubs, so they are read only if they may be used.
         if all({*domains} <= {HUB, SCED_RUN} for _, domains in wanted):
@@ -170,9 +165,9 @@ class MarketData:
         self, name: str, keys: list[TableKey], points: set[str] | None
     ) -> dict[TableKey, Table]:
         """One price's tables. Those of several kinds of point share one, which is of any point."""
-        kinds = point_kinds(self.catalog.points)
+        kinds = self.catalog.points.all_kinds
         by_kind = [key for key in keys if kinds.intersection(key[1])]
-        if len(by_kind) < 2 or any(given == name for given, _ in self._given_tables):
+        if len(by_kind) < 2 or any(given == name for given, _ in self.given_tables):
             found = {key: posted_table(self.catalog, key, self._history, points) for key in keys}
             return {key: Table(*each) for key, each in found.items() if each}
         anywhere = (name, (SETTLEMENT_POINT,))
@@ -224,39 +219,9 @@ class MarketData:
         """A key that is equal for days whose buses are grouped alike."""
         return id(mapping_for(day, self._mappings))
 
-    def router(self, program: Program, day: date, withheld: Iterable[Variable] = ()) -> Router:
-        """Data never stands in for the value under test, nor for one that a revision changes."""
-        barred, derived = {variable.fingerprint for variable in withheld}, {}
-        in_files = self.tables.keys() - self._given_tables
-        given = [v for v in program.variables if v.body and v.suppliable and v.table in in_files]
-        standing = [*self._standing.versions(day)] if self.rulebook.applied and given else []
-        for variable in (v for v in given if standing and v.fingerprint not in barred):
-            before = counterparts(variable, standing)
-            if any(old.fingerprint == variable.fingerprint for old in before):
-                continue
-            routes = (from_posted(variable, old) for old in before if variable.table in self.posted)
-            if route := next(filter(None, routes), None):
-                derived[variable] = route
-                said = (
-                    f"Where --with changes {variable.name}, it is derived from the posted price. "
-                    "Each point is taken to have had an energized bus."
-                )
-            elif not any(is_unchanged(variable, old) for old in before):
-                barred.add(variable.fingerprint)
-                said = f"The files' {variable.name} is not used where --with changes it."
-            else:
-                continue
-            self.assumptions[said] = None
-        return PostedRouter(
-            program,
-            self.tables.keys(),
-            barred,
-            posted={*self.posted, *filter(is_posted, self._given_tables)},
-            derived=derived,
-        )
-
     @cached_property
-    def _standing(self) -> Rulebook:
+    def unrevised(self) -> Rulebook:
+        """The rules without the revisions that were asked for."""
         return replace(self.rulebook, applied=())
 
     def points(self, program: Program) -> set[str]:
@@ -309,13 +274,13 @@ class MarketData:
         # Counts and weights need the buses, but no prices for them.
         explaining |= reads_no_prices(*formulas)
         for relation in {index.relation for index in indices} - set(members):
-            if found := self._members(relation, world, days[0], _hubs(indices), explaining):
+            if found := self._members(relation, world, days[0], hubs_of(indices), explaining):
                 members[relation] = found
         return replace(world, intervals=intervals, members=members, whole_market=self.whole_market)
 
     def _names_in(self, domain: str, tables: dict[TableKey, Table]) -> set[str]:
         """The members of a domain that have a row in any of the tables, or own others."""
-        kinds = point_kinds(self.catalog.points)
+        kinds = self.catalog.points.all_kinds
         alike = {SETTLEMENT_POINT, *kinds} if domain in {SETTLEMENT_POINT, *kinds} else {domain}
         names: set[str] = set()
         for (_, domains), table in tables.items():
@@ -336,7 +301,7 @@ class MarketData:
             names = self._names_in(domain, world.tables) if domain != SCED_RUN else ()
             return listed_members(domain, sorted(names))[relation] if names else None
         if owner in GRAINS:
-            return _from_tables(relation, holding) if domain != SCED_RUN else None
+            return held_in_periods(relation, holding) if domain != SCED_RUN else None
         if relation == ELEMENTS:
             self.assumptions[NAMED_AFTER_ELEMENTS] = None
             return elements_by_name(world.tables)
@@ -362,45 +327,8 @@ class MarketData:
                     f"{key[0]} is given for {listed(strangers, most=3)}, which {mapping.name} "
                     "lacks."
                 ] = None
-        return self._in_the_model(found, holding, mapping) if domain == BUS else found
-
-    def _in_the_model(
-        self, found: Membership, holding: list[tuple[TableKey, Table]], mapping: Mapping
-    ) -> Membership:
-        """A posting of the whole grid lists every bus in that day's model, so one that it never
-        lists did not exist. In a smaller file, an absent bus is only an absent price."""
         prices = [table.frame["k0"] for key, table in holding if key in self._bus_prices]
-        if not prices or self._inputs.most_buses <= 2 * found.frame.height:
-            return found
-        present = found.frame.filter(pl.col("member").is_in(pl.concat(prices).unique().implode()))
-        if absent := found.frame.height - present.height:
-            self.assumptions[
-                f"ERCOT's bus prices lack {counted(absent, 'bus', 'buses')} of {mapping.name}. "
-                "They are left out, as not in that day's model."
-            ] = None
-        if emptied := sorted(set(found.frame["owner"]) - set(present["owner"])):
-            self.assumptions[
-                f"That leaves no bus in {listed(emptied, most=20)}, which count as dead."
-            ] = None
-        return Membership(present, found.known)
-
-
-def _hubs(indices: Iterable[Index]) -> list[Hub]:
-    owners = [index.owner for index in indices if isinstance(index.owner, Hub)]
-    return list({repr(h): h for owner in owners for h in (*owner.parts, owner)}.values())
-
-
-def _from_tables(relation: Relation, holding: list[tuple[TableKey, Table]]) -> Membership | None:
-    """The members that have a value of their own. On a day with any, an hour with none has none."""
-    domain, owner = relation
-    own = [table for key, table in holding if key[1] == (domain,)]
-    grain = GRAINS[owner]
-    if not own or any(table.grain is not grain for table in own):
-        return None
-    frame = (
-        pl.concat(t.frame.select(owner="time", member="k0") for t in own).unique().sort(pl.all())
-    )
-    whole_days = settlement_intervals(days_of(frame["owner"])).to_frame()
-    return Membership(
-        frame, whole_days.select(period_start(pl.first(), grain).unique()).to_series()
-    )
+        if domain == BUS and prices and self._inputs.most_buses > 2 * found.frame.height:
+            found, assumptions = in_the_model(found, pl.concat(prices), mapping)
+            self.assumptions |= dict.fromkeys(assumptions)
+        return found

@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterable
 
 import polars as pl
 
+from hubspec.clock.columns import days_of, period_start, settlement_intervals
 from hubspec.clock.periods import GRAINS
 from hubspec.engine.world import Membership, Relation, Table
 from hubspec.errors import counted, listed
@@ -113,3 +114,47 @@ def mapped_members(
             )
     known = pl.concat([found.known, pl.Series("owner", empty, pl.String)])
     return Membership(found.frame, known), assumptions
+
+
+def in_the_model(
+    found: Membership, priced: pl.Series, mapping: Mapping
+) -> tuple[Membership, list[str]]:
+    """The members that a posting of the whole grid prices, and what that assumes.
+
+    Such a posting lists every bus in the day's model, so one that it never lists did not exist. In
+    a smaller file, an absent bus is only an absent price.
+    """
+    present = found.frame.filter(pl.col("member").is_in(priced.unique().implode()))
+    assumptions = []
+    if absent := found.frame.height - present.height:
+        assumptions.append(
+            f"ERCOT's bus prices lack {counted(absent, 'bus', 'buses')} of {mapping.name}. "
+            "They are left out, as not in that day's model."
+        )
+    if emptied := sorted(set(found.frame["owner"]) - set(present["owner"])):
+        assumptions.append(
+            f"That leaves no bus in {listed(emptied, most=20)}, which count as dead."
+        )
+    return Membership(present, found.known), assumptions
+
+
+def hubs_of(indices: Iterable[Index]) -> list[Hub]:
+    """The hubs that own some of the indices, each after those that it is made of."""
+    owners = [index.owner for index in indices if isinstance(index.owner, Hub)]
+    return list({repr(h): h for owner in owners for h in (*owner.parts, owner)}.values())
+
+
+def held_in_periods(relation: Relation, holding: list[tuple[TableKey, Table]]) -> Membership | None:
+    """The members that have a value of their own. On a day with any, an hour with none has none."""
+    domain, owner = relation
+    own = [table for key, table in holding if key[1] == (domain,)]
+    grain = GRAINS[owner]
+    if not own or any(table.grain is not grain for table in own):
+        return None
+    frame = (
+        pl.concat(t.frame.select(owner="time", member="k0") for t in own).unique().sort(pl.all())
+    )
+    whole_days = settlement_intervals(days_of(frame["owner"])).to_frame()
+    return Membership(
+        frame, whole_days.select(period_start(pl.first(), grain).unique()).to_series()
+    )

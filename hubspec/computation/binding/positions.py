@@ -13,10 +13,16 @@ from hubspec.clock.periods import SETTLEMENT_INTERVAL
 from hubspec.computation.binding.user_tables import Binder, Given
 from hubspec.engine.world import Table
 from hubspec.errors import HubspecError, listed
-from hubspec.language.nodes import walk
 from hubspec.market.catalog import Catalog
 from hubspec.market.inputs import Inputs, of_domain, outside_note, read_parts
-from hubspec.rulebook.model import METERED, SPARSE, TableKey, Use, Variable, closure, use
+from hubspec.rulebook.model import (
+    METERED,
+    SPARSE,
+    TableKey,
+    Use,
+    Variable,
+    nodes_reached,
+)
 from hubspec.tables.amounts import is_numeric
 from hubspec.tables.bundles import Window
 from hubspec.tables.plain_tables import symbol_in
@@ -90,10 +96,9 @@ def _unread_points(
     tables: dict[TableKey, Table | None], readers: Sequence[Variable], points: Points
 ) -> Iterator[str]:
     """Names the positions at points of a kind for which no formula reads them."""
-    bodies = (each.body for each in closure(*map(use, readers)) if each.body)
     read_as: dict[TableKey, set[tuple[str, ...]]] = {}
-    for node in (node for body in bodies for node in walk(body) if isinstance(node, Use)):
-        if len(node.indices) == len(node.variable.subscripts):
+    for node in nodes_reached(*(each.body for each in readers)):
+        if isinstance(node, Use) and len(node.indices) == len(node.variable.subscripts):
             read_as.setdefault(node.variable.table, set()).add(
                 tuple(i.domain for i in node.indices)
             )

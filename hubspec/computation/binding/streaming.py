@@ -22,7 +22,6 @@ from hubspec.engine.world import Membership, Relation, Table, World, run_column
 from hubspec.executors import Cluster, Cores
 from hubspec.files.sources import File
 from hubspec.language.expressions import Expr
-from hubspec.language.nodes import walk
 from hubspec.market.bus_lmps.batches import FileBatch, FileBatchReader
 from hubspec.market.bus_lmps.bus_files import BusFile
 from hubspec.market.bus_lmps.groups import FileGroup
@@ -30,7 +29,14 @@ from hubspec.market.catalog import Catalog
 from hubspec.market.inputs import Inputs, supplied_by, without_conflicts
 from hubspec.market.mapping import mapping_for
 from hubspec.progress import tracked
-from hubspec.rulebook.model import HUB_BUS, SCED_RUN, Fold, TableKey, closure, used
+from hubspec.rulebook.model import (
+    HUB_BUS,
+    SCED_RUN,
+    TableKey,
+    closure,
+    folds_reached,
+    used,
+)
 from hubspec.rulebook.rulebook import Rulebook
 from hubspec.tables.bundles import Window
 from hubspec.tables.domains import BUS
@@ -309,9 +315,8 @@ def _is_a_grid(buses: pl.Series, times: pl.Series) -> bool:
 
 def _sums_lacking_inputs(formulas: Sequence[Expr], given: set[TableKey]) -> set[Relation]:
     """The groups of buses, other than Hub Buses, over which every sum reads an absent input."""
-    bodies = [*formulas, *(variable.body for variable in closure(*formulas) if variable.body)]
     lacks: dict[Relation, bool] = {}
-    for node in (node for body in bodies for node in walk(body) if isinstance(node, Fold)):
+    for node in folds_reached(*formulas):
         if node.index.domain == BUS and node.index.relation[1] != HUB_BUS:
             inputs = (v for each in node.operands for v in used(each) if v.body is None)
             absent = any(

@@ -21,7 +21,7 @@ from hubspec.market.inputs import (
     without_conflicts,
 )
 from hubspec.rulebook.model import SETTLEMENT_POINT, SPARSE, TableKey, Variable
-from hubspec.tables.plain_tables import IN_MEGAWATTS, is_energy
+from hubspec.tables.units import IN_MEGAWATTS, is_energy
 
 _PLACES = 12  # enough to undo the float error of a conversion
 

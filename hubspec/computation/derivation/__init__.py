@@ -10,8 +10,7 @@ from hubspec.clock.periods import HOUR, Grain, day_start, local, operating_day, 
 from hubspec.computation.binding.market_data import MarketData
 from hubspec.computation.binding.user_tables import Given
 from hubspec.computation.derivation.price_summary import PriceSummary, parts_of, with_postings
-from hubspec.computation.derivation.steps import Step as Step
-from hubspec.computation.derivation.steps import Tree, every_step
+from hubspec.computation.derivation.steps import Step, Tree, every_step
 from hubspec.computation.job import Job, Symbol
 from hubspec.computation.keys import POINT, Keys, Selection, key_columns, keyed
 from hubspec.computation.opening import open_job

@@ -13,7 +13,7 @@ from hubspec.computation.binding.positions import Positions
 from hubspec.computation.binding.streaming import StreamedData
 from hubspec.computation.binding.user_tables import Given
 from hubspec.computation.evaluation.batches import Found, merge_versions, values_of
-from hubspec.computation.evaluation.results import Computation, Evaluation, computation_of
+from hubspec.computation.evaluation.results import Evaluation, computation_of
 from hubspec.computation.job import Symbol
 from hubspec.computation.keys import Keys
 from hubspec.computation.opening import open_job
@@ -32,8 +32,6 @@ from hubspec.rulebook.model import (
     use,
 )
 from hubspec.rulebook.rulebook import Rulebook
-
-__all__ = ["Computation", "Evaluation", "Given", "evaluate", "span_of"]
 
 _EARLIEST, _LATEST = date(1990, 1, 1), date(2100, 1, 1)
 

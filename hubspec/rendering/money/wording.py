@@ -9,6 +9,7 @@ from hubspec.clock.periods import HOUR
 from hubspec.comparison.keyed import MISMATCHED
 from hubspec.comparison.money import Money, cents, total
 from hubspec.errors import counted
+from hubspec.market.postings import ENERGY_WEIGHTED
 from hubspec.rendering.text import capitalized
 from hubspec.statements.checking.result import ContractMoney
 from hubspec.statements.contracts.formula import price_text
@@ -92,7 +93,7 @@ def answer(money: Money) -> str:
 def terms_rows(terms: Terms) -> list[tuple[str, str]]:
     """Each term that is set, with its value."""
     kind = kinds()[terms.kind]
-    kind_of_price = ", energy-weighted" if terms.zone_type == "LZEW" else ""
+    kind_of_price = ", energy-weighted" if terms.zone_type == ENERGY_WEIGHTED else ""
     numbers = {
         _NUMBERS.get(term, capitalized(term.replace("_", " "))): (
             f"{(100 * value).normalize():f}%" if unit == "%" else f"{price_text(value)}/MWh"

@@ -9,7 +9,8 @@ from hubspec.comparison.keyed import compare
 from hubspec.compiling.compiler import Compiler
 from hubspec.compiling.drafts import Draft
 from hubspec.compiling.writing import rule_text
-from hubspec.computation.evaluation import Computation, Evaluation, evaluate
+from hubspec.computation.evaluation import evaluate
+from hubspec.computation.evaluation.results import Computation, Evaluation
 from hubspec.computation.precision import rounded
 from hubspec.documents.sections import PrintedSection
 from hubspec.errors import counted, listed

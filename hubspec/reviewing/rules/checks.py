@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from hubspec.checks import examples, identities, names
 from hubspec.checks import finding as checked
-from hubspec.checks.run import CHEAP_CHECKS, PROVING_CHECKS
+from hubspec.checks.sections import CHEAP_CHECKS, PROVING_CHECKS
 from hubspec.errors import HubspecError
 from hubspec.language import statements as s
 from hubspec.language.source import RuleError

@@ -9,7 +9,7 @@ from functools import cached_property
 from itertools import accumulate
 
 from hubspec.clock.periods import GRAINS, SETTLEMENT_INTERVAL, Grain, local, period
-from hubspec.computation.binding import NO_MEMBER
+from hubspec.computation.binding.members import NO_MEMBER
 from hubspec.computation.keys import POINT, key_columns
 from hubspec.engine.evaluator import reach
 from hubspec.engine.scenario import Scenario

@@ -7,7 +7,8 @@ import polars as pl
 
 from hubspec.clock.columns import operating_day, period_start, settlement_intervals
 from hubspec.clock.periods import Grain, day_end, day_start
-from hubspec.computation.evaluation import Given, evaluate
+from hubspec.computation.binding.user_tables import Given
+from hubspec.computation.evaluation import evaluate
 from hubspec.errors import HubspecError
 from hubspec.files.sources import File
 from hubspec.market.catalog import Catalog

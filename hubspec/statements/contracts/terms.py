@@ -6,10 +6,11 @@ from datetime import date
 from decimal import Decimal
 
 from hubspec.clock.periods import Grain
+from hubspec.market.postings import ENERGY_WEIGHTED, TIME_WEIGHTED
 from hubspec.rulebook.rulebook import Rulebook
 from hubspec.statements.contracts.kinds import kinds
 from hubspec.tables.layout import Market
-from hubspec.tables.word_lists import entry
+from hubspec.tables.word_lists import entry, vocabulary
 
 FORMAT = 1
 BUYER, SELLER = "buyer", "seller"
@@ -34,7 +35,7 @@ class Terms:
     we: str = ""
     buyer: str = ""
     seller: str = ""
-    zone_type: str = "LZ"
+    zone_type: str = TIME_WEIGHTED
     node: str = ""
     block: str = ""
     mw: Decimal | None = None
@@ -71,6 +72,7 @@ class Terms:
 
     def to_dict(self) -> dict[str, str | float | bool]:
         """The terms as their file names them."""
+        suffix = vocabulary("points")["spelling"]["energy_weighted"]
         written: dict[str, str | Decimal | int | date | None] = {
             "format": FORMAT,
             "name": self.name,
@@ -78,7 +80,7 @@ class Terms:
             "we": self.we,
             "buyer": self.buyer,
             "seller": self.seller,
-            "point": self.point + ("_EW" if self.zone_type == "LZEW" else ""),
+            "point": self.point + (suffix if self.zone_type == ENERGY_WEIGHTED else ""),
             "market": self.market.value,
             **self.numbers,
             **({"basis": self.node} if self.node else {}),

@@ -11,6 +11,7 @@ import yaml
 
 from hubspec.computation.keys import point_named
 from hubspec.errors import HubspecError, did_you_mean, listed
+from hubspec.market.postings import ENERGY_WEIGHTED, TIME_WEIGHTED
 from hubspec.rulebook.files import read_text
 from hubspec.rulebook.rulebook import Rulebook
 from hubspec.statements.contracts.kinds import Kind, kinds
@@ -69,7 +70,7 @@ def load_terms(path: Path, rulebook: Rulebook) -> Terms:
         we=file.choice("we", (BUYER, SELLER)),
         buyer=file.text("buyer"),
         seller=file.text("seller"),
-        zone_type=points.named(file.text("point")).type or "LZ",
+        zone_type=points.named(file.text("point")).type or TIME_WEIGHTED,
         node=file.point("basis", points, rulebook) if has_node else "",
         block=file.block(Spans(rulebook)),
         mw=file.number("mw", "MW") if file.text("mw") else None,
@@ -100,7 +101,7 @@ def _impossibilities(terms: Terms) -> Iterator[tuple[str, str, str]]:
         yield "from", "the contract ends before it begins", "swap `from` and `to`"
     if terms.mw is not None and terms.mw <= 0:
         yield "mw", "`mw` must be above 0", "say which side you are on with `we`"
-    if terms.zone_type == "LZEW" and terms.market is Market.DAY_AHEAD:
+    if terms.zone_type == ENERGY_WEIGHTED and terms.market is Market.DAY_AHEAD:
         yield "point", "only Real-Time prices are energy-weighted", f"write {terms.point}"
 
 

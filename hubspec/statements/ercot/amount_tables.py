@@ -15,11 +15,11 @@ from hubspec.statements.frames import days_spanned
 from hubspec.statements.reading.numbers import mark_of, numbers
 from hubspec.tables.amounts import is_blank, is_numeric
 from hubspec.tables.layout import PERIODS, Layout, find, squashed
-from hubspec.tables.layout_files import vocabulary
 from hubspec.tables.plain_tables import symbol_in
 from hubspec.tables.times.time_columns import infer_times
 from hubspec.tables.times.timed_rows import with_times
 from hubspec.tables.vocabulary import Points
+from hubspec.tables.word_lists import vocabulary
 from hubspec.validation.options import Options
 
 _GRAINS = {"hour": Grain.HOUR, "15 minutes": Grain.INTERVAL, **PERIODS}

@@ -19,8 +19,8 @@ from hubspec.settlement.result import Charge
 from hubspec.statements.ercot.statement import PARTY, RESTATES, Item, Statement
 from hubspec.statements.frames import first_reason, whole_sum
 from hubspec.tables.layout import squashed
-from hubspec.tables.layout_files import vocabulary
 from hubspec.tables.plain_tables import UNNAMED
+from hubspec.tables.word_lists import vocabulary
 
 COLUMNS = LINES | {PARTY: pl.String, "key": pl.String, RESTATES: pl.Boolean}
 _JUDGED = COLUMNS | {"unread": pl.Boolean, "unrounded": pl.Float64}

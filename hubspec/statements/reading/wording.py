@@ -8,8 +8,8 @@ from functools import cache
 
 from hubspec.statements.reading.statement import Role
 from hubspec.tables.layout import PER_MWH
-from hubspec.tables.layout_files import vocabulary
 from hubspec.tables.units import PER_ENERGY, units_in
+from hubspec.tables.word_lists import vocabulary
 from hubspec.tables.words import market_in, unit_in, words
 
 _FOR_NEGATIVES = re.compile(r"(?i)\(((due |paid )?(from|to|by)( \w+)?|buyer|seller)\)")

@@ -13,7 +13,7 @@ from hubspec.language.expressions import Call, Expr
 from hubspec.market.prices import is_base
 from hubspec.rulebook.model import Use, use
 from hubspec.tables.layout import Market
-from hubspec.tables.layout_files import vocabulary
+from hubspec.tables.word_lists import vocabulary
 from hubspec.validation.causes.case import Case, Hypothesis, close_to, gives, holding, or_else
 from hubspec.validation.judging import is_at_a_point, is_tried
 from hubspec.validation.judging.identities import check_identities

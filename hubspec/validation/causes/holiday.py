@@ -11,7 +11,7 @@ from hubspec.engine.rewriting import throughout
 from hubspec.engine.world import World
 from hubspec.language.expressions import Expr, Number
 from hubspec.rulebook.model import Use, closure, use
-from hubspec.tables.layout_files import vocabulary
+from hubspec.tables.word_lists import vocabulary
 from hubspec.validation.causes.case import Case, Hypothesis, both, gives, holding
 
 _NAMES = vocabulary("prices")

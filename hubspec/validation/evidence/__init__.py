@@ -125,7 +125,8 @@ class Evidence:
         markets = {each.market for each in catalog.layouts() if each.holds == "inputs"}
         if not (window := self.window) or markets.isdisjoint({"", market}):
             return None
-        from hubspec.computation.binding import StreamedData, needs_of
+        from hubspec.computation.binding.market_data import needs_of
+        from hubspec.computation.binding.streaming import StreamedData
         from hubspec.validation.evidence.recompute import Recomputer
 
         first, last = day_of(window[0]), day_of(window[1])

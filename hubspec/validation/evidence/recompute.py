@@ -13,8 +13,7 @@ from hubspec.comparison import tolerance
 from hubspec.computation.binding.streaming import StreamedData
 from hubspec.computation.job import Job, Symbol, Work
 from hubspec.computation.keys import Selection
-from hubspec.computation.setting import Setting
-from hubspec.computation.setting import Variant as Variant
+from hubspec.computation.setting import Setting, Variant
 from hubspec.engine.evaluator import Engine
 from hubspec.engine.marks import Kind
 from hubspec.engine.rewriting import throughout

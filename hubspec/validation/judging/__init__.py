@@ -5,6 +5,7 @@ from functools import cache
 import polars as pl
 
 from hubspec.comparison import keyed, tolerance
+from hubspec.computation.precision import PLACES
 from hubspec.files.table import surely_unique
 from hubspec.market.catalog import Wanted
 from hubspec.market.prices import SERIES, is_base
@@ -65,7 +66,7 @@ def compared(rows: pl.DataFrame, reference: Reference) -> pl.DataFrame:
     )
     rows = reference.expected(rows).with_columns(
         status=status,
-        expected=tolerance.nearest().round(tolerance.PLACES),
+        expected=tolerance.nearest().round(PLACES),
         note=pl.lit(None, pl.String),
         fitted=pl.lit(None, pl.Float64),
     )

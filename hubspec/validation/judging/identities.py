@@ -8,6 +8,7 @@ import polars as pl
 from hubspec.clock.columns import days_of, operating_day, settlement_intervals
 from hubspec.clock.periods import Grain
 from hubspec.comparison import tolerance
+from hubspec.computation.precision import PLACES
 from hubspec.computation.setting import Setting, settings_in
 from hubspec.computation.targets import targets_at
 from hubspec.engine.evaluator import Engine
@@ -148,7 +149,7 @@ def _tried(bound: _Bound, rows: pl.DataFrame, setting: Setting) -> pl.DataFrame:
     found = rows.filter(broken | (pinned & pl.col("backed"))).select(
         "id",
         broken=broken,
-        expected=expected.round(tolerance.PLACES),
+        expected=expected.round(PLACES),
         bound=pl.lit(bound.title),
         pinned=pinned,
         excuse=excuse,

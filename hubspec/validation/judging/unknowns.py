@@ -10,6 +10,7 @@ import polars as pl
 from hubspec.clock.columns import days_of
 from hubspec.clock.periods import day_end, day_start
 from hubspec.comparison import tolerance
+from hubspec.computation.precision import PLACES
 from hubspec.computation.setting import Setting
 from hubspec.engine.fitting import Curve, partly_evaluated, turning_point
 from hubspec.language.expressions import Expr
@@ -24,7 +25,7 @@ FITTED = {
     "fitted": pl.Float64,
     "held": pl.Int64,
 }
-_SLACK = 0.5 * 10**-tolerance.PLACES
+_SLACK = 0.5 * 10**-PLACES
 
 
 @dataclass(frozen=True)
@@ -130,7 +131,7 @@ def _fitted(groups: list[_Prices], least: float) -> pl.DataFrame:
             "start",
             "fitted",
             fits=pl.when(~inside).then(False).when(trusted).then(True),
-            expected=each.curve(fitted).round(tolerance.PLACES),
+            expected=each.curve(fitted).round(PLACES),
         )
         for each in groups
     )

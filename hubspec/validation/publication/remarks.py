@@ -6,6 +6,7 @@ import polars as pl
 
 from hubspec.clock.columns import days_of
 from hubspec.errors import counted, listed
+from hubspec.market.postings import ENERGY_WEIGHTED, TIME_WEIGHTED
 from hubspec.tables.roles.meanings import NOT_PRICES
 from hubspec.validation.publication.choices import is_chosen, sheet_name
 from hubspec.validation.publication.columns import EMPTY, TEXT
@@ -60,7 +61,8 @@ def on_dollars(read: Understood, wrong: pl.DataFrame) -> Iterator[str]:
     valued = wrong.drop_nulls("dollars").group_by("point", "market", "start", "end", "block")
     if (valued.agg(pl.col("type").n_unique())["type"] > 1).any():
         yield (
-            "A zone's LZ and LZEW prices are each valued at the whole volume, so the dollars count "
+            f"A zone's {TIME_WEIGHTED} and {ENERGY_WEIGHTED} prices are each valued at the whole "
+            "volume, so the dollars count "
             "an interval twice where both are wrong. The findings give each price's own."
         )
     if read.volumes and (unpriced := wrong["dollars"].null_count()):
@@ -77,7 +79,10 @@ def assumptions(read: Understood, rows: pl.DataFrame) -> Iterator[str]:
         yield from (*recomputer.assumptions, *recomputer.data.assumptions)
     either_way = rows.filter(pl.col("low") != pl.col("high"))
     if either_way.filter(~pl.col("disputed"), evidence="posted").height:
-        yield "Where a zone's type is not given, its price may be either ERCOT's LZ or its LZEW."
+        yield (
+            "Where a zone's type is not given, its price may be either ERCOT's "
+            f"{TIME_WEIGHTED} or its {ENERGY_WEIGHTED}."
+        )
     eras = evidence.rulebook.eras(days_of(either_way.filter(evidence="recomputed")["start"]))
     if uncertain := {each.id: None for era in eras for each in evidence.rulebook.uncertain(era[0])}:
         yield f"No source dates {listed(uncertain)}, so a price may follow either version."

@@ -13,8 +13,8 @@ from hubspec.market.inputs import row_by_row
 from hubspec.tables.bundles import Bundle
 from hubspec.tables.domains import CONSTRAINT
 from hubspec.tables.layout import Market
-from hubspec.tables.layout_files import vocabulary
 from hubspec.tables.vocabulary import Points
+from hubspec.tables.word_lists import vocabulary
 from hubspec.validation.options import Options
 from hubspec.validation.publication import holds_shadow_prices
 

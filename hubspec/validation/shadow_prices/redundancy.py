@@ -5,7 +5,8 @@ from datetime import date
 
 import polars as pl
 
-from hubspec.computation.values import Computation, compute
+from hubspec.computation.evaluation.results import Computation
+from hubspec.computation.values import compute
 from hubspec.engine.evaluator import Engine
 from hubspec.errors import counted, listed
 from hubspec.files.sources import Data

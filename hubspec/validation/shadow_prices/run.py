@@ -7,7 +7,7 @@ import polars as pl
 
 from hubspec.clock.columns import days_of, local
 from hubspec.clock.periods import day_end, day_start
-from hubspec.comparison.tolerance import PLACES
+from hubspec.computation.precision import PLACES
 from hubspec.computation.targets import versions_for
 from hubspec.errors import counted
 from hubspec.files.sources import Data
