@@ -215,6 +215,9 @@ def test_a_new_hub_under_an_older_edition(rulebook, texts, tmp_path):
     edition, out = texts / "protocols-2025-04-01-section-3.5.txt", tmp_path / "a.docx"
     made = hubspec.render(redline=METRO, wording=edition, out=out, rules=rulebook)
     assert any("another edition" in each and "3.5.2.7" in each for each in made.notes)
+    assert any(
+        "NPRR941" in each and "also inserts a Section 3.5.2.6" in each for each in made.notes
+    )
     form = form_of(out)
     assert form["Nodal Protocol Sections Requiring Revision"].splitlines() == [
         "3.5.2.6, Metro 345 kV Hub (Metro 345) (new)",

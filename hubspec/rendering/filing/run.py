@@ -20,6 +20,7 @@ from hubspec.rendering.protocol.notice import NOT_OFFICIAL, notice_for
 from hubspec.rendering.protocol.quoting import PICTURE
 from hubspec.rendering.protocol.sections import SectionPrinter
 from hubspec.reviewing.meaning import held_revision, without_and_with
+from hubspec.reviewing.rules import conflicts
 from hubspec.rulebook.program import Program
 from hubspec.rulebook.revising.numbering import order
 from hubspec.rulebook.rulebook import Rulebook
@@ -98,7 +99,7 @@ class Redline:
             remedy = f'give --author a new name, such as "{self._author} {today():%m%d%y}"'
             raise HubspecError(message, place=str(path), remedy=remedy)
         made = self._amendments(filing.after, path)
-        notes = _notes(made, path)
+        notes = [*_notes(made, path), *self._conflicts()]
         printed = {each.number for each in filing.after.sections}
         added = [z.number for a, z in self._changed if z and not a and z.number not in printed]
         if added and filing.cover.end:
@@ -147,7 +148,13 @@ class Redline:
         blocks = [*cover.blocks, *named, cover.banner, *language]
         title = f"{self._revision.id} {self._revision.written.title}"
         page = b.Page(title, notice, blocks, author=self._author, form=cover.title)
-        return Written(self._writer.written(page, kind), notes)
+        return Written(self._writer.written(page, kind), [*notes, *self._conflicts()])
+
+    def _conflicts(self) -> list[str]:
+        """Clashes with other pending revisions, which may want a new section's number too."""
+        adds_a_section = any(before is None for before, _ in self._changed)
+        found = conflicts.check(self._before, self._revision.id) if adds_a_section else ()
+        return [each.message for each in found]
 
 
 def _cover_line(before: Section | None, after: Section | None) -> str:
