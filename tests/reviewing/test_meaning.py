@@ -43,6 +43,14 @@ def test_a_rewording_is_proved_to_change_nothing(rulebook, proposal):
     assert [f.message[:8] for f in review.findings if f.code == "conflict"] == ["NPRR1057"]
 
 
+def test_a_cap_that_moves_is_shown_to_differ_before_any_proof_is_tried(
+    rulebook, proposal, monkeypatch
+):
+    monkeypatch.setattr("hubspec.reviewing.effects.prove", lambda *_, **__: pytest.fail("a proof"))
+    path = proposal("in section 22P.3.5", '  replace constant BaseCaseCap = 4000 $/MWh "Made up."')
+    assert verdicts(hubspec.review(path, rules=rulebook), "IrresolvableCap") == {"differs"}
+
+
 def test_renumbering_is_no_change(rulebook):
     review = hubspec.review(ROOT / "examples/metro-hub.hub", rules=rulebook)
     assert review.sections == ["3.5.2.6"] and verdicts(review, "RTSPP") == {"added"}
