@@ -22,7 +22,8 @@ def hubspec_command(*arguments, cwd=None, env=None):
     """Runs the command in this process, which saves a second. An `env` needs one of its own."""
     if env is not None:
         return hubspec_process(*arguments, cwd=cwd, env=env)
-    words, out, err = [*map(str, arguments)], io.StringIO(), io.StringIO()
+    words = [*map(str, arguments)]
+    out, err = (io.TextIOWrapper(io.BytesIO(), "utf-8", write_through=True) for _ in range(2))
     with (
         chdir(cwd or "."),
         redirect_stdout(out),
@@ -30,10 +31,8 @@ def hubspec_command(*arguments, cwd=None, env=None):
         pytest.raises(SystemExit) as stopped,
     ):
         run(words)
-    status = stopped.value.code or 0
-    return _unless_crashed(
-        subprocess.CompletedProcess(words, status, out.getvalue(), err.getvalue())
-    )
+    printed = (stream.buffer.getvalue().decode() for stream in (out, err))
+    return _unless_crashed(subprocess.CompletedProcess(words, stopped.value.code or 0, *printed))
 
 
 def hubspec_process(*arguments, cwd=None, env=None):
