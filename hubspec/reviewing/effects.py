@@ -140,7 +140,8 @@ def decided(
     search = Search(before, after)
     # One try over a month or a year takes seconds, which is enough for what only reads a change.
     tries = 1 if search.is_long and not try_proof else _QUICK_TRIES
-    if found := search.first() if search.is_quick else search.first(tries):
+    in_full = search.is_quicker_than_a_proof if try_proof else search.is_quick
+    if found := search.first() if in_full else search.first(tries):
         return Verdict.DIFFERS, found
     if not try_proof:
         return Verdict.UNDECIDED, None
@@ -148,5 +149,5 @@ def decided(
     claims = (Binary("=", *search.formulas), Binary("=", *reversed(search.formulas)))
     if all(prove(c, None, after.indices, refute=False).outcome is Outcome.PROVED for c in claims):
         return Verdict.EQUAL, None
-    found = None if search.is_quick else search.first()  # a quick one was searched in full above
+    found = None if in_full else search.first()
     return Verdict.DIFFERS if found else Verdict.UNDECIDED, found

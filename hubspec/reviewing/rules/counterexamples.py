@@ -34,7 +34,8 @@ class Search:
         self.formulas = (Use(before, after.indices), use(after))
         self._span = reach(*self.formulas)
         old, new = (_hub_buses(each) for each in self.formulas)
-        self.is_quick = not (old or new) and self._span >= Grain.DAY
+        self.is_quick = not (old or new) and self._span > Grain.DAY
+        self.is_quicker_than_a_proof = not (old or new) and self._span >= Grain.DAY
         self.is_long = self._span < Grain.DAY
         # A day of a hub's buses takes a second to try, so such a case is left as it is found.
         self._is_slow = self.is_long or (bool(old or new) and self._span is Grain.DAY)
