@@ -34,11 +34,13 @@ class Search:
         self.formulas = (Use(before, after.indices), use(after))
         self._span = reach(*self.formulas)
         old, new = (_hub_buses(each) for each in self.formulas)
-        self.is_quick = not (old or new) and self._span > Grain.DAY
-        self.is_quicker_than_a_proof = not (old or new) and self._span >= Grain.DAY
+        has_buses = bool(old or new)
         self.is_long = self._span < Grain.DAY
+        self.is_quick = not has_buses and self._span > Grain.DAY
+        # A full search of a day takes seconds, and a proof that fails can take minutes.
+        self.is_quicker_than_a_proof = not has_buses and not self.is_long
         # A day of a hub's buses takes a second to try, so such a case is left as it is found.
-        self._is_slow = self.is_long or (bool(old or new) and self._span is Grain.DAY)
+        self._is_slow = self.is_long or (has_buses and self._span is Grain.DAY)
         self._sampler = Sampler(self.formulas, self._indices, sorted(old ^ new)[:3])
 
     def first(self, tries: int = TRIES) -> Witness | None:
