@@ -78,6 +78,27 @@ def test_the_publication_saved_again_is_no_evidence(tmp_path, day, ending):
     assert "saved again" in result.unused[str(copy)]
 
 
+@pytest.mark.parametrize("name", ["da.csv", "rt.csv"])
+def test_a_copy_that_lost_a_column_is_no_evidence(tmp_path, day, name):
+    day.write_postings(tmp_path)
+    pl.read_csv(tmp_path / name).drop("DSTFlag").write_csv(less := tmp_path / "less.csv")
+    result = hubspec.validate(tmp_path / name, less)
+    assert (result.verdict, result.counts.matched) == ("incomplete", 0)
+    assert "saved again" in result.unused[str(less)]
+    assert hubspec.validate(less, tmp_path / name).verdict == "pass"
+
+
+def test_evidence_that_could_be_cut_from_the_publication_is_named(tmp_path, day):
+    day.write_postings(tmp_path)
+    rows, parts = pl.read_csv(tmp_path / "da.csv"), [tmp_path / "a.csv", tmp_path / "b.csv"]
+    rows.head(50).write_csv(parts[0])
+    rows.slice(50).write_csv(parts[1])
+    said = " ".join(hubspec.validate(tmp_path / "da.csv", parts).assumptions)
+    assert f"Taken as ERCOT's own: {parts[0]} and {parts[1]}." in said
+    other_columns = hubspec.validate(plain(tmp_path / "c.csv", day.rt), tmp_path / "rt.csv")
+    assert other_columns.counts.matched and "ERCOT's own" not in " ".join(other_columns.assumptions)
+
+
 def test_ercots_file_is_evidence_for_a_part_of_it(tmp_path, day):
     day.write_postings(tmp_path)
     pl.read_csv(tmp_path / "da.csv").head(60).write_csv(part := tmp_path / "part.csv")

@@ -1,9 +1,10 @@
 """Evidence that is only the publication, saved again, is no evidence."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import polars as pl
 
+from hubspec.errors import listed
 from hubspec.files.sources import File
 from hubspec.market.posted_rows import Query, usable_rows
 from hubspec.market.postings import Postings
@@ -16,11 +17,10 @@ _WHY = "it is the publication's own rows, saved again"
 
 
 def set_aside_copies(cells: pl.DataFrame, layouts: Sequence[Layout], evidence: Evidence) -> None:
-    """Sets aside each file with the same columns and the same prices as the publication.
+    """Sets aside each file with the publication's columns and the very same prices.
 
     The same prices in other columns are what a right publication and ERCOT's file look like.
     """
-    columns = set(map(_columns, layouts))
     if not files_like(layouts, evidence):
         return
     priced = cells.drop_nulls("price").filter(~pl.col("impossible"), ~pl.col("contradicted"))
@@ -37,15 +37,39 @@ def set_aside_copies(cells: pl.DataFrame, layouts: Sequence[Layout], evidence: E
             sizes |= {name: each.prices for name, each in postings.grid.totals_by_file.items()}
         for source, names in sheets.items():
             may_be_copy = sum(sizes.get(name, 0) for name in names) in {size for size, _ in own}
-            if may_be_copy and _digest_of_file(source, postings, columns, evidence) in own:
+            if may_be_copy and _digest_of_file(source, postings, layouts, evidence) in own:
                 evidence.set_aside(source, _WHY)
+
+
+def taken_on_trust(layouts: Sequence[Layout], evidence: Evidence) -> Iterator[str]:
+    """Names the evidence in use that could have been cut from the publication.
+
+    Its parts look just like the ERCOT files from which a right one was put together.
+    """
+    own = set(map(_columns, layouts))
+    alike = _files(evidence, lambda layout: any(_columns(layout) <= each for each in own))
+    if names := sorted(file.name for file in alike if file.name in evidence.catalog.used):
+        yield (
+            f"Taken as ERCOT's own: {listed(names, most=3)}. The publication has all the same "
+            "columns, so rows saved from it would match too."
+        )
 
 
 def files_like(layouts: Sequence[Layout], evidence: Evidence) -> set[File]:
     """The files of evidence that have the columns of one of the layouts."""
-    columns = set(map(_columns, layouts))
-    alike = {id(each) for each in evidence.catalog.layouts() if _columns(each) in columns}
+    return _files(evidence, lambda layout: _is_like(layout, layouts))
+
+
+def _files(evidence: Evidence, wanted: Callable[[Layout], bool]) -> set[File]:
+    alike = {id(each) for each in evidence.catalog.layouts() if as_prices(each) and wanted(each)}
     return set(evidence.catalog.files(lambda layout: id(layout) in alike))
+
+
+def _is_like(layout: Layout, layouts: Sequence[Layout]) -> bool:
+    """A copy may have lost a column that its kind of file can do without, such as the DST flag."""
+    columns, kind = _columns(layout), (layout.name, len(layout.values))
+    of_its_kind = (own for own in layouts if (own.name, len(own.values)) == kind)
+    return columns in map(_columns, layouts) or any(columns < _columns(own) for own in of_its_kind)
 
 
 def _columns(layout: Layout) -> frozenset[str]:
@@ -61,10 +85,10 @@ def _digest(rows: pl.DataFrame) -> tuple[int, int]:
 
 
 def _digest_of_file(
-    file: File, postings: Postings, columns: set[frozenset[str]], evidence: Evidence
+    file: File, postings: Postings, layouts: Sequence[Layout], evidence: Evidence
 ) -> tuple[int, int]:
     """The digest of all of a file's prices in the publication's columns, at any point and time."""
     catalog, market = evidence.catalog.only({file}), postings.market.value
     query = Query("prices", (market, ""), by_run=postings.by_run)
-    bundles = [each for each in catalog.bundles(query.fits) if _columns(each.layout) in columns]
+    bundles = [each for each in catalog.bundles(query.fits) if _is_like(each.layout, layouts)]
     return _digest(usable_rows(catalog, bundles, query, []).filter(market=market))

@@ -8,6 +8,7 @@ from hubspec.clock.columns import days_of
 from hubspec.errors import counted, listed
 from hubspec.market.postings import ENERGY_WEIGHTED, TIME_WEIGHTED
 from hubspec.tables.roles.meanings import NOT_PRICES
+from hubspec.validation.evidence.copies import taken_on_trust
 from hubspec.validation.publication.choices import is_chosen, sheet_name
 from hubspec.validation.publication.columns import EMPTY, TEXT
 from hubspec.validation.publication.understanding import Understood
@@ -75,6 +76,7 @@ def assumptions(read: Understood, rows: pl.DataFrame) -> Iterator[str]:
     yield from read.assumptions
     yield from read.volumes.assumptions if read.volumes else ()
     yield from read.contract.assumptions if read.contract else ()
+    yield from taken_on_trust(read.layouts, evidence)
     for recomputer in filter(None, evidence.recomputers.values()):
         yield from (*recomputer.assumptions, *recomputer.data.assumptions)
     either_way = rows.filter(pl.col("low") != pl.col("high"))
