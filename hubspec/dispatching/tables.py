@@ -108,10 +108,9 @@ def _workbook_rows(file: File, ignored: list[str]) -> Iterator[tuple[str, Row]]:
             pairs = zip(columns, cells, strict=True)
             filled = {column: cell.strip() for column, cell in pairs if cell and cell.strip()}
             row = Row(f"{sheet.name}, row {number}", filled)
-            if UNCALCULATED in filled.values():
-                raise row.fault(
-                    "a formula has no value yet", "open the workbook in Excel and save it"
-                )
+            if blank := [column for column, cell in filled.items() if cell == UNCALCULATED]:
+                message = f"the formula in column {blank[0]} has no value yet"
+                raise row.fault(message, "open the workbook in Excel and save it")
             yield name, row
 
 

@@ -55,7 +55,7 @@ def test_a_workbook_is_the_same_case(tmp_path, engine):
     assert found.lmp == pytest.approx(PUBLISHED, abs=0.0005)
     book["Lines"]["E8"] = "=200+40"
     book.save(tmp_path / "case.xlsx")
-    with pytest.raises(hubspec.HubspecError, match="no value yet") as raised:
+    with pytest.raises(hubspec.HubspecError, match=r"column \w+ has no value yet") as raised:
         hubspec.dispatch(tmp_path / "case.xlsx")
     assert raised.value.place.endswith("[Lines], row 8")
 
