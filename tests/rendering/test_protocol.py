@@ -112,6 +112,38 @@ def test_review_reports_the_changes_of_a_redlines_revision(toll_rules, revision,
     assert amounts == {"TOLLAMT": "rewritten", "TOLLDAY": "affected"}
 
 
+@pytest.mark.slow
+def test_a_redline_that_takes_a_hub_out_of_a_method_is_read_back(tmp_path):
+    hubspec.render(redline="NPRR1057", out=tmp_path / "a.docx")
+    ours, theirs = (hubspec.review(each) for each in (tmp_path / "a.docx", "NPRR1057"))
+    moved = [
+        {each.symbol for each in review.meaning.effects if each.verdict == "differs"}
+        for review in (ours, theirs)
+    ]
+    assert ours.ok and ours.meaning.runs and moved[0] == moved[1] >= {"RTSPP", "HUBLMP"}
+    assert "for ERCOT345Bus, it is taken to stand in place of paragraph (2)" in str(ours.unchecked)
+
+
+@pytest.mark.slow
+def test_two_hubs_may_leave_a_method_at_once(revision, tmp_path):
+    own = [
+        line
+        for label, hub, other in (("(4)", "Pan345", "West345"), ("(5)", "South345", "North345"))
+        for line in (
+            f'  insert paragraph {label} "Made up."',
+            f"    HUBLMP[{hub}, y] = HUBLMP[{other}, y]",
+            "    variables",
+            f'      HUBLMP[{hub}, y] $/MWh exported "Its LMP."',
+            '      y in ScedRun overlapping the interval "A SCED run."',
+        )
+    ]
+    narrowed = 'apply "Hub LMP" to every Hub except ERCOT345, Pan345, South345'
+    proposal = revision('in section "Hub LMPs"', f"  replace {narrowed}", *own)
+    hubspec.render(redline=proposal, out=tmp_path / "a.docx")
+    review = hubspec.review(tmp_path / "a.docx")
+    assert narrowed in review.imported and review.meaning.runs
+
+
 def test_a_new_hubs_redline_renumbers_the_averages():
     page = html.fromstring(str(hubspec.render(redline=METRO, format="html")))
     assert [each.text for each in page.xpath("//h2//del")] == ["3.5.2.6", "3.5.2.7"]

@@ -8,12 +8,14 @@ from itertools import islice
 
 from hubspec.errors import HubspecError
 from hubspec.language import statements as s
+from hubspec.rulebook.model import HUB
 from hubspec.rulebook.program import Program
 from hubspec.rulebook.spelled_out import SpelledParagraph
 from hubspec.tracing.alignment import formula_items
 from hubspec.tracing.importing.rewriting import renamed
 from hubspec.tracing.items import count_differing
 from hubspec.tracing.parts import Part, hub_in, names_in, paragraphs_in
+from hubspec.tracing.spelling import Spelling
 from hubspec.tracing.versions import Baseline, days_of
 
 
@@ -23,9 +25,26 @@ def _for_hub(program: Program, part: Part, hub: str) -> Iterator[SpelledParagrap
         own = hub_in(paragraph.section)
         is_alike = any(each.target.name == part.result for each in paragraph.definitions)
         if own and own.items and is_alike and own.name != hub:
-            statements = tuple(renamed(each, own.name, hub) for each in paragraph.statements)
-            written = renamed(paragraph.written, own.name, hub)
-            yield replace(paragraph, statements=statements, written=written)
+            yield with_hub(paragraph, own.name, hub)
+
+
+def with_hub(paragraph: SpelledParagraph, old: str, new: str) -> SpelledParagraph:
+    statements = tuple(renamed(each, old, new) for each in paragraph.statements)
+    return replace(paragraph, statements=statements, written=renamed(paragraph.written, old, new))
+
+
+def excepted_hub(part: Part, general: SpelledParagraph, program: Program) -> str:
+    """The one hub for which a part restates what the paragraph gives for every hub, or ""."""
+    if not (general.generic and general.formulas):
+        return ""
+    cases = [each.definition for each in part.formulas if each.name == part.result]
+    is_one_case_more = len(cases) == 1 and cases[0] and cases[0].guard
+    if general.formulas[0].target.name != part.result or is_one_case_more:
+        return ""
+    applied, spelling = general.generic[0], Spelling(program, {})
+    named = {spelling.subscript(each.name) for each in part.formulas[0].target.subscripts}
+    hubs = named & set(program.hubs) - {each.name for each in applied.members}
+    return hubs.pop() if len(hubs) == 1 and applied.every and applied.every.name == HUB else ""
 
 
 def _distance(part: Part, model: SpelledParagraph, baseline: Baseline, hub: str) -> int:

@@ -1,6 +1,7 @@
 """The edits that take one section of the rulebook to a document's text."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 
@@ -17,7 +18,7 @@ from hubspec.tracing.constants import constants_in, figures_in, parameter_rows, 
 from hubspec.tracing.equivalence import REWORDINGS, Status
 from hubspec.tracing.importing.edits import Edit, Gap
 from hubspec.tracing.importing.left_out import qualified, redefined, untracked
-from hubspec.tracing.importing.models import method_for, models_for
+from hubspec.tracing.importing.models import excepted_hub, method_for, models_for, with_hub
 from hubspec.tracing.importing.new_hubs import printed_hub
 from hubspec.tracing.importing.rewriting import Rewriter, renamed
 from hubspec.tracing.importing.scope import is_hub, is_price_section
@@ -208,6 +209,7 @@ class _SectionEditor:
             own, differs = self._paired(part, filter(None, earlier))
             earlier[own] = part, differs
         taken: list[SpelledParagraph] = []
+        exceptions: defaultdict[SpelledParagraph, dict[str, Part]] = defaultdict(dict)
         for part in parts_of(self.printed):
             own, differs = self._paired(part, taken)
             names = {each.target.name for each in own.definitions} if own else set()
@@ -218,11 +220,17 @@ class _SectionEditor:
             yield from (self._edit(part.label, None, mark) for mark in qualified(part, was))
             if self._redlined and was and was.content == part.content:
                 continue
-            if differs:
+            hubs = ((p, excepted_hub(part, p, self.baseline.program)) for p in self._rules)
+            general, hub = next((pair for pair in hubs if pair[1]), (None, ""))
+            if differs and not own and general and hub not in exceptions[general]:
+                exceptions[general][hub] = part
+            elif differs:
                 edit = self._paragraph(part, own, was)
                 yield replace(edit, marks=(*edit.marks, _OUT_OF_DATE)) if is_stale else edit
             elif was and was.equations != part.equations:
                 yield from self._unseen(part)
+        for general, parts in exceptions.items():
+            yield from self._exceptions(general, parts)
         for left in () if old else self._rules:
             if (taken or self._lacks_formulas) and left.formulas and left not in taken:
                 mark = f"the text has no {left.formulas[0].target.name}; the rulebook's stands in"
@@ -231,6 +239,22 @@ class _SectionEditor:
             each.written.label for each in reversed(earlier) if each and each not in taken
         ):
             yield self._edit(label, r.Delete((r.Target("paragraph", label),)))
+
+    def _exceptions(self, general: SpelledParagraph, parts: dict[str, Part]) -> Iterator[Edit]:
+        """The edits for new paragraphs that each take one hub out of a method for every hub."""
+        assert general.generic
+        applied, label = general.generic[0], general.written.label
+        narrowed = replace(applied, members=(*applied.members, *map(e.Ref, parts)))
+        yield self._edit(label, r.Replace(items=(narrowed,)))
+        for hub, part in parts.items():
+            statements, marks = _body(part, self.baseline, hub, with_hub(general, HUB, hub))
+            mark = f"for {hub}, it is taken to stand in place of paragraph {label}"
+            yield self._edit(part.label, self._inserted(part, statements), *marks, mark)
+
+    def _inserted(self, part: Part, statements: list[s.Statement]) -> r.Insert:
+        label = part.label or f"({len(self._rules) + 1})"
+        text = _prose(self.printed).get(label, "")
+        return r.Insert(items=(s.Paragraph(label, text, items=tuple(statements)),))
 
     def _unseen(self, part: Part) -> Iterator[Edit]:
         """Marks a change that fits the rules only because something is lost or excused."""
@@ -266,9 +290,7 @@ class _SectionEditor:
             kept = (each for each in own.written.items if isinstance(each, s.Hub | s.Constant))
             edit = r.Replace(items=(s.Paragraph(label, text, items=(*kept, *statements)),))
         else:
-            label, name = part.label or f"({len(self._rules) + 1})", part.result
-            text = _prose(self.printed).get(label, "")
-            edit = r.Insert(items=(s.Paragraph(label, text, items=tuple(statements)),))
+            edit, name = self._inserted(part, statements), part.result
             if any(p.formulas[0].target.name == name for p in self._rules if p.formulas):
                 marks.append(
                     f"{name} has a formula already, and only words say when this one applies"
