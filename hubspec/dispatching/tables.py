@@ -108,8 +108,8 @@ def _workbook_rows(file: File, ignored: list[str]) -> Iterator[tuple[str, Row]]:
             pairs = zip(columns, cells, strict=True)
             filled = {column: cell.strip() for column, cell in pairs if cell and cell.strip()}
             row = Row(f"{sheet.name}, row {number}", filled)
-            if blank := [column for column, cell in filled.items() if cell == UNCALCULATED]:
-                message = f"the formula in column {blank[0]} has no value yet"
+            if uncalculated := [column for column in filled if filled[column] == UNCALCULATED]:
+                message = f"the formula in column {uncalculated[0]} has no value yet"
                 raise row.fault(message, "open the workbook in Excel and save it")
             yield name, row
 

@@ -29,6 +29,7 @@ def _for_hub(program: Program, part: Part, hub: str) -> Iterator[SpelledParagrap
 
 
 def with_hub(paragraph: SpelledParagraph, old: str, new: str) -> SpelledParagraph:
+    """The paragraph with one hub's name in place of another's."""
     statements = tuple(renamed(each, old, new) for each in paragraph.statements)
     return replace(paragraph, statements=statements, written=renamed(paragraph.written, old, new))
 
@@ -38,8 +39,9 @@ def excepted_hub(part: Part, general: SpelledParagraph, program: Program) -> str
     if not (general.generic and general.formulas):
         return ""
     cases = [each.definition for each in part.formulas if each.name == part.result]
-    is_one_case_more = len(cases) == 1 and cases[0] and cases[0].guard
-    if general.formulas[0].target.name != part.result or is_one_case_more:
+    # A lone formula with a condition adds a case, and cannot replace the method.
+    only_adds_a_case = len(cases) == 1 and cases[0] and cases[0].guard
+    if general.formulas[0].target.name != part.result or only_adds_a_case:
         return ""
     applied, spelling = general.generic[0], Spelling(program, {})
     named = {spelling.subscript(each.name) for each in part.formulas[0].target.subscripts}

@@ -220,9 +220,8 @@ class _SectionEditor:
             yield from (self._edit(part.label, None, mark) for mark in qualified(part, was))
             if self._redlined and was and was.content == part.content:
                 continue
-            hubs = ((p, excepted_hub(part, p, self.baseline.program)) for p in self._rules)
-            general, hub = next((pair for pair in hubs if pair[1]), (None, ""))
-            if differs and not own and general and hub not in exceptions[general]:
+            general, hub = self._restated(part) if differs and not own else (None, "")
+            if general and hub not in exceptions[general]:
                 exceptions[general][hub] = part
             elif differs:
                 edit = self._paragraph(part, own, was)
@@ -239,6 +238,13 @@ class _SectionEditor:
             each.written.label for each in reversed(earlier) if each and each not in taken
         ):
             yield self._edit(label, r.Delete((r.Target("paragraph", label),)))
+
+    def _restated(self, part: Part) -> tuple[SpelledParagraph | None, str]:
+        """The paragraph for every hub that a part restates for one hub, and that hub."""
+        for general in self._rules:
+            if hub := excepted_hub(part, general, self.baseline.program):
+                return general, hub
+        return None, ""
 
     def _exceptions(self, general: SpelledParagraph, parts: dict[str, Part]) -> Iterator[Edit]:
         """The edits for new paragraphs that each take one hub out of a method for every hub."""

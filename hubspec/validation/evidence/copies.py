@@ -42,12 +42,12 @@ def set_aside_copies(cells: pl.DataFrame, layouts: Sequence[Layout], evidence: E
 
 
 def taken_on_trust(layouts: Sequence[Layout], evidence: Evidence) -> Iterator[str]:
-    """Names the evidence in use that could have been cut from the publication.
+    """A sentence that names the used evidence whose columns are all among the publication's.
 
-    Its parts look just like the ERCOT files from which a right one was put together.
+    Such a file may be ERCOT's, or a part of the publication. Its content cannot tell which.
     """
     own = set(map(_columns, layouts))
-    alike = _files(evidence, lambda layout: any(_columns(layout) <= each for each in own))
+    alike = _price_files(evidence, lambda layout: any(_columns(layout) <= each for each in own))
     if names := sorted(file.name for file in alike if file.name in evidence.catalog.used):
         yield (
             f"Taken as ERCOT's own: {listed(names, most=3)}. The publication has all the same "
@@ -56,17 +56,20 @@ def taken_on_trust(layouts: Sequence[Layout], evidence: Evidence) -> Iterator[st
 
 
 def files_like(layouts: Sequence[Layout], evidence: Evidence) -> set[File]:
-    """The files of evidence that have the columns of one of the layouts."""
-    return _files(evidence, lambda layout: _is_like(layout, layouts))
+    """The files of evidence whose columns could be those of a copy of the publication."""
+    return _price_files(evidence, lambda layout: _has_columns_of(layout, layouts))
 
 
-def _files(evidence: Evidence, wanted: Callable[[Layout], bool]) -> set[File]:
+def _price_files(evidence: Evidence, wanted: Callable[[Layout], bool]) -> set[File]:
     alike = {id(each) for each in evidence.catalog.layouts() if as_prices(each) and wanted(each)}
     return set(evidence.catalog.files(lambda layout: id(layout) in alike))
 
 
-def _is_like(layout: Layout, layouts: Sequence[Layout]) -> bool:
-    """A copy may have lost a column that its kind of file can do without, such as the DST flag."""
+def _has_columns_of(layout: Layout, layouts: Sequence[Layout]) -> bool:
+    """Whether it has the columns of one of the layouts.
+
+    If both are the same kind of file, it may lack optional ones, such as the DST flag.
+    """
     columns, kind = _columns(layout), (layout.name, len(layout.values))
     of_its_kind = (own for own in layouts if (own.name, len(own.values)) == kind)
     return columns in map(_columns, layouts) or any(columns < _columns(own) for own in of_its_kind)
@@ -90,5 +93,7 @@ def _digest_of_file(
     """The digest of all of a file's prices in the publication's columns, at any point and time."""
     catalog, market = evidence.catalog.only({file}), postings.market.value
     query = Query("prices", (market, ""), by_run=postings.by_run)
-    bundles = [each for each in catalog.bundles(query.fits) if _is_like(each.layout, layouts)]
+    bundles = [
+        each for each in catalog.bundles(query.fits) if _has_columns_of(each.layout, layouts)
+    ]
     return _digest(usable_rows(catalog, bundles, query, []).filter(market=market))
